@@ -1,0 +1,37 @@
+package dmd
+
+// Verdict is the result of a whole inspection, of one step, or of one check.
+type Verdict string
+
+// The verdicts. Warn and Skipped apply to steps and checks only.
+const (
+	Pass         Verdict = "pass"
+	Fail         Verdict = "fail"         // the part is at fault
+	Inconclusive Verdict = "inconclusive" // the capture proves nothing
+	Error        Verdict = "error"        // the bench is at fault
+	Aborted      Verdict = "aborted"
+	Warn         Verdict = "warn"
+	Skipped      Verdict = "skipped"
+)
+
+// Check is a measurement beside its inclusive limits. One without limits is only recorded.
+type Check struct {
+	Name    string   `json:"name"`
+	Value   float64  `json:"value"`
+	Min     *float64 `json:"min,omitempty"`
+	Max     *float64 `json:"max,omitempty"`
+	Unit    string   `json:"unit,omitempty"`
+	Outcome Verdict  `json:"outcome"`
+	Source  string   `json:"source,omitempty"` // where the limits come from
+	Step    string   `json:"step,omitempty"`
+}
+
+// Judge returns the check with its outcome set: Pass within its limits, or else beyond.
+// A value that is not a number is within no limit.
+func (c Check) Judge(beyond Verdict) Check {
+	c.Outcome = beyond
+	if (c.Min == nil || c.Value >= *c.Min) && (c.Max == nil || c.Value <= *c.Max) {
+		c.Outcome = Pass
+	}
+	return c
+}

@@ -1,0 +1,128 @@
+package dmd
+
+import (
+	"embed"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/internal/suggest"
+	"github.com/dmdbench/dmdbench/internal/textfile"
+	"github.com/dmdbench/dmdbench/internal/tomlfile"
+)
+
+// profileFormat is the newest version of the profile format that this code reads.
+const profileFormat = 1
+
+//go:embed profiles/*.toml
+var profiles embed.FS
+
+// Names returns the names of the built-in parts.
+func Names() []string {
+	entries, _ := profiles.ReadDir("profiles") // embedded, so it cannot fail
+	names := make([]string, len(entries))
+	for i, e := range entries {
+		names[i] = strings.TrimSuffix(e.Name(), ".toml")
+	}
+	return names
+}
+
+// Load returns the part with a name, orderable number or alias in any letter case, or
+// else the part in the profile file at that path. The caller owns the result.
+func Load(nameOrPath string) (*Part, error) {
+	p, unknown := builtin(nameOrPath)
+	if unknown == nil {
+		return p, nil
+	}
+	if _, err := os.Stat(nameOrPath); err != nil && !strings.EqualFold(filepath.Ext(nameOrPath), ".toml") {
+		return nil, fmt.Errorf("%w, or give the path of a TOML profile", unknown)
+	}
+	data, err := textfile.Read(nameOrPath, tomlfile.MaxSize)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(nameOrPath, data)
+}
+
+// builtin parses afresh each time, so that no two callers share a part's maps.
+func builtin(name string) (*Part, error) {
+	name = strings.ToUpper(strings.TrimSpace(name))
+	names := Names()
+	if slices.Contains(names, name) {
+		names = []string{name}
+	}
+	for _, n := range names {
+		data, err := profiles.ReadFile("profiles/" + n + ".toml")
+		if err != nil {
+			return nil, err
+		}
+		f, err := tomlfile.Parse(n, data)
+		if err != nil {
+			return nil, err
+		}
+		p := &Part{}
+		if err := p.read(f); err != nil {
+			return nil, err
+		}
+		if p.AnswersTo(name) {
+			return p, p.validate(f)
+		}
+	}
+	return nil, fmt.Errorf("unknown part %.60q; %s", name, suggest.Hint(name, Names()))
+}
+
+// AnswersTo reports whether number is the part's name, or one of its orderable numbers or aliases.
+func (p *Part) AnswersTo(number string) bool {
+	return slices.ContainsFunc(slices.Concat([]string{p.Name, p.Base}, p.Orderable, p.Aliases), func(n string) bool {
+		return n != "" && strings.EqualFold(n, number)
+	})
+}
+
+// Parse reads a user's profile, which extends a built-in part or defines a new one.
+// The path appears in errors, and names a part whose file gives no name.
+func Parse(path string, data []byte) (*Part, error) {
+	f, err := tomlfile.Parse(path, data)
+	if err != nil {
+		return nil, err
+	}
+	p := &Part{}
+	var base *Part
+	if name := f.Text("base"); name != "" {
+		if base, err = builtin(name); err != nil {
+			return nil, f.Errorf("base", "%w", err)
+		}
+		p, _ = builtin(name)
+	}
+	p.Name = strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+	if err := p.read(f); err != nil {
+		return nil, err
+	}
+	if base != nil {
+		if err := p.extend(base, f); err != nil {
+			return nil, err
+		}
+	}
+	if err := p.validate(f); err != nil {
+		return nil, err
+	}
+	// A record that names a TI part must mean that part's rails.
+	if twin, err := builtin(p.Name); err == nil && twin.Name != p.Base {
+		return nil, f.Errorf("name", "%s is a built-in part; choose another name, or extend it with base = %q", p.Name, twin.Name)
+	}
+	return p, nil
+}
+
+func (p *Part) read(f *tomlfile.File) error {
+	p.Format = profileFormat
+	err := f.Decode(p)
+	if p.Format > profileFormat {
+		return f.Errorf("format", "format %d is newer than this program reads (%d); upgrade dmdbench", p.Format, profileFormat)
+	}
+	for name, rail := range p.Rails {
+		rail.Name, rail.Role = name, Role(strings.ToLower(string(rail.Role)))
+		p.Rails[name] = rail
+	}
+	return err
+}

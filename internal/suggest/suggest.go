@@ -1,0 +1,28 @@
+// Package suggest words the remedy for a name that was not recognised.
+package suggest
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// Hint lists the valid choices, led by the nearest one if word looks like a slip for it.
+func Hint(word string, choices []string) string {
+	all := "choose from " + strings.Join(choices, ", ")
+	const longestWord = 64
+	if len(word) > longestWord {
+		return all
+	}
+	best, least := "", len(word)/3+2
+	for _, c := range choices {
+		if d := levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(c)); d < least {
+			best, least = c, d
+		}
+	}
+	if best == "" {
+		return all
+	}
+	return fmt.Sprintf("did you mean %q? Otherwise %s", best, all)
+}

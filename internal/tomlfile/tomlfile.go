@@ -1,0 +1,114 @@
+// Package tomlfile lays a user's TOML file over a struct, with errors that name the line.
+//
+// Keys are the struct's JSON names, in any letter case. What the file leaves out keeps
+// its value at every depth, which is how one file extends another.
+package tomlfile
+
+import (
+	"errors"
+	"strconv"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+	"github.com/pelletier/go-toml/v2/unstable"
+
+	"github.com/dmdbench/dmdbench/internal/textfile"
+)
+
+// MaxSize is the largest file accepted, in bytes.
+const MaxSize = 256 << 10
+
+// File is a parsed TOML file.
+type File struct {
+	name  string
+	root  map[string]any
+	lines map[string]int // by lower-case dotted key
+}
+
+// Parse checks the syntax of data. The name is for error messages.
+func Parse(name string, data []byte) (*File, error) {
+	text, err := textfile.Decode(name, data)
+	if err != nil {
+		return nil, err
+	}
+	f := &File{name: name, lines: map[string]int{}}
+	if err := toml.Unmarshal([]byte(text), &f.root); err != nil {
+		line := 0
+		if de, ok := errors.AsType[*toml.DecodeError](err); ok {
+			line, _ = de.Position()
+		}
+		return nil, textfile.Errorf(name, line, `%s; write key = value, with text and units in straight quotes, as in max = "1.9 V"`,
+			strings.TrimPrefix(err.Error(), "toml: "))
+	}
+	f.index(text)
+	return f, nil
+}
+
+// index notes the line of each table header and key.
+func (f *File) index(text string) {
+	var (
+		p          unstable.Parser
+		table      string
+		entries    = map[string]int{}
+		line, seen = 1, 0
+	)
+	p.Reset([]byte(text))
+	for p.NextExpression() {
+		e := p.Expression()
+		key := ""
+		if e.Kind == unstable.KeyValue {
+			key = table
+		}
+		for parts := e.Key(); parts.Next(); {
+			if at := int(parts.Node().Raw.Offset); at > seen {
+				line, seen = line+strings.Count(text[seen:at], "\n"), at
+			}
+			key = join(key, strings.ToLower(string(parts.Node().Data)))
+			if _, ok := f.lines[key]; !ok {
+				f.lines[key] = line
+			}
+			if e.Kind == unstable.ArrayTable && parts.IsLast() {
+				entries[key]++
+			}
+			if n := entries[key]; n > 0 {
+				key = join(key, strconv.Itoa(n))
+			}
+			if len(key) > maxKey {
+				break
+			}
+		}
+		if e.Kind != unstable.KeyValue {
+			table = key
+		}
+		f.lines[key] = line
+	}
+}
+
+// maxKey bounds the work on absurdly deep keys, which no struct has a field for.
+const maxKey = 256
+
+func join(table, key string) string {
+	if table == "" {
+		return key
+	}
+	return table + "." + key
+}
+
+// Text returns a top-level string, or "" if the file has none under that key.
+func (f *File) Text(key string) string {
+	for k, v := range f.root {
+		if s, ok := v.(string); ok && strings.EqualFold(k, key) {
+			return strings.TrimSpace(s)
+		}
+	}
+	return ""
+}
+
+// Errorf reports a fault in a dotted key, at its line or that of the nearest table around it.
+func (f *File) Errorf(key, format string, args ...any) error {
+	at := strings.ToLower(key)
+	for f.lines[at] == 0 && at != "" {
+		at = at[:max(0, strings.LastIndex(at, "."))]
+	}
+	return textfile.Errorf(f.name, f.lines[at], "%s: "+format, append([]any{key}, args...)...)
+}

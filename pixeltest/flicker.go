@@ -1,0 +1,196 @@
+package pixeltest
+
+import (
+	"math"
+	"slices"
+
+	"github.com/dmdbench/dmdbench/internal/parallel"
+)
+
+// leastFlicker is the smallest change that makes a mirror unstable, as a share of its light.
+const leastFlicker = 0.2
+
+// flicker is the history of a mirror that has changed between shots.
+type flicker struct {
+	firstShot int
+	// lapses counts changes away from the pattern. A change back, or the echo of an
+	// earlier lapse in the running mean, is not one.
+	lapses int
+}
+
+// watch compares a white or gray shot with the mean of the earlier ones, and adds it to that.
+// Whatever is the same in every shot cancels: shading, dust, moire and stuck mirrors.
+func (s *series) watch(p *proof, sc *screen, f *frame, m motion, gain float64) *trouble {
+	earlier := len(sc.shifts)
+	weight := 1 / float32(earlier+1)
+	s.eachRow(f, m.shift, gain, func(start int, levels []float32) {
+		mean, change := sc.mean[start:][:len(levels)], s.change[start:][:len(levels)]
+		for i, level := range levels {
+			d := level - mean[i]
+			change[i], mean[i] = d, mean[i]+d*weight
+		}
+	})
+	if sc == &s.white {
+		s.noise = s.measureNoise(m.shift, earlier)
+		if t := s.requireQuiet(p); t != nil {
+			return t
+		}
+	}
+	w := &watcher{series: s, screen: sc, frame: f, motion: m, earlier: float64(earlier)}
+	for _, old := range sc.shifts {
+		w.travel = max(w.travel, math.Hypot(m.x-old.x, m.y-old.y))
+	}
+	sc.shifts = append(sc.shifts, m.shift)
+	for _, c := range solveTiles(&s.grid, w.solve, w.suspects()) {
+		fl, seen := s.flickers[c.mirror]
+		if !seen {
+			fl.firstShot = len(s.shots) - 1
+		}
+		if x, y := s.place(c.mirror); (c.by < 0) == (sc == &s.white && s.Active(x, y)) {
+			fl.lapses++
+		}
+		s.flickers[c.mirror] = fl
+	}
+	return nil
+}
+
+// watcher looks for changes in one shot.
+type watcher struct {
+	*series
+	screen  *screen
+	frame   *frame
+	motion  motion
+	earlier float64 // shots in the mean before this one
+	travel  float64 // the farthest that any of them lay from this one, in mirrors
+}
+
+func (w *watcher) suspects() []int {
+	found := make([][]int, w.height/rowsPerBand+1)
+	parallel.Bands(w.height, rowsPerBand, func(from, to int) {
+		for col := 0; col < w.width; col += tileSide {
+			x, y := min(col+tileSide/2, w.width-1)-w.POM, (from+to)/2-w.POM
+			level := w.shade.at(x, y)
+			// The quietest sample has half a pixel's noise. Dust may make this place quieter still.
+			least := float32(max(0.85*sigmas*w.noise.at(level)/2, 0.015*level))
+			for row := from; row < to; row++ {
+				start := row*w.width + col
+				for i, d := range w.change[start:][:min(tileSide, w.width-col)] {
+					if abs32(d) > least && w.changed(start+i) {
+						found[from/rowsPerBand] = append(found[from/rowsPerBand], start+i)
+					}
+				}
+			}
+		}
+	})
+	return slices.Concat(found...)
+}
+
+// changed reports whether a sample moved by more than the bench can account for.
+func (w *watcher) changed(i int) bool {
+	x, y := w.place(i)
+	level, change := w.shade.at(x, y), float64(w.change[i])
+	var squares float64
+	spot := w.spot(x, y, w.motion.shift)
+	for _, t := range w.bilinear(spot) {
+		squares += t.weight * t.weight
+	}
+	if math.Abs(change) < 0.7*sigmas*w.noise.at(level)*math.Sqrt(squares) { // spares most the full test
+		return false
+	}
+	k := w.kernel(x, y, w.motion.shift)
+	limit := w.limit(x, y, &k)
+	return math.Abs(change) > limit && math.Abs(change-w.backdrop(x, y)) > limit && !w.spike(w.frame, spot, level)
+}
+
+// limit is the change in a sample that noise, shake and the lamp together cannot make.
+func (w *watcher) limit(x, y int, k *kernel) float64 {
+	level, spot := w.shade.at(x, y), w.spot(x, y, shift{})
+	// Once the picture has moved, a sample is made of other pixels in other shares.
+	regridded := min(1, 3*w.travel*spot.sampling())
+	now := float64(k.noise * k.noise)
+	noise := w.noise.at(level) * math.Sqrt(now+lerp(now, 0.8, regridded)/w.earlier)
+
+	// Shake and the lamp matter in proportion to the contrast nearby: at a stuck mirror or an edge.
+	low, high := float32(math.Inf(1)), float32(math.Inf(-1))
+	w.around(x, y, 1, func(_, _, i int) {
+		before := w.screen.mean[i] - w.change[i]/float32(w.earlier+1)
+		low, high = min(low, before), max(high, before)
+	})
+	best, worst := w.response(x, y)
+	slack := 0.04 + 1.2*w.screen.swing + 1.5*w.motion.scatter + (best/worst-1)*regridded
+	if k.own() < 0.8*worst || k.noise > 1.001 { // a bad pixel passes in and out of the sample
+		slack += regridded
+	}
+	return max(sigmas*noise, 0.8*leastFlicker*k.own()*w.contrast*level) + slack*float64(high-low)
+}
+
+// backdrop is the change that a mirror shares with those around it, as from flare or banding.
+// It is capped, so that a whole block that flickers still stands out.
+func (w *watcher) backdrop(x, y int) float64 {
+	var ring [8]float64
+	n := 0
+	for dy := -3; dy <= 3; dy += 3 {
+		for dx := -3; dx <= 3; dx += 3 {
+			if (dx != 0 || dy != 0) && w.Contains(x+dx, y+dy) && w.Active(x+dx, y+dy) == w.Active(x, y) {
+				ring[n] = float64(w.change[w.index(x+dx, y+dy)])
+				n++
+			}
+		}
+	}
+	if n == 0 {
+		return 0
+	}
+	most := 0.15 * w.shade.at(x, y)
+	return min(max(median(ring[:n]), -most), most)
+}
+
+// change is a mirror that differs from its earlier self, by a share of its light.
+type change struct {
+	mirror int
+	by     float32
+}
+
+// solve decides which mirrors made the suspect samples change.
+func (w *watcher) solve(t *tile) (changes []change) {
+	p := newPatch(&w.grid, t, func(x, y int) kernel { return w.kernel(x, y, w.motion.shift) })
+	defer p.release()
+	for _, i := range t.suspects[0] {
+		x, y := w.place(i)
+		p.suspect(x, y, func(_, _ int) (low, high float32) { return -2, 2 })
+	}
+	level := w.shade.at(t.x+tileSide/2, t.y+tileSide/2)
+	p.solve(func(x, y, _ int) float32 {
+		return float32((float64(w.change[w.index(x, y)]) - w.backdrop(x, y)) / w.shade.at(x, y) / w.contrast)
+	}, float32(0.01+2.5*w.noise.at(level)/level))
+	for _, i := range t.suspects[0] {
+		x, y := w.place(i)
+		at := p.local(x, y)
+		k, by := &p.kernels[at], p.departure[at]
+		if own := float64(abs32(by)) * k.own() * w.shade.at(x, y) * w.contrast; t.owns(x, y) && abs32(by) > leastFlicker && own > 0.9*w.limit(x, y, k) {
+			changes = append(changes, change{i, by})
+		}
+	}
+	return changes
+}
+
+// unstable returns the mirrors that flickered. When many did so in one shot and never
+// again, something passed through that shot: they are left out, and it is named.
+func (s *series) unstable() (mirrors []int, disturbed string) {
+	once, total := make([]int, len(s.shots)), 0
+	for _, fl := range s.flickers {
+		if fl.lapses <= 1 {
+			once[fl.firstShot]++
+			total++
+		}
+	}
+	odd := slices.Index(once, slices.Max(once))
+	if once[odd] > 3 && 2*once[odd] > total {
+		disturbed = s.shots[odd]
+	}
+	for i, fl := range s.flickers {
+		if disturbed == "" || fl.lapses > 1 {
+			mirrors = append(mirrors, i)
+		}
+	}
+	return mirrors, disturbed
+}

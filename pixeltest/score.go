@@ -1,0 +1,156 @@
+package pixeltest
+
+import (
+	"fmt"
+	"image"
+	"slices"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/dmd"
+)
+
+// maxListed bounds the defects in a report. The checks still count them all.
+const maxListed = 250_000
+
+// Report is a verdict with its grounds. Its slices are never nil.
+type Report struct {
+	Verdict dmd.Verdict `json:"verdict"`
+	// Reasons say in plain words why the verdict is not a pass.
+	Reasons []string `json:"reasons"`
+	// Warnings are findings that do not change the verdict.
+	Warnings []string    `json:"warnings"`
+	Defects  []Defect    `json:"defects"` // by row, then column
+	Checks   []dmd.Check `json:"checks"`
+}
+
+// NewReport returns a report with a verdict and no findings.
+func NewReport(verdict dmd.Verdict) Report {
+	return Report{Verdict: verdict, Reasons: []string{}, Warnings: []string{}, Defects: []Defect{}, Checks: []dmd.Check{}}
+}
+
+// Score judges defects against a part's acceptance limits. It refuses a mirror outside
+// the part, or one given two kinds.
+func Score(part *dmd.Part, defects []Defect) (Report, error) {
+	defects = slices.Clone(defects)
+	slices.SortFunc(defects, byPlace)
+	defects = slices.Compact(defects)
+	for i, d := range defects {
+		if err := d.validate(part.Array); err != nil {
+			return Report{}, err
+		}
+		if i > 0 && d.at() == defects[i-1].at() {
+			return Report{}, fmt.Errorf("(%d, %d) is both %s and %s; keep one", d.X, d.Y, defects[i-1].Kind, d.Kind)
+		}
+	}
+	return score(part, defects), nil
+}
+
+// wording describes one mirror, and several, that a check counts.
+var wording = map[string][2]string{
+	"bright_active": {"bright mirror in the active array", "bright mirrors in the active array"},
+	"bright_pom":    {"bright mirror in the POM", "bright mirrors in the POM"},
+	"dark_active":   {"dark mirror in the active array", "dark mirrors in the active array"},
+	"unstable":      {"unstable mirror in the active array", "unstable mirrors in the active array"},
+	"unstable_pom":  {"unstable mirror in the POM", "unstable mirrors in the POM"},
+	"adjacent":      {"stuck mirror touches another", "stuck mirrors touch one another"},
+	"out_of_spec":   {"separate stuck mirror", "separate stuck mirrors"},
+}
+
+// tally counts mirrors, and keeps the first few as examples.
+type tally struct {
+	count  int
+	places []string
+}
+
+func (t *tally) add(p image.Point) {
+	const examples = 5
+	if t.count++; t.count <= examples {
+		t.places = append(t.places, fmt.Sprintf("(%d, %d)", p.X, p.Y))
+	}
+}
+
+func (t *tally) where() string {
+	s := strings.Join(t.places, ", ")
+	if more := t.count - len(t.places); more > 0 {
+		s += fmt.Sprintf(" and %d more", more)
+	}
+	return s
+}
+
+func (t *tally) describe(check string) string {
+	return fmt.Sprintf("%d %s, at %s", t.count, wording[check][min(t.count, 2)-1], t.where())
+}
+
+// score takes valid, distinct defects in order.
+func score(part *dmd.Part, defects []Defect) Report {
+	r := NewReport(dmd.Pass)
+	defects = slices.DeleteFunc(defects, func(d Defect) bool { // POM mirrors are meant to be off
+		return d.Kind == Dark && !part.Array.Active(d.X, d.Y)
+	})
+	tallies := count(part, defects)
+	for _, l := range part.Limits() {
+		t := tallies[l.Name]
+		delete(tallies, l.Name)
+		c := dmd.Check{Name: l.Name, Value: float64(t.count), Max: new(float64(l.Max)), Unit: "mirrors", Source: l.Source}.Judge(dmd.Fail)
+		r.Checks = append(r.Checks, c)
+		if c.Outcome == dmd.Fail {
+			r.Verdict = dmd.Fail
+			r.Reasons = append(r.Reasons, fmt.Sprintf("%s; the limit is %d (%s).", t.describe(l.Name), l.Max, l.Source))
+		}
+	}
+	for _, name := range []string{"bright_pom", "unstable", "unstable_pom"} {
+		if t := tallies[name]; t != nil && t.count > 0 {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s; not scored for %s.", t.describe(name), part.Name))
+		}
+	}
+	if len(defects) > maxListed {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("Only the first %d of %d defects are listed.", maxListed, len(defects)))
+	}
+	r.Defects = append(r.Defects, defects[:min(len(defects), maxListed)]...)
+	return r
+}
+
+func count(part *dmd.Part, defects []Defect) map[string]*tally {
+	tallies := map[string]*tally{}
+	for name := range wording {
+		tallies[name] = &tally{}
+	}
+	// Where the POM is not scored, its mirrors make no neighbour adjacent either.
+	scored := func(d Defect) bool {
+		return d.Kind != Unstable && (part.Array.Active(d.X, d.Y) || part.Acceptance.BrightPOM != nil)
+	}
+	g := newGrid(part.Array)
+	stuck := make([]bool, g.size())
+	for _, d := range defects {
+		stuck[g.index(d.X, d.Y)] = scored(d)
+	}
+	for _, d := range defects {
+		active := part.Array.Active(d.X, d.Y)
+		tallies[checkFor(d.Kind, active)].add(d.at())
+		if !scored(d) {
+			continue
+		}
+		touches := false
+		g.around(d.X, d.Y, 1, func(x, y, i int) { touches = touches || stuck[i] && (x != d.X || y != d.Y) })
+		if touches {
+			tallies["adjacent"].add(d.at())
+		} else if active {
+			tallies["out_of_spec"].add(d.at())
+		}
+	}
+	return tallies
+}
+
+func checkFor(kind Kind, active bool) string {
+	switch {
+	case kind == Dark:
+		return "dark_active"
+	case kind == Bright && active:
+		return "bright_active"
+	case kind == Bright:
+		return "bright_pom"
+	case active:
+		return "unstable"
+	}
+	return "unstable_pom"
+}
