@@ -11,9 +11,9 @@ type Thermal struct {
 	// datasheets give it only as a figure, so the built-in parts have no points.
 	Derating []DeratingPoint `json:"derating,omitempty"`
 
-	Diode           bool              `json:"diode" limit:"fixed"`              // whether the die's diode has pins
-	Resistance      ThermalResistance `json:"resistance" limit:"min"`           // array to test point TP1
-	ElectricalPower Watts             `json:"electrical_power" limit:"min"`     // nominal, for the heat load
+	Diode           bool              `json:"diode" limit:"fixed"`                // whether the die's diode has pins
+	Resistance      ThermalResistance `json:"resistance" limit:"min"`             // array to test point TP1
+	ElectricalPower Watts             `json:"electrical_power" limit:"min"`       // nominal, for the heat load
 	Absorptivity    float64           `json:"absorptivity,omitempty" limit:"min"` // share of incident light
 	WattsPerLumen   float64           `json:"watts_per_lumen,omitempty" limit:"min"`
 	Section         string            `json:"section"`

@@ -99,7 +99,9 @@ func (p *Part) validateOrder(v *validator) {
 		v.need(stage[r.Role] > 0, key, "%s is missing; list every rail once", r.Name)
 		v.need(r.Role != Bias && r.Role != Reset || stage[r.Role] > stage[Offset], key, "%s must come in a stage after the offset rail", r.Name)
 	}
-	delay := func(key string, d Seconds) { v.need(d >= 0 && d <= maxDelay, key, "write a delay from 0 to %v", maxDelay) }
+	delay := func(key string, d Seconds) {
+		v.need(d >= 0 && d <= maxDelay, key, "write a delay from 0 to %v", maxDelay)
+	}
 	delay("power.bias_delay", p.Power.BiasDelay)
 	delay("power.release_delay", p.Power.ReleaseDelay)
 	delay("power.core_hold", p.Power.CoreHold)
@@ -124,7 +126,9 @@ func (p *Part) validateDeltas(v *validator) {
 func (p *Part) validateBuses(v *validator) {
 	v.need(p.SCP == nil || p.LSIF == nil, "lsif", "a part has [scp] or [lsif], not both; remove one")
 	v.need(p.Data.SwitchingTime > 0 && p.Data.SwitchingTime <= 50e-6, "data.switching_time", "write the least time between mirror moves, up to 50 µs")
-	duty := func(key string, r Range[float64]) { v.need(r.Min > 0 && r.Max < 1 && r.Contains(0.5), key, "write shares either side of 0.5") }
+	duty := func(key string, r Range[float64]) {
+		v.need(r.Min > 0 && r.Max < 1 && r.Contains(0.5), key, "write shares either side of 0.5")
+	}
 	if s := p.SCP; s != nil {
 		v.need(s.MinClock >= 0 && s.MinClock < s.MaxClock, "scp.max_clock", "write a frequency above min_clock")
 		duty("scp.duty", s.Duty)

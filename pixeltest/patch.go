@@ -24,7 +24,9 @@ type tile struct {
 	suspects [][]int
 }
 
-func (t *tile) owns(x, y int) bool { return x >= t.x && y >= t.y && x < t.x+tileSide && y < t.y+tileSide }
+func (t *tile) owns(x, y int) bool {
+	return x >= t.x && y >= t.y && x < t.x+tileSide && y < t.y+tileSide
+}
 
 // solveTiles runs solve on each tile that has a suspect, and joins the results.
 func solveTiles[T any](g *grid, solve func(*tile) []T, suspects ...[]int) []T {

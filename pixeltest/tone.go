@@ -9,7 +9,7 @@ import (
 
 // tone undoes a camera's colour mosaic and gamma curve, so that counts follow light.
 type tone struct {
-	white  float64        // the count of white, after correction
+	white  float64             // the count of white, after correction
 	tables *[4][1 << 16]uint16 // by place in the mosaic; nil if there is nothing to undo
 }
 

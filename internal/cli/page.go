@@ -1,0 +1,48 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/charmbracelet/x/ansi"
+
+	"github.com/dmdbench/dmdbench/internal/plain"
+)
+
+// pageWidth is where prose wraps.
+const pageWidth = 100
+
+// page collects readable output. All text passes through plain.Safe on its way in.
+type page struct{ strings.Builder }
+
+func (p *page) linef(format string, args ...any) {
+	p.WriteString(plain.Safe(fmt.Sprintf(format, args...)) + "\n")
+}
+
+func (p *page) blank() { p.WriteString("\n") }
+
+// items writes each text on lines of its own, after a label.
+func (p *page) items(label string, texts []string) {
+	for _, text := range texts {
+		wrapped := ansi.Wordwrap(plain.Safe(text), pageWidth-len(label), "")
+		p.WriteString(label + strings.ReplaceAll(wrapped, "\n", "\n"+strings.Repeat(" ", len(label))) + "\n")
+	}
+}
+
+// table aligns cells by their width on screen, which text/tabwriter gets wrong for CJK.
+func (p *page) table(rows [][]string) {
+	widths := map[int]int{}
+	for _, row := range rows {
+		for i := range row {
+			row[i] = plain.Safe(row[i])
+			widths[i] = max(widths[i], ansi.StringWidth(row[i]))
+		}
+	}
+	for _, row := range rows {
+		var line strings.Builder
+		for i, cell := range row {
+			line.WriteString(cell + strings.Repeat(" ", widths[i]+2-ansi.StringWidth(cell)))
+		}
+		p.WriteString(strings.TrimRight(line.String(), " ") + "\n")
+	}
+}

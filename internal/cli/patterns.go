@@ -1,0 +1,82 @@
+package cli
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"image"
+	"image/png"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmdbench/dmdbench/patterns"
+	"github.com/dmdbench/dmdbench/pixeltest"
+)
+
+func (a *app) patternsCommand() *cobra.Command {
+	return group(&cobra.Command{
+		Use:     "patterns",
+		Short:   "Write test patterns as image files",
+		Long:    "Write test patterns as image files. A pattern's spec is one of:\n\n" + glossary(patterns.Usage()),
+		Example: "  dmdbench patterns export --part DLP780NE --out plan",
+	}, a.exportCommand(), a.renderCommand())
+}
+
+func (a *app) exportCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "export",
+		Short:   "Write the shots of an inspection, for any projector and camera",
+		Example: "  dmdbench patterns export --part DLP780NE --out plan",
+		Args:    cobra.NoArgs,
+	}
+	loadPart, loadRepeats := partFlag(cmd), repeatsFlag(cmd)
+	out := cmd.Flags().String("out", "", "`folder` for the patterns and plan.json")
+	cmd.RunE = func(*cobra.Command, []string) error {
+		part, badPart := loadPart()
+		repeats, badRepeats := loadRepeats()
+		if err := errors.Join(badPart, badRepeats, required("--out", *out, "the folder to write to")); err != nil {
+			return err
+		}
+		plan := pixeltest.NewPlan(part, repeats)
+		if err := plan.Export(*out); err != nil {
+			return fmt.Errorf("cannot export to %s: %w", *out, err)
+		}
+		return a.print(plan, func(p *page) {
+			p.linef("Wrote %d shots for %s to %s.", len(plan.Shots), part.Name, *out)
+			p.linef("Photograph each shot of plan.json, name the file after the shot, and run `dmdbench score --photos`.")
+		})
+	}
+	return cmd
+}
+
+func (a *app) renderCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "render SPEC",
+		Short:   "Write one pattern as a PNG file",
+		Example: "  dmdbench patterns render checker:4 --part DLP780NE --out checker.png",
+		Args:    cobra.ExactArgs(1),
+	}
+	loadPart := partFlag(cmd)
+	out := cmd.Flags().String("out", "", "the PNG `file` to write")
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		part, err := loadPart()
+		if err := errors.Join(err, required("--out", *out, "the file to write")); err != nil {
+			return err
+		}
+		pattern, err := patterns.Parse(args[0], part.Array)
+		if err != nil {
+			return err
+		}
+		return writePNG(*out, pattern.Render())
+	}
+	return cmd
+}
+
+func writePNG(path string, img image.Image) error {
+	var file bytes.Buffer
+	if err := png.Encode(&file, img); err != nil {
+		return err
+	}
+	return os.WriteFile(path, file.Bytes(), 0o666)
+}

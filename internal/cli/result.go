@@ -1,0 +1,95 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/pixeltest"
+)
+
+// outcome shouts whatever needs attention.
+func outcome(v dmd.Verdict) string {
+	if v == dmd.Pass || v == dmd.Skipped {
+		return string(v)
+	}
+	return strings.ToUpper(string(v))
+}
+
+func (p *page) checks(checks []dmd.Check) {
+	if len(checks) == 0 {
+		return
+	}
+	rows := [][]string{{"Check", "Value", "Limit", "Outcome", "Source"}}
+	for _, c := range checks {
+		limits, result := plain.Limits(c), outcome(c.Outcome)
+		if limits == "" && c.Outcome == dmd.Pass {
+			result = "recorded"
+		}
+		rows = append(rows, []string{c.Name, plain.Value(c), limits, result, c.Source})
+	}
+	p.table(rows)
+	p.blank()
+}
+
+func (p *page) defects(defects []pixeltest.Defect) {
+	const most = 20
+	if len(defects) == 0 {
+		return
+	}
+	rows := [][]string{{"Defect", "x", "y"}}
+	for _, d := range defects[:min(len(defects), most)] {
+		rows = append(rows, []string{string(d.Kind), fmt.Sprint(d.X), fmt.Sprint(d.Y)})
+	}
+	p.table(rows)
+	if more := len(defects) - most; more > 0 {
+		p.linef("and %d more; --json lists them", more)
+	}
+	p.blank()
+}
+
+// report ends with the verdict, where the eye lands. Subject is what the verdict is on.
+func (p *page) report(r pixeltest.Report, subject string, simulated bool, looser []string) {
+	p.checks(r.Checks)
+	p.defects(r.Defects)
+	verdict := strings.ToUpper(string(r.Verdict))
+	if simulated {
+		verdict += " (simulated)"
+	}
+	p.linef("%s  %s", verdict, subject)
+	p.items("  ", r.Reasons)
+	p.items("  Warning: ", r.Warnings)
+	p.items("  House limits: ", looser)
+}
+
+func (p *page) record(r record.Record) {
+	subject := r.Part + " " + r.Serial
+	if r.Lot != "" {
+		subject += ", lot " + r.Lot
+	}
+	p.report(r.Report, subject, r.Simulated, r.Looser)
+	var notes []string
+	skipped := map[string][]string{}
+	for _, s := range r.Steps {
+		if s.Outcome == dmd.Skipped {
+			if skipped[s.Note] == nil {
+				notes = append(notes, s.Note)
+			}
+			skipped[s.Note] = append(skipped[s.Note], s.Name)
+		}
+	}
+	for _, note := range notes {
+		p.items("  Skipped: ", []string{fmt.Sprintf("%s (%s).", strings.Join(skipped[note], ", "), note)})
+	}
+	about := fmt.Sprintf("Record %s, %s", r.ID, r.Started.Local().Format(time.DateTime))
+	if r.Operator != "" {
+		about += ", by " + r.Operator
+	}
+	if r.RetestOf != "" {
+		about += ", a retest of " + r.RetestOf
+	}
+	p.linef("%s.", about)
+}

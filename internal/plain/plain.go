@@ -1,0 +1,84 @@
+// Package plain prepares text for people to read.
+package plain
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/dmdbench/dmdbench/dmd"
+)
+
+// Sentence gives an error's text a capital and a full stop.
+func Sentence(text string) string {
+	if text == "" {
+		return ""
+	}
+	// A first word such as a port's name is left as it is spelt.
+	if word, _, _ := strings.Cut(text, " "); strings.Trim(word, "abcdefghijklmnopqrstuvwxyz") == "" {
+		text = strings.ToUpper(text[:1]) + text[1:]
+	}
+	return strings.TrimSuffix(text, ".") + "."
+}
+
+// Safe spells out the characters that would command a terminal or reorder its text.
+func Safe(text string) string {
+	var b strings.Builder
+	for _, r := range text {
+		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) || r == '\u2028' || r == '\u2029' {
+			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+// maxLabel is in characters, and well above any marking or name.
+const maxLabel = 200
+
+// Label checks and trims a serial, lot or name. What says which it is.
+func Label(what, text string) (string, error) {
+	switch text = strings.TrimSpace(text); {
+	case !utf8.ValidString(text):
+		return "", fmt.Errorf("the %s is not valid UTF-8; type it again", what)
+	case Safe(text) != text:
+		return "", fmt.Errorf("the %s %.60q holds a control character; type it again", what, text)
+	case utf8.RuneCountInString(text) > maxLabel:
+		return "", fmt.Errorf("the %s is longer than the limit of %d characters; shorten it", what, maxLabel)
+	}
+	return text, nil
+}
+
+// Value returns a check's measurement with its unit.
+func Value(c dmd.Check) string { return quantity(c.Value, c.Unit) }
+
+// Limits returns a check's limits, or "" if it has none.
+func Limits(c dmd.Check) string {
+	unit := c.Unit
+	if unit != "A" && unit != "V" && unit != "°C" && unit != "%" {
+		unit = ""
+	}
+	switch {
+	case c.Min != nil && c.Max != nil:
+		return quantity(*c.Min, "") + " to " + quantity(*c.Max, unit)
+	case c.Min != nil:
+		return "≥ " + quantity(*c.Min, unit)
+	case c.Max != nil:
+		return "≤ " + quantity(*c.Max, unit)
+	}
+	return ""
+}
+
+func quantity(value float64, unit string) string {
+	switch {
+	case unit == "A":
+		return dmd.Amps(value).String()
+	case value == 1 && (unit == "mirrors" || unit == "shots"):
+		unit = strings.TrimSuffix(unit, "s")
+	}
+	text := strconv.FormatFloat(value, 'f', 3, 64)
+	return strings.TrimSpace(strings.TrimSuffix(strings.TrimRight(text, "0"), ".") + " " + unit)
+}

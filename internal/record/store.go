@@ -1,0 +1,100 @@
+// Package record keeps every run in an SQLite file, which several processes may share.
+// Records are only ever added.
+package record
+
+import (
+	"context"
+	"database/sql"
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+	"github.com/pressly/goose/v3"
+	_ "modernc.org/sqlite" // the driver
+)
+
+//go:embed migrations/*.sql
+var migrations embed.FS
+
+// Store is the records in one folder.
+type Store struct {
+	db   *sql.DB
+	dir  string
+	path string
+}
+
+// Open opens the store in dir, creating or upgrading it as needed. A store from a newer
+// release is refused untouched.
+func Open(ctx context.Context, dir string) (*Store, error) {
+	dir, err := filepath.Abs(dir)
+	s := &Store{dir: dir, path: filepath.Join(dir, "records.db")}
+	if err == nil {
+		err = os.MkdirAll(filepath.Join(dir, runningDir), 0o777)
+	}
+	if err != nil {
+		return nil, s.failed("open", err)
+	}
+	// A full sync makes a commit survive a power cut. The default journal, unlike WAL,
+	// keeps every record in the one file, so that copying it is a backup.
+	dsn := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(s.path), "/"),
+		RawQuery: "_txlock=immediate&_pragma=busy_timeout(30000)&_pragma=synchronous(EXTRA)&_pragma=foreign_keys(1)"}
+	if s.db, err = sql.Open("sqlite", dsn.String()); err != nil {
+		return nil, s.failed("open", err)
+	}
+	if err := s.migrate(ctx); err != nil {
+		return nil, errors.Join(err, s.db.Close())
+	}
+	return s, nil
+}
+
+func (s *Store) migrate(ctx context.Context) error {
+	files, _ := fs.Sub(migrations, "migrations") // embedded, so it cannot fail
+	provider, err := goose.NewProvider(goose.DialectSQLite3, s.db, files)
+	if err != nil {
+		return s.failed("open", err)
+	}
+	// goose has no lock of its own for SQLite.
+	lock := flock.New(filepath.Join(s.dir, runningDir, "upgrade"), flock.SetPermissions(0o666))
+	if _, err := lock.TryLockContext(ctx, 5*time.Millisecond); err != nil {
+		return s.failed("open", err)
+	}
+	defer lock.Close()
+	have, want, err := provider.GetVersions(ctx)
+	if err == nil && have > want {
+		return fmt.Errorf("the records in %s have format %d and this program reads up to %d. Upgrade dmdbench", s.path, have, want)
+	}
+	if err == nil && have < want {
+		_, err = provider.Up(ctx)
+	}
+	return s.failed("open", err)
+}
+
+// Close closes the store.
+func (s *Store) Close() error { return s.db.Close() }
+
+func (s *Store) failed(verb string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot %s the records in %s (%w). Check the disk's free space and permissions, or set DMDBENCH_HOME to another folder", verb, s.path, err)
+}
+
+// write runs do in a transaction, which is on disk when write returns nil.
+func (s *Store) write(ctx context.Context, do func(*sql.Tx) error) error {
+	tx, err := s.db.BeginTx(ctx, nil)
+	if err != nil {
+		return s.failed("write", err)
+	}
+	if err := do(tx); err != nil {
+		_ = tx.Rollback() // SQLite may have rolled back already, as it does when the disk is full
+		return s.failed("write", err)
+	}
+	return s.failed("write", tx.Commit())
+}

@@ -1,0 +1,93 @@
+package record
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"database/sql"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/version"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+// runningDir holds a locked file for each run under way. The system frees the lock of a
+// process that dies, which is how an interrupted run is told from a running one.
+const runningDir = "running"
+
+// timeLayout has a fixed width, so that times sort as text.
+const timeLayout = "2006-01-02T15:04:05.000Z"
+
+// Record is a result with its place in the store.
+type Record struct {
+	ID       string `json:"id"`
+	RetestOf string `json:"retest_of,omitempty"` // the last run of the same part and serial
+	Station  string `json:"station"`
+	Software string `json:"software"`
+	station.Result
+}
+
+// Inspect runs a job and stores it. The run is noted before the part is powered, so an
+// error with no record means that nothing was tested. A result that could not be stored
+// comes back with the verdict error, since no verdict may stand without its record.
+// Simulated says whether the bench is known beforehand to be a simulator.
+func (s *Store) Inspect(ctx context.Context, bench *station.Station, job station.Job, simulated bool) (Record, error) {
+	now := time.Now().UTC()
+	host, _ := os.Hostname() // a station with no name is still worth a record
+	r := Record{ID: now.Format("20060102-150405-") + strings.ToLower(rand.Text()[:6]), Station: host, Software: version.String()}
+	lock := s.runLock(r.ID)
+	if _, err := lock.TryLock(); err != nil {
+		return Record{}, s.failed("write", err)
+	}
+	defer os.Remove(lock.Path())
+	defer lock.Close()
+
+	storing := context.WithoutCancel(ctx)
+	if err := s.write(storing, func(tx *sql.Tx) error { return begin(storing, tx, &r, job, now, simulated) }); err != nil {
+		return Record{}, err
+	}
+	r.Result = bench.Inspect(ctx, job)
+	r.Simulated = r.Simulated || simulated
+	if err := s.write(storing, func(tx *sql.Tx) error { return finish(storing, tx, r) }); err != nil {
+		r.Verdict, r.Reasons = dmd.Error, []string{"The result was not stored, so it does not count: " + err.Error() + "."}
+	}
+	return r, nil
+}
+
+func (s *Store) runLock(id string, options ...flock.Option) *flock.Flock {
+	return flock.New(filepath.Join(s.dir, runningDir, filepath.Base(id)), append(options, flock.SetPermissions(0o666))...)
+}
+
+func begin(ctx context.Context, tx *sql.Tx, r *Record, job station.Job, now time.Time, simulated bool) error {
+	profile, err := json.Marshal(job.Part)
+	if err != nil {
+		return err
+	}
+	sum := fmt.Sprintf("%x", sha256.Sum256(profile))
+	if _, err := tx.ExecContext(ctx, `INSERT INTO profiles VALUES (?, ?) ON CONFLICT DO NOTHING`, sum, string(profile)); err != nil {
+		return err
+	}
+	return tx.QueryRowContext(ctx, `
+		INSERT INTO runs (id, started, station, software, part, serial, lot, operator, simulated, profile, retest_of)
+		VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10,
+			(SELECT id FROM runs WHERE serial = ?6 COLLATE NOCASE AND part = ?5 AND simulated = ?9 ORDER BY seq DESC LIMIT 1))
+		RETURNING coalesce(retest_of, '')`,
+		r.ID, now.Format(timeLayout), r.Station, r.Software, job.Part.Name, job.Serial, job.Lot, job.Operator, simulated, sum).Scan(&r.RetestOf)
+}
+
+func finish(ctx context.Context, tx *sql.Tx, r Record) error {
+	document, err := json.Marshal(r.Result)
+	if err != nil {
+		return err
+	}
+	_, err = tx.ExecContext(ctx, `INSERT INTO results (run, verdict, simulated, document) VALUES (?, ?, ?, ?)`, r.ID, r.Verdict, r.Simulated, string(document))
+	return err
+}

@@ -1,0 +1,75 @@
+package station
+
+import (
+	"time"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture"
+	"github.com/dmdbench/dmdbench/pixeltest"
+)
+
+// The steps of an inspection, in order.
+const (
+	StepIdentify    = "identify"
+	StepPowerUp     = "power up"
+	StepElectrical  = "electrical"
+	StepTemperature = "temperature"
+	StepOptical     = "optical"
+	StepPowerDown   = "power down"
+)
+
+// Result is all that is known of one inspection.
+type Result struct {
+	Part     string `json:"part"`
+	Serial   string `json:"serial"`
+	Lot      string `json:"lot,omitempty"`
+	Operator string `json:"operator,omitempty"`
+	// Simulated is true if either the fixture or the camera was.
+	Simulated bool `json:"simulated"`
+	// Method is how the mirrors were judged: "camera", or empty if they were not.
+	Method string `json:"method,omitempty"`
+	pixeltest.Report
+	Steps []Step `json:"steps"`
+	// Looser lists the limits that were looser than the datasheet's.
+	Looser []string `json:"looser,omitempty"`
+	// SafeToRemove is true only if the fixture confirmed that the socket is off.
+	SafeToRemove bool `json:"safe_to_remove"`
+
+	Started   time.Time         `json:"started"`
+	Finished  time.Time         `json:"finished"`
+	Fixture   *fixture.Identity `json:"fixture,omitempty"`
+	LinkBytes int64             `json:"link_bytes"`
+}
+
+// Step is the outcome of one step.
+type Step struct {
+	Name    string      `json:"name"`
+	Outcome dmd.Verdict `json:"outcome"`
+	Note    string      `json:"note,omitempty"` // why it was skipped
+	Seconds float64     `json:"seconds"`
+}
+
+// Event reports progress.
+type Event struct {
+	Step string
+	// Outcome is empty until the step ends.
+	Outcome dmd.Verdict
+	// Pattern is the spec now shown, as shot Shot of Shots.
+	Pattern     string
+	Shot, Shots int
+	// Readings are fresh measurements of the rails or the temperature.
+	Readings []dmd.Check
+	// Powered is true from before the first rail turns on until the socket is known to be off.
+	Powered bool
+}
+
+// gravity orders verdicts. Trouble with the bench outranks the part's failure, which it
+// may have caused, and outranks an abort, since someone has to mend it.
+var gravity = map[dmd.Verdict]int{dmd.Warn: 1, dmd.Inconclusive: 2, dmd.Fail: 3, dmd.Aborted: 4, dmd.Error: 5}
+
+func graver(a, b dmd.Verdict) dmd.Verdict {
+	if gravity[b] > gravity[a] {
+		return b
+	}
+	return a
+}
