@@ -10,14 +10,20 @@ import (
 
 type frame = imagefile.Gray
 
+// leastSide is that of the smallest photograph worth looking at.
+const leastSide = 32
+
 // Analyzer judges a part from the photographs of a plan. It holds four photographs while
-// it learns the bench and none after, so its memory does not grow with the plan.
+// it learns the bench and two after, so its memory does not grow with the plan.
 type Analyzer struct {
 	part  *dmd.Part
 	plan  Plan
 	added int
 	proof
 	trouble *trouble
+
+	calibration *Survey
+	aiming      *aiming // nil unless only the view is being checked
 
 	size image.Point
 	seen map[uint32]string // shot names by the fingerprint of their photograph
@@ -39,8 +45,15 @@ func NewAnalyzer(part *dmd.Part, plan Plan) (*Analyzer, error) {
 }
 
 func (a *Analyzer) fresh() *Analyzer {
-	return &Analyzer{part: a.part, plan: a.plan, seen: map[uint32]string{}, view: &view{grid: newGrid(a.part.Array)}}
+	b := &Analyzer{part: a.part, plan: a.plan, calibration: a.calibration, seen: map[uint32]string{}, view: &view{grid: newGrid(a.part.Array)}}
+	if a.aiming != nil {
+		b.aiming = &aiming{}
+	}
+	return b
 }
+
+// Plan returns the shots that the analyzer wants.
+func (a *Analyzer) Plan() Plan { return a.plan }
 
 // Add takes the photograph of the plan's next shot, and reports whether more are wanted.
 // None are after the last shot, or once the capture is known to be unusable.
@@ -53,7 +66,7 @@ func (a *Analyzer) Add(photo image.Image) (more bool) {
 	if a.trouble = a.add(shot, f); a.trouble != nil {
 		a.release()
 	}
-	if f != a.unlit && f != a.white && f != a.coarse {
+	if f != a.unlit && f != a.white && f != a.coarse && !a.series.holds(f) {
 		f.Release()
 	}
 	return a.trouble == nil && a.added < len(a.plan.Shots)
@@ -61,7 +74,9 @@ func (a *Analyzer) Add(photo image.Image) (more bool) {
 
 func (a *Analyzer) release() {
 	for _, f := range []*frame{a.unlit, a.white, a.coarse} {
-		f.Release()
+		if !a.series.holds(f) {
+			f.Release()
+		}
 	}
 	a.unlit, a.white, a.coarse, a.lines = nil, nil, nil, nil
 }
@@ -81,7 +96,7 @@ func (a *Analyzer) add(shot Shot, f *frame) *trouble {
 		return a.series.add(&a.proof, shot, f)
 	case shot.Spec == specWhite:
 		a.white = f
-		return a.survey(shot)
+		return a.expose(shot)
 	case shot.Spec == specCoarse:
 		a.coarse = f
 		return a.register(shot)
@@ -94,7 +109,6 @@ func (a *Analyzer) add(shot Shot, f *frame) *trouble {
 
 // admit checks what can be checked of a photograph without knowing the bench.
 func (a *Analyzer) admit(shot Shot, f *frame) *trouble {
-	const leastSide = 32
 	size := f.Bounds().Size()
 	if a.added == 1 {
 		a.size = size
@@ -119,15 +133,17 @@ func (a *Analyzer) admit(shot Shot, f *frame) *trouble {
 	return nil
 }
 
-func (a *Analyzer) survey(shot Shot) *trouble {
+func (a *Analyzer) expose(shot Shot) *trouble {
 	e := measureExposure(a.unlit, a.white)
-	if t := a.require(gateLight, e.signal/e.noise, "The camera sees almost no light from the white screen (%s). "+
-		"Check that the lamp is on and the lens cap off, then lengthen the exposure.", shot.Name); t != nil {
+	if a.noteExposure(a.white, e); a.aiming != nil {
+		a.aiming.sketch = newSketch(shot.Name, a.white, e)
+	}
+	if t := a.requireLight(shot.Name, e); t != nil {
 		return t
 	}
 	a.view.exposure = e
 	a.lines = newScanlines(a.unlit, a.white, e.signal)
-	return a.requireUnclipped(shot.Name, a.white, e)
+	return a.tolerate(a.requireUnclipped(shot.Name, a.white, e))
 }
 
 // register finds the mirrors in the picture: roughly from the Gray code, which cannot
@@ -145,6 +161,9 @@ func (a *Analyzer) register(shot Shot) *trouble {
 	if t := v.register(&a.proof, shot.Name, rough, a.coarse, a.unlit); t != nil {
 		return t
 	}
+	if t := a.tolerate(v.requireGeometry(&a.proof)...); t != nil {
+		return t
+	}
 	if gamma := v.measureGamma(a.coarse); gamma != 1 {
 		for _, f := range []*frame{a.unlit, a.white, a.coarse} {
 			v.tone.regamma(gamma).apply(f)
@@ -159,7 +178,7 @@ func (a *Analyzer) learn(shot Shot, fine *frame) *trouble {
 	defer a.release()
 	v := a.view
 	v.tone.apply(fine)
-	if t := v.measureFocus(&a.proof, shot.Name, a.coarse, fine, a.unlit); t != nil {
+	if t := v.measureFocus(&a.proof, shot.Name, a.coarse, fine, a.unlit); t != nil || a.aiming != nil {
 		return t
 	}
 	if t := v.findBadPixels(&a.proof, a.unlit, a.white); t != nil {
@@ -172,21 +191,43 @@ func (a *Analyzer) learn(shot Shot, fine *frame) *trouble {
 	if a.series, t = newSeries(&a.proof, v, a.plan.Shots[1].Name, a.unlit, a.white); t != nil {
 		return t
 	}
+	a.series.veil = newVeil(v, a.calibration)
 	return a.series.add(&a.proof, shot, fine)
+}
+
+// unfinished returns the trouble that ended the capture early, if any.
+func (a *Analyzer) unfinished() *trouble {
+	if a.trouble == nil && a.added < len(a.plan.Shots) {
+		return troublef("Only %d of the %d shots were taken. Test again.", a.added, len(a.plan.Shots))
+	}
+	return a.trouble
+}
+
+// examine makes the last checks of the capture, and reads the mirrors once.
+func (a *Analyzer) examine() *trouble {
+	if t := a.unfinished(); t != nil {
+		return t
+	}
+	if a.aiming != nil {
+		return troublef("Only the camera's aim was checked.")
+	}
+	if s := a.series; s.finder == nil {
+		a.passes(gateWrong, 0)
+		if a.trouble = first(s.requireSmooth(&a.proof), s.requireDark(&a.proof)); a.trouble == nil {
+			s.readMirrors()
+		}
+	}
+	return a.trouble
 }
 
 // Report returns the verdict on the photographs added. It is inconclusive if the capture
 // has a fault, or if any shot is missing.
 func (a *Analyzer) Report() Report {
-	t := a.trouble
-	if t == nil && a.added < len(a.plan.Shots) {
-		t = troublef("Only %d of the %d shots were taken. Test again.", a.added, len(a.plan.Shots))
-	}
-	r := NewReport(dmd.Inconclusive)
+	r, t := NewReport(dmd.Inconclusive), a.examine()
 	if t == nil {
-		a.passes(gateWrong, 0)
 		r, t = a.series.conclude(&a.proof, a.part)
-		r.Checks = append(r.Checks, dmd.Check{Name: "shots_watched", Value: float64(a.plan.watched()), Unit: "shots", Outcome: dmd.Pass})
+		r.Catch = a.plan.Catch()
+		a.note("shots_watched", float64(a.plan.watched()), "shots")
 	}
 	if t != nil {
 		r.Reasons = append(r.Reasons, t.reason)

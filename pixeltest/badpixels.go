@@ -167,13 +167,18 @@ func (v *view) mirrorAt(u, w float64) (x, y float64) {
 	return x, y
 }
 
-// weakened returns the mirrors whose samples owe little to themselves because of a bad pixel.
+// isWeak reports whether a mirror's sample owes little to it because of a bad pixel.
+func (v *view) isWeak(x, y int, k *kernel) bool {
+	_, worst := v.response(x, y)
+	return !(k.own() > 0.8*worst)
+}
+
+// weakened returns the weak mirrors.
 func (v *view) weakened() (mirrors []int) {
 	for _, pixel := range v.bad.list {
 		fx, fy := v.mirrorAt(float64(pixel%v.picture.X), float64(pixel/v.picture.X))
 		if x, y := int(math.Round(fx)), int(math.Round(fy)); v.Contains(x, y) {
-			k := v.kernel(x, y, shift{})
-			if _, worst := v.response(x, y); !(k.own() > 0.8*worst) {
+			if k := v.kernel(x, y, shift{}); v.isWeak(x, y, &k) {
 				mirrors = append(mirrors, v.index(x, y))
 			}
 		}

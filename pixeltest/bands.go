@@ -10,10 +10,15 @@ import (
 // each row of a white shot to the first one. Columns get the same, for a turned camera.
 type bands struct {
 	black     float64
+	pitch     int            // pixels to a mirror
 	reference [2][][]float32 // by axis, then by probe line: levels above black, 0 where not to be used
 }
 
-const bandLines = 32
+const (
+	bandLines = 32
+	// banded is the unevenness of a white shot, as a share, above which it is levelled.
+	banded = 0.025
+)
 
 // bandPixel returns pixel j of one of the lines that cross the bands of an axis.
 func bandPixel(f *frame, axis, line, j int) int {
@@ -28,8 +33,8 @@ func newBands(v *view, unlit, white *frame) *bands {
 	for line := range bandLines {
 		blacks = append(blacks, float64(unlit.Pix[bandPixel(unlit, 0, line, unlit.Height/2)]))
 	}
-	b := &bands{black: median(blacks)}
 	centre := v.spot(v.Columns/2, v.Rows/2, shift{})
+	b := &bands{black: median(blacks), pitch: int(centre.sampling() + 0.5)}
 	lit, margin := float32(v.tone.white-b.black)/5, int(3*centre.sampling())
 	for axis, length := range [2]int{white.Height, white.Width} {
 		b.reference[axis] = make([][]float32, bandLines)
@@ -52,7 +57,8 @@ func newBands(v *view, unlit, white *frame) *bands {
 }
 
 // level evens out f in place. Gain is its overall brightness relative to the first white shot.
-func (b *bands) level(f *frame, gain float64) {
+// It returns how steep the bands are, as the change of light from one mirror to the next.
+func (b *bands) level(f *frame, gain float64) (steepness float64) {
 	var scales [2][]float32
 	for axis, lines := range b.reference {
 		scales[axis] = make([]float32, len(lines[0]))
@@ -74,6 +80,15 @@ func (b *bands) level(f *frame, gain float64) {
 				scales[axis][j] = float32(1 / ratio)
 			}
 		}
+		var steps []float64
+		for j, scale := range scales[axis][b.pitch:] {
+			if before := scales[axis][j]; scale != 1 && before != 1 {
+				steps = append(steps, math.Abs(float64(scale/before)-1))
+			}
+		}
+		if len(steps) > 0 {
+			steepness = max(steepness, quantile(steps, 0.9))
+		}
 	}
 	black := float32(b.black)
 	parallel.Bands(f.Height, 64, func(from, to int) {
@@ -84,4 +99,5 @@ func (b *bands) level(f *frame, gain float64) {
 			}
 		}
 	})
+	return steepness
 }

@@ -29,9 +29,14 @@ var (
 	gateBad      = gate{name: "bad_pixels", unit: "%", max: new(1.0)}
 	gateMovement = gate{name: "movement", unit: "mirrors", max: new(1.5)}
 	gateDrift    = gate{name: "lamp_drift", unit: "%", max: new(30.0)}
+	gateBanding  = gate{name: "banding", unit: "%/mirror", max: new(9.0)}
 	gateWrong    = gate{name: "wrong_frames", unit: "shots", max: new(0.0)}
+	gateMisfit   = gate{name: "calibration_misfit", unit: "blemishes", max: new(0.0)}
 	gateUnclear  = gate{name: "unclear", unit: "mirrors", max: new(0.0)}
 )
+
+// unmeasured stands for a value that could not be measured, beyond any gate's maximum.
+const unmeasured = 9999
 
 // proof collects the capture's measurements, keeping the worst value of each.
 type proof struct{ checks []dmd.Check }
@@ -41,7 +46,7 @@ func (p *proof) passes(g gate, value float64) bool {
 	if math.IsNaN(value) || math.IsInf(value, 0) { // nothing could be measured, and JSON has no NaN
 		value = 0
 		if g.max != nil {
-			value = 9999
+			value = unmeasured
 		}
 	}
 	c := dmd.Check{Name: g.name, Value: math.Round(value*1000) / 1000, Min: g.min, Max: g.max, Unit: g.unit}.Judge(dmd.Inconclusive)
@@ -52,6 +57,11 @@ func (p *proof) passes(g gate, value float64) bool {
 		p.checks[i] = c
 	}
 	return c.Outcome == dmd.Pass
+}
+
+// note records a measurement that has no limit.
+func (p *proof) note(name string, value float64, unit string) {
+	p.passes(gate{name: name, unit: unit}, value)
 }
 
 // trouble is why a capture proves nothing: the cause and the remedy, for a technician.
@@ -70,6 +80,26 @@ func (p *proof) require(g gate, value float64, format string, args ...any) *trou
 func (p *proof) wrongFrame(shot string, sign string) *trouble {
 	return p.require(gateWrong, 1, "Photograph %s does not show its own pattern: %s. It may be stale, repeated or swapped. "+
 		"Take each photograph after its pattern is up, and check the file names.", shot, sign)
+}
+
+func (p *proof) requireLight(shot string, e exposure) *trouble {
+	return p.require(gateLight, e.signal/e.noise, "The camera sees almost no light from the white screen (%s). "+
+		"Check that the lamp is on and the lens cap off, then lengthen the exposure.", shot)
+}
+
+func (p *proof) requireCoverage(percent float64) *trouble {
+	return p.require(gateCoverage, percent, "The view is partial: the array is cropped, and only %.1f%% of it and its POM is in the picture. "+
+		"Aim the camera or zoom out until there is a margin all round the white screen.", percent)
+}
+
+func (p *proof) requireSampling(sampling float64) *trouble {
+	return p.require(gateSampling, sampling, "The camera's resolution is too low: its sampling is %.2f pixels per mirror and at least %.2f is needed. "+
+		"Zoom in until the array fills the picture, or use a camera with more pixels.", sampling, *gateSampling.min)
+}
+
+func (p *proof) requireResidual(mirrors float64) *trouble {
+	return p.require(gateResidual, mirrors, "The picture is too distorted to locate each mirror: the registration residual is %.2f mirrors. "+
+		"Flatten the screen, face it more squarely, or use a longer lens.", mirrors)
 }
 
 func (p *proof) requireFocus(blur float64, where string) *trouble {

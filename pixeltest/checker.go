@@ -34,7 +34,8 @@ func (f *stuckFinder) followers(marks []mark) (mirrors []int) {
 			white := f.white.mean[i] / f.ideal(i)
 			off := c.levels[i]/white - 0.5 - float32(f.contrast)*(lit-0.5)
 			sample = off * (1 - 2*one(c.on(x, y)))
-			if float64(sample*white) < sigmas*f.noise.at(float64(white))*float64(k.noise) {
+			// A bad pixel's stand-ins see the neighbours, which are in the other state.
+			if f.isWeak(x, y, &k) || float64(sample*white) < sigmas*f.noise.at(float64(white))*float64(k.noise) {
 				return 0, 0
 			}
 			return sample / float32(k.own()*f.contrast), sample

@@ -1,6 +1,7 @@
 package pixeltest
 
 import (
+	"image"
 	"math"
 	"slices"
 
@@ -16,7 +17,15 @@ type flicker struct {
 	// lapses counts changes away from the pattern. A change back, or the echo of an
 	// earlier lapse in the running mean, is not one.
 	lapses int
+	plain  bool // some change stood well clear of what the bench can do
+
+	largest float32
+	worst   exhibit // the lapse of that size
 }
+
+// certain is false for a mirror that only just changed, once or twice. Noise with a long
+// tail, such as that of strong JPEG compression, looks the same.
+func (f flicker) certain() bool { return f.plain || f.lapses >= 3 }
 
 // watch compares a white or gray shot with the mean of the earlier ones, and adds it to that.
 // Whatever is the same in every shot cancels: shading, dust, moire and stuck mirrors.
@@ -37,6 +46,7 @@ func (s *series) watch(p *proof, sc *screen, f *frame, m motion, gain float64) *
 		}
 	}
 	w := &watcher{series: s, screen: sc, frame: f, motion: m, earlier: float64(earlier)}
+	w.earlierKernel = s.meanKernel(s.typical(sc.shifts))
 	for _, old := range sc.shifts {
 		w.travel = max(w.travel, math.Hypot(m.x-old.x, m.y-old.y))
 	}
@@ -48,7 +58,11 @@ func (s *series) watch(p *proof, sc *screen, f *frame, m motion, gain float64) *
 		}
 		if x, y := s.place(c.mirror); (c.by < 0) == (sc == &s.white && s.Active(x, y)) {
 			fl.lapses++
+			if abs32(c.by) > fl.largest && (fl.worst.crop != nil || len(s.flickers) < 2*maxCrops) {
+				fl.largest, fl.worst = abs32(c.by), exhibit{shot: s.shots[len(s.shots)-1], crop: s.cut(exhibit{frame: f, by: m.shift}, x, y)}
+			}
 		}
+		fl.plain = fl.plain || c.plain
 		s.flickers[c.mirror] = fl
 	}
 	return nil
@@ -62,6 +76,8 @@ type watcher struct {
 	motion  motion
 	earlier float64 // shots in the mean before this one
 	travel  float64 // the farthest that any of them lay from this one, in mirrors
+
+	earlierKernel func(x, y int) kernel
 }
 
 func (w *watcher) suspects() []int {
@@ -116,38 +132,50 @@ func (w *watcher) limit(x, y int, k *kernel) float64 {
 		before := w.screen.mean[i] - w.change[i]/float32(w.earlier+1)
 		low, high = min(low, before), max(high, before)
 	})
-	best, worst := w.response(x, y)
-	slack := 0.04 + 1.2*w.screen.swing + 1.5*w.motion.scatter + (best/worst-1)*regridded
-	if k.own() < 0.8*worst || k.noise > 1.001 { // a bad pixel passes in and out of the sample
-		slack += regridded
+	slack := 0.04 + 1.2*w.screen.swing + 1.5*w.motion.scatter
+	if high-low > 0.1*float32(level) {
+		was := w.earlierKernel(x, y)
+		slack += 0.8 * k.distance(&was) / k.own()
 	}
 	return max(sigmas*noise, 0.8*leastFlicker*k.own()*w.contrast*level) + slack*float64(high-low)
 }
 
+// surroundings are the mirrors that a change is compared with: a ring, and a line each way.
+var surroundings = [][]image.Point{
+	{{-3, -3}, {0, -3}, {3, -3}, {-3, 0}, {3, 0}, {-3, 3}, {0, 3}, {3, 3}},
+	{{-9, 0}, {-6, 0}, {-3, 0}, {3, 0}, {6, 0}, {9, 0}},
+	{{0, -9}, {0, -6}, {0, -3}, {0, 3}, {0, 6}, {0, 9}},
+}
+
 // backdrop is the change that a mirror shares with those around it, as from flare or banding.
 // It is capped, so that a whole block that flickers still stands out.
-func (w *watcher) backdrop(x, y int) float64 {
-	var ring [8]float64
-	n := 0
-	for dy := -3; dy <= 3; dy += 3 {
-		for dx := -3; dx <= 3; dx += 3 {
-			if (dx != 0 || dy != 0) && w.Contains(x+dx, y+dy) && w.Active(x+dx, y+dy) == w.Active(x, y) {
-				ring[n] = float64(w.change[w.index(x+dx, y+dy)])
-				n++
+func (w *watcher) backdrop(x, y int) (shared float64) {
+	shapes, most := surroundings[:1], 0.15
+	if w.screen == &w.white && w.white.swing > banded {
+		// Bands cannot be levelled beside an edge that runs along them, but each is even along its length.
+		shapes, most = surroundings, most+2*w.white.swing
+	}
+	steadiest := math.Inf(1)
+	for _, shape := range shapes {
+		changes := make([]float64, 0, 8)
+		for _, d := range shape {
+			if w.Contains(x+d.X, y+d.Y) && w.Active(x+d.X, y+d.Y) == w.Active(x, y) {
+				changes = append(changes, float64(w.change[w.index(x+d.X, y+d.Y)]))
 			}
 		}
+		if width := quantile(changes, 0.8) - quantile(changes, 0.2); width < steadiest {
+			steadiest, shared = width, median(changes)
+		}
 	}
-	if n == 0 {
-		return 0
-	}
-	most := 0.15 * w.shade.at(x, y)
-	return min(max(median(ring[:n]), -most), most)
+	most *= w.shade.at(x, y)
+	return min(max(shared, -most), most)
 }
 
 // change is a mirror that differs from its earlier self, by a share of its light.
 type change struct {
 	mirror int
 	by     float32
+	plain  bool
 }
 
 // solve decides which mirrors made the suspect samples change.
@@ -166,16 +194,19 @@ func (w *watcher) solve(t *tile) (changes []change) {
 		x, y := w.place(i)
 		at := p.local(x, y)
 		k, by := &p.kernels[at], p.departure[at]
-		if own := float64(abs32(by)) * k.own() * w.shade.at(x, y) * w.contrast; t.owns(x, y) && abs32(by) > leastFlicker && own > 0.9*w.limit(x, y, k) {
-			changes = append(changes, change{i, by})
+		if !t.owns(x, y) || abs32(by) <= leastFlicker {
+			continue
+		}
+		if clearance := float64(abs32(by)) * k.own() * w.shade.at(x, y) * w.contrast / w.limit(x, y, k); clearance > 0.9 {
+			changes = append(changes, change{i, by, clearance > 1.35 && abs32(by) > 1.6*leastFlicker})
 		}
 	}
 	return changes
 }
 
-// unstable returns the mirrors that flickered. When many did so in one shot and never
+// unstable returns the mirrors that flickered, and those that may have. When many did so in one shot and never
 // again, something passed through that shot: they are left out, and it is named.
-func (s *series) unstable() (mirrors []int, disturbed string) {
+func (s *series) unstable() (mirrors, doubtful []int, disturbed string) {
 	once, total := make([]int, len(s.shots)), 0
 	for _, fl := range s.flickers {
 		if fl.lapses <= 1 {
@@ -188,9 +219,13 @@ func (s *series) unstable() (mirrors []int, disturbed string) {
 		disturbed = s.shots[odd]
 	}
 	for i, fl := range s.flickers {
-		if disturbed == "" || fl.lapses > 1 {
+		switch {
+		case disturbed != "" && fl.lapses <= 1:
+		case fl.certain():
 			mirrors = append(mirrors, i)
+		default:
+			doubtful = append(doubtful, i)
 		}
 	}
-	return mirrors, disturbed
+	return mirrors, doubtful, disturbed
 }

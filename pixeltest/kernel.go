@@ -40,6 +40,17 @@ func (k *kernel) sum(at func(dx, dy int) float32) (total float32) {
 	return total
 }
 
+// distance is the most by which two kernels' samples of the same mirrors can differ, twice over.
+func (k *kernel) distance(other *kernel) float64 {
+	var total float32
+	for j := range taps {
+		for i := range taps {
+			total += abs32(k.x[i]*k.y[j] - other.x[i]*other.y[j])
+		}
+	}
+	return float64(total)
+}
+
 func (v *view) kernel(x, y int, by shift) (k kernel) {
 	s, perBlur := v.spot(x, y, by), 1/v.blur.at(x, y)
 	var buf [16]tap

@@ -2,6 +2,7 @@ package pixeltest
 
 import (
 	"math"
+	"slices"
 
 	"github.com/dmdbench/dmdbench/internal/parallel"
 )
@@ -10,8 +11,8 @@ import (
 const (
 	sectionsPerSide = 4
 	sections        = 4 * sectionsPerSide
-	edgeReach       = 4.0 // mirrors searched on each side of an edge
-	edgeSteps       = 32
+	edgeReach       = 4 // mirrors searched on each side of an edge
+	edgeSteps       = 4 // to a mirror
 )
 
 // outline is how far each section of the array's edge lies from where the mesh puts it,
@@ -42,31 +43,46 @@ func (v *view) edge(f *frame, section int) float64 {
 			at[1-axis]++
 		}
 	}
-	var levels [edgeSteps + 1]float64
+	var levels [(2*edgeReach + 2) * edgeSteps]float64
 	for step := range levels {
-		d := (2*float64(step)/edgeSteps - 1) * edgeReach
+		d := float64(step)/edgeSteps - edgeReach
 		var across [places]float64
 		for i, pair := range pairs {
 			across[i] = v.sample(f, pair[0].moved(d*inward[0], d*inward[1])) + v.sample(f, pair[1].moved(d*inward[0], d*inward[1]))
 		}
-		levels[step] = (quantile(across[:], 0.3) + quantile(across[:], 0.5) + quantile(across[:], 0.7)) / 3
+		slices.Sort(across[:])
+		levels[step] = sum(across[places/4:][:places/2])
 	}
-	const ends = 6
-	outside, inside := sum(levels[:ends])/ends, sum(levels[edgeSteps+1-ends:])/ends
+	mirrorFrom := func(step int) float64 { return sum(levels[min(step, len(levels)-edgeSteps):][:edgeSteps]) / edgeSteps }
+	outside := mirrorFrom(0)
+	at := halfWay(levels[:], outside, mirrorFrom((2*edgeReach-1)*edgeSteps))
+	if math.IsNaN(at) {
+		return at
+	}
+	// Banding slopes the light, so the level at the edge is projected from just inside it.
+	inside, further := mirrorFrom(int(at)+3*edgeSteps/2), mirrorFrom(int(at)+3*edgeSteps)
+	if slope := math.Abs(inside-further) - 0.02*inside; slope > 0 {
+		inside += math.Copysign(slope, inside-further)
+	}
+	return (halfWay(levels[:min(int(at)+2*edgeSteps, len(levels))], outside, inside)/edgeSteps - edgeReach) * inward[axis]
+}
+
+// halfWay returns the one place where levels rise past the middle of a step, or else NaN.
+func halfWay(levels []float64, low, high float64) float64 {
 	crossings, at := 0, 0.0
-	for step := range edgeSteps {
-		a, b := (levels[step]-outside)/(inside-outside), (levels[step+1]-outside)/(inside-outside)
-		if a < -0.3 || a > 1.5 {
+	for step := range len(levels) - 1 {
+		a, b := (levels[step]-low)/(high-low), (levels[step+1]-low)/(high-low)
+		if a < -0.3 || a > 1.8 {
 			return math.NaN()
 		}
 		if (a < 0.5) != (b < 0.5) {
 			crossings, at = crossings+1, float64(step)+(0.5-a)/(b-a)
 		}
 	}
-	if crossings != 1 || inside <= outside {
+	if crossings != 1 || high <= low {
 		return math.NaN()
 	}
-	return (2*at/edgeSteps - 1) * edgeReach * inward[axis]
+	return at
 }
 
 // baseline takes the first white shot's outline. It returns that shot's shift, and the

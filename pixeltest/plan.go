@@ -2,6 +2,7 @@ package pixeltest
 
 import (
 	"fmt"
+	"math"
 	"math/bits"
 	"slices"
 	"strings"
@@ -106,6 +107,22 @@ func (p Plan) watched() (n int) {
 		}
 	}
 	return n
+}
+
+// Catch is the chance of catching a mirror that visibly misbehaves, at random, in a share of shots.
+type Catch struct {
+	Share  float64 `json:"share"`
+	Chance float64 `json:"chance"`
+}
+
+// Catch returns the plan's chances, for shares from a half down to one in a hundred.
+func (p Plan) Catch() (chances []Catch) {
+	for _, share := range []float64{0.5, 0.2, 0.1, 0.05, 0.01} {
+		const digits = 1e6 // rounded down, so that it never claims certainty
+		chance := math.Floor(digits*(1-math.Pow(1-share, float64(p.watched())))) / digits
+		chances = append(chances, Catch{share, min(chance, 1-1/digits)})
+	}
+	return chances
 }
 
 // validate checks that the plan can prove a part good.

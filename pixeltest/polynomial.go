@@ -74,7 +74,35 @@ func fitSurface(data []datum, degree int, damping, tolerance float64) (*surface,
 			break
 		}
 	}
-	return s, float64(len(kept)) / float64(len(data))
+	return s.simplest(kept, damping, tolerance/10), float64(len(kept)) / float64(len(data))
+}
+
+// simplest lowers the degree as far as the data allow, by the Bayesian information
+// criterion. Terms that only fit noise run wild beyond the data, which is where the POM is.
+// Errors under floor are not worth any term.
+func (s *surface) simplest(data []datum, damping, floor float64) *surface {
+	n := float64(len(data))
+	cost := func(s *surface) float64 {
+		var squares float64
+		for _, d := range data {
+			e := s.at(d.x, d.y) - d.value
+			squares += e * e
+		}
+		return n*math.Log(squares/n+floor*floor) + 2*float64(len(s.c))*math.Log(n)
+	}
+	best, least := s, cost(s)
+	for degree := s.degree - 1; degree >= 1; degree-- {
+		lower := *s
+		if lower.degree = degree; !lower.solve(data, damping) {
+			break
+		}
+		if c := cost(&lower); c < least {
+			best, least = &lower, c
+		} else if c > least+n {
+			break
+		}
+	}
+	return best
 }
 
 func (s *surface) solve(data []datum, damping float64) bool {

@@ -19,7 +19,7 @@ type node struct {
 
 // nodeLattice spreads nodes from edge to edge of the array, on corners of the cells.
 func (v *view) nodeLattice() {
-	count := func(n int) int { return min((n-2*windowHalf)/8+1, max(14, n/56)) }
+	count := func(n int) int { return min((n-2*windowHalf)/8+1, max(20, n/56)) }
 	span := func(n int) float64 { return float64((n - 2*windowHalf) / 8 * 8) }
 	f := field{x0: windowHalf - 0.5, y0: windowHalf - 0.5, nx: count(v.Columns), ny: count(v.Rows)}
 	f.dx, f.dy = span(v.Columns)/float64(f.nx-1), span(v.Rows)/float64(f.ny-1)
@@ -31,7 +31,7 @@ func (v *view) nodeLattice() {
 	}
 }
 
-// register builds the mesh, and checks that it holds the whole array finely enough.
+// register builds the mesh.
 func (v *view) register(p *proof, shot string, rough *roughMap, coarse, unlit *frame) *trouble {
 	v.picture = coarse.Bounds().Size()
 	v.nodeLattice()
@@ -63,11 +63,9 @@ func (v *view) register(p *proof, shot string, rough *roughMap, coarse, unlit *f
 		}
 	}
 	if missed {
-		if t := v.fitMesh(p, shot, rough); t != nil {
-			return t
-		}
+		return v.fitMesh(p, shot, rough)
 	}
-	return v.requireGeometry(p)
+	return nil
 }
 
 func (v *view) fitMesh(p *proof, shot string, rough *roughMap) *trouble {
@@ -92,7 +90,7 @@ func (v *view) fitMesh(p *proof, shot string, rough *roughMap) *trouble {
 		case lit < 3:
 			return p.require(gateCoverage, 0, "Too little of the array is in view. Aim the camera so that the whole array and its POM are in the picture.")
 		case sampling < *gateSampling.min:
-			return v.requireSampling(p, sampling)
+			return p.requireSampling(sampling)
 		case rough.blur > 1.2:
 			return p.requireFocus(rough.blur, "")
 		}
@@ -105,11 +103,6 @@ func (v *view) fitMesh(p *proof, shot string, rough *roughMap) *trouble {
 		n.residual = math.Hypot(s.mirrors(n.seen.u-s.u, n.seen.v-s.v))
 	}
 	return nil
-}
-
-func (v *view) requireSampling(p *proof, sampling float64) *trouble {
-	return p.require(gateSampling, sampling, "The camera's resolution is too low: its sampling is %.2f pixels per mirror and at least %.2f is needed. "+
-		"Zoom in until the array fills the picture, or use a camera with more pixels.", sampling, *gateSampling.min)
 }
 
 // coverage returns the percentage of the mirrors in the picture, which is 100 only if all are.
@@ -129,7 +122,8 @@ func (v *view) coverage() float64 {
 	return min(99.9, 100*seen/all)
 }
 
-func (v *view) requireGeometry(p *proof) *trouble {
+// requireGeometry checks that the picture holds the whole array finely enough.
+func (v *view) requireGeometry(p *proof) []*trouble {
 	var residuals []float64
 	sampling := math.Inf(1)
 	for _, n := range v.nodes {
@@ -137,13 +131,7 @@ func (v *view) requireGeometry(p *proof) *trouble {
 			residuals, sampling = append(residuals, n.residual), min(sampling, s.sampling())
 		}
 	}
-	coverage, residual := v.coverage(), quantile(residuals, 0.9)
-	return first(
-		p.require(gateCoverage, coverage, "The array is cropped: only %.1f%% of it and its POM is in view. "+
-			"Aim the camera or zoom out until there is a margin all round the white screen.", coverage),
-		v.requireSampling(p, sampling),
-		p.require(gateResidual, residual, "The picture is too distorted to locate each mirror: the registration residual is %.2f mirrors. "+
-			"Flatten the screen, face it more squarely, or use a longer lens.", residual))
+	return []*trouble{p.requireCoverage(v.coverage()), p.requireSampling(sampling), p.requireResidual(quantile(residuals, 0.9))}
 }
 
 // first returns the first trouble. Its arguments have all been measured and recorded.

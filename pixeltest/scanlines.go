@@ -73,37 +73,67 @@ type crossing struct {
 	slope  float64 // change of level per pixel
 }
 
+// states returns whether each pixel of a code shot is in a bright stripe, by a vote among
+// its neighbours that outweighs stuck mirrors.
+func (l *scanline) states(shares []float32, reach int) []bool {
+	votes := make([]int, len(shares)+1) // running total
+	for j, share := range shares {
+		votes[j+1] = votes[j]
+		if l.span[j] > 0 && share > 0.5 {
+			votes[j+1]++
+		} else if l.span[j] > 0 {
+			votes[j+1]--
+		}
+	}
+	states := make([]bool, len(shares))
+	for j := range states {
+		states[j] = votes[min(j+reach+1, len(shares))] > votes[max(j-reach, 0)]
+	}
+	return states
+}
+
+// cells returns the cell number at each pixel, or -1 where the screen is not lit.
+func (l *scanline) cells(shots [][]float32) (cells []int, reach int) {
+	cells = make([]int, len(l.span))
+	lit := 0
+	for j, span := range l.span {
+		if span > 0 {
+			lit++
+		} else {
+			cells[j] = -1
+		}
+	}
+	reach = max(2, lit>>len(shots)/5)
+	for _, shares := range shots {
+		for j, bright := range l.states(shares, reach) {
+			if cells[j] >= 0 {
+				cells[j] = cells[j]<<1 | cells[j]&1 ^ int(one(bright))
+			}
+		}
+	}
+	return cells, reach
+}
+
 // crossings decodes one axis, whose shots start at first. It also counts each shot's edges.
 func (s *scanlines) crossings(c code, first int) (found []crossing, edges []float64) {
-	const clear = 3 // pixels on each side that must agree
 	edges = make([]float64, c.bits)
 	for _, l := range s.lines {
 		shots := l.shares[first:][:c.bits]
-		cells := make([]int, len(l.span))
-		for j := range cells {
-			for _, shares := range shots {
-				bit := cells[j] & 1
-				if shares[j] > 0.5 {
-					bit ^= 1
-				}
-				cells[j] = cells[j]<<1 | bit
-			}
-			if l.span[j] == 0 {
-				cells[j] = -1
-			}
-		}
-		for j := clear; j+1+clear < len(cells); j++ {
+		cells, reach := l.cells(shots)
+		for j := reach; j+1+reach < len(cells); j++ {
 			a, b := cells[j], cells[j+1]
-			if a == b || a < 0 || b < 0 || cells[j-clear] != a || cells[j+1+clear] != b {
+			if a == b || a < 0 || b < 0 || cells[j-reach] != a || cells[j+1+reach] != b {
 				continue
 			}
+			changed := a ^ a>>1 ^ b ^ b>>1
 			for k, shares := range shots {
-				from, to := float64(shares[j]), float64(shares[j+1])
-				if (from > 0.5) == (to > 0.5) {
+				if changed>>(c.bits-1-k)&1 == 0 {
 					continue
 				}
 				edges[k]++
-				if a-b == 1 || b-a == 1 {
+				// Where a stuck mirror has swayed the vote, there is no edge at this very pixel.
+				from, to := float64(shares[j]), float64(shares[j+1])
+				if (a-b == 1 || b-a == 1) && (from > 0.5) != (to > 0.5) {
 					at, du, dv := float64(j)+(0.5-from)/(to-from), float64(l.du), float64(l.dv)
 					place := datum{float64(l.u) + 0.5 + at*du, float64(l.v) + 0.5 + at*dv, float64(max(a, b)*c.cell) - 0.5}
 					found = append(found, crossing{place, du, dv, math.Abs(to - from)})
@@ -146,7 +176,7 @@ func (s *scanlines) locate(p *proof, a dmd.Array) (*roughMap, *trouble) {
 		}
 		// Edges that are all there and yet give no cells, or cells out of order, are the wrong edges.
 		odd := oddShots(shots, edges)
-		if len(values) < 2 || kept < 0.8 || !(median(errs) < 1) || float64(len(found)) < 0.8*sum(edges) {
+		if len(values) < 2 || kept < 0.7 || !(median(errs) < 1) || float64(len(found)) < 0.45*sum(edges) {
 			if len(odd) > 0 && len(odd) < len(shots) {
 				return nil, p.wrongFrame(strings.Join(odd, " or "), "it has the wrong number of stripes")
 			}

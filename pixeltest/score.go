@@ -12,7 +12,7 @@ import (
 // maxListed bounds the defects in a report. The checks still count them all.
 const maxListed = 250_000
 
-// Report is a verdict with its grounds. Its slices are never nil.
+// Report is a verdict with its grounds. Its slices, apart from Catch, are never nil.
 type Report struct {
 	Verdict dmd.Verdict `json:"verdict"`
 	// Reasons say in plain words why the verdict is not a pass.
@@ -21,6 +21,8 @@ type Report struct {
 	Warnings []string    `json:"warnings"`
 	Defects  []Defect    `json:"defects"` // by row, then column
 	Checks   []dmd.Check `json:"checks"`
+	// Catch is given when photographs were judged.
+	Catch []Catch `json:"catch,omitempty"`
 }
 
 // NewReport returns a report with a verdict and no findings.

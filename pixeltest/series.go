@@ -25,10 +25,17 @@ type series struct {
 
 	shots    []string // names of the white and gray shots so far
 	flickers map[int]flicker
+	veil     *veil // nil without a calibration
+
+	// Set when the mirrors are read.
+	finder   *stuckFinder
+	readings []reading
+	weak     []int
 }
 
 // screen is the running mean of the shots of one flat pattern.
 type screen struct {
+	first  exhibit
 	mean   []float32
 	shifts []shift
 	swing  float64 // the most that the light has changed between shots, as a share
@@ -50,7 +57,7 @@ func newSeries(p *proof, v *view, shot string, unlit, white *frame) (*series, *t
 		}
 	}
 	s.unlit = s.plane(unlit, shift{}, 1)
-	s.white = screen{mean: s.plane(white, s.last, 1), shifts: []shift{s.last}}
+	s.white = screen{first: exhibit{shot: shot, frame: white, by: s.last}, mean: s.plane(white, s.last, 1), shifts: []shift{s.last}}
 	s.bands = newBands(v, unlit, white)
 	for _, n := range v.nodes {
 		if pr := (probe{x: int(n.x + 0.5), y: int(n.y + 0.5)}); n.valid && n.residual < *gateResidual.max {
@@ -59,6 +66,11 @@ func newSeries(p *proof, v *view, shot string, unlit, white *frame) (*series, *t
 		}
 	}
 	return s, first(p.requireStill(shot, math.Hypot(s.last.x, s.last.y)), s.measureShade(p))
+}
+
+// holds reports whether a photograph is kept as evidence.
+func (s *series) holds(f *frame) bool {
+	return s != nil && (f == s.white.first.frame || f == s.gray.first.frame)
 }
 
 // eachRow calls do with the levels of each row of mirrors, and the index of its first.
@@ -152,8 +164,13 @@ func (s *series) addWhite(p *proof, shot string, f *frame, m motion, gain, uneve
 		"Let the lamp warm up, and lock the camera's exposure and gain.", drift, shot); t != nil {
 		return t
 	}
-	if unevenness > 0.025 {
-		s.bands.level(f, gain)
+	var steepness float64
+	if unevenness > banded {
+		steepness = s.bands.level(f, gain)
+	}
+	if t := p.require(gateBanding, 100*steepness, "Photograph %s has narrow bands of light and dark, as a rolling shutter makes of a flickering lamp. "+
+		"Lengthen the exposure to a whole number of frames.", shot); t != nil {
+		return t
 	}
 	s.white.swing = max(s.white.swing, unevenness)
 	s.shots = append(s.shots, shot)
@@ -162,8 +179,9 @@ func (s *series) addWhite(p *proof, shot string, f *frame, m motion, gain, uneve
 
 func (s *series) addGray(shot string, f *frame, m motion, shares []float64, usual float64) {
 	s.shots = append(s.shots, shot)
+	s.veil.addGray(s, f, m.shift)
 	if s.gray.mean == nil {
-		s.gray = screen{mean: s.plane(f, m.shift, 1), shifts: []shift{m.shift}}
+		s.gray = screen{first: exhibit{shot: shot, frame: f, by: m.shift}, mean: s.plane(f, m.shift, 1), shifts: []shift{m.shift}}
 		for i, share := range shares {
 			s.probes[i].gray = share
 		}

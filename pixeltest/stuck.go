@@ -25,11 +25,12 @@ type stuckFinder struct {
 	grayActive, grayPOM float32
 }
 
-func (s *series) readMirrors(weak []int) (*stuckFinder, []reading) {
+func (s *series) readMirrors() {
 	f := &stuckFinder{series: s, whiteShifts: s.typical(s.white.shifts), grayShifts: s.typical(s.gray.shifts)}
 	f.measureEdges()
 	f.measureGray()
-	return f, solveTiles(&s.grid, f.solve, append(f.dips(), weak...), append(f.peaks(), weak...))
+	s.finder, s.weak = f, s.weakened()
+	s.readings = solveTiles(&s.grid, f.solve, slices.Concat(f.dips(), s.weak, s.veil.mirrors()), append(f.peaks(), s.weak...))
 }
 
 // typical returns shifts whose kernels average to that of a mean screen.
@@ -41,7 +42,11 @@ func (s *series) typical(shifts []shift) []shift {
 	}
 	best, worst := s.response(0, 0)
 	if slices.ContainsFunc(shifts, func(by shift) bool { return math.Hypot(by.x-mean.x, by.y-mean.y)*(best/worst-1) > 0.04 }) {
-		return shifts[:min(len(shifts), most)]
+		picked := make([]shift, min(len(shifts), most))
+		for i := range picked {
+			picked[i] = shifts[i*len(shifts)/len(picked)]
+		}
+		return picked
 	}
 	return []shift{mean}
 }
@@ -232,7 +237,7 @@ func (f *stuckFinder) solve(t *tile) (readings []reading) {
 
 	for y := t.y; y < t.y+tileSide; y++ {
 		for x := t.x; x < t.x+tileSide; x++ {
-			if at := white.local(x, y); white.departure[at] < -faintLoss || gray.departure[at] > faintGain {
+			if at := white.local(x, y); white.departure[at] < -traceLoss || gray.departure[at] > faintGain {
 				readings = append(readings, reading{f.index(x, y), -white.departure[at], gray.departure[at]})
 			}
 		}

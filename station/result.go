@@ -30,6 +30,8 @@ type Result struct {
 	Method string `json:"method,omitempty"`
 	pixeltest.Report
 	Steps []Step `json:"steps"`
+	// Pictures are the map and crops of the defects, if there are any.
+	Pictures []pixeltest.Picture `json:"-"`
 	// Looser lists the limits that were looser than the datasheet's.
 	Looser []string `json:"looser,omitempty"`
 	// SafeToRemove is true only if the fixture confirmed that the socket is off.

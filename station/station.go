@@ -17,6 +17,8 @@ type Station struct {
 	Connect func(ctx context.Context) (*fixture.Client, error)
 	// Camera may be nil, and then no part passes.
 	Camera camera.Camera
+	// Calibration, if set, returns the bench's blemishes as seen with a type of part, or nil.
+	Calibration func(part *dmd.Part, simulated bool) *pixeltest.Survey
 	// OnEvent, if set, is called with one event at a time, from any goroutine. It should not block.
 	OnEvent func(Event)
 }
@@ -31,6 +33,10 @@ type Job struct {
 
 // Inspect tests one part. Cancelling ctx aborts the test, but never its power-down.
 func (s *Station) Inspect(ctx context.Context, job Job) Result {
+	return s.execute(ctx, job, (*run).optical)
+}
+
+func (s *Station) execute(ctx context.Context, job Job, optical func(*run, context.Context) error) Result {
 	r := &run{Station: s, job: job}
 	r.result = Result{
 		Serial: job.Serial, Lot: job.Lot, Operator: job.Operator,
@@ -39,18 +45,18 @@ func (s *Station) Inspect(ctx context.Context, job Job) Result {
 	if job.Part != nil {
 		r.result.Part, r.result.Looser = job.Part.Name, job.Part.Looser
 	}
-	r.sequence(ctx)
+	r.sequence(ctx, func(ctx context.Context) error { return optical(r, ctx) })
 	r.result.Finished = time.Now()
 	return r.result
 }
 
-func (r *run) sequence(ctx context.Context) {
+func (r *run) sequence(ctx context.Context, optical func(context.Context) error) {
 	defer r.finish(context.WithoutCancel(ctx))
 	r.step(ctx, StepIdentify, r.identify)
 	r.step(ctx, StepPowerUp, r.powerUp)
 	r.step(ctx, StepElectrical, r.electrical)
 	r.step(ctx, StepTemperature, r.temperature)
-	r.step(ctx, StepOptical, r.optical)
+	r.step(ctx, StepOptical, optical)
 }
 
 func (r *run) identify(ctx context.Context) error {

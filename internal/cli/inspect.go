@@ -7,8 +7,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/internal/wiring"
+	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
 )
 
@@ -24,7 +28,7 @@ func (a *app) inspectCommand() *cobra.Command {
 	var spec wiring.Spec
 	var job station.Job
 	benchFlags(cmd, &spec)
-	part, repeats := partFlag(cmd), repeatsFlag(cmd)
+	part, repeats, saveEvidence := partFlag(cmd), repeatsFlag(cmd), evidenceFlag(cmd)
 	cmd.Flags().StringVar(&job.Serial, "serial", "", "the part's serial number")
 	cmd.Flags().StringVar(&job.Lot, "lot", "", "the lot that it belongs to")
 	cmd.Flags().StringVar(&job.Operator, "operator", "", "who is testing it")
@@ -38,33 +42,58 @@ func (a *app) inspectCommand() *cobra.Command {
 		if err := errors.Join(errs[:]...); err != nil {
 			return err
 		}
-		return a.inspect(cmd.Context(), spec, job)
+		r, err := a.inspect(cmd.Context(), spec, job)
+		if err != nil {
+			return err
+		}
+		return errors.Join(a.printRun(r), saveEvidence(func() ([]pixeltest.Picture, error) {
+			if r.Pictures == nil && r.Method != "" {
+				return []pixeltest.Picture{pixeltest.Map(job.Part.Array, r.Defects)}, nil
+			}
+			return r.Pictures, nil
+		}))
 	}
 	return cmd
 }
 
-func (a *app) inspect(ctx context.Context, spec wiring.Spec, job station.Job) error {
-	bench, err := wiring.Open(spec, job.Part)
+func (a *app) inspect(ctx context.Context, spec wiring.Spec, job station.Job) (record.Record, error) {
+	calibrations, err := home.LoadCalibrations()
 	if err != nil {
-		return err
+		return record.Record{}, onBench(err)
 	}
-	defer bench.Close()
+	bench, done, err := a.openBench(spec, job.Part)
+	if err != nil {
+		return record.Record{}, err
+	}
+	defer done()
+	bench.Calibration = calibrations.Find
 	store, err := openStore(ctx)
 	if err != nil {
-		return err
+		return record.Record{}, err
 	}
 	defer store.Close()
-	if job.Part.Handling != "" && isTerminal(a.stderr) {
-		fmt.Fprintln(a.stderr, plain.Safe(job.Part.Handling))
-	}
-	show, done := progress(a.stderr)
-	bench.OnEvent = show
 	r, err := store.Inspect(ctx, &bench.Station, job, bench.Simulated())
-	done()
-	if err != nil {
-		return onBench(err)
+	return r, onBench(err)
+}
+
+// openBench returns a bench that shows its progress. Call done when finished with it.
+func (a *app) openBench(spec wiring.Spec, part *dmd.Part) (bench *wiring.Bench, done func(), err error) {
+	if bench, err = wiring.Open(spec, part); err != nil {
+		return nil, nil, err
 	}
-	if a.exit = exitCode(r.Verdict); a.exit == exitBench && !(isTerminal(a.stdout) && isTerminal(a.stderr)) {
+	if part.Handling != "" && isTerminal(a.stderr) {
+		fmt.Fprintln(a.stderr, plain.Safe(part.Handling))
+	}
+	show, finish := progress(a.stderr)
+	bench.OnEvent = show
+	return bench, func() {
+		finish()
+		bench.Close()
+	}, nil
+}
+
+func (a *app) printRun(r record.Record) error {
+	if a.exit = exitCode(r.Verdict); a.exit == exitBench && (!isTerminal(a.stdout) || !isTerminal(a.stderr)) {
 		for _, reason := range r.Reasons {
 			fmt.Fprintln(a.stderr, "dmdbench:", plain.Safe(reason))
 		}

@@ -43,6 +43,7 @@ func (a *app) exportCommand() *cobra.Command {
 			return fmt.Errorf("cannot export to %s: %w", *out, err)
 		}
 		return a.print(plan, func(p *page) {
+			p.catch(plan.Catch())
 			p.linef("Wrote %d shots for %s to %s.", len(plan.Shots), part.Name, *out)
 			p.linef("Photograph each shot of plan.json, name the file after the shot, and run `dmdbench score --photos`.")
 		})

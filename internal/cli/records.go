@@ -3,13 +3,13 @@ package cli
 import (
 	"context"
 	"errors"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/dmdbench/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
 func openStore(ctx context.Context) (*record.Store, error) {
@@ -68,29 +68,28 @@ func (p *page) runs(list []record.Summary) {
 	}
 	rows := [][]string{{"ID", "Started", "Part", "Serial", "Lot", "Verdict"}}
 	for _, r := range list {
-		verdict := strings.ToUpper(string(r.Verdict))
-		if r.Simulated {
-			verdict += " (simulated)"
-		}
-		rows = append(rows, []string{r.ID, r.Started.Local().Format(time.DateTime), r.Part, r.Serial, r.Lot, verdict})
+		rows = append(rows, []string{r.ID, r.Started.Local().Format(time.DateTime), r.Part, r.Serial, r.Lot, marked(string(r.Verdict), r.Simulated)})
 	}
 	p.table(rows)
 }
 
 func (a *app) showCommand() *cobra.Command {
-	return &cobra.Command{
+	cmd := &cobra.Command{
 		Use:     "show ID",
 		Short:   "Show one run",
-		Example: "  dmdbench records show 20261221-153000-k3j7qa --json",
+		Example: "  dmdbench records show 20261221-153000-k3j7qa --evidence pictures",
 		Args:    cobra.ExactArgs(1),
-		RunE: withStore(func(ctx context.Context, store *record.Store, args []string) error {
-			r, err := store.Get(ctx, args[0])
-			if errors.Is(err, record.ErrNotFound) {
-				return err
-			} else if err != nil {
-				return onBench(err)
-			}
-			return a.print(r, func(p *page) { p.record(r) })
-		}),
 	}
+	saveEvidence := evidenceFlag(cmd)
+	cmd.RunE = withStore(func(ctx context.Context, store *record.Store, args []string) error {
+		r, err := store.Get(ctx, args[0])
+		if errors.Is(err, record.ErrNotFound) {
+			return err
+		} else if err != nil {
+			return onBench(err)
+		}
+		return errors.Join(a.print(r, func(p *page) { p.record(r) }),
+			saveEvidence(func() ([]pixeltest.Picture, error) { return store.Pictures(ctx, r.ID) }))
+	})
+	return cmd
 }

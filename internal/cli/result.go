@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -17,6 +18,14 @@ func outcome(v dmd.Verdict) string {
 		return string(v)
 	}
 	return strings.ToUpper(string(v))
+}
+
+// marked returns a verdict as it is shown, saying so if it was simulated.
+func marked(verdict string, simulated bool) string {
+	if simulated {
+		return strings.ToUpper(verdict) + " (simulated)"
+	}
+	return strings.ToUpper(verdict)
 }
 
 func (p *page) checks(checks []dmd.Check) {
@@ -51,15 +60,24 @@ func (p *page) defects(defects []pixeltest.Defect) {
 	p.blank()
 }
 
+func (p *page) catch(chances []pixeltest.Catch) {
+	if len(chances) == 0 {
+		return
+	}
+	shares, odds := []string{"Unstable in this share of shots"}, []string{"Chance of being caught"}
+	for _, c := range chances {
+		shares, odds = append(shares, fmt.Sprintf("%g%%", 100*c.Share)), append(odds, fmt.Sprintf("%.1f%%", math.Floor(1000*c.Chance)/10))
+	}
+	p.table([][]string{shares, odds})
+	p.blank()
+}
+
 // report ends with the verdict, where the eye lands. Subject is what the verdict is on.
 func (p *page) report(r pixeltest.Report, subject string, simulated bool, looser []string) {
 	p.checks(r.Checks)
 	p.defects(r.Defects)
-	verdict := strings.ToUpper(string(r.Verdict))
-	if simulated {
-		verdict += " (simulated)"
-	}
-	p.linef("%s  %s", verdict, subject)
+	p.catch(r.Catch)
+	p.linef("%s  %s", marked(string(r.Verdict), simulated), subject)
 	p.items("  ", r.Reasons)
 	p.items("  Warning: ", r.Warnings)
 	p.items("  House limits: ", looser)

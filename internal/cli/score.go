@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
@@ -29,28 +30,37 @@ func (a *app) scoreCommand() *cobra.Command {
 	loadPart := partFlag(cmd)
 	defects := cmd.Flags().String("defects", "", "CSV `file` with the columns x,y,kind")
 	photos := cmd.Flags().String("photos", "", "`folder` with a photograph named after each shot of the plan")
-	plan := cmd.Flags().String("plan", "", "the plan `file` (default: plan.json in the folder, else the part's own)")
+	plan, saveEvidence := planFlag(cmd), evidenceFlag(cmd)
+	uncalibrated := cmd.Flags().Bool("no-calibration", false, "ignore this station's calibration, for photographs from another bench")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		part, err := loadPart()
 		if err != nil {
 			return err
 		}
 		var report pixeltest.Report
+		pictures := func(r pixeltest.Report) []pixeltest.Picture {
+			return []pixeltest.Picture{pixeltest.Map(part.Array, r.Defects)}
+		}
 		switch {
 		case (*defects == "") == (*photos == ""):
 			return errors.New("give either --defects FILE or --photos DIR")
 		case *photos != "":
-			report, err = scorePhotos(cmd.Context(), part, *photos, *plan)
+			analyzer, err := analyzePhotos(cmd.Context(), part, *photos, *plan, *uncalibrated)
+			if err != nil {
+				return err
+			}
+			report, pictures = analyzer.Report(), analyzer.Pictures
 		case *plan != "":
 			return errors.New("--plan goes with --photos, not with --defects")
 		default:
-			report, err = scoreDefects(part, *defects)
-		}
-		if err != nil {
-			return err
+			if report, err = scoreDefects(part, *defects); err != nil {
+				return err
+			}
 		}
 		a.exit = exitCode(report.Verdict)
-		return a.print(scored{part.Name, false, report, part.Looser}, func(p *page) { p.report(report, part.Name, false, part.Looser) })
+		return errors.Join(
+			a.print(scored{part.Name, false, report, part.Looser}, func(p *page) { p.report(report, part.Name, false, part.Looser) }),
+			saveEvidence(func() ([]pixeltest.Picture, error) { return pictures(report), nil }))
 	}
 	return cmd
 }
@@ -63,15 +73,29 @@ func scoreDefects(part *dmd.Part, path string) (pixeltest.Report, error) {
 	return pixeltest.Score(part, defects)
 }
 
-func scorePhotos(ctx context.Context, part *dmd.Part, dir, planFile string) (pixeltest.Report, error) {
-	analyzer, err := analyzeFolder(ctx, part, dir, planFile)
+func analyzePhotos(ctx context.Context, part *dmd.Part, dir, planFile string, uncalibrated bool) (*pixeltest.Analyzer, error) {
+	analyzer, err := folderAnalyzer(part, dir, planFile)
 	if err != nil {
-		return pixeltest.Report{}, err
+		return nil, err
 	}
-	return analyzer.Report(), nil
+	if !uncalibrated {
+		calibrations, err := home.LoadCalibrations()
+		if bench := calibrations.Find(part, false); bench != nil {
+			err = analyzer.Discount(*bench)
+		}
+		if err != nil {
+			return nil, onBench(err)
+		}
+	}
+	return analyzer, analyzer.AddFolder(ctx, dir)
 }
 
-func analyzeFolder(ctx context.Context, part *dmd.Part, dir, planFile string) (*pixeltest.Analyzer, error) {
+func planFlag(cmd *cobra.Command) *string {
+	return cmd.Flags().String("plan", "", "the photographs' plan `file` (default: plan.json in the folder, else the part's own)")
+}
+
+// folderAnalyzer returns an analyzer for the plan that a folder of photographs follows.
+func folderAnalyzer(part *dmd.Part, dir, planFile string) (*pixeltest.Analyzer, error) {
 	var plan pixeltest.Plan
 	var err error
 	if planFile != "" {
@@ -82,9 +106,5 @@ func analyzeFolder(ctx context.Context, part *dmd.Part, dir, planFile string) (*
 	if err != nil {
 		return nil, err
 	}
-	analyzer, err := pixeltest.NewAnalyzer(part, plan)
-	if err != nil {
-		return nil, err
-	}
-	return analyzer, analyzer.AddFolder(ctx, dir)
+	return pixeltest.NewAnalyzer(part, plan)
 }

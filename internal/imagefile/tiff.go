@@ -45,13 +45,14 @@ func decodeTIFF(r *io.SectionReader) (*Gray, int, error) {
 		return nil, 0, err
 	}
 	var g *Gray
-	if p.readable() {
+	switch {
+	case p.readable():
 		if g, err = p.read(); err != nil {
 			err = damaged(err)
 		}
-	} else if p.planar || p.float {
+	case p.planar || p.float:
 		err = unsupported(fmt.Sprintf("this TIFF layout (%d samples of %d bits, compression %d)", p.samples, p.bits, p.compression))
-	} else {
+	default:
 		g, err = decodeWith(r, tiff.DecodeConfig, tiff.Decode)
 	}
 	return g, d.value(tagOrientation, 0), err

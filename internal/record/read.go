@@ -1,11 +1,13 @@
 package record
 
 import (
+	"bytes"
 	"context"
 	"database/sql"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"image/png"
 	"os"
 	"time"
 
@@ -112,4 +114,26 @@ func (s *Store) Get(ctx context.Context, id string) (Record, error) {
 		err = json.Unmarshal([]byte(document.String), &r.Result)
 	}
 	return r, s.failed("read", err)
+}
+
+// Pictures returns a run's map and crops.
+func (s *Store) Pictures(ctx context.Context, id string) (pictures []pixeltest.Picture, err error) {
+	defer func() { err = s.failed("read", err) }()
+	rows, err := s.db.QueryContext(ctx, `SELECT name, png FROM pictures WHERE run = ? ORDER BY rowid`, id)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		var p pixeltest.Picture
+		var file []byte
+		if err := rows.Scan(&p.Name, &file); err != nil {
+			return nil, err
+		}
+		if p.Image, err = png.Decode(bytes.NewReader(file)); err != nil {
+			return nil, err
+		}
+		pictures = append(pictures, p)
+	}
+	return pictures, rows.Err()
 }

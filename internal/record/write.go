@@ -1,12 +1,14 @@
 package record
 
 import (
+	"bytes"
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
 	"database/sql"
 	"encoding/json"
 	"fmt"
+	"image/png"
 	"os"
 	"path/filepath"
 	"strings"
@@ -87,6 +89,15 @@ func finish(ctx context.Context, tx *sql.Tx, r Record) error {
 	document, err := json.Marshal(r.Result)
 	if err != nil {
 		return err
+	}
+	for _, p := range r.Pictures {
+		var file bytes.Buffer
+		if err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&file, p.Image); err != nil {
+			return err
+		}
+		if _, err := tx.ExecContext(ctx, `INSERT INTO pictures VALUES (?, ?, ?)`, r.ID, p.Name, file.Bytes()); err != nil {
+			return err
+		}
 	}
 	_, err = tx.ExecContext(ctx, `INSERT INTO results (run, verdict, simulated, document) VALUES (?, ?, ?, ?)`, r.ID, r.Verdict, r.Simulated, string(document))
 	return err

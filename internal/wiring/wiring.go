@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math/rand/v2"
 	"strings"
 
@@ -49,7 +48,6 @@ func Open(spec Spec, part *dmd.Part) (*Bench, error) {
 			return nil, err
 		}
 	}
-	var dial func() (io.ReadWriteCloser, error)
 	switch kind, port, _ := strings.Cut(spec.Fixture, ":"); {
 	case strings.EqualFold(spec.Fixture, "sim"):
 		if b.sim, err = spec.Sim.start(part, nil); err != nil {
@@ -58,20 +56,19 @@ func Open(spec Spec, part *dmd.Part) (*Bench, error) {
 		if spec.Camera == "" {
 			b.Camera = b.sim.Camera()
 		}
-		dial = func() (io.ReadWriteCloser, error) { return b.sim.Dial(), nil }
+		b.Connect = func(ctx context.Context) (*fixture.Client, error) { return fixture.Open(ctx, b.sim.Dial()) }
 	case !strings.EqualFold(kind, "serial") || port == "":
 		return nil, fmt.Errorf("unknown fixture %.60q; give sim, or serial:PORT as in serial:/dev/ttyUSB0 or serial:COM3", spec.Fixture)
 	case spec.Sim.DefectFile != "" || len(spec.Sim.Faults) > 0 || spec.Sim.Seed != 0:
 		return nil, errors.New("the --sim flags need --fixture sim; for a simulator on a port, give them to `dmdbench sim`")
 	default:
-		dial = func() (io.ReadWriteCloser, error) { return serial.Open(port) }
-	}
-	b.Connect = func(ctx context.Context) (*fixture.Client, error) {
-		port, err := dial()
-		if err != nil {
-			return nil, err
+		b.Connect = func(ctx context.Context) (*fixture.Client, error) {
+			link, err := serial.Open(port)
+			if err != nil {
+				return nil, err
+			}
+			return fixture.Open(ctx, link)
 		}
-		return fixture.Open(ctx, port)
 	}
 	return b, nil
 }

@@ -1,0 +1,55 @@
+// Package dmdtest holds what the tests of several packages share.
+package dmdtest
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/dmdbench/dmdbench/dmd"
+)
+
+// Profile returns the text of a profile that gives a built-in part another array.
+func Profile(base string, columns, rows int) string {
+	return fmt.Sprintf("base = %q\n[array]\ncolumns = %d\nrows = %d\n", base, columns, rows)
+}
+
+// Sized returns a built-in part with another array.
+func Sized(t require.TestingT, base string, columns, rows int) *dmd.Part {
+	part, err := dmd.Parse("SMALL.toml", []byte(Profile(base, columns, rows)))
+	require.NoError(t, err)
+	return part
+}
+
+// Small returns a built-in part with an array that is quick to inspect.
+func Small(t require.TestingT, base string) *dmd.Part { return Sized(t, base, 128, 96) }
+
+// Part returns a built-in part.
+func Part(t require.TestingT, name string) *dmd.Part {
+	part, err := dmd.Load(name)
+	require.NoError(t, err)
+	return part
+}
+
+// File writes a temporary file and returns its path.
+func File(tb testing.TB, name, content string) string {
+	tb.Helper()
+	path := filepath.Join(tb.TempDir(), name)
+	require.NoError(tb, os.WriteFile(path, []byte(content), 0o666))
+	return path
+}
+
+// Check returns the check with a name, which must be there.
+func Check(tb testing.TB, checks []dmd.Check, name string) dmd.Check {
+	tb.Helper()
+	for _, c := range checks {
+		if c.Name == name {
+			return c
+		}
+	}
+	require.Failf(tb, "missing check", "no %s among %v", name, checks)
+	return dmd.Check{}
+}

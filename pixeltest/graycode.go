@@ -1,0 +1,195 @@
+package pixeltest
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/bits"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/internal/imagefile"
+)
+
+// GrayCode describes a series in the order of OpenCV's structured-light module: the columns
+// and then the rows, most significant bit first, each pattern followed by its inverse, and
+// last white and black, which may be left out.
+type GrayCode struct {
+	Columns, Rows int // of the projector
+	Cell          int // its pixels to a side of one code cell
+}
+
+func (g GrayCode) bits(axis int) int {
+	return bits.Len(uint(([2]int{g.Columns, g.Rows}[axis] - 1) / g.Cell))
+}
+
+// decoded is the cell that each camera pixel sees.
+type decoded struct {
+	GrayCode
+	width, height int
+	cells         [2][]uint16
+	contrast      [2][]uint16 // the most that a pattern of each axis differs from its inverse
+	swings        [2][]float64
+	white, black  *frame // the brightest and darkest of all the shots
+	least         uint16 // contrast of a pixel that sees the screen
+}
+
+// Aim decodes the photographs in dir, taken in the order of their names, and fills in the
+// projector pixel that each point sees. Only part of the array need be in view.
+func (g GrayCode) Aim(ctx context.Context, dir string, points ...Point) (Aim, error) {
+	const largest = 1 << 15
+	if g.Cell < 1 || min(g.Columns, g.Rows) <= g.Cell || max(g.Columns, g.Rows) > largest {
+		return Aim{}, fmt.Errorf("a Gray code of %dx%d in cells of %d cannot be; give sides up to %d, and a cell of 1 or more that is smaller", g.Columns, g.Rows, g.Cell, largest)
+	}
+	d, err := g.decode(ctx, dir)
+	if err != nil {
+		return Aim{}, err
+	}
+	var p proof
+	e := measureExposure(d.black, d.white)
+	d.least = uint16(max(e.signal/8, 1))
+	s := newSketch("white", d.white, e)
+	p.noteExposure(d.white, e)
+	troubles := []*trouble{p.requireLight("the brightest shot", e)}
+	if troubles[0] == nil {
+		troubles = append(d.judge(&p, s), p.requireUnclipped("the brightest shot", d.white, e))
+	}
+	aim := p.aim(troubles, points)
+	aim.Picture = s.img
+	for i, point := range points {
+		if x, y := d.fit(point.U, point.V); x != nil {
+			aim.Points[i].set(x.at(point.U, point.V), y.at(point.U, point.V))
+		}
+	}
+	return aim, nil
+}
+
+var digits = regexp.MustCompile(`[0-9]+`)
+
+// seriesPaths lists a folder's images with 2 before 10.
+func seriesPaths(dir string) (paths []string, err error) {
+	files, err := imageFiles(dir)
+	for _, names := range files {
+		for _, name := range names {
+			paths = append(paths, filepath.Join(dir, name))
+		}
+	}
+	key := func(path string) string {
+		return digits.ReplaceAllStringFunc(strings.ToLower(path), func(n string) string { return fmt.Sprintf("%020s", n) })
+	}
+	slices.SortFunc(paths, func(a, b string) int { return cmp.Compare(key(a), key(b)) })
+	return paths, err
+}
+
+func (g GrayCode) decode(ctx context.Context, dir string) (*decoded, error) {
+	paths, err := seriesPaths(dir)
+	if err != nil {
+		return nil, err
+	}
+	coded := 2 * (g.bits(0) + g.bits(1))
+	if len(paths) != coded && len(paths) != coded+2 {
+		return nil, fmt.Errorf("%s: %d images, where a Gray code of %dx%d in cells of %d has %d, with white and black; check the size and the cell, and move other images away",
+			dir, len(paths), g.Columns, g.Rows, g.Cell, coded+2)
+	}
+	d := &decoded{GrayCode: g}
+	var pair [2]*frame
+	for i, path := range paths {
+		f, err := imagefile.Read(path)
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return nil, err
+		}
+		if err := d.admit(path, f); err != nil {
+			return nil, err
+		}
+		pair[i%2].Release()
+		if pair[i%2] = f; i%2 == 1 && i < coded {
+			d.addBit(min(i/2/g.bits(0), 1), pair[0], pair[1])
+		}
+	}
+	return d, nil
+}
+
+func (d *decoded) admit(path string, f *frame) error {
+	if d.white == nil {
+		d.width, d.height = f.Width, f.Height
+		d.white, d.black = imagefile.New(f.Width, f.Height), imagefile.New(f.Width, f.Height)
+		copy(d.white.Pix, f.Pix)
+		copy(d.black.Pix, f.Pix)
+		for axis := range d.cells {
+			d.cells[axis], d.contrast[axis] = make([]uint16, len(f.Pix)), make([]uint16, len(f.Pix))
+		}
+	}
+	if f.Width != d.width || f.Height != d.height || min(f.Width, f.Height) < leastSide {
+		return fmt.Errorf("%s: %dx%d pixels, where the first is %dx%d; the photographs must be of one size, at least %d a side", path, f.Width, f.Height, d.width, d.height, leastSide)
+	}
+	for i, v := range f.Pix {
+		d.white.Pix[i], d.black.Pix[i] = max(d.white.Pix[i], v), min(d.black.Pix[i], v)
+	}
+	return nil
+}
+
+func (d *decoded) addBit(axis int, pattern, inverse *frame) {
+	var total float64
+	cells, contrast := d.cells[axis], d.contrast[axis]
+	for i, a := range pattern.Pix {
+		b, bit := inverse.Pix[i], cells[i]&1
+		if a > b {
+			bit ^= 1
+		}
+		swing := max(a, b) - min(a, b)
+		cells[i], contrast[i], total = cells[i]<<1|bit, max(contrast[i], swing), total+float64(swing)
+	}
+	d.swings[axis] = append(d.swings[axis], total)
+}
+
+// at returns the projector coordinates of the centre of the cell that a pixel sees.
+func (d *decoded) at(i int) (x, y float64, ok bool) {
+	cx, cy, centre := int(d.cells[0][i])*d.Cell, int(d.cells[1][i])*d.Cell, float64(d.Cell-1)/2
+	return float64(cx) + centre, float64(cy) + centre, min(d.contrast[0][i], d.contrast[1][i]) >= d.least && cx < d.Columns && cy < d.Rows
+}
+
+// fit returns planes through the code about a place, or nil where there is no sound code.
+// A real screen is not flat, so nothing is assumed of places further away.
+func (d *decoded) fit(u, v float64) (x, y *surface) {
+	if !(u >= 0 && v >= 0 && u <= float64(d.width-1) && v <= float64(d.height-1)) {
+		return nil, nil
+	}
+	// The window grows until it spans enough cells for their steps to average out.
+	for half := 10; half <= 160; half *= 2 {
+		var xs, ys []datum
+		step, all := half/10, 0
+		for pv := max(int(v+0.5)-half, 0); pv <= min(int(v+0.5)+half, d.height-1); pv += step {
+			for pu := max(int(u+0.5)-half, 0); pu <= min(int(u+0.5)+half, d.width-1); pu += step {
+				all++
+				if px, py, ok := d.at(pv*d.width + pu); ok {
+					xs, ys = append(xs, datum{float64(pu), float64(pv), px}), append(ys, datum{float64(pu), float64(pv), py})
+				}
+			}
+		}
+		if 5*len(xs) < 2*all {
+			break
+		}
+		x, _ = fitSurface(xs, 1, 0, float64(d.Cell))
+		y, _ = fitSurface(ys, 1, 0, float64(d.Cell))
+		if x == nil || y == nil || !d.sound(x, xs) || !d.sound(y, ys) {
+			break
+		}
+		if span := math.Hypot(x.c[1], x.c[2]); span > 2.5*float64(d.Cell) {
+			return x, y
+		}
+	}
+	return nil, nil
+}
+
+// sound reports whether the code follows a plane, to within a few cells or pixels.
+func (d *decoded) sound(s *surface, data []datum) bool {
+	errs := make([]float64, len(data))
+	for i, p := range data {
+		errs[i] = math.Abs(s.at(p.x, p.y) - p.value)
+	}
+	perPixel := math.Hypot(s.c[1]/s.rx, s.c[2]/s.ry)
+	return median(errs) < 2*max(float64(d.Cell), perPixel)
+}

@@ -1,0 +1,268 @@
+package station_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture"
+	"github.com/dmdbench/dmdbench/fixture/camera"
+	"github.com/dmdbench/dmdbench/fixture/sim"
+	"github.com/dmdbench/dmdbench/internal/dmdtest"
+	"github.com/dmdbench/dmdbench/pixeltest"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+type rig struct {
+	station.Station
+	bench  *sim.Bench
+	job    station.Job
+	cancel context.CancelFunc
+	pull   func() error // the cable
+}
+
+// inspect runs in virtual time. Prepare may change the rig first.
+func inspect(t *testing.T, config sim.Config, prepare func(*rig)) (result station.Result, violations []sim.Event) {
+	synctest.Test(t, func(t *testing.T) {
+		bench, err := sim.New(config)
+		require.NoError(t, err)
+		defer bench.Close()
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		r := &rig{bench: bench, cancel: cancel, job: station.Job{Part: config.Part, Serial: "S1"}}
+		r.Camera, r.Connect = bench.Camera(), func(ctx context.Context) (*fixture.Client, error) {
+			port := bench.Dial()
+			r.pull = port.Close
+			return fixture.Open(ctx, port)
+		}
+		if prepare != nil {
+			prepare(r)
+		}
+		result = r.Inspect(ctx, r.job)
+		if result.SafeToRemove {
+			assert.False(t, bench.Powered())
+		}
+		time.Sleep(2 * time.Second)
+		assert.Equal(t, strings.Contains(fmt.Sprint(config.Faults), "stuck"), bench.Powered())
+		violations = bench.Violations()
+	})
+	return result, violations
+}
+
+func outcomes(r station.Result) string {
+	var words []string
+	for _, s := range r.Steps {
+		words = append(words, string(s.Outcome))
+	}
+	return strings.Join(words, " ")
+}
+
+func spaced(n int, kind pixeltest.Kind, y int) (defects []pixeltest.Defect) {
+	for i := range n {
+		defects = append(defects, pixeltest.Defect{X: 11 * i, Y: y, Kind: kind})
+	}
+	return defects
+}
+
+func TestBothSidesOfEachLimit(t *testing.T) {
+	for _, name := range dmd.Names() {
+		for i, c := range []struct {
+			defects      []pixeltest.Defect
+			usual, older dmd.Verdict // the second is DLP650NE's
+		}{
+			{nil, dmd.Pass, dmd.Pass},
+			{spaced(4, pixeltest.Dark, 0), dmd.Pass, dmd.Pass},
+			{spaced(5, pixeltest.Dark, 95), dmd.Fail, dmd.Pass},
+			{spaced(1, pixeltest.Bright, -1), dmd.Pass, dmd.Pass},
+			{spaced(2, pixeltest.Bright, 107), dmd.Fail, dmd.Pass},
+			{spaced(1, pixeltest.Bright, 40), dmd.Fail, dmd.Pass},
+			{spaced(1, pixeltest.Unstable, 50), dmd.Fail, dmd.Pass},
+			{[]pixeltest.Defect{{X: 60, Y: 30, Kind: pixeltest.Dark}, {X: 61, Y: 31, Kind: pixeltest.Dark}}, dmd.Fail, dmd.Fail},
+			{append(spaced(5, pixeltest.Dark, 7), spaced(5, pixeltest.Bright, 9)...), dmd.Fail, dmd.Pass},
+			{append(spaced(6, pixeltest.Dark, 7), spaced(5, pixeltest.Bright, 9)...), dmd.Fail, dmd.Fail},
+		} {
+			r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, name), Defects: c.defects, Seed: uint64(i)}, nil)
+			want := c.usual
+			if name == "DLP650NE" {
+				want = c.older
+			}
+			assert.Equal(t, want, r.Verdict, "%s, case %d: %v", name, i, r.Reasons)
+			assert.ElementsMatch(t, c.defects, r.Defects, "%s, case %d", name, i)
+			assert.Equal(t, want != dmd.Pass, len(r.Reasons) > 0)
+			assert.True(t, r.Simulated && r.SafeToRemove)
+			assert.Empty(t, violations)
+		}
+	}
+}
+
+func TestFullSizePartOnASlowLink(t *testing.T) {
+	defects := []pixeltest.Defect{{X: 0, Y: 0, Kind: pixeltest.Dark}, {X: 1939, Y: 1219, Kind: pixeltest.Bright}}
+	r, violations := inspect(t, sim.Config{Part: dmdtest.Part(t, "DLP481XE"), Defects: defects}, func(r *rig) {
+		r.atEachShot(func(int) error {
+			time.Sleep(time.Second) // a slow camera, during which the watch and keep-alives use the link
+			return nil
+		})
+	})
+	assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
+	assert.Equal(t, defects, r.Defects)
+	assert.Empty(t, violations)
+	assert.Less(t, r.LinkBytes, int64(32_000))
+	t.Log(r.LinkBytes, "bytes")
+}
+
+func TestEachBenchFault(t *testing.T) {
+	const early, late = "error skipped skipped skipped skipped skipped", "pass pass pass pass error pass"
+	const rail, unproven = "pass error skipped skipped skipped pass", "pass pass pass pass inconclusive pass"
+	cases := map[string]struct {
+		verdict       dmd.Verdict
+		steps, reason string
+	}{
+		"empty-socket":     {dmd.Error, early, "socket is empty"},
+		"wrong-adapter":    {dmd.Error, early, "Wrong adapter"},
+		"no-park":          {dmd.Error, early, "cannot park"},
+		"cold":             {dmd.Error, early, "too cold"},
+		"hot":              {dmd.Error, early, "too hot"},
+		"short:VBIAS":      {dmd.Error, rail, "VBIAS did not come up"},
+		"sag:VBIAS":        {dmd.Error, rail, "VBIAS is 17.325 V, below 17.5 V (DLP471NE 6.4)"},
+		"overcurrent:VDD":  {dmd.Fail, "pass pass fail skipped skipped pass", "VDD draws 1.44 A"},
+		"overheat":         {dmd.Error, late, "too hot"},
+		"collapse:VOFFSET": {dmd.Error, late, "VOFFSET collapsed"},
+		"bad-rows":         {dmd.Error, late, "wrong rows"},
+		"dead-camera":      {dmd.Error, late, "no photograph"},
+		"dead-lamp":        {dmd.Inconclusive, unproven, "lamp is on"},
+		"defocus":          {dmd.Inconclusive, unproven, "out of focus"},
+		"dusty-screen":     {dmd.Inconclusive, unproven, "speck of dust"},
+		"stuck:VBIAS":      {dmd.Error, "pass pass pass pass pass error", "Do not remove"},
+		"park-hangs":       {dmd.Error, "pass pass pass pass pass error", "did not confirm"},
+		"warm":             {dmd.Pass, "pass pass pass warn pass pass", "duty cycle"},
+		"bare-adapter":     {dmd.Pass, "pass pass pass pass pass pass", ""},
+	}
+	require.Len(t, cases, len(sim.Faults()))
+	for fault, want := range cases {
+		r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP471NE"), Faults: []string{fault}}, nil)
+		assert.Equal(t, want.verdict, r.Verdict, fault)
+		assert.Equal(t, want.steps, outcomes(r), fault)
+		assert.Contains(t, fmt.Sprint(r.Reasons, r.Warnings), want.reason, fault)
+		assert.Equal(t, fault != "stuck:VBIAS", r.SafeToRemove, fault)
+		assert.Equal(t, fault == "park-hangs" || fault == "collapse:VOFFSET", len(violations) > 0, "%s: %v", fault, violations)
+	}
+}
+
+func TestPartWithoutADiode(t *testing.T) {
+	run := func(faults ...string) station.Result {
+		r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE"), Faults: faults}, nil)
+		return r
+	}
+	r := run("overcurrent:VBIAS")
+	assert.Equal(t, dmd.Pass, r.Verdict, "a typical current is not a limit")
+	assert.Nil(t, dmdtest.Check(t, r.Checks, "vbias_current").Max)
+	assert.Equal(t, station.StepTemperature, dmdtest.Check(t, r.Checks, "tp1_temperature").Step)
+	assert.Equal(t, "pass pass pass skipped pass pass", outcomes(run("bare-adapter")))
+	assert.Equal(t, dmd.Error, run("empty-socket").Verdict)
+	assert.Equal(t, dmd.Inconclusive, run("empty-socket", "bare-adapter").Verdict)
+}
+
+type hookedCamera struct {
+	camera.Camera
+	shots int
+	hook  func(shot int) error
+}
+
+func (c *hookedCamera) Capture(ctx context.Context) (image.Image, error) {
+	c.shots++
+	if err := c.hook(c.shots); err != nil {
+		return nil, err
+	}
+	return c.Camera.Capture(ctx)
+}
+
+func (r *rig) atEachShot(hook func(shot int) error) {
+	r.Camera = &hookedCamera{Camera: r.Camera, hook: hook}
+}
+
+func TestEveryWayOutPowersDown(t *testing.T) {
+	midway := func(do func(*rig) error) func(*rig) {
+		return func(r *rig) {
+			r.atEachShot(func(shot int) error {
+				if shot == 15 {
+					return do(r)
+				}
+				return nil
+			})
+		}
+	}
+	for reason, c := range map[string]struct {
+		verdict dmd.Verdict
+		prepare func(*rig)
+	}{
+		"stopped during the optical": {dmd.Aborted, midway(func(r *rig) error { r.cancel(); return nil })},
+		"Unplugged":                  {dmd.Error, midway(func(*rig) error { return errors.New("unplugged") })},
+		"error: in the camera":       {dmd.Error, midway(func(*rig) error { panic("in the camera") })},
+		"could not be confirmed":     {dmd.Error, midway(func(r *rig) error { return r.pull() })},
+		"no camera":                  {dmd.Inconclusive, func(r *rig) { r.Camera = nil }},
+		"error: in the listener": {dmd.Error, func(r *rig) {
+			r.OnEvent = func(e station.Event) {
+				if e.Shot > 3 || e.Step == station.StepPowerDown {
+					panic("in the listener")
+				}
+			}
+		}},
+		"No port": {dmd.Error, func(r *rig) {
+			r.Connect = func(context.Context) (*fixture.Client, error) { return nil, errors.New("no port") }
+		}},
+	} {
+		r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, c.prepare)
+		assert.Equal(t, c.verdict, r.Verdict, reason)
+		assert.Contains(t, fmt.Sprint(r.Reasons), reason)
+		assert.Equal(t, reason != "could not be confirmed" && reason != "No port", r.SafeToRemove, reason)
+		assert.Len(t, r.Steps, 6)
+		assert.Empty(t, violations, reason)
+	}
+}
+
+type hungCamera struct{ camera.Camera }
+
+func (c hungCamera) Capture(ctx context.Context) (image.Image, error) {
+	if photo, err := c.Camera.Capture(ctx); err != nil || dark(photo) {
+		return photo, err
+	}
+	<-ctx.Done()
+	return nil, ctx.Err()
+}
+
+func dark(photo image.Image) bool {
+	level, _, _, _ := photo.At(photo.Bounds().Dx()/2, photo.Bounds().Dy()/2).RGBA()
+	return level < 10_000
+}
+
+func TestOverheatingIsCaughtWhileTheCameraHangs(t *testing.T) {
+	r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Faults: []string{"overheat"}}, func(r *rig) { r.Camera = hungCamera{r.Camera} })
+	assert.Equal(t, dmd.Error, r.Verdict)
+	assert.Equal(t, dmd.Error, dmdtest.Check(t, r.Checks, "die_temperature").Outcome)
+	assert.Empty(t, violations)
+}
+
+func TestEvents(t *testing.T) {
+	var ended []string
+	shots := 0
+	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+		r.OnEvent = func(e station.Event) {
+			assert.True(t, e.Powered || !r.bench.Powered(), "a powered socket is never reported as off")
+			if shots = max(shots, e.Shot); e.Outcome != "" {
+				ended = append(ended, fmt.Sprint(e.Step, " ", e.Powered))
+			}
+		}
+	})
+	assert.Equal(t, []string{"identify false", "power up true", "electrical true", "temperature true", "optical true", "power down false"}, ended)
+	assert.Equal(t, len(pixeltest.NewPlan(dmdtest.Small(t, "DLP780NE"), 1).Shots), shots)
+	assert.Equal(t, "camera", r.Method)
+}
