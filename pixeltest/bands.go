@@ -2,6 +2,7 @@ package pixeltest
 
 import (
 	"math"
+	"slices"
 
 	"github.com/dmdbench/dmdbench/internal/parallel"
 )
@@ -89,6 +90,7 @@ func (b *bands) level(f *frame, gain float64) (steepness float64) {
 		if len(steps) > 0 {
 			steepness = max(steepness, quantile(steps, 0.9))
 		}
+		b.extend(scales[axis])
 	}
 	black := float32(b.black)
 	parallel.Bands(f.Height, 64, func(from, to int) {
@@ -100,4 +102,20 @@ func (b *bands) level(f *frame, gain float64) (steepness float64) {
 		}
 	})
 	return steepness
+}
+
+// extend carries the scales on past the first and last lines that could be measured, which
+// lie inside the array's edge. The slope fades, since a band soon turns.
+func (b *bands) extend(scales []float32) {
+	for range 2 {
+		from, span := slices.IndexFunc(scales, func(s float32) bool { return s != 1 }), 2*b.pitch
+		if from > 0 && from+span < len(scales) {
+			slope := (scales[from] - scales[from+span]) / float32(span)
+			for j := from - 1; j >= 0; j-- {
+				slope *= 1 - 0.25/float32(b.pitch)
+				scales[j] = scales[j+1] + slope
+			}
+		}
+		slices.Reverse(scales)
+	}
 }

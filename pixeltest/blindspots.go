@@ -8,7 +8,7 @@ import (
 // requireDark looks for a mirror's light in the unlit shot. Subtracting that shot would
 // hide a bright mirror, or turn it into a dark one that the limits allow.
 func (s *series) requireDark(p *proof) *trouble {
-	dimmest := float32(s.shade.at(s.shade.dimmest.X, s.shade.dimmest.Y))
+	dimmest := float32(s.shade.lowest)
 	f := stuckFinder{series: s}
 	spots := f.scan(func(x0, y, count int, response float32, pick func(int)) {
 		start := s.index(x0, y)

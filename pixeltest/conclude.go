@@ -9,13 +9,18 @@ import (
 // A stuck mirror reads about 1 and a good one about 0. Readings between are not rounded
 // to either: something else is in the way, and the verdict says so.
 const (
-	traceLoss   = 0.15 // counts only toward the size of a blemish
-	faintLoss   = 0.25 // counts only beside a darker mirror, as the rim of a speck
+	traceLoss   = 0.15 // the least that is read at all
 	unclearLoss = 0.38
-	darkLoss    = 0.7
 	faintGain   = 0.22
 	brightGain  = 0.45
 )
+
+// darkLoss is the least that a dark mirror loses. The smoother the screen, the closer to 1
+// it is, and the fewer specks can pass for one.
+func (s *series) darkLoss() float32 { return float32(1 - min(max(s.texture+0.02, 0.16), 0.3)) }
+
+// faintLoss is the least that counts as the rim of a speck, beside a darker mirror.
+func (s *series) faintLoss() float32 { return float32(min(max(s.texture+0.04, traceLoss), 0.25)) }
 
 // mark is what has been decided about a mirror.
 type mark uint8
@@ -30,7 +35,8 @@ const (
 	markGlint // too bright on gray, yet not a whole mirror's light; or barely unsteady
 )
 
-func (r reading) mark() mark {
+func (s *series) mark(r reading) mark {
+	darkLoss := s.darkLoss()
 	switch {
 	case r.gain > brightGain && r.loss > darkLoss: // it does the opposite of what it is told
 		return markUnstable
@@ -42,7 +48,7 @@ func (r reading) mark() mark {
 		return markDark
 	case r.loss > unclearLoss:
 		return markUnclear
-	case r.loss > faintLoss:
+	case r.loss > s.faintLoss():
 		return markFaint
 	}
 	return unmarked
@@ -64,7 +70,7 @@ func isSpeck(mirrors []int, marks []mark) bool {
 func (s *series) markMirrors() (marks []mark, disturbed string) {
 	marks = make([]mark, s.size())
 	for _, r := range s.readings {
-		marks[r.mirror] = r.mark()
+		marks[r.mirror] = s.mark(r)
 	}
 	unstable, doubtful, disturbed := s.unstable()
 	for _, i := range doubtful {

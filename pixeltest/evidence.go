@@ -123,7 +123,7 @@ func (s *series) cut(e exhibit, x, y int) *image.Gray {
 }
 
 // Pictures returns the map of a report's defects, and for the first hundred an enlarged crop:
-// on white, on Gray 10 and, for an unstable mirror, in the shot where it strayed most.
+// on white, on Gray 10 and, for an unstable mirror, in a shot where it strayed far.
 func (a *Analyzer) Pictures(r Report) []Picture {
 	pictures := []Picture{Map(a.part.Array, r.Defects)}
 	s := a.series

@@ -20,7 +20,7 @@ type flicker struct {
 	plain  bool // some change stood well clear of what the bench can do
 
 	largest float32
-	worst   exhibit // the lapse of that size
+	worst   exhibit // the lapse of that size, which no other has outdone by half
 }
 
 // certain is false for a mirror that only just changed, once or twice. Noise with a long
@@ -44,6 +44,8 @@ func (s *series) watch(p *proof, sc *screen, f *frame, m motion, gain float64) *
 		if t := s.requireQuiet(p); t != nil {
 			return t
 		}
+	} else {
+		s.grayNoise = max(s.grayNoise, s.measureNoise(m.shift, earlier).at(s.shade.peak))
 	}
 	w := &watcher{series: s, screen: sc, frame: f, motion: m, earlier: float64(earlier)}
 	w.earlierKernel = s.meanKernel(s.typical(sc.shifts))
@@ -58,7 +60,7 @@ func (s *series) watch(p *proof, sc *screen, f *frame, m motion, gain float64) *
 		}
 		if x, y := s.place(c.mirror); (c.by < 0) == (sc == &s.white && s.Active(x, y)) {
 			fl.lapses++
-			if abs32(c.by) > fl.largest && (fl.worst.crop != nil || len(s.flickers) < 2*maxCrops) {
+			if abs32(c.by) > 1.5*fl.largest && (fl.worst.crop != nil || len(s.flickers) < 2*maxCrops) {
 				fl.largest, fl.worst = abs32(c.by), exhibit{shot: s.shots[len(s.shots)-1], crop: s.cut(exhibit{frame: f, by: m.shift}, x, y)}
 			}
 		}
@@ -87,7 +89,8 @@ func (w *watcher) suspects() []int {
 			x, y := min(col+tileSide/2, w.width-1)-w.POM, (from+to)/2-w.POM
 			level := w.shade.at(x, y)
 			// The quietest sample has half a pixel's noise. Dust may make this place quieter still.
-			least := float32(max(0.85*sigmas*w.noise.at(level)/2, 0.015*level))
+			_, worst := w.response(x, y)
+			least := float32(max(0.85*sigmas*w.noiseAt(level, 0)/2, 0.4*leastFlicker*worst*level))
 			for row := from; row < to; row++ {
 				start := row*w.width + col
 				for i, d := range w.change[start:][:min(tileSide, w.width-col)] {
@@ -101,6 +104,17 @@ func (w *watcher) suspects() []int {
 	return slices.Concat(found...)
 }
 
+// noiseAt is a pixel's noise where white has a level, and the brightest mirror nearby has
+// another. Gray 10 is quieter than white, except beside a mirror that is lit.
+func (w *watcher) noiseAt(white, brightest float64) float64 {
+	noise := w.noise.at(white)
+	if w.screen == &w.white {
+		return noise
+	}
+	const margin = 1.3 // for few counts, whose noise has longer tails
+	return max(margin*w.grayNoise, noise*math.Sqrt(min(max(brightest, 0)/white, 1)))
+}
+
 // changed reports whether a sample moved by more than the bench can account for.
 func (w *watcher) changed(i int) bool {
 	x, y := w.place(i)
@@ -110,7 +124,7 @@ func (w *watcher) changed(i int) bool {
 	for _, t := range w.bilinear(spot) {
 		squares += t.weight * t.weight
 	}
-	if math.Abs(change) < 0.7*sigmas*w.noise.at(level)*math.Sqrt(squares) { // spares most the full test
+	if math.Abs(change) < 0.7*sigmas*w.noiseAt(level, 0)*math.Sqrt(squares) { // spares most the full test
 		return false
 	}
 	k := w.kernel(x, y, w.motion.shift)
@@ -124,7 +138,6 @@ func (w *watcher) limit(x, y int, k *kernel) float64 {
 	// Once the picture has moved, a sample is made of other pixels in other shares.
 	regridded := min(1, 3*w.travel*spot.sampling())
 	now := float64(k.noise * k.noise)
-	noise := w.noise.at(level) * math.Sqrt(now+lerp(now, 0.8, regridded)/w.earlier)
 
 	// Shake and the lamp matter in proportion to the contrast nearby: at a stuck mirror or an edge.
 	low, high := float32(math.Inf(1)), float32(math.Inf(-1))
@@ -132,6 +145,7 @@ func (w *watcher) limit(x, y int, k *kernel) float64 {
 		before := w.screen.mean[i] - w.change[i]/float32(w.earlier+1)
 		low, high = min(low, before), max(high, before)
 	})
+	noise := w.noiseAt(level, float64(high)) * math.Sqrt(now+lerp(now, 0.8, regridded)/w.earlier)
 	slack := 0.04 + 1.2*w.screen.swing + 1.5*w.motion.scatter
 	if high-low > 0.1*float32(level) {
 		was := w.earlierKernel(x, y)
@@ -189,7 +203,7 @@ func (w *watcher) solve(t *tile) (changes []change) {
 	level := w.shade.at(t.x+tileSide/2, t.y+tileSide/2)
 	p.solve(func(x, y, _ int) float32 {
 		return float32((float64(w.change[w.index(x, y)]) - w.backdrop(x, y)) / w.shade.at(x, y) / w.contrast)
-	}, float32(0.01+2.5*w.noise.at(level)/level))
+	}, float32(0.02+2.5*w.noiseAt(level, 0)/level))
 	for _, i := range t.suspects[0] {
 		x, y := w.place(i)
 		at := p.local(x, y)

@@ -60,3 +60,14 @@ func (m *mesh) at(x, y float64) (s spot) {
 	s.v, s.vx, s.vy = one(m.v)
 	return s
 }
+
+// along is a quicker at, for where row y of mirrors crosses column i of the mesh.
+func (m *mesh) along(i, y int, by shift) (u, v float64) {
+	row := y - int(m.origin)
+	k, side := row/meshStep*m.nx+i, 1
+	if i == m.nx-1 {
+		side = -1
+	}
+	fx, fy := by.x*float64(side)/meshStep, (float64(row%meshStep)+by.y)/meshStep
+	return m.u[k] + (m.u[k+side]-m.u[k])*fx + (m.u[k+m.nx]-m.u[k])*fy, m.v[k] + (m.v[k+side]-m.v[k])*fx + (m.v[k+m.nx]-m.v[k])*fy
+}

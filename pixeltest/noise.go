@@ -82,15 +82,18 @@ func (s *series) requireSmooth(p *proof) *trouble {
 	var grain []float64
 	w := s.white.mean
 	s.eachSampled(func(x, y, i int) {
-		if around := (w[i-2] + w[i+2]) / 2; min(w[i-2], w[i+2]) > s.shade.floor {
+		// A dark mirror nearby is not grain.
+		least := min(slices.Min(w[i-s.width-3:][:7]), slices.Min(w[i-3:][:7]), slices.Min(w[i+s.width-3:][:7]))
+		if around := (w[i-2] + w[i+2]) / 2; float64(least) > 0.55*s.shade.at(x, y) {
 			grain = append(grain, float64((w[i]-around)/around)/math.Sqrt(1.5)/sampleNoise*s.leverage(x, y))
 		}
 	})
 	for i, g := range grain {
 		grain[i] = math.Abs(g)
 	}
-	const medianToSigma = 1.4826 // the median holds even when a tenth of the mirrors are stuck
-	texture := 100 * 6 * medianToSigma * median(grain)
+	const medianToSigma = 1.4826
+	s.texture = 6 * medianToSigma * median(grain)
+	texture := 100 * s.texture
 	return p.require(gateTexture, texture, "The white screen is too grainy: its texture could dim a mirror by %.0f%%. "+
 		"Use a smooth matt screen, turn on the camera's flat-field correction, and check the focus.", texture)
 }

@@ -14,7 +14,8 @@ type node struct {
 	modulation float64 // of the coarse checkerboard, 1 at best
 	lit        bool    // in the picture, with light on it
 	valid      bool    // the checkerboard was found there
-	residual   float64 // mirrors between where it was found and where the mesh puts it
+	miss       shift   // from where the mesh puts it to where it was found
+	residual   float64 // the length of that
 }
 
 // nodeLattice spreads nodes from edge to edge of the array, on corners of the cells.
@@ -83,6 +84,9 @@ func (v *view) fitMesh(p *proof, shot string, rough *roughMap) *trouble {
 	}
 	sampling := median(samplings)
 	degree := max(1, min(maxDegree, int(math.Sqrt(float64(len(us))))/2+1))
+	if len(us) < len(v.nodes)*3/4 { // much of the mesh will be extrapolated, over dead mirrors or out of the picture
+		degree = min(degree, 3)
+	}
 	fu, _ := fitSurface(us, degree, 1e-6, 0.04*sampling)
 	fv, _ := fitSurface(vs, degree, 1e-6, 0.04*sampling)
 	if fu == nil || fv == nil || len(us) < lit/3 {
@@ -100,7 +104,8 @@ func (v *view) fitMesh(p *proof, shot string, rough *roughMap) *trouble {
 	for i := range v.nodes {
 		n := &v.nodes[i]
 		s := v.mesh.at(n.x, n.y)
-		n.residual = math.Hypot(s.mirrors(n.seen.u-s.u, n.seen.v-s.v))
+		n.miss.x, n.miss.y = s.mirrors(n.seen.u-s.u, n.seen.v-s.v)
+		n.residual = math.Hypot(n.miss.x, n.miss.y)
 	}
 	return nil
 }
@@ -122,13 +127,28 @@ func (v *view) coverage() float64 {
 	return min(99.9, 100*seen/all)
 }
 
+// localResidual is the part of a node's residual that its neighbours share. Stuck mirrors
+// push each node its own way, and must not be taken for a distorted picture.
+func (v *view) localResidual(i int) float64 {
+	var xs, ys []float64
+	nx, ny := v.blur.nx, v.blur.ny
+	for row := max(i/nx-1, 0); row <= min(i/nx+1, ny-1); row++ {
+		for _, n := range v.nodes[row*nx+max(i%nx-1, 0) : row*nx+min(i%nx+2, nx)] {
+			if n.valid {
+				xs, ys = append(xs, n.miss.x), append(ys, n.miss.y)
+			}
+		}
+	}
+	return math.Hypot(median(xs), median(ys))
+}
+
 // requireGeometry checks that the picture holds the whole array finely enough.
 func (v *view) requireGeometry(p *proof) []*trouble {
 	var residuals []float64
 	sampling := math.Inf(1)
-	for _, n := range v.nodes {
+	for i, n := range v.nodes {
 		if s := v.mesh.at(n.x, n.y); n.valid {
-			residuals, sampling = append(residuals, n.residual), min(sampling, s.sampling())
+			residuals, sampling = append(residuals, v.localResidual(i)), min(sampling, s.sampling())
 		}
 	}
 	return []*trouble{p.requireCoverage(v.coverage()), p.requireSampling(sampling), p.requireResidual(quantile(residuals, 0.9))}

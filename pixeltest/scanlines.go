@@ -23,7 +23,7 @@ type scanline struct {
 }
 
 func newScanlines(unlit, white *frame, signal float64) *scanlines {
-	const perSide = 40
+	const perSide = 24
 	s := &scanlines{}
 	for i := range perSide {
 		s.lines = append(s.lines,
@@ -117,9 +117,10 @@ func (l *scanline) cells(shots [][]float32) (cells []int, reach int) {
 // crossings decodes one axis, whose shots start at first. It also counts each shot's edges.
 func (s *scanlines) crossings(c code, first int) (found []crossing, edges []float64) {
 	edges = make([]float64, c.bits)
-	for _, l := range s.lines {
-		shots := l.shares[first:][:c.bits]
-		cells, reach := l.cells(shots)
+	decoded, reaches := make([][]int, len(s.lines)), make([]int, len(s.lines))
+	parallel.For(len(s.lines), func(i int) { decoded[i], reaches[i] = s.lines[i].cells(s.lines[i].shares[first:][:c.bits]) })
+	for i, l := range s.lines {
+		shots, cells, reach := l.shares[first:][:c.bits], decoded[i], reaches[i]
 		for j := reach; j+1+reach < len(cells); j++ {
 			a, b := cells[j], cells[j+1]
 			if a == b || a < 0 || b < 0 || cells[j-reach] != a || cells[j+1+reach] != b {

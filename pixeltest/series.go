@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dmdbench/dmdbench/internal/bulk"
 	"github.com/dmdbench/dmdbench/internal/parallel"
 )
 
@@ -17,6 +18,7 @@ type series struct {
 	change      []float32 // the latest shot less the mean of those before it
 	shade       shade
 	noise       noiseModel
+	grayNoise   float64 // of a pixel on Gray 10
 	bands       *bands
 
 	edges  outline
@@ -28,6 +30,7 @@ type series struct {
 	veil     *veil // nil without a calibration
 
 	// Set when the mirrors are read.
+	texture  float64 // the most that grain can dim a mirror, as a share
 	finder   *stuckFinder
 	readings []reading
 	weak     []int
@@ -48,7 +51,7 @@ type probe struct {
 }
 
 func newSeries(p *proof, v *view, shot string, unlit, white *frame) (*series, *trouble) {
-	s := &series{view: v, flickers: map[int]flicker{}, shots: []string{shot}, change: make([]float32, v.size())}
+	s := &series{view: v, flickers: map[int]flicker{}, shots: []string{shot}, change: bulk.Make[float32](v.size())}
 	var found bool
 	if s.last, s.edges, found = v.outline(white).baseline(); !found {
 		s.last = shift{} // stuck mirrors hide the outline; a moved camera would have spoilt the stripes
@@ -92,7 +95,7 @@ func (s *series) eachRow(f *frame, by shift, gain float64, do func(start int, le
 const rowsPerBand = 32
 
 func (s *series) plane(f *frame, by shift, gain float64) []float32 {
-	plane := make([]float32, s.size())
+	plane := bulk.Make[float32](s.size())
 	s.eachRow(f, by, gain, func(start int, levels []float32) { copy(plane[start:], levels) })
 	return plane
 }
@@ -139,7 +142,8 @@ func (s *series) add(p *proof, shot Shot, f *frame) *trouble {
 		}
 	}
 	moved := math.Hypot(m.x, m.y)
-	if m.found < 0.25 {
+	// A multitude of bright mirrors outshines the edge of Gray 10. The next white shot shows any move.
+	if swamped := shot.Spec == specGray && high > 1.7*low; m.found < 0.25 && !swamped {
 		moved = edgeReach
 	} else if shot.Spec == specWhite {
 		moved = max(moved, 6*m.scatter) // a turn or a zoom is not corrected for, so far less of it is allowed

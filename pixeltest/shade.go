@@ -12,13 +12,32 @@ import (
 type shade struct {
 	field
 	peak    float64
-	floor   float32 // a sample below this lies among dark mirrors
-	dimmest image.Point
+	floor   float32     // a sample below this lies among dark mirrors
+	dimmest image.Point // in the active array
+	lowest  float64     // level, the POM included
 }
+
+// at follows the light's slope out into the POM, where it cannot be seen.
+func (sh *shade) at(x, y int) float64 {
+	const baseline = 8 // blocks; long enough that dust on the edge does not tilt it much
+	level := sh.field.at(x, y)
+	left, top := int(sh.x0), int(sh.y0)
+	cx, cy := min(max(x, left-blockSide), left+sh.nx*blockSide), min(max(y, top-blockSide), top+sh.ny*blockSide)
+	if cx == x && cy == y {
+		return level
+	}
+	cx, cy = min(max(x, left), left+(sh.nx-1)*blockSide), min(max(y, top), top+(sh.ny-1)*blockSide)
+	beyond := math.Hypot(float64(x-cx), float64(y-cy))
+	steps := float64(min(baseline, min(sh.nx, sh.ny)/3+1)*blockSide) / beyond
+	inward := sh.field.at(cx+int(steps*float64(cx-x)), cy+int(steps*float64(cy-y)))
+	return max(level-max(inward-level, 0)/steps, level/20)
+}
+
+const blockSide = 8
 
 // measureShade averages the first white shot in blocks, leaving out stuck mirrors.
 func (s *series) measureShade(p *proof) *trouble {
-	const block = 8
+	const block = blockSide
 	var levels []float64
 	for _, pr := range s.probes {
 		levels = append(levels, pr.white)
@@ -45,9 +64,18 @@ func (s *series) measureShade(p *proof) *trouble {
 		}
 	}
 	sh.fill()
+	where := sh.dimmest
+	for _, x := range []int{-s.POM, s.Columns / 2, s.Columns + s.POM - 1} {
+		for _, y := range []int{-s.POM, s.Rows / 2, s.Rows + s.POM - 1} {
+			if level := sh.at(x, y); level < least {
+				least, where = level, image.Pt(x, y)
+			}
+		}
+	}
+	sh.lowest = least
 	s.shade = sh
 	return p.require(gateEvenness, 100*(least/sh.peak-flare), "The light is too uneven: the screen%s has %.0f%% of the brightest part's light. "+
-		"Clean the optics there, remove any obstruction, and centre the lamp.", near(sh.dimmest), 100*least/sh.peak)
+		"Clean the optics there, remove any obstruction, and centre the lamp.", near(where), 100*least/sh.peak)
 }
 
 // blockLevel is NaN for a block that is mostly dark mirrors.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dmdbench/dmdbench/internal/bulk"
 	"github.com/dmdbench/dmdbench/internal/parallel"
 )
 
@@ -72,7 +73,7 @@ func (f *stuckFinder) inner(x, y, margin int) bool {
 }
 
 func (f *stuckFinder) measureEdges() {
-	f.filled = make([]float32, f.size())
+	f.filled = bulk.Make[float32](f.size())
 	kernelAt := f.meanKernel(f.whiteShifts)
 	parallel.Bands(f.height, rowsPerBand, func(from, to int) {
 		for y := from - f.POM; y < to-f.POM; y++ {
@@ -164,7 +165,7 @@ func (f *stuckFinder) excess(i int, white float32) float32 {
 // peaks returns the samples on gray that are too bright.
 func (f *stuckFinder) peaks() []int {
 	// Most samples are below what the dimmest place would allow, and need no closer look.
-	dimmest := float32(f.shade.at(f.shade.dimmest.X, f.shade.dimmest.Y))
+	dimmest := float32(f.shade.lowest)
 	return f.scan(func(x0, y, count int, response float32, pick func(int)) {
 		least, start := max(0.2*response, 0.04), f.index(x0, y)
 		for n, level := range f.gray.mean[start:][:count] {

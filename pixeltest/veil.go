@@ -86,9 +86,7 @@ func (w *veil) lift(f *stuckFinder, readings []reading, marks []mark) (c cover) 
 		}
 	}
 	present := w.place(&f.grid, losses, &c)
-	var changes []float64
-	f.eachSampled(func(_, _, i int) { changes = append(changes, float64(f.change[i])) }) // of the last shot, a gray one
-	grayNoise := spread(changes)
+	darkLoss := float64(f.darkLoss())
 	for _, b := range present {
 		f.under(b, func(i int) {
 			loss, near := losses[i], w.glare[i]
@@ -98,11 +96,11 @@ func (w *veil) lift(f *stuckFinder, readings []reading, marks []mark) (c cover) 
 			x, y := f.place(i)
 			k, level := f.kernel(x, y, shift{}), f.shade.at(x, y)
 			whole := (1 - loss) * k.own() * f.contrast * level
-			limit := max(0.3*whole, 0.015*level) + 6*grayNoise + f.gray.swing*float64(f.grayActive)*level
+			limit := max(0.3*whole, 0.015*level) + 6*f.grayNoise + f.gray.swing*float64(f.grayActive)*level
 			switch marks[i] = unmarked; {
 			case float64(near-f.grayActive*f.white.mean[i]) > limit:
 				marks[i] = markGlint
-			case loss > opaqueLoss || loss > darkLoss && limit > 0.8*whole:
+			case loss > opaqueLoss || limit > 0.8*whole:
 				c.blind = append(c.blind, i)
 			case loss > darkLoss:
 				c.dim = append(c.dim, i)

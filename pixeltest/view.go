@@ -46,25 +46,32 @@ func (v *view) sample(f *frame, s spot) (sum float64) {
 // This is the analysis's inner loop, so it steps in fixed point.
 func (v *view) sampleRow(out []float32, f *frame, y int, by shift) {
 	const one = 1 << 32
-	width, pix := f.Width, f.Pix
+	right, bottom := float64(f.Width)-1.01, float64(f.Height)-1.01
+	u, w := v.mesh.along(0, y, by)
 	for from := 0; from < len(out); from += meshStep {
 		run := out[from:min(from+meshStep, len(out))]
-		s := v.spot(from-v.POM, y, by)
-		if !v.inPicture(s, 0.01) || !v.inPicture(s.moved(float64(len(run)-1), 0), 0.01) {
+		nextU, nextW := v.mesh.along(from/meshStep+1, y, by)
+		du, dw := (nextU-u)/meshStep, (nextW-w)/meshStep
+		if u > 0.01 && nextU > 0.01 && w > 0.01 && nextW > 0.01 && u < right && nextU < right && w < bottom && nextW < bottom {
+			sampleRun(run, f, int64(u*one), int64(w*one), int64(du*one), int64(dw*one))
+		} else {
 			for i := range run {
-				run[i] = float32(v.sample(f, s.moved(float64(i), 0)))
+				run[i] = float32(v.sample(f, spot{u: u + float64(i)*du, v: w + float64(i)*dw}))
 			}
-			continue
 		}
-		pu, pv, du, dv := int64(s.u*one), int64(s.v*one), int64(s.ux*one), int64(s.vx*one)
-		for i := range run {
-			at := int(pv>>32)*width + int(pu>>32)
-			fu, fv := int64(uint32(pu)>>22), int64(uint32(pv)>>22)
-			d, c, b, a := int64(pix[at+width+1]), int64(pix[at+width]), int64(pix[at+1]), int64(pix[at])
-			top, bottom := a<<10+(b-a)*fu, c<<10+(d-c)*fu
-			run[i] = float32(top<<10+(bottom-top)*fv) * (1.0 / (1 << 20))
-			pu, pv = pu+du, pv+dv
-		}
+		u, w = nextU, nextW
+	}
+}
+
+func sampleRun(run []float32, f *frame, pu, pv, du, dv int64) {
+	width, pix := f.Width, f.Pix
+	for i := range run {
+		at := int(pv>>32)*width + int(pu>>32)
+		fu, fv := int64(uint32(pu)>>22), int64(uint32(pv)>>22)
+		d, c, b, a := int64(pix[at+width+1]), int64(pix[at+width]), int64(pix[at+1]), int64(pix[at])
+		top, bottom := a<<10+(b-a)*fu, c<<10+(d-c)*fu
+		run[i] = float32(top<<10+(bottom-top)*fv) * (1.0 / (1 << 20))
+		pu, pv = pu+du, pv+dv
 	}
 }
 

@@ -4,6 +4,7 @@ package dmdtest
 import (
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"testing"
 
@@ -52,4 +53,22 @@ func Check(tb testing.TB, checks []dmd.Check, name string) dmd.Check {
 	}
 	require.Failf(tb, "missing check", "no %s among %v", name, checks)
 	return dmd.Check{}
+}
+
+// Need skips a test whose tool is missing, or fails it if CI is set.
+func Need(tb testing.TB, tool string, err error) {
+	tb.Helper()
+	if err != nil && os.Getenv("CI") != "" {
+		tb.Fatalf("%s is missing (%v); .ci/run installs it", tool, err)
+	} else if err != nil {
+		tb.Skipf("%s is missing (%v)", tool, err)
+	}
+}
+
+// OpenCV returns a Python interpreter that has OpenCV.
+func OpenCV(tb testing.TB) string {
+	tb.Helper()
+	const python = "/usr/bin/python3"
+	Need(tb, "python3-opencv", exec.CommandContext(tb.Context(), python, "-c", "import cv2").Run())
+	return python
 }

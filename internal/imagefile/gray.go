@@ -5,6 +5,7 @@ import (
 	"image/color"
 	"sync"
 
+	"github.com/dmdbench/dmdbench/internal/bulk"
 	"github.com/dmdbench/dmdbench/internal/parallel"
 )
 
@@ -26,7 +27,7 @@ func New(width, height int) *Gray {
 	if old, ok := buffers.Get().(*[]uint16); ok && cap(*old) >= width*height {
 		g.Pix = (*old)[:width*height]
 	} else {
-		g.Pix = make([]uint16, width*height)
+		g.Pix = bulk.Make[uint16](width * height)
 	}
 	return g
 }

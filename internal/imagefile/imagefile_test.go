@@ -1,0 +1,91 @@
+package imagefile
+
+import (
+	"encoding/binary"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func samples(tb testing.TB) map[string][]byte {
+	paths, err := filepath.Glob("testdata/*")
+	require.NoError(tb, err)
+	files := map[string][]byte{}
+	for _, path := range paths {
+		if slices.Contains(Suffixes, filepath.Ext(path)) {
+			files[filepath.Base(path)], err = os.ReadFile(path)
+			require.NoError(tb, err)
+		}
+	}
+	require.Equal(tb, 38, len(files))
+	return files
+}
+
+func TestEveryFormat(t *testing.T) {
+	for name, data := range samples(t) {
+		g, err := Decode(data)
+		if name == "rle.bmp" {
+			assert.ErrorContains(t, err, "save it as PNG")
+			continue
+		}
+		require.NoError(t, err, name)
+		require.Equal(t, [2]int{37, 23}, [2]int{g.Width, g.Height}, name)
+		white, tolerance := 65535.0, 0.007
+		if strings.HasPrefix(name, "float") {
+			white = 32767
+		}
+		if strings.Contains(name, "16") || strings.HasPrefix(name, "12") || white < 65535 {
+			tolerance = 0.0003
+		}
+		for i, v := range g.Pix {
+			require.InDelta(t, float64(i%37+2*(i/37))/100, float64(v)/white, tolerance, "%s, pixel %d", name, i)
+		}
+	}
+}
+
+func TestEXIFOrientation(t *testing.T) {
+	jpeg := samples(t)["gray.jpg"]
+	// The levels at the top left and top right, from the table in Exif 2.3, 4.6.4.
+	for orientation, want := range map[byte][2]float64{1: {0, 36}, 2: {36, 0}, 3: {80, 44}, 4: {44, 80}, 5: {0, 44}, 6: {44, 0}, 7: {80, 36}, 8: {36, 80}} {
+		exif := "\xff\xe1\x00\x22Exif\x00\x00MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00" + string(orientation) + "\x00\x00\x00\x00\x00\x00"
+		g, err := Decode(slices.Concat(jpeg[:2], []byte(exif), jpeg[2:]))
+		require.NoError(t, err)
+		assert.InDeltaSlice(t, want[:], []float64{float64(g.Pix[0]) / 655, float64(g.Pix[g.Width-1]) / 655}, 1, "orientation %d", orientation)
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	files := samples(t)
+	for name, data := range files {
+		_, err := Decode(data[:len(data)/2])
+		assert.Error(t, err, "half of %s", name)
+	}
+	bmp := files["rgb.bmp"]
+	binary.LittleEndian.PutUint64(bmp[18:], 30000<<32|30000)
+	for want, data := range map[string]string{
+		"30000x30000": string(bmp), "99999x2 pixels": "P5 99999 2 255\n", "cut short": "", "this kind of file": "GIF89a",
+	} {
+		path := filepath.Join(t.TempDir(), "shot.png")
+		require.NoError(t, os.WriteFile(path, []byte(data), 0o666))
+		_, err := Read(path)
+		require.ErrorContains(t, err, want)
+		assert.ErrorContains(t, err, path)
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	for _, data := range samples(f) {
+		f.Add(data)
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if g, err := Decode(data); err == nil {
+			require.Len(t, g.Pix, g.Width*g.Height)
+			g.Release()
+		}
+	})
+}

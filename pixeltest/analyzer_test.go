@@ -1,0 +1,203 @@
+package pixeltest_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture/sim"
+	"github.com/dmdbench/dmdbench/pixeltest"
+)
+
+func bright(x, y int) defect   { return defect{X: x, Y: y, Kind: pixeltest.Bright} }
+func dark(x, y int) defect     { return defect{X: x, Y: y, Kind: pixeltest.Dark} }
+func unstable(x, y int) defect { return defect{X: x, Y: y, Kind: pixeltest.Unstable} }
+
+// awkward has corners, edges, the POM's corner, touching pairs and a corner of the checkerboard's cells.
+var awkward = []defect{
+	bright(-12, -12), dark(0, 0), bright(191, 0), dark(8, 8), dark(40, 30), dark(41, 31), bright(100, 50), dark(101, 50),
+	unstable(60, 70), bright(-1, 90), unstable(191, 100), bright(20, 127), dark(191, 127), unstable(90, 135),
+}
+
+const black = 40 << 4
+
+func TestAnyOrientation(t *testing.T) {
+	t.Parallel()
+	for i, roll := range []float64{0, 37, 90, 183, 268} {
+		photos := series(t, 1, func(o *sim.Optics) { o.Roll, o.Mirrored, o.Keystone, o.Barrel = roll, i%2 == 1, 0.06, 0.04 }, awkward...)
+		r := analyze(t, photos, nil).Report()
+		assert.Equal(t, awkward, r.Defects, "%v°: %v", roll, r.Reasons)
+	}
+}
+
+func TestImperfectCameras(t *testing.T) {
+	t.Parallel()
+	photos := series(t, 2, func(o *sim.Optics) { o.Sampling = 2.5 }, awkward...)
+	gain := func(f func(shot, u, v int) float64) func(int, int, int, float64) float64 {
+		return func(shot, u, v int, level float64) float64 { return black + (level-black)*f(shot, u, v) }
+	}
+	for name, paint := range map[string]func(shot, u, v int, level float64) float64{
+		"10 bits unscaled": func(_, _, _ int, level float64) float64 { return level / 64 },
+		"gamma, 8 bits":    func(_, _, _ int, level float64) float64 { return 257 * math.Round(255*math.Pow(level/65535, 1/2.2)) },
+		"ambient light":    func(_, u, _ int, level float64) float64 { return level + 3000 + 5*float64(u) },
+		"Bayer":            gain(func(_, u, v int) float64 { return []float64{0.55, 1, 1, 0.7}[v%2*2+u%2] }),
+		"fading lamp":      gain(func(shot, _, _ int) float64 { return 1 - 0.005*float64(shot) }),
+		"bands":            gain(func(shot, _, v int) float64 { return 1 + 0.1*math.Sin(float64(v)/25+float64(shot*shot)) }),
+		"dust shadow":      gain(func(_, u, v int) float64 { return 1 - 0.4*math.Exp(-float64((u-200)*(u-200)+(v-230)*(v-230))/300) }),
+		"hot and dead pixels": func(_, u, v int, level float64) float64 {
+			return level*float64(min((u*7919+v*104729)%3001, 1)) + 20000*float64(1-min((u*6151+v*12289)%3011, 1))
+		},
+	} {
+		r := analyze(t, repaint(photos, paint), nil).Report()
+		assert.Equal(t, awkward, r.Defects, "%s: %v", name, r.Reasons)
+	}
+}
+
+func TestStuckLinesBlocksAndThousands(t *testing.T) {
+	t.Parallel()
+	var lines, thousands []defect
+	rng := rand.New(rand.NewPCG(1, 1))
+	for i := range 192 * 128 {
+		switch x, y := i%192, i/192; {
+		case y == 64, x > 150 && x < 170 && y < 20:
+			lines = append(lines, bright(x, y))
+		case x == 0, x > 30 && x < 60 && y > 80 && y < 110:
+			lines = append(lines, dark(x, y))
+		}
+		if rng.IntN(12) == 0 {
+			thousands = append(thousands, []defect{dark(i%192, i/192), bright(i%192, i/192)}[rng.IntN(2)])
+		}
+	}
+	for _, planted := range [][]defect{lines, thousands} {
+		r := analyze(t, series(t, 3, nil, planted...), nil).Report()
+		assert.Equal(t, dmd.Fail, r.Verdict, r.Reasons)
+		assert.True(t, slices.Equal(planted, r.Defects), "%d planted, %d found", len(planted), len(r.Defects))
+		assert.Less(t, len(strings.Join(r.Reasons, " ")), 600)
+	}
+}
+
+func requireInconclusive(t *testing.T, r pixeltest.Report, check string) {
+	t.Helper()
+	require.Equal(t, dmd.Inconclusive, r.Verdict, "%s: %v", check, r.Reasons)
+	assert.True(t, slices.ContainsFunc(r.Checks, func(c dmd.Check) bool { return c.Name == check && c.Outcome == dmd.Inconclusive }), "%s: %v", check, r.Reasons)
+}
+
+func TestEachGateCanClose(t *testing.T) {
+	t.Parallel()
+	for check, change := range map[string]func(*sim.Optics){
+		"light": func(o *sim.Optics) { o.White = 0.001 }, "saturation": func(o *sim.Optics) { o.White = 1.3 },
+		"sampling": func(o *sim.Optics) { o.Sampling = 1 }, "blur": func(o *sim.Optics) { o.Blur = 0.9 },
+		"noise": func(o *sim.Optics) { o.Noise = 0.06 }, "evenness": func(o *sim.Optics) { o.Shading = 1.05 },
+	} {
+		requireInconclusive(t, analyze(t, series(t, 4, change), nil).Report(), check)
+	}
+	photos := series(t, 4, nil)
+	require.Equal(t, dmd.Pass, analyze(t, photos, nil).Report().Verdict)
+	slid := func(shot, u, v int) float64 { return float64(photos[shot].Row(v)[min(max(u, 0), photos[0].Width-1)]) }
+	grain := func(u, v int) float64 { return rand.New(rand.NewPCG(uint64(u), uint64(v))).Float64() }
+	late := func(shot int) int { return min(shot/20, 1) }
+	for check, paint := range map[string]func(shot, u, v int, level float64) float64{
+		"coverage":   func(shot, u, v int, _ float64) float64 { return slid(shot, u+22, v) },
+		"movement":   func(shot, u, v int, _ float64) float64 { return slid(shot, u+5*late(shot), v) },
+		"residual":   func(shot, u, v int, _ float64) float64 { return slid(shot, u+v/30%2, v) },
+		"lamp_drift": func(shot, _, _ int, level float64) float64 { return black + (level-black)*(1-0.35*float64(late(shot))) },
+		"texture":    func(_, u, v int, level float64) float64 { return black + (level-black)*(1-0.2*grain(u, v)) },
+		"bad_pixels": func(_, u, v int, level float64) float64 { return level * min(math.Floor(60*grain(u, v)), 1) },
+		"contrast": func(shot, u, v int, level float64) float64 {
+			return 0.7*level + 0.2*slid(min(shot, 1), u, v)*float64(shot/10*(1-min(shot/13, 1)))
+		},
+		"banding": func(shot, _, v int, level float64) float64 {
+			return black + (level-black)*(1+0.25*float64(late(shot))*math.Sin(float64(v)/3.7))
+		},
+	} {
+		requireInconclusive(t, analyze(t, repaint(photos, paint), nil).Report(), check)
+	}
+}
+
+// Each photograph in turn is replaced by a fresh one of the pattern before it, or swapped with it.
+func TestNoWrongFramePasses(t *testing.T) {
+	t.Parallel()
+	photos := series(t, 5, nil)
+	rng := rand.New(rand.NewPCG(5, 5))
+	again := repaint(photos, func(_, _, _ int, level float64) float64 { return level + 16*float64(rng.IntN(3)-1) })
+	for i := 1; i < len(photos); i++ {
+		stale, swapped, repeated := slices.Clone(photos), slices.Clone(photos), slices.Clone(photos)
+		stale[i], swapped[i], swapped[i-1], repeated[i] = again[i-1], photos[i-1], photos[i], photos[max(i-2, 0)]
+		for name, wrong := range map[string][]photo{"stale": stale, "swapped": swapped, "repeated": repeated} {
+			r := analyze(t, wrong, nil).Report()
+			assert.Equal(t, dmd.Inconclusive, r.Verdict, "shot %d %s: %v", i+1, name, r.Reasons)
+		}
+	}
+	assert.Equal(t, dmd.Inconclusive, analyze(t, photos[:31], nil).Report().Verdict)
+}
+
+func TestOneLapseIsCaughtInAnyWatchedShot(t *testing.T) {
+	t.Parallel()
+	good, stuckOn, stuckOff := series(t, 6, nil), series(t, 6, nil, bright(70, 40)), series(t, 6, nil, dark(70, 40))
+	caught := 0
+	for i, shot := range pixeltest.NewPlan(testPart(t), 1).Shots {
+		if lapse := map[string][]photo{"white": stuckOff, "gray10": stuckOn}[shot.Spec]; lapse != nil {
+			photos := slices.Clone(good)
+			photos[i] = lapse[i]
+			assert.Equal(t, []defect{unstable(70, 40)}, analyze(t, photos, nil).Report().Defects, shot.Name)
+			caught++
+		}
+	}
+	assert.InDelta(t, 1-math.Pow(0.9, float64(caught)), analyze(t, good, nil).Report().Catch[2].Chance, 1e-5)
+	assert.InDelta(t, 1-math.Pow(0.9, 37), pixeltest.NewPlan(testPart(t), 2).Catch()[2].Chance, 1e-5)
+}
+
+func TestFolders(t *testing.T) {
+	t.Parallel()
+	dir, plan := t.TempDir(), pixeltest.NewPlan(testPart(t), 1)
+	for i, p := range series(t, 7, nil, awkward...) {
+		saveTIFF(t, filepath.Join(dir, strings.ToUpper(plan.Shots[i].Name)+".TIFF"), p.Gray16())
+	}
+	write := func(name string) {
+		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte("II*\x00 junk"), 0o666))
+	}
+	score := func() (*pixeltest.Analyzer, error) {
+		a := analyze(t, nil, nil)
+		return a, a.AddFolder(t.Context(), dir)
+	}
+	write("Thumbs.db")
+	write("._02-white.tiff")
+	write("notes.png")
+	a, err := score()
+	require.NoError(t, err)
+	r := a.Report()
+	assert.Equal(t, awkward, r.Defects)
+
+	pictures := a.Pictures(r)
+	require.Len(t, pictures, 1+len(awkward))
+	for i, d := range awkward {
+		p := pictures[1+i]
+		assert.Equal(t, fmt.Sprintf("%s_x%d_y%d", d.Kind, d.X, d.Y), p.Name)
+		onWhite, _, _, _ := p.Image.At(4+90, 18+90).RGBA()
+		onGray, _, _, _ := p.Image.At(188+90, 18+90).RGBA()
+		switch d.Kind {
+		case pixeltest.Bright:
+			assert.Greater(t, onGray, uint32(35000), p.Name)
+		case pixeltest.Dark:
+			assert.Less(t, onWhite, uint32(42000), p.Name)
+		case pixeltest.Unstable:
+			assert.Greater(t, p.Image.Bounds().Dx(), 3*180, "the shot of a lapse is shown too")
+		}
+	}
+
+	write("15-GRAY10.TIFF")
+	_, err = score()
+	require.ErrorContains(t, err, "15-GRAY10.TIFF")
+	write("15-gray10.png")
+	_, err = score()
+	assert.ErrorContains(t, err, "keep one")
+}
