@@ -116,6 +116,9 @@ func coordinate(name, cell string) (int, error) {
 	if thousands.MatchString(text) && !strings.HasSuffix(text, ",000") {
 		text = text[:1] + text[len(text)-3:]
 	}
+	if x, err := strconv.ParseFloat(text, 32); err == nil && strings.Contains(text, "E+") && x == float64(int16(x)) {
+		return int(x), nil
+	}
 	n, err := strconv.Atoi(text)
 	if err != nil {
 		return 0, fmt.Errorf("%s is %.40q; write a whole number of mirrors, with no separator or decimals", name, cell)

@@ -76,6 +76,7 @@ func TestDefectFilesAsPeopleSaveThem(t *testing.T) {
 	require.NoError(t, err)
 	for _, text := range []string{
 		wide,
+		"x,y,kind\n# the \"first\", by eye\n1.919E+03,２０,dark\n#end\n-3,40,bright",
 		"1919,20,dark\n-3,40,bright",
 		"\ufeffX;Y;Kind\r\n1919;20;DARK\r\n;;\r\n\r\n-3;40;Bright\r\n",
 		"sep=;\rLot 7, M\xfcller\r\rkind;note;y;x\rdark;\"a;b\";20,00;1 919\r bright ;;40;−3\r",
@@ -94,6 +95,7 @@ func TestBadDefectFiles(t *testing.T) {
 		"x,y,kind\n1,2,drak":               `line 2.*dark`,
 		"x,y,kind\n1.5,2,dark":             `line 2.*whole number`,
 		"x,y,kind\n1.000,2,dark":           `line 2.*whole number`,
+		"x,y,kind\n#N/A,2,bright":          `line 2.*whole number`,
 		"x,y,kind\n1,2":                    `line 2.*kind`,
 		"x,y,kind\n1,2,\"dark":             `line 2.*quot`,
 		"1,2,dark\nx,y,kind":               `line 1.*above the header`,

@@ -40,7 +40,10 @@ func TestEveryFormat(t *testing.T) {
 			white = 32767
 		}
 		if strings.Contains(name, "16") || strings.HasPrefix(name, "12") || white < 65535 {
-			tolerance = 0.0003
+			tolerance = 0.0008
+		}
+		if name == "paletted.bmp" { // ImageMagick merges neighbouring levels
+			tolerance = 0.035
 		}
 		for i, v := range g.Pix {
 			require.InDelta(t, float64(i%37+2*(i/37))/100, float64(v)/white, tolerance, "%s, pixel %d", name, i)

@@ -4,6 +4,7 @@ package suggest
 import (
 	"fmt"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 )
@@ -12,10 +13,10 @@ import (
 func Hint(word string, choices []string) string {
 	all := "choose from " + strings.Join(choices, ", ")
 	const longestWord = 64
-	if len(word) > longestWord {
+	if utf8.RuneCountInString(word) > longestWord {
 		return all
 	}
-	best, least := "", len(word)/3+2
+	best, least := "", utf8.RuneCountInString(word)/3+2
 	for _, c := range choices {
 		if d := levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(c)); d < least {
 			best, least = c, d

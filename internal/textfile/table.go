@@ -4,8 +4,11 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // maxPreamble is how many lines of titles and blanks may stand above a header.
@@ -60,7 +63,7 @@ func newReader(text string, comma rune) *csv.Reader {
 
 func tidy(cells []string) {
 	for i, c := range cells {
-		cells[i] = strings.Trim(c, " \t\u00a0\u200b\u202f\u3000")
+		cells[i] = strings.Trim(width.Fold.String(c), " \t\u00a0\u200b\u202f")
 	}
 }
 
@@ -88,9 +91,12 @@ func repeated(cells, columns []string) string {
 	return ""
 }
 
+// comments are lines that start with # and a space, or with # and no separator after it.
+// A spreadsheet's #N/A in the first column is no comment: dropping that row would lose data.
+var comments = regexp.MustCompile(`(?m)^#( .*|[^,;\t|\n]*)$`)
+
 func readRows(name, text string, above int, comma rune, columns []string, places []int, each func(Row) error) error {
-	r := newReader(text, comma)
-	r.Comment = '#'
+	r := newReader(comments.ReplaceAllString(text, ""), comma)
 	for {
 		cells, err := r.Read()
 		if errors.Is(err, io.EOF) {
