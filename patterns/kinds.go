@@ -67,10 +67,18 @@ const crosshairGap = 4
 func crosshair(a *args) Generator {
 	r := a.array
 	x, y := a.number("X", -r.POM, r.Columns+r.POM-1), a.number("Y", -r.POM, r.Rows+r.POM-1)
+	ground := 0
+	if len(a.words) > 0 {
+		ground = a.number("GROUND", 0, 255)
+	}
+	lines := uint8(255)
+	if ground > 128 {
+		lines = 0
+	}
 	near := func(i int) Pulse { return span(i-crosshairGap, 2*crosshairGap+1) }
 	truth := x0&^y1 | y0&^x1
 	if nx, ny := min(max(x, 0), r.Columns-1), min(max(y, 0), r.Rows-1); nx != x && ny != y {
 		x, y, truth = nx, ny, x1&y1
 	}
-	return Generator{X: [2]Pulse{span(x, 1), near(x)}, Y: [2]Pulse{span(y, 1), near(y)}, Truth: truth, On: 255}
+	return Generator{X: [2]Pulse{span(x, 1), near(x)}, Y: [2]Pulse{span(y, 1), near(y)}, Truth: truth, On: lines, Off: uint8(ground)}
 }

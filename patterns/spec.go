@@ -32,7 +32,7 @@ var kinds = []kind{
 	{"border", "border[:WIDTH]", "the array's outline", border},
 	{"dots", "dots[:PITCH[:SIZE]]", "a lattice of square dots", dots},
 	{"graycode", "graycode:x|y:BIT[:CELL]", "one bit of the reflected Gray code of the cell number", grayCode},
-	{"crosshair", "crosshair:X,Y", "lines to one mirror, with the centre left open", crosshair},
+	{"crosshair", "crosshair:X,Y[,GROUND]", "lines to one mirror on a gray level, with the centre left open", crosshair},
 }
 
 // Usage returns the form and a description of each spec.

@@ -8,6 +8,9 @@ import (
 )
 
 func (r *run) optical(ctx context.Context) error {
+	if r.job.ByEye != nil {
+		return r.byEye(ctx)
+	}
 	if r.Camera == nil {
 		r.conclude(dmd.Inconclusive, "no picture was taken, since the bench has no camera. Connect one and test again")
 		return &finding{outcome: dmd.Skipped, text: "no camera"}

@@ -26,7 +26,7 @@ type Result struct {
 	Operator string `json:"operator,omitempty"`
 	// Simulated is true if either the fixture or the camera was.
 	Simulated bool `json:"simulated"`
-	// Method is how the mirrors were judged: "camera", or empty if they were not.
+	// Method is how the mirrors were judged: "camera", "eye", or empty if they were not.
 	Method string `json:"method,omitempty"`
 	pixeltest.Report
 	Steps []Step `json:"steps"`

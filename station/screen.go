@@ -3,6 +3,7 @@ package station
 import (
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/dmdbench/dmdbench/dmd"
@@ -122,4 +123,16 @@ func (s *Screen) Aim(ctx context.Context, points ...pixeltest.Point) (pixeltest.
 func (s *Screen) analyzer() (*pixeltest.Analyzer, error) {
 	job := s.run.job
 	return pixeltest.NewAnalyzer(job.Part, pixeltest.NewPlan(job.Part, job.Repeats))
+}
+
+// Point puts the crosshair on a defect, on the screen that shows its kind best.
+func (s *Screen) Point(ctx context.Context, d pixeltest.Defect) error {
+	if d.Kind == pixeltest.Dark {
+		return s.point(ctx, d.X, d.Y, 255)
+	}
+	return s.point(ctx, d.X, d.Y, 10)
+}
+
+func (s *Screen) point(ctx context.Context, x, y, ground int) error {
+	return s.Show(ctx, fmt.Sprintf("crosshair:%d,%d,%d", x, y, ground))
 }

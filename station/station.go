@@ -15,7 +15,7 @@ import (
 type Station struct {
 	// Connect opens the fixture for one run, which closes it.
 	Connect func(ctx context.Context) (*fixture.Client, error)
-	// Camera may be nil, and then no part passes.
+	// Camera may be nil, and then a part can pass only by eye.
 	Camera camera.Camera
 	// Calibration, if set, returns the bench's blemishes as seen with a type of part, or nil.
 	Calibration func(part *dmd.Part, simulated bool) *pixeltest.Survey
@@ -29,6 +29,9 @@ type Job struct {
 	Serial, Lot, Operator string
 	// Repeats buys more shots in which to catch an unstable mirror: see [pixeltest.NewPlan].
 	Repeats int
+	// ByEye, if set, has a person inspect the mirrors in place of the camera. It must return
+	// when its context ends.
+	ByEye func(context.Context, *Eye) error
 }
 
 // Inspect tests one part. Cancelling ctx aborts the test, but never its power-down.
@@ -104,4 +107,15 @@ func (r *run) finish(ctx context.Context) {
 		err = errors.New("the power-down could not be confirmed. The fixture parks and powers down alone within 2 s of losing the host; reconnect before removing the part")
 	}
 	r.perform(ctx, StepPowerDown, start, func(context.Context) error { return err })
+}
+
+// Secure reaches the fixture between runs, and powers the socket down if it was left on.
+// With no error, the part is safe to remove.
+func (s *Station) Secure(ctx context.Context) (fixture.Identity, error) {
+	client, err := s.Connect(ctx)
+	if err != nil {
+		return fixture.Identity{}, err
+	}
+	defer client.Close()
+	return client.Identity(), client.PowerDown(ctx)
 }

@@ -78,14 +78,16 @@ func (a *app) root() *cobra.Command {
 	root := group(&cobra.Command{
 		Use:   "dmdbench",
 		Short: "Inspect TI DMDs against their datasheets",
-		Long: "dmdbench powers a DMD, shows test patterns, finds defective mirrors and scores them.\n\n" +
+		Long: "dmdbench powers a DMD, shows test patterns, finds defective mirrors and scores them.\n" +
+			"With no command, on a terminal, it opens the technician's station.\n\n" +
 			"Exit codes: 0 pass, 1 fail, 2 bad usage or input, 3 inconclusive, 4 bench error or aborted.\n" +
 			"DMDBENCH_HOME overrides the folder for settings and records.",
-		Example:       "  dmdbench inspect --fixture sim --part DLP780NE --serial DEMO1",
+		Example:       "  dmdbench --fixture sim\n  dmdbench inspect --fixture sim --part DLP780NE --serial DEMO1",
 		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}, a.inspectCommand(), a.scoreCommand(), a.patternsCommand(), a.partsCommand(), a.cameraCommand(), a.recordsCommand(), a.simCommand())
+	a.stationFlags(root)
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())

@@ -103,8 +103,11 @@ func (p *page) record(r record.Record) {
 		p.items("  Skipped: ", []string{fmt.Sprintf("%s (%s).", strings.Join(skipped[note], ", "), note)})
 	}
 	about := fmt.Sprintf("Record %s, %s", r.ID, r.Started.Local().Format(time.DateTime))
+	if r.Method == "eye" {
+		about += ", inspected by eye"
+	}
 	if r.Operator != "" {
-		about += ", by " + r.Operator
+		about += ", operator " + r.Operator
 	}
 	if r.RetestOf != "" {
 		about += ", a retest of " + r.RetestOf

@@ -59,7 +59,7 @@ func write(name string, data []byte) error {
 }
 
 func writeSynced(path string, data []byte) error {
-	f, err := os.Create(path)
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600) // a camera's URL may hold a password
 	if err != nil {
 		return err
 	}

@@ -76,7 +76,7 @@ func quantity(value float64, unit string) string {
 	switch {
 	case unit == "A":
 		return dmd.Amps(value).String()
-	case value == 1 && (unit == "mirrors" || unit == "shots"):
+	case value == 1 && (unit == "mirrors" || unit == "shots" || unit == "screens"):
 		unit = strings.TrimSuffix(unit, "s")
 	}
 	text := strconv.FormatFloat(value, 'f', 3, 64)

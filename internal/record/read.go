@@ -38,7 +38,10 @@ type Summary struct {
 }
 
 // Filter picks runs. An empty field matches any.
-type Filter struct{ Serial, Lot string }
+type Filter struct {
+	Serial, Lot string
+	Since       time.Time
+}
 
 // List returns the runs that match, oldest first.
 func (s *Store) List(ctx context.Context, f Filter) ([]Summary, error) {
@@ -48,6 +51,9 @@ func (s *Store) List(ctx context.Context, f Filter) ([]Summary, error) {
 	}
 	if f.Lot != "" {
 		where, args = where+" AND lot = ?", append(args, f.Lot)
+	}
+	if !f.Since.IsZero() {
+		where, args = where+" AND started >= ?", append(args, f.Since.UTC().Format(timeLayout))
 	}
 	list, err := s.summaries(ctx, where, args...)
 	return list, s.failed("read", err)

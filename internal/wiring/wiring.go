@@ -25,6 +25,17 @@ type Spec struct {
 	Sim     SimSpec
 }
 
+// IsSim reports whether the fixture is the built-in simulator.
+func (s Spec) IsSim() bool { return strings.EqualFold(s.Fixture, "sim") }
+
+// Fixtures returns the names of the serial ports that a fixture could be on.
+func Fixtures() (names []string) {
+	for _, port := range serial.List() {
+		names = append(names, "serial:"+port)
+	}
+	return names
+}
+
 // SimSpec describes the simulated part and bench.
 type SimSpec struct {
 	DefectFile string
@@ -49,7 +60,7 @@ func Open(spec Spec, part *dmd.Part) (*Bench, error) {
 		}
 	}
 	switch kind, port, _ := strings.Cut(spec.Fixture, ":"); {
-	case strings.EqualFold(spec.Fixture, "sim"):
+	case spec.IsSim():
 		if b.sim, err = spec.Sim.start(part, nil); err != nil {
 			return nil, err
 		}
@@ -75,6 +86,17 @@ func Open(spec Spec, part *dmd.Part) (*Bench, error) {
 
 // Simulated reports whether the fixture is the built-in simulator.
 func (b *Bench) Simulated() bool { return b.sim != nil }
+
+// SimView is the simulated screen as a person would see it.
+type SimView = sim.View
+
+// Look returns what the built-in simulator shows, or nil for any other bench.
+func (b *Bench) Look() *SimView {
+	if b.sim == nil {
+		return nil
+	}
+	return new(b.sim.Look())
+}
 
 // Close stops the simulator, if there is one.
 func (b *Bench) Close() {

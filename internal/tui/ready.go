@@ -1,0 +1,157 @@
+package tui
+
+import (
+	"cmp"
+	"crypto/rand"
+	"fmt"
+	"slices"
+	"strings"
+
+	"charm.land/lipgloss/v2"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/plain"
+)
+
+// ready waits for a scan, and shows the last verdict meanwhile.
+type ready struct{}
+
+func (ready) prompt(m *model) string {
+	if m.byEye {
+		return "Seat a part and scan it, to inspect by eye"
+	}
+	return "Seat a part and scan it"
+}
+
+func (ready) submit(m *model, line string) { m.scan(line) }
+
+func (ready) keys(m *model) []binding {
+	keys := []binding{{"f2", "Setup", func() { m.ask(allQuestions) }}}
+	if m.last != nil {
+		keys = append(keys, binding{"f3", "Checks", func() { m.show(&details{}) }})
+	}
+	if len(m.last.defects()) > 0 {
+		keys = append(keys, binding{"f4", "Map", func() { m.show(newAtlas(m.last)) }}, binding{"f5", "Review", m.review})
+	}
+	if m.hasCamera() {
+		other := map[bool]string{false: "By eye", true: "Camera"}[m.byEye]
+		keys = append(keys, binding{"f6", other, func() { m.byEye = !m.byEye }}, binding{"f7", "Aim", m.aim})
+	}
+	if m.Spec.IsSim() {
+		keys = append(keys, binding{"f9", "Next part", func() {
+			marking := "SIM" + rand.Text()[:5]
+			if m.part == nil {
+				marking = "*DLP780NE " + marking
+			}
+			m.scan(marking)
+		}})
+	}
+	return append(keys, binding{"ctrl+c", "Quit", nil})
+}
+
+func (r ready) view(m *model, width, height int) string {
+	var top []string
+	if m.trouble != "" {
+		top = append(top, bad.Render("The fixture cannot be reached."), wrap(m.trouble+" The station carries on by itself once it answers.", width), "")
+	}
+	if m.last == nil {
+		top = append(top, keyCap.Render(banner("scan", width, height/3)), "", r.welcome(m, width), "")
+		return stack(append(top, m.tray())...)
+	}
+	head := stack(append(top, r.verdict(m.last, width, height-len(top)))...)
+	rest := height - lipgloss.Height(head) - 1
+	tray := m.tray()
+	if rest < lipgloss.Height(tray) {
+		tray = m.yield()
+	}
+	checks := briefChecks(m.last.Checks, rest)
+	columns := []string{box(checks, min(max(lipgloss.Width(checks), 36), width-lipgloss.Width(tray)-3), rest), tray}
+	if room := width - lipgloss.Width(beside(columns...)) - 3; room >= 44 && rest >= 12 && m.last.Method != "" {
+		columns = append(columns, newViewport(m.last.part.Array).draw(room, rest, scene{marks: m.last.Defects}))
+	}
+	return stack(head, "", beside(columns...))
+}
+
+func (ready) welcome(m *model, width int) string {
+	lines := []string{"Seat the part, close the socket, and scan or type its marking. The test starts by itself."}
+	if m.part != nil && m.part.Handling != "" {
+		lines = append(lines, m.part.Handling)
+	}
+	if m.Spec.IsSim() {
+		lines = append(lines, "No scanner? F9 takes the next part from the simulator's tray.")
+	}
+	for i, line := range lines {
+		lines[i] = wrap(line, width)
+	}
+	return stack(lines...)
+}
+
+func (ready) verdict(o *outcome, width, height int) string {
+	style := styleOf(o.Verdict)
+	facts := []string{style.Render(strings.ToUpper(string(o.Verdict))), plain.Safe(o.Part + " " + o.Serial)}
+	for _, note := range []struct {
+		applies bool
+		text    string
+	}{{o.Simulated, "simulated"}, {o.Method == "eye", "by eye"}, {o.RetestOf != "", "retest"}, {len(o.Looser) > 0, "looser limits"}} {
+		if note.applies {
+			facts = append(facts, "("+note.text+")")
+		}
+	}
+	blocks := []string{style.Render(banner(string(o.Verdict), width, height*2/7)), "", strings.Join(facts, " ")}
+	if notes := o.notes(width, false); notes != "" {
+		const most = 5
+		if lines := strings.Split(notes, "\n"); len(lines) > max(most, height/4) {
+			notes = stack(append(lines[:max(most, height/4)-1], faint.Render("F3 has the rest."))...)
+		}
+		blocks = append(blocks, notes)
+	}
+	return stack(blocks...)
+}
+
+// notes are the reasons, warnings and skipped steps in words.
+func (o *outcome) notes(width int, all bool) string {
+	notes := slices.Clone(o.Reasons)
+	for _, w := range o.Warnings {
+		notes = append(notes, "Warning: "+w)
+	}
+	var skipped []string
+	for _, s := range o.Steps {
+		if s.Outcome == dmd.Skipped && all {
+			notes = append(notes, fmt.Sprintf("Skipped: %s (%s).", s.Name, s.Note))
+		} else if s.Outcome == dmd.Skipped {
+			skipped = append(skipped, s.Name)
+		}
+	}
+	if len(skipped) > 0 {
+		notes = append(notes, "Skipped: "+strings.Join(skipped, ", ")+".")
+	}
+	for _, l := range o.Looser {
+		if all {
+			notes = append(notes, "House limits: "+l+".")
+		}
+	}
+	for i, note := range notes {
+		notes[i] = wrap(note, width)
+	}
+	return stack(notes...)
+}
+
+// briefChecks lists what went wrong, then the mirrors' limits, then as many others as fit.
+func briefChecks(checks []dmd.Check, height int) string {
+	rank := func(c dmd.Check) int {
+		switch {
+		case c.Outcome != dmd.Pass:
+			return 0
+		case c.Unit == "mirrors" && c.Source != "":
+			return 1
+		}
+		return 2
+	}
+	checks = slices.Clone(checks)
+	slices.SortStableFunc(checks, func(a, b dmd.Check) int { return cmp.Compare(rank(a), rank(b)) })
+	if len(checks) <= height {
+		return checkTable(checks, true)
+	}
+	shown := max(height-1, 0)
+	return strings.TrimPrefix(stack(checkTable(checks[:shown], true), faint.Render(fmt.Sprintf("F3 shows all %d checks.", len(checks)))), "\n")
+}

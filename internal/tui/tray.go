@@ -1,0 +1,110 @@
+package tui
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/record"
+)
+
+// loadLot reads the lot's runs from the records, so the tray outlives a restart.
+func (m *model) loadLot() {
+	store, lot, simulated := m.store, m.Lot, m.simulated()
+	filter := record.Filter{Lot: lot}
+	if lot == "" {
+		filter.Since = m.since
+	}
+	if m.crew.ctx.Err() != nil {
+		return
+	}
+	m.loads++
+	load := m.loads
+	m.crew.start(func(ctx context.Context) update {
+		runs, err := store.List(ctx, filter)
+		runs = slices.DeleteFunc(runs, func(r record.Summary) bool { return r.Simulated != simulated || r.Lot != lot })
+		return func(m *model) {
+			if err != nil {
+				m.complain(err)
+			} else if load == m.loads {
+				m.runs = runs
+			}
+		}
+	})
+}
+
+// trayPart is the type of part that the tray holds, or nil if none has been scanned or chosen.
+func (m *model) trayPart() *dmd.Part {
+	if m.part == nil && m.last != nil {
+		return m.last.part
+	}
+	return m.part
+}
+
+// pockets returns the latest run of each part, in the order that the parts came. A retest
+// that was cut short takes back no verdict.
+func (m *model) pockets() (pockets []record.Summary) {
+	places := map[string]int{}
+	for _, r := range m.runs {
+		if part := m.trayPart(); part == nil || r.Part != part.Name {
+			continue
+		}
+		serial := strings.ToUpper(r.Serial)
+		if i, again := places[serial]; !again {
+			places[serial], pockets = len(pockets), append(pockets, r)
+		} else if judged(r.Verdict) || !judged(pockets[i].Verdict) {
+			pockets[i] = r
+		}
+	}
+	return pockets
+}
+
+func judged(v dmd.Verdict) bool { return v == dmd.Pass || v == dmd.Fail }
+
+func (m *model) yield() string {
+	counts, pockets := map[dmd.Verdict]int{}, m.pockets()
+	for _, r := range pockets {
+		counts[r.Verdict]++
+	}
+	pass, fail := counts[dmd.Pass], counts[dmd.Fail]
+	yield := "Lot yield: none yet"
+	if pass+fail > 0 {
+		yield = fmt.Sprintf("Lot yield: %.1f%%", 100*float64(pass)/float64(pass+fail))
+	}
+	return stack(fmt.Sprintf("P %d pass  F %d fail  ? %d open", pass, fail, len(pockets)-pass-fail), yield)
+}
+
+// tray draws the tray that holds the newest part. A pointer marks the part just tested.
+func (m *model) tray() string {
+	part := m.trayPart()
+	if part == nil {
+		return ""
+	}
+	size, pockets := part.Tray.Rows*part.Tray.Columns, m.pockets()
+	if size == 0 {
+		return m.yield()
+	}
+	number := max(len(pockets)-1, 0) / size
+	pockets = pockets[number*size:]
+	lines := []string{strong.Render(fmt.Sprintf("Tray %d", number+1)) + fmt.Sprintf(": %d of %d", len(pockets), size)}
+	for i := range size {
+		if i%part.Tray.Columns == 0 {
+			lines = append(lines, "")
+		}
+		cell := faint.Render(" · ")
+		if i < len(pockets) {
+			r, letter, edges := pockets[i], "?", "  "
+			if judged(r.Verdict) {
+				letter = strings.ToUpper(string(r.Verdict[:1]))
+			}
+			if m.last != nil && strings.EqualFold(r.Serial, m.last.Serial) {
+				edges = "[]"
+			}
+			cell = edges[:1] + styleOf(r.Verdict).Render(letter) + edges[1:]
+		}
+		lines[len(lines)-1] += cell
+	}
+	return stack(append(lines, m.yield())...)
+}

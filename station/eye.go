@@ -1,0 +1,145 @@
+package station
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/pixeltest"
+)
+
+// EyeScreen is one screen of an inspection by eye.
+type EyeScreen struct {
+	Name, Spec string
+	LookFor    string
+	// ground is the gray level behind the crosshair, on which this screen's defects still show.
+	ground int
+}
+
+// EyeScreens returns the screens that must all be confirmed before a pass.
+func EyeScreens() []EyeScreen {
+	return []EyeScreen{
+		{"Gray 10", "gray10", "Look for bright mirrors, in the dark border (the POM) too.", 10},
+		{"White", "white", "Look for dark mirrors.", 255},
+		{"Black", "black", "Look for mirrors that are bright or that flicker.", 0},
+		{"Checkerboard", "checker:4", "Look for mirrors that flicker or break the pattern.", 128},
+		{"Inverse checkerboard", "~checker:4", "Look for mirrors that flicker or break the pattern.", 128},
+	}
+}
+
+// Eye is an inspection by eye under way. It keeps the marks, and which screens were confirmed.
+type Eye struct {
+	screen    *Screen
+	viewing   bool
+	current   int
+	plain     bool // the current screen is up, with no crosshair
+	confirmed []bool
+	history   []pixeltest.Defect
+}
+
+// ConfirmViewing records that the inspector has the part's viewing conditions.
+func (e *Eye) ConfirmViewing() { e.viewing = true }
+
+// Show puts up one of [EyeScreens].
+func (e *Eye) Show(ctx context.Context, screen int) error {
+	screens := EyeScreens()
+	if screen < 0 || screen >= len(screens) {
+		return fmt.Errorf("there is no screen %d", screen)
+	}
+	e.current = screen
+	err := e.screen.Show(ctx, screens[screen].Spec)
+	e.plain = err == nil
+	return err
+}
+
+// Point puts the crosshair on a mirror, in place of the current screen.
+func (e *Eye) Point(ctx context.Context, x, y int) error {
+	e.plain = false
+	return e.screen.point(ctx, x, y, EyeScreens()[e.current].ground)
+}
+
+// Rest spares the part while the inspector is away.
+func (e *Eye) Rest(ctx context.Context) error {
+	e.plain = false
+	return e.screen.Rest(ctx)
+}
+
+// Confirm records that the current screen has been looked over. It reports false, and does
+// nothing, unless that screen is what the part now shows.
+func (e *Eye) Confirm() bool {
+	e.confirmed[e.current] = e.confirmed[e.current] || e.plain
+	return e.plain
+}
+
+// Current returns the index of the screen last shown.
+func (e *Eye) Current() int { return e.current }
+
+// Confirmed reports which of [EyeScreens] have been confirmed.
+func (e *Eye) Confirmed() []bool { return slices.Clone(e.confirmed) }
+
+// Mark records a defect, in place of any earlier mark on that mirror.
+func (e *Eye) Mark(d pixeltest.Defect) error {
+	report, err := pixeltest.Score(e.screen.run.job.Part, []pixeltest.Defect{d})
+	if err == nil && len(report.Defects) == 0 {
+		err = errors.New("mirrors of the POM are always off, so a dark one is no defect")
+	}
+	if err == nil {
+		e.history = append(e.history, d)
+	}
+	return err
+}
+
+// Undo takes back the last mark, and returns it. It reports false if there is none.
+func (e *Eye) Undo() (last pixeltest.Defect, ok bool) {
+	if ok = len(e.history) > 0; ok {
+		last, e.history = e.history[len(e.history)-1], e.history[:len(e.history)-1]
+	}
+	return last, ok
+}
+
+// Report scores the marks so far, as if every screen had been confirmed.
+func (e *Eye) Report() pixeltest.Report {
+	var marks []pixeltest.Defect
+	for _, d := range e.history {
+		marks = append(slices.DeleteFunc(marks, func(old pixeltest.Defect) bool { return old.X == d.X && old.Y == d.Y }), d)
+	}
+	report, _ := pixeltest.Score(e.screen.run.job.Part, marks) // Mark let in nothing that Score refuses
+	return report
+}
+
+func (r *run) byEye(ctx context.Context) error {
+	r.result.Method = "eye"
+	e := &Eye{confirmed: make([]bool, len(EyeScreens()))}
+	err := r.withScreen(ctx, func(ctx context.Context, screen *Screen) error {
+		e.screen = screen
+		if err := r.job.ByEye(ctx, e); err != nil {
+			return err
+		}
+		return screen.Rest(ctx)
+	})
+	if err != nil {
+		return err
+	}
+	report := e.Report()
+	if r.adopt(report); len(report.Defects) > 0 {
+		r.result.Pictures = []pixeltest.Picture{pixeltest.Map(r.job.Part.Array, report.Defects)}
+	}
+	var missed []string
+	for i, s := range EyeScreens() {
+		if !e.confirmed[i] {
+			missed = append(missed, s.Name)
+		}
+	}
+	all := float64(len(e.confirmed))
+	r.measure(dmd.Check{Name: "screens_confirmed", Value: all - float64(len(missed)), Min: &all, Unit: "screens"}.Judge(dmd.Inconclusive))
+	if !e.viewing {
+		missed = append(missed, "the viewing conditions")
+	}
+	if len(missed) > 0 && report.Verdict == dmd.Pass {
+		r.conclude(dmd.Inconclusive, "these were not confirmed: "+strings.Join(missed, ", ")+". Test again")
+	}
+	return nil
+}
