@@ -80,6 +80,8 @@ func tightenedFields(f *tomlfile.File, table string, now, was reflect.Value) err
 		case reflect.DeepEqual(value.Interface(), old.Interface()):
 		case rule == "fixed":
 			return f.Errorf(key, "a file that extends a part cannot change this from %v; remove the key", old)
+		case rule == "max" && number(value) <= 0:
+			return f.Errorf(key, "write a limit above 0")
 		case !tighter(rule, number(value), number(old)):
 			return f.Errorf(key, "%v is looser than the datasheet's %v; electrical, timing and thermal limits can only be tightened", value, old)
 		default:
@@ -95,7 +97,7 @@ func tightenedFields(f *tomlfile.File, table string, now, was reflect.Value) err
 func tighter(rule string, now, was float64) bool {
 	switch rule {
 	case "max":
-		return now > 0 && (was == 0 || now < was)
+		return was == 0 || now < was
 	case "high":
 		return now < was
 	default:

@@ -117,7 +117,7 @@ func TestBadProfiles(t *testing.T) {
 		"[acceptance]\ndark_active = -1":          `line 3.*0 or more`,
 		"[rails.VDD]\nrecommended.max = '2.1 V'":  `line 3.*looser`,
 		"[rails.VDD]\nnominal = '3.3 V'":          `must include the nominal`,
-		"[rails.VDD]\ncurrent.max = '0 A'":        `looser`,
+		"[rails.VDD]\ncurrent.max = '0 A'":        `above 0`,
 		"[rails.VDD]\ncurrent.max = 0.5":          `line 3.*unit`,
 		"[rails.VDX]\nnominal = '1.8 V'":          `no such rail.*VDD`,
 		"[thermal]\noperating.max = '85 C'":       `looser`,

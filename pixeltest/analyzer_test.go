@@ -64,7 +64,7 @@ func TestImperfectCameras(t *testing.T) {
 
 func TestStuckLinesBlocksAndThousands(t *testing.T) {
 	t.Parallel()
-	var lines, thousands []defect
+	var lines, thousands, band []defect
 	rng := rand.New(rand.NewPCG(1, 1))
 	for i := range 192 * 128 {
 		switch x, y := i%192, i/192; {
@@ -73,11 +73,14 @@ func TestStuckLinesBlocksAndThousands(t *testing.T) {
 		case x == 0, x > 30 && x < 60 && y > 80 && y < 110:
 			lines = append(lines, dark(x, y))
 		}
+		if i < 6*192 {
+			band = append(band, dark(i%192, i/192))
+		}
 		if rng.IntN(12) == 0 {
 			thousands = append(thousands, []defect{dark(i%192, i/192), bright(i%192, i/192)}[rng.IntN(2)])
 		}
 	}
-	for _, planted := range [][]defect{lines, thousands} {
+	for _, planted := range [][]defect{lines, thousands, band} {
 		r := analyze(t, series(t, 3, nil, planted...), nil).Report()
 		assert.Equal(t, dmd.Fail, r.Verdict, r.Reasons)
 		assert.True(t, slices.Equal(planted, r.Defects), "%d planted, %d found", len(planted), len(r.Defects))
@@ -114,6 +117,9 @@ func TestEachGateCanClose(t *testing.T) {
 		"bad_pixels": func(_, u, v int, level float64) float64 { return level * min(math.Floor(60*grain(u, v)), 1) },
 		"contrast": func(shot, u, v int, level float64) float64 {
 			return 0.7*level + 0.2*slid(min(shot, 1), u, v)*float64(shot/10*(1-min(shot/13, 1)))
+		},
+		"unclear": func(shot, u, v int, level float64) float64 { // a reflection of the lamp
+			return level + 18000*float64(min(shot, 1))*math.Exp(-float64((u-200)*(u-200)+(v-150)*(v-150))/20)
 		},
 		"banding": func(shot, _, v int, level float64) float64 {
 			return black + (level-black)*(1+0.25*float64(late(shot))*math.Sin(float64(v)/3.7))

@@ -104,7 +104,7 @@ func (p *proof) requireResidual(mirrors float64) *trouble {
 
 func (p *proof) requireFocus(blur float64, where string) *trouble {
 	return p.require(gateBlur, blur, "The picture is out of focus%s: the blur is %.2f mirrors and at most %.2f will do. "+
-		"Focus the projection lens and the camera, and stop the lens down if only the corners are soft.", where, blur, *gateBlur.max)
+		"Focus the projection lens and the camera, and stop the lens down if only the corners are soft.", where, math.Ceil(100*blur)/100, *gateBlur.max)
 }
 
 func (p *proof) requireStill(shot string, mirrors float64) *trouble {

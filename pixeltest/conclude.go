@@ -11,7 +11,8 @@ import (
 const (
 	traceLoss   = 0.15 // the least that is read at all
 	unclearLoss = 0.38
-	faintGain   = 0.22
+	leakGain    = 0.1
+	spillGain   = 0.22 // in place of that beside a bright mirror, whose spill is never quite undone
 	brightGain  = 0.45
 )
 
@@ -42,7 +43,7 @@ func (s *series) mark(r reading) mark {
 		return markUnstable
 	case r.gain > brightGain:
 		return markBright
-	case r.gain > faintGain:
+	case r.gain > spillGain:
 		return markGlint
 	case r.loss > darkLoss:
 		return markDark
@@ -55,15 +56,33 @@ func (s *series) mark(r reading) mark {
 }
 
 // isSpeck reports whether a group of touching mirrors that lack light has a soft rim. Stuck
-// mirrors end sharply on the mirror grid, whereas a round speck of any size has a rim whose
-// square outnumbers its inside.
-func isSpeck(mirrors []int, marks []mark) bool {
+// mirrors end sharply on the mirror grid, whereas a speck has a rim along much of its edge.
+func (g *grid) isSpeck(mirrors []int, marks []mark) bool {
 	var count [markDark + 1]int
+	edge := 0
 	for _, i := range mirrors {
 		count[marks[i]]++
+		x, y := g.place(i)
+		outer := false
+		g.around(x, y, 1, func(x, y, i int) { outer = outer || marks[i] != markDark && g.Active(x, y) })
+		if outer && marks[i] == markDark {
+			edge++
+		}
 	}
-	rim := count[markUnclear] + count[markFaint]
-	return count[markDark]+count[markUnclear] > 0 && 2*rim*rim > count[markDark]
+	return count[markDark]+count[markUnclear] > 0 && 5*(count[markUnclear]+count[markFaint]) > edge
+}
+
+// isGlare does the same for a group with too much light, as a reflection of the lamp makes.
+func isGlare(mirrors []int, gains map[int]float32) bool {
+	rim, whole := 0, 0
+	for _, i := range mirrors {
+		if gains[i] <= brightGain {
+			rim++
+		} else if abs32(gains[i]-1) < 0.2 {
+			whole++
+		}
+	}
+	return rim >= 3 && 2*whole < len(mirrors)
 }
 
 // markMirrors decides what it can of each mirror. It names a shot that was disturbed.
@@ -81,16 +100,36 @@ func (s *series) markMirrors() (marks []mark, disturbed string) {
 	for _, i := range unstable {
 		marks[i] = markUnstable
 	}
+	s.markGlints(marks)
 	for _, i := range s.finder.followers(marks) {
 		marks[i] = markUnstable
 	}
 	return marks, disturbed
 }
 
+// markGlints finds light on Gray 10 that is too faint or too soft to be that of stuck mirrors.
+func (s *series) markGlints(marks []mark) {
+	gains := map[int]float32{}
+	for _, r := range s.readings {
+		if r.gain > leakGain {
+			gains[r.mirror] = r.gain
+		}
+	}
+	for _, mirrors := range s.clusters(s.readings, func(i int) bool { return gains[i] > 0 }) {
+		lit := slices.ContainsFunc(mirrors, func(i int) bool { return gains[i] > brightGain })
+		glare := lit && isGlare(slices.DeleteFunc(slices.Clone(mirrors), func(i int) bool { return marks[i] < markBright || marks[i] == markUnstable }), gains)
+		for _, i := range mirrors {
+			if glare && marks[i] != markUnstable || !lit && marks[i] < markDark {
+				marks[i] = markGlint
+			}
+		}
+	}
+}
+
 // collect returns the certain defects, and the places that are neither those nor clearly good.
 func (s *series) collect(marks []mark) (defects []Defect, unclear tally) {
 	for _, mirrors := range s.clusters(s.readings, func(i int) bool { return marks[i] >= markFaint && marks[i] <= markDark }) {
-		if isSpeck(mirrors, marks) {
+		if s.isSpeck(mirrors, marks) {
 			unclear.add(s.point(mirrors[0]))
 			for _, i := range mirrors {
 				marks[i] = markUnclear

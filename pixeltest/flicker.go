@@ -11,21 +11,8 @@ import (
 // leastFlicker is the smallest change that makes a mirror unstable, as a share of its light.
 const leastFlicker = 0.2
 
-// flicker is the history of a mirror that has changed between shots.
-type flicker struct {
-	firstShot int
-	// lapses counts changes away from the pattern. A change back, or the echo of an
-	// earlier lapse in the running mean, is not one.
-	lapses int
-	plain  bool // some change stood well clear of what the bench can do
-
-	largest float32
-	worst   exhibit // the lapse of that size, which no other has outdone by half
-}
-
-// certain is false for a mirror that only just changed, once or twice. Noise with a long
-// tail, such as that of strong JPEG compression, looks the same.
-func (f flicker) certain() bool { return f.plain || f.lapses >= 3 }
+// hint is the share of that, and of the limit for noise, at which a change is worth remembering.
+const hint = 0.62
 
 // watch compares a white or gray shot with the mean of the earlier ones, and adds it to that.
 // Whatever is the same in every shot cancels: shading, dust, moire and stuck mirrors.
@@ -54,18 +41,7 @@ func (s *series) watch(p *proof, sc *screen, f *frame, m motion, gain float64) *
 	}
 	sc.shifts = append(sc.shifts, m.shift)
 	for _, c := range solveTiles(&s.grid, w.solve, w.suspects()) {
-		fl, seen := s.flickers[c.mirror]
-		if !seen {
-			fl.firstShot = len(s.shots) - 1
-		}
-		if x, y := s.place(c.mirror); (c.by < 0) == (sc == &s.white && s.Active(x, y)) {
-			fl.lapses++
-			if abs32(c.by) > 1.5*fl.largest && (fl.worst.crop != nil || len(s.flickers) < 2*maxCrops) {
-				fl.largest, fl.worst = abs32(c.by), exhibit{shot: s.shots[len(s.shots)-1], crop: s.cut(exhibit{frame: f, by: m.shift}, x, y)}
-			}
-		}
-		fl.plain = fl.plain || c.plain
-		s.flickers[c.mirror] = fl
+		w.remember(c)
 	}
 	return nil
 }
@@ -90,7 +66,7 @@ func (w *watcher) suspects() []int {
 			level := w.shade.at(x, y)
 			// The quietest sample has half a pixel's noise. Dust may make this place quieter still.
 			_, worst := w.response(x, y)
-			least := float32(max(0.85*sigmas*w.noiseAt(level, 0)/2, 0.4*leastFlicker*worst*level))
+			least := float32(max(0.85*hint*sigmas*w.noiseAt(level, 0)/2, 0.4*leastFlicker*worst*level))
 			for row := from; row < to; row++ {
 				start := row*w.width + col
 				for i, d := range w.change[start:][:min(tileSide, w.width-col)] {
@@ -124,16 +100,18 @@ func (w *watcher) changed(i int) bool {
 	for _, t := range w.bilinear(spot) {
 		squares += t.weight * t.weight
 	}
-	if math.Abs(change) < 0.7*sigmas*w.noiseAt(level, 0)*math.Sqrt(squares) { // spares most the full test
+	if math.Abs(change) < 0.85*hint*sigmas*w.noiseAt(level, 0)*math.Sqrt(squares) { // spares most the full test
 		return false
 	}
 	k := w.kernel(x, y, w.motion.shift)
-	limit := w.limit(x, y, &k)
+	noise, slack := w.limit(x, y, &k)
+	limit := hint*noise + slack
 	return math.Abs(change) > limit && math.Abs(change-w.backdrop(x, y)) > limit && !w.spike(w.frame, spot, level)
 }
 
-// limit is the change in a sample that noise, shake and the lamp together cannot make.
-func (w *watcher) limit(x, y int, k *kernel) float64 {
+// limit is the change in a sample that the bench cannot make: the share for noise, and the
+// share for shake and the lamp.
+func (w *watcher) limit(x, y int, k *kernel) (noise, slack float64) {
 	level, spot := w.shade.at(x, y), w.spot(x, y, shift{})
 	// Once the picture has moved, a sample is made of other pixels in other shares.
 	regridded := min(1, 3*w.travel*spot.sampling())
@@ -145,13 +123,13 @@ func (w *watcher) limit(x, y int, k *kernel) float64 {
 		before := w.screen.mean[i] - w.change[i]/float32(w.earlier+1)
 		low, high = min(low, before), max(high, before)
 	})
-	noise := w.noiseAt(level, float64(high)) * math.Sqrt(now+lerp(now, 0.8, regridded)/w.earlier)
-	slack := 0.04 + 1.2*w.screen.swing + 1.5*w.motion.scatter
+	noise = w.noiseAt(level, float64(high)) * math.Sqrt(now+lerp(now, 0.8, regridded)/w.earlier)
+	slack = 0.04 + 1.2*w.screen.swing + 1.5*w.motion.scatter
 	if high-low > 0.1*float32(level) {
 		was := w.earlierKernel(x, y)
 		slack += 0.8 * k.distance(&was) / k.own()
 	}
-	return max(sigmas*noise, 0.8*leastFlicker*k.own()*w.contrast*level) + slack*float64(high-low)
+	return max(sigmas*noise, 0.8*leastFlicker*k.own()*w.contrast*level), slack * float64(high-low)
 }
 
 // surroundings are the mirrors that a change is compared with: a ring, and a line each way.
@@ -185,13 +163,6 @@ func (w *watcher) backdrop(x, y int) (shared float64) {
 	return min(max(shared, -most), most)
 }
 
-// change is a mirror that differs from its earlier self, by a share of its light.
-type change struct {
-	mirror int
-	by     float32
-	plain  bool
-}
-
 // solve decides which mirrors made the suspect samples change.
 func (w *watcher) solve(t *tile) (changes []change) {
 	p := newPatch(&w.grid, t, func(x, y int) kernel { return w.kernel(x, y, w.motion.shift) })
@@ -208,38 +179,18 @@ func (w *watcher) solve(t *tile) (changes []change) {
 		x, y := w.place(i)
 		at := p.local(x, y)
 		k, by := &p.kernels[at], p.departure[at]
-		if !t.owns(x, y) || abs32(by) <= leastFlicker {
+		if !t.owns(x, y) || abs32(by) <= hint*leastFlicker {
 			continue
 		}
-		if clearance := float64(abs32(by)) * k.own() * w.shade.at(x, y) * w.contrast / w.limit(x, y, k); clearance > 0.9 {
-			changes = append(changes, change{i, by, clearance > 1.35 && abs32(by) > 1.6*leastFlicker})
+		noise, slack := w.limit(x, y, k)
+		switch size := float64(abs32(by)) * k.own() * w.shade.at(x, y) * w.contrast; {
+		case size > 1.35*(noise+slack) && abs32(by) > 1.6*leastFlicker:
+			changes = append(changes, change{i, by, plain})
+		case size > 0.9*(noise+slack) && abs32(by) > leastFlicker:
+			changes = append(changes, change{i, by, marginal})
+		case size > 0.9*(hint*noise+slack):
+			changes = append(changes, change{i, by, slight})
 		}
 	}
 	return changes
-}
-
-// unstable returns the mirrors that flickered, and those that may have. When many did so in one shot and never
-// again, something passed through that shot: they are left out, and it is named.
-func (s *series) unstable() (mirrors, doubtful []int, disturbed string) {
-	once, total := make([]int, len(s.shots)), 0
-	for _, fl := range s.flickers {
-		if fl.lapses <= 1 {
-			once[fl.firstShot]++
-			total++
-		}
-	}
-	odd := slices.Index(once, slices.Max(once))
-	if once[odd] > 3 && 2*once[odd] > total {
-		disturbed = s.shots[odd]
-	}
-	for i, fl := range s.flickers {
-		switch {
-		case disturbed != "" && fl.lapses <= 1:
-		case fl.certain():
-			mirrors = append(mirrors, i)
-		default:
-			doubtful = append(doubtful, i)
-		}
-	}
-	return mirrors, doubtful, disturbed
 }

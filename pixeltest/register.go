@@ -12,6 +12,7 @@ type node struct {
 	seen       spot
 	black      float64 // counts with the lamp off
 	modulation float64 // of the coarse checkerboard, 1 at best
+	light      float64 // mean counts above black
 	lit        bool    // in the picture, with light on it
 	valid      bool    // the checkerboard was found there
 	miss       shift   // from where the mesh puts it to where it was found
@@ -42,7 +43,8 @@ func (v *view) register(p *proof, shot string, rough *roughMap, coarse, unlit *f
 		w := coarseWave.measure(coarse, s, false)
 		n.black = coarseWave.measure(unlit, s, false).mean
 		n.seen, n.modulation = s.moved(w.x, w.y), w.amplitude/(w.mean-n.black)
-		n.lit = w.mean-n.black > leastLight && v.inPicture(s, 0.6*windowHalf*s.sampling())
+		n.light = w.mean - n.black
+		n.lit = n.light > leastLight && v.inPicture(s, 0.6*windowHalf*s.sampling())
 		n.valid = n.lit && n.modulation > leastModulation && math.Hypot(w.x, w.y) < reach
 	}
 	parallel.For(len(v.nodes), func(i int) {
@@ -69,16 +71,38 @@ func (v *view) register(p *proof, shot string, rough *roughMap, coarse, unlit *f
 	return nil
 }
 
+// wholeNodes returns a test for the nodes to fit to. One that is partly over a stuck block is
+// pulled aside, and shows it by having more or less light than the trend.
+func (v *view) wholeNodes() func(node) bool {
+	var lights []datum
+	for _, n := range v.nodes {
+		if n.valid {
+			lights = append(lights, datum{n.x, n.y, math.Log(n.light)})
+		}
+	}
+	trend, _ := fitSurface(lights, 2, 1e-3, 0.02)
+	var offs []float64
+	for _, l := range lights {
+		if trend != nil {
+			offs = append(offs, math.Abs(trend.at(l.x, l.y)-l.value))
+		}
+	}
+	limit := max(0.04, 4*median(offs))
+	return func(n node) bool {
+		return n.valid && (trend == nil || math.Abs(trend.at(n.x, n.y)-math.Log(n.light)) < limit)
+	}
+}
+
 func (v *view) fitMesh(p *proof, shot string, rough *roughMap) *trouble {
 	var us, vs []datum
 	var samplings []float64
-	lit := 0
+	lit, whole := 0, v.wholeNodes()
 	for _, n := range v.nodes {
 		if n.lit {
 			lit++
 			samplings = append(samplings, n.seen.sampling())
 		}
-		if n.valid {
+		if whole(n) {
 			us, vs = append(us, datum{n.x, n.y, n.seen.u}), append(vs, datum{n.x, n.y, n.seen.v})
 		}
 	}

@@ -27,6 +27,7 @@ type series struct {
 
 	shots    []string // names of the white and gray shots so far
 	flickers map[int]flicker
+	crops    int   // cut for them
 	veil     *veil // nil without a calibration
 
 	// Set when the mirrors are read.
@@ -62,12 +63,15 @@ func newSeries(p *proof, v *view, shot string, unlit, white *frame) (*series, *t
 	s.unlit = s.plane(unlit, shift{}, 1)
 	s.white = screen{first: exhibit{shot: shot, frame: white, by: s.last}, mean: s.plane(white, s.last, 1), shifts: []shift{s.last}}
 	s.bands = newBands(v, unlit, white)
+	var levels []float64
 	for _, n := range v.nodes {
 		if pr := (probe{x: int(n.x + 0.5), y: int(n.y + 0.5)}); n.valid && n.residual < *gateResidual.max {
 			pr.white = s.level(white, pr, s.last)
-			s.probes = append(s.probes, pr)
+			s.probes, levels = append(s.probes, pr), append(levels, pr.white)
 		}
 	}
+	dead := quantile(levels, 0.9) / 6
+	s.probes = slices.DeleteFunc(s.probes, func(pr probe) bool { return pr.white < dead })
 	return s, first(p.requireStill(shot, math.Hypot(s.last.x, s.last.y)), s.measureShade(p))
 }
 
@@ -141,9 +145,12 @@ func (s *series) add(p *proof, shot Shot, f *frame) *trouble {
 			return p.wrongFrame(shot.Name, "its brightness is far from that of its pattern, unless the lamp is failing")
 		}
 	}
-	moved := math.Hypot(m.x, m.y)
 	// A multitude of bright mirrors outshines the edge of Gray 10. The next white shot shows any move.
-	if swamped := shot.Spec == specGray && high > 1.7*low; m.found < 0.25 && !swamped {
+	if shot.Spec == specGray && high > 1.7*low && (m.found < 0.9 || m.scatter > 0.08) {
+		m = motion{shift: s.last, found: 1}
+	}
+	moved := math.Hypot(m.x, m.y)
+	if m.found < 0.25 {
 		moved = edgeReach
 	} else if shot.Spec == specWhite {
 		moved = max(moved, 6*m.scatter) // a turn or a zoom is not corrected for, so far less of it is allowed

@@ -167,7 +167,7 @@ func (f *stuckFinder) peaks() []int {
 	// Most samples are below what the dimmest place would allow, and need no closer look.
 	dimmest := float32(f.shade.lowest)
 	return f.scan(func(x0, y, count int, response float32, pick func(int)) {
-		least, start := max(0.2*response, 0.04), f.index(x0, y)
+		least, start := max(0.9*leakGain*response, 0.03), f.index(x0, y)
 		for n, level := range f.gray.mean[start:][:count] {
 			if level > least*dimmest+f.grayActive*f.white.mean[start+n]/2 && f.excess(start+n, float32(f.shade.at(x0+n, y))) > least {
 				pick(start + n)
@@ -238,7 +238,7 @@ func (f *stuckFinder) solve(t *tile) (readings []reading) {
 
 	for y := t.y; y < t.y+tileSide; y++ {
 		for x := t.x; x < t.x+tileSide; x++ {
-			if at := white.local(x, y); white.departure[at] < -traceLoss || gray.departure[at] > faintGain {
+			if at := white.local(x, y); white.departure[at] < -traceLoss || gray.departure[at] > leakGain {
 				readings = append(readings, reading{f.index(x, y), -white.departure[at], gray.departure[at]})
 			}
 		}

@@ -1,10 +1,7 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -68,20 +65,11 @@ func required(flag, value, what string) error {
 	return nil
 }
 
-// evidenceFlag adds --evidence, and returns the function that saves pictures if it was given.
-func evidenceFlag(cmd *cobra.Command) func(pictures func() ([]pixeltest.Picture, error)) error {
-	dir := cmd.Flags().String("evidence", "", "`folder` for a map of the defects and an enlarged crop of each")
-	return func(pictures func() ([]pixeltest.Picture, error)) error {
-		if *dir == "" {
-			return nil
-		}
-		all, err := pictures()
-		err = cmp.Or(err, os.MkdirAll(*dir, 0o777))
-		for _, p := range all {
-			err = cmp.Or(err, writePNG(filepath.Join(*dir, filepath.Base(p.Name)+".png"), p.Image))
-		}
-		if err != nil {
-			return onBench(fmt.Errorf("cannot save the evidence (%w); give another folder", err))
+// oneArgument refuses any other number of arguments, and says what to give.
+func oneArgument(what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return fmt.Errorf("`%s` takes %s; see its --help", cmd.CommandPath(), what)
 		}
 		return nil
 	}

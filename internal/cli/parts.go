@@ -17,7 +17,7 @@ func (a *app) partsCommand() *cobra.Command {
 		Use:       "show PART",
 		Short:     "Show a part's limits, with their datasheet sections",
 		Example:   "  dmdbench parts show DLP471NE\n  dmdbench parts show house.toml --json",
-		Args:      cobra.ExactArgs(1),
+		Args:      oneArgument("one part's name or profile"),
 		ValidArgs: dmd.Names(),
 		RunE: func(_ *cobra.Command, args []string) error {
 			part, err := dmd.Load(args[0])

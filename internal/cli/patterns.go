@@ -56,7 +56,7 @@ func (a *app) renderCommand() *cobra.Command {
 		Use:     "render SPEC",
 		Short:   "Write one pattern as a PNG file",
 		Example: "  dmdbench patterns render checker:4 --part DLP780NE --out checker.png",
-		Args:    cobra.ExactArgs(1),
+		Args:    oneArgument("one pattern's spec"),
 	}
 	loadPart := partFlag(cmd)
 	out := cmd.Flags().String("out", "", "the PNG `file` to write")

@@ -28,6 +28,7 @@ type served struct {
 	t          *testing.T
 	part, home string
 	events     *json.Decoder
+	process    *os.Process
 }
 
 func serve(t *testing.T, args ...string) *served {
@@ -37,7 +38,7 @@ func serve(t *testing.T, args ...string) *served {
 	require.NoError(t, err)
 	require.NoError(t, cmd.Start())
 	t.Cleanup(func() { _ = cmd.Wait() })
-	s.events = json.NewDecoder(out)
+	s.process, s.events = cmd.Process, json.NewDecoder(out)
 	require.NoError(t, s.events.Decode(&s.SimServer))
 	return s
 }

@@ -78,7 +78,7 @@ func (a *app) showCommand() *cobra.Command {
 		Use:     "show ID",
 		Short:   "Show one run",
 		Example: "  dmdbench records show 20261221-153000-k3j7qa --evidence pictures",
-		Args:    cobra.ExactArgs(1),
+		Args:    oneArgument("one run's ID"),
 	}
 	saveEvidence := evidenceFlag(cmd)
 	cmd.RunE = withStore(func(ctx context.Context, store *record.Store, args []string) error {

@@ -39,7 +39,7 @@ func (a *atlas) view(m *model, width, height int) string {
 	if i := slices.IndexFunc(a.defects, func(d pixeltest.Defect) bool { return image.Pt(d.X, d.Y) == a.cursor }); i >= 0 {
 		here += fmt.Sprintf(" is %s: defect %d of %d", a.defects[i].Kind, i+1, len(a.defects))
 	}
-	return stack(strong.Render(here)+faint.Render("  "+plain.Safe(m.last.Serial)), a.draw(width, height-1, scene{marks: a.defects, cursor: true, sim: m.simView()}))
+	return stack(strong.Render(here)+faint.Render("  "+plain.Safe(m.last.Serial)), a.draw(width, height-1, scene{marks: a.defects, cursor: true, crosshair: m.abort != nil, sim: m.simView()}))
 }
 
 // simView returns what a simulated screen shows while the socket is in use, or else nil.

@@ -18,7 +18,7 @@ const probeEvery = time.Second
 // watchFixture keeps the header true between runs, and finds a fixture that is plugged in again.
 func (m *model) watchFixture() {
 	m.probe++
-	if m.Spec.IsSim() { // each run has a simulator of its own
+	if m.watching = true; m.Spec.IsSim() { // each run has a simulator of its own
 		m.power = powerOff
 		return
 	}

@@ -37,6 +37,11 @@ func (c *crew) start(work func(ctx context.Context) update) context.CancelFunc {
 	ctx, cancel := context.WithCancel(c.ctx)
 	c.working.Go(func() {
 		defer cancel()
+		defer func() { // in Bubble Tea's goroutine, a panic restores the terminal
+			if p := recover(); p != nil {
+				c.post(func(*model) { panic(p) })
+			}
+		}()
 		if done := work(ctx); done != nil {
 			c.post(done)
 		}

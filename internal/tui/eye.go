@@ -168,7 +168,7 @@ func (e *eye) view(m *model, width, height int) string {
 	panel := stack(stack(list...), "", strong.Render(hint), fmt.Sprintf("Step: %d (F7 changes it)", e.scale()), "", e.marks(), "", m.live.vitals())
 	title := wrap(fmt.Sprintf("%s: %s", screens[e.current].Name, screens[e.current].LookFor), width)
 	height -= lipgloss.Height(title)
-	return stack(strong.Render(title), beside(box(panel, side, height), e.draw(width-side-3, height, scene{marks: e.report.Defects, cursor: e.pointing, sim: m.live.sim})))
+	return stack(strong.Render(title), beside(box(panel, side, height), e.draw(width-side-3, height, scene{marks: e.report.Defects, cursor: e.pointing, crosshair: e.pointing, sim: m.live.sim})))
 }
 
 func (e *eye) marks() string {

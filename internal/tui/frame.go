@@ -31,8 +31,10 @@ func (m *model) header(width int) string {
 		powerOn:      bad.Reverse(true).Render(" SOCKET POWERED: do not touch "),
 		powerUnknown: doubtful.Reverse(true).Render(" SOCKET UNKNOWN: do not touch "),
 	}[m.power]
-	if m.Spec.Fixture == "" {
-		socket = faint.Render(" no fixture ")
+	if m.abort != nil && m.power != powerOn {
+		socket = doubtful.Reverse(true).Render(" SOCKET STARTING: do not touch ")
+	} else if m.power == powerUnknown && !m.watching {
+		socket = faint.Render(" not connected yet ")
 	}
 	words := []string{strong.Render(" dmdbench")}
 	if m.simulated() {

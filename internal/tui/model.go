@@ -62,20 +62,22 @@ type model struct {
 	quit          bool
 
 	link
-	abort context.CancelFunc // of the work that has the socket; nil if there is none
-	live  live
-	last  *outcome
-	runs  []record.Summary // of the lot
-	loads int              // counts the readings of them, so that a late one is dropped
+	abort   context.CancelFunc // of the work that has the socket; nil if there is none
+	live    live
+	last    *outcome
+	refusal string           // of the last scan
+	scanned *dmd.Part        // the type last tested
+	runs    []record.Summary // of the lot
+	loads   int              // counts the readings of them, so that a late one is dropped
 }
 
 // link is what is known of the fixture.
 type link struct {
-	power       power
-	everPowered bool
-	identity    *fixture.Identity
-	trouble     string // why it cannot be reached
-	probe       int    // counts the changes that make a probe under way stale
+	power                 power
+	everPowered, watching bool
+	identity              *fixture.Identity
+	trouble               string // why it cannot be reached
+	probe                 int    // counts the changes that make a probe under way stale
 }
 
 // outcome is the last inspection, with what is needed to look at it again.

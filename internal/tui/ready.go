@@ -54,11 +54,15 @@ func (r ready) view(m *model, width, height int) string {
 	if m.trouble != "" {
 		top = append(top, bad.Render("The fixture cannot be reached."), wrap(m.trouble+" The station carries on by itself once it answers.", width), "")
 	}
+	if m.refusal != "" {
+		top = append(top, doubtful.Render(banner("refused", width, height/3)), "", doubtful.Render("REFUSED")+" The part was not powered.", wrap(m.refusal, width), "")
+		return stack(append(top, m.tray())...)
+	}
 	if m.last == nil {
 		top = append(top, keyCap.Render(banner("scan", width, height/3)), "", r.welcome(m, width), "")
 		return stack(append(top, m.tray())...)
 	}
-	head := stack(append(top, r.verdict(m.last, width, height-len(top)))...)
+	head := stack(append(top, r.verdict(m.last, m.power == powerOff, width, height))...)
 	rest := height - lipgloss.Height(head) - 1
 	tray := m.tray()
 	if rest < lipgloss.Height(tray) {
@@ -86,7 +90,7 @@ func (ready) welcome(m *model, width int) string {
 	return stack(lines...)
 }
 
-func (ready) verdict(o *outcome, width, height int) string {
+func (ready) verdict(o *outcome, safe bool, width, height int) string {
 	style := styleOf(o.Verdict)
 	facts := []string{style.Render(strings.ToUpper(string(o.Verdict))), plain.Safe(o.Part + " " + o.Serial)}
 	for _, note := range []struct {
@@ -97,7 +101,10 @@ func (ready) verdict(o *outcome, width, height int) string {
 			facts = append(facts, "("+note.text+")")
 		}
 	}
-	blocks := []string{style.Render(banner(string(o.Verdict), width, height*2/7)), "", strings.Join(facts, " ")}
+	if safe {
+		facts = append(facts, strong.Render(" Safe to remove."))
+	}
+	blocks := []string{style.Render(banner(string(o.Verdict), width, height*2/7)), "", lipgloss.Wrap(strings.Join(facts, " "), width, "")}
 	if notes := o.notes(width, false); notes != "" {
 		const most = 5
 		if lines := strings.Split(notes, "\n"); len(lines) > max(most, height/4) {

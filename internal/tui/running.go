@@ -41,12 +41,12 @@ func (r *running) view(m *model, width, _ int) string {
 		beside(box(table(rows), 24, len(rows)), checkTable(l.readings, true)))
 }
 
-// vitals sums the readings up in one line.
+// vitals sums the readings up in two lines.
 func (l live) vitals() string {
 	rails, heat := good.Render("rails ok"), ""
 	for _, c := range l.readings {
 		if c.Unit == "°C" {
-			heat = "  " + styleOf(c.Outcome).Render(plain.Value(c)) + faint.Render(" ("+plain.Limits(c)+")")
+			heat = "\n" + styleOf(c.Outcome).Render(plain.Value(c)) + faint.Render(" ("+plain.Limits(c)+")")
 		} else if c.Outcome != dmd.Pass {
 			rails = bad.Render("RAIL OUT")
 		}

@@ -25,6 +25,8 @@ func (m *model) recognise(line string) (station.Job, error) {
 	}
 	marking, err := dmd.ParseMarking(line, known...)
 	switch {
+	case m.trouble != "":
+		return job, errors.New("nothing was tested, since the fixture could not be reached. Scan again when it is back")
 	case err != nil:
 		return job, err
 	case m.part == nil && marking.Part == nil:
@@ -32,10 +34,10 @@ func (m *model) recognise(line string) (station.Job, error) {
 	case m.part == nil:
 		job.Part = marking.Part
 	case marking.Part != nil && marking.Part.AdapterID != m.part.AdapterID:
-		return job, fmt.Errorf("REFUSED: that is a %s, and the station and its adapter are set up for %s. Take it out, or change the adapter and press F2", marking.Part.Name, m.part.Name)
+		return job, fmt.Errorf("that is a %s, and the station and its adapter are set up for %s. Take it out, or change the adapter and press F2", marking.Part.Name, m.part.Name)
 	}
 	if m.identity != nil && m.identity.Adapter != job.Part.AdapterID {
-		return job, fmt.Errorf("REFUSED: %s needs adapter %d, and adapter %d is fitted. Take the part out and change the adapter", job.Part.Name, job.Part.AdapterID, m.identity.Adapter)
+		return job, fmt.Errorf("%s needs adapter %d, and adapter %d is fitted. Take the part out and change the adapter", job.Part.Name, job.Part.AdapterID, m.identity.Adapter)
 	}
 	job.Serial, err = plain.Label("serial", marking.Serial)
 	return job, err
@@ -43,13 +45,12 @@ func (m *model) recognise(line string) (station.Job, error) {
 
 // scan starts a test, after any question that has to be asked first.
 func (m *model) scan(line string) {
-	if m.trouble != "" {
-		m.notice = "Nothing was tested, since the fixture cannot be reached."
-		return
-	}
+	// The last verdict goes at once, or it could be taken for this part's.
+	m.last, m.refusal = nil, ""
 	job, err := m.recognise(line)
 	if err != nil {
-		m.complain(err)
+		m.show(ready{})
+		m.refusal = plain.Sentence(err.Error())
 		return
 	}
 	// An index makes this quick, and doing it here leaves no moment in which a key could go astray.
@@ -106,12 +107,12 @@ func (m *model) inspect(s screen, job station.Job) {
 			r, err = store.Inspect(ctx, &bench.Station, job, simulated)
 		}
 		return err != nil || r.SafeToRemove, func(m *model) {
-			if m.last = nil; err != nil {
+			if err != nil {
 				m.complain(err)
 				return
 			}
 			r.Pictures = nil
-			m.last = &outcome{r, job.Part}
+			m.last, m.scanned = &outcome{r, job.Part}, job.Part
 			m.loadLot()
 		}
 	})

@@ -128,7 +128,7 @@ func (m *model) ask(questions []question) {
 
 // open ends the set-up. The flags are remembered where nothing else is stored.
 func (m *model) open() {
-	m.screen, m.byEye = ready{}, !m.hasCamera()
+	m.screen, m.byEye, m.last, m.refusal = ready{}, !m.hasCamera(), nil, ""
 	values := map[string]string{"operator": m.Operator, "lot": m.Lot, "part": cmp.Or(m.Settings.Part, m.Part)}
 	if m.Settings.Fixture == "" || m.Settings.Fixture == m.Spec.Fixture {
 		values["fixture"], values["camera"] = m.Spec.Fixture, cmp.Or(m.Settings.Camera, m.Spec.Camera)

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -37,10 +38,7 @@ func (m *model) loadLot() {
 
 // trayPart is the type of part that the tray holds, or nil if none has been scanned or chosen.
 func (m *model) trayPart() *dmd.Part {
-	if m.part == nil && m.last != nil {
-		return m.last.part
-	}
-	return m.part
+	return cmp.Or(m.part, m.scanned)
 }
 
 // pockets returns the latest run of each part, in the order that the parts came. A retest
@@ -73,7 +71,7 @@ func (m *model) yield() string {
 	if pass+fail > 0 {
 		yield = fmt.Sprintf("Lot yield: %.1f%%", 100*float64(pass)/float64(pass+fail))
 	}
-	return stack(fmt.Sprintf("P %d pass  F %d fail  ? %d open", pass, fail, len(pockets)-pass-fail), yield)
+	return stack(fmt.Sprintf("%d pass, %d fail, %d open", pass, fail, len(pockets)-pass-fail), yield)
 }
 
 // tray draws the tray that holds the newest part. A pointer marks the part just tested.

@@ -77,9 +77,10 @@ func (v *viewport) jump(text string) error {
 
 // scene is what to draw on the array.
 type scene struct {
-	marks  []pixeltest.Defect
-	cursor bool
-	sim    *wiring.SimView // what the screen shows, if that is known
+	marks     []pixeltest.Defect
+	cursor    bool
+	crosshair bool            // on the DMD, at the cursor
+	sim       *wiring.SimView // what the screen shows, if that is known
 }
 
 var kindMarks = map[pixeltest.Kind]string{
@@ -117,6 +118,10 @@ func (v *viewport) draw(width, height int, s scene) string {
 		for x := window.Min.X; x < window.Max.X; x++ {
 			cell := image.Pt(x, y)
 			text := s.ground(cell, scale, cell.In(active), cell.In(chip))
+			// At one mirror to a cell, the simulator's view has the crosshair in it.
+			if s.crosshair && (s.sim == nil || scale > 1) && cell.In(active) && (x == cursor.X) != (y == cursor.Y) {
+				text = map[bool]string{true: "│ ", false: "──"}[x == cursor.X]
+			}
 			if spot, ok := spots[cell]; ok {
 				text = spot + " "
 			}

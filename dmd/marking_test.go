@@ -1,0 +1,51 @@
+package dmd_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/dmdtest"
+)
+
+func TestMarkings(t *testing.T) {
+	own := dmdtest.Part(t, "DLP471NE")
+	own.Aliases = []string{"1910-553AB"}
+	for text, want := range map[string]string{
+		"*1910-623AE GHXXXXX LLLLLLM":                   "DLP650NE: GHXXXXX LLLLLLM",
+		"x*1910-623aeGHXXXXXLLLLLLM":                    "DLP650NE: GHXXXXXLLLLLLM",
+		"]d1DLP780NEA0FYU.A  GH1\x1dL2":                 "DLP780NE: GH1 L2",
+		"[)>\x1e06\x1dDLP650NET\x1dGH1\x1dL2\x1e\x04\r": "DLP650NE: GH1 L2",
+		"*1910-553AB GH1 L2":                            "DLP471NE: GH1 L2",
+		"dlp481xe-0007":                                 "DLP481XE: 0007",
+		"GH12345 LLLLLLM":                               "GH12345 LLLLLLM",
+		"2026-00017":                                    "2026-00017",
+	} {
+		m, err := dmd.ParseMarking(text, own)
+		require.NoError(t, err, text)
+		if m.Part != nil {
+			m.Serial = m.Part.Name + ": " + m.Serial
+		}
+		assert.Equal(t, want, m.Serial)
+	}
+	for text, want := range map[string]string{
+		"*1910-999ZZ GH1 L2": "not known", "1910-999ZZ GH1": "not known", "DLP660TEFYG GH1": "not known",
+		"DLP780NEB7XYZ GH1 L2": "not known", "DLP780NEA0FYU": "no serial", " ": "no serial",
+	} {
+		_, err := dmd.ParseMarking(text)
+		assert.ErrorContains(t, err, want, text)
+	}
+}
+
+func FuzzMarking(f *testing.F) {
+	f.Add("*1910-623AE GHXXXXX LLLLLLM")
+	f.Add("[)>\x1e06\x1dDLP780TE\x1d测试")
+	f.Fuzz(func(t *testing.T, text string) {
+		if m, err := dmd.ParseMarking(text); err == nil {
+			require.NotEmpty(t, m.Serial)
+			require.NotRegexp(t, `[\x00-\x1f]`, m.Serial)
+		}
+	})
+}

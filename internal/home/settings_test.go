@@ -1,0 +1,52 @@
+package home
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func TestRememberKeepsWhatPeopleWrote(t *testing.T) {
+	dir := t.TempDir()
+	t.Setenv("DMDBENCH_HOME", dir)
+	path := filepath.Join(dir, settingsFile)
+	require.NoError(t, os.WriteFile(path, []byte("\ufeff# Bench 2\r\nLot = \"L\\\"1\" # from the traveller\r\n\r\n[aliases]\r\n'1910-553AB' = 'dlp471ne'\r\nlot = 'DLP780NE'\r\n"), 0o666))
+	require.NoError(t, Remember(map[string]string{"lot": "$1 'L2'", "operator": `Müller "测试"`}))
+
+	s, err := LoadSettings()
+	require.NoError(t, err)
+	assert.Equal(t, Settings{Lot: "$1 'L2'", Operator: `Müller "测试"`, Aliases: map[string]string{"1910-553AB": "dlp471ne", "lot": "DLP780NE"}}, s)
+	text, err := os.ReadFile(path)
+	require.NoError(t, err)
+	assert.Regexp(t, `# Bench 2\n.*# from the traveller`, string(text))
+}
+
+func TestBadSettings(t *testing.T) {
+	for text, want := range map[string]string{
+		"\nfixtrue = 'sim'":                     `line 2.*"fixture"`,
+		"format = 2\nnew = 1":                   `upgrade`,
+		"operator = \"\\u001b[2J\"":             `line 1.*control`,
+		"[aliases]\nX1 = 'DLP999'":              `line 2.*DLP471NE`,
+		"[aliases]\n1910-623AE = 'DLP780NE'":    `line 2.*TI's number for DLP650NE`,
+		"[aliases]\n'*1910-623AE' = 'DLP780NE'": `TI's number for DLP650NE`,
+	} {
+		_, err := parseSettings(settingsFile, []byte(text))
+		if assert.Error(t, err, text) {
+			assert.Regexp(t, want, err.Error())
+		}
+	}
+}
+
+func FuzzSettings(f *testing.F) {
+	f.Add("fixture = 'sim'\n[aliases]\nX1 = 'DLP780NE'")
+	f.Fuzz(func(t *testing.T, text string) {
+		if s, err := parseSettings(settingsFile, []byte(text)); err != nil {
+			require.ErrorContains(t, err, settingsFile)
+		} else {
+			require.Len(t, s.Aliased(), len(s.Aliases))
+		}
+	})
+}
