@@ -39,9 +39,10 @@ func ParseMarking(text string, parts ...*Part) (Marking, error) {
 		}
 		parts = append(parts, p)
 	}
-	m := Marking{Serial: text}
+	m, names := Marking{Serial: text}, false
 	for _, p := range parts {
 		for _, n := range p.numbers() {
+			names = names || strings.Contains(strings.ToUpper(text), strings.ToUpper(n))
 			if len(n) > len(text)-len(m.Serial) && len(n) <= len(text) && strings.EqualFold(text[:len(n)], n) {
 				m = Marking{p, text[len(n):]}
 			}
@@ -52,7 +53,7 @@ func ParseMarking(text string, parts ...*Part) (Marking, error) {
 		m.Part = nil
 	}
 	switch m.Serial = strings.TrimLeft(m.Serial, " -_"); {
-	case m.Part == nil && (starred || partNumber.MatchString(text) || strings.Count(text, " ") >= 2):
+	case m.Part == nil && (starred || names || partNumber.MatchString(text) || strings.Count(text, " ") >= 2):
 		number, _, _ := strings.Cut(text, " ")
 		return Marking{}, fmt.Errorf("the part number in %.40q is not known. If it is another name for a known part, add it to the aliases in the settings", number)
 	case m.Serial == "":

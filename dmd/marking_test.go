@@ -31,7 +31,7 @@ func TestMarkings(t *testing.T) {
 		assert.Equal(t, want, m.Serial)
 	}
 	for text, want := range map[string]string{
-		"*1910-999ZZ GH1 L2": "not known", "1910-999ZZ GH1": "not known", "DLP660TEFYG GH1": "not known",
+		"*1910-999ZZ GH1 L2": "not known", "1PDLP471NE SGH1": "not known", "1910-999ZZ GH1": "not known", "DLP660TEFYG GH1": "not known",
 		"DLP780NEB7XYZ GH1 L2": "not known", "DLP780NEA0FYU": "no serial", " ": "no serial",
 	} {
 		_, err := dmd.ParseMarking(text)

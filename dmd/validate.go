@@ -23,84 +23,72 @@ const (
 	maxTraySide  = 26
 )
 
-// validator keeps the first fault that it is shown.
-type validator struct {
-	file *tomlfile.File
-	err  error
-}
-
-func (v *validator) need(ok bool, key, format string, args ...any) {
-	if !ok && v.err == nil {
-		v.err = v.file.Errorf(key, format, args...)
-	}
-}
-
 func (p *Part) validate(f *tomlfile.File) error {
-	v := &validator{file: f}
-	v.need(len(p.Rails) > 0, "base", `missing; extend a part, as in base = "DLP780NE", or define a new one with its own [rails]`)
-	v.need(validName(p.Name), "name", "write a name of 1 to %d printable characters", maxName)
-	v.need(p.AdapterID >= 1 && p.AdapterID <= maxAdapterID, "adapter_id", "write the adapter's strap code, 1 to %d", maxAdapterID)
-	v.need(p.Array.Columns >= minSide && p.Array.Columns <= maxSide, "array.columns", "write a number from %d to %d", minSide, maxSide)
-	v.need(p.Array.Rows >= minSide && p.Array.Rows <= maxSide, "array.rows", "write a number from %d to %d", minSide, maxSide)
-	v.need(p.Array.POM >= 0 && p.Array.POM <= maxPOM, "array.pom", "write a number from 0 to %d", maxPOM)
-	v.need(min(p.Tray.Rows, p.Tray.Columns) >= 0 && max(p.Tray.Rows, p.Tray.Columns) <= maxTraySide, "tray", "write rows and columns from 1 to %d", maxTraySide)
-	v.need(len(p.Limits()) > 0, "acceptance", "no limit is given, so any part would pass; add one such as dark_active = 4")
+	v := &tomlfile.Validator{File: f}
+	v.Need(len(p.Rails) > 0, "base", `missing; extend a part, as in base = "DLP780NE", or define a new one with its own [rails]`)
+	v.Need(validName(p.Name), "name", "write a name of 1 to %d printable characters", maxName)
+	v.Need(p.AdapterID >= 1 && p.AdapterID <= maxAdapterID, "adapter_id", "write the adapter's strap code, 1 to %d", maxAdapterID)
+	v.Need(p.Array.Columns >= minSide && p.Array.Columns <= maxSide, "array.columns", "write a number from %d to %d", minSide, maxSide)
+	v.Need(p.Array.Rows >= minSide && p.Array.Rows <= maxSide, "array.rows", "write a number from %d to %d", minSide, maxSide)
+	v.Need(p.Array.POM >= 0 && p.Array.POM <= maxPOM, "array.pom", "write a number from 0 to %d", maxPOM)
+	v.Need(min(p.Tray.Rows, p.Tray.Columns) >= 0 && max(p.Tray.Rows, p.Tray.Columns) <= maxTraySide, "tray", "write rows and columns from 1 to %d", maxTraySide)
+	v.Need(len(p.Limits()) > 0, "acceptance", "no limit is given, so any part would pass; add one such as dark_active = 4")
 	for _, l := range p.Limits() {
-		v.need(l.Max >= 0, "acceptance."+l.Name, "write 0 or more")
+		v.Need(l.Max >= 0, "acceptance."+l.Name, "write 0 or more")
 	}
 	p.validateRails(v)
 	p.validateOrder(v)
 	p.validateDeltas(v)
 	p.validateBuses(v)
 	p.validateThermal(v)
-	return v.err
+	return v.Err
 }
 
 func validName(name string) bool {
 	return name != "" && len(name) <= maxName && !strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) })
 }
 
-func (p *Part) validateRails(v *validator) {
+func (p *Part) validateRails(v *tomlfile.Validator) {
 	taken := map[Role]string{}
 	for _, r := range p.RailList() {
 		key := "rails." + r.Name
-		v.need(validName(r.Name) && !strings.Contains(r.Name, "-"), key, "name the rail with letters and digits")
-		v.need(r.Role.Channel() >= 0, key+".role", "write one of %v", roles)
-		v.need(taken[r.Role] == "", key+".role", "%s has this role too; the fixture has one channel for each", taken[r.Role])
+		v.Need(validName(r.Name) && !strings.Contains(r.Name, "-"), key, "name the rail with letters and digits")
+		v.Need(r.Role.Channel() >= 0, key+".role", "write one of %v", roles)
+		v.Need(taken[r.Role] == "", key+".role", "%s has this role too; the fixture has one channel for each", taken[r.Role])
 		taken[r.Role] = r.Name
-		v.need(r.Nominal != 0 && (r.Nominal < 0) == (r.Role == Reset) && math.Abs(float64(r.Nominal)) <= float64(maxRail),
+		v.Need(r.Nominal != 0 && (r.Nominal < 0) == (r.Role == Reset) && math.Abs(float64(r.Nominal)) <= float64(maxRail),
 			key+".nominal", "write a voltage within %v of ground, negative for the reset rail only", maxRail)
-		v.need(r.Recommended.Min < r.Recommended.Max && r.Recommended.Min*r.Recommended.Max > 0, key+".recommended", "write a min below the max, both of the rail's sign")
-		v.need(r.Recommended.Contains(r.Nominal), key+".recommended", "%v to %v must include the nominal %v", r.Recommended.Min, r.Recommended.Max, r.Nominal)
-		v.need(r.Absolute.Contains(r.Recommended.Min) && r.Absolute.Contains(r.Recommended.Max) && r.Absolute.Contains(0),
+		v.Need(r.Recommended.Min < r.Recommended.Max && r.Recommended.Min*r.Recommended.Max > 0, key+".recommended", "write a min below the max, both of the rail's sign")
+		v.Need(r.Recommended.Contains(r.Nominal), key+".recommended", "%v to %v must include the nominal %v", r.Recommended.Min, r.Recommended.Max, r.Nominal)
+		v.Need(r.Absolute.Contains(r.Recommended.Min) && r.Absolute.Contains(r.Recommended.Max) && r.Absolute.Contains(0),
 			key+".absolute", "must include 0 V and the recommended range")
-		v.need(r.Current.Max >= 0 && r.Current.Typical >= 0, key+".current", "write currents as magnitudes, without a sign")
-		v.need(!r.Role.HighVoltage() || r.Discharged.Below > 0, key+".discharged", "write the magnitude below which the rail counts as off")
+		v.Need(r.Current.Max >= 0 && r.Current.Typical >= 0, key+".current", "write currents as magnitudes, without a sign")
+		v.Need(!r.Role.HighVoltage() || r.Discharged.Below > 0, key+".discharged", "write the magnitude below which the rail counts as off")
 	}
-	v.need(taken[Core] != "", "rails", `one rail needs role = "core"`)
-	v.need(taken[Bias] == "" || taken[Offset] != "", "rails", `a bias rail needs a rail with role = "offset"`)
+	v.Need(taken[Core] != "", "rails", `one rail needs role = "core"`)
+	v.Need(taken[Bias] == "" || taken[Offset] != "", "rails", `a bias rail needs a rail with role = "offset"`)
 }
 
 // validateOrder holds a new part to the order that all five datasheets share.
-func (p *Part) validateOrder(v *validator) {
+func (p *Part) validateOrder(v *tomlfile.Validator) {
 	const key = "power.order"
 	stage := map[Role]int{}
 	for i, names := range p.Power.Order {
-		v.need(len(names) > 0, key, "stage %d is empty; remove it", i+1)
+		v.Need(len(names) > 0, key, "stage %d is empty; remove it", i+1)
 		for _, name := range names {
 			r, known := p.Rails[name]
-			v.need(known, key, "no rail is named %q; %s", name, suggest.Hint(name, slices.Sorted(maps.Keys(p.Rails))))
-			v.need(stage[r.Role] == 0, key, "%s is listed twice; keep one", name)
-			v.need(r.Role.HighVoltage() == (i > 0), key, "%s is out of place; the first stage holds the core and interface rails and no other", name)
+			v.Need(known, key, "no rail is named %q; %s", name, suggest.Hint(name, slices.Sorted(maps.Keys(p.Rails))))
+			v.Need(stage[r.Role] == 0, key, "%s is listed twice; keep one", name)
+			v.Need(r.Role.HighVoltage() == (i > 0), key, "%s is out of place; the first stage holds the core and interface rails and no other", name)
 			stage[r.Role] = i + 1
 		}
 	}
 	for _, r := range p.RailList() {
-		v.need(stage[r.Role] > 0, key, "%s is missing; list every rail once", r.Name)
-		v.need(r.Role != Bias && r.Role != Reset || stage[r.Role] > stage[Offset], key, "%s must come in a stage after the offset rail", r.Name)
+		v.Need(stage[r.Role] > 0, key, "%s is missing; list every rail once", r.Name)
+		v.Need(r.Role != Bias && r.Role != Reset || stage[r.Role] > stage[Offset], key, "%s must come in a stage after the offset rail", r.Name)
 	}
 	delay := func(key string, d Seconds) {
-		v.need(d >= 0 && d <= maxDelay, key, "write a delay from 0 to %v", maxDelay)
+		v.Need(d >= 0 && d <= maxDelay, key, "write a delay from 0 to %v", maxDelay)
 	}
 	delay("power.bias_delay", p.Power.BiasDelay)
 	delay("power.release_delay", p.Power.ReleaseDelay)
@@ -113,47 +101,47 @@ func (p *Part) DeltaRails(key string) (a, b Rail) {
 	return p.Rails[first], p.Rails[second]
 }
 
-func (p *Part) validateDeltas(v *validator) {
+func (p *Part) validateDeltas(v *tomlfile.Validator) {
 	for _, name := range slices.Sorted(maps.Keys(p.Deltas)) {
 		d, key := p.Deltas[name], "deltas."+name
 		a, b := p.DeltaRails(name)
-		v.need(a.Name != "" && b.Name != "", key, "name two of the part's rails, as in [deltas.VBIAS-VOFFSET]")
-		v.need(d.Recommended > 0 && d.Recommended <= d.Absolute, key, "write a recommended limit above 0 and no higher than the absolute one")
-		v.need(math.Abs(float64(a.Nominal-b.Nominal)) <= float64(d.Recommended), key, "the nominal voltages differ by more than %v", d.Recommended)
+		v.Need(a.Name != "" && b.Name != "", key, "name two of the part's rails, as in [deltas.VBIAS-VOFFSET]")
+		v.Need(d.Recommended > 0 && d.Recommended <= d.Absolute, key, "write a recommended limit above 0 and no higher than the absolute one")
+		v.Need(math.Abs(float64(a.Nominal-b.Nominal)) <= float64(d.Recommended), key, "the nominal voltages differ by more than %v", d.Recommended)
 	}
 }
 
-func (p *Part) validateBuses(v *validator) {
-	v.need(p.SCP == nil || p.LSIF == nil, "lsif", "a part has [scp] or [lsif], not both; remove one")
-	v.need(p.Data.SwitchingTime > 0 && p.Data.SwitchingTime <= 50e-6, "data.switching_time", "write the least time between mirror moves, up to 50 µs")
+func (p *Part) validateBuses(v *tomlfile.Validator) {
+	v.Need(p.SCP == nil || p.LSIF == nil, "lsif", "a part has [scp] or [lsif], not both; remove one")
+	v.Need(p.Data.SwitchingTime > 0 && p.Data.SwitchingTime <= 50e-6, "data.switching_time", "write the least time between mirror moves, up to 50 µs")
 	duty := func(key string, r Range[float64]) {
-		v.need(r.Min > 0 && r.Max < 1 && r.Contains(0.5), key, "write shares either side of 0.5")
+		v.Need(r.Min > 0 && r.Max < 1 && r.Contains(0.5), key, "write shares either side of 0.5")
 	}
 	if s := p.SCP; s != nil {
-		v.need(s.MinClock >= 0 && s.MinClock < s.MaxClock, "scp.max_clock", "write a frequency above min_clock")
+		v.Need(s.MinClock >= 0 && s.MinClock < s.MaxClock, "scp.max_clock", "write a frequency above min_clock")
 		duty("scp.duty", s.Duty)
 	}
 	if l := p.LSIF; l != nil {
-		v.need(l.Clock.Min > 0 && l.Clock.Min < l.Clock.Max, "lsif.clock", "write a min above 0 and below the max")
-		v.need(l.ReadLines >= 1 && l.ReadLines <= 4, "lsif.read_lines", "write 1 to 4")
+		v.Need(l.Clock.Min > 0 && l.Clock.Min < l.Clock.Max, "lsif.clock", "write a min above 0 and below the max")
+		v.Need(l.ReadLines >= 1 && l.ReadLines <= 4, "lsif.read_lines", "write 1 to 4")
 		duty("lsif.duty", l.Duty)
 	}
 }
 
-func (p *Part) validateThermal(v *validator) {
+func (p *Part) validateThermal(v *tomlfile.Validator) {
 	t := &p.Thermal
-	v.need(t.Operating.Min < t.Operating.Max, "thermal.operating", "write a min below the max")
-	v.need(t.Absolute.Contains(t.Operating.Min) && t.Absolute.Contains(t.Operating.Max), "thermal.absolute", "must include the operating range")
-	v.need(t.LongTerm.Min < t.LongTerm.Max, "thermal.long_term", "write a min below the max")
+	v.Need(t.Operating.Min < t.Operating.Max, "thermal.operating", "write a min below the max")
+	v.Need(t.Absolute.Contains(t.Operating.Min) && t.Absolute.Contains(t.Operating.Max), "thermal.absolute", "must include the operating range")
+	v.Need(t.LongTerm.Min < t.LongTerm.Max, "thermal.long_term", "write a min below the max")
 	last := 0.0
 	for _, point := range t.Derating {
-		v.need(point.Duty > last && point.Duty >= 0.5 && point.Duty <= 1, "thermal.derating", "list duties from 0.5 to 1 in rising order")
-		v.need(t.Operating.Contains(point.Max), "thermal.derating", "%v is outside the operating range", point.Max)
+		v.Need(point.Duty > last && point.Duty >= 0.5 && point.Duty <= 1, "thermal.derating", "list duties from 0.5 to 1 in rising order")
+		v.Need(t.Operating.Contains(point.Max), "thermal.derating", "%v is outside the operating range", point.Max)
 		last = point.Duty
 	}
 	for _, name := range slices.Sorted(maps.Keys(p.Illumination.Bands)) {
 		b := p.Illumination.Bands[name]
-		v.need(b.Max > 0 && b.From >= 0 && (b.To == 0 || b.To > b.From), "illumination.bands."+name, "write a max, and wavelengths with from below to")
-		v.need(slices.Contains([]string{"", "lamp", "solid-state"}, b.Source), "illumination.bands."+name+".source", `write "lamp" or "solid-state"`)
+		v.Need(b.Max > 0 && b.From >= 0 && (b.To == 0 || b.To > b.From), "illumination.bands."+name, "write a max, and wavelengths with from below to")
+		v.Need(slices.Contains([]string{"", "lamp", "solid-state"}, b.Source), "illumination.bands."+name+".source", `write "lamp" or "solid-state"`)
 	}
 }

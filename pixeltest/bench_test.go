@@ -31,7 +31,7 @@ func shoot(tb testing.TB, config sim.Config, each func(pixeltest.Shot, photo)) {
 	require.NoError(tb, err)
 	defer bench.Close()
 	s := station.Station{Connect: func(ctx context.Context) (*fixture.Client, error) { return fixture.Open(ctx, bench.Dial()) }}
-	require.NoError(tb, s.Use(tb.Context(), config.Part, func(ctx context.Context, screen *station.Screen) error {
+	require.NoError(tb, s.Use(tb.Context(), config.Part, func(ctx context.Context, screen *station.Session) error {
 		for _, shot := range pixeltest.NewPlan(config.Part, 1).Shots {
 			if shot.Light {
 				require.NoError(tb, screen.Show(ctx, shot.Spec))

@@ -32,7 +32,7 @@ func EyeScreens() []EyeScreen {
 
 // Eye is an inspection by eye under way. It keeps the marks, and which screens were confirmed.
 type Eye struct {
-	screen    *Screen
+	session   *Session
 	viewing   bool
 	current   int
 	plain     bool // the current screen is up, with no crosshair
@@ -50,7 +50,7 @@ func (e *Eye) Show(ctx context.Context, screen int) error {
 		return fmt.Errorf("there is no screen %d", screen)
 	}
 	e.current = screen
-	err := e.screen.Show(ctx, screens[screen].Spec)
+	err := e.session.Show(ctx, screens[screen].Spec)
 	e.plain = err == nil
 	return err
 }
@@ -58,13 +58,16 @@ func (e *Eye) Show(ctx context.Context, screen int) error {
 // Point puts the crosshair on a mirror, in place of the current screen.
 func (e *Eye) Point(ctx context.Context, x, y int) error {
 	e.plain = false
-	return e.screen.point(ctx, x, y, EyeScreens()[e.current].ground)
+	return e.session.point(ctx, x, y, EyeScreens()[e.current].ground)
 }
+
+// Showing is [Session.Showing].
+func (e *Eye) Showing() string { return e.session.Showing() }
 
 // Rest spares the part while the inspector is away.
 func (e *Eye) Rest(ctx context.Context) error {
 	e.plain = false
-	return e.screen.Rest(ctx)
+	return e.session.Rest(ctx)
 }
 
 // Confirm records that the current screen has been looked over. It reports false, and does
@@ -82,7 +85,7 @@ func (e *Eye) Confirmed() []bool { return slices.Clone(e.confirmed) }
 
 // Mark records a defect, in place of any earlier mark on that mirror.
 func (e *Eye) Mark(d pixeltest.Defect) error {
-	report, err := pixeltest.Score(e.screen.run.job.Part, []pixeltest.Defect{d})
+	report, err := pixeltest.Score(e.session.job.Part, []pixeltest.Defect{d})
 	if err == nil && len(report.Defects) == 0 {
 		err = errors.New("mirrors of the POM are always off, so a dark one is no defect")
 	}
@@ -106,26 +109,27 @@ func (e *Eye) Report() pixeltest.Report {
 	for _, d := range e.history {
 		marks = append(slices.DeleteFunc(marks, func(old pixeltest.Defect) bool { return old.X == d.X && old.Y == d.Y }), d)
 	}
-	report, _ := pixeltest.Score(e.screen.run.job.Part, marks) // Mark let in nothing that Score refuses
+	report, _ := pixeltest.Score(e.session.job.Part, marks) // Mark let in nothing that Score refuses
 	return report
 }
 
-func (r *run) byEye(ctx context.Context) error {
+func (r *Session) byEye(ctx context.Context) error {
 	r.result.Method = "eye"
-	e := &Eye{confirmed: make([]bool, len(EyeScreens()))}
-	err := r.withScreen(ctx, func(ctx context.Context, screen *Screen) error {
-		e.screen = screen
-		if err := r.job.ByEye(ctx, e); err != nil {
-			return err
-		}
-		return screen.Rest(ctx)
-	})
+	e := &Eye{session: r, confirmed: make([]bool, len(EyeScreens()))}
+	err := r.job.ByEye(ctx, e)
+	if err == nil {
+		err = r.Rest(ctx)
+	}
+	// The marks are kept however it ended.
+	report := e.Report()
+	if len(report.Defects) > 0 {
+		r.result.Pictures = []pixeltest.Picture{pixeltest.Map(r.job.Part.Array, report.Defects)}
+	}
+	if err == nil || len(report.Defects) > 0 {
+		r.adopt(report)
+	}
 	if err != nil {
 		return err
-	}
-	report := e.Report()
-	if r.adopt(report); len(report.Defects) > 0 {
-		r.result.Pictures = []pixeltest.Picture{pixeltest.Map(r.job.Part.Array, report.Defects)}
 	}
 	var missed []string
 	for i, s := range EyeScreens() {

@@ -1,6 +1,7 @@
 package station
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,14 +17,29 @@ import (
 // watchEvery is how often a waiting part's rails and temperature are read.
 const watchEvery = time.Second
 
-func (r *run) electrical(ctx context.Context) error {
-	checks, err := r.readRails(ctx)
+// leastCurrent is in amps. It is our assumption, far below any part's core current.
+const leastCurrent = 0.001
+
+func (r *Session) electrical(ctx context.Context) error {
+	checks, err := r.Rails(ctx)
 	r.measure(checks...)
+	// Without this, a socket with no diode and no switch would have its silence on the bus blamed on a part.
+	if err == nil && !slices.ContainsFunc(checks, func(c dmd.Check) bool { return c.Unit == "A" && c.Value >= leastCurrent }) {
+		return errors.New("no rail draws any current, so the socket is empty or the part badly seated. Seat the part and close the socket")
+	}
 	return err
 }
 
+// Rails measures the powered part's rails against their limits. The error describes one that is out.
+func (r *Session) Rails(ctx context.Context) ([]dmd.Check, error) {
+	if err := r.requirePower(); err != nil {
+		return nil, err
+	}
+	return r.readRails(ctx)
+}
+
 // readRails judges currents only at good voltages, since a bad supply can cause a bad current.
-func (r *run) readRails(ctx context.Context) ([]dmd.Check, error) {
+func (r *Session) readRails(ctx context.Context) ([]dmd.Check, error) {
 	rails, err := r.client.Rails(ctx)
 	if err != nil {
 		return nil, err
@@ -59,18 +75,21 @@ func checkCurrent(part *dmd.Part, rail fixture.Rail) (dmd.Check, error) {
 	return c, nil
 }
 
-func (r *run) temperature(ctx context.Context) error {
-	c, err := r.readTemperature(ctx)
-	if c == nil && err == nil {
+func (r *Session) temperature(ctx context.Context) error {
+	checks, err := r.Temperatures(ctx)
+	if err != nil {
+		return err
+	}
+	if len(checks) == 0 {
 		return &finding{outcome: dmd.Skipped, text: fixture.ErrNoThermometer.Error()}
 	}
-	if err == nil {
-		r.recordTemperature(*c)
+	for _, c := range checks {
+		r.recordTemperature(c)
 	}
-	return err
+	return nil
 }
 
-func (r *run) recordTemperature(c dmd.Check) {
+func (r *Session) recordTemperature(c dmd.Check) {
 	r.measure(c)
 	if c.Outcome != dmd.Warn {
 		return
@@ -80,12 +99,20 @@ func (r *run) recordTemperature(c dmd.Check) {
 	if dmd.Celsius(c.Value) < limits.Min {
 		why = "that is allowed for a short time only"
 	}
-	r.conclude(dmd.Warn, fmt.Sprintf("the part is at %v, outside %v to %v (%s); %s",
-		dmd.Celsius(c.Value), limits.Min, limits.Max, r.job.Part.Cite(limits.Section), why))
+	r.conclude(dmd.Warn, fmt.Sprintf("the %s is at %v, outside %v to %v (%s); %s",
+		subject(c), dmd.Celsius(c.Value), limits.Min, limits.Max, r.job.Part.Cite(limits.Section), why))
 }
 
-// readTemperature returns no check and no error on a bench that has no thermometer.
-func (r *run) readTemperature(ctx context.Context) (*dmd.Check, error) {
+func subject(temperature dmd.Check) string {
+	if temperature.Name == "array_temperature" {
+		return "lit array"
+	}
+	return "part"
+}
+
+// Temperatures reads the die's diode or else TP1, and works out the array's temperature if
+// it can. A bench with no thermometer gives none. The error describes one that is out.
+func (r *Session) Temperatures(ctx context.Context) (checks []dmd.Check, err error) {
 	t, err := r.client.Temperature(ctx)
 	if err != nil {
 		if errors.Is(err, fixture.ErrNoThermometer) {
@@ -94,60 +121,55 @@ func (r *run) readTemperature(ctx context.Context) (*dmd.Check, error) {
 		return nil, err
 	}
 	part := r.job.Part
-	limits := part.Thermal.Operating
-	c := dmd.Check{
-		Name: "tp1_temperature", Value: float64(t.Celsius), Unit: "°C",
-		Min: new(float64(limits.Min)), Max: new(float64(limits.Max)), Source: part.Cite(limits.Section),
-	}.Judge(dmd.Error)
-	if t.Die {
-		c.Name = "die_temperature"
+	checks = append(checks, part.CheckTemperature(map[bool]string{true: "die_temperature", false: "tp1_temperature"}[t.Die], t.Celsius))
+	array, known, err := r.arrayTemperature(ctx)
+	if known {
+		checks = append(checks, part.CheckTemperature("array_temperature", array))
 	}
-	switch {
-	case t.Celsius > limits.Max:
-		err = &finding{dmd.Error, fmt.Sprintf("the part is too hot: %v, above %v (%s). Let it cool, and check the heat sink and the lamp", t.Celsius, limits.Max, c.Source), &c}
-	case t.Celsius < limits.Min:
-		err = &finding{dmd.Error, fmt.Sprintf("the part is too cold: %v, below %v (%s). Let it warm up and dry", t.Celsius, limits.Min, c.Source), &c}
-	case !part.Thermal.LongTerm.Contains(t.Celsius):
-		c.Outcome = dmd.Warn
+	for i := range checks {
+		c := &checks[i]
+		if hottest := r.hottest.Load(); c.Outcome == dmd.Warn && (hottest == nil || c.Value > hottest.Value) {
+			r.hottest.Store(new(*c))
+		}
+		if c.Outcome != dmd.Fail {
+			continue
+		}
+		c.Outcome = dmd.Error
+		text := fmt.Sprintf("the %s is too cold: %v, below %v (%s). Let it warm up and dry", subject(*c), dmd.Celsius(c.Value), dmd.Celsius(*c.Min), c.Source)
+		if c.Value > *c.Max {
+			text = fmt.Sprintf("the %s is too hot: %v, above %v (%s). Let it cool, and check the heat sink and the lamp", subject(*c), dmd.Celsius(c.Value), dmd.Celsius(*c.Max), c.Source)
+		}
+		err = cmp.Or(err, error(&finding{dmd.Error, text, c}))
 	}
-	r.emit(Event{Readings: []dmd.Check{c}})
-	return &c, err
+	r.emit(Event{Readings: checks})
+	return checks, err
 }
 
-// watch runs do while it keeps an eye on the rails and the temperature, and cancels it if
-// either leaves its limits. Do may call look for a reading of the temperature at once.
-func (r *run) watch(ctx context.Context, do func(ctx context.Context, look func() error) error) error {
-	watched, stop := context.WithCancelCause(ctx)
-	var mu sync.Mutex
-	var hottest *dmd.Check
-	look := func() error {
-		c, err := r.readTemperature(watched)
-		mu.Lock()
-		defer mu.Unlock()
-		if c != nil && err == nil && (hottest == nil || c.Value > hottest.Value) {
-			hottest = c
-		}
-		return err
-	}
+// watch keeps an eye on the rails and the temperature until stop is called. If either leaves
+// its limits it ends the context that it returns, with the finding as the cause.
+func (r *Session) watch(ctx context.Context) (watched context.Context, stop func()) {
+	watched, end := context.WithCancelCause(ctx)
 	var alarm error
 	var watching sync.WaitGroup
 	watching.Go(func() {
-		alarm = guarded(func() error { return r.patrol(watched, look) })
-		stop(alarm)
+		alarm = guarded(func() error { return r.patrol(watched) })
+		end(alarm)
 	})
-	err := guarded(func() error { return do(watched, look) })
-	stop(nil)
-	watching.Wait()
-	if alarm != nil && !errors.Is(alarm, watched.Err()) {
-		return alarm
+	return watched, func() {
+		end(nil)
+		watching.Wait()
+		r.current = Step{Name: StepTemperature}
+		if alarm != nil && !errors.Is(alarm, watched.Err()) && r.result.Verdict != dmd.Error {
+			r.blame(ctx, alarm) // it came too late for any step to notice
+		}
+		warned := slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool { return c.Unit == "°C" && c.Outcome != dmd.Pass })
+		if hottest := r.hottest.Load(); hottest != nil && !warned {
+			r.recordTemperature(*hottest)
+		}
 	}
-	if hottest != nil && hottest.Outcome == dmd.Warn && !slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool { return c.Outcome == dmd.Warn }) {
-		r.recordTemperature(*hottest)
-	}
-	return err
 }
 
-func (r *run) patrol(ctx context.Context, look func() error) error {
+func (r *Session) patrol(ctx context.Context) error {
 	tick := time.NewTicker(watchEvery)
 	defer tick.Stop()
 	for {
@@ -156,11 +178,23 @@ func (r *run) patrol(ctx context.Context, look func() error) error {
 			return nil
 		case <-tick.C:
 		}
-		if _, err := r.readRails(ctx); err != nil {
-			return err
-		}
-		if err := look(); err != nil {
+		if err := r.look(ctx); err != nil {
 			return err
 		}
 	}
+}
+
+func (r *Session) look(ctx context.Context) error {
+	if !r.health.TryLock() { // the power is changing
+		return nil
+	}
+	defer r.health.Unlock()
+	if !r.steady {
+		return nil
+	}
+	if _, err := r.readRails(ctx); err != nil {
+		return err
+	}
+	_, err := r.Temperatures(ctx)
+	return err
 }

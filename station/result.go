@@ -14,9 +14,13 @@ const (
 	StepPowerUp     = "power up"
 	StepElectrical  = "electrical"
 	StepTemperature = "temperature"
+	StepControlBus  = "control bus"
 	StepOptical     = "optical"
 	StepPowerDown   = "power down"
 )
+
+// stepScript holds whatever a script does outside its own steps, and stepLight the checks of the bench's light.
+const stepScript, stepLight = "script", "light"
 
 // Result is all that is known of one inspection.
 type Result struct {
@@ -32,6 +36,9 @@ type Result struct {
 	Steps []Step `json:"steps"`
 	// Pictures are the map and crops of the defects, if there are any.
 	Pictures []pixeltest.Picture `json:"-"`
+	Script   *Script             `json:"script,omitempty"`
+	// Protocol names the description of the control bus, if there was one.
+	Protocol string `json:"protocol,omitempty"`
 	// Looser lists the limits that were looser than the datasheet's.
 	Looser []string `json:"looser,omitempty"`
 	// SafeToRemove is true only if the fixture confirmed that the socket is off.
@@ -48,6 +55,7 @@ type Step struct {
 	Name    string      `json:"name"`
 	Outcome dmd.Verdict `json:"outcome"`
 	Note    string      `json:"note,omitempty"` // why it was skipped
+	Reasons []string    `json:"reasons,omitempty"`
 	Seconds float64     `json:"seconds"`
 }
 

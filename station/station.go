@@ -3,9 +3,11 @@ package station
 import (
 	"context"
 	"errors"
+	"strings"
 	"time"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
 	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/pixeltest"
@@ -19,6 +21,10 @@ type Station struct {
 	Camera camera.Camera
 	// Calibration, if set, returns the bench's blemishes as seen with a type of part, or nil.
 	Calibration func(part *dmd.Part, simulated bool) *pixeltest.Survey
+	// Protocol, if set, returns the description of a part's control bus, or nil.
+	Protocol func(part *dmd.Part, simulated bool) *bus.Description
+	// Light, if set, is the bench's illumination. A part is not lit beyond its limits.
+	Light *dmd.Light
 	// OnEvent, if set, is called with one event at a time, from any goroutine. It should not block.
 	OnEvent func(Event)
 }
@@ -32,41 +38,97 @@ type Job struct {
 	// ByEye, if set, has a person inspect the mirrors in place of the camera. It must return
 	// when its context ends.
 	ByEye func(context.Context, *Eye) error
+	// Script, if set, replaces the steps between identify and power down.
+	Script *Script
+}
+
+// Script is a sequence of the user's own.
+type Script struct {
+	Name       string            `json:"name"`
+	SHA256     string            `json:"sha256"` // of its text
+	Parameters map[string]string `json:"parameters,omitempty"`
+	// Run must return when its context ends. If it measures nothing, the part does not pass.
+	Run func(context.Context, *Session) error `json:"-"`
 }
 
 // Inspect tests one part. Cancelling ctx aborts the test, but never its power-down.
 func (s *Station) Inspect(ctx context.Context, job Job) Result {
-	return s.execute(ctx, job, (*run).optical)
+	if job.Script != nil {
+		return s.execute(ctx, job, (*Session).script)
+	}
+	return s.execute(ctx, job, func(r *Session, ctx context.Context) {
+		r.prepare(ctx, true)
+		r.next(ctx, StepControlBus, r.controlBus)
+		r.next(ctx, StepOptical, r.optical)
+	})
 }
 
-func (s *Station) execute(ctx context.Context, job Job, optical func(*run, context.Context) error) Result {
-	r := &run{Station: s, job: job}
+// Use powers a part for work that gives no verdict, such as aiming the camera, and powers
+// it down however do ends. If ctx was cancelled and all else went well, that is the error.
+func (s *Station) Use(ctx context.Context, part *dmd.Part, do func(context.Context, *Session) error) error {
+	return s.execute(ctx, Job{Part: part}, func(r *Session, ctx context.Context) {
+		r.prepare(ctx, false)
+		r.next(ctx, StepOptical, func(ctx context.Context) error { return do(ctx, r) })
+	}).err(ctx)
+}
+
+// Operate is Use with the socket left off, for do to power as it likes.
+func (s *Station) Operate(ctx context.Context, part *dmd.Part, do func(context.Context, *Session) error) error {
+	return s.execute(ctx, Job{Part: part}, func(r *Session, ctx context.Context) {
+		r.next(ctx, stepScript, func(ctx context.Context) error { return do(ctx, r) })
+	}).err(ctx)
+}
+
+func (r Result) err(ctx context.Context) error {
+	switch r.Verdict {
+	case dmd.Pass:
+		return nil
+	case dmd.Aborted:
+		return ctx.Err()
+	default:
+		return errors.New(strings.Join(r.Reasons, "\n"))
+	}
+}
+
+func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, context.Context)) Result {
+	r := &Session{station: s, job: job}
 	r.result = Result{
-		Serial: job.Serial, Lot: job.Lot, Operator: job.Operator,
+		Serial: job.Serial, Lot: job.Lot, Operator: job.Operator, Script: job.Script,
 		Report: pixeltest.NewReport(dmd.Pass), Started: time.Now(),
 	}
 	if job.Part != nil {
 		r.result.Part, r.result.Looser = job.Part.Name, job.Part.Looser
 	}
-	r.sequence(ctx, func(ctx context.Context) error { return optical(r, ctx) })
+	func() {
+		defer r.finish(context.WithoutCancel(ctx))
+		r.next(ctx, StepIdentify, r.identify)
+		watched, stop := r.watch(ctx)
+		defer stop()
+		steps(r, watched)
+	}()
 	r.result.Finished = time.Now()
 	return r.result
 }
 
-func (r *run) sequence(ctx context.Context, optical func(context.Context) error) {
-	defer r.finish(context.WithoutCancel(ctx))
-	r.step(ctx, StepIdentify, r.identify)
-	r.step(ctx, StepPowerUp, r.powerUp)
-	r.step(ctx, StepElectrical, r.electrical)
-	r.step(ctx, StepTemperature, r.temperature)
-	r.step(ctx, StepOptical, optical)
+// prepare powers the part and checks it. With light, it first checks that it could be lit.
+func (r *Session) prepare(ctx context.Context, light bool) {
+	r.next(ctx, StepPowerUp, func(ctx context.Context) error {
+		if light {
+			if err := r.admitLight(); err != nil {
+				return err
+			}
+		}
+		return r.PowerUp(ctx)
+	})
+	r.next(ctx, StepElectrical, r.electrical)
+	r.next(ctx, StepTemperature, r.temperature)
 }
 
-func (r *run) identify(ctx context.Context) error {
-	if r.job.Part == nil || r.Connect == nil {
+func (r *Session) identify(ctx context.Context) error {
+	if r.job.Part == nil || r.station.Connect == nil {
 		return errors.New("the station needs a part and a fixture")
 	}
-	client, err := r.Connect(ctx)
+	client, err := r.station.Connect(ctx)
 	if err != nil {
 		return err
 	}
@@ -75,38 +137,40 @@ func (r *run) identify(ctx context.Context) error {
 	if err := client.Select(ctx, r.job.Part); err != nil {
 		return err
 	}
+	if r.station.Protocol != nil {
+		if d := r.station.Protocol(r.job.Part, id.Simulated); d != nil {
+			if err := client.Describe(d); err != nil {
+				return err
+			}
+			r.result.Protocol = d.Name
+		}
+	}
 	// A part that is too hot or cold is refused before it is powered.
-	_, err = r.readTemperature(ctx)
+	_, err = r.Temperatures(ctx)
 	return err
 }
 
-func (r *run) powerUp(ctx context.Context) error {
-	r.powered.Store(true)
-	r.emit(Event{})
-	return r.client.PowerUp(ctx)
-}
-
 // finish powers down and closes the fixture, whatever has happened.
-func (r *run) finish(ctx context.Context) {
+func (r *Session) finish(ctx context.Context) {
 	if r.client == nil {
 		r.skip(StepPowerDown, "the fixture was not reached")
 		return
 	}
 	// The rails fall before any event goes out, in case its listener is stuck.
-	start, wasPowered := time.Now(), r.powered.Load()
+	start := time.Now()
 	err := r.client.PowerDown(ctx)
 	status, unknown := r.client.Status(ctx)
 	r.result.SafeToRemove, r.result.LinkBytes = unknown == nil && !status.Powered, r.client.Traffic()
-	r.powered.Store(!r.result.SafeToRemove && (wasPowered || status.Powered))
+	r.powered.Store(!r.result.SafeToRemove && (r.everPowered || status.Powered))
 	_ = r.client.Close() // the socket's state is known, and nothing else is at stake
-	if !wasPowered && err == nil {
+	if !r.everPowered && err == nil {
 		r.skip(StepPowerDown, "the socket was never powered")
 		return
 	}
 	if errors.Is(err, fixture.ErrLinkLost) {
-		err = errors.New("the power-down could not be confirmed. The fixture parks and powers down alone within 2 s of losing the host; reconnect before removing the part")
+		err = errors.New("the power-down could not be confirmed at the time. The fixture parks and powers down alone within 2 s of losing the host")
 	}
-	r.perform(ctx, StepPowerDown, start, func(context.Context) error { return err })
+	_, _ = r.perform(ctx, StepPowerDown, start, func(context.Context) error { return err })
 }
 
 // Secure reaches the fixture between runs, and powers the socket down if it was left on.

@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
 	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/fixture/sim"
@@ -44,6 +45,7 @@ func inspect(t *testing.T, config sim.Config, prepare func(*rig)) (result statio
 			r.pull = port.Close
 			return fixture.Open(ctx, port)
 		}
+		r.Protocol = func(part *dmd.Part, _ bool) *bus.Description { return sim.Protocol(part) }
 		if prepare != nil {
 			prepare(r)
 		}
@@ -120,8 +122,8 @@ func TestFullSizePartOnASlowLink(t *testing.T) {
 }
 
 func TestEachBenchFault(t *testing.T) {
-	const early, late = "error skipped skipped skipped skipped skipped", "pass pass pass pass error pass"
-	const rail, unproven = "pass error skipped skipped skipped pass", "pass pass pass pass inconclusive pass"
+	const early, late = "error skipped skipped skipped skipped skipped skipped", "pass pass pass pass pass error pass"
+	const rail, unproven = "pass error skipped skipped skipped skipped pass", "pass pass pass pass pass inconclusive pass"
 	cases := map[string]struct {
 		verdict       dmd.Verdict
 		steps, reason string
@@ -133,7 +135,7 @@ func TestEachBenchFault(t *testing.T) {
 		"hot":              {dmd.Error, early, "too hot"},
 		"short:VBIAS":      {dmd.Error, rail, "VBIAS did not come up"},
 		"sag:VBIAS":        {dmd.Error, rail, "VBIAS is 17.325 V, below 17.5 V (DLP471NE 6.4)"},
-		"overcurrent:VDD":  {dmd.Fail, "pass pass fail skipped skipped pass", "VDD draws 1.44 A"},
+		"overcurrent:VDD":  {dmd.Fail, "pass pass fail skipped skipped skipped pass", "VDD draws 1.44 A"},
 		"overheat":         {dmd.Error, late, "too hot"},
 		"collapse:VOFFSET": {dmd.Error, late, "VOFFSET collapsed"},
 		"bad-rows":         {dmd.Error, late, "wrong rows"},
@@ -141,10 +143,12 @@ func TestEachBenchFault(t *testing.T) {
 		"dead-lamp":        {dmd.Inconclusive, unproven, "lamp is on"},
 		"defocus":          {dmd.Inconclusive, unproven, "out of focus"},
 		"dusty-screen":     {dmd.Inconclusive, unproven, "speck of dust"},
-		"stuck:VBIAS":      {dmd.Error, "pass pass pass pass pass error", "Do not remove"},
-		"park-hangs":       {dmd.Error, "pass pass pass pass pass error", "did not confirm"},
-		"warm":             {dmd.Pass, "pass pass pass warn pass pass", "duty cycle"},
-		"bare-adapter":     {dmd.Pass, "pass pass pass pass pass pass", ""},
+		"stuck:VBIAS":      {dmd.Error, "pass pass pass pass pass pass error", "Do not remove"},
+		"park-hangs":       {dmd.Error, "pass pass pass pass pass pass error", "did not confirm"},
+		"warm":             {dmd.Pass, "pass pass pass warn pass pass pass", "duty cycle"},
+		"bare-adapter":     {dmd.Pass, "pass pass pass pass pass pass pass", ""},
+		"no-dclk":          {dmd.Pass, "pass pass pass pass pass pass pass", ""},
+		"bad-bus":          {dmd.Fail, "pass pass pass pass fail skipped pass", "ID reads 0x51D3 and should be 0x51D1"},
 	}
 	require.Len(t, cases, len(sim.Faults()))
 	for fault, want := range cases {
@@ -166,9 +170,10 @@ func TestPartWithoutADiode(t *testing.T) {
 	assert.Equal(t, dmd.Pass, r.Verdict, "a typical current is not a limit")
 	assert.Nil(t, dmdtest.Check(t, r.Checks, "vbias_current").Max)
 	assert.Equal(t, station.StepTemperature, dmdtest.Check(t, r.Checks, "tp1_temperature").Step)
-	assert.Equal(t, "pass pass pass skipped pass pass", outcomes(run("bare-adapter")))
+	assert.Equal(t, "pass pass pass skipped pass pass pass", outcomes(run("bare-adapter")))
 	assert.Equal(t, dmd.Error, run("empty-socket").Verdict)
-	assert.Equal(t, dmd.Inconclusive, run("empty-socket", "bare-adapter").Verdict)
+	assert.Equal(t, dmd.Error, run("empty-socket", "bare-adapter").Verdict, "a part that draws nothing is not there")
+	assert.Contains(t, fmt.Sprint(run("no-dclk").Reasons), "needs DCLK")
 }
 
 type hookedCamera struct {
@@ -224,7 +229,7 @@ func TestEveryWayOutPowersDown(t *testing.T) {
 		assert.Equal(t, c.verdict, r.Verdict, reason)
 		assert.Contains(t, fmt.Sprint(r.Reasons), reason)
 		assert.Equal(t, reason != "could not be confirmed" && reason != "No port", r.SafeToRemove, reason)
-		assert.Len(t, r.Steps, 6)
+		assert.Len(t, r.Steps, 7)
 		assert.Empty(t, violations, reason)
 	}
 }
@@ -262,7 +267,7 @@ func TestEvents(t *testing.T) {
 			}
 		}
 	})
-	assert.Equal(t, []string{"identify false", "power up true", "electrical true", "temperature true", "optical true", "power down false"}, ended)
+	assert.Equal(t, []string{"identify false", "power up true", "electrical true", "temperature true", "control bus true", "optical true", "power down false"}, ended)
 	assert.Equal(t, len(pixeltest.NewPlan(dmdtest.Small(t, "DLP780NE"), 1).Shots), shots)
 	assert.Equal(t, "camera", r.Method)
 }

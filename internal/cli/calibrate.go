@@ -132,7 +132,7 @@ func (c *calibrating) live(ctx context.Context, part *dmd.Part) ([]capture, erro
 	}
 	defer done()
 	shots := capture{Analyzer: analyzer, source: serial}
-	err = bench.Use(ctx, part, func(ctx context.Context, screen *station.Screen) error {
+	err = bench.Use(ctx, part, func(ctx context.Context, screen *station.Session) error {
 		defer func() { shots.simulated = screen.Simulated() }()
 		return screen.Photograph(ctx, analyzer)
 	})

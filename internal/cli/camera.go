@@ -128,7 +128,7 @@ func (c *checking) live(ctx context.Context, part *dmd.Part, points []pixeltest.
 	}
 	var aim pixeltest.Aim
 	var simulated bool
-	err = bench.Use(ctx, part, func(ctx context.Context, screen *station.Screen) error {
+	err = bench.Use(ctx, part, func(ctx context.Context, screen *station.Session) error {
 		for {
 			latest, err := screen.Aim(ctx, points...)
 			if err != nil {

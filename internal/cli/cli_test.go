@@ -4,10 +4,14 @@ import (
 	"errors"
 	"os"
 	"os/exec"
+	"path/filepath"
+	"regexp"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/stretchr/testify/require"
 
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
 )
@@ -40,4 +44,19 @@ func TestScripts(t *testing.T) {
 			},
 		},
 	})
+}
+
+// Each calculator's line in the docs must be within limits, and their settings must be accepted.
+func TestLightExamples(t *testing.T) {
+	home := filepath.Dir(dmdtest.File(t, "settings.toml", dmdtest.Examples(t, "light.md", "toml")[0]))
+	page, err := os.ReadFile("../../docs/light.md")
+	require.NoError(t, err)
+	lines := regexp.MustCompile(`(?m)^    dmdbench (.*)$`).FindAllStringSubmatch(string(page), -1)
+	require.Len(t, lines, 6)
+	for _, line := range append(lines, []string{"", "console --fixture sim --part DLP780NE -c power\tup;pattern\twhite"}) {
+		cmd := exec.CommandContext(t.Context(), "dmdbench", strings.Split(strings.TrimSpace(line[1]), " ")...)
+		cmd.Env = append(os.Environ(), "DMDBENCH_HOME="+home)
+		out, err := cmd.CombinedOutput()
+		require.NoError(t, err, "%s: %s", line[1], out)
+	}
 }

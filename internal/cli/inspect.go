@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/dmdbench/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/internal/report"
 	"github.com/dmdbench/dmdbench/internal/wiring"
 	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
@@ -25,6 +27,16 @@ func (a *app) inspectCommand() *cobra.Command {
 			"      --part DLP471NE --serial GH12345 --lot L7 --json",
 		Args: cobra.NoArgs,
 	}
+	test := a.testFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		return test(cmd.Context(), func(*station.Job) error { return nil })
+	}
+	return cmd
+}
+
+// testFlags adds the flags of a command that tests one part, and returns the function that
+// tests it, once prepare has had its say on the job.
+func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare func(*station.Job) error) error {
 	var spec wiring.Spec
 	var job station.Job
 	benchFlags(cmd, &spec)
@@ -32,28 +44,47 @@ func (a *app) inspectCommand() *cobra.Command {
 	cmd.Flags().StringVar(&job.Serial, "serial", "", "the part's serial number")
 	cmd.Flags().StringVar(&job.Lot, "lot", "", "the lot that it belongs to")
 	cmd.Flags().StringVar(&job.Operator, "operator", "", "who is testing it")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		errs := [7]error{required("--fixture", spec.Fixture, "sim or serial:PORT"), required("--serial", job.Serial, "the part's serial number")}
+	junit := cmd.Flags().String("junit", "", "`file` for the result as JUnit XML")
+	return func(ctx context.Context, prepare func(*station.Job) error) error {
+		errs := [8]error{required("--fixture", spec.Fixture, "sim or serial:PORT"), required("--serial", job.Serial, "the part's serial number")}
 		job.Part, errs[2] = part()
 		job.Repeats, errs[3] = repeats()
 		job.Serial, errs[4] = plain.Label("serial", job.Serial)
 		job.Lot, errs[5] = plain.Label("lot", job.Lot)
 		job.Operator, errs[6] = plain.Label("operator", job.Operator)
+		errs[7] = prepare(&job)
 		if err := errors.Join(errs[:]...); err != nil {
 			return err
 		}
-		r, err := a.inspect(cmd.Context(), spec, job)
+		// Emptying the file now also keeps an earlier part's pass from standing for this one.
+		if err := writeJUnit(*junit, nil); err != nil {
+			return err
+		}
+		r, err := a.inspect(ctx, spec, job)
 		if err != nil {
 			return err
 		}
-		return errors.Join(a.printRun(r), saveEvidence(func() ([]pixeltest.Picture, error) {
+		return errors.Join(a.printRun(r), onBench(writeJUnit(*junit, &r)), saveEvidence(func() ([]pixeltest.Picture, error) {
 			if r.Pictures == nil && r.Method != "" {
 				return []pixeltest.Picture{pixeltest.Map(job.Part.Array, r.Defects)}, nil
 			}
 			return r.Pictures, nil
 		}))
 	}
-	return cmd
+}
+
+func writeJUnit(path string, r *record.Record) (err error) {
+	var text []byte
+	if r != nil {
+		text, err = report.JUnit(*r)
+	}
+	if err == nil && path != "" {
+		err = os.WriteFile(path, text, 0o666)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write the JUnit file (%w); give another", err)
+	}
+	return nil
 }
 
 func (a *app) inspect(ctx context.Context, spec wiring.Spec, job station.Job) (record.Record, error) {
@@ -78,6 +109,9 @@ func (a *app) inspect(ctx context.Context, spec wiring.Spec, job station.Job) (r
 
 // openBench returns a bench that shows its progress. Call done when finished with it.
 func (a *app) openBench(spec wiring.Spec, part *dmd.Part) (bench *wiring.Bench, done func(), err error) {
+	if spec.Settings, err = home.LoadSettings(); err != nil {
+		return nil, nil, err
+	}
 	if bench, err = wiring.Open(spec, part); err != nil {
 		return nil, nil, err
 	}

@@ -68,8 +68,9 @@ func (s *served) finish(cmd *exec.Cmd, out *bytes.Buffer, exit int) (r record.Re
 func (s *served) untilOff() (seen []string) {
 	for len(seen) == 0 || seen[len(seen)-1] != "power off" {
 		var e wiring.SimEvent
-		require.NoError(s.t, s.events.Decode(&e))
-		seen = append(seen, e.Event+" "+e.State+e.Rule)
+		if require.NoError(s.t, s.events.Decode(&e)); e.Event != "write" || e.State == "PARK" {
+			seen = append(seen, e.Event+" "+e.State+e.Rule)
+		}
 	}
 	return seen
 }
@@ -97,13 +98,13 @@ func TestKilledHost(t *testing.T) {
 
 	require.NoError(t, cmd.Process.Kill())
 	_ = cmd.Wait()
-	assert.Equal(t, []string{"power on", "mirrors running", "fault watchdog", "mirrors parked", "power off"}, s.untilOff())
+	assert.Equal(t, []string{"power on", "mirrors running", "fault watchdog", "write PARK", "mirrors parked", "power off"}, s.untilOff())
 
 	cmd, out = s.inspect(s.Camera)
 	r := s.finish(cmd, out, exitPass)
 	assert.True(t, r.Simulated)
 	assert.Equal(t, []pixeltest.Defect{{X: 7, Y: 9, Kind: pixeltest.Dark}}, r.Defects)
-	assert.Equal(t, []string{"power on", "mirrors running", "lamp on", "lamp off", "mirrors parked", "power off"}, s.untilOff())
+	assert.Equal(t, []string{"power on", "mirrors running", "lamp on", "lamp off", "write PARK", "mirrors parked", "power off"}, s.untilOff())
 
 	listing, err := s.command("records", "list").Output()
 	require.NoError(t, err)
@@ -121,6 +122,6 @@ func TestSignalsPowerDown(t *testing.T) {
 		r := s.finish(cmd, out, exitBench)
 		assert.Equal(t, dmd.Aborted, r.Verdict)
 		assert.True(t, r.SafeToRemove)
-		assert.Equal(t, []string{"power on", "mirrors running", "mirrors parked", "power off"}, s.untilOff())
+		assert.Equal(t, []string{"power on", "mirrors running", "write PARK", "mirrors parked", "power off"}, s.untilOff())
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/station"
 )
 
@@ -33,7 +34,7 @@ func progress(w io.Writer) (show func(station.Event), done func()) {
 	show = func(e station.Event) {
 		state, end := "…", ""
 		switch {
-		case e.Readings != nil:
+		case e.Readings != nil, e.Step == "script":
 			return
 		case e.Outcome != "":
 			state, end = outcome(e.Outcome), "\n"
@@ -43,7 +44,7 @@ func progress(w io.Writer) (show func(station.Event), done func()) {
 			state = fmt.Sprintf("[%s%s] %d/%d %s", strings.Repeat("#", filled), strings.Repeat("-", width-filled), e.Shot, e.Shots, e.Pattern)
 		}
 		select {
-		case lines <- fmt.Sprintf("\r%-12s %-52s%s", e.Step, state, end):
+		case lines <- fmt.Sprintf("\r%-24.24s %-52s%s", plain.Safe(e.Step), state, end):
 		default:
 		}
 	}

@@ -33,7 +33,11 @@ func (p *page) checks(checks []dmd.Check) {
 		return
 	}
 	rows := [][]string{{"Check", "Value", "Limit", "Outcome", "Source"}}
-	for _, c := range checks {
+	for i, c := range checks {
+		// A script may make one check in several steps.
+		if outer, _, nested := strings.Cut(c.Step, " / "); nested && (i == 0 || !strings.HasPrefix(checks[i-1].Step, outer+" / ")) {
+			rows = append(rows, []string{"[" + outer + "]"})
+		}
 		limits, result := plain.Limits(c), outcome(c.Outcome)
 		if limits == "" && c.Outcome == dmd.Pass {
 			result = "recorded"
@@ -103,6 +107,9 @@ func (p *page) record(r record.Record) {
 		p.items("  Skipped: ", []string{fmt.Sprintf("%s (%s).", strings.Join(skipped[note], ", "), note)})
 	}
 	about := fmt.Sprintf("Record %s, %s", r.ID, r.Started.Local().Format(time.DateTime))
+	if r.Script != nil {
+		about += ", script " + r.Script.Name
+	}
 	if r.Method == "eye" {
 		about += ", inspected by eye"
 	}

@@ -23,12 +23,13 @@ func (a *app) simCommand() *cobra.Command {
 	var spec wiring.SimSpec
 	simFlags(cmd, &spec)
 	loadPart := partFlag(cmd)
+	protocol := cmd.Flags().String("protocol", "", "a protocol description `file` for the part to follow, in place of its invented one")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		part, err := loadPart()
 		if err != nil {
 			return err
 		}
-		server, err := wiring.NewSimServer(spec, part)
+		server, err := wiring.NewSimServer(spec, part, *protocol)
 		if err != nil {
 			return err
 		}

@@ -110,9 +110,10 @@ func TestStationThroughATray(t *testing.T) {
 			term.keys("Escape")
 			term.see("SOCKET OFF", "FAIL small BRIGHT2")
 
-			term.keys("*1910-623AE GH1 L2", "Enter")
+			term.keys("*1910-623AE GH1", "Tab", "L2", "Enter")
 			term.see("REFUSED The part was not powered", "That is a DLP650NE")
 
+			time.Sleep(1100 * time.Millisecond) // until then, a scan counts as the rest of the refused one
 			term.keys("BLUR3", "Enter")
 			term.see("INCONCLUSIVE small BLUR3", "out of focus", "1 pass, 1 fail, 1 open")
 			term.keys("BLUR3", "Enter", "Enter")
@@ -204,6 +205,7 @@ func TestStationSurvivesAPulledCableAndPowersDownWhenKilled(t *testing.T) {
 	term.keys("*DLP780NE S0", "Enter")
 	term.see("REFUSED", "needs adapter 2, and adapter 4 is fitted")
 
+	time.Sleep(1100 * time.Millisecond)
 	begin("S1")
 	require.NoError(t, s.process.Signal(syscall.SIGSTOP))
 	term.see("ERROR DLP471NE S1", "SOCKET UNKNOWN", "Check the port, the cable")
@@ -213,8 +215,41 @@ func TestStationSurvivesAPulledCableAndPowersDownWhenKilled(t *testing.T) {
 	begin("S2")
 	shell := strings.TrimSpace(term.tmux("display-message", "-p", "#{pane_pid}"))
 	require.NoError(t, exec.CommandContext(t.Context(), "pkill", "-TERM", "-P", shell).Run())
-	assert.Equal(t, []string{"lamp off", "mirrors parked", "power off"}, s.untilOff()[3:])
+	assert.Equal(t, []string{"lamp off", "write PARK", "mirrors parked", "power off"}, s.untilOff()[3:])
 	term.requireRestored(exitBench)
 	term.keys("dmdbench records list", "Enter")
 	term.see("S2 +L7 +ABORTED")
+}
+
+func TestInteractiveConsole(t *testing.T) {
+	term := newTerminal(t, 80, 24)
+	term.keys("dmdbench console --fixture sim --part small.toml", "Enter")
+	term.see("Type help", "SOCKET OFF")
+	term.keys("po", "Tab", "u", "Tab", "Enter")
+	term.see("> power up", "SOCKET POWERED")
+	term.keys("scp read con", "Tab", ".", "Tab")
+	term.see("CONTROL.GAIN +CONTROL.MODE +CONTROL.ENABLE")
+	term.keys("e", "Tab", "Enter")
+	term.see("CONTROL.ENABLE = 1")
+	for _, answer := range [][2]string{{"y", "nothing was written"}, {"yes", `TRIM \(0x10\) = 0x0007`}} {
+		term.keys("scp write trim 7; scp read trim", "Enter")
+		term.see(`Type yes to go on.\n >\s*\n`)
+		term.keys(answer[0], "Enter")
+		term.see(answer[1])
+	}
+	term.keys("watch temp", "Enter")
+	term.see("-- 1.0 s|-- 1.1 s|-- 2", "Stop the command")
+	term.keys("C-c")
+	term.see("Power down and quit", "SOCKET POWERED")
+	term.keys("C-d")
+	term.requireRestored(exitPass)
+
+	term.keys(openSim, "Enter")
+	term.see("F8 Console")
+	term.keys("F8")
+	term.see("Type help")
+	term.keys("Up", "Up", "Up", "Up", "Enter")
+	term.see("> power up", "SOCKET POWERED")
+	term.keys("Escape")
+	term.see("Seat a part", "SOCKET OFF")
 }

@@ -6,6 +6,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
+	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -71,4 +74,17 @@ func OpenCV(tb testing.TB) string {
 	const python = "/usr/bin/python3"
 	Need(tb, "python3-opencv", exec.CommandContext(tb.Context(), python, "-c", "import cv2").Run())
 	return python
+}
+
+// Examples returns the fenced blocks of one language in a page of the docs.
+func Examples(tb testing.TB, page, language string) (blocks []string) {
+	tb.Helper()
+	_, here, _, _ := runtime.Caller(0)
+	text, err := os.ReadFile(filepath.Join(filepath.Dir(here), "..", "..", "docs", page))
+	require.NoError(tb, err)
+	for _, m := range regexp.MustCompile("(?s)```"+language+"\r?\n(.*?)```").FindAllSubmatch(text, -1) {
+		blocks = append(blocks, strings.ReplaceAll(string(m[1]), "\r", ""))
+	}
+	require.NotEmpty(tb, blocks, page)
+	return blocks
 }

@@ -1,8 +1,10 @@
 package home
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -11,6 +13,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/internal/suggest"
 	"github.com/dmdbench/dmdbench/internal/textfile"
 	"github.com/dmdbench/dmdbench/internal/tomlfile"
 )
@@ -20,7 +23,7 @@ const (
 	settingsFormat = 1
 )
 
-// Settings are the terminal UI's. People edit the file too.
+// Settings describe the station. People edit the file, and the terminal UI keeps its answers there.
 type Settings struct {
 	Format   int    `json:"format"`
 	Fixture  string `json:"fixture"`
@@ -30,6 +33,29 @@ type Settings struct {
 	Lot      string `json:"lot"`
 	// Aliases maps the part numbers of this station's markings to built-in parts.
 	Aliases map[string]string `json:"aliases"`
+	// Protocols maps a part's name to the file that describes its control bus.
+	Protocols    map[string]string `json:"protocols"`
+	Illumination *dmd.Light        `json:"illumination"`
+	// Spectrum is a spectrometer's file, for the illumination's ratios.
+	Spectrum string `json:"spectrum"`
+}
+
+// ProtocolFor returns the file that describes a part's control bus, or "".
+func (s Settings) ProtocolFor(part *dmd.Part) string {
+	for _, name := range slices.Sorted(maps.Keys(s.Protocols)) {
+		if part.AnswersTo(name) {
+			return s.Protocols[name]
+		}
+	}
+	return ""
+}
+
+// beside resolves a path that is relative to the settings file.
+func beside(settings, path string) string {
+	if filepath.IsAbs(path) || strings.EqualFold(path, "none") {
+		return path
+	}
+	return filepath.Join(filepath.Dir(settings), path)
 }
 
 // LoadSettings reads the settings, of which there may be none.
@@ -38,7 +64,11 @@ func LoadSettings() (Settings, error) {
 	if err != nil {
 		return Settings{}, err
 	}
-	return parseSettings(path, data)
+	s, err := parseSettings(path, data)
+	if err == nil && s.Spectrum != "" {
+		s.Illumination.Spectrum, err = dmd.ReadSpectrum(beside(path, s.Spectrum))
+	}
+	return s, err
 }
 
 func parseSettings(path string, data []byte) (s Settings, err error) {
@@ -64,7 +94,40 @@ func parseSettings(path string, data []byte) (s Settings, err error) {
 			return s, f.Errorf("aliases."+number, "this is TI's number for %s; remove the alias", m.Part.Name)
 		}
 	}
-	return s, nil
+	for name, file := range s.Protocols {
+		s.Protocols[name] = beside(path, file)
+	}
+	return s, s.checkLight(f)
+}
+
+func (s Settings) checkLight(f *tomlfile.File) error {
+	light := s.Illumination
+	if light == nil && s.Spectrum == "" {
+		return nil
+	}
+	if light == nil || light.Incident == 0 && light.Lumens == 0 {
+		return f.Errorf("illumination", `give the light's power, as in incident = "25 W" or lumens = "3000 lm"`)
+	}
+	light.Source = strings.ToLower(light.Source)
+	if key, err := light.Validate(); err != nil {
+		return f.Errorf("illumination."+key, "%w", err)
+	}
+	var bands []string
+	for _, name := range dmd.Names() {
+		if part, err := dmd.Load(name); err == nil && len(light.Ratios) > 0 {
+			bands = slices.AppendSeq(bands, maps.Keys(part.Illumination.Bands))
+		}
+	}
+	slices.Sort(bands)
+	bands = slices.Compact(bands)
+	ratios := map[string]float64{}
+	for name, ratio := range light.Ratios {
+		if ratios[strings.ToLower(name)] = ratio; !slices.Contains(bands, strings.ToLower(name)) {
+			return f.Errorf("illumination.ratios."+name, "no part has this band; %s", suggest.Hint(name, bands))
+		}
+	}
+	light.Ratios = ratios
+	return nil
 }
 
 // Aliased returns the built-in parts, each with this station's aliases for it.
@@ -102,10 +165,14 @@ func Remember(values map[string]string) error {
 		if old.MatchString(top) {
 			top = old.ReplaceAllLiteralString(top, strings.TrimSpace(string(line)))
 		} else {
-			top = string(line) + top
+			body := strings.TrimRight(top, "\n")
+			top = strings.TrimLeft(body+"\n", "\n") + string(line) + strings.TrimPrefix(top[len(body):], "\n")
 		}
 	}
-	data = []byte(top + text[split:])
+	if text = top + text[split:]; bytes.Contains(data, []byte("\r")) {
+		text = strings.ReplaceAll(text, "\n", "\r\n")
+	}
+	data = []byte(text)
 	if _, err := parseSettings(path, data); err != nil {
 		return fmt.Errorf("the settings were not saved: %w", err)
 	}

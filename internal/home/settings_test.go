@@ -21,7 +21,7 @@ func TestRememberKeepsWhatPeopleWrote(t *testing.T) {
 	assert.Equal(t, Settings{Lot: "$1 'L2'", Operator: `Müller "测试"`, Aliases: map[string]string{"1910-553AB": "dlp471ne", "lot": "DLP780NE"}}, s)
 	text, err := os.ReadFile(path)
 	require.NoError(t, err)
-	assert.Regexp(t, `# Bench 2\n.*# from the traveller`, string(text))
+	assert.Regexp(t, `# Bench 2\r\n.*# from the traveller`, string(text))
 }
 
 func TestBadSettings(t *testing.T) {

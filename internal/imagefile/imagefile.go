@@ -59,6 +59,21 @@ func read(path string, upright bool) (g *Gray, err error) {
 	return turn(g, orientation), nil
 }
 
+// ReadColour is Read for a picture whose colours matter. It is not turned.
+func ReadColour(path string) (image.Image, error) {
+	gray, err := ReadAsStored(path) // which checks the size, and names any fault
+	if err != nil {
+		return nil, err
+	}
+	if f, err := os.Open(path); err == nil {
+		defer f.Close()
+		if colour, _, err := image.Decode(bufio.NewReader(f)); err == nil {
+			return colour, nil
+		}
+	}
+	return gray, nil // a form that only our own readers know, such as PGM
+}
+
 // Decode is Read for an image in memory.
 func Decode(data []byte) (*Gray, error) {
 	g, orientation, err := decode(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))

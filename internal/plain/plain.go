@@ -3,6 +3,8 @@ package plain
 
 import (
 	"fmt"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -58,10 +60,12 @@ func Value(c dmd.Check) string { return quantity(c.Value, c.Unit) }
 // Limits returns a check's limits, or "" if it has none.
 func Limits(c dmd.Check) string {
 	unit := c.Unit
-	if unit != "A" && unit != "V" && unit != "°C" && unit != "%" {
+	if !slices.Contains([]string{"A", "V", "°C", "%", "W/cm²", "mW/cm²", "lm"}, unit) {
 		unit = ""
 	}
 	switch {
+	case c.Min != nil && c.Max != nil && *c.Min == *c.Max:
+		return "= " + quantity(*c.Min, unit)
 	case c.Min != nil && c.Max != nil:
 		return quantity(*c.Min, "") + " to " + quantity(*c.Max, unit)
 	case c.Min != nil:
@@ -76,6 +80,8 @@ func quantity(value float64, unit string) string {
 	switch {
 	case unit == "A":
 		return dmd.Amps(value).String()
+	case value != 0 && math.Abs(value) < 0.01:
+		return strings.TrimSpace(strconv.FormatFloat(value, 'g', 3, 64) + " " + unit)
 	case value == 1 && (unit == "mirrors" || unit == "shots" || unit == "screens"):
 		unit = strings.TrimSuffix(unit, "s")
 	}

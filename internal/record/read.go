@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"image/png"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -37,6 +38,9 @@ type Summary struct {
 	RetestOf  string      `json:"retest_of,omitempty"`
 }
 
+// SerialKey is equal for the ways of writing one serial number: scanners and people differ in spaces and case.
+func SerialKey(serial string) string { return strings.ToUpper(strings.ReplaceAll(serial, " ", "")) }
+
 // Filter picks runs. An empty field matches any.
 type Filter struct {
 	Serial, Lot string
@@ -47,7 +51,7 @@ type Filter struct {
 func (s *Store) List(ctx context.Context, f Filter) ([]Summary, error) {
 	where, args := "1", []any{}
 	if f.Serial != "" {
-		where, args = where+" AND serial = ? COLLATE NOCASE", append(args, f.Serial)
+		where, args = where+" AND upper(replace(serial, ' ', '')) = upper(replace(?, ' ', ''))", append(args, f.Serial)
 	}
 	if f.Lot != "" {
 		where, args = where+" AND lot = ?", append(args, f.Lot)

@@ -80,7 +80,7 @@ func begin(ctx context.Context, tx *sql.Tx, r *Record, job station.Job, now time
 	return tx.QueryRowContext(ctx, `
 		INSERT INTO runs (id, started, station, software, part, serial, lot, operator, simulated, profile, retest_of)
 		VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10,
-			(SELECT id FROM runs WHERE serial = ?6 COLLATE NOCASE AND part = ?5 AND simulated = ?9 ORDER BY seq DESC LIMIT 1))
+			(SELECT id FROM runs WHERE upper(replace(serial, ' ', '')) = upper(replace(?6, ' ', '')) AND part = ?5 AND simulated = ?9 ORDER BY seq DESC LIMIT 1))
 		RETURNING coalesce(retest_of, '')`,
 		r.ID, now.Format(timeLayout), r.Station, r.Software, job.Part.Name, job.Serial, job.Lot, job.Operator, simulated, sum).Scan(&r.RetestOf)
 }

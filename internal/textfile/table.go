@@ -24,7 +24,7 @@ type Row struct {
 // header may name them in any order and letter case, among others, and below a title.
 // A file whose first row satisfies isData needs no header.
 func Table(name string, data []byte, columns []string, isData func(cells []string) bool, each func(Row) error) error {
-	text, err := decode(name, data)
+	text, err := DecodeLoosely(name, data)
 	if err != nil {
 		return err
 	}

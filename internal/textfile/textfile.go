@@ -51,7 +51,7 @@ func unreadable(path string, err error) error {
 // Decode returns data as UTF-8 with LF line ends. It refuses a legacy code page,
 // since the bytes do not say which one it is.
 func Decode(name string, data []byte) (string, error) {
-	text, err := decode(name, data)
+	text, err := DecodeLoosely(name, data)
 	if err != nil {
 		return "", err
 	}
@@ -65,7 +65,9 @@ func Decode(name string, data []byte) (string, error) {
 
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "")
 
-func decode(name string, data []byte) (string, error) {
+// DecodeLoosely is Decode for a file whose figures matter and whose words do not, so that a
+// legacy code page does no harm.
+func DecodeLoosely(name string, data []byte) (string, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
 		return "", Errorf(name, 0, "this is a workbook or an archive; save it as plain text or CSV")
 	}

@@ -112,3 +112,16 @@ func (f *File) Errorf(key, format string, args ...any) error {
 	}
 	return textfile.Errorf(f.name, f.lines[at], "%s: "+format, append([]any{key}, args...)...)
 }
+
+// Validator keeps the first fault that it is shown.
+type Validator struct {
+	File *File
+	Err  error
+}
+
+// Need notes a fault in a key, unless ok.
+func (v *Validator) Need(ok bool, key, format string, args ...any) {
+	if !ok && v.Err == nil {
+		v.Err = v.File.Errorf(key, format, args...)
+	}
+}

@@ -31,7 +31,7 @@ func (m *model) aim() {
 		lines: []string{"It will be powered, and will show patterns while you aim and focus the camera. Another type of part could be harmed."},
 		then: func() {
 			a := &aiming{}
-			m.use(a, part, "", func(ctx context.Context, _ *wiring.Bench, screen *station.Screen) error {
+			m.use(a, part, "", func(ctx context.Context, _ *wiring.Bench, screen *station.Session) error {
 				for {
 					latest, err := screen.Aim(ctx)
 					if err != nil {

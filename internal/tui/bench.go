@@ -27,7 +27,8 @@ func (m *model) watchFixture() {
 
 func (m *model) probeAfter(wait time.Duration) {
 	spec, probe, crew := m.Spec, m.probe, m.crew
-	if crew.ctx.Err() != nil {
+	spec.Trace = ""
+	if crew.ctx.Err() != nil || m.consoleOnly {
 		return
 	}
 	crew.start(func(ctx context.Context) update {
@@ -97,6 +98,8 @@ func (m *model) observe(e station.Event) {
 	}
 	if e.Powered {
 		m.power, m.everPowered = powerOn, true
+	} else if m.power == powerOn {
+		m.power = powerOff
 	}
 }
 
@@ -109,6 +112,7 @@ func (m *model) occupy(s screen, part *dmd.Part, serial string, work func(contex
 	}
 	m.show(s)
 	m.probe++
+	m.power = powerStarting
 	m.live = live{outcomes: map[string]dmd.Verdict{}}
 	m.abort = crew.start(func(ctx context.Context) update {
 		crew.bench.Lock()
@@ -134,9 +138,9 @@ func (m *model) occupy(s screen, part *dmd.Part, serial string, work func(contex
 }
 
 // use powers a part for work that gives no verdict, until it ends or the user stops it.
-func (m *model) use(s screen, part *dmd.Part, serial string, do func(context.Context, *wiring.Bench, *station.Screen) error) {
+func (m *model) use(s screen, part *dmd.Part, serial string, do func(context.Context, *wiring.Bench, *station.Session) error) {
 	m.occupy(s, part, serial, func(ctx context.Context, bench *wiring.Bench) (bool, update) {
-		err := bench.Use(ctx, part, func(ctx context.Context, screen *station.Screen) error { return do(ctx, bench, screen) })
+		err := bench.Use(ctx, part, func(ctx context.Context, screen *station.Session) error { return do(ctx, bench, screen) })
 		if err == nil || errors.Is(err, context.Canceled) {
 			return true, func(*model) {}
 		}
@@ -147,9 +151,15 @@ func (m *model) use(s screen, part *dmd.Part, serial string, do func(context.Con
 // patience is how long a still pattern waits for a key before the part is rested.
 const patience = 3 * time.Minute
 
-// attend runs a person's commands as they come. It calls rest when they are away, and keeps
+// rester is a powered part that can be left to idle.
+type rester interface {
+	Showing() string
+	Rest(context.Context) error
+}
+
+// attend runs a person's commands as they come. It rests the part when they are away, and keeps
 // the view of a simulated screen fresh. A command reports whether it was the last.
-func attend[T any](ctx context.Context, c *crew, bench *wiring.Bench, commands <-chan func(context.Context, T) (bool, error), on T, rest func() error) error {
+func attend[T any](ctx context.Context, c *crew, bench *wiring.Bench, commands <-chan func(context.Context, T) (bool, error), on T, part rester) error {
 	away, blink := time.NewTimer(patience), time.NewTicker(250*time.Millisecond)
 	defer away.Stop()
 	defer blink.Stop()
@@ -163,10 +173,15 @@ func attend[T any](ctx context.Context, c *crew, bench *wiring.Bench, commands <
 				return err
 			}
 		case <-away.C:
-			if err := rest(); err != nil {
+			if part.Showing() == station.Idle {
+				continue
+			}
+			if err := part.Rest(ctx); err != nil {
 				return err
 			}
-			c.post(func(m *model) { m.notice = "The lamp is off, to spare the part. Press Enter to go on." })
+			c.post(func(m *model) {
+				m.notice = "The lamp is off and the pattern is idle, to spare the part while you are away."
+			})
 		case <-blink.C:
 		}
 		if view := bench.Look(); view != nil {

@@ -40,7 +40,7 @@ func (e *eye) attend(ctx context.Context, c *crew, bench *wiring.Bench, on *stat
 	}
 	e.publish(c, on, "")
 	defer c.post(func(*model) { e.begun = false })
-	return attend(ctx, c, bench, e.commands, on, func() error { return on.Rest(ctx) })
+	return attend(ctx, c, bench, e.commands, on, on)
 }
 
 func (e *eye) publish(c *crew, on *station.Eye, notice string) {
@@ -110,11 +110,11 @@ func (e *eye) keys(m *model) []binding {
 		return e.running.keys(m)
 	}
 	mark := func(kind pixeltest.Kind) func() { return func() { e.mark(m, kind) } }
-	next := "Screen checked"
+	next, abort := binding{"enter", "Screen checked", func() { e.next(m) }}, "esc"
 	if e.pointing {
-		next = "Back to the screen"
+		next.keys, next.label, abort = "enter  esc", "Back to the screen", "ctrl+c"
 	}
-	keys := append([]binding{{"enter", next, func() { e.next(m) }}}, e.viewport.keys(func() { e.point(m) })...)
+	keys := append([]binding{next}, e.viewport.keys(func() { e.point(m) })...)
 	keys = append(keys,
 		binding{"f2", "Bright", mark(pixeltest.Bright)}, binding{"f3", "Dark", mark(pixeltest.Dark)}, binding{"f4", "Unstable", mark(pixeltest.Unstable)},
 		binding{"f5  ctrl+z", "Undo", func() { e.do(m, undo) }},
@@ -129,7 +129,7 @@ func (e *eye) keys(m *model) []binding {
 			send(e.commands, func(context.Context, *station.Eye) (bool, error) { return true, nil })
 		}})
 	}
-	return append(keys, binding{"esc", "Abort", nil})
+	return append(keys, binding{abort, "Abort", nil})
 }
 
 func (e *eye) prompt(*model) string {

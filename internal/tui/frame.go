@@ -27,13 +27,12 @@ func indent(text string) string { return " " + strings.ReplaceAll(text, "\n", "\
 // header keeps the socket's state in view, at the cost of all else on a narrow terminal.
 func (m *model) header(width int) string {
 	socket := map[power]string{
-		powerOff:     good.Render(" SOCKET OFF: safe to remove "),
-		powerOn:      bad.Reverse(true).Render(" SOCKET POWERED: do not touch "),
-		powerUnknown: doubtful.Reverse(true).Render(" SOCKET UNKNOWN: do not touch "),
+		powerOff:      good.Render(" SOCKET OFF: safe to remove "),
+		powerOn:       bad.Reverse(true).Render(" SOCKET POWERED: do not touch "),
+		powerStarting: doubtful.Reverse(true).Render(" SOCKET STARTING: do not touch "),
+		powerUnknown:  doubtful.Reverse(true).Render(" SOCKET UNKNOWN: do not touch "),
 	}[m.power]
-	if m.abort != nil && m.power != powerOn {
-		socket = doubtful.Reverse(true).Render(" SOCKET STARTING: do not touch ")
-	} else if m.power == powerUnknown && !m.watching {
+	if m.power == powerUnknown && !m.watching {
 		socket = faint.Render(" not connected yet ")
 	}
 	words := []string{strong.Render(" dmdbench")}

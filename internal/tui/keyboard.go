@@ -25,6 +25,8 @@ type keyboard struct {
 	unwanted     bool
 	framed       bool // the line began with STX, so its ETX is not Ctrl-C
 	typed, ended time.Time
+	// rush is where a run of keys at a scanner's pace began, after a pause.
+	rush int
 }
 
 // input is a whole line, or a key by its name, or neither.
@@ -40,6 +42,11 @@ func (k *keyboard) press(key tea.KeyPressMsg, now time.Time, wanted bool) input 
 	}
 	switch name := key.Keystroke(); {
 	case key.Text != "":
+		if gap := now.Sub(k.typed); gap > time.Second {
+			k.rush = len(k.line)
+		} else if gap > burst {
+			k.rush = 0
+		}
 		k.add(key.Text, now, wanted)
 	case name == "ctrl+b":
 		k.framed = true
@@ -85,6 +92,10 @@ func (k *keyboard) add(text string, now time.Time, wanted bool) {
 }
 
 func (k *keyboard) end(now time.Time, enter bool) (in input) {
+	const shortestScan = 4
+	if k.rush > 0 && len(k.line) >= k.rush+shortestScan { // what came before the scan was stray keys
+		k.line = k.line[k.rush:]
+	}
 	switch line := strings.TrimSpace(string(k.line)); {
 	case line != "" && k.unwanted:
 		in.dropped = true
@@ -98,7 +109,7 @@ func (k *keyboard) end(now time.Time, enter bool) (in input) {
 	return in
 }
 
-func (k *keyboard) clear() { k.line, k.unwanted, k.framed = nil, false, false }
+func (k *keyboard) clear() { k.line, k.unwanted, k.framed, k.rush = nil, false, false, 0 }
 
 // shown returns the line so far, if it is wanted.
 func (k *keyboard) shown() string {

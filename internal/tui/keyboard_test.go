@@ -65,6 +65,10 @@ func TestPeopleAndScannersShareTheKeyboard(t *testing.T) {
 	ty.send("\x03", time.Millisecond, true)
 	assert.Equal(t, []input{{key: "enter"}, {key: "ctrl+c"}}, ty.seen, "a held Enter counts once")
 
+	ty.send("xxG", 2*time.Second, true)
+	ty.send("H777\r", time.Millisecond, true)
+	assert.Equal(t, input{line: "GH777"}, ty.seen[2], "stray keys do not join a scan")
+
 	ty.send("A", time.Second, true)
 	assert.Zero(t, ty.press(tea.KeyPressMsg{Code: tea.KeyF8}, ty.now, true), "some scanners send F8 for GS")
 	assert.Equal(t, input{line: "A B"}, ty.paste("B\r\nC\r\n", ty.now, true))

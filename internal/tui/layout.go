@@ -45,7 +45,9 @@ func beside(blocks ...string) string {
 }
 
 // wrap makes text that may come from a user or a device safe, and folds it.
-func wrap(text string, width int) string { return ansi.Wrap(plain.Safe(text), max(width, 10), "") }
+func wrap(text string, width int) string { return fold(plain.Safe(text), width) }
+
+func fold(text string, width int) string { return ansi.Wrap(text, max(width, 10), "") }
 
 // box cuts or pads a block to a size.
 func box(block string, width, height int) string {

@@ -40,6 +40,7 @@ type power int
 const (
 	powerUnknown power = iota
 	powerOff
+	powerStarting
 	powerOn
 )
 
@@ -60,11 +61,14 @@ type model struct {
 	screen        screen
 	notice        string
 	quit          bool
+	consoleOnly   bool
+	failure       error // what ended the console
 
 	link
 	abort   context.CancelFunc // of the work that has the socket; nil if there is none
 	live    live
 	last    *outcome
+	refused time.Time
 	refusal string           // of the last scan
 	scanned *dmd.Part        // the type last tested
 	runs    []record.Summary // of the lot
@@ -102,11 +106,22 @@ func (m *model) complain(err error) {
 }
 
 func (m *model) Init() tea.Cmd {
-	m.ask(m.opening)
+	if m.consoleOnly {
+		m.openConsole()
+	} else {
+		m.ask(m.opening)
+	}
 	return nil
 }
 
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	_, key := msg.(tea.KeyPressMsg)
+	_, paste := msg.(tea.PasteMsg)
+	if s, ok := m.screen.(*shell); ok && (key || paste) {
+		m.notice = ""
+		s.take(m, msg)
+		return m, nil
+	}
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
 		m.width, m.height = msg.Width, msg.Height
@@ -139,19 +154,26 @@ func (m *model) handle(in input) {
 		m.notice = ""
 		p.submit(m, in.line)
 	case in.line != "" || in.dropped:
-		m.notice = "That scan was ignored. Finish here, then scan again."
-	case m.abort != nil && (in.key == "esc" || in.key == "ctrl+c"):
+		m.notice = "That scan was ignored. Scan again when the station asks."
+	case m.abort != nil && (in.key == "esc" && m.action("esc") == nil || in.key == "ctrl+c"):
 		m.abort()
 		m.notice = "Stopping, and powering down."
 	case in.key == "ctrl+c":
 		m.quit = true
 	case in.key != "":
-		for _, b := range m.screen.keys(m) {
-			if b.do != nil && slices.Contains(strings.Fields(b.keys), in.key) {
-				m.notice = ""
-				b.do()
-				return
-			}
+		if do := m.action(in.key); do != nil {
+			m.notice = ""
+			do()
 		}
 	}
+}
+
+// action returns what the screen does for a key, or nil.
+func (m *model) action(key string) func() {
+	for _, b := range m.screen.keys(m) {
+		if b.do != nil && slices.Contains(strings.Fields(b.keys), key) {
+			return b.do
+		}
+	}
+	return nil
 }

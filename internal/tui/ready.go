@@ -17,6 +17,9 @@ import (
 type ready struct{}
 
 func (ready) prompt(m *model) string {
+	if m.trouble != "" {
+		return "Wait for SOCKET OFF"
+	}
 	if m.byEye {
 		return "Seat a part and scan it, to inspect by eye"
 	}
@@ -37,6 +40,7 @@ func (ready) keys(m *model) []binding {
 		other := map[bool]string{false: "By eye", true: "Camera"}[m.byEye]
 		keys = append(keys, binding{"f6", other, func() { m.byEye = !m.byEye }}, binding{"f7", "Aim", m.aim})
 	}
+	keys = append(keys, binding{"f8", "Console", m.openConsole})
 	if m.Spec.IsSim() {
 		keys = append(keys, binding{"f9", "Next part", func() {
 			marking := "SIM" + rand.Text()[:5]
@@ -52,7 +56,7 @@ func (ready) keys(m *model) []binding {
 func (r ready) view(m *model, width, height int) string {
 	var top []string
 	if m.trouble != "" {
-		top = append(top, bad.Render("The fixture cannot be reached."), wrap(m.trouble+" The station carries on by itself once it answers.", width), "")
+		top = append(top, bad.Render("The fixture is not ready."), wrap(m.trouble+" The station carries on by itself once that is mended.", width), "")
 	}
 	if m.refusal != "" {
 		top = append(top, doubtful.Render(banner("refused", width, height/3)), "", doubtful.Render("REFUSED")+" The part was not powered.", wrap(m.refusal, width), "")

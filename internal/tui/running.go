@@ -18,7 +18,7 @@ func (*running) keys(*model) []binding { return []binding{{"esc", "Abort and pow
 func (r *running) view(m *model, width, _ int) string {
 	l := m.live
 	var rows [][]string
-	for _, step := range []string{station.StepIdentify, station.StepPowerUp, station.StepElectrical, station.StepTemperature, station.StepOptical, station.StepPowerDown} {
+	for _, step := range []string{station.StepIdentify, station.StepPowerUp, station.StepElectrical, station.StepTemperature, station.StepControlBus, station.StepOptical, station.StepPowerDown} {
 		switch outcome := l.outcomes[step]; {
 		case outcome != "":
 			rows = append(rows, []string{" ", step, styleOf(outcome).Render(string(outcome))})

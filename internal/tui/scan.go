@@ -26,7 +26,7 @@ func (m *model) recognise(line string) (station.Job, error) {
 	marking, err := dmd.ParseMarking(line, known...)
 	switch {
 	case m.trouble != "":
-		return job, errors.New("nothing was tested, since the fixture could not be reached. Scan again when it is back")
+		return job, errors.New("nothing was tested, since the fixture was not ready. Scan again when it is back")
 	case err != nil:
 		return job, err
 	case m.part == nil && marking.Part == nil:
@@ -45,12 +45,16 @@ func (m *model) recognise(line string) (station.Job, error) {
 
 // scan starts a test, after any question that has to be asked first.
 func (m *model) scan(line string) {
+	// A scanner that puts Tab or CR between fields sends the rest of a refused marking as more lines.
+	if m.refusal != "" && time.Since(m.refused) < time.Second {
+		return
+	}
 	// The last verdict goes at once, or it could be taken for this part's.
-	m.last, m.refusal = nil, ""
+	m.last, m.refusal, m.refused = nil, "", time.Time{}
 	job, err := m.recognise(line)
 	if err != nil {
 		m.show(ready{})
-		m.refusal = plain.Sentence(err.Error())
+		m.refusal, m.refused = plain.Sentence(err.Error()), time.Now()
 		return
 	}
 	// An index makes this quick, and doing it here leaves no moment in which a key could go astray.

@@ -40,7 +40,7 @@ func askFixture(m *model) *setup {
 		}
 		spec := m.Spec
 		if spec.Fixture != "" && answer != spec.Fixture {
-			spec = wiring.Spec{}
+			spec.Camera, spec.Sim = "", wiring.SimSpec{}
 		}
 		spec.Fixture = answer
 		if err := m.checkSpec(spec); err != nil {
@@ -129,6 +129,7 @@ func (m *model) ask(questions []question) {
 // open ends the set-up. The flags are remembered where nothing else is stored.
 func (m *model) open() {
 	m.screen, m.byEye, m.last, m.refusal = ready{}, !m.hasCamera(), nil, ""
+	m.opening = nil
 	values := map[string]string{"operator": m.Operator, "lot": m.Lot, "part": cmp.Or(m.Settings.Part, m.Part)}
 	if m.Settings.Fixture == "" || m.Settings.Fixture == m.Spec.Fixture {
 		values["fixture"], values["camera"] = m.Spec.Fixture, cmp.Or(m.Settings.Camera, m.Spec.Camera)
@@ -162,10 +163,14 @@ func (s *setup) submit(m *model, answer string) {
 
 func (s *setup) keys(m *model) []binding {
 	move := func(by int) func() { return func() { s.cursor = (s.cursor + by + len(s.choices)) % len(s.choices) } }
-	return []binding{
+	keys := []binding{
 		{"up down", "Choose", nil}, {"up", "", move(-1)}, {"down", "", move(1)},
 		{"enter", "Next", func() { s.submit(m, s.choices[s.cursor][0]) }}, {"ctrl+c", "Quit", nil},
 	}
+	if m.opening == nil {
+		keys = append(keys, binding{"esc", "Keep the rest", m.open})
+	}
+	return keys
 }
 
 func (s *setup) view(m *model, _, _ int) string {

@@ -49,7 +49,7 @@ func (m *model) pockets() (pockets []record.Summary) {
 		if part := m.trayPart(); part == nil || r.Part != part.Name {
 			continue
 		}
-		serial := strings.ToUpper(r.Serial)
+		serial := record.SerialKey(r.Serial)
 		if i, again := places[serial]; !again {
 			places[serial], pockets = len(pockets), append(pockets, r)
 		} else if judged(r.Verdict) || !judged(pockets[i].Verdict) {
@@ -97,7 +97,7 @@ func (m *model) tray() string {
 			if judged(r.Verdict) {
 				letter = strings.ToUpper(string(r.Verdict[:1]))
 			}
-			if m.last != nil && strings.EqualFold(r.Serial, m.last.Serial) {
+			if m.last != nil && record.SerialKey(r.Serial) == record.SerialKey(m.last.Serial) {
 				edges = "[]"
 			}
 			cell = edges[:1] + styleOf(r.Verdict).Render(letter) + edges[1:]

@@ -39,6 +39,7 @@ type UI struct{ m *model }
 // New checks a configuration. It touches neither the terminal nor any device.
 func New(c Config) (*UI, error) {
 	m := &model{Config: c, since: time.Now(), width: 80, height: 24}
+	m.Spec.Settings = c.Settings
 	var questions []question
 	if c.Spec.Fixture == "" {
 		m.Spec.Fixture = c.Settings.Fixture
@@ -74,10 +75,23 @@ func New(c Config) (*UI, error) {
 	return &UI{m}, errors.Join(badOperator, badLot)
 }
 
+// NewConsole is New for the engineer's console alone, which keeps no records.
+func NewConsole(spec wiring.Spec, part *dmd.Part) (*UI, error) {
+	bench, err := wiring.Open(spec, part)
+	if err != nil {
+		return nil, err
+	}
+	bench.Close()
+	return &UI{&model{Config: Config{Spec: spec}, part: part, consoleOnly: true, width: 80, height: 24}}, nil
+}
+
 func (m *model) checkSpec(spec wiring.Spec) error {
 	part, err := dmd.Load(cmp.Or(strings.TrimPrefix(m.Part, anyPart), dmd.Names()[0]))
 	if err != nil {
 		return err
+	}
+	if m.Part == "" || m.Part == anyPart {
+		spec.Protocol = "none" // it can be checked only against its own part
 	}
 	bench, err := wiring.Open(spec, part)
 	if err == nil {
@@ -114,6 +128,9 @@ func (u *UI) Run(ctx context.Context, store *record.Store) error {
 	_, err := program.Run()
 	for _, last := range m.crew.dismiss() {
 		last(m)
+	}
+	if m.consoleOnly && m.failure != nil {
+		return m.failure
 	}
 	if m.power != powerOff && m.everPowered {
 		err = errors.Join(err, errors.New("the socket may still be powered. Do not remove the part yet"))

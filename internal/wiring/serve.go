@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
 	"github.com/dmdbench/dmdbench/fixture/sim"
 )
 
@@ -24,12 +25,18 @@ type SimServer struct {
 	bench  *sim.Bench
 }
 
-// NewSimServer checks a spec and starts its simulator, which is not yet served.
-func NewSimServer(spec SimSpec, part *dmd.Part) (*SimServer, error) {
+// NewSimServer checks a spec and starts its simulator, which is not yet served. Its part
+// follows the protocol description in a file, if one is named.
+func NewSimServer(spec SimSpec, part *dmd.Part, protocol string) (_ *SimServer, err error) {
+	var description *bus.Description
+	if protocol != "" {
+		if description, err = loadDescription(protocol, part); err != nil {
+			return nil, err
+		}
+	}
 	// The queue keeps a reader that has stalled from stalling the fixture.
 	s := &SimServer{events: make(chan SimEvent, 1<<14)}
-	var err error
-	s.bench, err = spec.start(part, func(e SimEvent) {
+	s.bench, err = spec.start(part, description, func(e SimEvent) {
 		select {
 		case s.events <- e:
 		default:

@@ -15,7 +15,7 @@ CREATE TABLE runs (
     retest_of TEXT REFERENCES runs (id),
     profile   TEXT NOT NULL REFERENCES profiles (sha256)
 ) STRICT;
-CREATE INDEX runs_by_serial ON runs (serial COLLATE NOCASE);
+CREATE INDEX runs_by_serial ON runs (upper(replace(serial, ' ', '')));
 CREATE INDEX runs_by_lot ON runs (lot);
 
 -- The limits that a run was held to: the whole profile, as JSON.

@@ -1,0 +1,134 @@
+package bus
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/internal/suggest"
+	"github.com/dmdbench/dmdbench/internal/tomlfile"
+)
+
+const (
+	maxField    = 63 // bits; TOML's integers are signed
+	maxSegments = 64
+	maxWait     = 0.5 // seconds
+)
+
+var identifier = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]{0,63}$`)
+
+// build checks the file and fills in the description.
+func (d *Description) build(f *tomlfile.File) error {
+	v, file := &tomlfile.Validator{File: f}, &d.file
+	oneOf(v, "bus", &file.Bus, "", "scp", "lsif")
+	oneOf(v, "bit_order", &file.BitOrder, "msb", "msb", "lsb")
+	v.Need(file.ReadLine >= 0 && file.ReadLine < 4 && (file.ReadLine == 0 || file.Bus == "lsif"), "read_line", "write 0, or up to 3 for LSIF")
+	write, read := file.Frames.Write, file.Frames.Read
+	d.checkFrame(v, "frames.write", write, true)
+	d.checkFrame(v, "frames.read", read, false)
+	v.Need(write.width(data) == read.width(data) && write.width(address) == read.width(address), "frames.read", "give address and data the same bits in both frames")
+	if v.Err != nil {
+		return v.Err
+	}
+	for _, name := range slices.Sorted(maps.Keys(file.Registers)) {
+		r := file.Registers[name]
+		r.Name = name
+		if d.checkRegister(v, &r); v.Err != nil {
+			return v.Err
+		}
+		d.Registers = append(d.Registers, &r)
+	}
+	slices.SortFunc(d.Registers, func(a, b *Register) int { return cmp.Compare(*a.Address, *b.Address) })
+	d.Init, d.Park = d.messages(v, "init", file.Init), d.messages(v, "park", file.Park)
+	return v.Err
+}
+
+// oneOf puts a word into lower case, or gives it its usual value.
+func oneOf(v *tomlfile.Validator, key string, word *string, usual string, choices ...string) {
+	*word = strings.ToLower(cmp.Or(*word, usual))
+	v.Need(slices.Contains(choices, *word), key, "%.40q is not valid here; %s", *word, suggest.Hint(*word, choices))
+}
+
+func fits(value int64, bits int) bool { return value >= 0 && uint64(value) <= mask(bits) }
+
+func (d *Description) checkFrame(v *tomlfile.Validator, table string, f frame, write bool) {
+	if v.Need(len(f) > 0 && len(f) <= maxSegments, table, "list the frame's fields, at most %d", maxSegments); v.Err != nil {
+		return
+	}
+	seen := map[string]bool{}
+	for i := range f {
+		s, key := &f[i], fmt.Sprintf("%s.%d", table, i+1)
+		oneOf(v, key+".field", &s.Field, "", kinds...)
+		order := d.file.BitOrder
+		if s.Field == crc { // the shift register's top bit leaves first
+			order = "msb"
+		}
+		oneOf(v, key+".bit_order", &s.BitOrder, order, "msb", "lsb")
+		if s.Field == parity {
+			s.Bits = cmp.Or(s.Bits, 1)
+		}
+		v.Need(s.Bits >= 1 && s.Bits <= maxField && (s.Field != parity || s.Bits == 1) || s.Field == turnaround && s.Bits == 0, key+".bits", "write 1 to %d, and 1 for parity", maxField)
+		if v.Err != nil {
+			return
+		}
+		v.Need(fits(s.Value, s.Bits) && (s.Value == 0 || s.Field == constant), key+".value", "only a constant has a value, and it must fit its %d bits", s.Bits)
+		v.Need(s.Field == parity || !s.Odd, key+".odd", "only parity is odd or even; remove the key")
+		v.Need((s.Field == crc) == (s.Polynomial != 0) && (s.Field == crc || s.Initial == 0 && s.XOR == 0) && fits(s.Polynomial|s.Initial|s.XOR, s.Bits),
+			key+".polynomial", "a CRC, and nothing else, has a polynomial; write it without its top bit, as in 0x07")
+		v.Need(s.From == 0 || s.From >= 1 && s.From <= i && (s.Field == crc || s.Field == parity), key+".from", "write the number of an earlier field, on a parity or CRC")
+		v.Need(s.Field != turnaround || !seen[turnaround], key+".field", "a frame has one turnaround; remove this one")
+		v.Need(s.Field != address && s.Field != data || s.Bits == f.width(s.Field), key+".bits", "a repeat of the %s must have the same bits", s.Field)
+		seen[s.Field] = true
+	}
+	request := f[:f.turn()]
+	v.Need(request.width(address) > 0, table, `add a field = "address" before any turnaround`)
+	v.Need(!write || request.width(data) > 0, table, `add a field = "data" before any turnaround`)
+	v.Need(write || request.width(data) == 0 && f.width(data) > 0, table, `add a field = "turnaround", of 0 bits or more, and after it the field = "data"`)
+	v.Need(f.length() <= MaxBits, table, "a frame has at most %d bits", MaxBits)
+}
+
+func (d *Description) checkRegister(v *tomlfile.Validator, r *Register) {
+	key := "registers." + r.Name
+	v.Need(identifier.MatchString(r.Name), key, "name the register with letters, digits and _")
+	bits := d.file.Frames.Write.width(address)
+	if v.Need(r.Address != nil && fits(*r.Address, bits), key+".address", "write an address of at most %d bits", bits); v.Err != nil {
+		return
+	}
+	for _, other := range d.Registers {
+		v.Need(*other.Address != *r.Address, key+".address", "%s has this address too; change one", other.Name)
+	}
+	oneOf(v, key+".access", &r.Access, "rw", "r", "w", "rw")
+	v.Need(r.Reset == nil || fits(*r.Reset, d.Width()), key+".reset", "write a value of at most %d bits", d.Width())
+	v.Need(!r.Identity || r.Reset != nil && r.Access != "w", key+".identity", "an identity register must be readable and have a reset value")
+	v.Need(!r.Scratch || r.Access == "rw" && !r.Dangerous, key+".scratch", "a scratch register must be rw and not dangerous")
+	var taken uint64
+	for _, name := range slices.Sorted(maps.Keys(r.Fields)) {
+		f, key := r.Fields[name], key+".fields."+name
+		v.Need(identifier.MatchString(name), key, "name the field with letters, digits and _")
+		v.Need(f.Bits.Count > 0 && f.Bits.Low+f.Bits.Count <= d.Width(), key+".bits", "write bits from 0 to %d", d.Width()-1)
+		v.Need(taken&f.Bits.mask() == 0, key+".bits", "these overlap another field's")
+		oneOf(v, key+".access", &f.Access, r.Access, "r", "w", "rw")
+		v.Need(strings.Contains(r.Access, f.Access), key+".access", "the register is only %s", r.Access)
+		v.Need(!r.Scratch || !f.Dangerous && f.Access == "rw", key, "every field of a scratch register must be rw and not dangerous")
+		taken, r.Fields[name] = taken|f.Bits.mask(), f
+	}
+}
+
+// messages makes frames of a sequence. It writes whole registers, since the fixture cannot read first.
+func (d *Description) messages(v *tomlfile.Validator, table string, actions []action) (messages []Message) {
+	for i, a := range actions {
+		key := fmt.Sprintf("%s.%d", table, i+1)
+		r, err := d.register(a.Register)
+		v.Need(err == nil, key+".register", "%v", err)
+		v.Need(a.Value != nil && fits(*a.Value, d.Width()), key+".value", "write a value of at most %d bits", d.Width())
+		v.Need(a.Wait >= 0 && a.Wait <= maxWait, key+".wait", "write a time of up to %g s", maxWait)
+		if v.Need(err != nil || r.Access != "r", key+".register", "%s is read-only", a.Register); v.Err != nil {
+			return nil
+		}
+		messages = append(messages, Message{d.file.Frames.Write.request(uint64(*r.Address), uint64(*a.Value)), a.Wait})
+	}
+	return messages
+}

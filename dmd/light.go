@@ -1,0 +1,161 @@
+package dmd
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/internal/suggest"
+)
+
+// Light is the illumination of a bench. Shares run from 0 to 1.
+type Light struct {
+	Incident Watts  `json:"incident"` // on the part, overfill included
+	Lumens   Lumens `json:"lumens"`   // ANSI, on the screen
+	// Source is "lamp" or "solid-state". If it is empty, the limits of both apply.
+	Source   string  `json:"source"`
+	Overfill float64 `json:"overfill"` // share that falls outside the array
+	// Ratios are the shares in the part's bands, by name. Spectrum, if set, gives them instead.
+	Ratios   map[string]float64 `json:"ratios"`
+	Spectrum Spectrum           `json:"-" toml:"-"`
+	// ApertureRatio is the share that falls on the critical area of the window's aperture, and
+	// ApertureLit the share of that area which it covers.
+	ApertureRatio float64 `json:"aperture_ratio"`
+	ApertureLit   float64 `json:"aperture_lit"`
+}
+
+// Validate reports the first figure that cannot be, and its key.
+func (l Light) Validate() (key string, err error) {
+	shares := map[string]float64{"overfill": l.Overfill, "aperture_ratio": l.ApertureRatio, "aperture_lit": l.ApertureLit}
+	for name, ratio := range l.Ratios {
+		shares["ratios."+name] = ratio
+	}
+	for _, key := range slices.Sorted(maps.Keys(shares)) {
+		if share := shares[key]; !(share >= 0 && share <= 1) || key == "overfill" && share == 1 {
+			return key, fmt.Errorf("%g is not a share; write one from 0 to 1, such as 0.163 for 16.3%%", share)
+		}
+	}
+	switch {
+	case !(l.Incident >= 0 && l.Lumens >= 0 && l.Incident+Watts(l.Lumens) < 1e9):
+		return "incident", errors.New("write a power of 0 or more")
+	case !slices.Contains([]string{"", "lamp", "solid-state"}, l.Source):
+		return "source", errors.New(`write "lamp" or "solid-state"`)
+	case l.ApertureRatio > 0 && l.ApertureLit == 0:
+		return "aperture_lit", errors.New("give the share of the critical area that is lit")
+	}
+	return "", nil
+}
+
+// HeatLoad returns the electrical and absorbed power in the array. DLP650NE's comes from
+// screen lumens, and the other parts' from incident watts.
+func (p *Part) HeatLoad(l Light) (Watts, error) {
+	switch t := p.Thermal; {
+	case t.WattsPerLumen > 0 && (l.Lumens > 0 || l.Incident == 0):
+		return t.ElectricalPower + Watts(t.WattsPerLumen*float64(l.Lumens)), nil
+	case t.Absorptivity > 0 && (l.Incident > 0 || l.Lumens == 0):
+		return t.ElectricalPower + Watts(t.Absorptivity)*l.Incident, nil
+	case t.WattsPerLumen > 0:
+		return 0, fmt.Errorf("the heat load of %s comes from screen lumens (%s); give those", p.Name, p.Cite(t.Section))
+	case t.Absorptivity > 0:
+		return 0, fmt.Errorf("the heat load of %s comes from incident watts (%s); give those", p.Name, p.Cite(t.Section))
+	}
+	return 0, fmt.Errorf("the profile of %s gives no absorptivity; add one under [thermal]", p.Name)
+}
+
+// ArrayTemperature returns the array's temperature from that of the ceramic at test point
+// TP1. The die's diode is no stand-in for TP1.
+func (p *Part) ArrayTemperature(ceramic Celsius, load Watts) Celsius {
+	return ceramic + Celsius(float64(load)*float64(p.Thermal.Resistance))
+}
+
+// CheckTemperature fails a temperature outside the operating range, and warns of one outside
+// the long-term range.
+func (p *Part) CheckTemperature(name string, t Celsius) Check {
+	limits := p.Thermal.Operating
+	c := Check{Name: name, Value: round(float64(t), 9), Unit: "°C", Min: new(float64(limits.Min)), Max: new(float64(limits.Max)), Source: p.Cite(limits.Section)}.Judge(Fail)
+	if c.Outcome == Pass && !p.Thermal.LongTerm.Contains(t) {
+		c.Outcome = Warn
+	}
+	return c
+}
+
+// Area returns the active array's area in cm².
+func (a Array) Area() float64 { return float64(a.Columns*a.Rows) * float64(a.Pitch*a.Pitch) * 1e4 }
+
+// CheckDensity holds the power density in each band to its limit. A band whose share is not
+// known is inconclusive, unless all of the light would be within its limit.
+func (p *Part) CheckDensity(l Light) ([]Check, error) {
+	bands := p.Illumination.Bands
+	names := slices.SortedFunc(maps.Keys(bands), func(a, b string) int {
+		return cmp.Or(cmp.Compare(bands[a].From, bands[b].From), cmp.Compare(bands[b].Max, bands[a].Max), cmp.Compare(a, b))
+	})
+	if len(names) == 0 || p.Array.Pitch <= 0 {
+		return nil, fmt.Errorf("the profile of %s gives no pitch or no bands; add them", p.Name)
+	}
+	for name := range l.Ratios {
+		if _, known := bands[name]; !known {
+			return nil, fmt.Errorf("%s has no band %.40q; %s", p.Name, name, suggest.Hint(name, names))
+		}
+	}
+	whole := float64(l.Incident) * (1 - l.Overfill) / p.Array.Area()
+	var checks []Check
+	for _, name := range names {
+		b := bands[name]
+		if b.Source != "" && l.Source != "" && b.Source != l.Source {
+			continue
+		}
+		ratio, known := l.Ratios[name]
+		if l.Spectrum != nil && !known {
+			ratio, known = l.Spectrum.Share(b.From, b.To)
+		}
+		beyond := Fail
+		if !known {
+			// Whatever else it is, a projector's light is nearly all visible.
+			if ratio = 1; !strings.HasSuffix(name, "visible") {
+				beyond = Inconclusive
+			}
+		}
+		c := Check{Name: name + "_density", Value: ratio * whole, Max: new(float64(b.Max)), Unit: "W/cm²", Source: p.Cite(p.Illumination.Section)}
+		if b.Max < 0.1 {
+			c.Value, c.Max, c.Unit = c.Value*1000, new(round(*c.Max*1000, 12)), "mW/cm²"
+		}
+		checks = append(checks, c.Judge(beyond))
+	}
+	return checks, nil
+}
+
+// CheckAperture holds the overfill on the window's aperture to its limit. It divides by the
+// lit share of the critical area as the datasheets' examples do, though their formula omits it.
+func (p *Part) CheckAperture(l Light) (Check, error) {
+	a := p.Illumination.Aperture
+	if a.Max == 0 || a.Length*a.Width <= 0 {
+		return Check{}, fmt.Errorf("the datasheet of %s gives no limit on aperture overfill", p.Name)
+	}
+	c := Check{Name: "aperture_overfill", Max: new(float64(a.Max)), Unit: "W/cm²", Source: p.Cite(a.Section)}
+	if l.ApertureRatio > 0 {
+		c.Value = float64(l.Incident) * l.ApertureRatio / (float64(a.Length*a.Width) * 1e4 * l.ApertureLit)
+	}
+	return c.Judge(Fail), nil
+}
+
+// CheckLight makes each check of a bench's light that both the part and the light have
+// figures for. It passes over ratios for bands that only other parts have.
+func (p *Part) CheckLight(l Light) (checks []Check) {
+	if most := p.Illumination.MaxLumens; most > 0 && l.Lumens > 0 {
+		checks = append(checks, Check{Name: "screen_lumens", Value: float64(l.Lumens), Max: new(float64(most)), Unit: "lm", Source: p.Cite(p.Illumination.Section)}.Judge(Fail))
+	}
+	if l.Incident == 0 {
+		return checks
+	}
+	l.Ratios = maps.Clone(l.Ratios)
+	maps.DeleteFunc(l.Ratios, func(name string, _ float64) bool { return p.Illumination.Bands[name].Max == 0 })
+	densities, _ := p.CheckDensity(l) // a part with no bands has nothing to check
+	checks = append(checks, densities...)
+	if c, err := p.CheckAperture(l); err == nil && l.ApertureRatio > 0 {
+		checks = append(checks, c)
+	}
+	return checks
+}

@@ -1,0 +1,102 @@
+package cli
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/internal/script"
+	"github.com/dmdbench/dmdbench/scripts"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+func (a *app) runCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run SCRIPT",
+		Short: "Test one part with a Starlark script, and keep the record",
+		Long:  "Test one part with a Starlark script: a file, or one of " + strings.Join(scripts.Names(), ", ") + ".",
+		Example: "  dmdbench run production --fixture sim --part DLP780NE --serial DEMO1 --junit result.xml\n" +
+			"  dmdbench run soak --fixture sim --part DLP471NE --serial DEMO2 --param minutes=0.05\n" +
+			"  dmdbench run margin --show > mine.star",
+		Args: oneArgument("one script's name or file"),
+	}
+	options := script.Options{Print: func(line string) { fmt.Fprintln(a.stderr, plain.Safe(line)) }}
+	parameters := cmd.Flags().StringArray("param", nil, "a parameter of the script, as `NAME=VALUE`; may be repeated")
+	show := cmd.Flags().Bool("show", false, "print a shipped script, to start your own from")
+	cmd.Flags().DurationVar(&options.Timeout, "timeout", 2*time.Hour, "stop the script after this long")
+	test := a.testFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if text, shipped := scripts.Shipped(args[0]); *show && shipped {
+			_, err := a.stdout.Write(text)
+			return err
+		} else if *show {
+			return fmt.Errorf("--show takes one of %s", strings.Join(scripts.Names(), ", "))
+		}
+		if options.Timeout <= 0 {
+			return errors.New("--timeout must be more than 0, as in 30m")
+		}
+		options.Parameters = map[string]string{}
+		for _, p := range *parameters {
+			name, value, ok := strings.Cut(p, "=")
+			if !ok {
+				return fmt.Errorf("--param %.40q needs the form NAME=VALUE", p)
+			}
+			options.Parameters[name] = value
+		}
+		if isTerminal(os.Stdin) {
+			options.Ask = a.operator()
+		}
+		return test(cmd.Context(), func(job *station.Job) (err error) {
+			options.Serial = job.Serial
+			job.Script, err = script.Load(args[0], options)
+			return err
+		})
+	}
+	return cmd
+}
+
+// lines reads standard input in the background, so that waiting for it can be cancelled.
+// The reading starts with the first call.
+func lines() func(context.Context) (line string, ok bool, err error) {
+	var scanner *bufio.Scanner
+	read := make(chan string)
+	return func(ctx context.Context) (string, bool, error) {
+		if scanner == nil {
+			scanner = bufio.NewScanner(os.Stdin)
+			go func() {
+				defer close(read)
+				for scanner.Scan() {
+					read <- scanner.Text()
+				}
+			}()
+		}
+		select {
+		case line, ok := <-read:
+			if !ok {
+				return "", false, scanner.Err()
+			}
+			return line, true, nil
+		case <-ctx.Done():
+			return "", false, ctx.Err()
+		}
+	}
+}
+
+func (a *app) operator() func(context.Context, string) (string, error) {
+	next := lines()
+	return func(ctx context.Context, question string) (string, error) {
+		fmt.Fprintf(a.stderr, "\n%s ", plain.Safe(question))
+		answer, ok, err := next(ctx)
+		if !ok && err == nil {
+			err = errors.New("the operator gave no answer")
+		}
+		return answer, err
+	}
+}

@@ -1,0 +1,175 @@
+package console
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/patterns"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+var benchCommands = []command{
+	{"power up", "", "power the part, and show the idle pattern", 0, 0, act((*station.Session).PowerUp, "powered")},
+	{"power down", "", "lamp off, park, rails down", 0, 0, act((*station.Session).PowerDown, "off: the part is safe to remove")},
+	{"safe", "", "the same, from any state", 0, 0, act((*station.Session).PowerDown, "off: the part is safe to remove")},
+	{"park", "", "lamp off and park, with the rails up", 0, 0, act((*station.Session).Park, "parked")},
+	{"status", "", "the part, the fixture and the socket", 0, 0, (*Console).status},
+	{"rails", "", "voltages and currents against their limits", 0, 0, readings((*station.Session).Rails)},
+	{"rail", "NAME VOLTS", "set a rail for the next power-up", 2, 2, (*Console).setRail},
+	{"temp", "", "temperatures against their limits", 0, 0, readings((*station.Session).Temperatures)},
+	{"pattern", "SPEC", "show a pattern, lit; help pattern lists them", 1, 1, (*Console).pattern},
+	{"idle", "", "lamp off, and the 50/50 idle pattern", 0, 0, act((*station.Session).Rest, "idle")},
+	{"lamp on", "", "light the lamp", 0, 0, lamp(true, "lamp on")},
+	{"lamp off", "", "darken it", 0, 0, lamp(false, "lamp off")},
+}
+
+type handler = func(*Console, context.Context, []string) error
+
+func act(do func(*station.Session, context.Context) error, done string) handler {
+	return func(c *Console, ctx context.Context, _ []string) error {
+		err := do(c.Session, ctx)
+		if err == nil {
+			c.printf("%s", done)
+		}
+		return onBench(err)
+	}
+}
+
+func lamp(on bool, done string) handler {
+	return act(func(s *station.Session, ctx context.Context) error { return s.Lamp(ctx, on) }, done)
+}
+
+func readings(read func(*station.Session, context.Context) ([]dmd.Check, error)) handler {
+	return func(c *Console, ctx context.Context, _ []string) error {
+		checks, err := read(c.Session, ctx)
+		for _, check := range checks {
+			c.printf("%-20s %-10s %-17s %s", check.Name, plain.Value(check), plain.Limits(check), check.Outcome)
+		}
+		if checks == nil && err == nil {
+			c.printf("the part has no diode and the adapter no sensor at TP1")
+		}
+		return onBench(err)
+	}
+}
+
+func (c *Console) status(ctx context.Context, _ []string) error {
+	client := c.Session.Fixture()
+	s, err := client.Status(ctx)
+	if err != nil {
+		return onBench(err)
+	}
+	either := func(first bool, a, b string) string { return map[bool]string{true: a, false: b}[first] }
+	id := client.Identity()
+	c.printf("part     %s%s", c.Session.Part().Name, either(c.Session.Simulated(), " (simulated)", ""))
+	c.printf("fixture  protocol %d, build %d, adapter %d", id.Protocol, id.Build, id.Adapter)
+	c.printf("power    %s", either(s.Ready, "on", either(s.Powered, "changing", "off")))
+	c.printf("mirrors  %s", either(s.Parked, "parked", "showing "+c.Session.Showing()))
+	c.printf("lamp     %s", either(s.Lamp, "on", "off"))
+	if clock, err := client.BusClock(0); err != nil {
+		c.printf("bus      %v", err)
+	} else if device, described := client.Device(); described {
+		c.printf("bus      %v, %s", clock, device.Name)
+	} else {
+		c.printf("bus      %v, no description", clock)
+	}
+	return nil
+}
+
+func (c *Console) setRail(_ context.Context, args []string) error {
+	var volts dmd.Volts
+	if err := volts.UnmarshalText([]byte(withUnit(args[1], "V"))); err != nil {
+		return err
+	}
+	name := args[0]
+	for known := range c.Session.Part().Rails {
+		if strings.EqualFold(known, name) {
+			name = known
+		}
+	}
+	if err := c.Session.Fixture().SetRail(name, volts); err != nil {
+		return err
+	}
+	c.printf("%s will be %v", name, volts)
+	return nil
+}
+
+// withUnit gives a bare number a unit.
+func withUnit(text, unit string) string {
+	if _, err := strconv.ParseFloat(text, 64); err == nil {
+		return text + unit
+	}
+	return text
+}
+
+func (c *Console) pattern(ctx context.Context, args []string) error {
+	p, err := patterns.Parse(args[0], c.Session.Part().Array)
+	if err != nil {
+		return err
+	}
+	return act(func(s *station.Session, ctx context.Context) error { return s.Show(ctx, p.String()) }, "showing "+p.String())(c, ctx, nil)
+}
+
+func (c *Console) patterns() {
+	for _, u := range patterns.Usage() {
+		c.printf("  %-26s %s", u[0], u[1])
+	}
+}
+
+func parseWait(text string) (time.Duration, error) {
+	const longest = 7 * 24 * 3600
+	var s dmd.Seconds
+	if err := s.UnmarshalText([]byte(withUnit(text, "s"))); err != nil || s < 0 || s > longest {
+		return 0, fmt.Errorf("%.40q is not a time; write seconds, as in 0.5, or 20ms", text)
+	}
+	return s.Duration(), nil
+}
+
+// Pause waits for d, or until ctx ends.
+func Pause(ctx context.Context, d time.Duration) error {
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (c *Console) sleep(ctx context.Context, args []string) error {
+	d, err := parseWait(args[0])
+	if err != nil {
+		return err
+	}
+	return Pause(ctx, d)
+}
+
+func (c *Console) watch(ctx context.Context, args []string) (err error) {
+	count, interval := -1, time.Second
+	for ; len(args) > 2 && strings.HasPrefix(args[0], "-"); args = args[2:] {
+		if args[0] == "-i" {
+			interval, err = parseWait(args[1])
+		} else if count, err = strconv.Atoi(args[1]); args[0] != "-n" || err != nil || count < 1 {
+			err = errors.New("write: watch [-n COUNT] [-i SECONDS] COMMAND")
+		}
+		if err != nil {
+			return err
+		}
+	}
+	for start := time.Now(); ; {
+		c.printf("-- %.1f s", time.Since(start).Seconds())
+		if err := c.run(ctx, args); err != nil {
+			return err
+		}
+		if count--; count == 0 {
+			return nil
+		}
+		if err := Pause(ctx, interval); err != nil {
+			return err
+		}
+	}
+}

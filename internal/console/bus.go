@@ -1,0 +1,231 @@
+package console
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
+)
+
+func busCommands(kind string) []command {
+	xfer := command{"xfer", "BITS VALUE", "a raw transfer, high bit first", 2, 2, (*Console).xfer}
+	if kind == "lsif" {
+		xfer.arguments, xfer.most = "BITS VALUE [LINE]", 3
+	}
+	list := []command{
+		{"read", "REGISTER[.FIELD]", "read and decode", 1, 1, (*Console).read},
+		{"write", "REGISTER[.FIELD] VALUE [force]", "write; a field's register is read first", 2, 3, (*Console).write},
+		{"dump", "[NAME]", "read every register, and keep the values", 0, 1, (*Console).dump},
+		{"diff", "[NAME [NAME]]", "compare the last two dumps, or named ones", 0, 2, (*Console).diff},
+		xfer,
+		{"clock", "[FREQUENCY]", "show or set the clock, as in 250kHz", 0, 2, (*Console).clock},
+	}
+	for i, cmd := range list {
+		list[i].name, list[i].run = kind+" "+cmd.name, func(c *Console, ctx context.Context, args []string) error {
+			if part := c.Session.Part(); bus.Of(part) != kind {
+				return fmt.Errorf("%s has no %s port; see help", part.Name, strings.ToUpper(kind))
+			}
+			return cmd.run(c, ctx, args)
+		}
+	}
+	return list
+}
+
+// applies is false for the commands of the bus that the part does not have.
+func (c *Console) applies(cmd command) bool {
+	kind, _, _ := strings.Cut(cmd.name, " ")
+	return kind != "scp" && kind != "lsif" || kind == bus.Of(c.Session.Part())
+}
+
+// Find returns a register or field of the part, and the device to reach it through.
+func (c *Console) Find(name string) (bus.Device, bus.Target, error) {
+	device, err := c.device()
+	if err != nil {
+		return device, bus.Target{}, err
+	}
+	t, err := device.Find(name)
+	return device, t, err
+}
+
+func (c *Console) device() (bus.Device, error) {
+	device, described := c.Session.Fixture().Device()
+	if !described {
+		return device, errors.New("registers need a protocol description; give --protocol FILE, or use xfer")
+	}
+	return device, nil
+}
+
+func (c *Console) read(ctx context.Context, args []string) error {
+	device, t, err := c.Find(args[0])
+	if err != nil {
+		return err
+	}
+	value, err := device.Read(ctx, t)
+	if err == nil {
+		c.decode(device, t, value)
+	}
+	return onBench(err)
+}
+
+func (c *Console) decode(device bus.Device, t bus.Target, value uint64) {
+	if t.Name != t.Register.Name {
+		c.printf("%s = %s", t.Name, number(value, t.Bits.Count))
+		return
+	}
+	c.printf("%s (0x%02X) = %s  %s", t.Name, *t.Register.Address, device.Hex(value), t.Register.About)
+	for _, name := range t.Register.FieldNames() {
+		f := t.Register.Fields[name]
+		c.printf("  %-14s %-7s = %s  %s", name, span(f.Bits), number(f.Bits.Of(value), f.Bits.Count), f.About)
+	}
+}
+
+func number(value uint64, bits int) string {
+	if bits == 1 {
+		return strconv.FormatUint(value, 10)
+	}
+	return fmt.Sprintf("%d (0x%X, 0b%0*b)", value, value, bits, value)
+}
+
+func span(s bus.Span) string {
+	if s.Count == 1 {
+		return fmt.Sprintf("[%d]", s.Low)
+	}
+	return fmt.Sprintf("[%d:%d]", s.Low+s.Count-1, s.Low)
+}
+
+func (c *Console) write(ctx context.Context, args []string) error {
+	args, forced := unforce(args)
+	if len(args) != 2 {
+		return errors.New("write a register and a value, and then at most the word force")
+	}
+	value, err := bus.ParseNumber(args[1])
+	if err != nil {
+		return err
+	}
+	return c.Write(ctx, args[0], value, forced)
+}
+
+// Write sets a register or a field. A dangerous one must be forced or confirmed.
+func (c *Console) Write(ctx context.Context, name string, value uint64, forced bool) error {
+	device, t, err := c.Find(name)
+	if err == nil {
+		err = t.Writable(value)
+	}
+	if err == nil && t.Dangerous {
+		err = c.permit(ctx, forced, "writing "+t.Name)
+	}
+	if err != nil {
+		return err
+	}
+	return onBench(device.Write(ctx, t, value))
+}
+
+func (c *Console) xfer(ctx context.Context, args []string) error {
+	length, err := bus.ParseNumber(args[0])
+	if err != nil {
+		return err
+	}
+	out, err := bus.ParseBits(int(min(length, 1<<30)), args[1])
+	if err != nil {
+		return err
+	}
+	line := 0
+	if len(args) == 3 {
+		if line = strings.Index("0123ABCD", strings.ToUpper(args[2])) % 4; line < 0 || len(args[2]) != 1 {
+			return errors.New("the read line is 0 to 3, or A to D")
+		}
+	}
+	in, err := c.Session.Fixture().Transfer(ctx, out, line)
+	if err == nil {
+		c.printf("out %s  %s", out.Hex(), out)
+		c.printf("in  %s  %s", in.Hex(), in)
+	}
+	return onBench(err)
+}
+
+func (c *Console) clock(_ context.Context, args []string) error {
+	var wanted dmd.Hertz
+	if len(args) > 0 {
+		text := strings.NewReplacer("khz", "kHz", "KHz", "kHz", "mhz", "MHz").Replace(strings.Join(args, ""))
+		if err := wanted.UnmarshalText([]byte(withUnit(text, "Hz"))); err != nil || wanted <= 0 {
+			return fmt.Errorf("%.40q is not a frequency; write one such as 250kHz", text)
+		}
+	}
+	clock, err := c.Session.Fixture().BusClock(wanted)
+	if err == nil {
+		c.printf("clock %v", clock)
+	}
+	return err
+}
+
+// dump is every readable register at one time.
+type dump struct {
+	name   string
+	values map[string]uint64
+}
+
+func (c *Console) dump(ctx context.Context, args []string) error {
+	const kept = 1000
+	device, err := c.device()
+	if err != nil {
+		return err
+	}
+	d := dump{name: strings.Join(args, ""), values: map[string]uint64{}}
+	for _, r := range device.Registers {
+		if r.Access == "w" {
+			continue
+		}
+		t, _ := device.Find(r.Name) // it is the description's own
+		if d.values[r.Name], err = device.Read(ctx, t); err != nil {
+			return onBench(err)
+		}
+		c.decode(device, t, d.values[r.Name])
+	}
+	c.dumps = append(c.dumps[max(len(c.dumps)-kept, 0):], d)
+	return nil
+}
+
+func (c *Console) diff(_ context.Context, args []string) error {
+	device, err := c.device()
+	if err != nil {
+		return err
+	}
+	if len(c.dumps) < 2 {
+		return errors.New("a diff needs two dumps; dump, make a change, and dump again")
+	}
+	pair := slices.Clone(c.dumps[len(c.dumps)-2:])
+	for i, name := range args {
+		pair[i] = dump{}
+		for _, d := range c.dumps {
+			if d.name == name {
+				pair[i] = d
+			}
+		}
+		if pair[i].values == nil {
+			return fmt.Errorf("no dump is named %.40q", name)
+		}
+	}
+	same := true
+	for _, r := range device.Registers {
+		before, after := pair[0].values[r.Name], pair[1].values[r.Name]
+		if before == after {
+			continue
+		}
+		same = false
+		c.printf("%s: %s -> %s", r.Name, device.Hex(before), device.Hex(after))
+		for _, name := range r.FieldNames() {
+			if bits := r.Fields[name].Bits; bits.Of(before) != bits.Of(after) {
+				c.printf("  %-14s %d -> %d", name, bits.Of(before), bits.Of(after))
+			}
+		}
+	}
+	if same {
+		c.printf("no difference")
+	}
+	return nil
+}

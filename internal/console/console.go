@@ -1,0 +1,203 @@
+// Package console runs an engineer's commands on a session. The standalone console, the
+// terminal UI's pane and scripts all use it.
+package console
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/internal/suggest"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+// ErrQuit is returned for the command that leaves the console.
+var ErrQuit = errors.New("quit")
+
+// BenchError is an error of the bench or the part, as against one in what was typed.
+type BenchError struct{ error }
+
+func (e BenchError) Unwrap() error { return e.error }
+
+func onBench(err error) error {
+	if err == nil {
+		return nil
+	}
+	return BenchError{err}
+}
+
+// Console keeps what commands leave for later ones.
+type Console struct {
+	Session *station.Session
+	// Print takes each line of output, made safe for a terminal.
+	Print func(line string)
+	// Confirm, if set, asks a person a question. Otherwise a dangerous write needs the word force.
+	Confirm func(ctx context.Context, question string) (bool, error)
+
+	dumps []dump
+}
+
+// command is one form, such as "scp read".
+type command struct {
+	name, arguments, about string
+	least, most            int
+	run                    func(c *Console, ctx context.Context, args []string) error
+}
+
+const many = 64
+
+// commands is a function because help and watch refer to the list.
+func commands() []command {
+	return slices.Concat(benchCommands, busCommands("scp"), busCommands("lsif"), deviceCommands, []command{
+		{"watch", "[-n COUNT] [-i SECONDS] COMMAND", "repeat a command, by default each second until Ctrl-C", 1, many, (*Console).watch},
+		{"sleep", "SECONDS", "wait", 1, 1, (*Console).sleep},
+		{"help", "[COMMAND]", "list the commands", 0, 2, (*Console).help},
+		{"quit", "", "power down and leave; also exit", 0, 0, func(*Console, context.Context, []string) error { return ErrQuit }},
+	})
+}
+
+func (c *Console) printf(format string, args ...any) {
+	c.Print(strings.TrimRight(plain.Safe(fmt.Sprintf(format, args...)), " "))
+}
+
+// Check reports the first command of a line that is unknown or has the wrong arguments.
+func Check(line string) error {
+	statements, err := split(line)
+	for _, words := range statements {
+		if err == nil {
+			_, _, err = find(words)
+		}
+	}
+	return err
+}
+
+// Run runs a line of commands, separated by semicolons, up to the first error.
+func (c *Console) Run(ctx context.Context, line string) error {
+	if err := Check(line); err != nil {
+		return err
+	}
+	statements, _ := split(line)
+	for _, words := range statements {
+		if err := c.run(ctx, words); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *Console) run(ctx context.Context, words []string) error {
+	cmd, args, err := find(words)
+	if err == nil {
+		err = ctx.Err()
+	}
+	if err != nil {
+		return err
+	}
+	return cmd.run(c, ctx, args)
+}
+
+// split returns the words of each command. Quotes keep a word whole, and # starts a comment.
+func split(line string) (statements [][]string, err error) {
+	var words []string
+	var word []rune
+	var quote rune
+	comment := false
+	for _, r := range line + "\n" {
+		switch ends := r == ';' || r == '\n'; {
+		case comment && r != '\n':
+		case quote != 0 && r == '\n':
+			return nil, errors.New("a quotation mark is not closed")
+		case r == quote && r != 0:
+			quote = 0
+		case quote != 0:
+			word = append(word, r)
+		case r == '"', r == '\'':
+			quote = r
+		case r == '#' && word == nil:
+			comment = true
+		case ends, r == ' ', r == '\t', r == '\r', r == '\u00a0', r == '\ufeff':
+			if word != nil {
+				words, word = append(words, string(word)), nil
+			}
+			if comment = false; ends && words != nil {
+				statements, words = append(statements, words), nil
+			}
+		default:
+			word = append(word, r)
+		}
+	}
+	return statements, nil
+}
+
+func find(words []string) (command, []string, error) {
+	typed := strings.ToLower(words[0])
+	if typed == "exit" {
+		typed = "quit"
+	}
+	var firsts, seconds []string
+	for _, cmd := range commands() {
+		first, second, _ := strings.Cut(cmd.name, " ")
+		if firsts = append(firsts, first); first != typed {
+			continue
+		}
+		args := words[1:]
+		if seconds = append(seconds, second); second != "" {
+			if len(args) == 0 || !strings.EqualFold(args[0], second) {
+				continue
+			}
+			args = args[1:]
+		}
+		if len(args) < cmd.least || len(args) > cmd.most {
+			return cmd, nil, fmt.Errorf("write: %s", strings.TrimSpace(cmd.name+" "+cmd.arguments))
+		}
+		return cmd, args, nil
+	}
+	if seconds != nil {
+		return command{}, nil, fmt.Errorf("after %s, %s", typed, suggest.Hint(append(words, "")[1], seconds))
+	}
+	return command{}, nil, fmt.Errorf("unknown command %.40q; %s", words[0], suggest.Hint(typed, slices.Compact(firsts)))
+}
+
+func (c *Console) help(_ context.Context, args []string) error {
+	topic, found := strings.ToLower(strings.Join(args, " ")), false
+	for _, cmd := range commands() {
+		if strings.HasPrefix(cmd.name, topic) && (topic != "" || c.applies(cmd)) {
+			c.printf("%-38s %s", cmd.name+" "+cmd.arguments, cmd.about)
+			found = true
+		}
+	}
+	if !found {
+		_, _, err := find(args)
+		return err
+	}
+	if topic == "pattern" {
+		c.patterns()
+	}
+	return nil
+}
+
+// permit lets a dangerous write go ahead if it is forced or a person agrees.
+func (c *Console) permit(ctx context.Context, forced bool, what string) error {
+	if forced {
+		return nil
+	}
+	if c.Confirm == nil {
+		return fmt.Errorf("%s is dangerous, and was not done. Add the word force if you mean it", what)
+	}
+	yes, err := c.Confirm(ctx, what+" is dangerous. Type yes to go on")
+	if err == nil && !yes {
+		err = errors.New("nothing was written")
+	}
+	return err
+}
+
+// unforce takes the word force off the end of some arguments.
+func unforce(args []string) (rest []string, forced bool) {
+	if last := len(args) - 1; last >= 0 && strings.EqualFold(args[last], "force") {
+		return args[:last], true
+	}
+	return args, false
+}

@@ -1,0 +1,115 @@
+package console
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/dmd/bus"
+	"github.com/dmdbench/dmdbench/fixture"
+)
+
+var deviceCommands = []command{
+	{"i2c scan", "", "list the adapter's I2C devices", 0, 0, (*Console).scanI2C},
+	{"i2c read", "ADDRESS REGISTER [BYTES]", "read 1 or 2 bytes", 2, 3, (*Console).readI2C},
+	{"i2c write", "ADDRESS REGISTER BYTE... [force]", "write, but not to the bench's sensors", 3, many, (*Console).writeI2C},
+	{"reg dump", "", "the fixture's own registers", 0, 0, (*Console).dumpFixture},
+	{"reg read", "NAME", "one of them, by name or address", 1, 1, (*Console).peek},
+	{"reg write", "NAME WORD...", "write SCRATCH or a pattern register", 2, many, (*Console).poke},
+}
+
+func numbers[T uint8 | uint16](args []string, most T) (values []T, err error) {
+	for _, text := range args {
+		n, err := bus.ParseNumber(text)
+		if err == nil && n > uint64(most) {
+			err = fmt.Errorf("%s is more than 0x%X", text, most)
+		}
+		if err != nil {
+			return nil, err
+		}
+		values = append(values, T(n))
+	}
+	return values, nil
+}
+
+func (c *Console) scanI2C(ctx context.Context, _ []string) error {
+	var found []string
+	for address := uint8(0x08); address <= 0x77; address++ {
+		if _, err := c.Session.Fixture().ReadI2C(ctx, address, 0, 1); err == nil {
+			found = append(found, fmt.Sprintf("0x%02X", address))
+		} else if !errors.Is(err, fixture.ErrNoDevice) {
+			return onBench(err)
+		}
+	}
+	c.printf("%s", strings.Join(found, " "))
+	return nil
+}
+
+func (c *Console) readI2C(ctx context.Context, args []string) error {
+	n, err := numbers[uint8](append(args[:len(args):len(args)], "1"), math.MaxUint8)
+	if err != nil {
+		return err
+	}
+	value, err := c.Session.Fixture().ReadI2C(ctx, n[0], n[1], int(n[2]))
+	if err == nil {
+		c.printf("0x%0*X", 2*int(n[2]), value)
+	}
+	return onBench(err)
+}
+
+func (c *Console) writeI2C(ctx context.Context, args []string) error {
+	args, forced := unforce(args)
+	n, err := numbers[uint8](args, math.MaxUint8)
+	if err == nil {
+		err = c.permit(ctx, forced, "writing to a device on the adapter")
+	}
+	if err != nil {
+		return err
+	}
+	return onBench(c.Session.Fixture().WriteI2C(ctx, n[0], n[1], n[2:]...))
+}
+
+func (c *Console) dumpFixture(ctx context.Context, _ []string) error {
+	for _, r := range fixture.Registers() {
+		if r.Readable {
+			if err := c.show(ctx, r, ""); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (c *Console) peek(ctx context.Context, args []string) error {
+	r, err := fixture.FindRegister(args[0])
+	if err != nil {
+		return err
+	}
+	return c.show(ctx, r, r.About)
+}
+
+func (c *Console) show(ctx context.Context, r fixture.Register, about string) error {
+	words, err := c.Session.Fixture().Peek(ctx, r)
+	if err == nil {
+		c.printf("0x%02X %-15s %s  %s", r.Address, r.Name, strings.Trim(fmt.Sprintf("%#04x", words), "[]"), about)
+	}
+	if !r.Readable {
+		return err
+	}
+	return onBench(err)
+}
+
+func (c *Console) poke(ctx context.Context, args []string) error {
+	r, badName := fixture.FindRegister(args[0])
+	words, badWord := numbers[uint16](args[1:], math.MaxUint16)
+	if err := errors.Join(badName, badWord); err != nil {
+		return err
+	}
+	err := c.Session.Fixture().Poke(ctx, r, words...)
+	if !r.Writable {
+		return err
+	}
+	return onBench(err)
+}

@@ -1,0 +1,75 @@
+package script
+
+import (
+	"go.starlark.net/starlark"
+	"go.starlark.net/starlarkstruct"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+// unpack fills in a call's arguments, given pairs of a name and a pointer. A name that ends in ? is optional.
+type unpack func(pairs ...any) error
+
+type builtin func(unpack) (starlark.Value, error)
+
+func (r *runner) builtins() starlark.StringDict {
+	all := starlark.StringDict{}
+	for name, do := range map[string]builtin{
+		"step": r.step, "measure": r.measure, "reject": r.reject, "param": r.param, "ask": r.ask, "confirm": r.confirm,
+		"sleep": r.sleep, "elapsed": r.elapsed,
+
+		"power_up": r.standard(station.StepPowerUp), "power_down": r.standard(station.StepPowerDown),
+		"check_rails": r.standard(station.StepElectrical), "check_temperature": r.standard(station.StepTemperature),
+		"check_bus": r.standard(station.StepControlBus), "check_mirrors": r.standard(station.StepOptical),
+
+		"rails": r.readings((*station.Session).Rails), "temperatures": r.readings((*station.Session).Temperatures),
+		"set_rail": r.setRail, "pattern": r.pattern, "read": r.read, "write": r.write, "xfer": r.xfer, "console": r.command,
+	} {
+		all[name] = starlark.NewBuiltin(name, func(_ *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, kwargs []starlark.Tuple) (starlark.Value, error) {
+			value, err := do(func(pairs ...any) error { return starlark.UnpackArgs(name, args, kwargs, pairs...) })
+			if value == nil {
+				value = starlark.None
+			}
+			return value, err
+		})
+	}
+	return all
+}
+
+// number takes an int or a float, or None for none.
+type number struct{ value *float64 }
+
+func (n *number) Unpack(v starlark.Value) error {
+	if v == starlark.None {
+		return nil
+	}
+	f, ok := starlark.AsFloat(v)
+	if !ok {
+		return errNotNumber
+	}
+	n.value = &f
+	return nil
+}
+
+func describe(p *dmd.Part) starlark.Value {
+	record := func(fields starlark.StringDict) starlark.Value {
+		return starlarkstruct.FromStringDict(starlarkstruct.Default, fields)
+	}
+	var rails starlark.Tuple
+	for _, r := range p.RailList() {
+		var most starlark.Value = starlark.None
+		if r.Current.Max > 0 {
+			most = starlark.Float(r.Current.Max)
+		}
+		rails = append(rails, record(starlark.StringDict{
+			"name": starlark.String(r.Name), "nominal": starlark.Float(r.Nominal),
+			"min": starlark.Float(r.Recommended.Min), "max": starlark.Float(r.Recommended.Max), "max_current": most,
+		}))
+	}
+	return record(starlark.StringDict{
+		"name": starlark.String(p.Name), "bus": starlark.String(bus.Of(p)), "rails": rails,
+		"columns": starlark.MakeInt(p.Array.Columns), "rows": starlark.MakeInt(p.Array.Rows),
+	})
+}

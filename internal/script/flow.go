@@ -1,0 +1,184 @@
+package script
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"go.starlark.net/starlark"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/console"
+	"github.com/dmdbench/dmdbench/internal/plain"
+)
+
+var errNotNumber = errors.New("want a number")
+
+func (n number) duration() (time.Duration, error) {
+	if n.value == nil {
+		return 0, nil
+	}
+	if !(*n.value >= 0 && *n.value < 1e9) {
+		return 0, fmt.Errorf("%g is not a time in seconds", *n.value)
+	}
+	return dmd.Seconds(*n.value).Duration(), nil
+}
+
+func passed(v dmd.Verdict) starlark.Value { return starlark.Bool(v == dmd.Pass || v == dmd.Warn) }
+
+func (r *runner) step(args unpack) (starlark.Value, error) {
+	const mostRetries = 100
+	var name string
+	var body starlark.Callable
+	var retries int
+	var limit number
+	if err := args("name", &name, "function", &body, "retries?", &retries, "timeout?", &limit); err != nil {
+		return nil, err
+	}
+	timeout, badTime := limit.duration()
+	name, badName := plain.Label("step's name", name)
+	if err := errors.Join(badTime, badName); err != nil {
+		return nil, err
+	}
+	if name == "" || retries < 0 || retries > mostRetries {
+		return nil, fmt.Errorf("a step needs a name, and from 0 to %d retries", mostRetries)
+	}
+	outcome, err := r.session.Step(r.ctx, name, retries, func(ctx context.Context) error {
+		return r.within(ctx, timeout, fmt.Sprintf("step %q", name), func() error {
+			_, err := starlark.Call(r.thread, body, nil, nil)
+			return err
+		})
+	})
+	return passed(outcome), err
+}
+
+func (r *runner) standard(step string) builtin {
+	return func(args unpack) (starlark.Value, error) {
+		if err := args(); err != nil {
+			return nil, err
+		}
+		outcome, err := r.session.Standard(r.ctx, step)
+		return passed(outcome), err
+	}
+}
+
+func (r *runner) measure(args unpack) (starlark.Value, error) {
+	var c dmd.Check
+	var value, low, high, marginLow, marginHigh number
+	if err := args("name", &c.Name, "value", &value, "min?", &low, "max?", &high, "unit?", &c.Unit, "marginal_min?", &marginLow, "marginal_max?", &marginHigh); err != nil {
+		return nil, err
+	}
+	for _, n := range []number{value, low, high, marginLow, marginHigh} {
+		if value.value == nil || n.value != nil && (math.IsNaN(*n.value) || math.IsInf(*n.value, 0)) {
+			return nil, fmt.Errorf("the value and limits of %.40q must be finite numbers", c.Name)
+		}
+	}
+	name, badName := plain.Label("measurement's name", c.Name)
+	unit, badUnit := plain.Label("unit", c.Unit)
+	if err := errors.Join(badName, badUnit); err != nil {
+		return nil, err
+	}
+	if name == "" || low.value != nil && high.value != nil && *low.value > *high.value {
+		return nil, errors.New("a measurement needs a name, and a min no higher than its max")
+	}
+	c = dmd.Check{Name: name, Value: *value.value, Min: low.value, Max: high.value, Unit: unit}.Judge(dmd.Fail)
+	if c.Outcome == dmd.Pass {
+		c.Outcome = dmd.Check{Value: c.Value, Min: marginLow.value, Max: marginHigh.value}.Judge(dmd.Warn).Outcome
+	}
+	return passed(c.Outcome), r.session.Measure(c)
+}
+
+func (r *runner) reject(args unpack) (starlark.Value, error) {
+	var reason string
+	err := args("reason", &reason)
+	if err == nil {
+		r.session.Reject(fmt.Sprintf("%.1000s", reason))
+	}
+	return nil, err
+}
+
+// param converts what was given to the type of the default.
+func (r *runner) param(args unpack) (starlark.Value, error) {
+	var name string
+	var usual starlark.Value
+	if err := args("name", &name, "default?", &usual); err != nil {
+		return nil, err
+	}
+	text, given := r.Parameters[name]
+	if !given && usual == nil {
+		return nil, fmt.Errorf("the parameter %s is missing; give --param %s=VALUE", name, name)
+	} else if !given {
+		return usual, nil
+	}
+	var value starlark.Value = starlark.String(text)
+	var err error
+	switch usual.(type) {
+	case starlark.Bool:
+		var yes bool
+		yes, err = strconv.ParseBool(strings.NewReplacer("yes", "1", "no", "0").Replace(strings.ToLower(text)))
+		value = starlark.Bool(yes)
+	case starlark.Int:
+		base := 10
+		if strings.ContainsAny(text, "xXbB") {
+			base = 0
+		}
+		var n int64
+		n, err = strconv.ParseInt(text, base, 64)
+		value = starlark.MakeInt64(n)
+	case starlark.Float:
+		var x float64
+		x, err = strconv.ParseFloat(text, 64)
+		value = starlark.Float(x)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the parameter %s is %.40q; give a value like %v", name, text, usual)
+	}
+	return value, nil
+}
+
+func (r *runner) question(args unpack, suffix string) (string, error) {
+	var question string
+	if err := args("question", &question); err != nil {
+		return "", err
+	}
+	if r.Ask == nil {
+		return "", fmt.Errorf("the script asks %.200q, and no operator is at a terminal. Run it at one, or give the answer as a parameter", question)
+	}
+	answer, err := r.Ask(r.ctx, question+suffix)
+	return strings.TrimSpace(answer), err
+}
+
+func (r *runner) ask(args unpack) (starlark.Value, error) {
+	answer, err := r.question(args, "")
+	return starlark.String(answer), err
+}
+
+// confirm takes no empty line for an answer, since a scanner may have left one.
+func (r *runner) confirm(args unpack) (starlark.Value, error) {
+	for {
+		answer, err := r.question(args, " (yes or no)")
+		if yes, known := map[string]bool{"y": true, "yes": true, "n": false, "no": false}[strings.ToLower(answer)]; known || err != nil {
+			return starlark.Bool(yes), err
+		}
+	}
+}
+
+func (r *runner) sleep(args unpack) (starlark.Value, error) {
+	var seconds number
+	if err := args("seconds", &seconds); err != nil {
+		return nil, err
+	}
+	d, err := seconds.duration()
+	if err != nil {
+		return nil, err
+	}
+	return nil, console.Pause(r.ctx, d)
+}
+
+func (r *runner) elapsed(args unpack) (starlark.Value, error) {
+	return starlark.Float(time.Since(r.started).Seconds()), args()
+}

@@ -1,0 +1,90 @@
+// Package lsif holds the timing rules of the low-speed interface of DLP471NE and DLP481XE,
+// and runs transfers within them.
+//
+// The clock runs freely at the fixture's one rate, and cannot be slowed. The fixture changes
+// LS_WDATA as the clock falls and the part samples it as the clock rises, so setup and hold
+// are half a period each. LS_WDATA is low between transfers.
+package lsif
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
+)
+
+// MaxLatency is the longest read latency that a fixture can allow for, in clocks.
+const MaxLatency = 7
+
+// Settings are a fixture's port settings, in LSIF clocks.
+type Settings struct {
+	// Latency runs from the rising edge that takes a bit to the one at which the fixture samples the answer.
+	Latency int
+	// Wait runs from the release of reset to the first transfer.
+	Wait int
+}
+
+// Port is a fixture's LSIF master.
+type Port interface {
+	// TransferLSIF has the contract of [bus.Port].
+	TransferLSIF(ctx context.Context, s Settings, out bus.Bits, line int) (bus.Bits, error)
+}
+
+// Bus is an LSIF port set up for one part. It is a [bus.Port].
+type Bus struct {
+	port     Port
+	settings Settings
+	clock    dmd.Hertz
+	lines    int
+}
+
+// New works out the settings for a fixture's LSIF clock. A wanted clock of 0 means that
+// one, and no other can be had. It refuses a clock outside the part's limits.
+func New(port Port, part *dmd.Part, fixture, wanted dmd.Hertz) (*Bus, error) {
+	limits := part.LSIF
+	if limits == nil {
+		return nil, fmt.Errorf("%s has no LSIF port", part.Name)
+	}
+	for _, clock := range []dmd.Hertz{wanted, fixture} {
+		if (clock != 0 || fixture == 0) && !limits.Clock.Contains(clock) {
+			return nil, fmt.Errorf("an LSIF clock of %v is refused: %s allows %v to %v (%s), and it cannot be slowed for debugging",
+				clock, part.Name, limits.Clock.Min, limits.Clock.Max, part.Cite(limits.Clock.Section))
+		}
+	}
+	if wanted != 0 && wanted != fixture {
+		return nil, fmt.Errorf("this fixture's LSIF clock is fixed at %v; another needs other gateware", fixture)
+	}
+	// The duty may be anywhere in its range, so the shorter half must still be long enough.
+	half := dmd.Seconds(min(limits.Duty.Min, 1-limits.Duty.Max) / float64(fixture))
+	if need := max(limits.Pulse, limits.Setup, limits.Hold); half < need {
+		return nil, fmt.Errorf("at %v half a clock may be %v, and %s needs %v (%s); build the gateware with a slower LSIF clock", fixture, half, part.Name, need, part.Cite(limits.Section))
+	}
+	clocks := func(t dmd.Seconds) int { return int(math.Ceil(float64(t) * float64(fixture))) }
+	s := Settings{Latency: max(clocks(limits.ReadDelay), 1), Wait: clocks(part.Power.ReleaseDelay)}
+	if s.Latency > MaxLatency {
+		return nil, fmt.Errorf("a read delay of %v is more than the %d clocks that the fixture can allow for", limits.ReadDelay, MaxLatency)
+	}
+	return &Bus{port, s, fixture, limits.ReadLines}, nil
+}
+
+// Settings returns what the fixture is given.
+func (b *Bus) Settings() Settings { return b.settings }
+
+// Clock returns the fixture's LSIF clock.
+func (b *Bus) Clock() dmd.Hertz { return b.clock }
+
+// Duration returns how long a transfer takes.
+func (b *Bus) Duration(bits int) time.Duration {
+	return dmd.Seconds(float64(bits+b.settings.Latency) / float64(b.clock)).Duration()
+}
+
+// Transfer implements [bus.Port]. Lines 0 to 3 are LS_RDATA_A to D.
+func (b *Bus) Transfer(ctx context.Context, out bus.Bits, line int) (bus.Bits, error) {
+	if line < 0 || line >= b.lines {
+		return nil, fmt.Errorf("the part has read lines 0 to %d, not %d", b.lines-1, line)
+	}
+	return b.port.TransferLSIF(ctx, b.settings, out, line)
+}

@@ -1,0 +1,111 @@
+// Package scp holds the timing rules of the serial communications port of DLP650NE,
+// DLP780NE and DLP780TE, and runs transfers within them.
+//
+// The clock idles low. The fixture changes SCPDI as the clock rises, and both sides sample
+// as it falls, so the high time is the setup time and the low time is the hold time.
+package scp
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
+)
+
+const (
+	// usualShare of the fastest clock leaves room for the fixture's crystal and slow edges.
+	usualShare = 0.8
+	maxCycles  = math.MaxUint16
+	// maxDuration keeps a transfer shorter than the link's wait for its reply.
+	maxDuration = 100 * time.Millisecond
+)
+
+// Settings are a fixture's port settings, in cycles of its main clock.
+type Settings struct {
+	High, Low int
+	Lead      int // from SCPENZ falling to the first rising edge
+	Lag       int // from the last falling edge to SCPENZ rising
+	Idle      int // SCPENZ high
+	Gap       int // added to the low time after each byte
+	NeedsDCLK bool
+}
+
+// Port is a fixture's SCP master.
+type Port interface {
+	// TransferSCP has the contract of [bus.Port].
+	TransferSCP(ctx context.Context, s Settings, out bus.Bits) (bus.Bits, error)
+}
+
+// Bus is an SCP port set up for one part. It is a [bus.Port].
+type Bus struct {
+	port     Port
+	settings Settings
+	fixture  dmd.Hertz
+}
+
+// New works out the settings for a clock, or the usual one if that is 0, on a fixture with a
+// main clock. It refuses any that would be outside the part's limits.
+func New(port Port, part *dmd.Part, fixture, clock dmd.Hertz) (*Bus, error) {
+	limits := part.SCP
+	if limits == nil {
+		return nil, fmt.Errorf("%s has no SCP port", part.Name)
+	}
+	source := part.Cite(limits.Section)
+	clock = cmp.Or(clock, max(usualShare*limits.MaxClock, limits.MinClock))
+	if !(clock > 0 && clock >= limits.MinClock && clock <= limits.MaxClock) {
+		allowed := fmt.Sprintf("%v to %v", limits.MinClock, limits.MaxClock)
+		if limits.MinClock == 0 {
+			allowed = fmt.Sprint("up to ", limits.MaxClock)
+		}
+		return nil, fmt.Errorf("an SCP clock of %v is refused: %s allows %s (%s)", clock, part.Name, allowed, source)
+	}
+	cycles := func(t dmd.Seconds) int { return int(min(math.Ceil(float64(t)*float64(fixture)-1e-9), math.MaxInt32)) }
+	period := cycles(dmd.Seconds(1 / clock))
+	if fixture/dmd.Hertz(period) < limits.MinClock {
+		period--
+	}
+	high := min(max(period/2, cycles(limits.Setup)), period-cycles(limits.Hold))
+	s := Settings{
+		High: high, Low: period - high,
+		Lead: max(cycles(limits.EnableLead), cycles(limits.OutputEnable), 1),
+		Lag:  max(cycles(limits.EnableLag), cycles(limits.Hold), 1),
+		Idle: max(cycles(limits.EnableIdle), limits.EnableIdleClocks*period, 1),
+		Gap:  cycles(limits.ByteGap), NeedsDCLK: limits.NeedsDCLK,
+	}
+	b := &Bus{port, s, fixture}
+	switch {
+	case max(s.High, s.Low, s.Lead, s.Lag, s.Idle, s.Gap) > maxCycles:
+		return nil, fmt.Errorf("an SCP clock of %v is slower than the fixture can count; choose %v or more", clock, fixture/maxCycles)
+	case min(s.High, s.Low) < 1 || b.Clock() > limits.MaxClock || s.High < cycles(limits.Setup) || !limits.Duty.Contains(float64(s.High)/float64(period)):
+		return nil, fmt.Errorf("from its %v clock the fixture cannot make %v with a setup of %v, a hold of %v and a duty of %g to %g (%s); choose a slower clock",
+			fixture, clock, limits.Setup, limits.Hold, limits.Duty.Min, limits.Duty.Max, source)
+	}
+	return b, nil
+}
+
+// Settings returns what the fixture is given.
+func (b *Bus) Settings() Settings { return b.settings }
+
+// Clock returns the frequency that the fixture really makes.
+func (b *Bus) Clock() dmd.Hertz { return b.fixture / dmd.Hertz(b.settings.High+b.settings.Low) }
+
+// Duration returns how long a transfer takes, with the idle time after it.
+func (b *Bus) Duration(bits int) time.Duration {
+	s := b.settings
+	return dmd.Seconds(float64(s.Lead+bits*(s.High+s.Low)+(bits-1)/8*s.Gap+s.Lag+s.Idle) / float64(b.fixture)).Duration()
+}
+
+// Transfer implements [bus.Port]. SCP has one read line.
+func (b *Bus) Transfer(ctx context.Context, out bus.Bits, line int) (bus.Bits, error) {
+	if line != 0 {
+		return nil, fmt.Errorf("SCP has only read line 0, not %d", line)
+	}
+	if d := b.Duration(len(out)); d > maxDuration {
+		return nil, fmt.Errorf("%d bits at %v would take %v, and the limit is %v; raise the clock", len(out), b.Clock(), d.Round(time.Millisecond), maxDuration)
+	}
+	return b.port.TransferSCP(ctx, b.settings, out)
+}

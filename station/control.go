@@ -1,0 +1,81 @@
+package station
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
+)
+
+func (r *Session) controlBus(ctx context.Context) error {
+	device, described := r.client.Device()
+	if !described {
+		return &finding{outcome: dmd.Skipped, text: "no protocol description"}
+	}
+	tested := false
+	for _, register := range device.Registers {
+		t, err := device.Find(register.Name)
+		if err == nil && register.Identity {
+			err = r.checkIdentity(ctx, device, t)
+		}
+		if err == nil && register.Scratch {
+			err = r.checkReadBack(ctx, device, t)
+		}
+		if err != nil {
+			return err
+		}
+		tested = tested || register.Identity || register.Scratch
+	}
+	if !tested {
+		return &finding{outcome: dmd.Skipped, text: "the protocol description marks no identity or scratch register"}
+	}
+	return nil
+}
+
+func (r *Session) checkIdentity(ctx context.Context, device bus.Device, t bus.Target) error {
+	got, err := device.Read(ctx, t)
+	if err != nil {
+		return err
+	}
+	want := uint64(*t.Register.Reset)
+	c := dmd.Check{Name: strings.ToLower(t.Name) + "_register", Value: float64(got), Min: new(float64(want)), Max: new(float64(want)), Outcome: dmd.Pass, Source: device.Name}
+	if got != want { // as whole numbers, since a float64 cannot tell wide ones apart
+		c.Outcome = dmd.Fail
+		return &finding{dmd.Fail, fmt.Sprintf("%s reads %s and should be %s (%s)", t.Name, device.Hex(got), device.Hex(want), device.Name), &c}
+	}
+	r.measure(c)
+	return nil
+}
+
+// checkReadBack moves every bit both ways and against its neighbours, and restores the register.
+func (r *Session) checkReadBack(ctx context.Context, device bus.Device, t bus.Target) error {
+	const alternate = 0x5555555555555555
+	was, err := device.Read(ctx, t)
+	if err != nil {
+		return err
+	}
+	all := uint64(1)<<device.Width() - 1
+	c := dmd.Check{Name: strings.ToLower(t.Name) + "_readback_errors", Max: new(0.0), Source: device.Name}
+	var first string
+	for _, value := range []uint64{alternate & all, ^uint64(alternate) & all, was} {
+		if err := device.Write(ctx, t, value); err != nil {
+			return err
+		}
+		got, err := device.Read(ctx, t)
+		if err != nil {
+			return err
+		}
+		if got != value {
+			if c.Value++; first == "" {
+				first = fmt.Sprintf("%s was written %s and read back %s", t.Name, device.Hex(value), device.Hex(got))
+			}
+		}
+	}
+	if c = c.Judge(dmd.Fail); c.Outcome == dmd.Fail {
+		return &finding{dmd.Fail, first, &c}
+	}
+	r.measure(c)
+	return nil
+}

@@ -1,0 +1,81 @@
+package station
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/plain"
+)
+
+// ErrStopped is returned for a step after which the run cannot go on. The result has the reason.
+var ErrStopped = errors.New("the run has stopped")
+
+// maxEntries bounds the checks and the steps of one run.
+const maxEntries = 100_000
+
+func (r *Session) script(ctx context.Context) {
+	r.next(ctx, stepScript, func(ctx context.Context) error {
+		r.current.Name = "" // its own steps stand alone
+		defer func() { r.current.Name = stepScript }()
+		if err := r.job.Script.Run(ctx, r); err != nil {
+			return err
+		}
+		if !slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool { return (c.Min != nil || c.Max != nil) && c.Step != stepLight }) && r.result.Verdict == dmd.Pass {
+			r.conclude(dmd.Inconclusive, "the script measured nothing against a limit, so it cannot pass a part")
+		}
+		return nil
+	})
+	if r.result.Method == "" && r.result.Verdict == dmd.Pass {
+		r.skip(StepOptical, "the script asks for other measurements only, so the mirrors were not inspected")
+	}
+}
+
+// Step runs do as a step of the record, and returns its outcome. One that does not pass is
+// tried up to retries more times, unless the mirrors failed or the part was in danger. The
+// error is [ErrStopped] if the run cannot go on, and otherwise nil.
+func (r *Session) Step(ctx context.Context, name string, retries int, do func(context.Context) error) (dmd.Verdict, error) {
+	if len(r.result.Steps) >= maxEntries {
+		return "", fmt.Errorf("a run has at most %d steps", maxEntries)
+	}
+	if r.current.Name != "" {
+		name = r.current.Name + " / " + name
+	}
+	for attempt := 1; ; attempt++ {
+		before, outer := r.result, r.current
+		before.Checks = slices.Clone(before.Checks)
+		step, err := r.perform(ctx, name, time.Now(), do)
+		if gravity[step.Outcome] <= gravity[dmd.Warn] || attempt > retries || r.final || ctx.Err() != nil {
+			if err != nil {
+				err = ErrStopped
+			}
+			return step.Outcome, err
+		}
+		before.Simulated = r.result.Simulated
+		r.result, r.current = before, outer
+		r.conclude(dmd.Warn, fmt.Sprintf("attempt %d of %q was %s and was repeated: %v", attempt, name, step.Outcome, step.Reasons))
+	}
+}
+
+// Measure records a script's measurement, whose outcome is already set.
+func (r *Session) Measure(c dmd.Check) error {
+	if len(r.result.Checks) >= maxEntries {
+		return fmt.Errorf("a run has at most %d measurements", maxEntries)
+	}
+	c.Step = r.stepName()
+	r.result.Checks = append(r.result.Checks, c)
+	switch c.Outcome {
+	case dmd.Fail:
+		r.conclude(dmd.Fail, fmt.Sprintf("%s is %s; the limit is %s", c.Name, plain.Value(c), plain.Limits(c)))
+	case dmd.Warn:
+		r.conclude(dmd.Warn, fmt.Sprintf("%s is marginal, at %s", c.Name, plain.Value(c)))
+	default:
+	}
+	return nil
+}
+
+// Reject fails the part for a reason that is no measurement.
+func (r *Session) Reject(reason string) { r.conclude(dmd.Fail, reason) }

@@ -1,0 +1,106 @@
+package station
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture"
+)
+
+// Session is one part's time on the bench. While the part is powered the station watches its
+// rails and temperature, and ends the session's context if either leaves its limits. Its
+// methods are for one goroutine at a time.
+type Session struct {
+	station *Station
+	job     Job
+	client  *fixture.Client
+	result  Result
+	current Step // the step under way
+	// final is set by a finding that no retry may undo.
+	final bool
+
+	showing          string // a spec, or empty for the idle pattern
+	everPowered, lit bool
+	powered          atomic.Bool // from before the first rail until the socket is known to be off
+
+	// health is held while the power changes, and while the watch takes its readings.
+	health  sync.Mutex
+	steady  bool // the rails are up, so they can be judged
+	hottest atomic.Pointer[dmd.Check]
+
+	events    sync.Mutex
+	eventStep string
+}
+
+// Part returns the type of part in the socket.
+func (r *Session) Part() *dmd.Part { return r.job.Part }
+
+// Fixture returns the client, for what the session has no method of its own: the buses, the
+// set-points and the status. Power and the lamp must go through the session.
+func (r *Session) Fixture() *fixture.Client { return r.client }
+
+// Simulated reports whether the fixture or the camera is a simulator.
+func (r *Session) Simulated() bool {
+	return r.result.Simulated || r.station.Camera != nil && r.station.Camera.Simulated()
+}
+
+// PowerUp powers the part, unless it is too hot or cold.
+func (r *Session) PowerUp(ctx context.Context) error {
+	if r.everPowered {
+		if _, err := r.Temperatures(ctx); err != nil {
+			return err
+		}
+	}
+	r.health.Lock()
+	defer r.health.Unlock()
+	r.everPowered = true
+	r.powered.Store(true)
+	r.emit(Event{})
+	err := r.client.PowerUp(ctx)
+	r.steady = err == nil
+	return err
+}
+
+// PowerDown turns the lamp off, parks the mirrors and drops the rails, even if ctx has ended.
+func (r *Session) PowerDown(ctx context.Context) error {
+	r.health.Lock()
+	defer r.health.Unlock()
+	r.steady, r.lit, r.showing = false, false, ""
+	if err := r.client.PowerDown(context.WithoutCancel(ctx)); err != nil {
+		return err
+	}
+	r.powered.Store(false)
+	r.emit(Event{})
+	return nil
+}
+
+// Park turns the lamp off and parks the mirrors. The next pattern unparks them.
+func (r *Session) Park(ctx context.Context) error {
+	r.lit, r.showing = false, ""
+	return r.client.Park(ctx)
+}
+
+func (r *Session) requirePower() error {
+	r.health.Lock()
+	defer r.health.Unlock()
+	if !r.steady {
+		return errors.New("the socket is not powered. Power up first")
+	}
+	return nil
+}
+
+// Standard runs one of an inspection's own steps, by name, as a [Session.Step].
+func (r *Session) Standard(ctx context.Context, name string) (dmd.Verdict, error) {
+	do, known := map[string]func(context.Context) error{
+		StepPowerUp: r.PowerUp, StepElectrical: r.electrical, StepTemperature: r.temperature,
+		StepControlBus: r.controlBus, StepOptical: r.optical, StepPowerDown: r.PowerDown,
+	}[name]
+	if !known {
+		return "", fmt.Errorf("there is no step %q", name)
+	}
+	return r.Step(ctx, name, 0, do)
+}

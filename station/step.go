@@ -1,0 +1,153 @@
+package station
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
+	"github.com/dmdbench/dmdbench/fixture"
+	"github.com/dmdbench/dmdbench/internal/plain"
+)
+
+// finding is an error that gives its step an outcome other than a bench error.
+type finding struct {
+	outcome dmd.Verdict
+	text    string
+	check   *dmd.Check // the measurement behind it
+}
+
+func (f *finding) Error() string { return f.text }
+
+// next runs a step, unless an earlier one has decided the verdict.
+func (r *Session) next(ctx context.Context, name string, do func(context.Context) error) {
+	if r.result.Verdict != dmd.Pass {
+		r.skip(name, "an earlier step stopped the test")
+		return
+	}
+	_, _ = r.perform(ctx, name, time.Now(), do)
+}
+
+func (r *Session) skip(name, why string) {
+	_, _ = r.perform(context.Background(), name, time.Now(), func(context.Context) error { return &finding{outcome: dmd.Skipped, text: why} })
+}
+
+// perform records a step, and passes its outcome up to any step around it. It returns do's
+// error, which it has recorded already, unless that was only a skip.
+func (r *Session) perform(ctx context.Context, name string, start time.Time, do func(context.Context) error) (Step, error) {
+	outer := r.current
+	r.current = Step{Name: name, Outcome: dmd.Pass}
+	err := guarded(func() error {
+		r.announce(name, "")
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		return do(ctx)
+	})
+	if r.blame(ctx, err); r.current.Outcome == dmd.Skipped {
+		err = nil
+	}
+	r.current.Seconds = math.Round(time.Since(start).Seconds()*1000) / 1000
+	r.blame(ctx, guarded(func() error {
+		r.announce(name, r.current.Outcome)
+		return nil
+	}))
+	step := r.current
+	outer.Outcome, outer.Reasons = graver(outer.Outcome, step.Outcome), slices.Concat(outer.Reasons, step.Reasons)
+	r.result.Steps, r.current = append(r.result.Steps, step), outer
+	return step, err
+}
+
+func (r *Session) stepName() string { return cmp.Or(r.current.Name, stepScript) }
+
+// guarded turns a panic into an error, so that the run still ends in a record.
+func guarded(do func() error) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("internal error: %v. Please report it, with this record", p)
+		}
+	}()
+	return do()
+}
+
+// blame records what an error means for the step and the verdict.
+func (r *Session) blame(ctx context.Context, err error) {
+	if err == nil || errors.Is(err, ErrStopped) {
+		return
+	}
+	if cause := context.Cause(ctx); errors.Is(err, ctx.Err()) && !errors.Is(cause, context.Canceled) {
+		err = cause // the watch, or a time-out, ended the context
+	}
+	if v, ok := errors.AsType[*fixture.VoltageError](err); ok {
+		r.measure(v.Check)
+		r.final = true
+	}
+	switch f, found := errors.AsType[*finding](err); {
+	case found && f.outcome == dmd.Skipped:
+		r.current.Outcome, r.current.Note = dmd.Skipped, f.text
+	case found:
+		if f.check != nil {
+			r.measure(*f.check)
+		}
+		r.conclude(f.outcome, f.text)
+		r.final = r.final || f.check != nil && f.check.Unit != "" // a current, a temperature or the light
+	case errors.Is(err, bus.ErrBadReply):
+		r.conclude(dmd.Fail, err.Error())
+	case ctx.Err() != nil && errors.Is(err, ctx.Err()):
+		r.conclude(dmd.Aborted, "the test was stopped during the "+r.stepName()+" step")
+	default:
+		r.conclude(dmd.Error, strings.Split(err.Error(), "\n")...)
+	}
+}
+
+// conclude makes the step's outcome and the verdict at least as grave as v.
+func (r *Session) conclude(v dmd.Verdict, reasons ...string) {
+	r.current.Outcome = graver(r.current.Outcome, v)
+	list := &r.result.Warnings
+	if v != dmd.Warn {
+		r.result.Verdict, list = graver(r.result.Verdict, v), &r.result.Reasons
+	}
+	const most = 200 // a script may fail in a loop
+	for _, reason := range reasons {
+		if reason = plain.Sentence(reason); len(*list) < most && !slices.Contains(*list, reason) {
+			*list = append(*list, reason)
+		}
+		if v != dmd.Warn && len(r.current.Reasons) < most {
+			r.current.Reasons = append(r.current.Reasons, reason)
+		}
+	}
+}
+
+// measure records checks under the current step. A later reading replaces an earlier one
+// that passed, though in a script only within a step.
+func (r *Session) measure(checks ...dmd.Check) {
+	for _, c := range checks {
+		c.Step = cmp.Or(c.Step, r.stepName())
+		r.result.Checks = append(slices.DeleteFunc(r.result.Checks, func(old dmd.Check) bool {
+			return old.Name == c.Name && (r.job.Script == nil || old.Step == c.Step && (old.Outcome == dmd.Pass || old.Value == c.Value))
+		}), c)
+	}
+}
+
+func (r *Session) announce(step string, outcome dmd.Verdict) {
+	r.events.Lock()
+	r.eventStep = step
+	r.events.Unlock()
+	r.emit(Event{Outcome: outcome})
+}
+
+func (r *Session) emit(e Event) {
+	if r.station.OnEvent == nil {
+		return
+	}
+	r.events.Lock()
+	defer r.events.Unlock()
+	e.Step, e.Powered = r.eventStep, r.powered.Load()
+	r.station.OnEvent(e)
+}
