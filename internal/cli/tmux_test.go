@@ -150,7 +150,7 @@ func TestStationResizedAndAborted(t *testing.T) {
 	term := newTerminal(t, 80, 24)
 	term.keys("dmdbench --repeats 50 --fixture sim --part DLP780NE --operator Ana --lot L7", "Enter")
 	for i, abort := range []string{"Escape", "C-c"} {
-		term.see("SOCKET OFF")
+		term.see("SOCKET OFF:")
 		term.keys(fmt.Sprint("GOOD", i), "Enter")
 		term.see("SOCKET POWERED", `shot \d+ of 914`, `vcc2_voltage +10 V +9.5 to 10.5 V`, "Pattern: [a-z]")
 		for _, size := range [][2]string{{"160", "50"}, {"12", "3"}, {"80", "24"}} {
@@ -178,7 +178,7 @@ func TestStationFirstStartAndRestart(t *testing.T) {
 	term.enter()
 	term.see("READY", `ok +blur`)
 	term.keys("Escape")
-	term.see("SOCKET OFF")
+	term.see("SOCKET OFF:")
 	term.keys("C-c")
 	term.requireRestored(exitPass)
 
@@ -195,13 +195,13 @@ func TestStationSurvivesAPulledCableAndPowersDownWhenKilled(t *testing.T) {
 	s := serve(t)
 	term.keys(fmt.Sprintf("dmdbench --fixture %s --camera none --part any --operator Ana --lot L7", s.Fixture), "Enter")
 	begin := func(serial string) {
-		term.see("SOCKET OFF")
+		term.see("SOCKET OFF:")
 		term.keys("*DLP471NE "+serial, "Enter")
 		term.see("viewing conditions")
 		term.enter()
 		term.see("Gray 10: Look", "SIMULATED")
 	}
-	term.see("SOCKET OFF")
+	term.see("SOCKET OFF:")
 	term.keys("*DLP780NE S0", "Enter")
 	term.see("REFUSED", "needs adapter 2, and adapter 4 is fitted")
 
