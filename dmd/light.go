@@ -38,6 +38,12 @@ func (l Light) Validate() (key string, err error) {
 			return key, fmt.Errorf("%g is not a share; write one from 0 to 1, such as 0.163 for 16.3%%", share)
 		}
 	}
+	for _, source := range []string{"", "lamp_"} {
+		visible, given := l.Ratios[source+"visible"]
+		if sum := visible + l.Ratios[source+"uv"] + l.Ratios["ir"]; given && sum < 0.95 {
+			return "ratios", fmt.Errorf("uv, visible and ir add up to %.3g, and all light is one of them; give shares that add up to 1", sum)
+		}
+	}
 	switch {
 	case !(l.Incident >= 0 && l.Lumens >= 0 && l.Incident+Watts(l.Lumens) < 1e9):
 		return "incident", errors.New("write a power of 0 or more")
@@ -112,7 +118,7 @@ func (p *Part) CheckDensity(l Light) ([]Check, error) {
 			ratio, known = l.Spectrum.Share(b.From, b.To)
 		}
 		beyond := Fail
-		if !known {
+		if !known && ratio*whole <= float64(b.Max) { // the measured part of a band may break its limit alone
 			// Whatever else it is, a projector's light is nearly all visible.
 			if ratio = 1; !strings.HasSuffix(name, "visible") {
 				beyond = Inconclusive

@@ -122,7 +122,8 @@ func TestSpectra(t *testing.T) {
 		assert.Equal(t, want, s, text)
 	}
 	for text, problem := range map[string]string{
-		"400,1\n#N/A,2\n500,1": "line 2", "400,1\n450,n/a\n500,1": "line 2", "400,1,2\n500,1,2": "line 1: 3 numbers", "0.4,1\n0.5,1": "in nm", "nm,W": "no spectrum",
+		"400,1\n#N/A,2\n500,1": "line 2", "400,1\n450,n/a\n500,1": "line 2", "400,1,2\n500,1,2": "line 1: this is not", "0.4,1\n0.5,1": "in nm", "nm,W": "no spectrum",
+		"nm,W\n399,\n400,1\n500,1": "line 2", "nm,W\n399 nm,1\n400,1\n500,1": "line 2",
 	} {
 		_, err := dmd.ParseSpectrum("s.csv", []byte(text))
 		assert.ErrorContains(t, err, problem, text)
@@ -131,6 +132,14 @@ func TestSpectra(t *testing.T) {
 	require.NoError(t, err)
 	assert.InDelta(t, 65.0/400*10/1.679616, dmdtest.Check(t, checks, "blue_density").Value, 1e-6)
 	assert.Equal(t, dmd.Inconclusive, dmdtest.Check(t, checks, "ir_density").Outcome, "it was not measured")
+
+	for reach, want := range map[float64]dmd.Verdict{801: dmd.Inconclusive, 900: dmd.Pass} {
+		checks, _ = dmdtest.Part(t, "DLP780NE").CheckDensity(dmd.Light{Incident: 10, Spectrum: dmd.Spectrum{{400, 1}, {800, 0}, {reach, 0}}})
+		assert.Equal(t, want, dmdtest.Check(t, checks, "ir_density").Outcome, reach)
+		assert.Equal(t, dmd.Fail, dmdtest.Check(t, checks, "uv_density").Outcome, "what was measured of it is too much")
+	}
+	_, err = dmd.Light{Ratios: map[string]float64{"visible": 0.1}}.Validate()
+	assert.ErrorContains(t, err, "add up to 0.1")
 }
 
 func TestBandsShareOutTheWhole(t *testing.T) {

@@ -36,7 +36,8 @@ func ParseSpectrum(name string, data []byte) (Spectrum, error) {
 	}
 	var s Spectrum
 	stray := 0 // the first line of text below the figures
-	for i, line := range strings.Split(text, "\n") {
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
 		cells := spectrumCells(line)
 		numbers := leadingNumbers(cells)
 		switch {
@@ -47,7 +48,9 @@ func ParseSpectrum(name string, data []byte) (Spectrum, error) {
 			return nil, textfile.Errorf(name, stray, "this is not a wavelength and a power; correct or delete the line")
 		case len(numbers) == 1 && len(s) == 0 && len(cells) != 2: // a title that starts with a number
 		case len(numbers) != 2:
-			return nil, textfile.Errorf(name, i+1, "%d numbers where a wavelength and a power are expected; keep just those two columns, with a decimal point", len(numbers))
+			return nil, textfile.Errorf(name, i+1, "this is not a wavelength and a power; keep just those two columns, with a decimal point")
+		case len(s) == 0 && i > 0 && spoiledRow(lines[i-1], numbers[0]):
+			return nil, textfile.Errorf(name, i, "this is not a wavelength and a power; correct or delete the line")
 		case numbers[0] < 100 || numbers[0] > 30_000:
 			return nil, textfile.Errorf(name, i+1, "a wavelength of %g; give it in nm, in the first column", numbers[0])
 		default: // a reading below zero is the noise of the dark frame
@@ -59,6 +62,18 @@ func ParseSpectrum(name string, data []byte) (Spectrum, error) {
 		return nil, textfile.Errorf(name, 0, "no spectrum was found; give rows of a wavelength in nm and a power")
 	}
 	return s, nil
+}
+
+var firstFigure = regexp.MustCompile(`^\W*(\d+)`)
+
+// spoiledRow tells a first row with a bad cell from a title, by how near it starts to the next wavelength.
+func spoiledRow(line string, next float64) bool {
+	figure := firstFigure.FindStringSubmatch(line)
+	if figure == nil {
+		return false
+	}
+	n, _ := strconv.ParseFloat(figure[1], 64) // too many digits give infinity, which is not near
+	return math.Abs(n-next) <= 25
 }
 
 var quotedComma = regexp.MustCompile(`"\s*,\s*"?|,\s*"`)
@@ -101,11 +116,18 @@ func (s Spectrum) power(from, to float64) (total float64) {
 }
 
 // Share returns the share of the power between two wavelengths, where 0 is an open end. It
-// reports false if the spectrum does not reach into that band at all.
+// reports false if the spectrum stops short of a closed end, or reaches under 15 nm into an open band.
 func (s Spectrum) Share(from, to Metres) (share float64, measured bool) {
-	low, high := round(float64(from)*1e9, 9), cmp.Or(round(float64(to)*1e9, 9), math.Inf(1))
-	if len(s) == 0 || s[0][0] >= high || s[len(s)-1][0] <= low {
+	const reach = 15
+	if len(s) == 0 {
 		return 0, false
 	}
-	return s.power(low, high) / s.power(0, math.Inf(1)), true
+	low, high := round(float64(from)*1e9, 9), cmp.Or(round(float64(to)*1e9, 9), math.Inf(1))
+	first, last := low, high
+	if from == 0 {
+		first = high - reach
+	} else if to == 0 {
+		last = low + reach
+	}
+	return s.power(low, high) / s.power(0, math.Inf(1)), s[0][0] <= first && s[len(s)-1][0] >= last
 }

@@ -23,11 +23,15 @@ const leastCurrent = 0.001
 func (r *Session) electrical(ctx context.Context) error {
 	checks, err := r.Rails(ctx)
 	r.measure(checks...)
-	// Without this, a socket with no diode and no switch would have its silence on the bus blamed on a part.
-	if err == nil && !slices.ContainsFunc(checks, func(c dmd.Check) bool { return c.Unit == "A" && c.Value >= leastCurrent }) {
+	return cmp.Or(err, requireCurrent(checks))
+}
+
+// requireCurrent keeps a socket with no diode and no switch from having its silence on the bus blamed on a part.
+func requireCurrent(rails []dmd.Check) error {
+	if !slices.ContainsFunc(rails, func(c dmd.Check) bool { return c.Unit == "A" && c.Value >= leastCurrent }) {
 		return errors.New("no rail draws any current, so the socket is empty or the part badly seated. Seat the part and close the socket")
 	}
-	return err
+	return nil
 }
 
 // Rails measures the powered part's rails against their limits. The error describes one that is out.
@@ -185,9 +189,7 @@ func (r *Session) patrol(ctx context.Context) error {
 }
 
 func (r *Session) look(ctx context.Context) error {
-	if !r.health.TryLock() { // the power is changing
-		return nil
-	}
+	r.health.Lock()
 	defer r.health.Unlock()
 	if !r.steady {
 		return nil

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/dmdbench/dmdbench/dmd"
@@ -24,6 +25,9 @@ func (r *Session) script(ctx context.Context) {
 		if err := r.job.Script.Run(ctx, r); err != nil {
 			return err
 		}
+		if err := r.look(ctx); err != nil { // a script may end between two rounds of the watch
+			return err
+		}
 		if !slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool { return (c.Min != nil || c.Max != nil) && c.Step != stepLight }) && r.result.Verdict == dmd.Pass {
 			r.conclude(dmd.Inconclusive, "the script measured nothing against a limit, so it cannot pass a part")
 		}
@@ -35,8 +39,8 @@ func (r *Session) script(ctx context.Context) {
 }
 
 // Step runs do as a step of the record, and returns its outcome. One that does not pass is
-// tried up to retries more times, unless the mirrors failed or the part was in danger. The
-// error is [ErrStopped] if the run cannot go on, and otherwise nil.
+// tried up to retries more times, unless the mirrors or the bus failed or the part was in
+// danger. The error is [ErrStopped] if the run cannot go on, and otherwise nil.
 func (r *Session) Step(ctx context.Context, name string, retries int, do func(context.Context) error) (dmd.Verdict, error) {
 	if len(r.result.Steps) >= maxEntries {
 		return "", fmt.Errorf("a run has at most %d steps", maxEntries)
@@ -44,20 +48,55 @@ func (r *Session) Step(ctx context.Context, name string, retries int, do func(co
 	if r.current.Name != "" {
 		name = r.current.Name + " / " + name
 	}
+	var owed []string // what an attempt did not pass, and the last must repeat
 	for attempt := 1; ; attempt++ {
 		before, outer := r.result, r.current
 		before.Checks = slices.Clone(before.Checks)
-		step, err := r.perform(ctx, name, time.Now(), do)
+		step, err := r.perform(ctx, name, time.Now(), func(ctx context.Context) error {
+			if err := do(ctx); err != nil {
+				return err
+			}
+			done := r.outcomes(name, len(before.Steps))
+			for _, what := range owed {
+				if outcome, repeated := done[what]; !repeated || outcome == dmd.Skipped {
+					r.conclude(dmd.Inconclusive, fmt.Sprintf("the retry of %q left out %s, which had not passed. Repeat it in every attempt", name, what))
+				}
+			}
+			return nil
+		})
 		if gravity[step.Outcome] <= gravity[dmd.Warn] || attempt > retries || r.final || ctx.Err() != nil {
 			if err != nil {
 				err = ErrStopped
 			}
 			return step.Outcome, err
 		}
+		for what, outcome := range r.outcomes(name, len(before.Steps)) {
+			if gravity[outcome] > gravity[dmd.Warn] && !slices.Contains(owed, what) {
+				owed = append(owed, what)
+			}
+		}
+		slices.Sort(owed)
 		before.Simulated = r.result.Simulated
 		r.result, r.current = before, outer
-		r.conclude(dmd.Warn, fmt.Sprintf("attempt %d of %q was %s and was repeated: %v", attempt, name, step.Outcome, step.Reasons))
+		r.conclude(dmd.Warn, fmt.Sprintf("attempt %d of %q did not pass, and was repeated. %s", attempt, name, strings.Join(step.Reasons, " ")))
 	}
+}
+
+// outcomes returns those of a step's own measurements, and of the steps within it, which
+// are recorded from first on.
+func (r *Session) outcomes(name string, first int) map[string]dmd.Verdict {
+	all := map[string]dmd.Verdict{}
+	for _, c := range r.result.Checks {
+		if c.Step == name {
+			all[c.Name] = graver(c.Outcome, all[c.Name])
+		}
+	}
+	for _, s := range r.result.Steps[first:] {
+		if inner, within := strings.CutPrefix(s.Name, name+" / "); within {
+			all[inner] = graver(s.Outcome, all[inner])
+		}
+	}
+	return all
 }
 
 // Measure records a script's measurement, whose outcome is already set.

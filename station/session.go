@@ -1,9 +1,11 @@
 package station
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -48,8 +50,16 @@ func (r *Session) Simulated() bool {
 	return r.result.Simulated || r.station.Camera != nil && r.station.Camera.Simulated()
 }
 
-// PowerUp powers the part, unless it is too hot or cold.
+// PowerUp powers the part, unless it is too hot or cold, and holds its rails to their limits.
 func (r *Session) PowerUp(ctx context.Context) error {
+	if err := r.powerUp(ctx); err != nil {
+		return err
+	}
+	checks, err := r.Rails(ctx)
+	return cmp.Or(err, requireCurrent(checks))
+}
+
+func (r *Session) powerUp(ctx context.Context) error {
 	if r.everPowered {
 		if _, err := r.Temperatures(ctx); err != nil {
 			return err
@@ -78,6 +88,14 @@ func (r *Session) PowerDown(ctx context.Context) error {
 	return nil
 }
 
+func (r *Session) lookAndPowerDown(ctx context.Context) error {
+	seen := r.look(ctx)
+	return cmp.Or(r.PowerDown(ctx), seen)
+}
+
+// Warnings returns those of the session so far.
+func (r *Session) Warnings() []string { return slices.Clone(r.result.Warnings) }
+
 // Park turns the lamp off and parks the mirrors. The next pattern unparks them.
 func (r *Session) Park(ctx context.Context) error {
 	r.lit, r.showing = false, ""
@@ -97,7 +115,7 @@ func (r *Session) requirePower() error {
 func (r *Session) Standard(ctx context.Context, name string) (dmd.Verdict, error) {
 	do, known := map[string]func(context.Context) error{
 		StepPowerUp: r.PowerUp, StepElectrical: r.electrical, StepTemperature: r.temperature,
-		StepControlBus: r.controlBus, StepOptical: r.optical, StepPowerDown: r.PowerDown,
+		StepControlBus: r.controlBus, StepOptical: r.optical, StepPowerDown: r.lookAndPowerDown,
 	}[name]
 	if !known {
 		return "", fmt.Errorf("there is no step %q", name)

@@ -118,7 +118,7 @@ func (r *Session) prepare(ctx context.Context, light bool) {
 				return err
 			}
 		}
-		return r.PowerUp(ctx)
+		return r.powerUp(ctx)
 	})
 	r.next(ctx, StepElectrical, r.electrical)
 	r.next(ctx, StepTemperature, r.temperature)

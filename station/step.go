@@ -96,9 +96,10 @@ func (r *Session) blame(ctx context.Context, err error) {
 			r.measure(*f.check)
 		}
 		r.conclude(f.outcome, f.text)
-		r.final = r.final || f.check != nil && f.check.Unit != "" // a current, a temperature or the light
+		r.final = r.final || f.check != nil // a current, a temperature, the light or the bus
 	case errors.Is(err, bus.ErrBadReply):
 		r.conclude(dmd.Fail, err.Error())
+		r.final = true
 	case ctx.Err() != nil && errors.Is(err, ctx.Err()):
 		r.conclude(dmd.Aborted, "the test was stopped during the "+r.stepName()+" step")
 	default:

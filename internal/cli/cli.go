@@ -48,6 +48,7 @@ type app struct {
 	stdout, stderr io.Writer
 	json           bool
 	exit           int
+	progress       *progress // of the bench that is open, if standard error is a terminal
 }
 
 // Main runs the command in os.Args and returns its exit code.

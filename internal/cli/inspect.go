@@ -53,11 +53,8 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 		job.Lot, errs[5] = plain.Label("lot", job.Lot)
 		job.Operator, errs[6] = plain.Label("operator", job.Operator)
 		errs[7] = prepare(&job)
-		if err := errors.Join(errs[:]...); err != nil {
-			return err
-		}
-		// Emptying the file now also keeps an earlier part's pass from standing for this one.
-		if err := writeJUnit(*junit, nil); err != nil {
+		// Emptying the file now, whatever else is wrong, keeps an earlier part's pass from standing for this one.
+		if err := errors.Join(append(errs[:], writeJUnit(*junit, nil))...); err != nil {
 			return err
 		}
 		r, err := a.inspect(ctx, spec, job)
@@ -118,8 +115,11 @@ func (a *app) openBench(spec wiring.Spec, part *dmd.Part) (bench *wiring.Bench, 
 	if part.Handling != "" && isTerminal(a.stderr) {
 		fmt.Fprintln(a.stderr, plain.Safe(part.Handling))
 	}
-	show, finish := progress(a.stderr)
-	bench.OnEvent = show
+	finish := func() {}
+	if isTerminal(a.stderr) {
+		a.progress = newProgress(a.stderr)
+		bench.OnEvent, finish = a.progress.show, a.progress.close
+	}
 	return bench, func() {
 		finish()
 		bench.Close()

@@ -27,7 +27,7 @@ func (a *app) runCommand() *cobra.Command {
 			"  dmdbench run margin --show > mine.star",
 		Args: oneArgument("one script's name or file"),
 	}
-	options := script.Options{Print: func(line string) { fmt.Fprintln(a.stderr, plain.Safe(line)) }}
+	options := script.Options{Print: func(line string) { a.tell(cmd.Context(), plain.Safe(line)+"\n") }}
 	parameters := cmd.Flags().StringArray("param", nil, "a parameter of the script, as `NAME=VALUE`; may be repeated")
 	show := cmd.Flags().Bool("show", false, "print a shipped script, to start your own from")
 	cmd.Flags().DurationVar(&options.Timeout, "timeout", 2*time.Hour, "stop the script after this long")
@@ -92,7 +92,7 @@ func lines() func(context.Context) (line string, ok bool, err error) {
 func (a *app) operator() func(context.Context, string) (string, error) {
 	next := lines()
 	return func(ctx context.Context, question string) (string, error) {
-		fmt.Fprintf(a.stderr, "\n%s ", plain.Safe(question))
+		a.tell(ctx, plain.Safe(question)+" ")
 		answer, ok, err := next(ctx)
 		if !ok && err == nil {
 			err = errors.New("the operator gave no answer")

@@ -40,6 +40,7 @@ func newTerminal(t *testing.T, width, height int, env ...string) *terminal {
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "small.toml"), []byte(dmdtest.Profile("DLP780NE", 160, 96)), 0o666))
 	shell := append(append([]string{"env", "DMDBENCH_HOME=" + term.home, "PS1=$ "}, env...), "sh")
 	term.tmux(append([]string{"-u", "-f", os.DevNull, "new-session", "-d", "-c", dir, "-x", fmt.Sprint(width), "-y", fmt.Sprint(height)}, shell...)...)
+	term.see(`^\$\n`)
 	return term
 }
 
@@ -81,6 +82,7 @@ func (term *terminal) requireRestored(code int) {
 	term.see(fmt.Sprint("code ", code), ` icanon`, ` echo `)
 	assert.Equal(term.t, "0 1\n", term.tmux("display-message", "-p", "#{alternate_on} #{cursor_flag}"))
 	term.keys("clear", "Enter")
+	term.see(`^\$\n`)
 }
 
 const openSim = "dmdbench --fixture sim --part small.toml --operator Ana --lot L7"
@@ -150,7 +152,7 @@ func TestStationResizedAndAborted(t *testing.T) {
 	term := newTerminal(t, 80, 24)
 	term.keys("dmdbench --repeats 50 --fixture sim --part DLP780NE --operator Ana --lot L7", "Enter")
 	for i, abort := range []string{"Escape", "C-c"} {
-		term.see("SOCKET OFF:")
+		term.see("SOCKET OFF: safe")
 		term.keys(fmt.Sprint("GOOD", i), "Enter")
 		term.see("SOCKET POWERED", `shot \d+ of 914`, `vcc2_voltage +10 V +9.5 to 10.5 V`, "Pattern: [a-z]")
 		for _, size := range [][2]string{{"160", "50"}, {"12", "3"}, {"80", "24"}} {
@@ -178,7 +180,7 @@ func TestStationFirstStartAndRestart(t *testing.T) {
 	term.enter()
 	term.see("READY", `ok +blur`)
 	term.keys("Escape")
-	term.see("SOCKET OFF:")
+	term.see("SOCKET OFF: safe")
 	term.keys("C-c")
 	term.requireRestored(exitPass)
 
@@ -195,13 +197,13 @@ func TestStationSurvivesAPulledCableAndPowersDownWhenKilled(t *testing.T) {
 	s := serve(t)
 	term.keys(fmt.Sprintf("dmdbench --fixture %s --camera none --part any --operator Ana --lot L7", s.Fixture), "Enter")
 	begin := func(serial string) {
-		term.see("SOCKET OFF:")
+		term.see("SOCKET OFF: safe")
 		term.keys("*DLP471NE "+serial, "Enter")
 		term.see("viewing conditions")
 		term.enter()
 		term.see("Gray 10: Look", "SIMULATED")
 	}
-	term.see("SOCKET OFF:")
+	term.see("SOCKET OFF: safe")
 	term.keys("*DLP780NE S0", "Enter")
 	term.see("REFUSED", "needs adapter 2, and adapter 4 is fitted")
 
@@ -219,6 +221,15 @@ func TestStationSurvivesAPulledCableAndPowersDownWhenKilled(t *testing.T) {
 	term.requireRestored(exitBench)
 	term.keys("dmdbench records list", "Enter")
 	term.see("S2 +L7 +ABORTED")
+}
+
+func TestAScriptsQuestionStaysOnScreen(t *testing.T) {
+	term := newTerminal(t, 80, 24)
+	script := dmdtest.File(t, "q.star", "power_up()\nstep('s', lambda: confirm('Window clean?'))\ncheck_rails()")
+	term.keys("clear; dmdbench run --fixture sim --part small.toml --serial Q "+script, "Enter")
+	term.see(`(?s)power up +pass.*Window clean\? \(yes or no\)\s*$`)
+	term.keys("y", "Enter")
+	term.see("safe to remove")
 }
 
 func TestInteractiveConsole(t *testing.T) {

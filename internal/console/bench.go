@@ -101,7 +101,7 @@ func (c *Console) setRail(_ context.Context, args []string) error {
 
 // withUnit gives a bare number a unit.
 func withUnit(text, unit string) string {
-	if _, err := strconv.ParseFloat(text, 64); err == nil {
+	if _, err := strconv.ParseFloat(text, 64); err == nil && strings.ContainsAny(text, "0123456789") {
 		return text + unit
 	}
 	return text

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/internal/suggest"
 	"github.com/dmdbench/dmdbench/station"
@@ -23,8 +24,8 @@ type BenchError struct{ error }
 func (e BenchError) Unwrap() error { return e.error }
 
 func onBench(err error) error {
-	if err == nil {
-		return nil
+	if _, typed := errors.AsType[fixture.ArgumentError](err); err == nil || typed {
+		return err
 	}
 	return BenchError{err}
 }
@@ -37,7 +38,8 @@ type Console struct {
 	// Confirm, if set, asks a person a question. Otherwise a dangerous write needs the word force.
 	Confirm func(ctx context.Context, question string) (bool, error)
 
-	dumps []dump
+	dumps  []dump
+	warned int // how many of the session's warnings have been printed
 }
 
 // command is one form, such as "scp read".
@@ -96,7 +98,13 @@ func (c *Console) run(ctx context.Context, words []string) error {
 	if err != nil {
 		return err
 	}
-	return cmd.run(c, ctx, args)
+	err = cmd.run(c, ctx, args)
+	warnings := c.Session.Warnings()
+	for _, w := range warnings[min(c.warned, len(warnings)):] {
+		c.printf("warning: %s", w)
+	}
+	c.warned = len(warnings)
+	return err
 }
 
 // split returns the words of each command. Quotes keep a word whole, and # starts a comment.

@@ -95,9 +95,6 @@ func (c *Console) show(ctx context.Context, r fixture.Register, about string) er
 	if err == nil {
 		c.printf("0x%02X %-15s %s  %s", r.Address, r.Name, strings.Trim(fmt.Sprintf("%#04x", words), "[]"), about)
 	}
-	if !r.Readable {
-		return err
-	}
 	return onBench(err)
 }
 
@@ -107,9 +104,5 @@ func (c *Console) poke(ctx context.Context, args []string) error {
 	if err := errors.Join(badName, badWord); err != nil {
 		return err
 	}
-	err := c.Session.Fixture().Poke(ctx, r, words...)
-	if !r.Writable {
-		return err
-	}
-	return onBench(err)
+	return onBench(c.Session.Fixture().Poke(ctx, r, words...))
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/dmd/bus"
+	"github.com/dmdbench/dmdbench/internal/console"
 	"github.com/dmdbench/dmdbench/station"
 )
 
@@ -110,5 +111,8 @@ func (r *runner) command(args unpack) (starlark.Value, error) {
 		}
 	}
 	err := r.console.Run(r.ctx, line)
+	if errors.Is(err, console.ErrQuit) {
+		err = errors.New("a script cannot quit the console; let it run to its end")
+	}
 	return starlark.String(out.String()), err
 }

@@ -28,7 +28,13 @@ func (n number) duration() (time.Duration, error) {
 	return dmd.Seconds(*n.value).Duration(), nil
 }
 
-func passed(v dmd.Verdict) starlark.Value { return starlark.Bool(v == dmd.Pass || v == dmd.Warn) }
+func (r *runner) passed(v dmd.Verdict) starlark.Value {
+	ok := v == dmd.Pass || v == dmd.Warn
+	if !ok {
+		r.unpassed++
+	}
+	return starlark.Bool(ok)
+}
 
 func (r *runner) step(args unpack) (starlark.Value, error) {
 	const mostRetries = 100
@@ -49,11 +55,15 @@ func (r *runner) step(args unpack) (starlark.Value, error) {
 	}
 	outcome, err := r.session.Step(r.ctx, name, retries, func(ctx context.Context) error {
 		return r.within(ctx, timeout, fmt.Sprintf("step %q", name), func() error {
-			_, err := starlark.Call(r.thread, body, nil, nil)
+			unpassed := r.unpassed
+			value, err := starlark.Call(r.thread, body, nil, nil)
+			if value == starlark.False && r.unpassed == unpassed { // no check of its own accounts for that
+				r.session.Reject(fmt.Sprintf("step %q returned False", name))
+			}
 			return err
 		})
 	})
-	return passed(outcome), err
+	return r.passed(outcome), err
 }
 
 func (r *runner) standard(step string) builtin {
@@ -62,7 +72,7 @@ func (r *runner) standard(step string) builtin {
 			return nil, err
 		}
 		outcome, err := r.session.Standard(r.ctx, step)
-		return passed(outcome), err
+		return r.passed(outcome), err
 	}
 }
 
@@ -89,7 +99,7 @@ func (r *runner) measure(args unpack) (starlark.Value, error) {
 	if c.Outcome == dmd.Pass {
 		c.Outcome = dmd.Check{Value: c.Value, Min: marginLow.value, Max: marginHigh.value}.Judge(dmd.Warn).Outcome
 	}
-	return passed(c.Outcome), r.session.Measure(c)
+	return r.passed(c.Outcome), r.session.Measure(c)
 }
 
 func (r *runner) reject(args unpack) (starlark.Value, error) {
@@ -114,13 +124,17 @@ func (r *runner) param(args unpack) (starlark.Value, error) {
 	} else if !given {
 		return usual, nil
 	}
-	var value starlark.Value = starlark.String(text)
-	var err error
+	return convert(name, text, usual)
+}
+
+func convert(name, text string, usual starlark.Value) (value starlark.Value, err error) {
+	value = starlark.String(text)
+	want := "a number"
 	switch usual.(type) {
 	case starlark.Bool:
 		var yes bool
 		yes, err = strconv.ParseBool(strings.NewReplacer("yes", "1", "no", "0").Replace(strings.ToLower(text)))
-		value = starlark.Bool(yes)
+		value, want = starlark.Bool(yes), "yes or no"
 	case starlark.Int:
 		base := 10
 		if strings.ContainsAny(text, "xXbB") {
@@ -128,14 +142,14 @@ func (r *runner) param(args unpack) (starlark.Value, error) {
 		}
 		var n int64
 		n, err = strconv.ParseInt(text, base, 64)
-		value = starlark.MakeInt64(n)
+		value, want = starlark.MakeInt64(n), "a whole number"
 	case starlark.Float:
 		var x float64
 		x, err = strconv.ParseFloat(text, 64)
 		value = starlark.Float(x)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("the parameter %s is %.40q; give a value like %v", name, text, usual)
+		return nil, fmt.Errorf("the parameter %s is %.40q; give %s, as its default of %v is", name, text, want, usual)
 	}
 	return value, nil
 }

@@ -108,13 +108,18 @@ func tooDeep(text string) (line int) {
 // checkParameters refuses one that the script never reads, which would be a silent slip.
 func checkParameters(name string, file *syntax.File, given map[string]string) error {
 	var taken []string
+	var unfit error
 	computed := false
 	syntax.Walk(file, func(n syntax.Node) bool {
 		if call, ok := n.(*syntax.CallExpr); ok && len(call.Args) > 0 {
 			if f, ok := call.Fn.(*syntax.Ident); ok && f.Name == "param" {
 				literal, ok := call.Args[0].(*syntax.Literal)
 				if computed = computed || !ok; ok {
-					taken = append(taken, fmt.Sprint(literal.Value))
+					key := fmt.Sprint(literal.Value)
+					taken = append(taken, key)
+					if text, set := given[key]; set && len(call.Args) == 2 && unfit == nil {
+						_, unfit = convert(key, text, constant(call.Args[1]))
+					}
 				}
 			}
 		}
@@ -129,6 +134,22 @@ func checkParameters(name string, file *syntax.File, given map[string]string) er
 			return fmt.Errorf("%s has no parameter %.40q; %s", name, key, suggest.Hint(key, taken))
 		}
 	}
+	return unfit
+}
+
+// constant returns the value of a literal number or truth value, and otherwise nil.
+func constant(e syntax.Expr) starlark.Value {
+	switch e := e.(type) {
+	case *syntax.Ident:
+		return starlark.Universe[e.Name]
+	case *syntax.Literal:
+		switch n := e.Value.(type) {
+		case int64:
+			return starlark.MakeInt64(n)
+		case float64:
+			return starlark.Float(n)
+		}
+	}
 	return nil
 }
 
@@ -140,6 +161,8 @@ type runner struct {
 	thread  *starlark.Thread
 	ctx     context.Context // of the innermost step
 	started time.Time
+	// unpassed counts the checks and steps that have given the script False.
+	unpassed int
 }
 
 func run(ctx context.Context, s *station.Session, program *starlark.Program, o Options) error {

@@ -65,19 +65,21 @@ func TestHowScriptsEnd(t *testing.T) {
 		"power_up()\nmeasure('m', 1)": `inconclusive.*measured nothing`,
 		measured:                      `pass.*mirrors were not inspected`,
 		measured + "reject('no')":     `fail \[No\.\]`,
-		measured + "measure('m', 2, 0, 1)\nmeasure('m', 1, 0, 1)":                             `fail \[M is 2; the limit is 0 to 1`,
-		measured + "def f():\n  return 1 // 0\nstep('s', f)":                                  `error \[t.star, line 4: .*division by zero\.\]`,
-		measured + "while True:\n  pass":                                                      `error.*line [234].*never ends`,
-		measured + "while True:\n  sleep(1)":                                                  `error.*line 4: the script took longer`,
-		measured + "step('s', lambda: sleep(9), timeout = 1)":                                 `error.*step "s" took longer than its time-out of 1s`,
-		measured + "measure('m', float('nan'), max = 1)":                                      `error.*finite`,
-		measured + "confirm('Clean?')":                                                        `error.*line 3.*no operator`,
-		measured + "write('TRIM', 1)":                                                         `error.*line 3.*dangerous`,
-		measured + "console('reg write COMMAND 4')":                                           `error.*cannot be written`,
-		measured + "write(16, 5, force = True)\nmeasure('t', read('TRIM'), 5, 5)":             `pass`,
-		measured + "measure('id', xfer(24, 0x800000), 0x51D1, 0x51D1)":                        `pass`,
-		"set_rail('VDD', 2.2)":                                                                `error.*line 1.*1.95 V`,
-		"check_mirrors()":                                                                     `error.*not powered`,
+		measured + "measure('m', 2, 0, 1)\nmeasure('m', 1, 0, 1)":                                      `fail \[M is 2; the limit is 0 to 1`,
+		measured + "def f():\n  return 1 // 0\nstep('s', f)":                                           `error \[t.star, line 4: .*division by zero\.\]`,
+		measured + "while True:\n  pass":                                                               `error.*line [234].*never ends`,
+		measured + "while True:\n  sleep(1)":                                                           `error.*line 4: the script took longer`,
+		measured + "step('s', lambda: sleep(9), timeout = 1)":                                          `error.*step "s" took longer than its time-out of 1s`,
+		measured + "measure('m', float('nan'), max = 1)":                                               `error.*finite`,
+		measured + "confirm('Clean?')":                                                                 `error.*line 3.*no operator`,
+		measured + "write('TRIM', 1)":                                                                  `error.*line 3.*dangerous`,
+		measured + "console('reg write COMMAND 4')":                                                    `error.*cannot be written`,
+		measured + "write(16, 5, force = True)\nmeasure('t', read('TRIM'), 5, 5)":                      `pass`,
+		measured + "measure('id', xfer(24, 0x800000), 0x51D1, 0x51D1)":                                 `pass`,
+		"set_rail('VDD', 2.2)":                                                                         `error.*line 1.*1.95 V`,
+		measured + "step('s', lambda: False)":                                                          `fail.*"s" returned False`,
+		measured + "n = [1, 0]\nstep('s', lambda: n.pop(0) and measure('k', 2, max = 1), retries = 1)": `inconclusive.*left out k`,
+		"check_mirrors()": `error.*not powered`,
 		"n = [3, 2, 1]\nstep('s', lambda: measure('m', n.pop(0), max = 1), retries = 2)":      `pass \[\] \[Attempt 1 .*Attempt 2`,
 		"n = [3, 2, 1]\nstep('s', lambda: measure('m', n.pop(0), max = 1), retries = 1)":      `fail`,
 		measured + "n = [9, 0]\nstep('s', lambda: sleep(n.pop(0)), retries = 1, timeout = 1)": `pass.*took longer`,
@@ -93,10 +95,21 @@ func TestRetriesHideNothing(t *testing.T) {
 	assert.Equal(t, dmd.Fail, r.Verdict)
 	assert.Empty(t, r.Warnings, "it was not tried again")
 
+	once := "power_up()\nmeasure('m', 1, max = 1)\nn = [1, 0]\nstep('s', lambda: n.pop(0) and %s(), retries = 1)"
+	assert.Equal(t, dmd.Fail, play(t, fmt.Sprintf(once, "check_bus"), "DLP780NE", wiring.SimSpec{Faults: []string{"bad-bus"}}, Options{}).Verdict)
+	assert.Equal(t, dmd.Inconclusive, play(t, fmt.Sprintf(once, "check_mirrors"), "DLP780NE", wiring.SimSpec{Faults: []string{"defocus"}}, Options{}).Verdict)
+
 	hot := wiring.SimSpec{Faults: []string{"overheat"}}
 	r = play(t, "power_up()\ndef f():\n  pattern('white')\n  sleep(50)\nstep('s', f, retries = 5)", "DLP780NE", hot, Options{})
 	assert.Regexp(t, `^error \[The part is too hot`, fmt.Sprint(r.Verdict, " ", r.Reasons))
 	assert.Less(t, r.Finished.Sub(r.Started), 2*time.Second)
+}
+
+func TestAShortScriptStillHasItsCurrentsJudged(t *testing.T) {
+	for _, up := range []string{"power_up()", "console('power up')"} {
+		r := play(t, up+"\ncheck_bus()", "DLP780NE", wiring.SimSpec{Faults: []string{"overcurrent:VDD"}}, Options{})
+		assert.Regexp(t, `^fail .*VDD draws`, fmt.Sprint(r.Verdict, " ", r.Reasons))
+	}
 }
 
 func TestOperatorAndParameters(t *testing.T) {
@@ -115,8 +128,9 @@ func TestMistakesFoundBeforeAnyPower(t *testing.T) {
 	for text, want := range map[string]string{
 		"power_up()\nchek_rails()": `line 2: undefined: chek_rails`, "x = 1\nif x\n  pass": `line [23]`,
 		"load('a', 'b')": `line 1.*cannot load`, "param('limit', 1)": `no parameter "limt".*limit`,
+		"param('limt', 1)": `"0.5"; give a whole number`,
 	} {
-		_, err := Compile("t.star", []byte(text), Options{Parameters: map[string]string{"limt": "1"}})
+		_, err := Compile("t.star", []byte(text), Options{Parameters: map[string]string{"limt": "0.5"}})
 		if assert.Error(t, err, text) {
 			assert.Regexp(t, want, err.Error())
 		}
