@@ -19,7 +19,8 @@ import (
 const (
 	// usualShare of the fastest clock leaves room for the fixture's crystal and slow edges.
 	usualShare = 0.8
-	maxCycles  = math.MaxUint16
+	// A fixture needs minCycles to fetch the next bit.
+	minCycles, maxCycles = 4, math.MaxUint16
 	// maxDuration keeps a transfer shorter than the link's wait for its reply.
 	maxDuration = 100 * time.Millisecond
 )
@@ -71,16 +72,16 @@ func New(port Port, part *dmd.Part, fixture, clock dmd.Hertz) (*Bus, error) {
 	high := min(max(period/2, cycles(limits.Setup)), period-cycles(limits.Hold))
 	s := Settings{
 		High: high, Low: period - high,
-		Lead: max(cycles(limits.EnableLead), cycles(limits.OutputEnable), 1),
-		Lag:  max(cycles(limits.EnableLag), cycles(limits.Hold), 1),
-		Idle: max(cycles(limits.EnableIdle), limits.EnableIdleClocks*period, 1),
+		Lead: max(cycles(limits.EnableLead), cycles(limits.OutputEnable), minCycles),
+		Lag:  max(cycles(limits.EnableLag), cycles(limits.Hold), minCycles),
+		Idle: max(cycles(limits.EnableIdle), limits.EnableIdleClocks*period, minCycles),
 		Gap:  cycles(limits.ByteGap), NeedsDCLK: limits.NeedsDCLK,
 	}
 	b := &Bus{port, s, fixture}
 	switch {
 	case max(s.High, s.Low, s.Lead, s.Lag, s.Idle, s.Gap) > maxCycles:
 		return nil, fmt.Errorf("an SCP clock of %v is slower than the fixture can count; choose %v or more", clock, fixture/maxCycles)
-	case min(s.High, s.Low) < 1 || b.Clock() > limits.MaxClock || s.High < cycles(limits.Setup) || !limits.Duty.Contains(float64(s.High)/float64(period)):
+	case min(s.High, s.Low) < minCycles || b.Clock() > limits.MaxClock || s.High < cycles(limits.Setup) || !limits.Duty.Contains(float64(s.High)/float64(period)):
 		return nil, fmt.Errorf("from its %v clock the fixture cannot make %v with a setup of %v, a hold of %v and a duty of %g to %g (%s); choose a slower clock",
 			fixture, clock, limits.Setup, limits.Hold, limits.Duty.Min, limits.Duty.Max, source)
 	}

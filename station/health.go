@@ -189,8 +189,7 @@ func (r *Session) patrol(ctx context.Context) error {
 }
 
 func (r *Session) look(ctx context.Context) error {
-	r.health.Lock()
-	defer r.health.Unlock()
+	defer r.holdHealth()()
 	if !r.steady {
 		return nil
 	}

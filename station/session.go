@@ -30,12 +30,18 @@ type Session struct {
 	powered          atomic.Bool // from before the first rail until the socket is known to be off
 
 	// health is held while the power changes, and while the watch takes its readings.
-	health  sync.Mutex
+	health  chan struct{}
 	steady  bool // the rails are up, so they can be judged
 	hottest atomic.Pointer[dmd.Check]
 
 	events    sync.Mutex
 	eventStep string
+}
+
+// holdHealth is a lock that may be held across a wait in virtual time, which a mutex may not.
+func (r *Session) holdHealth() (release func()) {
+	r.health <- struct{}{}
+	return func() { <-r.health }
 }
 
 // Part returns the type of part in the socket.
@@ -65,8 +71,7 @@ func (r *Session) powerUp(ctx context.Context) error {
 			return err
 		}
 	}
-	r.health.Lock()
-	defer r.health.Unlock()
+	defer r.holdHealth()()
 	r.everPowered = true
 	r.powered.Store(true)
 	r.emit(Event{})
@@ -77,8 +82,7 @@ func (r *Session) powerUp(ctx context.Context) error {
 
 // PowerDown turns the lamp off, parks the mirrors and drops the rails, even if ctx has ended.
 func (r *Session) PowerDown(ctx context.Context) error {
-	r.health.Lock()
-	defer r.health.Unlock()
+	defer r.holdHealth()()
 	r.steady, r.lit, r.showing = false, false, ""
 	if err := r.client.PowerDown(context.WithoutCancel(ctx)); err != nil {
 		return err
@@ -103,8 +107,7 @@ func (r *Session) Park(ctx context.Context) error {
 }
 
 func (r *Session) requirePower() error {
-	r.health.Lock()
-	defer r.health.Unlock()
+	defer r.holdHealth()()
 	if !r.steady {
 		return errors.New("the socket is not powered. Power up first")
 	}

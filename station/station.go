@@ -91,7 +91,7 @@ func (r Result) err(ctx context.Context) error {
 }
 
 func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, context.Context)) Result {
-	r := &Session{station: s, job: job}
+	r := &Session{station: s, job: job, health: make(chan struct{}, 1)}
 	r.result = Result{
 		Serial: job.Serial, Lot: job.Lot, Operator: job.Operator, Script: job.Script,
 		Report: pixeltest.NewReport(dmd.Pass), Started: time.Now(),

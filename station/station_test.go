@@ -148,6 +148,7 @@ func TestEachBenchFault(t *testing.T) {
 		"warm":             {dmd.Pass, "pass pass pass warn pass pass pass", "duty cycle"},
 		"bare-adapter":     {dmd.Pass, "pass pass pass pass pass pass pass", ""},
 		"no-dclk":          {dmd.Pass, "pass pass pass pass pass pass pass", ""},
+		"bridged-switch":   {dmd.Pass, "pass pass pass pass pass pass pass", ""},
 		"bad-bus":          {dmd.Fail, "pass pass pass pass fail skipped pass", "ID reads 0x51D3 and should be 0x51D1"},
 	}
 	require.Len(t, cases, len(sim.Faults()))

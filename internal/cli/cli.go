@@ -87,7 +87,7 @@ func (a *app) root() *cobra.Command {
 		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
-	}, a.inspectCommand(), a.runCommand(), a.consoleCommand(), a.calcCommand(), a.scoreCommand(), a.patternsCommand(), a.partsCommand(), a.cameraCommand(), a.recordsCommand(), a.simCommand())
+	}, a.inspectCommand(), a.runCommand(), a.consoleCommand(), a.calcCommand(), a.scoreCommand(), a.patternsCommand(), a.partsCommand(), a.cameraCommand(), a.recordsCommand(), a.fixtureCommand(), a.simCommand())
 	a.stationFlags(root)
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {

@@ -32,7 +32,7 @@ func (a *app) consoleCommand() *cobra.Command {
 	commands := cmd.Flags().StringP("command", "c", "", "run these `commands`, separated by semicolons, and leave")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		part, err := loadPart()
-		if err := errors.Join(err, required("--fixture", spec.Fixture, "sim or serial:PORT"), console.Check(*commands)); err != nil {
+		if err := errors.Join(err, required("--fixture", spec.Fixture, fixtureForms), console.Check(*commands)); err != nil {
 			return err
 		}
 		switch {

@@ -34,11 +34,17 @@ func repeatsFlag(cmd *cobra.Command) func() (int, error) {
 	}
 }
 
+const fixtureForms = "sim or serial:PORT"
+
+func fixtureFlags(cmd *cobra.Command, spec *wiring.Spec) {
+	cmd.Flags().StringVar(&spec.Fixture, "fixture", "", "the fixture: "+fixtureForms)
+	cmd.Flags().StringVar(&spec.Trace, "trace", "", "`file` to add each transaction to, decoded and timed")
+}
+
 func benchFlags(cmd *cobra.Command, spec *wiring.Spec) {
-	cmd.Flags().StringVar(&spec.Fixture, "fixture", "", "the fixture: sim or serial:PORT")
+	fixtureFlags(cmd, spec)
 	cmd.Flags().StringVar(&spec.Camera, "camera", "", "the camera: a snapshot `URL`, or none (sim brings its own)")
 	cmd.Flags().StringVar(&spec.Protocol, "protocol", "", "the control bus's description: a TOML `file`, or none (a simulator brings its own)")
-	cmd.Flags().StringVar(&spec.Trace, "trace", "", "`file` to add each transaction to, decoded and timed")
 	simFlags(cmd, &spec.Sim)
 }
 

@@ -46,7 +46,7 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 	cmd.Flags().StringVar(&job.Operator, "operator", "", "who is testing it")
 	junit := cmd.Flags().String("junit", "", "`file` for the result as JUnit XML")
 	return func(ctx context.Context, prepare func(*station.Job) error) error {
-		errs := [8]error{required("--fixture", spec.Fixture, "sim or serial:PORT"), required("--serial", job.Serial, "the part's serial number")}
+		errs := [8]error{required("--fixture", spec.Fixture, fixtureForms), required("--serial", job.Serial, "the part's serial number")}
 		job.Part, errs[2] = part()
 		job.Repeats, errs[3] = repeats()
 		job.Serial, errs[4] = plain.Label("serial", job.Serial)
@@ -112,7 +112,7 @@ func (a *app) openBench(spec wiring.Spec, part *dmd.Part) (bench *wiring.Bench, 
 	if bench, err = wiring.Open(spec, part); err != nil {
 		return nil, nil, err
 	}
-	if part.Handling != "" && isTerminal(a.stderr) {
+	if part != nil && part.Handling != "" && isTerminal(a.stderr) {
 		fmt.Fprintln(a.stderr, plain.Safe(part.Handling))
 	}
 	finish := func() {}

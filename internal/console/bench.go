@@ -25,6 +25,7 @@ var benchCommands = []command{
 	{"temp", "", "temperatures against their limits", 0, 0, readings((*station.Session).Temperatures)},
 	{"pattern", "SPEC", "show a pattern, lit; help pattern lists them", 1, 1, (*Console).pattern},
 	{"idle", "", "lamp off, and the 50/50 idle pattern", 0, 0, act((*station.Session).Rest, "idle")},
+	{"trigger", "FRAMES", "raise the camera trigger for whole frames", 1, 1, (*Console).trigger},
 	{"lamp on", "", "light the lamp", 0, 0, lamp(true, "lamp on")},
 	{"lamp off", "", "darken it", 0, 0, lamp(false, "lamp off")},
 }
@@ -113,6 +114,14 @@ func (c *Console) pattern(ctx context.Context, args []string) error {
 		return err
 	}
 	return act(func(s *station.Session, ctx context.Context) error { return s.Show(ctx, p.String()) }, "showing "+p.String())(c, ctx, nil)
+}
+
+func (c *Console) trigger(ctx context.Context, args []string) error {
+	frames, err := numbers[uint8](args, 255)
+	if err != nil {
+		return err
+	}
+	return act(func(s *station.Session, ctx context.Context) error { return s.Fixture().Trigger(ctx, int(frames[0])) }, "triggered")(c, ctx, nil)
 }
 
 func (c *Console) patterns() {
