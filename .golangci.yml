@@ -2,6 +2,7 @@ version: "2"
 run:
   build-tags:
     - gateware
+    - system
 linters:
   default: standard
   enable:

@@ -38,6 +38,8 @@ type Plan struct {
 	Rows    int    `json:"rows"`
 	POM     int    `json:"pom"`
 	Shots   []Shot `json:"shots"`
+	// Simulated is set in the plan of a series that was kept from a simulator.
+	Simulated bool `json:"simulated,omitempty"`
 }
 
 // Shot is one photograph to take.

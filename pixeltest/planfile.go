@@ -19,9 +19,8 @@ const (
 	maxPlanFile = 1 << 20
 )
 
-// Export writes the plan to dir as plan.json, with a gray PNG of each pattern. It refuses
-// to replace a different plan, which photographs kept beside it may depend on.
-func (p Plan) Export(dir string) error {
+// save refuses to replace a different plan, which photographs kept beside it may depend on.
+func (p Plan) save(dir string) error {
 	data, err := json.MarshalIndent(p, "", "  ")
 	if err != nil {
 		return err
@@ -32,6 +31,15 @@ func (p Plan) Export(dir string) error {
 		return fmt.Errorf("%s holds a different plan; choose another folder, or delete that file", path)
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
+	return os.WriteFile(path, data, 0o666)
+}
+
+// Export writes the plan to dir as plan.json, with a gray PNG of each pattern. It refuses
+// to replace a different plan.
+func (p Plan) Export(dir string) error {
+	if err := p.save(dir); err != nil {
 		return err
 	}
 	written := map[string]bool{}
@@ -52,7 +60,7 @@ func (p Plan) Export(dir string) error {
 			return err
 		}
 	}
-	return os.WriteFile(path, data, 0o666)
+	return nil
 }
 
 // ReadPlan reads a plan file and checks that it suits the part.

@@ -35,6 +35,7 @@ func requireCurrent(rails []dmd.Check) error {
 }
 
 // Rails measures the powered part's rails against their limits. The error describes one that is out.
+// Video output gives none.
 func (r *Session) Rails(ctx context.Context) ([]dmd.Check, error) {
 	if err := r.requirePower(); err != nil {
 		return nil, err
@@ -44,6 +45,9 @@ func (r *Session) Rails(ctx context.Context) ([]dmd.Check, error) {
 
 // readRails judges currents only at good voltages, since a bad supply can cause a bad current.
 func (r *Session) readRails(ctx context.Context) ([]dmd.Check, error) {
+	if r.client == nil {
+		return nil, nil
+	}
 	rails, err := r.client.Rails(ctx)
 	if err != nil {
 		return nil, err
@@ -117,6 +121,9 @@ func subject(temperature dmd.Check) string {
 // Temperatures reads the die's diode or else TP1, and works out the array's temperature if
 // it can. A bench with no thermometer gives none. The error describes one that is out.
 func (r *Session) Temperatures(ctx context.Context) (checks []dmd.Check, err error) {
+	if r.client == nil {
+		return nil, nil
+	}
 	t, err := r.client.Temperature(ctx)
 	if err != nil {
 		if errors.Is(err, fixture.ErrNoThermometer) {

@@ -28,6 +28,9 @@ func (r *Session) optical(ctx context.Context) error {
 		return err
 	}
 	report := analyzer.Report()
+	if r.result.Video && report.Verdict == dmd.Inconclusive {
+		report.Reasons = append(report.Reasons, "Keystone, scaling, gamma or pixel shifting in the projector can also cause that. Switch them off.")
+	}
 	if r.adopt(report); len(report.Defects) > 0 {
 		r.result.Pictures = analyzer.Pictures(report)
 	}

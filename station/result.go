@@ -32,6 +32,8 @@ type Result struct {
 	Simulated bool `json:"simulated"`
 	// Method is how the mirrors were judged: "camera", "eye", or empty if they were not.
 	Method string `json:"method,omitempty"`
+	// Video is true if a projector showed the patterns, in place of a fixture.
+	Video bool `json:"video,omitempty"`
 	pixeltest.Report
 	Steps []Step `json:"steps"`
 	// Pictures are the map and crops of the defects, if there are any.

@@ -3,12 +3,34 @@ package station
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
+	"time"
 
+	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/patterns"
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
+
+// display is what puts patterns on the mirrors. Each method returns once it has taken effect.
+type display interface {
+	Show(ctx context.Context, p patterns.Pattern) error
+	Idle(ctx context.Context) error
+	FrameTime(ctx context.Context) (time.Duration, error)
+}
+
+// Screen is a projector that shows patterns in place of a fixture, as package video's does.
+type Screen interface {
+	display
+	// Attach returns once the screen is known to have one pixel for each mirror.
+	Attach(ctx context.Context, array dmd.Array) error
+}
+
+func (r *Session) display() display {
+	if r.station.Screen != nil {
+		return r.station.Screen
+	}
+	return r.client
+}
 
 // Idle stands for the 50/50 pattern, which has no spec.
 const Idle = "idle"
@@ -29,7 +51,7 @@ func (r *Session) show(ctx context.Context, light bool, e Event) error {
 	if err := r.requirePower(); err != nil {
 		return err
 	}
-	if err := r.client.Show(ctx, pattern); err != nil {
+	if err := r.display().Show(ctx, pattern); err != nil {
 		return err
 	}
 	r.showing = pattern.String()
@@ -42,7 +64,7 @@ func (r *Session) show(ctx context.Context, light bool, e Event) error {
 
 // Lamp lights or darkens the lamp. It refuses to light a part beyond its limits.
 func (r *Session) Lamp(ctx context.Context, on bool) error {
-	if r.lit == on {
+	if r.lit == on || r.client == nil { // a projector's lamp is its own
 		return nil
 	}
 	if on {
@@ -65,48 +87,7 @@ func (r *Session) Rest(ctx context.Context) error {
 		return err
 	}
 	r.showing = ""
-	return r.client.Idle(ctx)
-}
-
-// Photograph takes the shots that an analyzer wants, and then rests.
-func (r *Session) Photograph(ctx context.Context, analyzer *pixeltest.Analyzer) error {
-	if r.station.Camera == nil {
-		return errors.New("the bench has no camera. Connect one")
-	}
-	shots := analyzer.Plan().Shots
-	for i, shot := range shots {
-		if err := r.show(ctx, shot.Light, Event{Pattern: shot.Spec, Shot: i + 1, Shots: len(shots)}); err != nil {
-			return err
-		}
-		photo, err := r.station.Camera.Capture(ctx)
-		if err != nil {
-			return err
-		}
-		more := analyzer.Add(photo)
-		if _, err := r.Temperatures(ctx); err != nil {
-			return err
-		}
-		if !more {
-			break
-		}
-	}
-	return r.Rest(ctx)
-}
-
-// Aim takes the few shots that tell how well the camera sees the array.
-func (r *Session) Aim(ctx context.Context, points ...pixeltest.Point) (pixeltest.Aim, error) {
-	analyzer, err := r.analyzer()
-	if err != nil {
-		return pixeltest.Aim{}, err
-	}
-	analyzer.AimOnly()
-	err = r.Photograph(ctx, analyzer)
-	return analyzer.Aim(points...), err
-}
-
-func (r *Session) analyzer() (*pixeltest.Analyzer, error) {
-	job := r.job
-	return pixeltest.NewAnalyzer(job.Part, pixeltest.NewPlan(job.Part, job.Repeats))
+	return r.display().Idle(ctx)
 }
 
 // Point puts the crosshair on a defect, on the screen that shows its kind best.

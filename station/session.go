@@ -48,8 +48,12 @@ func (r *Session) holdHealth() (release func()) {
 func (r *Session) Part() *dmd.Part { return r.job.Part }
 
 // Fixture returns the client, for what the session has no method of its own: the buses, the
-// set-points and the status. Power and the lamp must go through the session.
+// set-points and the status. Power and the lamp must go through the session. It is nil with
+// video output, and then the methods for power and the park return [ErrVideo].
 func (r *Session) Fixture() *fixture.Client { return r.client }
+
+// ErrVideo is the error for what only a fixture can do.
+var ErrVideo = errors.New(videoOnly + "; that needs a fixture")
 
 // Simulated reports whether the fixture or the camera is a simulator.
 func (r *Session) Simulated() bool {
@@ -66,6 +70,9 @@ func (r *Session) PowerUp(ctx context.Context) error {
 }
 
 func (r *Session) powerUp(ctx context.Context) error {
+	if r.client == nil {
+		return ErrVideo
+	}
 	if r.everPowered {
 		if _, err := r.Temperatures(ctx); err != nil {
 			return err
@@ -82,6 +89,9 @@ func (r *Session) powerUp(ctx context.Context) error {
 
 // PowerDown turns the lamp off, parks the mirrors and drops the rails, even if ctx has ended.
 func (r *Session) PowerDown(ctx context.Context) error {
+	if r.client == nil {
+		return ErrVideo
+	}
 	defer r.holdHealth()()
 	r.steady, r.lit, r.showing = false, false, ""
 	if err := r.client.PowerDown(context.WithoutCancel(ctx)); err != nil {
@@ -102,6 +112,9 @@ func (r *Session) Warnings() []string { return slices.Clone(r.result.Warnings) }
 
 // Park turns the lamp off and parks the mirrors. The next pattern unparks them.
 func (r *Session) Park(ctx context.Context) error {
+	if r.client == nil {
+		return ErrVideo
+	}
 	r.lit, r.showing = false, ""
 	return r.client.Park(ctx)
 }
@@ -122,6 +135,9 @@ func (r *Session) Standard(ctx context.Context, name string) (dmd.Verdict, error
 	}[name]
 	if !known {
 		return "", fmt.Errorf("there is no step %q", name)
+	}
+	if name != StepOptical {
+		do = r.onFixture(do)
 	}
 	return r.Step(ctx, name, 0, do)
 }

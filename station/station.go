@@ -3,6 +3,7 @@ package station
 import (
 	"context"
 	"errors"
+	"image"
 	"strings"
 	"time"
 
@@ -17,6 +18,10 @@ import (
 type Station struct {
 	// Connect opens the fixture for one run, which closes it.
 	Connect func(ctx context.Context) (*fixture.Client, error)
+	// Screen, if set, replaces the fixture. Nothing is then powered or measured but the mirrors.
+	Screen Screen
+	// Instruct has the operator do something for a Screen, such as cover the lens, and waits until they have.
+	Instruct func(ctx context.Context, what string) error
 	// Camera may be nil, and then a part can pass only by eye.
 	Camera camera.Camera
 	// Calibration, if set, returns the bench's blemishes as seen with a type of part, or nil.
@@ -38,6 +43,8 @@ type Job struct {
 	// ByEye, if set, has a person inspect the mirrors in place of the camera. It must return
 	// when its context ends.
 	ByEye func(context.Context, *Eye) error
+	// Keep, if set, is given each photograph before it is analysed: see [pixeltest.Album].
+	Keep func(plan pixeltest.Plan, shot int, photo image.Image) error
 	// Script, if set, replaces the steps between identify and power down.
 	Script *Script
 }
@@ -58,7 +65,7 @@ func (s *Station) Inspect(ctx context.Context, job Job) Result {
 	}
 	return s.execute(ctx, job, func(r *Session, ctx context.Context) {
 		r.prepare(ctx, true)
-		r.next(ctx, StepControlBus, r.controlBus)
+		r.next(ctx, StepControlBus, r.onFixture(r.controlBus))
 		r.next(ctx, StepOptical, r.optical)
 	})
 }
@@ -93,7 +100,7 @@ func (r Result) err(ctx context.Context) error {
 func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, context.Context)) Result {
 	r := &Session{station: s, job: job, health: make(chan struct{}, 1)}
 	r.result = Result{
-		Serial: job.Serial, Lot: job.Lot, Operator: job.Operator, Script: job.Script,
+		Serial: job.Serial, Lot: job.Lot, Operator: job.Operator, Script: job.Script, Video: s.Screen != nil,
 		Report: pixeltest.NewReport(dmd.Pass), Started: time.Now(),
 	}
 	if job.Part != nil {
@@ -112,21 +119,35 @@ func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, con
 
 // prepare powers the part and checks it. With light, it first checks that it could be lit.
 func (r *Session) prepare(ctx context.Context, light bool) {
-	r.next(ctx, StepPowerUp, func(ctx context.Context) error {
+	r.next(ctx, StepPowerUp, r.onFixture(func(ctx context.Context) error {
 		if light {
 			if err := r.admitLight(); err != nil {
 				return err
 			}
 		}
 		return r.powerUp(ctx)
-	})
-	r.next(ctx, StepElectrical, r.electrical)
-	r.next(ctx, StepTemperature, r.temperature)
+	}))
+	r.next(ctx, StepElectrical, r.onFixture(r.electrical))
+	r.next(ctx, StepTemperature, r.onFixture(r.temperature))
+}
+
+const videoOnly = "video output cannot reach the part's pins"
+
+// onFixture makes a step that is skipped with video output.
+func (r *Session) onFixture(step func(context.Context) error) func(context.Context) error {
+	if r.station.Screen != nil {
+		return func(context.Context) error { return &finding{outcome: dmd.Skipped, text: videoOnly} }
+	}
+	return step
 }
 
 func (r *Session) identify(ctx context.Context) error {
-	if r.job.Part == nil || r.station.Connect == nil {
+	if r.job.Part == nil || r.station.Connect == nil && r.station.Screen == nil {
 		return errors.New("the station needs a part and a fixture")
+	}
+	if r.result.Video {
+		r.steady = true
+		return r.station.Screen.Attach(ctx, r.job.Part.Array)
 	}
 	client, err := r.station.Connect(ctx)
 	if err != nil {
@@ -152,6 +173,11 @@ func (r *Session) identify(ctx context.Context) error {
 
 // finish powers down and closes the fixture, whatever has happened.
 func (r *Session) finish(ctx context.Context) {
+	if r.result.Video {
+		_ = r.station.Screen.Idle(ctx) // a page that has lost the station idles by itself
+		r.skip(StepPowerDown, videoOnly)
+		return
+	}
 	if r.client == nil {
 		r.skip(StepPowerDown, "the fixture was not reached")
 		return

@@ -21,7 +21,7 @@ func (a *app) cameraCommand() *cobra.Command {
 		Use:     "camera",
 		Short:   "Aim, focus and calibrate the camera",
 		Example: "  dmdbench camera check --fixture sim --part DLP780NE --picture view.png",
-	}, a.checkCommand(), a.calibrateCommand())
+	}, a.checkCommand(), a.calibrateCommand(), a.snapCommand())
 }
 
 // checking is the camera check command's flags.

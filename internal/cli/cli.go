@@ -48,7 +48,9 @@ type app struct {
 	stdout, stderr io.Writer
 	json           bool
 	exit           int
-	progress       *progress // of the bench that is open, if standard error is a terminal
+	// input reads standard input, a line at a time.
+	input    func(context.Context) (line string, ok bool, err error)
+	progress *progress // of the bench that is open, if standard error is a terminal
 }
 
 // Main runs the command in os.Args and returns its exit code.
@@ -58,7 +60,7 @@ func Main() int {
 	defer stop()
 	signal.Ignore(syscall.SIGPIPE)
 
-	a := &app{stdout: os.Stdout, stderr: os.Stderr}
+	a := &app{stdout: os.Stdout, stderr: os.Stderr, input: lines()}
 	err := a.root().ExecuteContext(ctx)
 	if err == nil {
 		return a.exit
@@ -87,7 +89,7 @@ func (a *app) root() *cobra.Command {
 		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
-	}, a.inspectCommand(), a.runCommand(), a.consoleCommand(), a.calcCommand(), a.scoreCommand(), a.patternsCommand(), a.partsCommand(), a.cameraCommand(), a.recordsCommand(), a.fixtureCommand(), a.simCommand())
+	}, a.inspectCommand(), a.runCommand(), a.consoleCommand(), a.calcCommand(), a.scoreCommand(), a.patternsCommand(), a.partsCommand(), a.cameraCommand(), a.recordsCommand(), a.fixtureCommand(), a.doctorCommand(), a.simCommand())
 	a.stationFlags(root)
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {

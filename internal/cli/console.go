@@ -32,7 +32,7 @@ func (a *app) consoleCommand() *cobra.Command {
 	commands := cmd.Flags().StringP("command", "c", "", "run these `commands`, separated by semicolons, and leave")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		part, err := loadPart()
-		if err := errors.Join(err, required("--fixture", spec.Fixture, fixtureForms), console.Check(*commands)); err != nil {
+		if err := errors.Join(err, required("--fixture", spec.Fixture, wiring.FixtureForms), console.Check(*commands)); err != nil {
 			return err
 		}
 		switch {
@@ -40,7 +40,7 @@ func (a *app) consoleCommand() *cobra.Command {
 			return errors.New("the console prints no JSON; use a script with `dmdbench run --json`")
 		case cmd.Flags().Changed("command"):
 			return a.batch(cmd.Context(), spec, part, func(ctx context.Context, c *console.Console) error { return c.Run(ctx, *commands) })
-		case !isTerminal(os.Stdin) || !isTerminal(a.stdout):
+		case !isTerminal(os.Stdin) || !isTerminal(a.stdout) || spec.IsVideo():
 			return a.batch(cmd.Context(), spec, part, piped)
 		}
 		if spec.Settings, err = home.LoadSettings(); err != nil {

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/internal/wiring"
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
@@ -34,16 +35,18 @@ func repeatsFlag(cmd *cobra.Command) func() (int, error) {
 	}
 }
 
-const fixtureForms = "sim or serial:PORT"
+func cameraFlag(cmd *cobra.Command, spec *wiring.Spec) {
+	cmd.Flags().StringVar(&spec.Camera, "camera", "", "the camera: none, "+camera.Forms)
+}
 
 func fixtureFlags(cmd *cobra.Command, spec *wiring.Spec) {
-	cmd.Flags().StringVar(&spec.Fixture, "fixture", "", "the fixture: "+fixtureForms)
+	cmd.Flags().StringVar(&spec.Fixture, "fixture", "", "the fixture: "+wiring.FixtureForms)
 	cmd.Flags().StringVar(&spec.Trace, "trace", "", "`file` to add each transaction to, decoded and timed")
 }
 
 func benchFlags(cmd *cobra.Command, spec *wiring.Spec) {
 	fixtureFlags(cmd, spec)
-	cmd.Flags().StringVar(&spec.Camera, "camera", "", "the camera: a snapshot `URL`, or none (sim brings its own)")
+	cameraFlag(cmd, spec)
 	cmd.Flags().StringVar(&spec.Protocol, "protocol", "", "the control bus's description: a TOML `file`, or none (a simulator brings its own)")
 	simFlags(cmd, &spec.Sim)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture/video"
 	"github.com/dmdbench/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/internal/record"
@@ -45,8 +46,9 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 	cmd.Flags().StringVar(&job.Lot, "lot", "", "the lot that it belongs to")
 	cmd.Flags().StringVar(&job.Operator, "operator", "", "who is testing it")
 	junit := cmd.Flags().String("junit", "", "`file` for the result as JUnit XML")
+	keep := cmd.Flags().String("keep-photos", "", "new `folder` for the photographs and their plan, which score --photos takes")
 	return func(ctx context.Context, prepare func(*station.Job) error) error {
-		errs := [8]error{required("--fixture", spec.Fixture, fixtureForms), required("--serial", job.Serial, "the part's serial number")}
+		errs := [8]error{required("--fixture", spec.Fixture, wiring.FixtureForms), required("--serial", job.Serial, "the part's serial number")}
 		job.Part, errs[2] = part()
 		job.Repeats, errs[3] = repeats()
 		job.Serial, errs[4] = plain.Label("serial", job.Serial)
@@ -56,6 +58,13 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 		// Emptying the file now, whatever else is wrong, keeps an earlier part's pass from standing for this one.
 		if err := errors.Join(append(errs[:], writeJUnit(*junit, nil))...); err != nil {
 			return err
+		}
+		if *keep != "" {
+			album, err := pixeltest.NewAlbum(*keep)
+			if err != nil {
+				return err
+			}
+			job.Keep = album.Add
 		}
 		r, err := a.inspect(ctx, spec, job)
 		if err != nil {
@@ -112,8 +121,15 @@ func (a *app) openBench(spec wiring.Spec, part *dmd.Part) (bench *wiring.Bench, 
 	if bench, err = wiring.Open(spec, part); err != nil {
 		return nil, nil, err
 	}
-	if part != nil && part.Handling != "" && isTerminal(a.stderr) {
+	if part != nil && part.Handling != "" && !spec.IsVideo() && isTerminal(a.stderr) {
 		fmt.Fprintln(a.stderr, plain.Safe(part.Handling))
+	}
+	if spec.IsVideo() {
+		fmt.Fprintf(a.stderr, "Open this page on the projector, and click it to fill the screen:\n  %s\n%s\n", bench.VideoURL(), video.Advice)
+		bench.Instruct = func(ctx context.Context, what string) error {
+			_, err := a.ask(ctx, what+", and press Enter.")
+			return err
+		}
 	}
 	finish := func() {}
 	if isTerminal(a.stderr) {

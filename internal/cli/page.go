@@ -24,7 +24,9 @@ func (p *page) blank() { p.WriteString("\n") }
 // items writes each text on lines of its own, after a label.
 func (p *page) items(label string, texts []string) {
 	for _, text := range texts {
-		wrapped := ansi.Wordwrap(plain.Safe(text), pageWidth-len(label), "")
+		// The library breaks at hyphens too, which would split names and flags.
+		const hyphen = "\ue000"
+		wrapped := strings.ReplaceAll(ansi.Wordwrap(strings.ReplaceAll(plain.Safe(text), "-", hyphen), pageWidth-len(label), ""), hyphen, "-")
 		p.WriteString(label + strings.ReplaceAll(wrapped, "\n", "\n"+strings.Repeat(" ", len(label))) + "\n")
 	}
 }

@@ -113,6 +113,9 @@ func (p *page) record(r record.Record) {
 	if r.Method == "eye" {
 		about += ", inspected by eye"
 	}
+	if r.Video {
+		about += ", through video output"
+	}
 	if r.Operator != "" {
 		about += ", operator " + r.Operator
 	}

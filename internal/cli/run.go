@@ -51,7 +51,7 @@ func (a *app) runCommand() *cobra.Command {
 			options.Parameters[name] = value
 		}
 		if isTerminal(os.Stdin) {
-			options.Ask = a.operator()
+			options.Ask = a.ask
 		}
 		return test(cmd.Context(), func(job *station.Job) (err error) {
 			options.Serial = job.Serial
@@ -89,14 +89,11 @@ func lines() func(context.Context) (line string, ok bool, err error) {
 	}
 }
 
-func (a *app) operator() func(context.Context, string) (string, error) {
-	next := lines()
-	return func(ctx context.Context, question string) (string, error) {
-		a.tell(ctx, plain.Safe(question)+" ")
-		answer, ok, err := next(ctx)
-		if !ok && err == nil {
-			err = errors.New("the operator gave no answer")
-		}
-		return answer, err
+func (a *app) ask(ctx context.Context, question string) (string, error) {
+	a.tell(ctx, plain.Safe(question)+" ")
+	answer, ok, err := a.input(ctx)
+	if !ok && err == nil {
+		err = fmt.Errorf("nobody answered %.200q. Run this at a terminal", question)
 	}
+	return answer, err
 }

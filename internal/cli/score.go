@@ -38,6 +38,7 @@ func (a *app) scoreCommand() *cobra.Command {
 			return err
 		}
 		var report pixeltest.Report
+		var simulated bool
 		pictures := func(r pixeltest.Report) []pixeltest.Picture {
 			return []pixeltest.Picture{pixeltest.Map(part.Array, r.Defects)}
 		}
@@ -49,7 +50,7 @@ func (a *app) scoreCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			report, pictures = analyzer.Report(), analyzer.Pictures
+			report, pictures, simulated = analyzer.Report(), analyzer.Pictures, analyzer.Plan().Simulated
 		case *plan != "":
 			return errors.New("--plan goes with --photos, not with --defects")
 		default:
@@ -59,7 +60,7 @@ func (a *app) scoreCommand() *cobra.Command {
 		}
 		a.exit = exitCode(report.Verdict)
 		return errors.Join(
-			a.print(scored{part.Name, false, report, part.Looser}, func(p *page) { p.report(report, part.Name, false, part.Looser) }),
+			a.print(scored{part.Name, simulated, report, part.Looser}, func(p *page) { p.report(report, part.Name, simulated, part.Looser) }),
 			saveEvidence(func() ([]pixeltest.Picture, error) { return pictures(report), nil }))
 	}
 	return cmd
@@ -80,7 +81,7 @@ func analyzePhotos(ctx context.Context, part *dmd.Part, dir, planFile string, un
 	}
 	if !uncalibrated {
 		calibrations, err := home.LoadCalibrations()
-		if bench := calibrations.Find(part, false); bench != nil {
+		if bench := calibrations.Find(part, analyzer.Plan().Simulated); bench != nil {
 			err = analyzer.Discount(*bench)
 		}
 		if err != nil {

@@ -9,17 +9,17 @@ import (
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/internal/wiring"
+	"github.com/dmdbench/dmdbench/station"
 )
 
-func (a *app) fixtureCommand() *cobra.Command {
-	const example = "  dmdbench fixture selftest --fixture sim\n  dmdbench fixture selftest --fixture serial:/dev/ttyUSB1"
+func (a *app) selftestCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "selftest",
 		Short: "Hold a fixture to the protocol, with an empty socket",
 		Long: "Hold a fixture to the protocol. TAKE THE PART OUT FIRST, and close the socket: the test powers it,\n" +
 			"lets the watchdog expire and makes an emergency shutdown. The part is the one that the adapter\n" +
 			"names, unless --part gives another. The exit code is 3 if any check had to be skipped.",
-		Example: example,
+		Example: "  dmdbench fixture selftest --fixture sim\n  dmdbench fixture selftest --fixture serial:/dev/ttyUSB1",
 		Args:    cobra.NoArgs,
 	}
 	var spec wiring.Spec
@@ -33,10 +33,12 @@ func (a *app) fixtureCommand() *cobra.Command {
 		} else if spec.IsSim() {
 			part, err = dmd.Load("DLP471NE")
 		}
-		if spec.IsSim() {
+		if spec.IsVideo() {
+			return station.ErrVideo
+		} else if spec.IsSim() {
 			spec.Sim.Faults = append(spec.Sim.Faults, "empty-socket", "bridged-switch")
 		}
-		if err := errors.Join(err, required("--fixture", spec.Fixture, fixtureForms)); err != nil {
+		if err := errors.Join(err, required("--fixture", spec.Fixture, wiring.FixtureForms)); err != nil {
 			return err
 		}
 		bench, done, err := a.openBench(spec, part)
@@ -57,7 +59,7 @@ func (a *app) fixtureCommand() *cobra.Command {
 			p.linef("Fixture self-test: %s%s", result.Verdict, map[bool]string{true: " (simulated)"}[result.Simulated])
 		})
 	}
-	return group(&cobra.Command{Use: "fixture", Short: "Test the fixture itself", Example: example}, cmd)
+	return cmd
 }
 
 type selftestResult struct {

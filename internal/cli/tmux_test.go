@@ -27,8 +27,7 @@ type terminal struct {
 }
 
 func newTerminal(t *testing.T, width, height int, env ...string) *terminal {
-	_, err := exec.LookPath("tmux")
-	dmdtest.Need(t, "tmux", err)
+	dmdtest.NeedTools(t, "tmux")
 	t.Parallel()
 	dir, err := os.MkdirTemp("", "tmux") // a socket's path must be short
 	require.NoError(t, err)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/dmd/bus"
+	"github.com/dmdbench/dmdbench/station"
 )
 
 func busCommands(kind string) []command {
@@ -53,6 +54,9 @@ func (c *Console) Find(name string) (bus.Device, bus.Target, error) {
 }
 
 func (c *Console) device() (bus.Device, error) {
+	if c.Session.Fixture() == nil {
+		return bus.Device{}, station.ErrVideo
+	}
 	device, described := c.Session.Fixture().Device()
 	if !described {
 		return device, errors.New("registers need a protocol description; give --protocol FILE, or use xfer")

@@ -60,8 +60,8 @@ func (c *Console) candidates(words []string, word string) (names []string) {
 			names = append(names, r.Name)
 		}
 	case "scp read", "scp write", "lsif read", "lsif write":
-		device, described := c.Session.Fixture().Device()
-		for i := 0; described && i < len(device.Registers); i++ {
+		device, err := c.device()
+		for i := 0; err == nil && i < len(device.Registers); i++ {
 			r := device.Registers[i]
 			names = append(names, r.Name)
 			for _, field := range r.FieldNames() {

@@ -98,6 +98,9 @@ func (c *Console) run(ctx context.Context, words []string) error {
 	if err != nil {
 		return err
 	}
+	if c.Session.Fixture() == nil && !slices.Contains([]string{"pattern", "idle", "watch", "sleep", "help", "quit"}, cmd.name) {
+		return station.ErrVideo
+	}
 	err = cmd.run(c, ctx, args)
 	warnings := c.Session.Warnings()
 	for _, w := range warnings[min(c.warned, len(warnings)):] {

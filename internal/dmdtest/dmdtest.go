@@ -68,6 +68,15 @@ func Need(tb testing.TB, tool string, err error) {
 	}
 }
 
+// NeedTools is Need for programs on the path.
+func NeedTools(tb testing.TB, tools ...string) {
+	tb.Helper()
+	for _, tool := range tools {
+		_, err := exec.LookPath(tool)
+		Need(tb, tool, err)
+	}
+}
+
 // OpenCV returns a Python interpreter that has OpenCV.
 func OpenCV(tb testing.TB) string {
 	tb.Helper()

@@ -12,6 +12,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture/usb"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/internal/suggest"
 	"github.com/dmdbench/dmdbench/internal/textfile"
@@ -31,6 +32,9 @@ type Settings struct {
 	Part     string `json:"part"`
 	Operator string `json:"operator"`
 	Lot      string `json:"lot"`
+	// CameraTimeout is for each photograph.
+	CameraTimeout dmd.Seconds `json:"camera_timeout"`
+	USB           usb.Options `json:"usb"`
 	// Aliases maps the part numbers of this station's markings to built-in parts.
 	Aliases map[string]string `json:"aliases"`
 	// Protocols maps a part's name to the file that describes its control bus.
@@ -85,6 +89,12 @@ func parseSettings(path string, data []byte) (s Settings, err error) {
 		if _, err := plain.Label(key, value); err != nil {
 			return s, f.Errorf(key, "%w", err)
 		}
+	}
+	if err := s.USB.Validate(); err != nil {
+		return s, f.Errorf("usb.channel", "%w", err)
+	}
+	if s.CameraTimeout < 0 || s.CameraTimeout > 3600 {
+		return s, f.Errorf("camera_timeout", `write a time of up to an hour, as in "90 s"`)
 	}
 	for _, number := range slices.Sorted(maps.Keys(s.Aliases)) {
 		if name := s.Aliases[number]; !slices.Contains(dmd.Names(), strings.ToUpper(name)) {

@@ -74,13 +74,11 @@ func ReadColour(path string) (image.Image, error) {
 	return gray, nil // a form that only our own readers know, such as PGM
 }
 
-// Decode is Read for an image in memory.
+// Decode is ReadAsStored for an image in memory. A live camera's pixels stay put, though one
+// that points up or down tags its shots at random.
 func Decode(data []byte) (*Gray, error) {
-	g, orientation, err := decode(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
-	if err != nil {
-		return nil, err
-	}
-	return turn(g, orientation), nil
+	g, _, err := decode(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+	return g, err
 }
 
 func decode(r *io.SectionReader) (g *Gray, orientation int, err error) {

@@ -1,7 +1,9 @@
 package imagefile
 
 import (
+	"bytes"
 	"encoding/binary"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -28,7 +30,7 @@ func samples(tb testing.TB) map[string][]byte {
 
 func TestEveryFormat(t *testing.T) {
 	for name, data := range samples(t) {
-		g, err := Decode(data)
+		g, err := upright(data)
 		if name == "rle.bmp" {
 			assert.ErrorContains(t, err, "save it as PNG")
 			continue
@@ -56,7 +58,7 @@ func TestEXIFOrientation(t *testing.T) {
 	// The levels at the top left and top right, from the table in Exif 2.3, 4.6.4.
 	for orientation, want := range map[byte][2]float64{1: {0, 36}, 2: {36, 0}, 3: {80, 44}, 4: {44, 80}, 5: {0, 44}, 6: {44, 0}, 7: {80, 36}, 8: {36, 80}} {
 		exif := "\xff\xe1\x00\x22Exif\x00\x00MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00" + string(orientation) + "\x00\x00\x00\x00\x00\x00"
-		g, err := Decode(slices.Concat(jpeg[:2], []byte(exif), jpeg[2:]))
+		g, err := upright(slices.Concat(jpeg[:2], []byte(exif), jpeg[2:]))
 		require.NoError(t, err)
 		assert.InDeltaSlice(t, want[:], []float64{float64(g.Pix[0]) / 655, float64(g.Pix[g.Width-1]) / 655}, 1, "orientation %d", orientation)
 	}
@@ -91,4 +93,12 @@ func FuzzDecode(f *testing.F) {
 			g.Release()
 		}
 	})
+}
+
+func upright(data []byte) (*Gray, error) {
+	g, orientation, err := decode(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+	if err != nil {
+		return nil, err
+	}
+	return turn(g, orientation), nil
 }

@@ -3,6 +3,7 @@
 package record
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"embed"
@@ -97,4 +98,22 @@ func (s *Store) write(ctx context.Context, do func(*sql.Tx) error) error {
 		return s.failed("write", err)
 	}
 	return s.failed("write", tx.Commit())
+}
+
+// Check tests the file's integrity, and that there is room and permission to add to it.
+func (s *Store) Check(ctx context.Context) error {
+	var verdict string
+	if err := s.db.QueryRowContext(ctx, `PRAGMA integrity_check(1)`).Scan(&verdict); err != nil {
+		return s.failed("read", err)
+	}
+	if verdict != "ok" {
+		return fmt.Errorf("the records in %s are damaged (%s). Keep a copy of the file, and restore a backup", s.path, verdict)
+	}
+	probe, err := os.CreateTemp(filepath.Join(s.dir, runningDir), "probe")
+	if err != nil {
+		return s.failed("write", err)
+	}
+	defer os.Remove(probe.Name())
+	_, err = probe.Write(make([]byte, 8<<20))
+	return cmp.Or(s.failed("write", errors.Join(err, probe.Close())), s.write(ctx, func(*sql.Tx) error { return nil }))
 }

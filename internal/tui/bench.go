@@ -22,7 +22,14 @@ func (m *model) watchFixture() {
 		m.power = powerOff
 		return
 	}
-	m.probeAfter(0)
+	if !m.Spec.IsVideo() {
+		m.probeAfter(0)
+	} else if m.power = powerOff; m.Spec.Screen == nil {
+		var err error
+		if m.Spec.Screen, err = m.Spec.ServeVideo(); err != nil {
+			m.complain(err)
+		}
+	}
 }
 
 func (m *model) probeAfter(wait time.Duration) {
@@ -56,6 +63,7 @@ func (m *model) probeAfter(wait time.Duration) {
 					m.notice = "The fixture is back. Carry on."
 				}
 				fresh := m.identity == nil
+				m.Spec = m.Spec.Pinned()
 				if m.power, m.trouble, m.identity = powerOff, "", &identity; fresh {
 					m.loadLot() // whether it is simulated decides which runs count
 				}
@@ -123,6 +131,7 @@ func (m *model) occupy(s screen, part *dmd.Part, serial string, work func(contex
 		} else {
 			defer bench.Close()
 			bench.OnEvent = func(e station.Event) { crew.post(func(m *model) { m.observe(e) }) }
+			bench.Instruct = crew.instruct
 			safe, then = work(ctx, bench)
 		}
 		return func(m *model) {

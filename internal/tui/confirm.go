@@ -1,5 +1,7 @@
 package tui
 
+import "context"
+
 // confirm asks a question that Enter answers with yes and Esc with no.
 type confirm struct {
 	title, yes string
@@ -17,4 +19,33 @@ func (c *confirm) view(_ *model, width, _ int) string {
 		blocks = append(blocks, "", wrap(line, min(width, 100)))
 	}
 	return stack(blocks...)
+}
+
+// instruct holds a run until the technician has done something. It runs in the station's goroutine.
+func (c *crew) instruct(ctx context.Context, what string) error {
+	done := make(chan struct{})
+	c.post(func(m *model) { m.show(&instruction{what, m.screen, done}) })
+	select {
+	case <-done:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+type instruction struct {
+	what string
+	back screen
+	done chan struct{}
+}
+
+func (i *instruction) keys(m *model) []binding {
+	return []binding{{"enter", "Done", func() {
+		m.show(i.back)
+		close(i.done)
+	}}, {"esc", "Abort", nil}}
+}
+
+func (i *instruction) view(_ *model, width, _ int) string {
+	return doubtful.Render(wrap(i.what+".", width))
 }

@@ -35,6 +35,9 @@ func (m *model) header(width int) string {
 	if m.power == powerUnknown && !m.watching {
 		socket = faint.Render(" not connected yet ")
 	}
+	if m.Spec.IsVideo() {
+		socket = doubtful.Render(" VIDEO OUTPUT: the projector powers the part ")
+	}
 	words := []string{strong.Render(" dmdbench")}
 	if m.simulated() {
 		words = append(words, doubtful.Render("SIMULATED"))

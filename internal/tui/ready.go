@@ -10,6 +10,7 @@ import (
 	"charm.land/lipgloss/v2"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture/video"
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
 
@@ -19,6 +20,9 @@ type ready struct{}
 func (ready) prompt(m *model) string {
 	if m.trouble != "" {
 		return "Wait for SOCKET OFF"
+	}
+	if m.Spec.IsVideo() {
+		return "Scan or type the part's marking" + map[bool]string{true: ", to inspect by eye"}[m.byEye]
 	}
 	if m.byEye {
 		return "Seat a part and scan it, to inspect by eye"
@@ -40,7 +44,9 @@ func (ready) keys(m *model) []binding {
 		other := map[bool]string{false: "By eye", true: "Camera"}[m.byEye]
 		keys = append(keys, binding{"f6", other, func() { m.byEye = !m.byEye }}, binding{"f7", "Aim", m.aim})
 	}
-	keys = append(keys, binding{"f8", "Console", m.openConsole})
+	if !m.Spec.IsVideo() {
+		keys = append(keys, binding{"f8", "Console", m.openConsole})
+	}
 	if m.Spec.IsSim() {
 		keys = append(keys, binding{"f9", "Next part", func() {
 			marking := "SIM" + rand.Text()[:5]
@@ -66,7 +72,7 @@ func (r ready) view(m *model, width, height int) string {
 		top = append(top, keyCap.Render(banner("scan", width, height/3)), "", r.welcome(m, width), "")
 		return stack(append(top, m.tray())...)
 	}
-	head := stack(append(top, r.verdict(m.last, m.power == powerOff, width, height))...)
+	head := stack(append(top, r.verdict(m.last, m.power == powerOff && !m.last.Video, width, height))...)
 	rest := height - lipgloss.Height(head) - 1
 	tray := m.tray()
 	if rest < lipgloss.Height(tray) {
@@ -85,6 +91,9 @@ func (ready) welcome(m *model, width int) string {
 	if m.part != nil && m.part.Handling != "" {
 		lines = append(lines, m.part.Handling)
 	}
+	if m.Spec.Screen != nil {
+		lines = videoSteps(m)
+	}
 	if m.Spec.IsSim() {
 		lines = append(lines, "No scanner? F9 takes the next part from the simulator's tray.")
 	}
@@ -92,6 +101,10 @@ func (ready) welcome(m *model, width int) string {
 		lines[i] = wrap(line, width)
 	}
 	return stack(lines...)
+}
+
+func videoSteps(m *model) []string {
+	return []string{"Open this page on the projector, and click it to fill the screen:", m.Spec.Screen.URL(), video.Advice}
 }
 
 func (ready) verdict(o *outcome, safe bool, width, height int) string {

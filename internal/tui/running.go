@@ -17,6 +17,9 @@ func (*running) keys(*model) []binding { return []binding{{"esc", "Abort and pow
 
 func (r *running) view(m *model, width, _ int) string {
 	l := m.live
+	if m.Spec.Screen != nil && l.outcomes[station.StepIdentify] == "" {
+		return fold(stack(append([]string{"Waiting for the video page.", ""}, videoSteps(m)...)...), width)
+	}
 	var rows [][]string
 	for _, step := range []string{station.StepIdentify, station.StepPowerUp, station.StepElectrical, station.StepTemperature, station.StepControlBus, station.StepOptical, station.StepPowerDown} {
 		switch outcome := l.outcomes[step]; {
@@ -43,6 +46,9 @@ func (r *running) view(m *model, width, _ int) string {
 
 // vitals sums the readings up in two lines.
 func (l live) vitals() string {
+	if l.readings == nil {
+		return ""
+	}
 	rails, heat := good.Render("rails ok"), ""
 	for _, c := range l.readings {
 		if c.Unit == "°C" {

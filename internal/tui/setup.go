@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -30,21 +31,25 @@ type setup struct {
 
 func askFixture(m *model) *setup {
 	s := &setup{key: "fixture", title: "Which fixture?", typed: "Or type a port", current: m.Spec.Fixture}
-	for _, name := range wiring.Fixtures() {
-		s.choices = append(s.choices, [2]string{name, name})
+	candidates, _ := wiring.Candidates() // without libusb there are still the serial ports
+	for _, c := range candidates {
+		s.choices = append(s.choices, [2]string{c.Fixture, c.Fixture + "  " + c.About})
 	}
-	s.choices = append(s.choices, [2]string{"sim", "The simulator: practise with no hardware"})
+	s.choices = append(s.choices, [2]string{"sim", "The simulator: practise with no hardware"}, [2]string{"video", "Video output: a projector that is attached as a display"})
 	s.accept = func(answer string) error {
 		if upper := strings.ToUpper(answer); strings.HasPrefix(answer, "/") || strings.HasPrefix(upper, "COM") {
 			answer = "serial:" + answer
 		}
 		spec := m.Spec
 		if spec.Fixture != "" && answer != spec.Fixture {
-			spec.Camera, spec.Sim = "", wiring.SimSpec{}
+			spec.Camera, spec.Sim, spec.Screen = "", wiring.SimSpec{}, nil
 		}
 		spec.Fixture = answer
 		if err := m.checkSpec(spec); err != nil {
 			return err
+		}
+		if m.Spec.Screen != spec.Screen {
+			_ = m.Spec.Screen.Close() // the page waits for the next station
 		}
 		m.Spec, m.link = spec, link{probe: m.probe + 1}
 		return nil
@@ -56,9 +61,13 @@ func askCamera(m *model) *setup {
 	if m.Spec.IsSim() {
 		return nil
 	}
+	choices := [][2]string{{"none", "None: inspect by eye"}}
+	devices, _ := filepath.Glob("/dev/v4l/by-id/*-index0") // the pattern is well formed
+	for _, path := range devices {
+		choices = append(choices, [2]string{"v4l2:" + path, filepath.Base(path)})
+	}
 	return &setup{
-		key: "camera", title: "Which camera?", typed: "Or type its snapshot URL", current: m.Spec.Camera,
-		choices: [][2]string{{"none", "None: inspect by eye"}},
+		key: "camera", title: "Which camera?", typed: "Or type v4l2:, command:, folder: or a URL", current: m.Spec.Camera, choices: choices,
 		accept: func(answer string) error {
 			spec := m.Spec
 			spec.Camera = answer

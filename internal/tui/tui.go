@@ -41,13 +41,7 @@ func New(c Config) (*UI, error) {
 	m := &model{Config: c, since: time.Now(), width: 80, height: 24}
 	m.Spec.Settings = c.Settings
 	var questions []question
-	if c.Spec.Fixture == "" {
-		m.Spec.Fixture = c.Settings.Fixture
-	}
-	// A stored camera belongs with the stored fixture.
-	if c.Spec.Camera == "" && m.Spec.Fixture == c.Settings.Fixture {
-		m.Spec.Camera = c.Settings.Camera
-	}
+	m.Spec = m.Spec.OrStored()
 	if m.Spec.Fixture == "" {
 		questions = append(questions, askFixture)
 	} else if err := m.checkSpec(m.Spec); err != nil {
@@ -128,6 +122,9 @@ func (u *UI) Run(ctx context.Context, store *record.Store) error {
 	_, err := program.Run()
 	for _, last := range m.crew.dismiss() {
 		last(m)
+	}
+	if m.Spec.Screen != nil {
+		_ = m.Spec.Screen.Close() // the page waits for the next station
 	}
 	if m.consoleOnly && m.failure != nil {
 		return m.failure

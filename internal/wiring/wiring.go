@@ -16,8 +16,8 @@ import (
 	"github.com/dmdbench/dmdbench/dmd/bus"
 	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/fixture/camera"
-	"github.com/dmdbench/dmdbench/fixture/serial"
 	"github.com/dmdbench/dmdbench/fixture/sim"
+	"github.com/dmdbench/dmdbench/fixture/video"
 	"github.com/dmdbench/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
@@ -25,8 +25,8 @@ import (
 
 // Spec names the devices of a bench, as the command line does.
 type Spec struct {
-	Fixture string // "sim" or "serial:PORT"
-	Camera  string // a snapshot URL, "none", or empty for the simulator's own
+	Fixture string // one of FixtureForms
+	Camera  string // one of camera.Forms, "none", or empty for the simulator's own
 	Sim     SimSpec
 	// Protocol is a description's file, "none", or "sim". If it is empty, the settings may
 	// name one, and else a simulated fixture gets the simulator's.
@@ -34,17 +34,18 @@ type Spec struct {
 	// Trace is a file to add each transaction to.
 	Trace    string
 	Settings home.Settings
+	// Screen, if set, is a video page that outlasts the bench.
+	Screen *video.Screen
+
+	pinned [2]string // a port's name, and the lasting name of what was on it
 }
 
-// IsSim reports whether the fixture is the built-in simulator.
-func (s Spec) IsSim() bool { return strings.EqualFold(s.Fixture, "sim") }
-
-// Fixtures returns the names of the serial ports that a fixture could be on.
-func Fixtures() (names []string) {
-	for _, port := range serial.List() {
-		names = append(names, "serial:"+port)
+// OrStored fills in the settings' fixture, and with it the settings' camera.
+func (s Spec) OrStored() Spec {
+	if s.Fixture = cmp.Or(s.Fixture, s.Settings.Fixture); s.Fixture == s.Settings.Fixture {
+		s.Camera = cmp.Or(s.Camera, s.Settings.Camera)
 	}
-	return names
+	return s
 }
 
 // SimSpec describes the simulated part and bench.
@@ -58,8 +59,9 @@ type SimSpec struct {
 // Bench is a station with what it needs closed afterwards.
 type Bench struct {
 	station.Station
-	sim   *sim.Bench
-	trace *os.File
+	sim     *sim.Bench
+	screen  *video.Screen
+	closers []io.Closer
 }
 
 // Open checks a spec and returns its bench. No device is touched until a run starts. The
@@ -73,15 +75,18 @@ func Open(spec Spec, part *dmd.Part) (_ *Bench, err error) {
 	}()
 	b.Light = spec.Settings.Illumination
 	if spec.Camera != "" && !strings.EqualFold(spec.Camera, "none") {
-		if b.Camera, err = camera.Snapshot(spec.Camera); err != nil {
+		if b.Camera, err = camera.Open(spec.Camera, spec.Settings.CameraTimeout.Duration()); err != nil {
 			return nil, err
+		}
+		if device, ok := b.Camera.(io.Closer); ok {
+			b.closers = append(b.closers, device)
 		}
 	}
 	description, err := b.describe(spec, part)
 	if err != nil {
 		return nil, err
 	}
-	kind, port, _ := strings.Cut(spec.Fixture, ":")
+	var dial func() (io.ReadWriteCloser, error)
 	switch {
 	case spec.IsSim():
 		if b.sim, err = spec.Sim.start(part, description, nil); err != nil {
@@ -90,32 +95,53 @@ func Open(spec Spec, part *dmd.Part) (_ *Bench, err error) {
 		if spec.Camera == "" {
 			b.Camera = b.sim.Camera()
 		}
-	case !strings.EqualFold(kind, "serial") || port == "":
-		return nil, fmt.Errorf("unknown fixture %.60q; give sim, or serial:PORT as in serial:/dev/ttyUSB0 or serial:COM3", spec.Fixture)
+		dial = func() (io.ReadWriteCloser, error) { return b.sim.Dial(), nil }
 	case spec.Sim.DefectFile != "" || len(spec.Sim.Faults) > 0 || spec.Sim.Seed != 0:
 		return nil, errors.New("the --sim flags need --fixture sim; for a simulator on a port, give them to `dmdbench sim`")
-	}
-	if spec.Trace != "" {
-		if b.trace, err = os.OpenFile(spec.Trace, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666); err != nil {
-			return nil, fmt.Errorf("cannot write the trace (%w); give another file", err)
+	case spec.IsVideo():
+		return b, b.openScreen(spec)
+	default:
+		if dial, err = spec.dialer(); err != nil {
+			return nil, err
 		}
 	}
-	b.Connect = func(ctx context.Context) (*fixture.Client, error) { return b.connect(ctx, port) }
-	return b, nil
+	return b, b.link(dial, spec.Trace)
 }
 
-func (b *Bench) connect(ctx context.Context, port string) (_ *fixture.Client, err error) {
-	var link io.ReadWriteCloser
-	if b.sim != nil {
-		link = b.sim.Dial()
-	} else if link, err = serial.Open(port); err != nil {
-		return nil, err
+func (b *Bench) openScreen(spec Spec) (err error) {
+	if b.screen = spec.Screen; b.screen == nil {
+		if b.screen, err = spec.ServeVideo(); err != nil {
+			return err
+		}
+		b.closers = append(b.closers, b.screen)
 	}
-	if b.trace != nil {
-		link = fixture.Trace(link, b.trace)
-	}
-	return fixture.Open(ctx, link)
+	b.Screen = b.screen
+	return nil
 }
+
+func (b *Bench) link(dial func() (io.ReadWriteCloser, error), traceFile string) (err error) {
+	var trace *os.File
+	if traceFile != "" {
+		if trace, err = os.OpenFile(traceFile, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666); err != nil {
+			return fmt.Errorf("cannot write the trace (%w); give another file", err)
+		}
+		b.closers = append(b.closers, trace)
+	}
+	b.Connect = func(ctx context.Context) (*fixture.Client, error) {
+		port, err := dial()
+		if err != nil {
+			return nil, err
+		}
+		if trace != nil {
+			port = fixture.Trace(port, trace)
+		}
+		return fixture.Open(ctx, port)
+	}
+	return nil
+}
+
+// VideoURL returns the address of a bench's video page.
+func (b *Bench) VideoURL() string { return b.screen.URL() }
 
 // describe chooses the protocol description, and returns it if it comes from a file.
 func (b *Bench) describe(spec Spec, part *dmd.Part) (d *bus.Description, err error) {
@@ -160,10 +186,10 @@ func (b *Bench) Look() *SimView {
 	return new(b.sim.Look())
 }
 
-// Close stops any simulator and ends any trace.
+// Close frees the bench's devices.
 func (b *Bench) Close() {
-	if b.trace != nil {
-		_ = b.trace.Close() // a trace is a help, and never a reason to fail
+	for _, c := range b.closers {
+		_ = c.Close() // no result depends on it
 	}
 	if b.sim != nil {
 		b.sim.Close()

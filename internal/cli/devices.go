@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"image/png"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmdbench/dmdbench/fixture/camera"
+	"github.com/dmdbench/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/internal/imagefile"
+	"github.com/dmdbench/dmdbench/internal/wiring"
+)
+
+func (a *app) fixtureCommand() *cobra.Command {
+	return group(&cobra.Command{Use: "fixture", Short: "Find a fixture, and test it", Example: "  dmdbench fixture list"}, &cobra.Command{
+		Use:     "list",
+		Short:   "List the devices that could be a fixture, and send nothing to them",
+		Example: "  dmdbench fixture list",
+		Args:    cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			found, noUSB := wiring.Candidates()
+			if noUSB != nil {
+				fmt.Fprintln(a.stderr, "dmdbench: only serial ports are listed:", noUSB)
+			}
+			return a.print(found, func(p *page) {
+				var rows [][]string
+				for _, c := range found {
+					rows = append(rows, []string{c.Fixture, c.About, c.Trouble})
+				}
+				if p.table(rows); rows == nil {
+					p.linef("There is no USB serial port or FTDI bridge. With no fixture, there are sim and video.")
+				}
+			})
+		},
+	}, a.selftestCommand())
+}
+
+func (a *app) snapCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "snap",
+		Short:   "Save one photograph as the analysis would get it, with no fixture",
+		Example: "  dmdbench camera snap --camera v4l2:/dev/video0 --out photo.png",
+		Args:    cobra.NoArgs,
+	}
+	var spec wiring.Spec
+	cameraFlag(cmd, &spec)
+	out := cmd.Flags().String("out", "", "the PNG `file` to write")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		settings, err := home.LoadSettings()
+		if err := errors.Join(err, required("--camera", spec.Camera, camera.Forms), required("--out", *out, "a PNG file")); err != nil {
+			return err
+		}
+		c, err := camera.Open(spec.Camera, settings.CameraTimeout.Duration())
+		if err != nil {
+			return err
+		}
+		if device, ok := c.(io.Closer); ok {
+			defer device.Close()
+		}
+		photo, err := c.Capture(cmd.Context())
+		if err != nil {
+			return onBench(err)
+		}
+		var file bytes.Buffer
+		if err := png.Encode(&file, imagefile.FromImage(photo).Gray16()); err != nil {
+			return onBench(err)
+		}
+		return os.WriteFile(*out, file.Bytes(), 0o666)
+	}
+	return cmd
+}

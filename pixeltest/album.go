@@ -1,0 +1,66 @@
+package pixeltest
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"image"
+	"image/png"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/dmdbench/dmdbench/internal/imagefile"
+)
+
+// Album keeps photographs with their plan, for [Analyzer.AddFolder] to read.
+type Album struct {
+	dir    string
+	series int
+}
+
+// NewAlbum makes a folder. It refuses one that holds anything, which could be lost or be scored by mistake.
+func NewAlbum(dir string) (*Album, error) {
+	entries, err := os.ReadDir(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = os.MkdirAll(dir, 0o777)
+	}
+	if err == nil && len(entries) > 0 {
+		err = errors.New("it is not empty")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot keep photographs in %s (%w); give a new folder", dir, err)
+	}
+	return &Album{dir: dir}, nil
+}
+
+// Add saves the photograph of a shot, without loss. A second series goes in a folder named 2, and so on.
+func (a *Album) Add(plan Plan, shot int, photo image.Image) (err error) {
+	if shot == 0 {
+		a.series++
+	}
+	dir := a.dir
+	if a.series > 1 {
+		dir = filepath.Join(dir, fmt.Sprint(a.series))
+	}
+	if shot == 0 {
+		err = plan.save(dir)
+	}
+	if err == nil {
+		err = savePhoto(filepath.Join(dir, filepath.Base(plan.Shots[shot].Name)+".png"), photo)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot keep the photographs (%w). Check the disk's free space", err)
+	}
+	return nil
+}
+
+func savePhoto(path string, photo image.Image) error {
+	f, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	w := bufio.NewWriterSize(f, 1<<20)
+	err = (&png.Encoder{CompressionLevel: png.NoCompression}).Encode(w, imagefile.FromImage(photo).Gray16()) // noise does not compress
+	return errors.Join(err, w.Flush(), f.Close())
+}

@@ -1,0 +1,71 @@
+package station
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture/camera"
+)
+
+// expose chooses the camera's exposure on the white screen, and leaves it there. It is a whole
+// number of frames, or Gray 10's short pulses would band and seem to flicker. If none will do,
+// the nearest is kept, and the analysis says what to change.
+func (r *Session) expose(ctx context.Context) error {
+	const tries, aim = 10, 0.7
+	c, adjustable := r.station.Camera.(camera.Adjustable)
+	if !adjustable {
+		return nil
+	}
+	longest, err := c.Longest()
+	if err != nil || longest == 0 {
+		return err
+	}
+	if err := r.show(ctx, true, Event{Pattern: "white"}); err != nil {
+		return err
+	}
+	frame, err := r.display().FrameTime(ctx)
+	if err != nil {
+		return err
+	}
+	most := int(longest / frame)
+	if most < 1 {
+		return fmt.Errorf("the camera exposes for at most %v, and one frame of the pattern takes %v. Use a camera with longer exposures", longest, frame)
+	}
+	// A 12-bit camera may fill only the low bits, so its full scale is known only once it has clipped.
+	frames, fullScale, clippedAt := 1, float64(math.MaxUint16), most+1
+	for try := 1; ; try++ {
+		if err := c.Expose(time.Duration(frames) * frame); err != nil {
+			return err
+		}
+		photo, err := r.capture(ctx)
+		if err != nil {
+			return err
+		}
+		level, clipped := highlight(sampleOf(photo))
+		photo.Release()
+		next := int(min(math.Round(float64(frames)*aim*fullScale/max(level, 1)), 8*float64(frames)))
+		if clipped {
+			fullScale, clippedAt, next = level, frames, frames/2
+		}
+		next = max(min(next, clippedAt-1), 1)
+		if next == frames || !clipped && math.Abs(level/fullScale-aim) < 0.12 || try == tries {
+			break
+		}
+		frames = next
+	}
+	r.measure(dmd.Check{Name: "exposure", Value: (time.Duration(frames) * frame).Seconds(), Unit: "s", Outcome: dmd.Pass})
+	return nil
+}
+
+// highlight returns the level of the brightest part of a picture, past any hot pixels. That part
+// is clipped if it is piled up at a level that could be a sensor's top.
+func highlight(sample []float64) (level float64, clipped bool) {
+	const leastTop = 1000 // of ten bits
+	slices.Sort(sample)
+	level = sample[len(sample)*995/1000]
+	return level, level >= leastTop && level == sample[len(sample)*999/1000] && level == sample[len(sample)-1]
+}
