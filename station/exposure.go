@@ -57,7 +57,7 @@ func (r *Session) expose(ctx context.Context) error {
 		}
 		frames = next
 	}
-	r.measure(dmd.Check{Name: "exposure", Value: (time.Duration(frames) * frame).Seconds(), Unit: "s", Outcome: dmd.Pass})
+	r.measure(dmd.Check{Name: "exposure_time", Value: (time.Duration(frames) * frame).Seconds(), Unit: "s", Outcome: dmd.Pass})
 	return nil
 }
 

@@ -60,7 +60,7 @@ func TestExposureIsSetInWholeFrames(t *testing.T) {
 		last := c.set[len(c.set)-1]
 		assert.Zero(t, last%(2*ms))
 		assert.InEpsilon(t, c.right, last, 0.35, c.set)
-		assert.Equal(t, last.Seconds(), dmdtest.Check(t, r.Checks, "exposure").Value)
+		assert.Equal(t, last.Seconds(), dmdtest.Check(t, r.Checks, "exposure_time").Value)
 	}
 }
 

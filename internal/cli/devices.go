@@ -1,12 +1,8 @@
 package cli
 
 import (
-	"bytes"
 	"errors"
-	"fmt"
-	"image/png"
 	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -25,7 +21,7 @@ func (a *app) fixtureCommand() *cobra.Command {
 		RunE: func(*cobra.Command, []string) error {
 			found, noUSB := wiring.Candidates()
 			if noUSB != nil {
-				fmt.Fprintln(a.stderr, "dmdbench: only serial ports are listed:", noUSB)
+				a.warn("only serial ports are listed: " + noUSB.Error())
 			}
 			return a.print(found, func(p *page) {
 				var rows [][]string
@@ -66,11 +62,7 @@ func (a *app) snapCommand() *cobra.Command {
 		if err != nil {
 			return onBench(err)
 		}
-		var file bytes.Buffer
-		if err := png.Encode(&file, imagefile.FromImage(photo).Gray16()); err != nil {
-			return onBench(err)
-		}
-		return os.WriteFile(*out, file.Bytes(), 0o666)
+		return writePNG(*out, imagefile.FromImage(photo).Gray16())
 	}
 	return cmd
 }

@@ -9,14 +9,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dmdbench/dmdbench/pixeltest"
+	"github.com/dmdbench/dmdbench/internal/record"
 )
 
 var evidenceFile = regexp.MustCompile(`^(map|(bright|dark|unstable)_x-?[0-9]+_y-?[0-9]+)\.png$`)
 
 // evidenceFlag adds --evidence, whose folder is made before the command runs. It returns the
 // function that saves pictures there, in place of any that an earlier run left.
-func evidenceFlag(cmd *cobra.Command) func(pictures func() ([]pixeltest.Picture, error)) error {
+func evidenceFlag(cmd *cobra.Command) func(pictures func() ([]record.Picture, error)) error {
 	dir := cmd.Flags().String("evidence", "", "`folder` for a map of the defects and an enlarged crop of each")
 	failed := func(err error) error {
 		if err == nil {
@@ -30,7 +30,7 @@ func evidenceFlag(cmd *cobra.Command) func(pictures func() ([]pixeltest.Picture,
 		}
 		return failed(os.MkdirAll(*dir, 0o777))
 	}
-	return func(pictures func() ([]pixeltest.Picture, error)) error {
+	return func(pictures func() ([]record.Picture, error)) error {
 		if *dir == "" {
 			return nil
 		}
@@ -42,7 +42,7 @@ func evidenceFlag(cmd *cobra.Command) func(pictures func() ([]pixeltest.Picture,
 			}
 		}
 		for _, p := range all {
-			err = cmp.Or(err, writePNG(filepath.Join(*dir, filepath.Base(p.Name)+".png"), p.Image))
+			err = cmp.Or(err, os.WriteFile(filepath.Join(*dir, filepath.Base(p.Name)+".png"), p.PNG, 0o666))
 		}
 		return onBench(failed(cmp.Or(err, unreadable)))
 	}

@@ -70,11 +70,11 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 		if err != nil {
 			return err
 		}
-		return errors.Join(a.printRun(r), onBench(writeJUnit(*junit, &r)), saveEvidence(func() ([]pixeltest.Picture, error) {
+		return errors.Join(a.printRun(r), onBench(writeJUnit(*junit, &r)), saveEvidence(func() ([]record.Picture, error) {
 			if r.Pictures == nil && r.Method != "" {
-				return []pixeltest.Picture{pixeltest.Map(job.Part.Array, r.Defects)}, nil
+				r.Pictures = []pixeltest.Picture{pixeltest.Map(job.Part.Array, r.Defects)}
 			}
-			return r.Pictures, nil
+			return record.Encode(r.Pictures)
 		}))
 	}
 }

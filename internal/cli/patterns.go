@@ -20,10 +20,10 @@ func (a *app) patternsCommand() *cobra.Command {
 		Short:   "Write test patterns as image files",
 		Long:    "Write test patterns as image files. A pattern's spec is one of:\n\n" + glossary(patterns.Usage()),
 		Example: "  dmdbench patterns export --part DLP780NE --out plan",
-	}, a.exportCommand(), a.renderCommand())
+	}, a.exportPlanCommand(), a.renderCommand())
 }
 
-func (a *app) exportCommand() *cobra.Command {
+func (a *app) exportPlanCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "export",
 		Short:   "Write the shots of an inspection, for any projector and camera",

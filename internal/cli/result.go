@@ -48,12 +48,12 @@ func (p *page) checks(checks []dmd.Check) {
 	p.blank()
 }
 
-func (p *page) defects(defects []pixeltest.Defect) {
+func (p *page) defects(title string, defects []pixeltest.Defect) {
 	const most = 20
 	if len(defects) == 0 {
 		return
 	}
-	rows := [][]string{{"Defect", "x", "y"}}
+	rows := [][]string{{title, "x", "y"}}
 	for _, d := range defects[:min(len(defects), most)] {
 		rows = append(rows, []string{string(d.Kind), fmt.Sprint(d.X), fmt.Sprint(d.Y)})
 	}
@@ -79,7 +79,7 @@ func (p *page) catch(chances []pixeltest.Catch) {
 // report ends with the verdict, where the eye lands. Subject is what the verdict is on.
 func (p *page) report(r pixeltest.Report, subject string, simulated bool, looser []string) {
 	p.checks(r.Checks)
-	p.defects(r.Defects)
+	p.defects("Defect", r.Defects)
 	p.catch(r.Catch)
 	p.linef("%s  %s", marked(string(r.Verdict), simulated), subject)
 	p.items("  ", r.Reasons)
@@ -123,4 +123,11 @@ func (p *page) record(r record.Record) {
 		about += ", a retest of " + r.RetestOf
 	}
 	p.linef("%s.", about)
+	for _, review := range r.Reviews {
+		p.review(review)
+	}
+}
+
+func (p *page) review(r record.Review) {
+	p.items("Review: ", []string{fmt.Sprintf("%s, by %s on %s. %s", r.Decision, r.Reviewer, r.Made.Local().Format(time.DateTime), r.Reason)})
 }

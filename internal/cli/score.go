@@ -8,6 +8,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
@@ -61,7 +62,7 @@ func (a *app) scoreCommand() *cobra.Command {
 		a.exit = exitCode(report.Verdict)
 		return errors.Join(
 			a.print(scored{part.Name, simulated, report, part.Looser}, func(p *page) { p.report(report, part.Name, simulated, part.Looser) }),
-			saveEvidence(func() ([]pixeltest.Picture, error) { return pictures(report), nil }))
+			saveEvidence(func() ([]record.Picture, error) { return record.Encode(pictures(report)) }))
 	}
 	return cmd
 }

@@ -189,6 +189,12 @@ func TestStationFirstStartAndRestart(t *testing.T) {
 	term.see("▶ L9")
 	term.enter()
 	term.see("Tray 1: 1 of 21")
+	term.keys("PageUp")
+	term.see("History", `PASS \(sim\) +SIM\w+ +small +L9`)
+	term.enter()
+	term.see("record 2", `dark_active +0 mirrors`)
+	term.keys("NOBODY", "Enter")
+	term.see("History NOBODY", "No runs")
 }
 
 func TestStationSurvivesAPulledCableAndPowersDownWhenKilled(t *testing.T) {

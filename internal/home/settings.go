@@ -35,6 +35,8 @@ type Settings struct {
 	// CameraTimeout is for each photograph.
 	CameraTimeout dmd.Seconds `json:"camera_timeout"`
 	USB           usb.Options `json:"usb"`
+	// Sync is the URL of a server that the station sends its records to.
+	Sync string `json:"sync"`
 	// Aliases maps the part numbers of this station's markings to built-in parts.
 	Aliases map[string]string `json:"aliases"`
 	// Protocols maps a part's name to the file that describes its control bus.

@@ -2,18 +2,20 @@ package record
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/dmdbench/dmdbench/dmd"
-	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/station"
 )
@@ -27,13 +29,22 @@ func open(t *testing.T, dir string) *Store {
 
 // unplugged stores a run that calls during, and then fails to reach its fixture.
 func unplugged(t *testing.T, s *Store, serial string, during func()) Record {
-	bench := &station.Station{Connect: func(context.Context) (*fixture.Client, error) {
-		during()
-		return nil, errors.New("no port")
-	}}
+	bench := &station.Station{Screen: absent{during: during}}
 	r, err := s.Inspect(t.Context(), bench, station.Job{Part: dmdtest.Part(t, "DLP780NE"), Serial: serial, Lot: "L1"}, false)
 	assert.NoError(t, err)
 	return r
+}
+
+type absent struct {
+	station.Screen
+	during func()
+}
+
+func (absent) Idle(context.Context) error { return nil }
+
+func (a absent) Attach(context.Context, dmd.Array) error {
+	a.during()
+	return errors.New("no port")
 }
 
 func TestARunIsStoredFromItsStart(t *testing.T) {
@@ -56,6 +67,8 @@ func TestARunIsStoredFromItsStart(t *testing.T) {
 	back, err := s.Get(t.Context(), list[1].ID)
 	require.NoError(t, err)
 	assert.True(t, second.Started.Equal(back.Started))
+	assert.Equal(t, 1920, back.Shape().Array.Columns)
+	back.Profile = nil
 	back.Started, back.Finished = second.Started, second.Finished
 	assert.Equal(t, second, back)
 
@@ -103,4 +116,119 @@ func TestANewerOrDamagedStoreIsRefusedUntouched(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, before, after)
 	}
+}
+
+func TestFiltersAndPages(t *testing.T) {
+	s := filled(t, 2*pageSize+3)
+	count := func(f Filter) int {
+		list, err := s.List(t.Context(), f)
+		require.NoError(t, err)
+		return len(list)
+	}
+	day := time.Date(2026, 1, 2, 0, 0, 0, 0, time.UTC)
+	assert.Equal(t, []int{1003, 101, 1, 1003, 0, 0, 24, 5}, []int{
+		count(Filter{}), count(Filter{Verdict: dmd.Fail}), count(Filter{Serial: "s 77"}), count(Filter{Part: "dlp780ne", Simulated: new(true)}),
+		count(Filter{Simulated: new(false)}), count(Filter{Verdict: Interrupted}), count(Filter{Since: day, Before: day.AddDate(0, 0, 1)}), count(Filter{Last: 5}),
+	})
+	// A reader that has stalled must not keep a test from being stored.
+	require.NoError(t, s.Each(t.Context(), Filter{Serial: "S1"}, func(Record) error {
+		assert.Equal(t, []string{"No port."}, unplugged(t, open(t, s.dir), "new", func() {}).Reasons)
+		return nil
+	}))
+}
+
+func TestReviewsAndBackup(t *testing.T) {
+	s := open(t, t.TempDir())
+	r := unplugged(t, s, "S1", func() {})
+	for _, decision := range []string{"Reject", "accept"} {
+		review, err := NewReview("QA2", decision, "why")
+		require.NoError(t, err)
+		require.NoError(t, s.AddReview(t.Context(), r.ID, review))
+	}
+	_, err := NewReview("QA2", "accept", " ")
+	require.ErrorContains(t, err, "reason")
+	_, err = s.db.ExecContext(t.Context(), `DELETE FROM reviews`)
+	require.ErrorContains(t, err, "never deleted")
+
+	copied := filepath.Join(t.TempDir(), "records.db")
+	require.NoError(t, s.Backup(t.Context(), copied))
+	require.ErrorIs(t, s.Backup(t.Context(), copied), os.ErrExist)
+	back, err := open(t, filepath.Dir(copied)).Get(t.Context(), r.ID)
+	require.NoError(t, err)
+	assert.Equal(t, []any{dmd.Error, Reject, Accept}, []any{back.Verdict, back.Reviews[0].Decision, back.Reviews[1].Decision})
+}
+
+// filled returns a store with copies of the stored format's first run, an hour apart. Every tenth fails.
+func filled(tb testing.TB, n int) *Store {
+	s := format1(tb)
+	dir := tb.TempDir()
+	big, err := Open(tb.Context(), dir)
+	require.NoError(tb, err)
+	tb.Cleanup(func() { _ = big.Close() })
+	_, err = big.db.ExecContext(tb.Context(), fmt.Sprintf(`ATTACH '%s' AS old; BEGIN;
+		INSERT INTO profiles SELECT * FROM old.profiles;
+		WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i + 1 < %d)
+		INSERT INTO runs SELECT i + 1, 'r' || i, strftime('%%Y-%%m-%%dT%%H:%%M:%%fZ', '2026-01-01', i || ' hours'), station, software, 'DLP780NE', 'S' || i, 'S' || i, 'L' || (i / 100), operator, 1, NULL, profile
+			FROM n, old.runs WHERE seq = 1;
+		INSERT INTO results SELECT runs.seq, id, iif(runs.seq %% 10 = 1, 'fail', 'pass'), 1, document FROM main.runs, old.results WHERE old.results.seq = 1;
+		COMMIT; DETACH old`, s.path, n))
+	require.NoError(tb, err)
+	return big
+}
+
+func format1(tb testing.TB) *Store {
+	data, err := os.ReadFile("testdata/format1.db")
+	require.NoError(tb, err)
+	s, err := Open(tb.Context(), filepath.Dir(dmdtest.File(tb, "records.db", string(data))))
+	require.NoError(tb, err)
+	tb.Cleanup(func() { _ = s.Close() })
+	return s
+}
+
+// Never regenerate these files: they are what the first release stored and printed.
+func TestFormat1OpensWhole(t *testing.T) {
+	text, err := os.ReadFile("testdata/format1.json")
+	require.NoError(t, err)
+	var want []map[string]any
+	require.NoError(t, json.Unmarshal(text, &want))
+	s := format1(t)
+	require.NoError(t, s.Check(t.Context()))
+	pictures := 0
+	for _, fields := range want {
+		r, err := s.Get(t.Context(), fields["id"].(string))
+		require.NoError(t, err)
+		var got map[string]any
+		text, _ = json.Marshal(r)
+		require.NoError(t, json.Unmarshal(text, &got))
+		assert.Subset(t, got, fields)
+		its, err := s.Pictures(t.Context(), r.ID)
+		require.NoError(t, err)
+		pictures += len(its)
+	}
+	assert.Equal(t, []int{8, 5}, []int{len(want), pictures})
+}
+
+func BenchmarkLargeStore(b *testing.B) {
+	s := filled(b, 100_000)
+	b.Run("look up a serial", func(b *testing.B) {
+		for b.Loop() {
+			list, err := s.List(b.Context(), Filter{Serial: "S77777"})
+			require.NoError(b, err)
+			require.Len(b, list, 1)
+		}
+	})
+	b.Run("stream every record", func(b *testing.B) {
+		var seen, peak uint64
+		for b.Loop() {
+			require.NoError(b, s.Each(b.Context(), Filter{}, func(Record) error {
+				if seen++; seen%1000 == 0 {
+					var memory runtime.MemStats
+					runtime.ReadMemStats(&memory)
+					peak = max(peak, memory.HeapAlloc)
+				}
+				return nil
+			}))
+		}
+		b.ReportMetric(float64(peak)/1e6, "peak-heap-MB")
+	})
 }

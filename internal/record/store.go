@@ -1,5 +1,5 @@
-// Package record keeps every run in an SQLite file, which several processes may share.
-// Records are only ever added.
+// Package record keeps every run in an SQLite file, which several processes may share, and
+// copies them to PostgreSQL. Records are only ever added.
 package record
 
 import (
@@ -21,21 +21,24 @@ import (
 	_ "modernc.org/sqlite" // the driver
 )
 
-//go:embed migrations/*.sql
+//go:embed migrations
 var migrations embed.FS
 
-// Store is the records in one folder.
+var errNewer = errors.New("Upgrade dmdbench") //nolint:staticcheck,revive // it ends a longer message
+
+// Store is the records in one folder, or on one server.
 type Store struct {
-	db   *sql.DB
-	dir  string
-	path string
+	db  *sql.DB
+	dir string // empty for a server
+	// path says where the records are, with no password, and remedy what to do if they cannot be used.
+	path, remedy string
 }
 
 // Open opens the store in dir, creating or upgrading it as needed. A store from a newer
 // release is refused untouched.
 func Open(ctx context.Context, dir string) (*Store, error) {
 	dir, err := filepath.Abs(dir)
-	s := &Store{dir: dir, path: filepath.Join(dir, "records.db")}
+	s := &Store{dir: dir, path: filepath.Join(dir, "records.db"), remedy: "Check the disk's free space and permissions, or set DMDBENCH_HOME to another folder"}
 	if err == nil {
 		err = os.MkdirAll(filepath.Join(dir, runningDir), 0o777)
 	}
@@ -56,20 +59,24 @@ func Open(ctx context.Context, dir string) (*Store, error) {
 }
 
 func (s *Store) migrate(ctx context.Context) error {
-	files, _ := fs.Sub(migrations, "migrations") // embedded, so it cannot fail
-	provider, err := goose.NewProvider(goose.DialectSQLite3, s.db, files)
-	if err != nil {
-		return s.failed("open", err)
-	}
 	// goose has no lock of its own for SQLite.
 	lock := flock.New(filepath.Join(s.dir, runningDir, "upgrade"), flock.SetPermissions(0o666))
 	if _, err := lock.TryLockContext(ctx, 5*time.Millisecond); err != nil {
 		return s.failed("open", err)
 	}
 	defer lock.Close()
+	return s.upgrade(ctx, goose.DialectSQLite3, "migrations/sqlite")
+}
+
+func (s *Store) upgrade(ctx context.Context, dialect goose.Dialect, folder string) error {
+	files, _ := fs.Sub(migrations, folder) // embedded, so it cannot fail
+	provider, err := goose.NewProvider(dialect, s.db, files)
+	if err != nil {
+		return s.failed("open", err)
+	}
 	have, want, err := provider.GetVersions(ctx)
 	if err == nil && have > want {
-		return fmt.Errorf("the records in %s have format %d and this program reads up to %d. Upgrade dmdbench", s.path, have, want)
+		return fmt.Errorf("the records in %s have format %d and this program reads up to %d. %w", s.path, have, want, errNewer)
 	}
 	if err == nil && have < want {
 		_, err = provider.Up(ctx)
@@ -84,7 +91,7 @@ func (s *Store) failed(verb string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("cannot %s the records in %s (%w). Check the disk's free space and permissions, or set DMDBENCH_HOME to another folder", verb, s.path, err)
+	return fmt.Errorf("cannot %s the records in %s (%w). %s", verb, s.path, err, s.remedy)
 }
 
 // write runs do in a transaction, which is on disk when write returns nil.
@@ -116,4 +123,18 @@ func (s *Store) Check(ctx context.Context) error {
 	defer os.Remove(probe.Name())
 	_, err = probe.Write(make([]byte, 8<<20))
 	return cmp.Or(s.failed("write", errors.Join(err, probe.Close())), s.write(ctx, func(*sql.Tx) error { return nil }))
+}
+
+// Backup writes a copy of a folder's records to a new file, even while tests run.
+func (s *Store) Backup(ctx context.Context, path string) error {
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return fmt.Errorf("cannot write the backup (%w). Give a new file", err)
+	}
+	path, _ = filepath.Abs(path) // or SQLite could take it for a URI
+	_, err = s.db.ExecContext(ctx, `VACUUM INTO $1`, path)
+	if err = errors.Join(err, f.Sync(), f.Close()); err != nil {
+		return fmt.Errorf("cannot write the backup (%w). Check the disk's free space", errors.Join(err, os.Remove(path)))
+	}
+	return nil
 }

@@ -7,17 +7,21 @@ import (
 	"crypto/sha256"
 	"database/sql"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"image/png"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/gofrs/flock"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/internal/version"
+	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
 )
 
@@ -35,6 +39,13 @@ type Record struct {
 	Station  string `json:"station"`
 	Software string `json:"software"`
 	station.Result
+	// Reviews and Profile are filled in when it is read back. Profile is the part's, with every limit used.
+	Reviews []Review        `json:"reviews,omitempty"`
+	Profile json.RawMessage `json:"profile,omitempty"`
+}
+
+func newID(now time.Time) string {
+	return now.Format("20060102-150405-") + strings.ToLower(rand.Text()[:6])
 }
 
 // Inspect runs a job and stores it. The run is noted before the part is powered, so an
@@ -44,7 +55,7 @@ type Record struct {
 func (s *Store) Inspect(ctx context.Context, bench *station.Station, job station.Job, simulated bool) (Record, error) {
 	now := time.Now().UTC()
 	host, _ := os.Hostname() // a station with no name is still worth a record
-	r := Record{ID: now.Format("20060102-150405-") + strings.ToLower(rand.Text()[:6]), Station: host, Software: version.String()}
+	r := Record{ID: newID(now), Station: host, Software: version.String()}
 	lock := s.runLock(r.ID)
 	if _, err := lock.TryLock(); err != nil {
 		return Record{}, s.failed("write", err)
@@ -53,10 +64,30 @@ func (s *Store) Inspect(ctx context.Context, bench *station.Station, job station
 	defer lock.Close()
 
 	storing := context.WithoutCancel(ctx)
-	if err := s.write(storing, func(tx *sql.Tx) error { return begin(storing, tx, &r, job, now, simulated) }); err != nil {
+	note := sync.OnceValue(func() error {
+		return s.write(storing, func(tx *sql.Tx) error { return begin(storing, tx, &r, job, now, simulated) })
+	})
+	noting := *bench
+	if bench.Connect != nil { // only the fixture can say that it is a simulator, so it is asked first
+		noting.Connect = func(ctx context.Context) (*fixture.Client, error) {
+			client, err := bench.Connect(ctx)
+			if err != nil {
+				return nil, err
+			}
+			simulated = simulated || client.Identity().Simulated
+			if err := note(); err != nil {
+				return nil, errors.Join(err, client.Close())
+			}
+			return client, nil
+		}
+	} else if err := note(); err != nil {
 		return Record{}, err
 	}
-	r.Result = bench.Inspect(ctx, job)
+	result := noting.Inspect(ctx, job)
+	if err := note(); err != nil {
+		return Record{}, err
+	}
+	r.Result = result
 	r.Simulated = r.Simulated || simulated
 	if err := s.write(storing, func(tx *sql.Tx) error { return finish(storing, tx, r) }); err != nil {
 		r.Verdict, r.Reasons = dmd.Error, []string{"The result was not stored, so it does not count: " + err.Error() + "."}
@@ -78,11 +109,11 @@ func begin(ctx context.Context, tx *sql.Tx, r *Record, job station.Job, now time
 		return err
 	}
 	return tx.QueryRowContext(ctx, `
-		INSERT INTO runs (id, started, station, software, part, serial, lot, operator, simulated, profile, retest_of)
-		VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10,
-			(SELECT id FROM runs WHERE upper(replace(serial, ' ', '')) = upper(replace(?6, ' ', '')) AND part = ?5 AND simulated = ?9 ORDER BY seq DESC LIMIT 1))
+		INSERT INTO runs (id, started, station, software, part, serial, lot, operator, simulated, profile, serial_key, retest_of)
+		VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11,
+			(SELECT id FROM runs WHERE serial_key = ?11 AND part = ?5 AND simulated = ?9 ORDER BY seq DESC LIMIT 1))
 		RETURNING coalesce(retest_of, '')`,
-		r.ID, now.Format(timeLayout), r.Station, r.Software, job.Part.Name, job.Serial, job.Lot, job.Operator, simulated, sum).Scan(&r.RetestOf)
+		r.ID, now.Format(timeLayout), r.Station, r.Software, job.Part.Name, job.Serial, job.Lot, job.Operator, simulated, sum, SerialKey(job.Serial)).Scan(&r.RetestOf)
 }
 
 func finish(ctx context.Context, tx *sql.Tx, r Record) error {
@@ -90,15 +121,27 @@ func finish(ctx context.Context, tx *sql.Tx, r Record) error {
 	if err != nil {
 		return err
 	}
-	for _, p := range r.Pictures {
-		var file bytes.Buffer
-		if err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&file, p.Image); err != nil {
-			return err
-		}
-		if _, err := tx.ExecContext(ctx, `INSERT INTO pictures VALUES (?, ?, ?)`, r.ID, p.Name, file.Bytes()); err != nil {
+	pictures, err := Encode(r.Pictures)
+	if err != nil {
+		return err
+	}
+	for _, p := range pictures {
+		if _, err := tx.ExecContext(ctx, `INSERT INTO pictures VALUES (?, ?, ?)`, r.ID, p.Name, p.PNG); err != nil {
 			return err
 		}
 	}
 	_, err = tx.ExecContext(ctx, `INSERT INTO results (run, verdict, simulated, document) VALUES (?, ?, ?, ?)`, r.ID, r.Verdict, r.Simulated, string(document))
 	return err
+}
+
+// Encode returns pictures as they are stored.
+func Encode(pictures []pixeltest.Picture) (files []Picture, err error) {
+	for _, p := range pictures {
+		var file bytes.Buffer
+		if err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&file, p.Image); err != nil {
+			return nil, err
+		}
+		files = append(files, Picture{p.Name, file.Bytes()})
+	}
+	return files, nil
 }

@@ -1,7 +1,7 @@
-// Package report writes records in other programs' formats.
 package report
 
 import (
+	"bufio"
 	"encoding/xml"
 	"fmt"
 	"strings"
@@ -46,12 +46,26 @@ type junitMessage struct {
 	Type    string `xml:"type,attr,omitempty"`
 }
 
-// JUnit returns a run as JUnit XML, with a test case for each step and one for the verdict.
-// Only a fault of the part is a failure; any other way of not passing is an error.
+func writeJUnit(w *bufio.Writer, s selection) error {
+	fmt.Fprint(w, xml.Header, "<testsuites>\n")
+	defer fmt.Fprint(w, "\n</testsuites>\n")
+	encoder := xml.NewEncoder(w)
+	encoder.Indent("  ", "  ")
+	return s.each(func(r record.Record) error { return encoder.Encode(newSuite(r)) })
+}
+
+// JUnit returns one run as JUnit XML.
 func JUnit(r record.Record) ([]byte, error) {
+	text, err := xml.MarshalIndent(newSuite(r), "  ", "  ")
+	return fmt.Appendf(nil, "%s<testsuites>\n%s\n</testsuites>\n", xml.Header, text), err
+}
+
+// newSuite has a test case for each step and one for the verdict. Only a fault of the part is
+// a failure; any other way of not passing is an error.
+func newSuite(r record.Record) junitSuite {
 	suite := junitSuite{
 		Name: r.Part + " " + r.Serial, Timestamp: r.Started.UTC().Format("2006-01-02T15:04:05"), Hostname: r.Station,
-		Time: r.Finished.Sub(r.Started).Round(time.Millisecond).Seconds(),
+		Time: max(r.Finished.Sub(r.Started), 0).Round(time.Millisecond).Seconds(),
 		Properties: []junitProperty{
 			{"record", r.ID}, {"part", r.Part}, {"serial", r.Serial}, {"lot", r.Lot}, {"operator", r.Operator},
 			{"verdict", string(r.Verdict)}, {"simulated", fmt.Sprint(r.Simulated)},
@@ -68,11 +82,7 @@ func JUnit(r record.Record) ([]byte, error) {
 		suite.add(junitCase{Name: s.Name, Class: r.Part, Time: s.Seconds, Output: strings.Join(measured[s.Name], "\n")}, s.Outcome, append(s.Reasons, s.Note))
 	}
 	suite.add(junitCase{Name: "verdict", Class: r.Part, Output: strings.Join(r.Warnings, "\n")}, r.Verdict, r.Reasons)
-	text, err := xml.MarshalIndent(struct {
-		XMLName xml.Name `xml:"testsuites"`
-		Suite   junitSuite
-	}{Suite: suite}, "", "  ")
-	return fmt.Appendf(nil, "%s%s\n", xml.Header, text), err
+	return suite
 }
 
 func (s *junitSuite) add(c junitCase, outcome dmd.Verdict, reasons []string) {

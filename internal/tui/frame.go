@@ -42,6 +42,9 @@ func (m *model) header(width int) string {
 	if m.simulated() {
 		words = append(words, doubtful.Render("SIMULATED"))
 	}
+	if m.unsynced != nil {
+		words = append(words, doubtful.Render("NOT SYNCED"))
+	}
 	if m.part != nil {
 		words = append(words, plain.Safe(m.part.Name))
 	}
@@ -51,7 +54,7 @@ func (m *model) header(width int) string {
 	return box(strings.Join(append(words, m.Operator), "  "), max(width-lipgloss.Width(socket), 0), 1) + socket
 }
 
-var keyNames = strings.NewReplacer("up down left right", "←↑↓→", "up down", "↑↓", "left right", "←→", "ctrl+c", "Ctrl-C", "esc", "Esc", "enter", "Enter", "f", "F")
+var keyNames = strings.NewReplacer("up down left right", "←↑↓→", "up down", "↑↓", "left right", "←→", "ctrl+c", "Ctrl-C", "pgup", "PgUp", "esc", "Esc", "enter", "Enter", "f", "F")
 
 func (m *model) footer(width int) string {
 	var lines []string

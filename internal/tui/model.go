@@ -24,6 +24,7 @@ type screen interface {
 
 // prompter is a screen that takes a line of text. An empty prompt means not just now.
 type prompter interface {
+	screen
 	prompt(m *model) string
 	submit(m *model, line string)
 }
@@ -50,11 +51,11 @@ type model struct {
 	part    *dmd.Part // nil if each marking names its own
 	byEye   bool
 	opening []question
-	since   time.Time
 
-	store   *record.Store
-	crew    *crew
-	simTray wiring.SimTray
+	store    *record.Store
+	crew     *crew
+	unsynced error // why the last sync failed
+	simTray  wiring.SimTray
 
 	width, height int
 	keyboard      keyboard

@@ -35,7 +35,7 @@ func (ready) submit(m *model, line string) { m.scan(line) }
 func (ready) keys(m *model) []binding {
 	keys := []binding{{"f2", "Setup", func() { m.ask(allQuestions) }}}
 	if m.last != nil {
-		keys = append(keys, binding{"f3", "Checks", func() { m.show(&details{}) }})
+		keys = append(keys, binding{"f3", "Checks", func() { m.show(&details{outcome: m.last, back: ready{}}) }})
 	}
 	if len(m.last.defects()) > 0 {
 		keys = append(keys, binding{"f4", "Map", func() { m.show(newAtlas(m.last)) }}, binding{"f5", "Review", m.review})
@@ -56,7 +56,7 @@ func (ready) keys(m *model) []binding {
 			m.scan(marking)
 		}})
 	}
-	return append(keys, binding{"ctrl+c", "Quit", nil})
+	return append(keys, binding{"pgup", "History", func() { m.openHistory("") }}, binding{"ctrl+c", "Quit", nil})
 }
 
 func (r ready) view(m *model, width, height int) string {
@@ -148,6 +148,9 @@ func (o *outcome) notes(width int, all bool) string {
 	}
 	if len(skipped) > 0 {
 		notes = append(notes, "Skipped: "+strings.Join(skipped, ", ")+".")
+	}
+	for _, r := range o.Reviews {
+		notes = append(notes, fmt.Sprintf("Review by %s: %s. %s", r.Reviewer, r.Decision, r.Reason))
 	}
 	for _, l := range o.Looser {
 		if all {

@@ -16,14 +16,17 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
+func (m *model) knownParts() []*dmd.Part {
+	if m.part == nil {
+		return m.Settings.Aliased()
+	}
+	return slices.Insert(m.Settings.Aliased(), 0, m.part)
+}
+
 // recognise turns a scan into a job, or says why the part must not be powered.
 func (m *model) recognise(line string) (station.Job, error) {
 	job := station.Job{Part: m.part, Lot: m.Lot, Operator: m.Operator, Repeats: m.Repeats}
-	known := m.Settings.Aliased()
-	if m.part != nil {
-		known = slices.Insert(known, 0, m.part)
-	}
-	marking, err := dmd.ParseMarking(line, known...)
+	marking, err := dmd.ParseMarking(line, m.knownParts()...)
 	switch {
 	case m.trouble != "":
 		return job, errors.New("nothing was tested, since the fixture was not ready. Scan again when it is back")

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/record"
@@ -15,8 +16,8 @@ import (
 func (m *model) loadLot() {
 	store, lot, simulated := m.store, m.Lot, m.simulated()
 	filter := record.Filter{Lot: lot}
-	if lot == "" {
-		filter.Since = m.since
+	if year, month, day := time.Now().Date(); lot == "" { // parts with no lot are counted by the day
+		filter.Since = time.Date(year, month, day, 0, 0, 0, 0, time.Local)
 	}
 	if m.crew.ctx.Err() != nil {
 		return
@@ -30,7 +31,9 @@ func (m *model) loadLot() {
 			if err != nil {
 				m.complain(err)
 			} else if load == m.loads {
-				m.runs = runs
+				if m.runs = runs; m.scanned == nil && len(runs) > 0 {
+					m.scanned, _ = dmd.Load(runs[len(runs)-1].Part) // with no built-in part there is no tray to resume
+				}
 			}
 		}
 	})
@@ -44,22 +47,12 @@ func (m *model) trayPart() *dmd.Part {
 // pockets returns the latest run of each part, in the order that the parts came. A retest
 // that was cut short takes back no verdict.
 func (m *model) pockets() (pockets []record.Summary) {
-	places := map[string]int{}
-	for _, r := range m.runs {
-		if part := m.trayPart(); part == nil || r.Part != part.Name {
-			continue
-		}
-		serial := record.SerialKey(r.Serial)
-		if i, again := places[serial]; !again {
-			places[serial], pockets = len(pockets), append(pockets, r)
-		} else if judged(r.Verdict) || !judged(pockets[i].Verdict) {
-			pockets[i] = r
-		}
+	part := m.trayPart()
+	for _, h := range record.Histories(slices.DeleteFunc(slices.Clone(m.runs), func(r record.Summary) bool { return part == nil || r.Part != part.Name })) {
+		pockets = append(pockets, h.Last)
 	}
 	return pockets
 }
-
-func judged(v dmd.Verdict) bool { return v == dmd.Pass || v == dmd.Fail }
 
 func (m *model) yield() string {
 	counts, pockets := map[dmd.Verdict]int{}, m.pockets()
@@ -94,7 +87,7 @@ func (m *model) tray() string {
 		cell := faint.Render(" · ")
 		if i < len(pockets) {
 			r, letter, edges := pockets[i], "?", "  "
-			if judged(r.Verdict) {
+			if record.Judged(r.Verdict) {
 				letter = strings.ToUpper(string(r.Verdict[:1]))
 			}
 			if m.last != nil && record.SerialKey(r.Serial) == record.SerialKey(m.last.Serial) {

@@ -11,7 +11,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"strings"
-	"time"
 
 	tea "charm.land/bubbletea/v2"
 
@@ -38,7 +37,7 @@ type UI struct{ m *model }
 
 // New checks a configuration. It touches neither the terminal nor any device.
 func New(c Config) (*UI, error) {
-	m := &model{Config: c, since: time.Now(), width: 80, height: 24}
+	m := &model{Config: c, width: 80, height: 24}
 	m.Spec.Settings = c.Settings
 	var questions []question
 	m.Spec = m.Spec.OrStored()
@@ -66,6 +65,9 @@ func New(c Config) (*UI, error) {
 	m.Operator, badOperator = plain.Label("operator", cmp.Or(c.Operator, c.Settings.Operator))
 	m.Lot, badLot = plain.Label("lot", cmp.Or(c.Lot, c.Settings.Lot))
 	m.opening = questions
+	if _, err := record.ParseServer(c.Settings.Sync); c.Settings.Sync != "" && err != nil {
+		return nil, fmt.Errorf("sync in settings.toml: %w", err)
+	}
 	return &UI{m}, errors.Join(badOperator, badLot)
 }
 
@@ -115,6 +117,7 @@ func (u *UI) Run(ctx context.Context, store *record.Store) error {
 	m := u.m
 	m.store = store
 	m.crew = newCrew(ctx)
+	m.keepSynced()
 	program := tea.NewProgram(m, tea.WithoutSignalHandler(), tea.WithFPS(30))
 	go m.crew.deliver(program.Send)
 	// Quitting, unlike a cancelled program, lets Bubble Tea drain the terminal's replies.
