@@ -1,9 +1,3 @@
-// Package lsif holds the timing rules of the low-speed interface of DLP471NE and DLP481XE,
-// and runs transfers within them.
-//
-// The clock runs freely at the fixture's one rate, and cannot be slowed. The fixture changes
-// LS_WDATA as the clock falls and the part samples it as the clock rises, so setup and hold
-// are half a period each. LS_WDATA is low between transfers.
 package lsif
 
 import (
@@ -16,8 +10,8 @@ import (
 	"github.com/dmdbench/dmdbench/dmd/bus"
 )
 
-// MaxLatency is the longest read latency that a fixture can allow for, in clocks.
-const MaxLatency = 7
+// maxLatency is the longest read latency that a fixture can allow for, in clocks.
+const maxLatency = 7
 
 // Settings are a fixture's port settings, in LSIF clocks.
 type Settings struct {
@@ -64,8 +58,8 @@ func New(port Port, part *dmd.Part, fixture, wanted dmd.Hertz) (*Bus, error) {
 	}
 	clocks := func(t dmd.Seconds) int { return int(math.Ceil(float64(t) * float64(fixture))) }
 	s := Settings{Latency: max(clocks(limits.ReadDelay), 1), Wait: clocks(part.Power.ReleaseDelay)}
-	if s.Latency > MaxLatency {
-		return nil, fmt.Errorf("a read delay of %v is more than the %d clocks that the fixture can allow for", limits.ReadDelay, MaxLatency)
+	if s.Latency > maxLatency {
+		return nil, fmt.Errorf("a read delay of %v is more than the %d clocks that the fixture can allow for", limits.ReadDelay, maxLatency)
 	}
 	return &Bus{port, s, fixture, limits.ReadLines}, nil
 }

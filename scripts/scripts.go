@@ -1,4 +1,3 @@
-// Package scripts embeds the production tests that ship with dmdbench.
 package scripts
 
 import (

@@ -16,7 +16,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dmdbench/dmdbench/dmd"
-	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/internal/suggest"
 	"github.com/dmdbench/dmdbench/internal/version"
 )
@@ -69,13 +68,16 @@ func Main() int {
 		err = onBench(errors.New("stopped"))
 	}
 	for line := range strings.Lines(err.Error()) {
-		fmt.Fprintln(a.stderr, "dmdbench:", plain.Safe(strings.TrimSuffix(line, "\n")))
+		a.warn(strings.TrimSuffix(line, "\n"))
 	}
 	if _, ok := errors.AsType[benchError](err); ok {
 		return exitBench
 	}
 	return exitUsage
 }
+
+// Commands returns the tree of commands, for documents to be made from.
+func Commands() *cobra.Command { return (&app{}).root() }
 
 func (a *app) root() *cobra.Command {
 	root := group(&cobra.Command{
@@ -89,12 +91,18 @@ func (a *app) root() *cobra.Command {
 		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
-	}, a.inspectCommand(), a.runCommand(), a.consoleCommand(), a.calcCommand(), a.scoreCommand(), a.patternsCommand(), a.partsCommand(), a.cameraCommand(), a.recordsCommand(), a.fixtureCommand(), a.doctorCommand(), a.simCommand())
+	}, a.inspectCommand(), a.runCommand(), a.consoleCommand(), a.calcCommand(), a.scoreCommand(), a.patternsCommand(), a.partsCommand(), a.cameraCommand(), a.recordsCommand(), a.fixtureCommand(), a.doctorCommand(), a.simCommand(), a.versionCommand())
 	a.stationFlags(root)
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
 	})
+	root.InitDefaultCompletionCmd()
+	completion, _, _ := root.Find([]string{"completion"})
+	completion.Example = "  dmdbench completion bash > dmdbench.bash"
+	for _, shell := range completion.Commands() {
+		shell.Example = "  dmdbench completion " + shell.Name()
+	}
 	return root
 }
 

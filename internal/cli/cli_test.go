@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/spf13/cobra"
 	"github.com/stretchr/testify/require"
 
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
@@ -58,5 +59,17 @@ func TestLightExamples(t *testing.T) {
 		cmd.Env = append(os.Environ(), "DMDBENCH_HOME="+home)
 		out, err := cmd.CombinedOutput()
 		require.NoError(t, err, "%s: %s", line[1], out)
+	}
+}
+
+func TestEachCommandHasAnExampleWithItsOwnFlags(t *testing.T) {
+	for queue := []*cobra.Command{Commands()}; len(queue) > 0; queue = append(queue[1:], queue[0].Commands()...) {
+		cmd := queue[0]
+		require.Contains(t, cmd.Example, cmd.CommandPath())
+		for line := range strings.Lines(strings.ReplaceAll(cmd.Example, "\\\n", "")) {
+			named, rest, err := Commands().Find(strings.Fields(line)[1:])
+			require.NoError(t, err, line)
+			require.NoError(t, named.ParseFlags(rest), line)
+		}
 	}
 }

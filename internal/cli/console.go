@@ -41,7 +41,7 @@ func (a *app) consoleCommand() *cobra.Command {
 		case cmd.Flags().Changed("command"):
 			return a.batch(cmd.Context(), spec, part, func(ctx context.Context, c *console.Console) error { return c.Run(ctx, *commands) })
 		case !isTerminal(os.Stdin) || !isTerminal(a.stdout) || spec.IsVideo():
-			return a.batch(cmd.Context(), spec, part, piped)
+			return a.batch(cmd.Context(), spec, part, a.piped)
 		}
 		if spec.Settings, err = home.LoadSettings(); err != nil {
 			return err
@@ -55,10 +55,9 @@ func (a *app) consoleCommand() *cobra.Command {
 	return cmd
 }
 
-func piped(ctx context.Context, c *console.Console) error {
-	next := lines()
+func (a *app) piped(ctx context.Context, c *console.Console) error {
 	for number := 1; ; number++ {
-		line, ok, err := next(ctx)
+		line, ok, err := a.input(ctx)
 		if ok {
 			err = c.Run(ctx, line)
 		}

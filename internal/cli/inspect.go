@@ -145,7 +145,7 @@ func (a *app) openBench(spec wiring.Spec, part *dmd.Part) (bench *wiring.Bench, 
 func (a *app) printRun(r record.Record) error {
 	if a.exit = exitCode(r.Verdict); a.exit == exitBench && (!isTerminal(a.stdout) || !isTerminal(a.stderr)) {
 		for _, reason := range r.Reasons {
-			fmt.Fprintln(a.stderr, "dmdbench:", plain.Safe(reason))
+			a.warn(reason)
 		}
 	}
 	return a.print(r, func(p *page) {

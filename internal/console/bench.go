@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/pause"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/patterns"
 	"github.com/dmdbench/dmdbench/station"
@@ -139,22 +140,12 @@ func parseWait(text string) (time.Duration, error) {
 	return s.Duration(), nil
 }
 
-// Pause waits for d, or until ctx ends.
-func Pause(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
-
 func (c *Console) sleep(ctx context.Context, args []string) error {
 	d, err := parseWait(args[0])
 	if err != nil {
 		return err
 	}
-	return Pause(ctx, d)
+	return pause.For(ctx, d)
 }
 
 func (c *Console) watch(ctx context.Context, args []string) (err error) {
@@ -177,7 +168,7 @@ func (c *Console) watch(ctx context.Context, args []string) (err error) {
 		if count--; count == 0 {
 			return nil
 		}
-		if err := Pause(ctx, interval); err != nil {
+		if err := pause.For(ctx, interval); err != nil {
 			return err
 		}
 	}

@@ -232,3 +232,15 @@ func BenchmarkLargeStore(b *testing.B) {
 		b.ReportMetric(float64(peak)/1e6, "peak-heap-MB")
 	})
 }
+
+func FuzzServer(f *testing.F) {
+	f.Add("pass/word")
+	f.Fuzz(func(t *testing.T, start string) {
+		server, err := ParseServer("postgres://qa:" + start + "SECRET@db.example/line")
+		if err == nil {
+			require.NotContains(t, server.String(), "SECRET")
+		} else {
+			require.NotContains(t, err.Error(), "SECRET")
+		}
+	})
+}

@@ -24,7 +24,7 @@ import (
 //go:embed migrations
 var migrations embed.FS
 
-var errNewer = errors.New("Upgrade dmdbench") //nolint:staticcheck,revive // it ends a longer message
+var errNewer = errors.New("Upgrade dmdbench") //nolint:staticcheck // it ends a longer message
 
 // Store is the records in one folder, or on one server.
 type Store struct {

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/dmdbench/dmdbench/internal/pause"
 )
 
 // Synced counts what a sync sent.
@@ -31,10 +33,8 @@ func (s *Store) Sync(ctx context.Context, to Server, patience time.Duration) (se
 		if err == nil || !transient(err) || time.Now().After(giveUp) {
 			return sent, err
 		}
-		select {
-		case <-ctx.Done():
-			return sent, ctx.Err()
-		case <-time.After(300 * time.Millisecond):
+		if err := pause.For(ctx, 300*time.Millisecond); err != nil {
+			return sent, err
 		}
 	}
 }
@@ -48,10 +48,7 @@ func (s *Store) KeepSynced(ctx context.Context, to Server, report func(Synced, e
 			return
 		}
 		report(sent, err)
-		select {
-		case <-ctx.Done():
-		case <-time.After(every):
-		}
+		_ = pause.For(ctx, every) // the next round sees that ctx has ended
 	}
 }
 

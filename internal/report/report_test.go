@@ -92,9 +92,10 @@ func parts(t *testing.T, data []byte) (found []string, kinds string) {
 		if data = data[4+len(body):]; kind != last {
 			kinds, last = kinds+kind, kind
 		}
-		if kind == "5/20 " {
+		switch kind {
+		case "5/20 ":
 			found = append(found, fmt.Sprintf("%d %d %s", body[2], body[5], body[18:][:body[17]]))
-		} else if kind == "15/10 " {
+		case "15/10 ":
 			require.EqualValues(t, 0xC0, body[7]&0xC0, "limits are inclusive")
 		}
 	}

@@ -12,7 +12,7 @@ import (
 	"go.starlark.net/starlark"
 
 	"github.com/dmdbench/dmdbench/dmd"
-	"github.com/dmdbench/dmdbench/internal/console"
+	"github.com/dmdbench/dmdbench/internal/pause"
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
 
@@ -190,7 +190,7 @@ func (r *runner) sleep(args unpack) (starlark.Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	return nil, console.Pause(r.ctx, d)
+	return nil, pause.For(r.ctx, d)
 }
 
 func (r *runner) elapsed(args unpack) (starlark.Value, error) {

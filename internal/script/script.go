@@ -53,11 +53,11 @@ func Load(name string, o Options) (*station.Script, error) {
 			return nil, err
 		}
 	}
-	return Compile(name, data, o)
+	return compile(name, data, o)
 }
 
-// Compile is Load for a file's content.
-func Compile(name string, data []byte, o Options) (*station.Script, error) {
+// compile is Load for a file's content.
+func compile(name string, data []byte, o Options) (*station.Script, error) {
 	text, err := textfile.Decode(name, data)
 	if err != nil {
 		return nil, err

@@ -21,7 +21,7 @@ import (
 // play runs a script in virtual time.
 func play(t *testing.T, text, part string, sim wiring.SimSpec, o Options) (r station.Result) {
 	o.Print, o.Timeout, sim.Seed = func(string) {}, time.Minute, 1
-	s, err := Compile("t.star", []byte(text), o)
+	s, err := compile("t.star", []byte(text), o)
 	require.NoError(t, err, text)
 	synctest.Test(t, func(t *testing.T) {
 		job := station.Job{Part: dmdtest.Small(t, part), Script: s}
@@ -130,9 +130,19 @@ func TestMistakesFoundBeforeAnyPower(t *testing.T) {
 		"load('a', 'b')": `line 1.*cannot load`, "param('limit', 1)": `no parameter "limt".*limit`,
 		"param('limt', 1)": `"0.5"; give a whole number`,
 	} {
-		_, err := Compile("t.star", []byte(text), Options{Parameters: map[string]string{"limt": "0.5"}})
+		_, err := compile("t.star", []byte(text), Options{Parameters: map[string]string{"limt": "0.5"}})
 		if assert.Error(t, err, text) {
 			assert.Regexp(t, want, err.Error())
 		}
 	}
+}
+
+func FuzzScript(f *testing.F) {
+	text, _ := scripts.Shipped("production")
+	f.Add(text, "1")
+	f.Fuzz(func(t *testing.T, text []byte, value string) {
+		if _, err := compile("t.star", text, Options{Parameters: map[string]string{"retries": value}}); err != nil {
+			require.Regexp(t, `t\.star|parameter`, err.Error())
+		}
+	})
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/pause"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/internal/wiring"
 	"github.com/dmdbench/dmdbench/station"
@@ -39,9 +40,7 @@ func (m *model) probeAfter(wait time.Duration) {
 		return
 	}
 	crew.start(func(ctx context.Context) update {
-		select {
-		case <-time.After(wait):
-		case <-ctx.Done():
+		if pause.For(ctx, wait) != nil {
 			return nil
 		}
 		if !crew.bench.TryLock() { // a run has the fixture, and starts the watch again when it ends

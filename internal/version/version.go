@@ -1,12 +1,18 @@
 // Package version tells which build of dmdbench is running.
 package version
 
-import "runtime/debug"
+import (
+	"cmp"
+	"runtime/debug"
+)
 
-// String returns the module's version, which for a build from a clone names the commit.
+// release is set by scripts/package, through the linker.
+var release string
+
+// String returns the version, which for a build between releases names the commit.
 func String() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
+	if info, ok := debug.ReadBuildInfo(); ok {
+		return cmp.Or(release, info.Main.Version, "(devel)")
 	}
-	return "(devel)"
+	return cmp.Or(release, "(devel)")
 }

@@ -1,0 +1,62 @@
+package main
+
+import (
+	"go/build"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+// A package may import only those of the layers above its own.
+var layers = []string{
+	"internal/bulk internal/parallel internal/pause internal/suggest internal/textfile internal/version fixture/internal/wire scripts",
+	"internal/imagefile internal/tomlfile",
+	"dmd",
+	"dmd/bus patterns internal/plain internal/dmdtest",
+	"scp lsif pixeltest fixture/camera fixture/serial",
+	"fixture fixture/usb fixture/video fixture/sim fixture/gateware",
+	"station",
+	"internal/record internal/home internal/console scripts/campaign",
+	"internal/report internal/script internal/wiring",
+	"internal/tui",
+	"internal/cli",
+	"cmd/dmdbench scripts/manpages internal/systemtest",
+}
+
+// only lists the packages that few may import.
+var only = map[string][]string{"fixture/sim": {"internal/wiring", "scripts/campaign"}, "internal/dmdtest": {}}
+
+func layer(name string) int {
+	return slices.IndexFunc(layers, func(l string) bool { return slices.Contains(strings.Fields(l), name) })
+}
+
+func TestImportsRunOneWay(t *testing.T) {
+	const root, module = "../..", "github.com/dmdbench/dmdbench/"
+	everyFile := build.Default
+	everyFile.UseAllFiles = true
+	packages := 0
+	require.NoError(t, fs.WalkDir(os.DirFS(root), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || !entry.IsDir() {
+			return err
+		}
+		if p, _ := everyFile.ImportDir(filepath.Join(root, name), 0); len(p.GoFiles) > 0 {
+			packages++
+			assert.GreaterOrEqual(t, layer(name), 0, "give %s a layer", name)
+			for _, path := range p.Imports {
+				if used, ours := strings.CutPrefix(path, module); ours {
+					allowed, restricted := only[used]
+					assert.True(t, layer(used) < layer(name) && (!restricted || slices.Contains(allowed, name)), "%s imports %s", name, used)
+					assert.False(t, name == "pixeltest" && strings.HasPrefix(used, "fixture"), "pixeltest drives no device")
+				}
+			}
+		}
+		return nil
+	}))
+	assert.Len(t, strings.Fields(strings.Join(layers, " ")), packages)
+}

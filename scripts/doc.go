@@ -1,0 +1,2 @@
+// Package scripts embeds the production tests that ship with dmdbench.
+package scripts

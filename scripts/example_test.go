@@ -1,0 +1,12 @@
+package scripts_test
+
+import (
+	"fmt"
+
+	"github.com/dmdbench/dmdbench/scripts"
+)
+
+func ExampleNames() {
+	fmt.Println(scripts.Names())
+	// Output: [incoming margin production soak]
+}
