@@ -84,7 +84,7 @@ func (p *proof) wrongFrame(shot string, sign string) *trouble {
 
 func (p *proof) requireLight(shot string, e exposure) *trouble {
 	return p.require(gateLight, e.signal/e.noise, "The camera sees almost no light from the white screen (%s). "+
-		"Check that the lamp is on and the lens cap off, then lengthen the exposure.", shot)
+		"Check that the lamp is on and the lens cap off, then lengthen the exposure. A camera that gives old frames does this too.", shot)
 }
 
 func (p *proof) requireCoverage(percent float64) *trouble {

@@ -117,11 +117,16 @@ type likeness struct {
 
 func (l *likeness) resembles(sample []float64) bool {
 	const alike = 0.03
-	var total, difference float64
+	var total, before, difference float64
 	for i, level := range sample {
 		if total += level; l.sample != nil {
+			before += l.sample[i]
 			difference += math.Abs(level - l.sample[i])
 		}
+	}
+	// Until a lit shot has come, two pictures differ by all their noise, and only their totals tell.
+	if before >= (1-alike)*l.brightest {
+		difference = math.Abs(total - before)
 	}
 	l.brightest = max(l.brightest, total)
 	return l.sample != nil && difference <= alike*l.brightest

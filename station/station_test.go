@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"math/rand/v2"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -19,6 +20,7 @@ import (
 	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/fixture/sim"
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
+	"github.com/dmdbench/dmdbench/internal/imagefile"
 	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
 )
@@ -198,11 +200,12 @@ func (r *rig) atEachShot(hook func(shot int) error) {
 func TestEveryWayOutPowersDown(t *testing.T) {
 	midway := func(do func(*rig) error) func(*rig) {
 		return func(r *rig) {
+			var lasting error
 			r.atEachShot(func(shot int) error {
 				if shot == 15 {
-					return do(r)
+					lasting = do(r)
 				}
-				return nil
+				return lasting
 			})
 		}
 	}
@@ -233,6 +236,28 @@ func TestEveryWayOutPowersDown(t *testing.T) {
 		assert.Len(t, r.Steps, 7)
 		assert.Empty(t, violations, reason)
 	}
+}
+
+// laggard's first shots show nothing but noise, which differs each time.
+type laggard struct {
+	camera.Camera
+	at, shots int
+}
+
+func (c *laggard) Capture(ctx context.Context) (image.Image, error) {
+	photo, err := c.Camera.Capture(ctx)
+	if c.shots++; c.shots <= c.at && err == nil {
+		pix, rng := imagefile.FromImage(photo).Pix, rand.New(rand.NewPCG(uint64(c.shots), 0))
+		for i := range pix {
+			pix[i] = uint16(rng.IntN(200))
+		}
+	}
+	return photo, err
+}
+
+func TestAStaleUnlitFrameIsTakenAgain(t *testing.T) {
+	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, func(r *rig) { r.Camera = &laggard{Camera: r.Camera, at: 2} })
+	assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
 }
 
 type hungCamera struct{ camera.Camera }

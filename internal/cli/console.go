@@ -40,8 +40,10 @@ func (a *app) consoleCommand() *cobra.Command {
 			return errors.New("the console prints no JSON; use a script with `dmdbench run --json`")
 		case cmd.Flags().Changed("command"):
 			return a.batch(cmd.Context(), spec, part, func(ctx context.Context, c *console.Console) error { return c.Run(ctx, *commands) })
-		case !isTerminal(os.Stdin) || !isTerminal(a.stdout) || spec.IsVideo():
+		case !isTerminal(os.Stdin) || !isTerminal(a.stdout):
 			return a.batch(cmd.Context(), spec, part, a.piped)
+		case spec.IsVideo(): // the page's address has to stay in view
+			return a.batch(cmd.Context(), spec, part, a.prompted)
 		}
 		if spec.Settings, err = home.LoadSettings(); err != nil {
 			return err
@@ -66,6 +68,22 @@ func (a *app) piped(ctx context.Context, c *console.Console) error {
 		}
 		if !ok {
 			return nil
+		}
+	}
+}
+
+// prompted is for a person, and so carries on after a mistake.
+func (a *app) prompted(ctx context.Context, c *console.Console) error {
+	for {
+		fmt.Fprint(a.stdout, "> ")
+		line, ok, err := a.input(ctx)
+		if !ok {
+			return err
+		}
+		if err := c.Run(ctx, line); errors.Is(err, console.ErrQuit) || ctx.Err() != nil {
+			return err
+		} else if err != nil {
+			a.warn(err.Error())
 		}
 	}
 }

@@ -2,7 +2,10 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 	"io"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -50,6 +53,9 @@ func (a *app) snapCommand() *cobra.Command {
 		settings, err := home.LoadSettings()
 		if err := errors.Join(err, required("--camera", spec.Camera, camera.Forms), required("--out", *out, "a PNG file")); err != nil {
 			return err
+		}
+		if !strings.EqualFold(filepath.Ext(*out), ".png") {
+			return fmt.Errorf("the photograph is a PNG file; end --out %.80q with .png", *out)
 		}
 		c, err := camera.Open(spec.Camera, settings.CameraTimeout.Duration())
 		if err != nil {

@@ -17,6 +17,7 @@ import (
 	"github.com/dmdbench/dmdbench/fixture/serial"
 	"github.com/dmdbench/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/internal/wiring"
 )
 
@@ -73,6 +74,9 @@ func (d *doctor) settings() {
 			if _, unread := bus.Load(file); !strings.EqualFold(file, "none") {
 				err = errors.Join(err, unread)
 			}
+		}
+		if _, bad := record.ParseServer(s.Sync); s.Sync != "" && bad != nil {
+			err = errors.Join(err, fmt.Errorf("sync in settings.toml: %w", bad))
 		}
 		if s.Part != "" && !strings.EqualFold(s.Part, "any") {
 			_, unread := dmd.Load(s.Part)

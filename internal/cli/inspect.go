@@ -119,6 +119,9 @@ func (a *app) openBench(spec wiring.Spec, part *dmd.Part) (bench *wiring.Bench, 
 		return nil, nil, err
 	}
 	if bench, err = wiring.Open(spec, part); err != nil {
+		if _, busy := errors.AsType[*os.SyscallError](err); busy { // the video page's port
+			err = onBench(err)
+		}
 		return nil, nil, err
 	}
 	if part != nil && part.Handling != "" && !spec.IsVideo() && isTerminal(a.stderr) {

@@ -6,11 +6,17 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
 
-func (a *app) warn(text string) { fmt.Fprintln(a.stderr, "dmdbench:", plain.Safe(text)) }
+// password finds the secret in a server's URL that was given in the wrong place, and so is quoted.
+var password = regexp.MustCompile(`(?i)(postgres(?:ql)?://[^\s:?]*[:?])\S*?("?[;:,.]?(?:\s|$))`)
+
+func (a *app) warn(text string) {
+	fmt.Fprintln(a.stderr, "dmdbench:", plain.Safe(password.ReplaceAllString(text, "$1…$2")))
+}
 
 // save replaces a file only once the whole of it is written. A path of - is standard output.
 func (a *app) save(path string, write func(io.Writer) error) error {

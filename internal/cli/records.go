@@ -94,6 +94,9 @@ func filterFlags(cmd *cobra.Command) func() (record.Filter, error) {
 		}
 		f.Since, errs[1] = parseDate("--since", *since, 0)
 		f.Before, errs[2] = parseDate("--until", *until, 1)
+		if !f.Before.IsZero() && !f.Before.After(f.Since) {
+			errs[2] = errors.New("--until is before --since; swap them")
+		}
 		f.Serial, f.Lot = strings.TrimSpace(f.Serial), strings.TrimSpace(f.Lot)
 		return f, errors.Join(errs[:]...)
 	}

@@ -1,12 +1,16 @@
 package cli
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"os"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/dmdbench/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/internal/tui"
 )
 
@@ -37,6 +41,21 @@ func (a *app) stationFlags(root *cobra.Command) {
 			return err
 		}
 		defer store.Close()
-		return onBench(ui.Run(cmd.Context(), store))
+		err = ui.Run(cmd.Context(), store)
+		a.lastSync(cmd.Context(), store, config.Settings.Sync)
+		return onBench(err)
+	}
+}
+
+// lastSync sends the records of the last half minute, since the computer may be switched off next.
+func (a *app) lastSync(ctx context.Context, store *record.Store, address string) {
+	server, err := record.ParseServer(address)
+	if err != nil || ctx.Err() != nil { // the station checked any address as it opened
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	if _, err := store.Sync(ctx, server, 0); err != nil {
+		a.warn(fmt.Sprintf("some records may not have reached %v. They are safe here, and `dmdbench records sync` sends them", server))
 	}
 }

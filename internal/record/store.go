@@ -13,6 +13,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -91,7 +92,16 @@ func (s *Store) failed(verb string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("cannot %s the records in %s (%w). %s", verb, s.path, err, s.remedy)
+	return fmt.Errorf("cannot %s the records in %s (%w). %s", verb, s.path, oneLine{err}, s.remedy)
+}
+
+// oneLine is for PostgreSQL's driver, which gives each of its attempts a line.
+type oneLine struct{ error }
+
+func (e oneLine) Unwrap() error { return e.error }
+
+func (e oneLine) Error() string {
+	return strings.Join(strings.Fields(strings.Join(slices.Compact(strings.Split(e.error.Error(), "\n")), " ")), " ")
 }
 
 // write runs do in a transaction, which is on disk when write returns nil.

@@ -90,7 +90,7 @@ func writeSTDF(buffer *bufio.Writer, s selection) error {
 	}
 	simulated := !lots[false].judged && lots[true].runs > 0
 	if s.filter.Simulated = &simulated; lots[!simulated].runs > 0 {
-		s.notice(fmt.Sprintf("STDF cannot mix real and simulated runs, so %d were left out; --simulated=%t exports those", lots[!simulated].runs, !simulated))
+		s.notice(fmt.Sprintf("STDF cannot mix real and simulated runs, so it leaves out %d; --simulated=%t exports the rest", lots[!simulated].runs, !simulated))
 	}
 	w, lot, mode, note := stdf{buffer}, lots[simulated], uint8('P'), ""
 	if simulated {

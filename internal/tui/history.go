@@ -60,7 +60,7 @@ func (h *history) keys(m *model) []binding {
 func (h *history) view(m *model, width, height int) string {
 	title := strong.Render(strings.TrimSpace("History " + plain.Safe(h.serial)))
 	if m.unsynced != nil {
-		title = stack(title, wrap("Records are safe here, and will be sent later: "+strings.Join(strings.Fields(m.unsynced.Error()), " "), width))
+		title = stack(title, wrap("Records are safe here, and will be sent later: "+m.unsynced.Error(), width))
 		height -= strings.Count(title, "\n")
 	}
 	if len(h.runs) == 0 {
