@@ -72,7 +72,7 @@ func parse[T ~float64](to *T, text []byte, u unit) error {
 			return nil
 		}
 	}
-	return fmt.Errorf(`%.40q needs a number with a decimal point and a unit (%s), as in "1.5 %s"`,
+	return fmt.Errorf(`%.40q needs a number, with no comma, and a unit (%s), as in "1.5 %s"`,
 		text, strings.Join(symbols, ", "), u[0].symbol)
 }
 

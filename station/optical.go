@@ -12,7 +12,7 @@ func (r *Session) optical(ctx context.Context) error {
 		return r.byEye(ctx)
 	}
 	if r.station.Camera == nil {
-		r.conclude(dmd.Inconclusive, "no picture was taken, since the bench has no camera. Connect one and test again")
+		r.conclude(dmd.Inconclusive, "no picture was taken, since no camera was chosen. Give one and test again")
 		return &finding{outcome: dmd.Skipped, text: "no camera"}
 	}
 	r.result.Method = "camera"
@@ -56,4 +56,10 @@ func (r *Session) adopt(report pixeltest.Report) {
 	r.final = r.final || report.Verdict == dmd.Fail
 	r.result.Warnings = append(r.result.Warnings, report.Warnings...)
 	r.conclude(report.Verdict, report.Reasons...)
+	// The part in a real socket has its base's whole array, whatever a profile says.
+	part := r.job.Part
+	if base, err := dmd.Load(part.Base); err == nil && report.Verdict == dmd.Pass && !r.result.Video && !r.result.Simulated &&
+		(part.Array.Columns < base.Array.Columns || part.Array.Rows < base.Array.Rows) {
+		r.conclude(dmd.Inconclusive, "the profile covers only a corner of a "+base.Name+". Take its [array] table out, and test again")
+	}
 }

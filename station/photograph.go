@@ -21,7 +21,7 @@ func (r *Session) Photograph(ctx context.Context, analyzer *pixeltest.Analyzer) 
 
 func (r *Session) photograph(ctx context.Context, analyzer *pixeltest.Analyzer, aiming bool) error {
 	if r.station.Camera == nil {
-		return errors.New("the bench has no camera. Connect one")
+		return errors.New("no camera was chosen. Give one")
 	}
 	if err := r.expose(ctx); err != nil {
 		return err

@@ -126,9 +126,9 @@ func (a *app) listCommand() *cobra.Command {
 			return onBench(err)
 		}
 		return a.print(list, func(p *page) {
-			rows := [][]string{{"ID", "Started", "Part", "Serial", "Lot", "Verdict", "Review"}}
+			rows := [][]string{{"ID", "Started", "Part", "Serial", "Lot", "Verdict", "Mirrors", "Review"}}
 			for _, r := range list {
-				rows = append(rows, []string{r.ID, r.Started.Local().Format(time.DateTime), r.Part, r.Serial, r.Lot, marked(string(r.Verdict), r.Simulated), r.Decision})
+				rows = append(rows, []string{r.ID, r.Started.Local().Format(time.DateTime), r.Part, r.Serial, r.Lot, marked(string(r.Verdict), r.Simulated), cmp.Or(r.Method, "-"), r.Decision})
 			}
 			if len(list) == 0 {
 				rows = [][]string{{"No records."}}

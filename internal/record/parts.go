@@ -13,8 +13,11 @@ func Judged(v dmd.Verdict) bool { return v == dmd.Pass || v == dmd.Fail }
 // History is the runs of one part that count.
 type History struct {
 	// First and Last are its first and last runs to pass or fail it. If none did, both are its latest.
+	// A run that leaves the mirrors out cannot undo the failure of one that inspected them.
 	First, Last Summary
 	Runs        int
+
+	needsMirrors bool // it failed an inspection of its mirrors, and has passed none since
 }
 
 // Histories groups the runs of one type of part by serial number, in the order that the parts came.
@@ -28,8 +31,11 @@ func Histories(runs []Summary) (parts []History) {
 		h := &parts[i]
 		if h.Runs++; !Judged(h.First.Verdict) {
 			h.First, h.Last = r, r
-		} else if Judged(r.Verdict) {
+		} else if Judged(r.Verdict) && (r.Method != "" || !h.needsMirrors) {
 			h.Last = r
+		}
+		if Judged(r.Verdict) && r.Method != "" {
+			h.needsMirrors = r.Verdict == dmd.Fail
 		}
 	}
 	return parts

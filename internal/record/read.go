@@ -34,6 +34,7 @@ type Summary struct {
 	Operator  string      `json:"operator"`
 	Verdict   dmd.Verdict `json:"verdict"`
 	Simulated bool        `json:"simulated"`
+	Method    string      `json:"method,omitempty"` // empty if the mirrors were not inspected
 	RetestOf  string      `json:"retest_of,omitempty"`
 	Decision  string      `json:"decision,omitempty"` // of the latest review
 }
@@ -150,7 +151,8 @@ func (s *Store) summaries(ctx context.Context, q query, order string, last *any)
 	var r Summary
 	var started string
 	err = s.each(ctx, `
-		SELECT runs.seq, id, started, station, part, serial, lot, operator, coalesce(verdict, ''), coalesce(results.simulated, runs.simulated), coalesce(retest_of, ''),
+		SELECT runs.seq, id, started, station, part, serial, lot, operator, coalesce(verdict, ''), coalesce(results.simulated, runs.simulated),
+			coalesce(method, ''), coalesce(retest_of, ''),
 			coalesce((SELECT decision FROM reviews WHERE reviews.run = runs.id ORDER BY reviews.seq DESC LIMIT 1), '')
 		FROM runs LEFT JOIN results ON run = id WHERE `+strings.Join(q.where, " AND ")+` ORDER BY `+order, q.args,
 		func() (err error) {
@@ -159,7 +161,7 @@ func (s *Store) summaries(ctx context.Context, q query, order string, last *any)
 			}
 			list = append(list, r)
 			return err
-		}, last, &r.ID, &started, &r.Station, &r.Part, &r.Serial, &r.Lot, &r.Operator, &r.Verdict, &r.Simulated, &r.RetestOf, &r.Decision)
+		}, last, &r.ID, &started, &r.Station, &r.Part, &r.Serial, &r.Lot, &r.Operator, &r.Verdict, &r.Simulated, &r.Method, &r.RetestOf, &r.Decision)
 	return list, err
 }
 

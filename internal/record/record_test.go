@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -170,7 +171,7 @@ func filled(tb testing.TB, n int) *Store {
 		WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i + 1 < %d)
 		INSERT INTO runs SELECT i + 1, 'r' || i, strftime('%%Y-%%m-%%dT%%H:%%M:%%fZ', '2026-01-01', i || ' hours'), station, software, 'DLP780NE', 'S' || i, 'S' || i, 'L' || (i / 100), operator, 1, NULL, profile
 			FROM n, old.runs WHERE seq = 1;
-		INSERT INTO results SELECT runs.seq, id, iif(runs.seq %% 10 = 1, 'fail', 'pass'), 1, document FROM main.runs, old.results WHERE old.results.seq = 1;
+		INSERT INTO results SELECT runs.seq, id, iif(runs.seq %% 10 = 1, 'fail', 'pass'), 1, method, document FROM main.runs, old.results WHERE old.results.seq = 1;
 		COMMIT; DETACH old`, s.path, n))
 	require.NoError(tb, err)
 	return big
@@ -243,4 +244,18 @@ func FuzzServer(f *testing.F) {
 			require.NotContains(t, err.Error(), "SECRET")
 		}
 	})
+}
+
+func TestARunWithoutTheMirrorsUndoesNoFailure(t *testing.T) {
+	for runs, want := range map[string]dmd.Verdict{
+		"fail:camera pass:": dmd.Fail, "fail:eye fail: pass:": dmd.Fail, "fail:camera inconclusive:camera pass:": dmd.Fail,
+		"fail:camera pass:camera": dmd.Pass, "fail: pass:": dmd.Pass, "pass:camera fail:": dmd.Fail, "fail:camera pass:eye fail: pass:": dmd.Pass,
+	} {
+		var list []Summary
+		for run := range strings.FieldsSeq(runs) {
+			verdict, method, _ := strings.Cut(run, ":")
+			list = append(list, Summary{Verdict: dmd.Verdict(verdict), Method: method})
+		}
+		assert.Equal(t, want, Histories(list)[0].Last.Verdict, runs)
+	}
 }

@@ -97,7 +97,7 @@ var (
 	runRows = []rowSet{
 		{"profiles", "sha256, document", "sha256 = (SELECT profile FROM runs WHERE id = $1)"},
 		{"runs", "id, started, station, software, part, serial, serial_key, lot, operator, simulated, retest_of, profile", "id = $1"},
-		{"results", "run, verdict, simulated, document", "run = $1"},
+		{"results", "run, verdict, simulated, method, document", "run = $1"},
 		{"pictures", "run, name, png", "run = $1"},
 	}
 	reviewRows = []rowSet{{"reviews", "id, run, made, reviewer, decision, reason", "id = $1"}}

@@ -130,7 +130,7 @@ func finish(ctx context.Context, tx *sql.Tx, r Record) error {
 			return err
 		}
 	}
-	_, err = tx.ExecContext(ctx, `INSERT INTO results (run, verdict, simulated, document) VALUES (?, ?, ?, ?)`, r.ID, r.Verdict, r.Simulated, string(document))
+	_, err = tx.ExecContext(ctx, `INSERT INTO results (run, verdict, simulated, method, document) VALUES (?, ?, ?, ?, ?)`, r.ID, r.Verdict, r.Simulated, r.Method, string(document))
 	return err
 }
 

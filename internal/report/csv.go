@@ -35,7 +35,7 @@ func inert(text string) string {
 
 // writeCSV has a row for each run, and a column for each measurement that any run made.
 func writeCSV(w *bufio.Writer, s selection) error {
-	header := strings.Fields("id started part serial lot operator station verdict simulated method retest_of decision reviewer review_reason defects reasons warnings software")
+	header := strings.Fields("id started part serial lot operator station verdict simulated method retest_of decision reviewer review_reason defects reasons warnings looser software")
 	fixed, columns, crowded := len(header), map[[2]string]int{}, false
 	if err := s.each(func(r record.Record) error {
 		for i, name := range checkNames(r.Checks) {
@@ -65,7 +65,7 @@ func writeCSV(w *bufio.Writer, s selection) error {
 		}
 		row := []string{
 			r.ID, r.Started.UTC().Format(time.RFC3339), r.Part, r.Serial, r.Lot, r.Operator, r.Station, string(r.Verdict), strconv.FormatBool(r.Simulated), r.Method, r.RetestOf,
-			review.Decision, review.Reviewer, review.Reason, defects, strings.Join(r.Reasons, " "), strings.Join(r.Warnings, " "), r.Software,
+			review.Decision, review.Reviewer, review.Reason, defects, strings.Join(r.Reasons, " "), strings.Join(r.Warnings, " "), strings.Join(r.Looser, "; "), r.Software,
 		}
 		for i := range row {
 			row[i] = inert(row[i])

@@ -12,7 +12,7 @@ import (
 )
 
 // ErrNoRuns is the error for a lot with nothing in it.
-var ErrNoRuns = errors.New("no run matches; `dmdbench records list` shows the lots")
+var ErrNoRuns = errors.New("no run matches; `dmdbench records list` shows each serial and lot as it is spelt")
 
 type lotPage struct {
 	Lot       string
@@ -30,11 +30,23 @@ type lotType struct {
 	// Judged is the base of every yield. Accepted are passes, as reviewers have changed them.
 	Judged, FirstPass, FinalPass, Accepted, Reviewed int
 
+	// Looser are the ways in which any run that counts asked less than the datasheet.
+	Looser []string
+	// Unseen is how many parts passed with their mirrors not inspected.
+	Unseen   int
 	Failures []failure
+	Failed   []failedRun
 	Trays    [][][]pocket
 	Places   *scatter
 	Spreads  []*spread
 	causes   map[string]int
+}
+
+// failedRun is listed even if a retest passed, so that the reader can weigh the two.
+type failedRun struct {
+	ID, Serial string
+	Reasons    []string
+	Last       record.Summary
 }
 
 type pocket struct {
@@ -61,17 +73,25 @@ func Lot(ctx context.Context, w io.Writer, source Source, f record.Filter) error
 			page.Types = append(page.Types, types[r.Part])
 		}
 	}
-	counts := map[string]bool{}
+	lastOf := map[[2]string]record.Summary{}
 	for name, t := range types {
 		t.Runs, t.Parts = len(theirs[name]), record.Histories(theirs[name])
 		for _, h := range t.Parts {
-			counts[h.Last.ID] = true
+			lastOf[[2]string{name, record.SerialKey(h.Last.Serial)}] = h.Last
 			t.tally(h)
 		}
 	}
 	if err := source.Each(ctx, f, func(r record.Record) error {
-		if counts[r.ID] {
-			types[r.Part].add(r)
+		last, known := lastOf[[2]string{r.Part, record.SerialKey(r.Serial)}]
+		if !known || r.Simulated != page.Simulated {
+			return nil
+		}
+		t := types[r.Part]
+		if r.Verdict == dmd.Fail {
+			t.Failed = append(t.Failed, failedRun{r.ID, r.Serial, r.Reasons[:min(len(r.Reasons), 3)], last})
+		}
+		if r.ID == last.ID {
+			t.add(r)
 		}
 		return nil
 	}); err != nil {
@@ -93,6 +113,7 @@ func (t *lotType) tally(h record.History) {
 	count(&t.Judged, true)
 	count(&t.FirstPass, h.First.Verdict == dmd.Pass)
 	count(&t.FinalPass, h.Last.Verdict == dmd.Pass)
+	count(&t.Unseen, h.Last.Verdict == dmd.Pass && h.Last.Method == "")
 	count(&t.Reviewed, h.Last.Decision != "")
 	count(&t.Accepted, h.Last.Decision == record.Accept || h.Last.Decision == "" && h.Last.Verdict == dmd.Pass)
 }
@@ -109,6 +130,11 @@ func (t *lotType) add(r record.Record) {
 	}
 	if !record.Judged(r.Verdict) {
 		return
+	}
+	for _, looser := range r.Looser {
+		if !slices.Contains(t.Looser, looser) {
+			t.Looser = append(t.Looser, looser)
+		}
 	}
 	t.Places.add(t.Shape, r.Defects)
 	causes := map[string]bool{}

@@ -74,7 +74,7 @@ func TestTextFormats(t *testing.T) {
 		assert.Len(t, records[i].Checks, measured)
 		assert.Equal(t, len(records[i].Defects)+min(len(records[i].Defects), 1), attached)
 	}
-	assert.Equal(t, []string{"vdd_voltage (V)", "1.8", "Concession 114"}, []string{rows[0][18], rows[1][18], rows[3][13]})
+	assert.Equal(t, []string{"vdd_voltage (V)", "1.8", "Concession 114"}, []string{rows[0][19], rows[1][19], rows[3][13]})
 }
 
 func TestNoCellIsAFormula(t *testing.T) {
@@ -143,8 +143,8 @@ func TestSimulatedRunsStayOutOfARealLot(t *testing.T) {
 func TestReports(t *testing.T) {
 	s := stored(t)
 	pages := []string{lot(t, s)}
-	assert.Regexp(t, `(?s)Parts<b>6</b>runs: 8; with no verdict: 2.*First-pass yield<b>75.0%.*Final yield<b>50.0%.*After review<b>75.0%`+
-		`.*bright_active<td>1.*vdd_current<td>1.*&lt;script&gt;.*Müller.*测试.*1 bright.*1 dark.*vdd_current<td>4<td>448 mA<td>592 mA<td>960 mA`, pages[0])
+	assert.Regexp(t, `(?s)less than a whole.*Parts<b>6</b>2 with no verdict; runs: 8.*First-pass yield<b>75.0%.*Final yield<b>50.0%.*After review<b>75.0%`+
+		`.*bright_active<td>1.*vdd_current<td>1.*Runs that failed.*bright.*FAIL.*Trays.*&lt;script&gt;.*Müller.*测试.*1 bright.*1 dark.*vdd_current<td>4<td>448 mA<td>592 mA<td>960 mA`, pages[0])
 	require.NoError(t, s.Each(t.Context(), record.Filter{}, func(r record.Record) error {
 		var page strings.Builder
 		err := Part(t.Context(), &page, s, r)

@@ -79,6 +79,9 @@ func compile(name string, data []byte, o Options) (*station.Script, error) {
 		_, at := program.Load(0)
 		return nil, textfile.Errorf(name, int(at.Line), "a script cannot load another, since the record names one file; copy the function in")
 	}
+	if word := uncalled(file); word != nil {
+		return nil, textfile.Errorf(name, int(word.NamePos.Line), "%s alone does nothing; to call it, write %[1]s()", word.Name)
+	}
 	if err := checkParameters(name, file, o.Parameters); err != nil {
 		return nil, err
 	}
@@ -86,6 +89,17 @@ func compile(name string, data []byte, o Options) (*station.Script, error) {
 		Name: name, SHA256: fmt.Sprintf("%x", sha256.Sum256(data)), Parameters: o.Parameters,
 		Run: func(ctx context.Context, s *station.Session) error { return run(ctx, s, program, o) },
 	}, nil
+}
+
+// uncalled finds a name that stands as a statement, which would silently leave out a check.
+func uncalled(file *syntax.File) (word *syntax.Ident) {
+	syntax.Walk(file, func(n syntax.Node) bool {
+		if statement, ok := n.(*syntax.ExprStmt); ok && word == nil {
+			word, _ = statement.X.(*syntax.Ident)
+		}
+		return word == nil
+	})
+	return word
 }
 
 func tooDeep(text string) (line int) {

@@ -85,6 +85,10 @@ func (e *eye) next(m *model) {
 }
 
 func (e *eye) mark(m *model, kind pixeltest.Kind) {
+	if m.keyboard.shown() != "" {
+		m.notice = "Press Enter first, to go to the mirror that you typed."
+		return
+	}
 	if !e.pointing {
 		m.notice = "First steer the crosshair to the mirror, with the arrow keys."
 		return

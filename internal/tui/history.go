@@ -77,6 +77,11 @@ func (h *history) view(m *model, width, height int) string {
 		if r.Simulated {
 			verdict += " (sim)"
 		}
+		if r.Method == "eye" {
+			verdict += " (eye)"
+		} else if r.Method == "" && r.Verdict == dmd.Pass {
+			verdict += " (no mirrors)"
+		}
 		rows = append(rows, []string{pointer, r.Started.Local().Format(time.DateOnly + " 15:04"), verdict, plain.Safe(r.Serial), plain.Safe(r.Part), plain.Safe(r.Lot), r.Decision})
 	}
 	return stack(title, "", table(rows))

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/rand"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -59,6 +60,9 @@ func (ready) keys(m *model) []binding {
 	return append(keys, binding{"pgup", "History", func() { m.openHistory("") }}, binding{"ctrl+c", "Quit", nil})
 }
 
+// voltRange finds the end of a range of volts, to shorten it beside a wide tray.
+var voltRange = regexp.MustCompile(`(?m) to (\S+) V$`)
+
 func (r ready) view(m *model, width, height int) string {
 	var top []string
 	if m.trouble != "" {
@@ -79,7 +83,11 @@ func (r ready) view(m *model, width, height int) string {
 		tray = m.yield()
 	}
 	checks := briefChecks(m.last.Checks, rest)
-	columns := []string{box(checks, min(max(lipgloss.Width(checks), 36), width-lipgloss.Width(tray)-3), rest), tray}
+	left := width - lipgloss.Width(tray) - 3
+	if lipgloss.Width(checks) > left {
+		checks = voltRange.ReplaceAllString(checks, "..$1")
+	}
+	columns := []string{box(checks, min(max(lipgloss.Width(checks), 36), left), rest), tray}
 	if room := width - lipgloss.Width(beside(columns...)) - 3; room >= 44 && rest >= 12 && m.last.Method != "" {
 		columns = append(columns, newViewport(m.last.part.Array).draw(room, rest, scene{marks: m.last.Defects}))
 	}

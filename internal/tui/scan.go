@@ -72,10 +72,14 @@ func (m *model) scan(line string) {
 		return
 	}
 	before := runs[len(runs)-1]
-	m.show(&confirm{title: job.Serial + " has been tested before.", yes: "Retest it", then: func() { m.begin(job) }, lines: []string{
-		fmt.Sprintf("Its last verdict was %s, on %s.", strings.ToUpper(string(before.Verdict)), before.Started.Local().Format(time.DateTime)),
-		"If this is the same part, the new run is recorded as a retest. If it is another part, check its marking.",
-	}})
+	lines := []string{fmt.Sprintf("Its last verdict was %s, on %s.", strings.ToUpper(string(before.Verdict)), before.Started.Local().Format(time.DateTime))}
+	if counted := record.Histories(runs)[0].Last; counted.Verdict == dmd.Fail {
+		if failed, err := m.store.Get(m.crew.ctx, counted.ID); err == nil && len(failed.Reasons) > 0 {
+			lines = append(lines, "It failed: "+failed.Reasons[0])
+		}
+	}
+	lines = append(lines, "If this is the same part, the new run is recorded as a retest. If it is another part, check its marking.")
+	m.show(&confirm{title: job.Serial + " has been tested before.", yes: "Retest it", then: func() { m.begin(job) }, lines: lines})
 }
 
 func (m *model) begin(job station.Job) {

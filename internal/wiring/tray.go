@@ -48,7 +48,7 @@ func (t *SimTray) Deal(spec Spec, part *dmd.Part, serial string) Spec {
 	if t.dealt == nil {
 		t.dealt = map[string]sample{}
 	}
-	serial = strings.ToUpper(serial)
+	serial = strings.ToUpper(strings.ReplaceAll(serial, " ", ""))
 	s, again := t.dealt[serial]
 	if !again {
 		s = samples[len(t.dealt)%len(samples)]

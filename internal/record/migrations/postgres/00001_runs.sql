@@ -28,6 +28,7 @@ CREATE TABLE results (
     run       TEXT PRIMARY KEY REFERENCES runs (id),
     verdict   TEXT NOT NULL,
     simulated BOOLEAN NOT NULL,
+    method    TEXT NOT NULL,
     document  TEXT NOT NULL
 );
 

@@ -30,6 +30,7 @@ CREATE TABLE results (
     run       TEXT NOT NULL UNIQUE REFERENCES runs (id),
     verdict   TEXT NOT NULL,
     simulated INTEGER NOT NULL,
+    method    TEXT NOT NULL, -- empty if the mirrors were not inspected
     document  TEXT NOT NULL -- the result's JSON
 ) STRICT;
 
