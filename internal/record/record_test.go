@@ -235,7 +235,9 @@ func BenchmarkLargeStore(b *testing.B) {
 }
 
 func FuzzServer(f *testing.F) {
-	f.Add("pass/word")
+	for _, start := range []string{"pass/word", "@", "pass@word?x=", "pass#word"} {
+		f.Add(start)
+	}
 	f.Fuzz(func(t *testing.T, start string) {
 		server, err := ParseServer("postgres://qa:" + start + "SECRET@db.example/line")
 		if err == nil {

@@ -19,9 +19,10 @@ type Server struct{ config *pgx.ConnConfig }
 
 // ParseServer reads a postgres:// URL. Its error repeats none of it.
 func ParseServer(address string) (Server, error) {
-	// An unescaped /, ? or # in a password would spill the rest of it into names that errors show.
+	// An unescaped /, ?, # or @ in a password would spill the rest of it into names that errors show.
 	u, err := url.Parse(address)
-	if err == nil && (u.Scheme == "postgres" || u.Scheme == "postgresql") && u.Fragment == "" && !strings.Contains(u.Path, "@") && (u.User != nil || !strings.Contains(u.RawQuery, "@")) {
+	ats := strings.Count(address, "@")
+	if err == nil && (u.Scheme == "postgres" || u.Scheme == "postgresql") && u.Fragment == "" && (ats == 0 || ats == 1 && u.User != nil) {
 		if config, err := pgx.ParseConfig(address); err == nil {
 			config.ConnectTimeout = cmp.Or(config.ConnectTimeout, 10*time.Second)
 			return Server{config}, nil
