@@ -122,7 +122,8 @@ func TestTheServerGivesWhatTheStationDoes(t *testing.T) {
 	require.NoError(t, err)
 	home := filepath.Dir(dmdtest.File(t, "records.db", string(data)))
 	assert.Contains(t, records(t, home, "sync", "--to", url), "runs 8, reviews 1")
-	first := strings.Fields(records(t, home, "list"))[7]
+	_, rows, _ := strings.Cut(records(t, home, "list"), "\n")
+	first := strings.Fields(rows)[0]
 	records(t, home, "review", first, "--decision", "reject", "--reviewer", "测试", "--reason", "'; --")
 	assert.Contains(t, records(t, home, "sync", "--to", url), "runs 0, reviews 1")
 	for _, command := range []string{
