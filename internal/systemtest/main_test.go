@@ -16,6 +16,9 @@ import (
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
 )
 
+// repository is the way from this package to the top of the source.
+const repository = "../.."
+
 // program is built as a release is, without cgo.
 var program string
 
@@ -26,7 +29,7 @@ func TestMain(m *testing.M) {
 	}
 	defer os.RemoveAll(dir)
 	program = filepath.Join(dir, "dmdbench")
-	build := exec.CommandContext(context.Background(), "go", "build", "-o", program, "../../cmd/dmdbench")
+	build := exec.CommandContext(context.Background(), "go", "build", "-o", program, repository+"/cmd/dmdbench")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if out, err := build.CombinedOutput(); err != nil {
 		panic(string(out))

@@ -19,7 +19,7 @@ import (
 func TestPackages(t *testing.T) {
 	dmdtest.NeedTools(t, "dpkg-deb")
 	dist, name := t.TempDir(), "dmdbench_1.2.3_linux_"+runtime.GOARCH
-	run(t, "../..", "env", "VERSION=v1.2.3", "DIST="+dist, "scripts/package", "linux/"+runtime.GOARCH)
+	run(t, repository, "env", "VERSION=v1.2.3", "DIST="+dist, "scripts/package", "linux/"+runtime.GOARCH)
 	run(t, dist, "tar", "xf", name+".tar.gz")
 	run(t, dist, "dpkg-deb", "-x", "dmdbench_1.2.3_"+runtime.GOARCH+".deb", "deb")
 	for _, file := range []string{"lib/udev/rules.d/70-dmdbench.rules", "share/man/man1/dmdbench.1.gz", "share/bash-completion/completions/dmdbench"} {
@@ -45,7 +45,7 @@ func TestPackages(t *testing.T) {
 }
 
 func TestTheDocsProgramInAnotherModule(t *testing.T) {
-	root, err := filepath.Abs("../..")
+	root, err := filepath.Abs(repository)
 	require.NoError(t, err)
 	dir := filepath.Dir(dmdtest.File(t, "main.go", dmdtest.Examples(t, "architecture.md", "go")[0]))
 	run(t, dir, "cp", root+"/go.mod", root+"/go.sum", ".")
