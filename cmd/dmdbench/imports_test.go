@@ -13,27 +13,30 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
+// program holds the packages that only the dmdbench command uses.
+const program = "cmd/dmdbench/internal/"
+
 // A package may import only those of the layers above its own.
-var layers = []string{
-	"internal/bulk internal/parallel internal/pause internal/suggest internal/textfile internal/version fixture/internal/wire scripts",
-	"internal/imagefile internal/tomlfile",
-	"dmd",
-	"dmd/bus patterns internal/plain internal/dmdtest",
-	"scp lsif pixeltest fixture/camera fixture/serial",
-	"fixture fixture/usb fixture/video fixture/sim fixture/gateware",
-	"station",
-	"internal/record internal/home internal/console scripts/campaign",
-	"internal/report internal/script internal/wiring",
-	"internal/tui",
-	"internal/cli",
-	"cmd/dmdbench scripts/manpages internal/systemtest",
+var layers = [][]string{
+	{"internal/bulk", "internal/parallel", "internal/pause", "internal/suggest", "internal/textfile"},
+	{"internal/imagefile", "internal/tomlfile", "internal/version", "fixture/internal/wire", "scripts"},
+	{"dmd"},
+	{"dmd/bus", "patterns", "internal/plain", "internal/dmdtest"},
+	{"scp", "lsif", "pixeltest", "fixture/camera", "fixture/serial"},
+	{"fixture", "fixture/usb", "fixture/video", "fixture/sim", "fixture/gateware"},
+	{"station"},
+	{program + "record", program + "home", program + "console", "scripts/campaign"},
+	{program + "report", program + "script", program + "backend"},
+	{program + "tui"},
+	{program + "cli"},
+	{"cmd/dmdbench", program + "manpages", program + "systemtest"},
 }
 
 // only lists the packages that few may import.
-var only = map[string][]string{"fixture/sim": {"internal/wiring", "scripts/campaign"}, "internal/dmdtest": {}}
+var only = map[string][]string{"fixture/sim": {program + "backend", "scripts/campaign"}, "internal/dmdtest": {}}
 
 func layer(name string) int {
-	return slices.IndexFunc(layers, func(l string) bool { return slices.Contains(strings.Fields(l), name) })
+	return slices.IndexFunc(layers, func(packages []string) bool { return slices.Contains(packages, name) })
 }
 
 func TestImportsRunOneWay(t *testing.T) {
@@ -58,5 +61,5 @@ func TestImportsRunOneWay(t *testing.T) {
 		}
 		return nil
 	}))
-	assert.Len(t, strings.Fields(strings.Join(layers, " ")), packages)
+	assert.Len(t, slices.Concat(layers...), packages)
 }

@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/dmdbench/dmdbench/internal/cli"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/cli"
 )
 
 func main() { os.Exit(cli.Main()) }

@@ -1,0 +1,76 @@
+package backend
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
+	"github.com/dmdbench/dmdbench/fixture/sim"
+)
+
+// SimEvent is something that an observer at the simulated bench would see.
+type SimEvent = sim.Event
+
+// SimServer is a simulated bench that other processes can use.
+type SimServer struct {
+	// Fixture and Camera are the values for a [Spec].
+	Fixture string `json:"fixture"`
+	Camera  string `json:"camera"`
+
+	events chan SimEvent
+	bench  *sim.Bench
+}
+
+// NewSimServer checks a spec and starts its simulator, which is not yet served. Its part
+// follows the protocol description in a file, if one is named.
+func NewSimServer(spec SimSpec, part *dmd.Part, protocol string) (_ *SimServer, err error) {
+	var description *bus.Description
+	if protocol != "" {
+		if description, err = loadDescription(protocol, part); err != nil {
+			return nil, err
+		}
+	}
+	// The queue keeps a reader that has stalled from stalling the fixture.
+	s := &SimServer{events: make(chan SimEvent, 1<<14)}
+	s.bench, err = spec.start(part, description, func(e SimEvent) {
+		select {
+		case s.events <- e:
+		default:
+		}
+	})
+	return s, err
+}
+
+// Serve offers the fixture on a pseudo-terminal and the camera on loopback, calls ready,
+// and then reports each event until ctx ends.
+func (s *SimServer) Serve(ctx context.Context, ready func(), report func(SimEvent)) error {
+	defer s.bench.Close()
+	port, err := s.bench.ServePTY(ctx)
+	if err != nil {
+		return err
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", "127.0.0.1:0")
+	if err != nil {
+		return fmt.Errorf("cannot serve the camera on loopback: %w", err)
+	}
+	routes := http.NewServeMux()
+	routes.Handle("GET /snapshot.png", s.bench.Camera())
+	server := &http.Server{Handler: routes, ReadHeaderTimeout: 10 * time.Second}
+	defer server.Close()
+	go func() { _ = server.Serve(listener) }() // ends when the server is closed
+
+	s.Fixture, s.Camera = "serial:"+port, "http://"+listener.Addr().String()+"/snapshot.png"
+	ready()
+	for ctx.Err() == nil || len(s.events) > 0 {
+		select {
+		case e := <-s.events:
+			report(e)
+		case <-ctx.Done():
+		}
+	}
+	return nil
+}

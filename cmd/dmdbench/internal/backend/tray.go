@@ -1,0 +1,84 @@
+package backend
+
+import (
+	"hash/fnv"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/pixeltest"
+)
+
+// sample is a kind of part in the simulator's tray.
+type sample struct {
+	name    string
+	scatter int // mirrors, apart from one another
+	kind    pixeltest.Kind
+	fault   string
+}
+
+// samples start with a good part, and come round again after the last.
+var samples = []sample{
+	{name: "GOOD"},
+	{name: "BRIGHT", scatter: 1, kind: pixeltest.Bright},
+	{name: "SPOTTED", scatter: 3, kind: pixeltest.Dark},
+	{name: "PAIR", scatter: 1, kind: pixeltest.Dark},
+	{name: "BLUR", fault: "defocus"},
+	{name: "GOOD"},
+	{name: "DARK", scatter: 11, kind: pixeltest.Dark},
+	{name: "UNSTABLE", scatter: 1, kind: pixeltest.Unstable},
+	{name: "GOOD"},
+	{name: "POM", scatter: 2, kind: pixeltest.Bright},
+	{name: "CURRENT"},
+	{name: "EMPTY", fault: "empty-socket"},
+	{name: "GOOD"},
+	{name: "GOOD"},
+}
+
+// SimTray deals varied parts to the simulator. A serial number keeps its part, and one that
+// holds a sample's name, such as PAIR-7, gets that kind.
+type SimTray struct{ dealt map[string]sample }
+
+// Deal returns spec with the part of a serial number in the socket, unless spec plants its own.
+func (t *SimTray) Deal(spec Spec, part *dmd.Part, serial string) Spec {
+	if !spec.IsSim() || spec.Sim.DefectFile != "" || len(spec.Sim.Faults) > 0 {
+		return spec
+	}
+	if t.dealt == nil {
+		t.dealt = map[string]sample{}
+	}
+	serial = strings.ToUpper(strings.ReplaceAll(serial, " ", ""))
+	s, again := t.dealt[serial]
+	if !again {
+		s = samples[len(t.dealt)%len(samples)]
+		if i := slices.IndexFunc(samples, func(s sample) bool { return strings.Contains(serial, s.name) }); i >= 0 {
+			s = samples[i]
+		}
+		t.dealt[serial] = s
+	}
+	if s.fault != "" && !again { // by a retest, the technician has seen to the bench
+		spec.Sim.Faults = []string{s.fault}
+	}
+	if s.name == "CURRENT" {
+		spec.Sim.Faults = []string{"overcurrent:" + part.RailList()[0].Name}
+	}
+	seed := fnv.New64()
+	seed.Write([]byte(serial))
+	spec.Sim.Defects = s.defects(part.Array, rand.New(rand.NewPCG(seed.Sum64(), 0)))
+	return spec
+}
+
+func (s sample) defects(a dmd.Array, rng *rand.Rand) (defects []pixeltest.Defect) {
+	for i := range s.scatter {
+		strip := a.Columns / s.scatter
+		d := pixeltest.Defect{X: i*strip + rng.IntN(strip-1), Y: rng.IntN(a.Rows - 1), Kind: s.kind}
+		if s.name == "POM" && a.POM > 0 {
+			d.Y = -1 - rng.IntN(a.POM)
+		}
+		if defects = append(defects, d); s.name == "PAIR" {
+			defects = append(defects, pixeltest.Defect{X: d.X + 1, Y: d.Y + 1, Kind: s.kind})
+		}
+	}
+	return defects
+}

@@ -1,0 +1,185 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
+	"github.com/dmdbench/dmdbench/fixture"
+	"github.com/dmdbench/dmdbench/fixture/camera"
+	"github.com/dmdbench/dmdbench/fixture/serial"
+	"github.com/dmdbench/dmdbench/internal/plain"
+)
+
+// doctor holds what has been found so far.
+type doctor struct {
+	Verdict dmd.Verdict       `json:"verdict"`
+	Checks  []fixture.Finding `json:"checks"`
+
+	spec backend.Spec
+}
+
+func (a *app) doctorCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "doctor",
+		Short: "Check this computer and its bench, and say how to mend each fault",
+		Long: "Check settings, storage, ports, permissions, libusb, the fixture and the camera. Only the fixture\n" +
+			"and camera of the flags or settings are opened, and no part is powered. Any fault gives exit code 4.",
+		Example: "  dmdbench doctor\n  dmdbench doctor --fixture sim",
+		Args:    cobra.NoArgs,
+	}
+	d := &doctor{Verdict: dmd.Pass}
+	fixtureFlags(cmd, &d.spec)
+	cameraFlag(cmd, &d.spec)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		d.settings()
+		d.storage(cmd.Context())
+		d.ports()
+		d.fixture(cmd.Context())
+		d.camera(cmd.Context())
+		a.exit = exitCode(d.Verdict)
+		return errors.Join(cmd.Context().Err(), a.print(d, func(p *page) {
+			for _, c := range d.Checks {
+				p.items(fmt.Sprintf("%-8s %-12s", outcome(c.Outcome), c.Name), []string{c.Note})
+			}
+		}))
+	}
+	return cmd
+}
+
+// note records a fault if there is one, and else how things stand.
+func (d *doctor) note(name string, fault error, outcome dmd.Verdict, format string, args ...any) {
+	text := fmt.Sprintf(format, args...)
+	if fault != nil {
+		d.Verdict, outcome, text = dmd.Error, dmd.Error, strings.ReplaceAll(fault.Error(), "\n", "; ")
+	}
+	d.Checks = append(d.Checks, fixture.Finding{Name: name, Outcome: outcome, Note: plain.Sentence(text)})
+}
+
+func (d *doctor) settings() {
+	s, err := home.LoadSettings()
+	if err == nil {
+		d.spec.Settings = s
+		for _, file := range s.Protocols {
+			if _, unread := bus.Load(file); !strings.EqualFold(file, "none") {
+				err = errors.Join(err, unread)
+			}
+		}
+		if _, bad := record.ParseServer(s.Sync); s.Sync != "" && bad != nil {
+			err = errors.Join(err, fmt.Errorf("sync in settings.toml: %w", bad))
+		}
+		if s.Part != "" && !strings.EqualFold(s.Part, "any") {
+			_, unread := dmd.Load(s.Part)
+			err = errors.Join(err, unread)
+		}
+	}
+	d.spec = d.spec.OrStored()
+	d.note("settings", err, dmd.Pass, "no fault")
+	_, err = home.LoadCalibrations()
+	d.note("calibration", err, dmd.Pass, "no fault")
+}
+
+func (d *doctor) storage(ctx context.Context) {
+	store, err := openStore(ctx)
+	if err == nil {
+		defer store.Close()
+		err = store.Check(ctx)
+	}
+	dir, _ := home.Dir() // any error is in err
+	d.note("storage", err, dmd.Pass, "the records in %s are sound, and can be added to", dir)
+}
+
+func (d *doctor) ports() {
+	candidates, noUSB := backend.Candidates()
+	if noUSB != nil {
+		d.note("libusb", nil, dmd.Warn, "%v", noUSB)
+	} else {
+		d.note("libusb", nil, dmd.Pass, "it is installed")
+	}
+	if len(candidates) == 0 {
+		d.note("ports", nil, dmd.Warn, "there is no USB serial port or FTDI bridge. Plug the fixture in, if you have one")
+	}
+	// Only the chosen fixture's trouble is a fault, and opening it will show that.
+	for _, c := range candidates {
+		if err := serial.Permitted(c.Port); c.Port != "" && err != nil {
+			c.Trouble = err.Error()
+		}
+		if c.Trouble != "" {
+			d.note("ports", nil, dmd.Warn, "%s", c.Trouble)
+		} else {
+			d.note("ports", nil, dmd.Pass, "%s is %s", c.Fixture, c.About)
+		}
+	}
+}
+
+func (d *doctor) fixture(ctx context.Context) {
+	if d.spec.Fixture == "" {
+		d.note("fixture", nil, dmd.Skipped, "none is chosen. Give --fixture, or open the station once")
+		return
+	}
+	about, err := d.reach(ctx)
+	d.note("fixture", err, dmd.Pass, "%s", about)
+}
+
+func (d *doctor) reach(ctx context.Context) (about string, err error) {
+	spec := d.spec
+	spec.Camera, spec.Protocol = "none", "none"
+	part, _ := dmd.Load(dmd.Names()[0]) // built in; only the simulator needs one
+	bench, err := backend.Open(spec, part)
+	if err != nil {
+		return "", err
+	}
+	defer bench.Close()
+	if spec.IsVideo() {
+		return "the video page can be served at " + bench.VideoURL(), nil
+	}
+	client, err := bench.Connect(ctx)
+	if err != nil {
+		return "", err
+	}
+	defer client.Close()
+	status, err := client.Status(ctx)
+	id := client.Identity()
+	if err == nil && (id.Adapter == 0 || id.Adapter == 255) {
+		err = errors.New("the fixture answers, and has no adapter. Fit one")
+	}
+	return fmt.Sprintf("it answers%s: protocol %d, build %d, adapter %d. The socket is %s", map[bool]string{true: " (simulated)"}[id.Simulated],
+		id.Protocol, id.Build, id.Adapter, map[bool]string{true: "POWERED", false: "off"}[status.Powered]), err
+}
+
+func (d *doctor) camera(ctx context.Context) {
+	spec := strings.ToLower(d.spec.Camera)
+	if spec == "" || spec == "none" {
+		d.note("camera", nil, dmd.Skipped, "%s", cmp.Or(map[bool]string{true: "the simulator brings its own"}[d.spec.IsSim()], "none is chosen. Give --camera, or inspect by eye"))
+		return
+	}
+	c, err := camera.Open(d.spec.Camera, d.spec.Settings.CameraTimeout.Duration())
+	if err != nil || strings.HasPrefix(spec, "folder:") { // nobody is there to take a photograph
+		d.note("camera", err, dmd.Pass, "its folder exists")
+		return
+	}
+	if device, ok := c.(io.Closer); ok {
+		defer device.Close()
+	}
+	photo, err := c.Capture(ctx)
+	if err != nil {
+		d.note("camera", err, "", "")
+		return
+	}
+	d.note("camera", nil, dmd.Pass, "it gave a photograph of %dx%d", photo.Bounds().Dx(), photo.Bounds().Dy())
+	if adjustable, ok := c.(camera.Adjustable); ok {
+		if longest, err := adjustable.Longest(); longest == 0 {
+			d.note("camera", err, dmd.Warn, "its exposure will not be set for you. Fix it at a whole number of the pattern's frames")
+		}
+	}
+}

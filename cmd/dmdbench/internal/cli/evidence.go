@@ -1,0 +1,49 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+)
+
+var evidenceFile = regexp.MustCompile(`^(map|(bright|dark|unstable)_x-?[0-9]+_y-?[0-9]+)\.png$`)
+
+// evidenceFlag adds --evidence, whose folder is made before the command runs. It returns the
+// function that saves pictures there, in place of any that an earlier run left.
+func evidenceFlag(cmd *cobra.Command) func(pictures func() ([]record.Picture, error)) error {
+	dir := cmd.Flags().String("evidence", "", "`folder` for a map of the defects and an enlarged crop of each")
+	failed := func(err error) error {
+		if err == nil {
+			return nil
+		}
+		return fmt.Errorf("cannot save the evidence (%w); give another folder", err)
+	}
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		if *dir == "" {
+			return nil
+		}
+		return failed(os.MkdirAll(*dir, 0o777))
+	}
+	return func(pictures func() ([]record.Picture, error)) error {
+		if *dir == "" {
+			return nil
+		}
+		all, err := pictures()
+		old, unreadable := os.ReadDir(*dir)
+		for _, entry := range old {
+			if evidenceFile.MatchString(entry.Name()) {
+				err = cmp.Or(err, os.Remove(filepath.Join(*dir, entry.Name())))
+			}
+		}
+		for _, p := range all {
+			err = cmp.Or(err, os.WriteFile(filepath.Join(*dir, filepath.Base(p.Name)+".png"), p.PNG, 0o666))
+		}
+		return onBench(failed(cmp.Or(err, unreadable)))
+	}
+}

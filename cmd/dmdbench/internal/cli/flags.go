@@ -1,0 +1,87 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture/camera"
+	"github.com/dmdbench/dmdbench/pixeltest"
+)
+
+// partFlag adds --part, and returns the function that loads it.
+func partFlag(cmd *cobra.Command) func() (*dmd.Part, error) {
+	name := cmd.Flags().String("part", "", "the part: a `name`, an orderable number or a TOML profile")
+	_ = cmd.RegisterFlagCompletionFunc("part", cobra.FixedCompletions(dmd.Names(), cobra.ShellCompDirectiveDefault)) // the flag exists
+	return func() (*dmd.Part, error) {
+		if *name == "" {
+			return nil, fmt.Errorf("--part is missing; give one of %s, or a TOML profile", strings.Join(dmd.Names(), ", "))
+		}
+		return dmd.Load(*name)
+	}
+}
+
+// repeatsFlag adds --repeats, and returns the function that checks it.
+func repeatsFlag(cmd *cobra.Command) func() (int, error) {
+	n := cmd.Flags().Int("repeats", 1, "take the white and Gray 10 shots `N` times, to catch rarer flicker")
+	return func() (int, error) {
+		if *n < 1 || *n > pixeltest.MaxRepeats {
+			return 0, fmt.Errorf("--repeats must be from 1 to %d", pixeltest.MaxRepeats)
+		}
+		return *n, nil
+	}
+}
+
+func cameraFlag(cmd *cobra.Command, spec *backend.Spec) {
+	cmd.Flags().StringVar(&spec.Camera, "camera", "", "the camera: none, "+camera.Forms)
+}
+
+func fixtureFlags(cmd *cobra.Command, spec *backend.Spec) {
+	cmd.Flags().StringVar(&spec.Fixture, "fixture", "", "the fixture: "+backend.FixtureForms)
+	cmd.Flags().StringVar(&spec.Trace, "trace", "", "`file` to add each transaction to, decoded and timed")
+}
+
+func benchFlags(cmd *cobra.Command, spec *backend.Spec) {
+	fixtureFlags(cmd, spec)
+	cameraFlag(cmd, spec)
+	cmd.Flags().StringVar(&spec.Protocol, "protocol", "", "the control bus's description: a TOML `file`, or none (a simulator brings its own)")
+	simFlags(cmd, &spec.Sim)
+}
+
+func simFlags(cmd *cobra.Command, spec *backend.SimSpec) {
+	cmd.Flags().StringVar(&spec.DefectFile, "sim-defects", "", "CSV `file` of x,y,kind to plant in the simulated part")
+	cmd.Flags().StringSliceVar(&spec.Faults, "sim-fault", nil, "a `fault` to give the simulated bench; dmdbench sim --help lists them")
+	cmd.Flags().Uint64Var(&spec.Seed, "sim-seed", 0, "fix the simulator's noise with a `number` other than 0")
+}
+
+// glossary lays out forms and their meanings for a help text.
+func glossary(entries [][2]string) string {
+	var rows [][]string
+	for _, e := range entries {
+		rows = append(rows, []string{"", e[0], e[1]})
+	}
+	var p page
+	p.table(rows)
+	return p.String()
+}
+
+// required refuses an empty value for a flag. What says what to give.
+func required(flag, value, what string) error {
+	if strings.TrimSpace(value) == "" {
+		return fmt.Errorf("%s is missing; give %s", flag, what)
+	}
+	return nil
+}
+
+// oneArgument refuses any other number of arguments, and says what to give.
+func oneArgument(what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return fmt.Errorf("`%s` takes %s; see its --help", cmd.CommandPath(), what)
+		}
+		return nil
+	}
+}

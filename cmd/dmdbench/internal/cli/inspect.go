@@ -1,0 +1,162 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/report"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture/video"
+	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/pixeltest"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+func (a *app) inspectCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "inspect",
+		Short: "Test one part: power it, photograph it, score it and keep the record",
+		Example: "  dmdbench inspect --fixture sim --part DLP780NE --serial DEMO1\n" +
+			"  dmdbench inspect --fixture serial:/dev/ttyUSB0 --camera http://127.0.0.1:8080/snapshot.png \\\n" +
+			"      --part DLP471NE --serial GH12345 --lot L7 --json",
+		Args: cobra.NoArgs,
+	}
+	test := a.testFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		return test(cmd.Context(), func(*station.Job) error { return nil })
+	}
+	return cmd
+}
+
+// testFlags adds the flags of a command that tests one part, and returns the function that
+// tests it, once prepare has had its say on the job.
+func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare func(*station.Job) error) error {
+	var spec backend.Spec
+	var job station.Job
+	benchFlags(cmd, &spec)
+	part, repeats, saveEvidence := partFlag(cmd), repeatsFlag(cmd), evidenceFlag(cmd)
+	cmd.Flags().StringVar(&job.Serial, "serial", "", "the part's serial number")
+	cmd.Flags().StringVar(&job.Lot, "lot", "", "the lot that it belongs to")
+	cmd.Flags().StringVar(&job.Operator, "operator", "", "who is testing it")
+	junit := cmd.Flags().String("junit", "", "`file` for the result as JUnit XML")
+	keep := cmd.Flags().String("keep-photos", "", "new `folder` for the photographs and their plan, which score --photos takes")
+	return func(ctx context.Context, prepare func(*station.Job) error) error {
+		errs := [8]error{required("--fixture", spec.Fixture, backend.FixtureForms), required("--serial", job.Serial, "the part's serial number")}
+		job.Part, errs[2] = part()
+		job.Repeats, errs[3] = repeats()
+		job.Serial, errs[4] = plain.Label("serial", job.Serial)
+		job.Lot, errs[5] = plain.Label("lot", job.Lot)
+		job.Operator, errs[6] = plain.Label("operator", job.Operator)
+		errs[7] = prepare(&job)
+		// Emptying the file now, whatever else is wrong, keeps an earlier part's pass from standing for this one.
+		if err := errors.Join(append(errs[:], writeJUnit(*junit, nil))...); err != nil {
+			return err
+		}
+		if *keep != "" {
+			album, err := pixeltest.NewAlbum(*keep)
+			if err != nil {
+				return err
+			}
+			job.Keep = album.Add
+		}
+		r, err := a.inspect(ctx, spec, job)
+		if err != nil {
+			return err
+		}
+		return errors.Join(a.printRun(r), onBench(writeJUnit(*junit, &r)), saveEvidence(func() ([]record.Picture, error) {
+			if r.Pictures == nil && r.Method != "" {
+				r.Pictures = []pixeltest.Picture{pixeltest.Map(job.Part.Array, r.Defects)}
+			}
+			return record.Encode(r.Pictures)
+		}))
+	}
+}
+
+func writeJUnit(path string, r *record.Record) (err error) {
+	var text []byte
+	if r != nil {
+		text, err = report.JUnit(*r)
+	}
+	if err == nil && path != "" {
+		err = os.WriteFile(path, text, 0o666)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write the JUnit file (%w); give another", err)
+	}
+	return nil
+}
+
+func (a *app) inspect(ctx context.Context, spec backend.Spec, job station.Job) (record.Record, error) {
+	calibrations, err := home.LoadCalibrations()
+	if err != nil {
+		return record.Record{}, onBench(err)
+	}
+	bench, done, err := a.openBench(spec, job.Part)
+	if err != nil {
+		return record.Record{}, err
+	}
+	defer done()
+	bench.Calibration = calibrations.Find
+	store, err := openStore(ctx)
+	if err != nil {
+		return record.Record{}, err
+	}
+	defer store.Close()
+	r, err := store.Inspect(ctx, &bench.Station, job, bench.Simulated())
+	return r, onBench(err)
+}
+
+// openBench returns a bench that shows its progress. Call done when finished with it.
+func (a *app) openBench(spec backend.Spec, part *dmd.Part) (bench *backend.Bench, done func(), err error) {
+	if spec.Settings, err = home.LoadSettings(); err != nil {
+		return nil, nil, err
+	}
+	if bench, err = backend.Open(spec, part); err != nil {
+		if _, busy := errors.AsType[*os.SyscallError](err); busy { // the video page's port
+			err = onBench(err)
+		}
+		return nil, nil, err
+	}
+	if part != nil && part.Handling != "" && !spec.IsVideo() && isTerminal(a.stderr) {
+		fmt.Fprintln(a.stderr, plain.Safe(part.Handling))
+	}
+	if spec.IsVideo() {
+		fmt.Fprintf(a.stderr, "Open this page on the projector, and click it to fill the screen:\n  %s\n%s\n", bench.VideoURL(), video.Advice)
+		bench.Instruct = func(ctx context.Context, what string) error {
+			_, err := a.ask(ctx, what+", and press Enter.")
+			return err
+		}
+	}
+	finish := func() {}
+	if isTerminal(a.stderr) {
+		a.progress = newProgress(a.stderr)
+		bench.OnEvent, finish = a.progress.show, a.progress.close
+	}
+	return bench, func() {
+		finish()
+		bench.Close()
+	}, nil
+}
+
+func (a *app) printRun(r record.Record) error {
+	if a.exit = exitCode(r.Verdict); a.exit == exitBench && (!isTerminal(a.stdout) || !isTerminal(a.stderr)) {
+		for _, reason := range r.Reasons {
+			a.warn(reason)
+		}
+	}
+	return a.print(r, func(p *page) {
+		p.record(r)
+		if r.SafeToRemove {
+			p.linef("The socket is off: the part is safe to remove.")
+		} else if r.Fixture != nil {
+			p.linef("THE SOCKET MAY STILL BE POWERED. Do not remove the part yet.")
+		}
+	})
+}

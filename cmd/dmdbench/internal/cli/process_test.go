@@ -1,0 +1,127 @@
+//go:build unix
+
+package cli
+
+import (
+	"bytes"
+	"encoding/json"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"syscall"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/dmdtest"
+	"github.com/dmdbench/dmdbench/pixeltest"
+)
+
+// served is a simulator in a process of its own.
+type served struct {
+	backend.SimServer
+	t          *testing.T
+	part, home string
+	events     *json.Decoder
+	process    *os.Process
+}
+
+func serve(t *testing.T, args ...string) *served {
+	s := &served{t: t, part: dmdtest.File(t, "small.toml", dmdtest.Profile("DLP471NE", 160, 96)), home: t.TempDir()}
+	cmd := s.command(append([]string{"sim", "--part", s.part, "--json"}, args...)...)
+	out, err := cmd.StdoutPipe()
+	require.NoError(t, err)
+	require.NoError(t, cmd.Start())
+	t.Cleanup(func() { _ = cmd.Wait() })
+	s.process, s.events = cmd.Process, json.NewDecoder(out)
+	require.NoError(t, s.events.Decode(&s.SimServer))
+	return s
+}
+
+func (s *served) command(args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(s.t.Context(), "dmdbench", args...)
+	cmd.Env = append(os.Environ(), "DMDBENCH_HOME="+s.home)
+	return cmd
+}
+
+func (s *served) inspect(camera string) (*exec.Cmd, *bytes.Buffer) {
+	cmd := s.command("inspect", "--fixture", s.Fixture, "--camera", camera, "--part", s.part, "--serial", "S1", "--json")
+	var out bytes.Buffer
+	cmd.Stdout = &out
+	require.NoError(s.t, cmd.Start())
+	return cmd, &out
+}
+
+func (s *served) finish(cmd *exec.Cmd, out *bytes.Buffer, exit int) (r record.Record) {
+	_ = cmd.Wait()
+	require.Equal(s.t, exit, cmd.ProcessState.ExitCode(), out.String())
+	require.NoError(s.t, json.Unmarshal(out.Bytes(), &r))
+	return r
+}
+
+// untilOff returns the events of one power cycle.
+func (s *served) untilOff() (seen []string) {
+	for len(seen) == 0 || seen[len(seen)-1] != "power off" {
+		var e backend.SimEvent
+		if require.NoError(s.t, s.events.Decode(&e)); e.Event != "write" || e.State == "PARK" {
+			seen = append(seen, e.Event+" "+e.State+e.Rule)
+		}
+	}
+	return seen
+}
+
+// stalled starts an inspection and returns once it is waiting, powered, for a photograph.
+func (s *served) stalled() (*exec.Cmd, *bytes.Buffer) {
+	asked := make(chan struct{})
+	camera := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		close(asked)
+		<-r.Context().Done()
+	}))
+	s.t.Cleanup(camera.Close)
+	cmd, out := s.inspect(camera.URL)
+	<-asked
+	return cmd, out
+}
+
+func TestKilledHost(t *testing.T) {
+	t.Parallel()
+	s := serve(t, "--sim-defects", dmdtest.File(t, "d.csv", "7,9,dark"))
+	cmd, _ := s.stalled()
+
+	second, out := s.inspect(s.Camera)
+	assert.Contains(t, s.finish(second, out, exitBench).Reasons[0], "in use by another program")
+
+	require.NoError(t, cmd.Process.Kill())
+	_ = cmd.Wait()
+	assert.Equal(t, []string{"power on", "mirrors running", "fault watchdog", "write PARK", "mirrors parked", "power off"}, s.untilOff())
+
+	cmd, out = s.inspect(s.Camera)
+	r := s.finish(cmd, out, exitPass)
+	assert.True(t, r.Simulated)
+	assert.Equal(t, []pixeltest.Defect{{X: 7, Y: 9, Kind: pixeltest.Dark}}, r.Defects)
+	assert.Equal(t, []string{"power on", "mirrors running", "lamp on", "lamp off", "write PARK", "mirrors parked", "power off"}, s.untilOff())
+
+	listing, err := s.command("records", "list").Output()
+	require.NoError(t, err)
+	assert.Regexp(t, `(?s)INTERRUPTED.*ERROR.*PASS \(simulated\)`, string(listing))
+}
+
+func TestSignalsPowerDown(t *testing.T) {
+	t.Parallel()
+	s := serve(t)
+	for _, signals := range [][]os.Signal{{syscall.SIGINT, syscall.SIGINT, syscall.SIGINT}, {syscall.SIGTERM}, {syscall.SIGHUP}} {
+		cmd, out := s.stalled()
+		for _, signal := range signals {
+			require.NoError(t, cmd.Process.Signal(signal))
+		}
+		r := s.finish(cmd, out, exitBench)
+		assert.Equal(t, dmd.Aborted, r.Verdict)
+		assert.True(t, r.SafeToRemove)
+		assert.Equal(t, []string{"power on", "mirrors running", "write PARK", "mirrors parked", "power off"}, s.untilOff())
+	}
+}

@@ -1,0 +1,215 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/suggest"
+)
+
+func openStore(ctx context.Context) (*record.Store, error) {
+	dir, err := home.Dir()
+	if err != nil {
+		return nil, onBench(err)
+	}
+	store, err := record.Open(ctx, dir)
+	return store, onBench(err)
+}
+
+type storeCommand func(ctx context.Context, store *record.Store, args []string) error
+
+// withStore makes a command work on this station's records.
+func withStore(cmd *cobra.Command, do storeCommand) *cobra.Command {
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		var store *record.Store
+		if from := cmd.Flags().Lookup("from"); from == nil || !from.Changed {
+			store, err = openStore(cmd.Context())
+		} else if server, bad := record.ParseServer(from.Value.String()); bad != nil {
+			return bad
+		} else {
+			store, err = server.Open(cmd.Context())
+		}
+		if err != nil {
+			return onBench(err)
+		}
+		defer store.Close()
+		return do(cmd.Context(), store, args)
+	}
+	return cmd
+}
+
+// withAnyStore is withStore for a command that only reads, and so can use a server's.
+func withAnyStore(cmd *cobra.Command, do storeCommand) *cobra.Command {
+	cmd.Flags().String("from", "", "read a PostgreSQL server's records, at this `URL`, in place of this station's")
+	return withStore(cmd, do)
+}
+
+// lookUp tells an ID that names nothing, which is the user's slip, from a store that cannot be read.
+func lookUp(err error) error {
+	if errors.Is(err, record.ErrNotFound) {
+		return err
+	}
+	return onBench(err)
+}
+
+func (a *app) recordsCommand() *cobra.Command {
+	return group(&cobra.Command{
+		Use:     "records",
+		Short:   "Look up, review, report, export and copy stored runs",
+		Example: "  dmdbench records list",
+	}, a.listCommand(), a.showCommand(), a.compareCommand(), a.reviewCommand(), a.reportCommand(), a.exportCommand(), a.backupCommand(), a.syncCommand())
+}
+
+// filterFlags adds the flags that pick runs, and returns the function that checks them.
+func filterFlags(cmd *cobra.Command) func() (record.Filter, error) {
+	var f record.Filter
+	cmd.Flags().StringVar(&f.Serial, "serial", "", "only runs of this serial number")
+	cmd.Flags().StringVar(&f.Lot, "lot", "", "only runs of this lot")
+	cmd.Flags().StringVar(&f.Part, "part", "", "only runs of this type of part")
+	verdict := cmd.Flags().String("verdict", "", "only runs with this verdict")
+	since := cmd.Flags().String("since", "", "only runs from this local `date` on, as 2026-12-01, or from an RFC 3339 time")
+	until := cmd.Flags().String("until", "", "only runs up to the end of this `date`, or to a time")
+	simulated := cmd.Flags().Bool("simulated", false, "only simulated runs, or with =false only real ones")
+	return func() (record.Filter, error) {
+		if cmd.Flags().Changed("simulated") {
+			f.Simulated = simulated
+		}
+		if part, err := dmd.Load(f.Part); err == nil { // else it is the name in a profile that has gone
+			f.Part = part.Name
+		}
+		verdicts := []string{string(dmd.Pass), string(dmd.Fail), string(dmd.Inconclusive), string(dmd.Error), string(dmd.Aborted), string(record.Interrupted), string(record.Running)}
+		var errs [3]error
+		if f.Verdict = dmd.Verdict(strings.ToLower(*verdict)); f.Verdict != "" && !slices.Contains(verdicts, string(f.Verdict)) {
+			errs[0] = fmt.Errorf("unknown verdict %.40q; %s", *verdict, suggest.Hint(*verdict, verdicts))
+		}
+		f.Since, errs[1] = parseDate("--since", *since, 0)
+		f.Before, errs[2] = parseDate("--until", *until, 1)
+		if !f.Before.IsZero() && !f.Before.After(f.Since) {
+			errs[2] = errors.New("--until is before --since; swap them")
+		}
+		f.Serial, f.Lot = strings.TrimSpace(f.Serial), strings.TrimSpace(f.Lot)
+		return f, errors.Join(errs[:]...)
+	}
+}
+
+func parseDate(flag, text string, daysOn int) (time.Time, error) {
+	if day, err := time.ParseInLocation(time.DateOnly, text, time.Local); err == nil {
+		return day.AddDate(0, 0, daysOn), nil
+	}
+	at, err := time.Parse(time.RFC3339, text)
+	if err != nil && text != "" {
+		return at, fmt.Errorf("%s %.40q is not a date; write year, month and day, as in 2026-12-01", flag, text)
+	}
+	return at, nil
+}
+
+func (a *app) listCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "list", Short: "List runs, oldest first", Example: "  dmdbench records list --lot L7 --verdict fail --since 2026-12-01", Args: cobra.NoArgs}
+	filter := filterFlags(cmd)
+	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, _ []string) error {
+		f, err := filter()
+		if err != nil {
+			return err
+		}
+		list, err := store.List(ctx, f)
+		if err != nil {
+			return onBench(err)
+		}
+		return a.print(list, func(p *page) {
+			rows := [][]string{{"ID", "Started", "Part", "Serial", "Lot", "Verdict", "Mirrors", "Review"}}
+			for _, r := range list {
+				rows = append(rows, []string{r.ID, r.Started.Local().Format(time.DateTime), r.Part, r.Serial, r.Lot, marked(string(r.Verdict), r.Simulated), cmp.Or(r.Method, "-"), r.Decision})
+			}
+			if len(list) == 0 {
+				rows = [][]string{{"No records."}}
+			}
+			p.table(rows)
+		})
+	})
+}
+
+func (a *app) showCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "show ID", Short: "Show one run", Example: "  dmdbench records show 20261221-153000-k3j7qa --evidence pictures", Args: oneArgument("one run's ID")}
+	saveEvidence := evidenceFlag(cmd)
+	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, args []string) error {
+		r, err := store.Get(ctx, args[0])
+		if err != nil {
+			return lookUp(err)
+		}
+		return errors.Join(a.print(r, func(p *page) { p.record(r) }), saveEvidence(func() ([]record.Picture, error) { return store.Pictures(ctx, r.ID) }))
+	})
+}
+
+func (a *app) compareCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "compare [ID ID]", Short: "Compare two runs of a part for new defects",
+		Long:    "Compare two runs of a part. The exit code is 1 if the later has new defects.",
+		Example: "  dmdbench records compare --serial DEMO1\n  dmdbench records compare 20261221-153000-k3j7qa 20261222-091500-m2x5bd",
+	}
+	serial := cmd.Flags().String("serial", "", "compare this part's last two runs that judged its mirrors")
+	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, args []string) (err error) {
+		var runs [2]record.Record
+		var errs [2]error
+		switch {
+		case len(args) == 2 && *serial == "":
+			runs[0], errs[0] = store.Get(ctx, args[0])
+			runs[1], errs[1] = store.Get(ctx, args[1])
+		case len(args) == 0 && *serial != "":
+			errs[0] = store.Each(ctx, record.Filter{Serial: *serial}, func(r record.Record) error {
+				if r.SawMirrors() {
+					runs = [2]record.Record{runs[1], r}
+				}
+				return nil
+			})
+		default:
+			return errors.New("give two runs' IDs, or --serial")
+		}
+		if err := cmp.Or(errs[:]...); err != nil {
+			return lookUp(err)
+		} else if runs[0].ID == "" {
+			return fmt.Errorf("%.60q has fewer than two runs that judged its mirrors; test it again", *serial)
+		}
+		c, err := record.Compare(runs[0], runs[1])
+		if err != nil {
+			return err
+		}
+		if len(c.New) > 0 {
+			a.exit = exitFail
+		}
+		return a.print(c, func(p *page) {
+			p.defects("New", c.New)
+			p.defects("Gone", c.Gone)
+			p.linef("%s  %d new, %d gone and %d the same, from %s to %s.", marked("compared", c.Simulated), len(c.New), len(c.Gone), len(c.Same), c.Before, c.After)
+		})
+	})
+}
+
+func (a *app) reviewCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "review ID", Short: "Add a reviewer's disposition to a run, whose verdict stays as it is",
+		Example: "  dmdbench records review 20261221-153000-k3j7qa --decision accept --reviewer QA2 --reason 'Concession 114'",
+		Args:    oneArgument("one run's ID"),
+	}
+	decision := cmd.Flags().String("decision", "", record.Accept+" or "+record.Reject)
+	reviewer, reason := cmd.Flags().String("reviewer", "", "who decides"), cmd.Flags().String("reason", "", "why")
+	return withStore(cmd, func(ctx context.Context, store *record.Store, args []string) error {
+		review, err := record.NewReview(*reviewer, *decision, *reason)
+		if err != nil {
+			return err
+		}
+		if err := store.AddReview(ctx, args[0], review); err != nil {
+			return lookUp(err)
+		}
+		return a.print(review, func(p *page) { p.review(review) })
+	})
+}

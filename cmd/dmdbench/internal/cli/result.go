@@ -1,0 +1,133 @@
+package cli
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/pixeltest"
+)
+
+// outcome shouts whatever needs attention.
+func outcome(v dmd.Verdict) string {
+	if v == dmd.Pass || v == dmd.Skipped {
+		return string(v)
+	}
+	return strings.ToUpper(string(v))
+}
+
+// marked returns a verdict as it is shown, saying so if it was simulated.
+func marked(verdict string, simulated bool) string {
+	if simulated {
+		return strings.ToUpper(verdict) + " (simulated)"
+	}
+	return strings.ToUpper(verdict)
+}
+
+func (p *page) checks(checks []dmd.Check) {
+	if len(checks) == 0 {
+		return
+	}
+	rows := [][]string{{"Check", "Value", "Limit", "Outcome", "Source"}}
+	for i, c := range checks {
+		// A script may make one check in several steps.
+		if outer, _, nested := strings.Cut(c.Step, " / "); nested && (i == 0 || !strings.HasPrefix(checks[i-1].Step, outer+" / ")) {
+			rows = append(rows, []string{"[" + outer + "]"})
+		}
+		limits, result := plain.Limits(c), outcome(c.Outcome)
+		if limits == "" && c.Outcome == dmd.Pass {
+			result = "recorded"
+		}
+		rows = append(rows, []string{c.Name, plain.Value(c), limits, result, c.Source})
+	}
+	p.table(rows)
+	p.blank()
+}
+
+func (p *page) defects(title string, defects []pixeltest.Defect) {
+	const most = 20
+	if len(defects) == 0 {
+		return
+	}
+	rows := [][]string{{title, "x", "y"}}
+	for _, d := range defects[:min(len(defects), most)] {
+		rows = append(rows, []string{string(d.Kind), fmt.Sprint(d.X), fmt.Sprint(d.Y)})
+	}
+	p.table(rows)
+	if more := len(defects) - most; more > 0 {
+		p.linef("and %d more; --json lists them", more)
+	}
+	p.blank()
+}
+
+func (p *page) catch(chances []pixeltest.Catch) {
+	if len(chances) == 0 {
+		return
+	}
+	shares, odds := []string{"Unstable in this share of shots"}, []string{"Chance of being caught"}
+	for _, c := range chances {
+		shares, odds = append(shares, fmt.Sprintf("%g%%", 100*c.Share)), append(odds, fmt.Sprintf("%.1f%%", math.Floor(1000*c.Chance)/10))
+	}
+	p.table([][]string{shares, odds})
+	p.blank()
+}
+
+// report ends with the verdict, where the eye lands. Subject is what the verdict is on.
+func (p *page) report(r pixeltest.Report, subject string, simulated bool, looser []string) {
+	p.checks(r.Checks)
+	p.defects("Defect", r.Defects)
+	p.catch(r.Catch)
+	p.linef("%s  %s", marked(string(r.Verdict), simulated), subject)
+	p.items("  ", r.Reasons)
+	p.items("  Warning: ", r.Warnings)
+	p.items("  House limits: ", looser)
+}
+
+func (p *page) record(r record.Record) {
+	subject := r.Part + " " + r.Serial
+	if r.Lot != "" {
+		subject += ", lot " + r.Lot
+	}
+	p.report(r.Report, subject, r.Simulated, r.Looser)
+	var notes []string
+	skipped := map[string][]string{}
+	for _, s := range r.Steps {
+		if s.Outcome == dmd.Skipped {
+			if skipped[s.Note] == nil {
+				notes = append(notes, s.Note)
+			}
+			skipped[s.Note] = append(skipped[s.Note], s.Name)
+		}
+	}
+	for _, note := range notes {
+		p.items("  Skipped: ", []string{fmt.Sprintf("%s (%s).", strings.Join(skipped[note], ", "), note)})
+	}
+	about := fmt.Sprintf("Record %s, %s", r.ID, r.Started.Local().Format(time.DateTime))
+	if r.Script != nil {
+		about += ", script " + r.Script.Name
+	}
+	if r.Method == "eye" {
+		about += ", inspected by eye"
+	}
+	if r.Video {
+		about += ", through video output"
+	}
+	if r.Operator != "" {
+		about += ", operator " + r.Operator
+	}
+	if r.RetestOf != "" {
+		about += ", a retest of " + r.RetestOf
+	}
+	p.linef("%s.", about)
+	for _, review := range r.Reviews {
+		p.review(review)
+	}
+}
+
+func (p *page) review(r record.Review) {
+	p.items("Review: ", []string{fmt.Sprintf("%s, by %s on %s. %s", r.Decision, r.Reviewer, r.Made.Local().Format(time.DateTime), r.Reason)})
+}

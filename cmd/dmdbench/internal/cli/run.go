@@ -1,0 +1,61 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/script"
+	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/scripts"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+func (a *app) runCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run SCRIPT",
+		Short: "Test one part with a Starlark script, and keep the record",
+		Long:  "Test one part with a Starlark script: a file, or one of " + strings.Join(scripts.Names(), ", ") + ".",
+		Example: "  dmdbench run production --fixture sim --part DLP780NE --serial DEMO1 --junit result.xml\n" +
+			"  dmdbench run soak --fixture sim --part DLP471NE --serial DEMO2 --param minutes=0.05\n" +
+			"  dmdbench run margin --show > mine.star",
+		Args: oneArgument("one script's name or file"),
+	}
+	options := script.Options{Print: func(line string) { a.tell(cmd.Context(), plain.Safe(line)+"\n") }}
+	parameters := cmd.Flags().StringArray("param", nil, "a parameter of the script, as `NAME=VALUE`; may be repeated")
+	show := cmd.Flags().Bool("show", false, "print a shipped script, to start your own from")
+	cmd.Flags().DurationVar(&options.Timeout, "timeout", 2*time.Hour, "stop the script after this long")
+	test := a.testFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if text, shipped := scripts.Shipped(args[0]); *show && shipped {
+			_, err := a.stdout.Write(text)
+			return err
+		} else if *show {
+			return fmt.Errorf("--show takes one of %s", strings.Join(scripts.Names(), ", "))
+		}
+		if options.Timeout <= 0 {
+			return errors.New("--timeout must be more than 0, as in 30m")
+		}
+		options.Parameters = map[string]string{}
+		for _, p := range *parameters {
+			name, value, ok := strings.Cut(p, "=")
+			if !ok {
+				return fmt.Errorf("--param %.40q needs the form NAME=VALUE", p)
+			}
+			options.Parameters[name] = value
+		}
+		if isTerminal(os.Stdin) {
+			options.Ask = a.ask
+		}
+		return test(cmd.Context(), func(job *station.Job) (err error) {
+			options.Serial = job.Serial
+			job.Script, err = script.Load(args[0], options)
+			return err
+		})
+	}
+	return cmd
+}

@@ -1,0 +1,92 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+func (a *app) selftestCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "selftest",
+		Short: "Hold a fixture to the protocol, with an empty socket",
+		Long: "Hold a fixture to the protocol. TAKE THE PART OUT FIRST, and close the socket: the test powers it,\n" +
+			"lets the watchdog expire and makes an emergency shutdown. The part is the one that the adapter\n" +
+			"names, unless --part gives another. The exit code is 3 if any check had to be skipped.",
+		Example: "  dmdbench fixture selftest --fixture sim\n  dmdbench fixture selftest --fixture serial:/dev/ttyUSB1",
+		Args:    cobra.NoArgs,
+	}
+	var spec backend.Spec
+	fixtureFlags(cmd, &spec)
+	loadPart := partFlag(cmd)
+	cmd.Flags().StringSliceVar(&spec.Sim.Faults, "sim-fault", nil, "a `fault` to give the simulated bench; dmdbench sim --help lists them")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
+		var part *dmd.Part
+		if cmd.Flags().Changed("part") {
+			part, err = loadPart()
+		} else if spec.IsSim() {
+			part, err = dmd.Load("DLP471NE")
+		}
+		if spec.IsVideo() {
+			return station.ErrVideo
+		} else if spec.IsSim() {
+			spec.Sim.Faults = append(spec.Sim.Faults, "empty-socket", "bridged-switch")
+		}
+		if err := errors.Join(err, required("--fixture", spec.Fixture, backend.FixtureForms)); err != nil {
+			return err
+		}
+		bench, done, err := a.openBench(spec, part)
+		if err != nil {
+			return err
+		}
+		result, err := a.selftest(cmd, bench, part)
+		if done(); err != nil {
+			return onBench(err)
+		}
+		a.exit = exitCode(result.Verdict)
+		return a.print(result, func(p *page) {
+			var rows [][]string
+			for _, f := range result.Checks {
+				rows = append(rows, []string{f.Name, outcome(f.Outcome), f.Note})
+			}
+			p.table(rows)
+			p.linef("Fixture self-test: %s%s", result.Verdict, map[bool]string{true: " (simulated)"}[result.Simulated])
+		})
+	}
+	return cmd
+}
+
+type selftestResult struct {
+	Verdict   dmd.Verdict       `json:"verdict"`
+	Simulated bool              `json:"simulated"`
+	Fixture   fixture.Identity  `json:"fixture"`
+	Checks    []fixture.Finding `json:"checks"`
+}
+
+func (a *app) selftest(cmd *cobra.Command, bench *backend.Bench, part *dmd.Part) (r selftestResult, err error) {
+	client, err := bench.Connect(cmd.Context())
+	if err != nil {
+		return r, err
+	}
+	defer client.Close()
+	r.Fixture, r.Simulated = client.Identity(), client.Identity().Simulated
+	r.Verdict = dmd.Pass
+	err = client.Selftest(cmd.Context(), part, func(f fixture.Finding) {
+		r.Checks = append(r.Checks, f)
+		if f.Outcome == dmd.Fail {
+			r.Verdict = dmd.Fail
+		} else if f.Outcome == dmd.Skipped && r.Verdict == dmd.Pass {
+			r.Verdict = dmd.Inconclusive
+		}
+		if a.progress != nil {
+			a.tell(cmd.Context(), fmt.Sprint("checked ", f.Name))
+		}
+	})
+	return r, err
+}

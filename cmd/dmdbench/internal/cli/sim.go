@@ -1,0 +1,49 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+)
+
+func (a *app) simCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "sim",
+		Short: "Serve a simulated fixture and camera for other programs to use",
+		Long: "Serve a simulated fixture on a pseudo-terminal, and its camera on loopback, until stopped.\n" +
+			"It prints the values for --fixture and --camera, and then a line for each event.\n\n" +
+			"Faults for --sim-fault:\n\n" + glossary(backend.SimFaults()),
+		Example: "  dmdbench sim --part DLP780NE --sim-defects planted.csv --json",
+		Args:    cobra.NoArgs,
+	}
+	var spec backend.SimSpec
+	simFlags(cmd, &spec)
+	loadPart := partFlag(cmd)
+	protocol := cmd.Flags().String("protocol", "", "a protocol description `file` for the part to follow, in place of its invented one")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		part, err := loadPart()
+		if err != nil {
+			return err
+		}
+		server, err := backend.NewSimServer(spec, part, *protocol)
+		if err != nil {
+			return err
+		}
+		say := func(value any, words ...string) {
+			line := strings.Join(strings.Fields(strings.Join(words, " ")), " ")
+			if a.json {
+				data, _ := json.Marshal(value) // only strings, so it cannot fail
+				line = string(data)
+			}
+			fmt.Fprintln(a.stdout, line)
+		}
+		return onBench(server.Serve(cmd.Context(),
+			func() { say(server, "--fixture", server.Fixture, "--camera", server.Camera) },
+			func(e backend.SimEvent) { say(e, e.Event, e.State, e.Rule, e.Detail) }))
+	}
+	return cmd
+}

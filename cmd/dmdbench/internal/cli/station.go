@@ -1,0 +1,61 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/tui"
+)
+
+// stationFlags makes the root command open the terminal UI.
+func (a *app) stationFlags(root *cobra.Command) {
+	var config tui.Config
+	benchFlags(root, &config.Spec)
+	repeats := repeatsFlag(root)
+	root.Flags().StringVar(&config.Part, "part", "", "the part: a `name`, an orderable number, a TOML profile, or any to go by the marking")
+	root.Flags().StringVar(&config.Lot, "lot", "", "the lot being tested")
+	root.Flags().StringVar(&config.Operator, "operator", "", "who is testing it")
+	root.RunE = func(cmd *cobra.Command, _ []string) error {
+		if !isTerminal(os.Stdin) || !isTerminal(a.stdout) {
+			return cmd.Help()
+		}
+		var badRepeats, badSettings error
+		config.Repeats, badRepeats = repeats()
+		config.Settings, badSettings = home.LoadSettings()
+		if err := errors.Join(badRepeats, badSettings); err != nil {
+			return err
+		}
+		ui, err := tui.New(config)
+		if err != nil {
+			return err
+		}
+		store, err := openStore(cmd.Context())
+		if err != nil {
+			return err
+		}
+		defer store.Close()
+		err = ui.Run(cmd.Context(), store)
+		a.lastSync(cmd.Context(), store, config.Settings.Sync)
+		return onBench(err)
+	}
+}
+
+// lastSync sends the records of the last half minute, since the computer may be switched off next.
+func (a *app) lastSync(ctx context.Context, store *record.Store, address string) {
+	server, err := record.ParseServer(address)
+	if err != nil || ctx.Err() != nil { // the station checked any address as it opened
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	if _, err := store.Sync(ctx, server, 0); err != nil {
+		a.warn(fmt.Sprintf("some records may not have reached %v. They are safe here, and `dmdbench records sync` sends them", server))
+	}
+}

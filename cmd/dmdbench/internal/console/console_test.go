@@ -1,0 +1,115 @@
+package console
+
+import (
+	"context"
+	"strings"
+	"testing"
+	"testing/synctest"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
+	"github.com/dmdbench/dmdbench/internal/dmdtest"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+// withConsole gives a test the function that runs a line and returns its output or its error.
+func withConsole(t *testing.T, part, protocol string, test func(c *Console, run func(string) string)) {
+	synctest.Test(t, func(t *testing.T) {
+		p := dmdtest.Small(t, part)
+		bench, err := backend.Open(backend.Spec{Fixture: "sim", Protocol: protocol}, p)
+		require.NoError(t, err)
+		defer bench.Close()
+		assert.NoError(t, bench.Operate(t.Context(), p, func(ctx context.Context, s *station.Session) error {
+			var out string
+			c := &Console{Session: s, Print: func(line string) { out += line + "\n" }}
+			test(c, func(line string) string {
+				out = ""
+				if err := c.Run(ctx, line); err != nil {
+					return "error: " + err.Error()
+				}
+				return out
+			})
+			return nil
+		}))
+	})
+}
+
+func TestDocsExample(t *testing.T) {
+	withConsole(t, "DLP780NE", "", func(_ *Console, run func(string) string) {
+		for _, exchange := range strings.Split("\n"+dmdtest.Examples(t, "console.md", "console")[0], "\n> ")[1:] {
+			line, want, _ := strings.Cut(exchange, "\n")
+			assert.Equal(t, strings.TrimSpace(want), strings.TrimSpace(run(line)), line)
+		}
+	})
+}
+
+func TestRegistersOfEveryPart(t *testing.T) {
+	for _, name := range dmd.Names() {
+		withConsole(t, name, "", func(c *Console, run func(string) string) {
+			on := func(line string) string { return run(strings.ReplaceAll(line, "BUS", bus.Of(c.Session.Part()))) }
+			assert.Contains(t, on("BUS read ID"), "not powered")
+			assert.Contains(t, on("power up; BUS read id"), "ID (0x00) = 0x51D1")
+			on("BUS dump before; BUS write CONTROL.GAIN 0xC; BUS dump")
+			assert.Equal(t, "CONTROL: 0x0001 -> 0x0C01\n  GAIN           0 -> 12\n", on("BUS diff"))
+			assert.Equal(t, "no difference\n", on("BUS diff before before"))
+			assert.Regexp(t, `refused: .* allows .*Hz \(`+name, on("BUS clock 1MHz"))
+		})
+	}
+}
+
+func TestASecondDescriptionAndNone(t *testing.T) {
+	withConsole(t, "DLP780NE", dmdtest.File(t, "d.toml", dmdtest.Examples(t, "buses.md", "toml")[0]), func(_ *Console, run func(string) string) {
+		assert.Contains(t, run("power up; scp read ID"), "= 0xC3")
+		assert.Contains(t, run("scp write MODE.BOOST 3"), "dangerous")
+		assert.Contains(t, run("scp write MODE.BOOST 3 force; scp read MODE"), "= 0xC1")
+	})
+	withConsole(t, "DLP780NE", "none", func(_ *Console, run func(string) string) {
+		assert.Contains(t, run("power up; scp read ID"), "--protocol")
+		assert.Contains(t, run("scp xfer 24 0x800000"), "in  0x0051D1")
+	})
+}
+
+func TestCommands(t *testing.T) {
+	withConsole(t, "DLP471NE", "", func(_ *Console, run func(string) string) {
+		for _, c := range [][2]string{
+			{"power up; pwoer down", `^error: .*"power"`}, {"status", `power +off`}, {"power", `up, down`}, {"pattern", `pattern SPEC`},
+			{"rail vbias 19", `18.5 V`}, {"rail vbias 17.6; power up; rails", `vbias_voltage +17.6 V`}, {"scp read ID", `no SCP`},
+			{"pattern 'checker:4' # a comment; safe", `^showing checker:4\n$`}, {"status", `showing checker:4\nlamp +on`},
+			{"park; status", `parked\nlamp +off`}, {"pattern white; idle; status", `showing idle`},
+			{"watch -n 3 -i 20ms temp", `(?s)(die_temperature.*){3}`}, {"i2c scan", `^0x40 0x41 0x42 0x43 0x44 0x4C 0x4D\n$`},
+			{"i2c write 0x4C 9 0 force", `guards`}, {"i2c write 0x50 0 1", `dangerous`}, {"reg write scratch 0b11; reg read 9", `SCRATCH +0x0003`},
+			{"reg dump", `STATE +0x0003`}, {"lsif xfer 4 0x1F", `needs 5 bits`}, {"lsif xfer 4 1 C", `lines 0 to 1`}, {"lsif write PARK.0 1", `whole register`},
+			{"help", `lsif xfer`}, {"help pattern", `crosshair`}, {"pattern \"white", `not closed`},
+		} {
+			assert.Regexp(t, c[1], run(c[0]), c[0])
+		}
+	})
+}
+
+func TestCompletion(t *testing.T) {
+	withConsole(t, "DLP471NE", "", func(c *Console, _ func(string) string) {
+		for line, want := range map[string]string{
+			"ls": "lsif ", "sc": "sc", "safe; watch -n 2 te": "safe; watch -n 2 temp ", "lsif read c": "lsif read CONTROL",
+			"lsif write control.g": "lsif write CONTROL.GAIN ", "rail vb": "rail VBIAS ", "pattern che": "pattern checker", "reg read max": "reg read MAX_COLUMNS ",
+		} {
+			got, _ := c.Complete(line)
+			assert.Equal(t, want, got)
+		}
+	})
+}
+
+func FuzzSplit(f *testing.F) {
+	f.Add("power up; pattern 'image:a b.png' # c\nscp read ID")
+	f.Fuzz(func(t *testing.T, line string) {
+		statements, _ := split(line)
+		for _, words := range statements {
+			require.NotEmpty(t, words)
+			require.NotContains(t, words, "")
+		}
+		_ = Check(line)
+	})
+}

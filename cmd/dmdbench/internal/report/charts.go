@@ -1,0 +1,142 @@
+package report
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/pixeltest"
+)
+
+// failure is a bar of a Pareto chart. Length is in percent of the longest.
+type failure struct {
+	Cause              string
+	Parts              int
+	Length, Cumulative float64
+}
+
+func pareto(causes map[string]int) (bars []failure) {
+	total, sofar := 0, 0
+	for _, n := range causes {
+		total += n
+	}
+	names := slices.SortedFunc(maps.Keys(causes), func(a, b string) int { return cmp.Or(causes[b]-causes[a], cmp.Compare(a, b)) })
+	for _, name := range names {
+		sofar += causes[name]
+		bars = append(bars, failure{name, causes[name], 100 * float64(causes[name]) / float64(causes[names[0]]), float64(sofar) / float64(total)})
+	}
+	return bars
+}
+
+// scatter is where defects fall. Those of one kind in one small cell share a mark, which keeps
+// the page small however many there are.
+type scatter struct {
+	Counts map[string]int
+	cells  map[pixeltest.Defect]int
+	shape  record.Shape
+}
+
+// mark is in a picture that is scatterWidth wide.
+type mark struct {
+	X, Y, Size float64
+	Kind       pixeltest.Kind
+}
+
+const scatterWidth, scatterCells = 640, 96
+
+func (s *scatter) scale() float64 {
+	return scatterWidth / float64(max(s.shape.Array.Columns+2*s.shape.Array.POM, 1))
+}
+
+func (s *scatter) add(shape record.Shape, defects []pixeltest.Defect) {
+	if s.cells == nil {
+		s.shape, s.cells, s.Counts = shape, map[pixeltest.Defect]int{}, map[string]int{}
+	}
+	cell := func(n int) int {
+		return int((float64(n+s.shape.Array.POM) + 0.5) * s.scale() * scatterCells / scatterWidth)
+	}
+	seen := map[pixeltest.Defect]bool{}
+	for _, d := range defects {
+		s.Counts[string(d.Kind)]++
+		if at := (pixeltest.Defect{X: cell(d.X), Y: cell(d.Y), Kind: d.Kind}); !seen[at] {
+			seen[at] = true
+			s.cells[at]++
+		}
+	}
+}
+
+// Frame returns the picture's height, the POM's width, and the array's width and height.
+func (s *scatter) Frame() [4]float64 {
+	a, k := s.shape.Array, s.scale()
+	return [4]float64{k * float64(a.Rows+2*a.POM), k * float64(a.POM), k * float64(a.Columns), k * float64(a.Rows)}
+}
+
+// Marks grow with the number of parts that have a defect there.
+func (s *scatter) Marks() (marks []mark) {
+	const side = float64(scatterWidth) / scatterCells
+	for at, parts := range s.cells {
+		marks = append(marks, mark{math.Round((float64(at.X) + 0.5) * side), math.Round((float64(at.Y) + 0.5) * side), min(math.Round(40*math.Sqrt(float64(parts)))/10, 16), at.Kind})
+	}
+	slices.SortFunc(marks, func(a, b mark) int {
+		return cmp.Or(cmp.Compare(b.Size, a.Size), cmp.Compare(a.Y, b.Y), cmp.Compare(a.X, b.X), cmp.Compare(a.Kind, b.Kind))
+	})
+	return marks
+}
+
+// spread is one measurement across a lot. Its limits are those of the first part.
+type spread struct {
+	dmd.Check
+	values []float64
+}
+
+// Figures returns the least, the mean, the most and the standard deviation.
+func (s *spread) Figures() []string {
+	text := func(x float64) string { return plain.Value(dmd.Check{Value: math.Round(x*1e6) / 1e6, Unit: s.Unit}) }
+	figures := []string{text(slices.Min(s.values)), text(stat.Mean(s.values, nil)), text(slices.Max(s.values)), ""}
+	if len(s.values) > 1 {
+		figures[3] = text(stat.StdDev(s.values, nil))
+	}
+	return figures
+}
+
+// Count returns how many parts were measured.
+func (s *spread) Count() int { return len(s.values) }
+
+// histogram is in a picture of 200 by 24.
+type histogram struct {
+	Bars   [][2]float64 // place and top
+	Limits []float64
+}
+
+// Histogram spans the values and the limits.
+func (s *spread) Histogram() (h histogram) {
+	const bars, width, height = 49, 4, 24
+	var limits []float64
+	for _, limit := range []*float64{s.Min, s.Max} {
+		if limit != nil {
+			limits = append(limits, *limit)
+		}
+	}
+	all := slices.Concat(s.values, limits)
+	low, span := slices.Min(all), slices.Max(all)-slices.Min(all)
+	bar := func(x float64) int { return int(math.Round((bars - 1) * (x - low) / cmp.Or(span, 1))) }
+	counts := make([]float64, bars)
+	for _, x := range s.values {
+		counts[bar(x)]++
+	}
+	for i, n := range counts {
+		if n > 0 {
+			h.Bars = append(h.Bars, [2]float64{float64(width*i + width), math.Floor((height - 3) * (1 - n/slices.Max(counts)))})
+		}
+	}
+	for _, limit := range limits {
+		h.Limits = append(h.Limits, float64(width*bar(limit)+width))
+	}
+	return h
+}

@@ -1,0 +1,81 @@
+package report
+
+import (
+	"bufio"
+	"encoding/csv"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"golang.org/x/text/width"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+)
+
+// maxColumns of measurements is well under what a spreadsheet opens.
+const maxColumns = 1000
+
+// inert keeps a spreadsheet from running a cell as a formula, also where it splits at
+// semicolons or tabs in place of commas.
+func inert(text string) string {
+	var b strings.Builder
+	starts := true
+	for _, r := range text {
+		if starts && strings.ContainsAny(width.Fold.String(string(r)), "=+-@") {
+			b.WriteByte('\'')
+		}
+		b.WriteRune(r)
+		starts = strings.ContainsRune(";\t\r\n", r) || starts && (unicode.IsSpace(r) || r == '"')
+	}
+	return b.String()
+}
+
+// writeCSV has a row for each run, and a column for each measurement that any run made.
+func writeCSV(w *bufio.Writer, s selection) error {
+	header := strings.Fields("id started part serial lot operator station verdict simulated method retest_of decision reviewer review_reason defects reasons warnings looser software")
+	fixed, columns, crowded := len(header), map[[2]string]int{}, false
+	if err := s.each(func(r record.Record) error {
+		for i, name := range checkNames(r.Checks) {
+			key := [2]string{name, r.Checks[i].Unit}
+			if _, known := columns[key]; !known && len(columns) == maxColumns {
+				crowded = true
+			} else if !known {
+				columns[key], header = len(header), append(header, inert(strings.TrimSuffix(name+" ("+key[1]+")", " ()")))
+			}
+		}
+		return nil
+	}); err != nil {
+		return err
+	}
+	if crowded {
+		s.notice(fmt.Sprintf("only the first %d kinds of measurement have a column; the json format has them all", maxColumns))
+	}
+	fmt.Fprint(w, "\ufeff") // without it, Excel does not read UTF-8
+	out := csv.NewWriter(w)
+	out.UseCRLF = true
+	defer out.Flush()
+	_ = out.Write(header)
+	return s.each(func(r record.Record) error {
+		review, defects := latestReview(r), ""
+		if r.SawMirrors() {
+			defects = strconv.Itoa(len(r.Defects))
+		}
+		row := []string{
+			r.ID, r.Started.UTC().Format(time.RFC3339), r.Part, r.Serial, r.Lot, r.Operator, r.Station, string(r.Verdict), strconv.FormatBool(r.Simulated), r.Method, r.RetestOf,
+			review.Decision, review.Reviewer, review.Reason, defects, strings.Join(r.Reasons, " "), strings.Join(r.Warnings, " "), strings.Join(r.Looser, "; "), r.Software,
+		}
+		for i := range row {
+			row[i] = inert(row[i])
+		}
+		row = slices.Concat(row, make([]string, len(header)-fixed))
+		for i, name := range checkNames(r.Checks) {
+			if at, known := columns[[2]string{name, r.Checks[i].Unit}]; known {
+				row[at] = strconv.FormatFloat(r.Checks[i].Value, 'f', -1, 64)
+			}
+		}
+		return out.Write(row)
+	})
+}

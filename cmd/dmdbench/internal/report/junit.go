@@ -1,0 +1,100 @@
+package report
+
+import (
+	"bufio"
+	"encoding/xml"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/plain"
+)
+
+type junitSuite struct {
+	XMLName    xml.Name        `xml:"testsuite"`
+	Name       string          `xml:"name,attr"`
+	Timestamp  string          `xml:"timestamp,attr"`
+	Hostname   string          `xml:"hostname,attr"`
+	Tests      int             `xml:"tests,attr"`
+	Failures   int             `xml:"failures,attr"`
+	Errors     int             `xml:"errors,attr"`
+	Skipped    int             `xml:"skipped,attr"`
+	Time       float64         `xml:"time,attr"`
+	Properties []junitProperty `xml:"properties>property"`
+	Cases      []junitCase     `xml:"testcase"`
+}
+
+type junitProperty struct {
+	Name  string `xml:"name,attr"`
+	Value string `xml:"value,attr"`
+}
+
+type junitCase struct {
+	Name    string        `xml:"name,attr"`
+	Class   string        `xml:"classname,attr"`
+	Time    float64       `xml:"time,attr"`
+	Failure *junitMessage `xml:"failure"`
+	Error   *junitMessage `xml:"error"`
+	Skipped *junitMessage `xml:"skipped"`
+	Output  string        `xml:"system-out,omitempty"`
+}
+
+type junitMessage struct {
+	Message string `xml:"message,attr"`
+	Type    string `xml:"type,attr,omitempty"`
+}
+
+func writeJUnit(w *bufio.Writer, s selection) error {
+	fmt.Fprint(w, xml.Header, "<testsuites>\n")
+	defer fmt.Fprint(w, "\n</testsuites>\n")
+	encoder := xml.NewEncoder(w)
+	encoder.Indent("  ", "  ")
+	return s.each(func(r record.Record) error { return encoder.Encode(newSuite(r)) })
+}
+
+// JUnit returns one run as JUnit XML.
+func JUnit(r record.Record) ([]byte, error) {
+	text, err := xml.MarshalIndent(newSuite(r), "  ", "  ")
+	return fmt.Appendf(nil, "%s<testsuites>\n%s\n</testsuites>\n", xml.Header, text), err
+}
+
+// newSuite has a test case for each step and one for the verdict. Only a fault of the part is
+// a failure; any other way of not passing is an error.
+func newSuite(r record.Record) junitSuite {
+	suite := junitSuite{
+		Name: r.Part + " " + r.Serial, Timestamp: r.Started.UTC().Format("2006-01-02T15:04:05"), Hostname: r.Station,
+		Time: max(r.Finished.Sub(r.Started), 0).Round(time.Millisecond).Seconds(),
+		Properties: []junitProperty{
+			{"record", r.ID}, {"part", r.Part}, {"serial", r.Serial}, {"lot", r.Lot}, {"operator", r.Operator},
+			{"verdict", string(r.Verdict)}, {"simulated", fmt.Sprint(r.Simulated)},
+		},
+	}
+	if r.Simulated {
+		suite.Name += " (simulated)"
+	}
+	measured := map[string][]string{}
+	for _, c := range r.Checks {
+		measured[c.Step] = append(measured[c.Step], strings.Join([]string{c.Name, plain.Value(c), plain.Limits(c), string(c.Outcome)}, "  "))
+	}
+	for _, s := range r.Steps {
+		suite.add(junitCase{Name: s.Name, Class: r.Part, Time: s.Seconds, Output: strings.Join(measured[s.Name], "\n")}, s.Outcome, append(s.Reasons, s.Note))
+	}
+	suite.add(junitCase{Name: "verdict", Class: r.Part, Output: strings.Join(r.Warnings, "\n")}, r.Verdict, r.Reasons)
+	return suite
+}
+
+func (s *junitSuite) add(c junitCase, outcome dmd.Verdict, reasons []string) {
+	message := &junitMessage{strings.TrimSpace(strings.Join(reasons, " ")), string(outcome)}
+	switch outcome {
+	case dmd.Pass, dmd.Warn:
+	case dmd.Skipped:
+		c.Skipped, s.Skipped = &junitMessage{Message: message.Message}, s.Skipped+1
+	case dmd.Fail:
+		c.Failure, s.Failures = message, s.Failures+1
+	default:
+		c.Error, s.Errors = message, s.Errors+1
+	}
+	s.Cases, s.Tests = append(s.Cases, c), s.Tests+1
+}

@@ -1,0 +1,148 @@
+package script
+
+import (
+	"context"
+	"fmt"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/dmdtest"
+	"github.com/dmdbench/dmdbench/pixeltest"
+	"github.com/dmdbench/dmdbench/scripts"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+// play runs a script in virtual time.
+func play(t *testing.T, text, part string, sim backend.SimSpec, o Options) (r station.Result) {
+	o.Print, o.Timeout, sim.Seed = func(string) {}, time.Minute, 1
+	s, err := compile("t.star", []byte(text), o)
+	require.NoError(t, err, text)
+	synctest.Test(t, func(t *testing.T) {
+		job := station.Job{Part: dmdtest.Small(t, part), Script: s}
+		bench, err := backend.Open(backend.Spec{Fixture: "sim", Sim: sim}, job.Part)
+		require.NoError(t, err)
+		defer bench.Close()
+		r = bench.Inspect(t.Context(), job)
+	})
+	assert.True(t, r.SafeToRemove, text)
+	return r
+}
+
+func TestShippedScripts(t *testing.T) {
+	pair := []pixeltest.Defect{{X: 5, Y: 5, Kind: pixeltest.Dark}, {X: 6, Y: 6, Kind: pixeltest.Dark}}
+	for _, name := range scripts.Names() {
+		text, _ := scripts.Shipped(name)
+		for _, part := range dmd.Names() {
+			r := play(t, string(text), part, backend.SimSpec{}, Options{})
+			assert.Equal(t, dmd.Pass, r.Verdict, "%s on %s: %v", name, part, r.Reasons)
+			assert.Equal(t, "camera", r.Method)
+		}
+		for _, bad := range []backend.SimSpec{{Defects: pair}, {Faults: []string{"overcurrent:VDD"}}, {Faults: []string{"bad-bus"}}} {
+			assert.Equal(t, dmd.Fail, play(t, string(text), "DLP471NE", bad, Options{}).Verdict, "%s with %v", name, bad)
+		}
+	}
+	assert.Len(t, scripts.Names(), 4)
+}
+
+func TestDocsExample(t *testing.T) {
+	text := dmdtest.Examples(t, "scripts.md", "python")[0]
+	for limit, want := range map[string]string{"0.7": "pass []", "0.5": "pass [core_current is marginal, at 480 mA.]", "0.4": "fail"} {
+		r := play(t, text, "DLP780NE", backend.SimSpec{}, Options{Parameters: map[string]string{"limit": limit}})
+		assert.Contains(t, fmt.Sprint(r.Verdict, " ", r.Warnings), want)
+	}
+}
+
+func TestHowScriptsEnd(t *testing.T) {
+	const measured = "power_up()\nmeasure('m', 1, max = 1)\n"
+	for text, want := range map[string]string{
+		"":                            `inconclusive.*measured nothing`,
+		"power_up()\nmeasure('m', 1)": `inconclusive.*measured nothing`,
+		measured:                      `pass.*mirrors were not inspected`,
+		measured + "reject('no')":     `fail \[No\.\]`,
+		measured + "measure('m', 2, 0, 1)\nmeasure('m', 1, 0, 1)":                                      `fail \[M is 2; the limit is 0 to 1`,
+		measured + "def f():\n  return 1 // 0\nstep('s', f)":                                           `error \[t.star, line 4: .*division by zero\.\]`,
+		measured + "while True:\n  pass":                                                               `error.*line [234].*never ends`,
+		measured + "while True:\n  sleep(1)":                                                           `error.*line 4: the script took longer`,
+		measured + "step('s', lambda: sleep(9), timeout = 1)":                                          `error.*step "s" took longer than its time-out of 1s`,
+		measured + "measure('m', float('nan'), max = 1)":                                               `error.*finite`,
+		measured + "confirm('Clean?')":                                                                 `error.*line 3.*no operator`,
+		measured + "write('TRIM', 1)":                                                                  `error.*line 3.*dangerous`,
+		measured + "console('reg write COMMAND 4')":                                                    `error.*cannot be written`,
+		measured + "write(16, 5, force = True)\nmeasure('t', read('TRIM'), 5, 5)":                      `pass`,
+		measured + "measure('id', xfer(24, 0x800000), 0x51D1, 0x51D1)":                                 `pass`,
+		"set_rail('VDD', 2.2)":                                                                         `error.*line 1.*1.95 V`,
+		measured + "step('s', lambda: False)":                                                          `fail.*"s" returned False`,
+		measured + "n = [1, 0]\nstep('s', lambda: n.pop(0) and measure('k', 2, max = 1), retries = 1)": `inconclusive.*left out k`,
+		"check_mirrors()": `error.*not powered`,
+		"n = [3, 2, 1]\nstep('s', lambda: measure('m', n.pop(0), max = 1), retries = 2)":      `pass \[\] \[Attempt 1 .*Attempt 2`,
+		"n = [3, 2, 1]\nstep('s', lambda: measure('m', n.pop(0), max = 1), retries = 1)":      `fail`,
+		measured + "n = [9, 0]\nstep('s', lambda: sleep(n.pop(0)), retries = 1, timeout = 1)": `pass.*took longer`,
+	} {
+		r := play(t, text, "DLP780NE", backend.SimSpec{}, Options{})
+		assert.Regexp(t, "^"+want, fmt.Sprint(r.Verdict, " ", r.Reasons, r.Warnings, r.Steps), text)
+	}
+}
+
+func TestRetriesHideNothing(t *testing.T) {
+	flaky := backend.SimSpec{Defects: []pixeltest.Defect{{X: 5, Y: 5, Kind: pixeltest.Unstable}}}
+	r := play(t, "power_up()\nstep('s', check_mirrors, retries = 5)", "DLP780NE", flaky, Options{})
+	assert.Equal(t, dmd.Fail, r.Verdict)
+	assert.Empty(t, r.Warnings, "it was not tried again")
+
+	once := "power_up()\nmeasure('m', 1, max = 1)\nn = [1, 0]\nstep('s', lambda: n.pop(0) and %s(), retries = 1)"
+	assert.Equal(t, dmd.Fail, play(t, fmt.Sprintf(once, "check_bus"), "DLP780NE", backend.SimSpec{Faults: []string{"bad-bus"}}, Options{}).Verdict)
+	assert.Equal(t, dmd.Inconclusive, play(t, fmt.Sprintf(once, "check_mirrors"), "DLP780NE", backend.SimSpec{Faults: []string{"defocus"}}, Options{}).Verdict)
+
+	hot := backend.SimSpec{Faults: []string{"overheat"}}
+	r = play(t, "power_up()\ndef f():\n  pattern('white')\n  sleep(50)\nstep('s', f, retries = 5)", "DLP780NE", hot, Options{})
+	assert.Regexp(t, `^error \[The part is too hot`, fmt.Sprint(r.Verdict, " ", r.Reasons))
+	assert.Less(t, r.Finished.Sub(r.Started), 2*time.Second)
+}
+
+func TestAShortScriptStillHasItsCurrentsJudged(t *testing.T) {
+	for _, up := range []string{"power_up()", "console('power up')"} {
+		r := play(t, up+"\ncheck_bus()", "DLP780NE", backend.SimSpec{Faults: []string{"overcurrent:VDD"}}, Options{})
+		assert.Regexp(t, `^fail .*VDD draws`, fmt.Sprint(r.Verdict, " ", r.Reasons))
+	}
+}
+
+func TestOperatorAndParameters(t *testing.T) {
+	answers := []string{"", "maybe", "YES", " 12 "}
+	r := play(t, "if confirm('a') and param('on', False):\n  measure('m', int(ask('b')) + param('n', 0), 28, 28)", "DLP780NE", backend.SimSpec{}, Options{
+		Parameters: map[string]string{"on": "yes", "n": "0x10"},
+		Ask: func(context.Context, string) (answer string, _ error) {
+			answer, answers = answers[0], answers[1:]
+			return answer, nil
+		},
+	})
+	assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
+}
+
+func TestMistakesFoundBeforeAnyPower(t *testing.T) {
+	for text, want := range map[string]string{
+		"power_up()\nchek_rails()": `line 2: undefined: chek_rails`, "x = 1\nif x\n  pass": `line [23]`,
+		"load('a', 'b')": `line 1.*cannot load`, "param('limit', 1)": `no parameter "limt".*limit`,
+		"param('limt', 1)": `"0.5"; give a whole number`, "power_up()\ncheck_mirrors": `line 2.*write check_mirrors\(\)`,
+	} {
+		_, err := compile("t.star", []byte(text), Options{Parameters: map[string]string{"limt": "0.5"}})
+		if assert.Error(t, err, text) {
+			assert.Regexp(t, want, err.Error())
+		}
+	}
+}
+
+func FuzzScript(f *testing.F) {
+	text, _ := scripts.Shipped("production")
+	f.Add(text, "1")
+	f.Fuzz(func(t *testing.T, text []byte, value string) {
+		if _, err := compile("t.star", text, Options{Parameters: map[string]string{"retries": value}}); err != nil {
+			require.Regexp(t, `t\.star|parameter`, err.Error())
+		}
+	})
+}

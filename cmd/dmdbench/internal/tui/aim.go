@@ -1,0 +1,96 @@
+package tui
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"strings"
+
+	"charm.land/lipgloss/v2"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/pixeltest"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+// aiming is a live view of how well the camera sees the array.
+type aiming struct {
+	latest pixeltest.Aim
+	looks  int
+}
+
+func (m *model) aim() {
+	part, crew := m.trayPart(), m.crew
+	if part == nil {
+		m.notice = "Press F2 and choose the part first."
+		return
+	}
+	m.show(&confirm{
+		title: "Is a " + part.Name + " in the socket?", yes: "Yes, power it",
+		lines: []string{"It will be powered, and will show patterns while you aim and focus the camera. Another type of part could be harmed."},
+		then: func() {
+			a := &aiming{}
+			m.use(a, part, "", func(ctx context.Context, _ *backend.Bench, screen *station.Session) error {
+				for {
+					latest, err := screen.Aim(ctx)
+					if err != nil {
+						return err
+					}
+					crew.post(func(*model) { a.latest, a.looks = latest, a.looks+1 })
+				}
+			})
+		},
+	})
+}
+
+func (*aiming) keys(*model) []binding { return []binding{{"esc", "Done: power down", nil}} }
+
+func (a *aiming) view(m *model, width, height int) string {
+	progress := faint.Render(fmt.Sprintf("  look %d, shot %d of %d. Keep still for a whole look.", a.looks+1, m.live.shot, m.live.shots))
+	if a.looks == 0 {
+		return strong.Render("Aim and focus") + progress
+	}
+	top := good.Render("READY") + progress
+	if a.latest.Verdict != dmd.Pass {
+		top = stack(doubtful.Render("NOT READY")+progress, wrap(a.latest.Reasons[0], width))
+	}
+	figures := stack(checkTable(a.latest.Checks, true), "", m.live.vitals())
+	return stack(top, "", beside(figures, picture(a.latest.Picture, width-lipgloss.Width(figures)-3, height-lipgloss.Height(top)-1)))
+}
+
+// picture draws a photograph in shades, and whatever is drawn on it in colour as a cross.
+func picture(img image.Image, width, height int) string {
+	if img == nil || width < 2 || height < 1 {
+		return ""
+	}
+	size := img.Bounds().Size()
+	step := max((2*size.X+width-1)/width, (size.Y+height-1)/height, 2) // pixels to a row; a column has half
+	var lines []string
+	for y := 0; y+step <= size.Y; y += step {
+		var line strings.Builder
+		for x := 0; x+step/2 <= size.X; x += (step + 1) / 2 {
+			line.WriteString(pictureCell(img, image.Rect(x, y, x+step/2, y+step)))
+		}
+		lines = append(lines, line.String())
+	}
+	return stack(lines...)
+}
+
+func pictureCell(img image.Image, cell image.Rectangle) string {
+	const stride = 3 // the lines drawn on the picture are this wide
+	var total, count uint32
+	for y := cell.Min.Y; y < cell.Max.Y; y += stride {
+		for x := cell.Min.X; x < cell.Max.X; x += stride {
+			switch r, g, b, _ := img.At(x, y).RGBA(); {
+			case r > 2*g:
+				return bad.Render("x")
+			case r > 2*b:
+				return doubtful.Render("+")
+			default:
+				total, count = total+g>>8, count+1
+			}
+		}
+	}
+	return string([]rune(" ░▒▓█")[total/count*5/256])
+}

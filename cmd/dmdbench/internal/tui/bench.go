@@ -1,0 +1,207 @@
+package tui
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/pause"
+	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+// probeEvery is how often an idle fixture is asked how it is.
+const probeEvery = time.Second
+
+// watchFixture keeps the header true between runs, and finds a fixture that is plugged in again.
+func (m *model) watchFixture() {
+	m.probe++
+	if m.watching = true; m.Spec.IsSim() { // each run has a simulator of its own
+		m.power = powerOff
+		return
+	}
+	if !m.Spec.IsVideo() {
+		m.probeAfter(0)
+	} else if m.power = powerOff; m.Spec.Screen == nil {
+		var err error
+		if m.Spec.Screen, err = m.Spec.ServeVideo(); err != nil {
+			m.complain(err)
+		}
+	}
+}
+
+func (m *model) probeAfter(wait time.Duration) {
+	spec, probe, crew := m.Spec, m.probe, m.crew
+	spec.Trace = ""
+	if crew.ctx.Err() != nil || m.consoleOnly {
+		return
+	}
+	crew.start(func(ctx context.Context) update {
+		if pause.For(ctx, wait) != nil {
+			return nil
+		}
+		if !crew.bench.TryLock() { // a run has the fixture, and starts the watch again when it ends
+			return func(m *model) { m.probeAgain(probe) }
+		}
+		defer crew.bench.Unlock()
+		bench, err := backend.Open(spec, nil)
+		if err != nil {
+			return func(m *model) { m.complain(err) }
+		}
+		identity, err := bench.Secure(context.WithoutCancel(ctx))
+		return func(m *model) {
+			switch {
+			case m.probe != probe:
+			case err != nil:
+				m.power, m.trouble = powerUnknown, plain.Sentence(err.Error())
+			default:
+				if m.trouble != "" {
+					m.notice = "The fixture is back. Carry on."
+				}
+				fresh := m.identity == nil
+				m.Spec = m.Spec.Pinned()
+				if m.power, m.trouble, m.identity = powerOff, "", &identity; fresh {
+					m.loadLot() // whether it is simulated decides which runs count
+				}
+			}
+			m.probeAgain(probe)
+		}
+	})
+}
+
+func (m *model) probeAgain(probe int) {
+	if m.probe == probe {
+		m.probeAfter(probeEvery)
+	}
+}
+
+// live is the progress of the work that has the socket.
+type live struct {
+	step        string
+	outcomes    map[string]dmd.Verdict
+	pattern     string
+	shot, shots int
+	readings    []dmd.Check
+	sim         *backend.SimView
+}
+
+func (m *model) observe(e station.Event) {
+	l := &m.live
+	if l.step = e.Step; e.Outcome != "" {
+		l.outcomes[e.Step] = e.Outcome
+	}
+	if e.Pattern != "" {
+		l.pattern, l.shot, l.shots = e.Pattern, e.Shot, e.Shots
+	}
+	for _, c := range e.Readings {
+		if i := slices.IndexFunc(l.readings, func(old dmd.Check) bool { return old.Name == c.Name }); i >= 0 {
+			l.readings[i] = c
+		} else {
+			l.readings = append(l.readings, c)
+		}
+	}
+	if e.Powered {
+		m.power, m.everPowered = powerOn, true
+	} else if m.power == powerOn {
+		m.power = powerOff
+	}
+}
+
+// occupy gives the socket to some work and shows its screen. The work reports whether it
+// knows the socket to be off, and what else to do. Serial picks the simulated part.
+func (m *model) occupy(s screen, part *dmd.Part, serial string, work func(context.Context, *backend.Bench) (safe bool, then update)) {
+	spec, crew := m.Spec, m.crew
+	if serial != "" {
+		spec = m.simTray.Deal(spec, part, serial)
+	}
+	m.show(s)
+	m.probe++
+	m.power = powerStarting
+	m.live = live{outcomes: map[string]dmd.Verdict{}}
+	m.abort = crew.start(func(ctx context.Context) update {
+		crew.bench.Lock()
+		defer crew.bench.Unlock()
+		safe, then := true, update(nil)
+		if bench, err := backend.Open(spec, part); err != nil {
+			then = func(m *model) { m.complain(err) }
+		} else {
+			defer bench.Close()
+			bench.OnEvent = func(e station.Event) { crew.post(func(m *model) { m.observe(e) }) }
+			bench.Instruct = crew.instruct
+			safe, then = work(ctx, bench)
+		}
+		return func(m *model) {
+			m.abort, m.power = nil, powerUnknown
+			if safe {
+				m.power = powerOff
+			}
+			m.show(ready{})
+			m.watchFixture()
+			then(m)
+		}
+	})
+}
+
+// use powers a part for work that gives no verdict, until it ends or the user stops it.
+func (m *model) use(s screen, part *dmd.Part, serial string, do func(context.Context, *backend.Bench, *station.Session) error) {
+	m.occupy(s, part, serial, func(ctx context.Context, bench *backend.Bench) (bool, update) {
+		err := bench.Use(ctx, part, func(ctx context.Context, screen *station.Session) error { return do(ctx, bench, screen) })
+		if err == nil || errors.Is(err, context.Canceled) {
+			return true, func(*model) {}
+		}
+		return false, func(m *model) { m.complain(err) }
+	})
+}
+
+// patience is how long a still pattern waits for a key before the part is rested.
+const patience = 3 * time.Minute
+
+// rester is a powered part that can be left to idle.
+type rester interface {
+	Showing() string
+	Rest(context.Context) error
+}
+
+// attend runs a person's commands as they come. It rests the part when they are away, and keeps
+// the view of a simulated screen fresh. A command reports whether it was the last.
+func attend[T any](ctx context.Context, c *crew, bench *backend.Bench, commands <-chan func(context.Context, T) (bool, error), on T, part rester) error {
+	away, blink := time.NewTimer(patience), time.NewTicker(250*time.Millisecond)
+	defer away.Stop()
+	defer blink.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case command := <-commands:
+			away.Reset(patience)
+			if last, err := command(ctx, on); last || err != nil {
+				return err
+			}
+		case <-away.C:
+			if part.Showing() == station.Idle {
+				continue
+			}
+			if err := part.Rest(ctx); err != nil {
+				return err
+			}
+			c.post(func(m *model) {
+				m.notice = "The lamp is off and the pattern is idle, to spare the part while you are away."
+			})
+		case <-blink.C:
+		}
+		if view := bench.Look(); view != nil {
+			c.post(func(m *model) { m.live.sim = view })
+		}
+	}
+}
+
+// send passes a command on, unless keys have come so much faster than the fixture that it is better dropped.
+func send[T any](commands chan<- T, command T) {
+	select {
+	case commands <- command:
+	default:
+	}
+}

@@ -1,0 +1,188 @@
+package tui
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"charm.land/bubbles/v2/textinput"
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/console"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+// shell is the engineer's console: a pane of the station, and the whole of `dmdbench console`.
+// Every key goes to its line, so a scan there is only an unknown command.
+type shell struct {
+	input   textinput.Model
+	history []string
+	recall  int // index in history; its length for a new line
+	output  []string
+	scroll  int
+
+	console  *console.Console // nil until the fixture is open
+	commands chan func(context.Context, *console.Console) (bool, error)
+	stop     context.CancelFunc // of the command under way
+	answer   chan bool          // set while a question waits
+}
+
+func newShell() *shell {
+	s := &shell{input: textinput.New(), history: home.History(), commands: make(chan func(context.Context, *console.Console) (bool, error), 256)}
+	s.recall, s.input.CharLimit = len(s.history), 4096
+	styles := textinput.Styles{}
+	styles.Focused.Prompt = keyCap
+	s.input.SetStyles(styles)
+	s.input.KeyMap.Paste.SetEnabled(false) // the terminal's own paste needs no clipboard tool
+	s.input.Focus()
+	return s
+}
+
+func (m *model) openConsole() {
+	part := m.trayPart()
+	if part == nil {
+		m.notice = "Press F2 and choose the part first."
+		return
+	}
+	s, crew := newShell(), m.crew
+	m.occupy(s, part, "", func(ctx context.Context, bench *backend.Bench) (bool, update) {
+		err := bench.Operate(ctx, part, func(ctx context.Context, session *station.Session) error { return s.serve(ctx, crew, bench, session) })
+		if errors.Is(err, context.Canceled) {
+			err = nil
+		}
+		return err == nil, func(m *model) {
+			if m.quit, m.failure = m.consoleOnly, err; err != nil {
+				m.complain(err)
+			}
+		}
+	})
+}
+
+// serve runs in the station's goroutine.
+func (s *shell) serve(ctx context.Context, crew *crew, bench *backend.Bench, session *station.Session) error {
+	c, identity := &console.Console{Session: session}, session.Fixture().Identity()
+	c.Print = func(line string) { crew.post(func(*model) { s.print(line) }) }
+	c.Confirm = func(ctx context.Context, question string) (bool, error) {
+		answer := make(chan bool, 1)
+		crew.post(func(*model) {
+			s.print(doubtful.Render(plain.Sentence(question)))
+			s.answer = answer
+		})
+		select {
+		case yes := <-answer:
+			return yes, nil
+		case <-ctx.Done():
+			return false, ctx.Err()
+		}
+	}
+	crew.post(func(m *model) {
+		s.console, m.power, m.identity = c, powerOff, &identity
+		s.print(faint.Render("Type help for the commands. Tab completes. Leaving powers down."))
+	})
+	return attend(ctx, crew, bench, s.commands, c, session)
+}
+
+func (s *shell) print(line string) {
+	const kept = 5000
+	s.output = append(s.output[max(len(s.output)-kept, 0):], line)
+}
+
+func (s *shell) submit(m *model) {
+	line := s.input.Value()
+	s.input.Reset()
+	s.print(keyCap.Render(s.input.Prompt) + plain.Safe(line))
+	if s.scroll = 0; s.answer != nil {
+		s.answer <- strings.EqualFold(strings.TrimSpace(line), "yes")
+		s.answer = nil
+		return
+	}
+	if strings.TrimSpace(line) == "" {
+		return
+	}
+	s.history = append(slices.DeleteFunc(s.history, func(old string) bool { return old == line }), line)
+	s.recall = len(s.history)
+	home.KeepHistory(s.history)
+	crew := m.crew
+	send(s.commands, func(ctx context.Context, c *console.Console) (bool, error) {
+		own, stop := context.WithCancel(ctx)
+		defer stop()
+		crew.post(func(*model) { s.stop = stop })
+		err := c.Run(own, line)
+		crew.post(func(*model) {
+			s.stop, s.answer = nil, nil
+			if err != nil && !errors.Is(err, console.ErrQuit) && !errors.Is(err, context.Canceled) {
+				s.print(bad.Render("Error: ") + plain.Safe(strings.ReplaceAll(err.Error(), "\n", ". ")))
+			}
+		})
+		return errors.Is(err, console.ErrQuit), ctx.Err()
+	})
+}
+
+// take handles every key and paste.
+func (s *shell) take(m *model, msg tea.Msg) {
+	if paste, ok := msg.(tea.PasteMsg); ok { // several lines wait for Enter, as one
+		msg = tea.PasteMsg{Content: strings.Join(strings.FieldsFunc(paste.Content, func(r rune) bool { return r == '\r' || r == '\n' }), "; ")}
+	}
+	key, _ := msg.(tea.KeyPressMsg)
+	switch name := key.Keystroke(); {
+	case (name == "ctrl+c" || name == "esc") && s.stop != nil:
+		s.stop()
+		for len(s.commands) > 0 { // what was typed ahead goes too
+			select {
+			case <-s.commands:
+			default:
+			}
+		}
+	case name == "ctrl+c" && s.input.Value() != "":
+		s.input.Reset()
+	case name == "ctrl+c", name == "esc" && !m.consoleOnly, name == "ctrl+d" && s.input.Value() == "":
+		m.abort()
+	case name == "enter", name == "ctrl+j":
+		s.submit(m)
+	case name == "tab" && s.console != nil:
+		line, choices := s.console.Complete(s.input.Value())
+		if s.setLine(line); choices != nil {
+			s.print(faint.Render(plain.Safe(strings.Join(choices, "  "))))
+		}
+	case name == "up", name == "down":
+		s.recall = min(max(s.recall+map[string]int{"up": -1, "down": 1}[name], 0), len(s.history))
+		s.setLine(append(slices.Clone(s.history), "")[s.recall])
+	case name == "pgup":
+		s.scroll += m.height / 2
+	case name == "pgdown":
+		s.scroll -= m.height / 2
+	default:
+		s.input, _ = s.input.Update(msg)
+	}
+}
+
+func (s *shell) setLine(line string) {
+	s.input.SetValue(line)
+	s.input.CursorEnd()
+}
+
+func (s *shell) keys(m *model) []binding {
+	leave := binding{"esc", "Power down and go back", nil}
+	if m.consoleOnly {
+		leave = binding{"ctrl+c", "Power down and quit", nil}
+	}
+	if s.stop != nil {
+		leave = binding{"ctrl+c", "Stop the command", nil}
+	}
+	return []binding{{"Tab", "Complete", nil}, {"up down", "History", nil}, {"PgUp", "Scroll", nil}, leave}
+}
+
+func (s *shell) view(_ *model, width, height int) string {
+	var lines []string
+	for i := len(s.output) - 1; i >= 0 && len(lines) < height+s.scroll; i-- {
+		lines = append(strings.Split(fold(s.output[i], width), "\n"), lines...)
+	}
+	s.scroll = max(min(s.scroll, len(lines)-height+1), 0)
+	lines = lines[:len(lines)-s.scroll]
+	s.input.SetWidth(max(width-4, 1))
+	return stack(append(lines[max(len(lines)-height+1, 0):], s.input.View())...)
+}

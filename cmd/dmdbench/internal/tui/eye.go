@@ -1,0 +1,190 @@
+package tui
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"charm.land/lipgloss/v2"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/pixeltest"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+type eyeCommand = func(context.Context, *station.Eye) (last bool, err error)
+
+// eye is an inspection by eye. The station keeps its state, and this shows a copy.
+type eye struct {
+	running
+	*viewport
+	commands chan eyeCommand
+
+	begun, pointing bool
+	current         int
+	confirmed       []bool
+	report          pixeltest.Report
+}
+
+func newEye(job station.Job) *eye {
+	return &eye{running: running{job}, viewport: newViewport(job.Part.Array), commands: make(chan eyeCommand, 256)}
+}
+
+// attend runs in the station's goroutine, once the part is powered.
+func (e *eye) attend(ctx context.Context, c *crew, bench *backend.Bench, on *station.Eye) error {
+	on.ConfirmViewing() // asked before the run began
+	if err := on.Show(ctx, 0); err != nil {
+		return err
+	}
+	e.publish(c, on, "")
+	defer c.post(func(*model) { e.begun = false })
+	return attend(ctx, c, bench, e.commands, on, on)
+}
+
+func (e *eye) publish(c *crew, on *station.Eye, notice string) {
+	current, confirmed, report := on.Current(), on.Confirmed(), on.Report()
+	c.post(func(m *model) {
+		e.begun, e.current, e.confirmed, e.report = true, current, confirmed, report
+		if notice != "" {
+			m.notice = notice
+		}
+	})
+}
+
+// do queues a command, which returns a notice to show.
+func (e *eye) do(m *model, command func(context.Context, *station.Eye) (string, error)) {
+	c := m.crew
+	send(e.commands, func(ctx context.Context, on *station.Eye) (bool, error) {
+		notice, err := command(ctx, on)
+		e.publish(c, on, notice)
+		return !slices.Contains(on.Confirmed(), false), err
+	})
+}
+
+func (e *eye) point(m *model) {
+	at := e.cursor
+	e.pointing = true
+	e.do(m, func(ctx context.Context, on *station.Eye) (string, error) { return "", on.Point(ctx, at.X, at.Y) })
+}
+
+// next confirms the screen if it is up, and goes to the first that is not confirmed.
+// From the crosshair, or a rest, it only brings the screen back.
+func (e *eye) next(m *model) {
+	e.pointing = false
+	e.do(m, func(ctx context.Context, on *station.Eye) (string, error) {
+		screen := on.Current()
+		if on.Confirm() {
+			if screen = slices.Index(on.Confirmed(), false); screen < 0 {
+				return "", nil
+			}
+		}
+		return "", on.Show(ctx, screen)
+	})
+}
+
+func (e *eye) mark(m *model, kind pixeltest.Kind) {
+	if m.keyboard.shown() != "" {
+		m.notice = "Press Enter first, to go to the mirror that you typed."
+		return
+	}
+	if !e.pointing {
+		m.notice = "First steer the crosshair to the mirror, with the arrow keys."
+		return
+	}
+	d := pixeltest.Defect{X: e.cursor.X, Y: e.cursor.Y, Kind: kind}
+	e.do(m, func(_ context.Context, on *station.Eye) (string, error) {
+		if refusal := on.Mark(d); refusal != nil {
+			return "Not marked: " + refusal.Error() + ".", nil //nolint:nilerr // the inspection goes on
+		}
+		return fmt.Sprintf("Marked (%d, %d) as %s.", d.X, d.Y, d.Kind), nil
+	})
+}
+
+func undo(_ context.Context, on *station.Eye) (string, error) {
+	if d, ok := on.Undo(); ok {
+		return fmt.Sprintf("Took back the %s mark at (%d, %d).", d.Kind, d.X, d.Y), nil
+	}
+	return "There is no mark to take back.", nil
+}
+
+func (e *eye) keys(m *model) []binding {
+	if !e.begun {
+		return e.running.keys(m)
+	}
+	mark := func(kind pixeltest.Kind) func() { return func() { e.mark(m, kind) } }
+	next, abort := binding{"enter", "Screen checked", func() { e.next(m) }}, "esc"
+	if e.pointing {
+		next.keys, next.label, abort = "enter  esc", "Back to the screen", "ctrl+c"
+	}
+	keys := append([]binding{next}, e.viewport.keys(func() { e.point(m) })...)
+	keys = append(keys,
+		binding{"f2", "Bright", mark(pixeltest.Bright)}, binding{"f3", "Dark", mark(pixeltest.Dark)}, binding{"f4", "Unstable", mark(pixeltest.Unstable)},
+		binding{"f5  ctrl+z", "Undo", func() { e.do(m, undo) }},
+		binding{"f6", "Previous screen", func() {
+			e.pointing = false
+			e.do(m, func(ctx context.Context, on *station.Eye) (string, error) {
+				return "", on.Show(ctx, max(on.Current()-1, 0))
+			})
+		}})
+	if e.report.Verdict == dmd.Fail {
+		keys = append(keys, binding{"f9", "Fail now", func() {
+			send(e.commands, func(context.Context, *station.Eye) (bool, error) { return true, nil })
+		}})
+	}
+	return append(keys, binding{abort, "Abort", nil})
+}
+
+func (e *eye) prompt(*model) string {
+	if !e.begun {
+		return ""
+	}
+	return "Go to x,y"
+}
+
+func (e *eye) submit(m *model, line string) {
+	if err := e.jump(line); err != nil {
+		m.complain(err)
+		return
+	}
+	e.point(m)
+}
+
+func (e *eye) view(m *model, width, height int) string {
+	if !e.begun {
+		return e.running.view(m, width, height)
+	}
+	const side = 28
+	screens := station.EyeScreens()
+	var list []string
+	for i, s := range screens {
+		line := map[bool]string{false: "[ ] ", true: "[x] "}[e.confirmed[i]] + s.Name
+		if i == e.current {
+			line = keyCap.Render(line + " ◀")
+		}
+		list = append(list, line)
+	}
+	hint := "See a defect? Steer to it."
+	if e.pointing {
+		hint = fmt.Sprintf("Crosshair at (%d, %d)", e.cursor.X, e.cursor.Y)
+	}
+	panel := stack(stack(list...), "", strong.Render(hint), fmt.Sprintf("Step: %d (F7 changes it)", e.scale()), "", e.marks(), "", m.live.vitals())
+	title := wrap(fmt.Sprintf("%s: %s", screens[e.current].Name, screens[e.current].LookFor), width)
+	height -= lipgloss.Height(title)
+	return stack(strong.Render(title), beside(box(panel, side, height), e.draw(width-side-3, height, scene{marks: e.report.Defects, cursor: e.pointing, crosshair: e.pointing, sim: m.live.sim})))
+}
+
+func (e *eye) marks() string {
+	var broken []string
+	for _, c := range e.report.Checks {
+		if c.Outcome == dmd.Fail {
+			broken = append(broken, c.Name)
+		}
+	}
+	state := good.Render("Within the limits")
+	if len(broken) > 0 {
+		state = bad.Render("Fails: " + strings.Join(broken, ", "))
+	}
+	return stack(fmt.Sprintf("Marks: %d", len(e.report.Defects)), state)
+}

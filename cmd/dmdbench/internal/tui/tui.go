@@ -1,0 +1,142 @@
+// Package tui is the technician's station. It shows what package station does and has no
+// test logic of its own.
+//
+// Every shortcut is a function key or an arrow, since a barcode scanner types everything else.
+package tui
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/plain"
+)
+
+// anyPart is the choice of part that leaves it to each marking.
+const anyPart = "any"
+
+// Config is the command line and the stored settings, which fill in what it leaves out.
+type Config struct {
+	Spec                backend.Spec
+	Part, Lot, Operator string
+	Repeats             int
+	Settings            home.Settings
+}
+
+// UI is a station that is ready to open.
+type UI struct{ m *model }
+
+// New checks a configuration. It touches neither the terminal nor any device.
+func New(c Config) (*UI, error) {
+	m := &model{Config: c, width: 80, height: 24}
+	m.Spec.Settings = c.Settings
+	var questions []question
+	m.Spec = m.Spec.OrStored()
+	if m.Spec.Fixture == "" {
+		questions = append(questions, askFixture)
+	} else if err := m.checkSpec(m.Spec); err != nil {
+		return nil, err
+	}
+	if m.Spec.Camera == "" && !m.Spec.IsSim() {
+		questions = append(questions, askCamera)
+	}
+	// A stored profile that has gone is asked for again; one on the command line is an error.
+	if err := m.choosePart(cmp.Or(c.Part, c.Settings.Part)); err != nil && c.Part != "" {
+		return nil, err
+	} else if err != nil {
+		questions = append(questions, askPart)
+	}
+	if c.Operator == "" {
+		questions = append(questions, askOperator)
+	}
+	if c.Lot == "" {
+		questions = append(questions, askLot)
+	}
+	var badOperator, badLot error
+	m.Operator, badOperator = plain.Label("operator", cmp.Or(c.Operator, c.Settings.Operator))
+	m.Lot, badLot = plain.Label("lot", cmp.Or(c.Lot, c.Settings.Lot))
+	m.opening = questions
+	if _, err := record.ParseServer(c.Settings.Sync); c.Settings.Sync != "" && err != nil {
+		return nil, fmt.Errorf("sync in settings.toml: %w", err)
+	}
+	return &UI{m}, errors.Join(badOperator, badLot)
+}
+
+// NewConsole is New for the engineer's console alone, which keeps no records.
+func NewConsole(spec backend.Spec, part *dmd.Part) (*UI, error) {
+	bench, err := backend.Open(spec, part)
+	if err != nil {
+		return nil, err
+	}
+	bench.Close()
+	return &UI{&model{Config: Config{Spec: spec}, part: part, consoleOnly: true, width: 80, height: 24}}, nil
+}
+
+func (m *model) checkSpec(spec backend.Spec) error {
+	part, err := dmd.Load(cmp.Or(strings.TrimPrefix(m.Part, anyPart), dmd.Names()[0]))
+	if err != nil {
+		return err
+	}
+	if m.Part == "" || m.Part == anyPart {
+		spec.Protocol = "none" // it can be checked only against its own part
+	}
+	bench, err := backend.Open(spec, part)
+	if err == nil {
+		bench.Close()
+	}
+	return err
+}
+
+func (m *model) choosePart(name string) error {
+	if strings.EqualFold(name, anyPart) {
+		m.Part, m.part = anyPart, nil
+		return nil
+	}
+	part, err := dmd.Load(name)
+	if err != nil {
+		return err
+	}
+	if m.Part, m.part = part.Name, part; !part.AnswersTo(name) {
+		m.Part, err = filepath.Abs(name)
+	}
+	return err
+}
+
+// Run shows the station until the user leaves or ctx ends. However it ends, the terminal
+// is restored, and any test under way has been powered down and stored when it returns.
+func (u *UI) Run(ctx context.Context, store *record.Store) error {
+	m := u.m
+	m.store = store
+	m.crew = newCrew(ctx)
+	m.keepSynced()
+	program := tea.NewProgram(m, tea.WithoutSignalHandler(), tea.WithFPS(30))
+	go m.crew.deliver(program.Send)
+	// Quitting, unlike a cancelled program, lets Bubble Tea drain the terminal's replies.
+	defer context.AfterFunc(ctx, program.Quit)()
+	_, err := program.Run()
+	for _, last := range m.crew.dismiss() {
+		last(m)
+	}
+	if m.Spec.Screen != nil {
+		_ = m.Spec.Screen.Close() // the page waits for the next station
+	}
+	if m.consoleOnly && m.failure != nil {
+		return m.failure
+	}
+	if m.power != powerOff && m.everPowered {
+		err = errors.Join(err, errors.New("the socket may still be powered. Do not remove the part yet"))
+	}
+	if err != nil {
+		return fmt.Errorf("the station stopped: %w", err)
+	}
+	return ctx.Err()
+}

@@ -1,0 +1,190 @@
+package tui
+
+import (
+	"fmt"
+	"image"
+	"strings"
+
+	"charm.land/lipgloss/v2"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/pixeltest"
+)
+
+// viewport is a window on the array and its POM. A cell is two characters wide, so that it
+// is about square, and an arrow key moves the cursor by one cell.
+type viewport struct {
+	array  dmd.Array
+	cursor image.Point
+	zoom   int // 0 shows the whole array
+	whole  int // mirrors to a cell at that zoom, as last drawn
+}
+
+func newViewport(a dmd.Array) *viewport {
+	return &viewport{array: a, cursor: image.Pt(a.Columns/2, a.Rows/2), whole: 100}
+}
+
+// scales are the mirrors to a cell at each zoom.
+func (v *viewport) scales() []int {
+	if v.whole > 15 {
+		return []int{v.whole, 10, 1}
+	}
+	return []int{v.whole, 1}
+}
+
+func (v *viewport) scale() int { return v.scales()[min(v.zoom, len(v.scales())-1)] }
+
+func (v *viewport) moveTo(p image.Point) {
+	a := v.array
+	v.cursor = image.Pt(min(max(p.X, -a.POM), a.Columns+a.POM-1), min(max(p.Y, -a.POM), a.Rows+a.POM-1))
+}
+
+func (v *viewport) zoomKey() binding {
+	return binding{"f7", "Zoom", func() { v.zoom = (min(v.zoom, len(v.scales())-1) + 1) % len(v.scales()) }}
+}
+
+// keys steer and zoom, and call moved after each move. With Shift, a step is ten cells.
+func (v *viewport) keys(moved func()) []binding {
+	keys := []binding{
+		{"up down left right", "Move", nil},
+		v.zoomKey(),
+		{"pgdown", "", func() { v.zoom = min(v.zoom+1, len(v.scales())-1) }},
+		{"pgup", "", func() { v.zoom = max(v.zoom-1, 0) }},
+	}
+	for name, direction := range map[string]image.Point{"up": {0, -1}, "down": {0, 1}, "left": {-1, 0}, "right": {1, 0}} {
+		for prefix, cells := range map[string]int{"": 1, "shift+": 10} {
+			keys = append(keys, binding{prefix + name, "", func() {
+				v.moveTo(v.cursor.Add(direction.Mul(cells * v.scale())))
+				moved()
+			}})
+		}
+	}
+	return keys
+}
+
+// jump moves the cursor to typed coordinates, and zooms in on them.
+func (v *viewport) jump(text string) error {
+	var p image.Point
+	var extra string
+	a := v.array
+	if n, _ := fmt.Sscan(strings.NewReplacer(",", " ", ";", " ", "(", "", ")", "").Replace(text), &p.X, &p.Y, &extra); n != 2 || !a.Contains(p.X, p.Y) {
+		return fmt.Errorf("type a mirror as x,y, with x from %d to %d and y from %d to %d", -a.POM, a.Columns+a.POM-1, -a.POM, a.Rows+a.POM-1)
+	}
+	v.cursor, v.zoom = p, 2
+	return nil
+}
+
+// scene is what to draw on the array.
+type scene struct {
+	marks     []pixeltest.Defect
+	cursor    bool
+	crosshair bool             // on the DMD, at the cursor
+	sim       *backend.SimView // what the screen shows, if that is known
+}
+
+var kindMarks = map[pixeltest.Kind]string{
+	pixeltest.Bright: doubtful.Render("B"), pixeltest.Dark: keyCap.Render("D"), pixeltest.Unstable: strong.Foreground(lipgloss.Magenta).Render("U"),
+}
+
+func (v *viewport) draw(width, height int, s scene) string {
+	a := v.array
+	all := image.Rect(0, 0, a.Columns, a.Rows).Inset(-a.POM)
+	// The POM gets a ring of cells to itself when the whole array is shown.
+	across, down := max(width/2, 4), max(height-1, 4)
+	v.whole = max((a.Columns+across-3)/(across-2), (a.Rows+down-3)/(down-2), 1)
+	scale := v.scale()
+	cellOf := func(p image.Point) image.Point {
+		axis := func(n, size int) int {
+			if v.zoom == 0 && n >= size {
+				return (size-1)/scale + 1
+			} else if v.zoom == 0 && n < 0 {
+				return -1
+			}
+			return (n+scale*all.Dx())/scale - all.Dx() // rounds down below zero too
+		}
+		return image.Pt(axis(p.X, a.Columns), axis(p.Y, a.Rows))
+	}
+	active := image.Rectangle{Max: cellOf(image.Pt(a.Columns-1, a.Rows-1)).Add(image.Pt(1, 1))}
+	chip := image.Rectangle{cellOf(all.Min), cellOf(all.Max.Sub(image.Pt(1, 1))).Add(image.Pt(1, 1))}
+	window, cursor := chip, cellOf(v.cursor)
+	if v.zoom > 0 {
+		window = image.Rect(0, 0, across, down).Add(cursor.Sub(image.Pt(across/2, down/2)))
+	}
+	spots := s.spots(cellOf)
+	lines := make([]string, 0, window.Dy()+1)
+	for y := window.Min.Y; y < window.Max.Y; y++ {
+		var line strings.Builder
+		for x := window.Min.X; x < window.Max.X; x++ {
+			cell := image.Pt(x, y)
+			text := s.ground(cell, scale, cell.In(active), cell.In(chip))
+			// At one mirror to a cell, the simulator's view has the crosshair in it.
+			if s.crosshair && (s.sim == nil || scale > 1) && cell.In(active) && (x == cursor.X) != (y == cursor.Y) {
+				text = map[bool]string{true: "│ ", false: "──"}[x == cursor.X]
+			}
+			if spot, ok := spots[cell]; ok {
+				text = spot + " "
+			}
+			if s.cursor && cell == cursor {
+				text = cursorCell(spots[cell])
+			}
+			line.WriteString(text)
+		}
+		lines = append(lines, line.String())
+	}
+	legend := "B bright  D dark  U unstable  ╱ POM"
+	if s.sim != nil {
+		legend = "* bright spot  o dark spot  ╱ POM"
+	}
+	return stack(append(lines, faint.Render(fmt.Sprintf("1:%d  %s", scale, legend)))...)
+}
+
+func cursorCell(spot string) string {
+	if spot == "" {
+		return bad.Reverse(true).Render("><")
+	}
+	return spot + bad.Reverse(true).Render("<")
+}
+
+// spots returns a character for each cell that holds a mark, or a mirror that stands out.
+func (s scene) spots(cellOf func(image.Point) image.Point) map[image.Point]string {
+	spots := map[image.Point]string{}
+	if s.sim != nil {
+		for p, level := range s.sim.Odd {
+			if by := int(level) - int(s.sim.Pattern(p.X, p.Y)); by > 60 {
+				spots[cellOf(p)] = strong.Render("*")
+			} else if by < -60 {
+				spots[cellOf(p)] = strong.Render("o")
+			}
+		}
+	}
+	for _, d := range s.marks {
+		spots[cellOf(image.Pt(d.X, d.Y))] = kindMarks[d.Kind]
+	}
+	return spots
+}
+
+var (
+	pomCell, activeCell = faint.Render("╱╱"), faint.Render("· ")
+	shades              = []string{"  ", faint.Render("· "), "░░", "▒▒", "▓▓", "██"}
+)
+
+func (s scene) ground(cell image.Point, scale int, active, onChip bool) string {
+	switch {
+	case !onChip:
+		return "  "
+	case !active:
+		return pomCell
+	case s.sim == nil:
+		return activeCell
+	}
+	// A patch as large as a checkerboard's period is enough to average a pattern.
+	side, total := min(scale, 8), 0
+	for i := range side * side {
+		total += int(s.sim.Pattern(cell.X*scale+i%side, cell.Y*scale+i/side))
+	}
+	if mean := total / (side * side); mean > 0 {
+		return shades[1+(mean+16)/64]
+	}
+	return shades[0]
+}
