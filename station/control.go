@@ -9,8 +9,17 @@ import (
 	"github.com/dmdbench/dmdbench/dmd/bus"
 )
 
+// Bus returns the part's registers. It reports false if nothing describes them, or the device is no [BusPort].
+func (r *Session) Bus() (bus.Device, bool) {
+	port, ok := r.device.(BusPort)
+	if !ok {
+		return bus.Device{}, false
+	}
+	return port.Device()
+}
+
 func (r *Session) controlBus(ctx context.Context) error {
-	device, described := r.client.Device()
+	device, described := r.Bus()
 	if !described {
 		return &finding{outcome: dmd.Skipped, text: "no protocol description"}
 	}

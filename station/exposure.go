@@ -27,7 +27,7 @@ func (r *Session) expose(ctx context.Context) error {
 	if err := r.show(ctx, true, Event{Pattern: "white"}); err != nil {
 		return err
 	}
-	frame, err := r.display().FrameTime(ctx)
+	frame, err := r.device.FrameTime(ctx)
 	if err != nil {
 		return err
 	}

@@ -35,7 +35,7 @@ func requireCurrent(rails []dmd.Check) error {
 }
 
 // Rails measures the powered part's rails against their limits. The error describes one that is out.
-// Video output gives none.
+// A device that is no [RailMeter] gives none.
 func (r *Session) Rails(ctx context.Context) ([]dmd.Check, error) {
 	if err := r.requirePower(); err != nil {
 		return nil, err
@@ -45,10 +45,11 @@ func (r *Session) Rails(ctx context.Context) ([]dmd.Check, error) {
 
 // readRails judges currents only at good voltages, since a bad supply can cause a bad current.
 func (r *Session) readRails(ctx context.Context) ([]dmd.Check, error) {
-	if r.client == nil {
+	meter, ok := r.device.(RailMeter)
+	if !ok {
 		return nil, nil
 	}
-	rails, err := r.client.Rails(ctx)
+	rails, err := meter.Rails(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -121,10 +122,11 @@ func subject(temperature dmd.Check) string {
 // Temperatures reads the die's diode or else TP1, and works out the array's temperature if
 // it can. A bench with no thermometer gives none. The error describes one that is out.
 func (r *Session) Temperatures(ctx context.Context) (checks []dmd.Check, err error) {
-	if r.client == nil {
+	thermometer, ok := r.device.(Thermometer)
+	if !ok {
 		return nil, nil
 	}
-	t, err := r.client.Temperature(ctx)
+	t, err := thermometer.Temperature(ctx)
 	if err != nil {
 		if errors.Is(err, fixture.ErrNoThermometer) {
 			err = nil
@@ -132,8 +134,12 @@ func (r *Session) Temperatures(ctx context.Context) (checks []dmd.Check, err err
 		return nil, err
 	}
 	part := r.job.Part
-	checks = append(checks, part.CheckTemperature(map[bool]string{true: "die_temperature", false: "tp1_temperature"}[t.Die], t.Celsius))
-	array, known, err := r.arrayTemperature(ctx)
+	name := "tp1_temperature"
+	if t.Die {
+		name = "die_temperature"
+	}
+	checks = append(checks, part.CheckTemperature(name, t.Celsius))
+	array, known, err := r.arrayTemperature(ctx, thermometer)
 	if known {
 		checks = append(checks, part.CheckTemperature("array_temperature", array))
 	}

@@ -35,7 +35,7 @@ func (r *Session) admitLight() error {
 	if len(unknown) > 0 {
 		r.conclude(dmd.Warn, "the settings give no ratio for "+strings.Join(unknown, ", ")+", so those limits were not checked")
 	}
-	if !r.client.Identity().TP1 {
+	if identity := r.result.Fixture; identity == nil || !identity.TP1 {
 		r.conclude(dmd.Warn, fmt.Sprintf("the array's temperature is not known, since the adapter has no sensor at TP1. Under this light it is %v above the ceramic's", part.ArrayTemperature(0, load)))
 	}
 	return nil
@@ -43,11 +43,11 @@ func (r *Session) admitLight() error {
 
 // arrayTemperature works out what the array is at, or would be at, under the bench's light.
 // Only TP1 will do for that: the die's diode is another place.
-func (r *Session) arrayTemperature(ctx context.Context) (t dmd.Celsius, known bool, err error) {
+func (r *Session) arrayTemperature(ctx context.Context, thermometer Thermometer) (t dmd.Celsius, known bool, err error) {
 	if r.station.Light == nil {
 		return 0, false, nil
 	}
-	ceramic, fitted, err := r.client.Ceramic(ctx)
+	ceramic, fitted, err := thermometer.Ceramic(ctx)
 	load, unknown := r.job.Part.HeatLoad(*r.station.Light)
 	return r.job.Part.ArrayTemperature(ceramic.Celsius, load), fitted && err == nil && unknown == nil, err
 }

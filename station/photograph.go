@@ -32,7 +32,7 @@ func (r *Session) photograph(ctx context.Context, analyzer *pixeltest.Analyzer, 
 		if err := r.show(ctx, shot.Light, Event{Pattern: shot.Spec, Shot: i + 1, Shots: len(plan.Shots)}); err != nil {
 			return err
 		}
-		photo, err := r.shoot(ctx, &last, !shot.Light && r.station.Screen != nil && !aiming)
+		photo, err := r.shoot(ctx, &last, !shot.Light && !r.Can(Lamp) && !aiming)
 		if err == nil && r.job.Keep != nil {
 			plan.Simulated = r.Simulated()
 			err = r.job.Keep(plan, i, photo)

@@ -32,7 +32,7 @@ type Result struct {
 	Simulated bool `json:"simulated"`
 	// Method is how the mirrors were judged: "camera", "eye", or empty if they were not.
 	Method string `json:"method,omitempty"`
-	// Video is true if a projector showed the patterns, in place of a fixture.
+	// Video is true if a display with its own power, such as a projector, showed the patterns.
 	Video bool `json:"video,omitempty"`
 	pixeltest.Report
 	Steps []Step `json:"steps"`

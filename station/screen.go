@@ -4,33 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"time"
 
-	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/patterns"
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
-
-// display is what puts patterns on the mirrors. Each method returns once it has taken effect.
-type display interface {
-	Show(ctx context.Context, p patterns.Pattern) error
-	Idle(ctx context.Context) error
-	FrameTime(ctx context.Context) (time.Duration, error)
-}
-
-// Screen is a projector that shows patterns in place of a fixture, as package video's does.
-type Screen interface {
-	display
-	// Attach returns once the screen is known to have one pixel for each mirror.
-	Attach(ctx context.Context, array dmd.Array) error
-}
-
-func (r *Session) display() display {
-	if r.station.Screen != nil {
-		return r.station.Screen
-	}
-	return r.client
-}
 
 // Idle stands for the 50/50 pattern, which has no spec.
 const Idle = "idle"
@@ -51,7 +28,7 @@ func (r *Session) show(ctx context.Context, light bool, e Event) error {
 	if err := r.requirePower(); err != nil {
 		return err
 	}
-	if err := r.display().Show(ctx, pattern); err != nil {
+	if err := r.device.Show(ctx, pattern); err != nil {
 		return err
 	}
 	r.showing = pattern.String()
@@ -64,7 +41,8 @@ func (r *Session) show(ctx context.Context, light bool, e Event) error {
 
 // Lamp lights or darkens the lamp. It refuses to light a part beyond its limits.
 func (r *Session) Lamp(ctx context.Context, on bool) error {
-	if r.lit == on || r.client == nil { // a projector's lamp is its own
+	lamp, switched := r.device.(LampSwitch)
+	if r.lit == on || !switched { // a projector's lamp is its own
 		return nil
 	}
 	if on {
@@ -72,7 +50,7 @@ func (r *Session) Lamp(ctx context.Context, on bool) error {
 			return err
 		}
 	}
-	err := r.client.Lamp(ctx, on)
+	err := lamp.Lamp(ctx, on)
 	r.lit = on && err == nil
 	return err
 }
@@ -87,7 +65,7 @@ func (r *Session) Rest(ctx context.Context) error {
 		return err
 	}
 	r.showing = ""
-	return r.display().Idle(ctx)
+	return r.device.Idle(ctx)
 }
 
 // Point puts the crosshair on a defect, on the screen that shows its kind best.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -19,7 +18,7 @@ import (
 type Session struct {
 	station *Station
 	job     Job
-	client  *fixture.Client
+	device  Device
 	result  Result
 	current Step // the step under way
 	// final is set by a finding that no retry may undo.
@@ -48,12 +47,12 @@ func (r *Session) holdHealth() (release func()) {
 func (r *Session) Part() *dmd.Part { return r.job.Part }
 
 // Fixture returns the client, for what the session has no method of its own: the buses, the
-// set-points and the status. Power and the lamp must go through the session. It is nil with
-// video output, and then the methods for power and the park return [ErrVideo].
-func (r *Session) Fixture() *fixture.Client { return r.client }
-
-// ErrVideo is the error for what only a fixture can do.
-var ErrVideo = errors.New(videoOnly + "; that needs a fixture")
+// set-points and the status. Power and the lamp must go through the session. It is nil unless
+// the device has [Registers].
+func (r *Session) Fixture() *fixture.Client {
+	client, _ := r.device.(*fixture.Client)
+	return client
+}
 
 // Simulated reports whether the fixture or the camera is a simulator.
 func (r *Session) Simulated() bool {
@@ -65,12 +64,16 @@ func (r *Session) PowerUp(ctx context.Context) error {
 	if err := r.powerUp(ctx); err != nil {
 		return err
 	}
+	if !r.Can(Rails) {
+		return nil
+	}
 	checks, err := r.Rails(ctx)
 	return cmp.Or(err, requireCurrent(checks))
 }
 
 func (r *Session) powerUp(ctx context.Context) error {
-	if r.client == nil {
+	power, ok := r.device.(PowerSwitch)
+	if !ok {
 		return ErrVideo
 	}
 	if r.everPowered {
@@ -82,19 +85,20 @@ func (r *Session) powerUp(ctx context.Context) error {
 	r.everPowered = true
 	r.powered.Store(true)
 	r.emit(Event{})
-	err := r.client.PowerUp(ctx)
+	err := power.PowerUp(ctx)
 	r.steady = err == nil
 	return err
 }
 
 // PowerDown turns the lamp off, parks the mirrors and drops the rails, even if ctx has ended.
 func (r *Session) PowerDown(ctx context.Context) error {
-	if r.client == nil {
+	power, ok := r.device.(PowerSwitch)
+	if !ok {
 		return ErrVideo
 	}
 	defer r.holdHealth()()
 	r.steady, r.lit, r.showing = false, false, ""
-	if err := r.client.PowerDown(context.WithoutCancel(ctx)); err != nil {
+	if err := power.PowerDown(context.WithoutCancel(ctx)); err != nil {
 		return err
 	}
 	r.powered.Store(false)
@@ -112,11 +116,12 @@ func (r *Session) Warnings() []string { return slices.Clone(r.result.Warnings) }
 
 // Park turns the lamp off and parks the mirrors. The next pattern unparks them.
 func (r *Session) Park(ctx context.Context) error {
-	if r.client == nil {
+	power, ok := r.device.(PowerSwitch)
+	if !ok {
 		return ErrVideo
 	}
 	r.lit, r.showing = false, ""
-	return r.client.Park(ctx)
+	return power.Park(ctx)
 }
 
 func (r *Session) requirePower() error {
@@ -125,19 +130,4 @@ func (r *Session) requirePower() error {
 		return errors.New("the socket is not powered. Power up first")
 	}
 	return nil
-}
-
-// Standard runs one of an inspection's own steps, by name, as a [Session.Step].
-func (r *Session) Standard(ctx context.Context, name string) (dmd.Verdict, error) {
-	do, known := map[string]func(context.Context) error{
-		StepPowerUp: r.PowerUp, StepElectrical: r.electrical, StepTemperature: r.temperature,
-		StepControlBus: r.controlBus, StepOptical: r.optical, StepPowerDown: r.lookAndPowerDown,
-	}[name]
-	if !known {
-		return "", fmt.Errorf("there is no step %q", name)
-	}
-	if name != StepOptical {
-		do = r.onFixture(do)
-	}
-	return r.Step(ctx, name, 0, do)
 }

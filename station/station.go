@@ -16,11 +16,14 @@ import (
 
 // Station is a bench.
 type Station struct {
-	// Connect opens the fixture for one run, which closes it.
+	// Open opens the device for one run, which closes it if it is an [io.Closer].
+	Open func(ctx context.Context) (Device, error)
+	// Connect is Open for the FPGA fixture.
 	Connect func(ctx context.Context) (*fixture.Client, error)
-	// Screen, if set, replaces the fixture. Nothing is then powered or measured but the mirrors.
+	// Screen is a device that outlasts the run. The first that is set of Open, Screen and Connect is used.
 	Screen Screen
-	// Instruct has the operator do something for a Screen, such as cover the lens, and waits until they have.
+	// Instruct has the operator do something, such as cover the lens, and waits until they have.
+	// It is nil if nobody is there.
 	Instruct func(ctx context.Context, what string) error
 	// Camera may be nil, and then a part can pass only by eye.
 	Camera camera.Camera
@@ -63,18 +66,14 @@ func (s *Station) Inspect(ctx context.Context, job Job) Result {
 	if job.Script != nil {
 		return s.execute(ctx, job, (*Session).script)
 	}
-	return s.execute(ctx, job, func(r *Session, ctx context.Context) {
-		r.prepare(ctx, true)
-		r.next(ctx, StepControlBus, r.onFixture(r.controlBus))
-		r.next(ctx, StepOptical, r.optical)
-	})
+	return s.execute(ctx, job, (*Session).inspect)
 }
 
 // Use powers a part for work that gives no verdict, such as aiming the camera, and powers
 // it down however do ends. If ctx was cancelled and all else went well, that is the error.
 func (s *Station) Use(ctx context.Context, part *dmd.Part, do func(context.Context, *Session) error) error {
 	return s.execute(ctx, Job{Part: part}, func(r *Session, ctx context.Context) {
-		r.prepare(ctx, false)
+		r.prepare(ctx)
 		r.next(ctx, StepOptical, func(ctx context.Context) error { return do(ctx, r) })
 	}).err(ctx)
 }
@@ -100,7 +99,7 @@ func (r Result) err(ctx context.Context) error {
 func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, context.Context)) Result {
 	r := &Session{station: s, job: job, health: make(chan struct{}, 1)}
 	r.result = Result{
-		Serial: job.Serial, Lot: job.Lot, Operator: job.Operator, Script: job.Script, Video: s.Screen != nil,
+		Serial: job.Serial, Lot: job.Lot, Operator: job.Operator, Script: job.Script,
 		Report: pixeltest.NewReport(dmd.Pass), Started: time.Now(),
 	}
 	if job.Part != nil {
@@ -117,95 +116,20 @@ func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, con
 	return r.result
 }
 
-// prepare powers the part and checks it. With light, it first checks that it could be lit.
-func (r *Session) prepare(ctx context.Context, light bool) {
-	r.next(ctx, StepPowerUp, r.onFixture(func(ctx context.Context) error {
-		if light {
-			if err := r.admitLight(); err != nil {
-				return err
-			}
-		}
-		return r.powerUp(ctx)
-	}))
-	r.next(ctx, StepElectrical, r.onFixture(r.electrical))
-	r.next(ctx, StepTemperature, r.onFixture(r.temperature))
-}
-
-const videoOnly = "video output cannot reach the part's pins"
-
-// onFixture makes a step that is skipped with video output.
-func (r *Session) onFixture(step func(context.Context) error) func(context.Context) error {
-	if r.station.Screen != nil {
-		return func(context.Context) error { return &finding{outcome: dmd.Skipped, text: videoOnly} }
-	}
-	return step
-}
-
-func (r *Session) identify(ctx context.Context) error {
-	if r.job.Part == nil || r.station.Connect == nil && r.station.Screen == nil {
-		return errors.New("the station needs a part and a fixture")
-	}
-	if r.result.Video {
-		r.steady = true
-		return r.station.Screen.Attach(ctx, r.job.Part.Array)
-	}
-	client, err := r.station.Connect(ctx)
-	if err != nil {
-		return err
-	}
-	id := client.Identity()
-	r.client, r.result.Fixture, r.result.Simulated = client, &id, id.Simulated
-	if err := client.Select(ctx, r.job.Part); err != nil {
-		return err
-	}
-	if r.station.Protocol != nil {
-		if d := r.station.Protocol(r.job.Part, id.Simulated); d != nil {
-			if err := client.Describe(d); err != nil {
-				return err
-			}
-			r.result.Protocol = d.Name
-		}
-	}
-	// A part that is too hot or cold is refused before it is powered.
-	_, err = r.Temperatures(ctx)
-	return err
-}
-
-// finish powers down and closes the fixture, whatever has happened.
-func (r *Session) finish(ctx context.Context) {
-	if r.result.Video {
-		_ = r.station.Screen.Idle(ctx) // a page that has lost the station idles by itself
-		r.skip(StepPowerDown, videoOnly)
-		return
-	}
-	if r.client == nil {
-		r.skip(StepPowerDown, "the fixture was not reached")
-		return
-	}
-	// The rails fall before any event goes out, in case its listener is stuck.
-	start := time.Now()
-	err := r.client.PowerDown(ctx)
-	status, unknown := r.client.Status(ctx)
-	r.result.SafeToRemove, r.result.LinkBytes = unknown == nil && !status.Powered, r.client.Traffic()
-	r.powered.Store(!r.result.SafeToRemove && (r.everPowered || status.Powered))
-	_ = r.client.Close() // the socket's state is known, and nothing else is at stake
-	if !r.everPowered && err == nil {
-		r.skip(StepPowerDown, "the socket was never powered")
-		return
-	}
-	if errors.Is(err, fixture.ErrLinkLost) {
-		err = errors.New("the power-down could not be confirmed at the time. The fixture parks and powers down alone within 2 s of losing the host")
-	}
-	_, _ = r.perform(ctx, StepPowerDown, start, func(context.Context) error { return err })
-}
-
-// Secure reaches the fixture between runs, and powers the socket down if it was left on.
-// With no error, the part is safe to remove.
+// Secure reaches the device between runs, and powers the socket down if it was left on. With no
+// error, a device that has [Power] is off and the part is safe to remove. Only the FPGA fixture has an identity.
 func (s *Station) Secure(ctx context.Context) (fixture.Identity, error) {
-	client, err := s.Connect(ctx)
+	var identity fixture.Identity
+	device, err := s.open(ctx)
 	if err != nil {
-		return fixture.Identity{}, err
+		return identity, err
 	}
-	defer client.Close()
-	return client.Identity(), client.PowerDown(ctx)
+	defer closeDevice(device)
+	if client, ok := device.(*fixture.Client); ok {
+		identity = client.Identity()
+	}
+	if power, ok := device.(PowerSwitch); ok {
+		return identity, power.PowerDown(ctx)
+	}
+	return identity, nil
 }

@@ -1,0 +1,182 @@
+package station
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture"
+)
+
+// standardStep is a step of every inspection. It is skipped on a device that lacks what it needs.
+type standardStep struct {
+	name  string
+	needs Ability
+	do    func(*Session, context.Context) error
+	// alone replaces do where a script runs the step, and no other step is sure to come next.
+	alone func(*Session, context.Context) error
+}
+
+// standardSteps are the steps between identify and power down, in order.
+func standardSteps() []standardStep {
+	return []standardStep{
+		{name: StepPowerUp, needs: Power, do: (*Session).admitLightAndPowerUp, alone: (*Session).PowerUp},
+		{name: StepElectrical, needs: Rails, do: (*Session).electrical},
+		{name: StepTemperature, needs: Temperature, do: (*Session).temperature},
+		{name: StepControlBus, needs: ControlBus, do: (*Session).controlBus},
+		{name: StepOptical, do: (*Session).optical},
+	}
+}
+
+// StepNames returns the steps of an inspection, in order.
+func StepNames() []string {
+	names := []string{StepIdentify}
+	for _, step := range standardSteps() {
+		names = append(names, step.name)
+	}
+	return append(names, StepPowerDown)
+}
+
+// ifAble returns a step that is skipped unless the device has what it needs.
+func (r *Session) ifAble(needs Ability, do func(*Session, context.Context) error) func(context.Context) error {
+	return func(ctx context.Context) error {
+		if !r.Can(needs) {
+			return &finding{outcome: dmd.Skipped, text: outOfReach}
+		}
+		return do(r, ctx)
+	}
+}
+
+func (r *Session) inspect(ctx context.Context) {
+	for _, step := range standardSteps() {
+		r.next(ctx, step.name, r.ifAble(step.needs, step.do))
+	}
+}
+
+// prepare powers the part and checks its health, for work that may never light it.
+func (r *Session) prepare(ctx context.Context) {
+	r.next(ctx, StepPowerUp, r.ifAble(Power, (*Session).powerUp))
+	r.next(ctx, StepElectrical, r.ifAble(Rails, (*Session).electrical))
+	r.next(ctx, StepTemperature, r.ifAble(Temperature, (*Session).temperature))
+}
+
+// Standard runs one of an inspection's own steps, by name, as a [Session.Step].
+func (r *Session) Standard(ctx context.Context, name string) (dmd.Verdict, error) {
+	steps := append(standardSteps(), standardStep{name: StepPowerDown, needs: Power, do: (*Session).lookAndPowerDown})
+	i := slices.IndexFunc(steps, func(step standardStep) bool { return step.name == name })
+	if i < 0 {
+		return "", fmt.Errorf("there is no step %q", name)
+	}
+	do := steps[i].do
+	if steps[i].alone != nil {
+		do = steps[i].alone
+	}
+	return r.Step(ctx, name, 0, r.ifAble(steps[i].needs, do))
+}
+
+func (r *Session) admitLightAndPowerUp(ctx context.Context) error {
+	if err := r.admitLight(); err != nil {
+		return err
+	}
+	return r.powerUp(ctx)
+}
+
+func (r *Session) identify(ctx context.Context) error {
+	if r.job.Part == nil {
+		return errNoDevice
+	}
+	device, err := r.station.open(ctx)
+	if err != nil {
+		return err
+	}
+	r.device = device
+	selfPowered := !r.Can(Power)
+	r.steady = selfPowered
+	r.result.Video = selfPowered
+	switch device := device.(type) {
+	case *fixture.Client:
+		err = r.selectPart(ctx, device)
+	case Screen:
+		err = device.Attach(ctx, r.job.Part.Array)
+	}
+	if err != nil {
+		return err
+	}
+	// A part that is too hot or cold is refused before it is powered.
+	_, err = r.Temperatures(ctx)
+	return err
+}
+
+// selectPart tells the FPGA fixture which part it holds, and how to talk to it.
+func (r *Session) selectPart(ctx context.Context, client *fixture.Client) error {
+	identity := client.Identity()
+	r.result.Fixture = &identity
+	r.result.Simulated = identity.Simulated
+	if err := client.Select(ctx, r.job.Part); err != nil {
+		return err
+	}
+	if r.station.Protocol == nil {
+		return nil
+	}
+	description := r.station.Protocol(r.job.Part, identity.Simulated)
+	if description == nil {
+		return nil
+	}
+	if err := client.Describe(description); err != nil {
+		return err
+	}
+	r.result.Protocol = description.Name
+	return nil
+}
+
+// finish powers down and closes the device, whatever has happened.
+func (r *Session) finish(ctx context.Context) {
+	if r.device == nil {
+		r.skip(StepPowerDown, "the fixture was not reached")
+		return
+	}
+	power, switched := r.device.(PowerSwitch)
+	if !switched {
+		_ = r.device.Idle(ctx) // the result does not depend on it, and the display's owner has the power switch
+		closeDevice(r.device)
+		r.skip(StepPowerDown, outOfReach)
+		return
+	}
+	// The rails fall before any event goes out, in case its listener is stuck.
+	start := time.Now()
+	err := power.PowerDown(ctx)
+	r.noteSocket(ctx, err == nil)
+	closeDevice(r.device)
+	if !r.everPowered && err == nil {
+		r.skip(StepPowerDown, "the socket was never powered")
+		return
+	}
+	if errors.Is(err, fixture.ErrLinkLost) {
+		err = errors.New("the power-down could not be confirmed at the time. " +
+			"The fixture parks and powers down alone within 2 s of losing the host")
+	}
+	_, _ = r.perform(ctx, StepPowerDown, start, func(context.Context) error { return err })
+}
+
+// noteSocket records whether the socket is off after a power-down. The FPGA fixture is asked.
+func (r *Session) noteSocket(ctx context.Context, off bool) {
+	mayBePowered := r.everPowered
+	if client := r.Fixture(); client != nil {
+		status, err := client.Status(ctx)
+		off = err == nil && !status.Powered
+		mayBePowered = mayBePowered || status.Powered
+		r.result.LinkBytes = client.Traffic()
+	}
+	r.result.SafeToRemove = off
+	r.powered.Store(!off && mayBePowered)
+}
+
+func closeDevice(device Device) {
+	if closer, ok := device.(io.Closer); ok {
+		_ = closer.Close() // the socket's state is known, and nothing else is at stake
+	}
+}
