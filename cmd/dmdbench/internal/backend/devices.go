@@ -1,67 +1,117 @@
 package backend
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
-	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
-	"github.com/dmdbench/dmdbench/fixture/serial"
-	"github.com/dmdbench/dmdbench/fixture/usb"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/fixture/video"
+	"github.com/dmdbench/dmdbench/station"
 )
 
+// deviceKind is one way of reaching a DMD.
+type deviceKind struct {
+	// schemes are the words that choose it, before any colon in --fixture.
+	schemes []string
+	form    string
+	// offer describes a kind that the set-up lists without having found one.
+	offer string
+	// example is a nil device of the type that open gives, which tells its abilities.
+	example station.Device
+	// open gives a bench its device, and does not touch it. The argument is what follows the colon.
+	open func(b *Bench, spec Spec, argument string) error
+	// discover, if set, lists what is attached and sends nothing to it.
+	discover func() ([]Candidate, error)
+	// serve, if set, starts what must outlast each run.
+	serve func(argument string) (Service, error)
+	// probe tells the doctor how the device is.
+	probe func(ctx context.Context, b *Bench) (string, error)
+}
+
+// deviceKinds is the table of back ends. It is a function because opening one looks it up.
+func deviceKinds() []deviceKind {
+	fpga := (*fixture.Client)(nil)
+	return []deviceKind{
+		{
+			schemes: []string{"sim"}, form: "sim", offer: "The simulator: practise with no hardware",
+			example: fpga, open: openSim, probe: probeFPGA,
+		},
+		{
+			schemes: []string{"serial"}, form: "serial:PORT",
+			example: fpga, open: openSerial, discover: discoverSerial, probe: probeFPGA,
+		},
+		{
+			schemes: []string{"usb"}, form: "usb[:SERIAL]",
+			example: fpga, open: openUSB, discover: discoverUSB, probe: probeFPGA,
+		},
+		{
+			schemes: []string{"video"}, form: "video[:PORT]", offer: "Video output: a projector that is attached as a display",
+			example: (*video.Screen)(nil), open: openVideo, serve: serveVideo, probe: probeVideo,
+		},
+	}
+}
+
 // FixtureForms lists what a [Spec] takes for its fixture.
-const FixtureForms = "sim, serial:PORT, usb[:SERIAL] or video[:PORT]"
-
-func (s Spec) fixture() (kind, which string) {
-	kind, which, _ = strings.Cut(s.Fixture, ":")
-	return strings.ToLower(kind), which
-}
-
-// IsSim reports whether the fixture is the built-in simulator.
-func (s Spec) IsSim() bool { return strings.EqualFold(s.Fixture, "sim") }
-
-// IsVideo reports whether a projector stands in for the fixture.
-func (s Spec) IsVideo() bool {
-	kind, _ := s.fixture()
-	return kind == "video"
-}
-
-// Pinned returns a spec that follows the fixture now on its port to any new name, and will
-// not take another device that gets the old one.
-func (s Spec) Pinned() Spec {
-	if kind, port := s.fixture(); kind == "serial" && s.pinned[0] != port {
-		s.pinned = [2]string{port, serial.Lasting(port)}
+func FixtureForms() string {
+	var forms []string
+	for _, kind := range deviceKinds() {
+		forms = append(forms, kind.form)
 	}
-	return s
+	last := len(forms) - 1
+	return strings.Join(forms[:last], ", ") + " or " + forms[last]
 }
 
-// dialer returns the function that opens a real fixture's link.
-func (s Spec) dialer() (func() (io.ReadWriteCloser, error), error) {
-	switch kind, which := s.fixture(); {
-	case kind == "usb":
-		return func() (io.ReadWriteCloser, error) { return usb.Open(which, s.Settings.USB) }, nil
-	case kind == "serial" && which != "":
-		if s.pinned[0] == which {
-			which = s.pinned[1]
+// kind returns the row of the spec's fixture, and what follows its colon.
+func (s Spec) kind() (kind deviceKind, argument string, err error) {
+	scheme, argument, _ := strings.Cut(s.Fixture, ":")
+	for _, kind := range deviceKinds() {
+		if slices.Contains(kind.schemes, strings.ToLower(scheme)) {
+			return kind, argument, nil
 		}
-		return func() (io.ReadWriteCloser, error) { return serial.Open(which) }, nil
 	}
-	return nil, fmt.Errorf("unknown fixture %.60q; give %s, as in serial:/dev/ttyUSB0 or serial:COM3", s.Fixture, FixtureForms)
+	return deviceKind{}, "", unknownFixture(s.Fixture)
 }
 
-// ServeVideo starts the page of a spec whose fixture is video, for its Screen.
-func (s Spec) ServeVideo() (*video.Screen, error) {
-	secret, err := home.VideoSecret()
-	if err != nil {
+func unknownFixture(name string) error {
+	return fmt.Errorf("unknown fixture %.60q; give %s, as in serial:/dev/ttyUSB0 or serial:COM3", name, FixtureForms())
+}
+
+// Lacks reports whether the fixture is of a known kind that does not have some abilities.
+func (s Spec) Lacks(needs station.Ability) bool {
+	kind, _, err := s.kind()
+	return err == nil && !station.Abilities(kind.example).Has(needs)
+}
+
+// Service is a device that stays open between runs, as the video page's server does.
+type Service interface {
+	station.Screen
+	io.Closer
+	// Steps tell the user what to do before a test.
+	Steps() []string
+}
+
+// Serve starts the fixture's service, or returns nil if it has none.
+func (s Spec) Serve() (Service, error) {
+	kind, argument, err := s.kind()
+	if err != nil || kind.serve == nil {
 		return nil, err
 	}
-	_, address := s.fixture()
-	return video.Listen(context.Background(), address, secret)
+	return kind.serve(argument)
+}
+
+// Probe reaches the spec's fixture, and says how it is.
+func Probe(ctx context.Context, spec Spec, part *dmd.Part) (string, error) {
+	bench, err := Open(spec, part)
+	if err != nil {
+		return "", err
+	}
+	defer bench.Close()
+	return bench.kind.probe(ctx, bench)
 }
 
 // Candidate is a device that may be a fixture.
@@ -72,16 +122,28 @@ type Candidate struct {
 	Trouble string `json:"trouble,omitempty"`
 }
 
-// Candidates lists serial ports and FTDI bridges, and sends nothing to any. The error is why
-// there are no bridges to list.
+// Candidates lists what is attached, and sends nothing to it. The error is why the list may be short.
 func Candidates() ([]Candidate, error) {
 	found := []Candidate{}
-	for _, p := range serial.List() {
-		found = append(found, Candidate{Fixture: "serial:" + serial.Lasting(p.Name), About: strings.TrimSpace(p.Name + " " + p.Product), Port: p.Name})
+	var trouble error
+	for _, kind := range deviceKinds() {
+		if kind.discover == nil {
+			continue
+		}
+		some, err := kind.discover()
+		found = append(found, some...)
+		trouble = errors.Join(trouble, err)
 	}
-	bridges, err := usb.List()
-	for _, d := range bridges {
-		found = append(found, Candidate{Fixture: strings.TrimSuffix("usb:"+d.Serial, ":"), About: d.Chip + " through libusb", Trouble: cmp.Or(d.Trouble, errors.New("")).Error()})
+	return found, trouble
+}
+
+// Offers lists the fixtures that need nothing to be attached.
+func Offers() []Candidate {
+	var offers []Candidate
+	for _, kind := range deviceKinds() {
+		if kind.offer != "" {
+			offers = append(offers, Candidate{Fixture: kind.schemes[0], About: kind.offer})
+		}
 	}
-	return found, err
+	return offers
 }

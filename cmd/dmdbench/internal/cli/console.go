@@ -32,7 +32,7 @@ func (a *app) consoleCommand() *cobra.Command {
 	commands := cmd.Flags().StringP("command", "c", "", "run these `commands`, separated by semicolons, and leave")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		part, err := loadPart()
-		if err := errors.Join(err, required("--fixture", spec.Fixture, backend.FixtureForms), console.Check(*commands)); err != nil {
+		if err := errors.Join(err, required("--fixture", spec.Fixture, backend.FixtureForms()), console.Check(*commands)); err != nil {
 			return err
 		}
 		switch {
@@ -42,7 +42,7 @@ func (a *app) consoleCommand() *cobra.Command {
 			return a.batch(cmd.Context(), spec, part, func(ctx context.Context, c *console.Console) error { return c.Run(ctx, *commands) })
 		case !isTerminal(os.Stdin) || !isTerminal(a.stdout):
 			return a.batch(cmd.Context(), spec, part, a.piped)
-		case spec.IsVideo(): // the page's address has to stay in view
+		case spec.Lacks(station.Registers): // the full-screen console is the FPGA fixture's
 			return a.batch(cmd.Context(), spec, part, a.prompted)
 		}
 		if spec.Settings, err = home.LoadSettings(); err != nil {

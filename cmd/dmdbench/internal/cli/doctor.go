@@ -135,26 +135,7 @@ func (d *doctor) reach(ctx context.Context) (about string, err error) {
 	spec := d.spec
 	spec.Camera, spec.Protocol = "none", "none"
 	part, _ := dmd.Load(dmd.Names()[0]) // built in; only the simulator needs one
-	bench, err := backend.Open(spec, part)
-	if err != nil {
-		return "", err
-	}
-	defer bench.Close()
-	if spec.IsVideo() {
-		return "the video page can be served at " + bench.VideoURL(), nil
-	}
-	client, err := bench.Connect(ctx)
-	if err != nil {
-		return "", err
-	}
-	defer client.Close()
-	status, err := client.Status(ctx)
-	id := client.Identity()
-	if err == nil && (id.Adapter == 0 || id.Adapter == 255) {
-		err = errors.New("the fixture answers, and has no adapter. Fit one")
-	}
-	return fmt.Sprintf("it answers%s: protocol %d, build %d, adapter %d. The socket is %s", map[bool]string{true: " (simulated)"}[id.Simulated],
-		id.Protocol, id.Build, id.Adapter, map[bool]string{true: "POWERED", false: "off"}[status.Powered]), err
+	return backend.Probe(ctx, spec, part)
 }
 
 func (d *doctor) camera(ctx context.Context) {

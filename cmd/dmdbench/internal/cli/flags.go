@@ -40,7 +40,7 @@ func cameraFlag(cmd *cobra.Command, spec *backend.Spec) {
 }
 
 func fixtureFlags(cmd *cobra.Command, spec *backend.Spec) {
-	cmd.Flags().StringVar(&spec.Fixture, "fixture", "", "the fixture: "+backend.FixtureForms)
+	cmd.Flags().StringVar(&spec.Fixture, "fixture", "", "the fixture: "+backend.FixtureForms())
 	cmd.Flags().StringVar(&spec.Trace, "trace", "", "`file` to add each transaction to, decoded and timed")
 }
 

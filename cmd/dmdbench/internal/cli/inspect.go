@@ -13,7 +13,6 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/report"
 	"github.com/dmdbench/dmdbench/dmd"
-	"github.com/dmdbench/dmdbench/fixture/video"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
@@ -48,7 +47,7 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 	junit := cmd.Flags().String("junit", "", "`file` for the result as JUnit XML")
 	keep := cmd.Flags().String("keep-photos", "", "new `folder` for the photographs and their plan, which score --photos takes")
 	return func(ctx context.Context, prepare func(*station.Job) error) error {
-		errs := [8]error{required("--fixture", spec.Fixture, backend.FixtureForms), required("--serial", job.Serial, "the part's serial number")}
+		errs := [8]error{required("--fixture", spec.Fixture, backend.FixtureForms()), required("--serial", job.Serial, "the part's serial number")}
 		job.Part, errs[2] = part()
 		job.Repeats, errs[3] = repeats()
 		job.Serial, errs[4] = plain.Label("serial", job.Serial)
@@ -124,11 +123,13 @@ func (a *app) openBench(spec backend.Spec, part *dmd.Part) (bench *backend.Bench
 		}
 		return nil, nil, err
 	}
-	if part != nil && part.Handling != "" && !spec.IsVideo() && isTerminal(a.stderr) {
+	if part != nil && part.Handling != "" && !spec.Lacks(station.Power) && isTerminal(a.stderr) {
 		fmt.Fprintln(a.stderr, plain.Safe(part.Handling))
 	}
-	if spec.IsVideo() {
-		fmt.Fprintf(a.stderr, "Open this page on the projector, and click it to fill the screen:\n  %s\n%s\n", bench.VideoURL(), video.Advice)
+	for _, step := range bench.Steps {
+		fmt.Fprintln(a.stderr, step)
+	}
+	if len(bench.Steps) > 0 || isTerminal(os.Stdin) { // someone is there
 		bench.Instruct = func(ctx context.Context, what string) error {
 			_, err := a.ask(ctx, what+", and press Enter.")
 			return err

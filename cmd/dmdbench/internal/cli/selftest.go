@@ -33,12 +33,12 @@ func (a *app) selftestCommand() *cobra.Command {
 		} else if spec.IsSim() {
 			part, err = dmd.Load("DLP471NE")
 		}
-		if spec.IsVideo() {
+		if spec.Lacks(station.Registers) {
 			return station.ErrVideo
 		} else if spec.IsSim() {
 			spec.Sim.Faults = append(spec.Sim.Faults, "empty-socket", "bridged-switch")
 		}
-		if err := errors.Join(err, required("--fixture", spec.Fixture, backend.FixtureForms)); err != nil {
+		if err := errors.Join(err, required("--fixture", spec.Fixture, backend.FixtureForms())); err != nil {
 			return err
 		}
 		bench, done, err := a.openBench(spec, part)

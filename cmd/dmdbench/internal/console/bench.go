@@ -16,19 +16,19 @@ import (
 )
 
 var benchCommands = []command{
-	{"power up", "", "power the part, and show the idle pattern", 0, 0, act((*station.Session).PowerUp, "powered")},
-	{"power down", "", "lamp off, park, rails down", 0, 0, act((*station.Session).PowerDown, "off: the part is safe to remove")},
-	{"safe", "", "the same, from any state", 0, 0, act((*station.Session).PowerDown, "off: the part is safe to remove")},
-	{"park", "", "lamp off and park, with the rails up", 0, 0, act((*station.Session).Park, "parked")},
-	{"status", "", "the part, the fixture and the socket", 0, 0, (*Console).status},
-	{"rails", "", "voltages and currents against their limits", 0, 0, readings((*station.Session).Rails)},
-	{"rail", "NAME VOLTS", "set a rail for the next power-up", 2, 2, (*Console).setRail},
-	{"temp", "", "temperatures against their limits", 0, 0, readings((*station.Session).Temperatures)},
-	{"pattern", "SPEC", "show a pattern, lit; help pattern lists them", 1, 1, (*Console).pattern},
-	{"idle", "", "lamp off, and the 50/50 idle pattern", 0, 0, act((*station.Session).Rest, "idle")},
-	{"trigger", "FRAMES", "raise the camera trigger for whole frames", 1, 1, (*Console).trigger},
-	{"lamp on", "", "light the lamp", 0, 0, lamp(true, "lamp on")},
-	{"lamp off", "", "darken it", 0, 0, lamp(false, "lamp off")},
+	{"power up", "", "power the part, and show the idle pattern", 0, 0, station.Power, act((*station.Session).PowerUp, "powered")},
+	{"power down", "", "lamp off, park, rails down", 0, 0, station.Power, act((*station.Session).PowerDown, "off: the part is safe to remove")},
+	{"safe", "", "the same, from any state", 0, 0, station.Power, act((*station.Session).PowerDown, "off: the part is safe to remove")},
+	{"park", "", "lamp off and park, with the rails up", 0, 0, station.Power, act((*station.Session).Park, "parked")},
+	{"status", "", "the part, the fixture and the socket", 0, 0, station.Registers, (*Console).status},
+	{"rails", "", "voltages and currents against their limits", 0, 0, station.Rails, readings((*station.Session).Rails)},
+	{"rail", "NAME VOLTS", "set a rail for the next power-up", 2, 2, station.Registers, (*Console).setRail},
+	{"temp", "", "temperatures against their limits", 0, 0, station.Temperature, readings((*station.Session).Temperatures)},
+	{"pattern", "SPEC", "show a pattern, lit; help pattern lists them", 1, 1, anyDevice, (*Console).pattern},
+	{"idle", "", "lamp off, and the 50/50 idle pattern", 0, 0, anyDevice, act((*station.Session).Rest, "idle")},
+	{"trigger", "FRAMES", "raise the camera trigger for whole frames", 1, 1, station.Registers, (*Console).trigger},
+	{"lamp on", "", "light the lamp", 0, 0, station.Lamp, lamp(true, "lamp on")},
+	{"lamp off", "", "darken it", 0, 0, station.Lamp, lamp(false, "lamp off")},
 }
 
 type handler = func(*Console, context.Context, []string) error

@@ -14,17 +14,17 @@ import (
 )
 
 func busCommands(kind string) []command {
-	xfer := command{"xfer", "BITS VALUE", "a raw transfer, high bit first", 2, 2, (*Console).xfer}
+	xfer := command{"xfer", "BITS VALUE", "a raw transfer, high bit first", 2, 2, station.Registers, (*Console).xfer}
 	if kind == "lsif" {
 		xfer.arguments, xfer.most = "BITS VALUE [LINE]", 3
 	}
 	list := []command{
-		{"read", "REGISTER[.FIELD]", "read and decode", 1, 1, (*Console).read},
-		{"write", "REGISTER[.FIELD] VALUE [force]", "write; a field's register is read first", 2, 3, (*Console).write},
-		{"dump", "[NAME]", "read every register, and keep the values", 0, 1, (*Console).dump},
-		{"diff", "[NAME [NAME]]", "compare the last two dumps, or named ones", 0, 2, (*Console).diff},
+		{"read", "REGISTER[.FIELD]", "read and decode", 1, 1, station.ControlBus, (*Console).read},
+		{"write", "REGISTER[.FIELD] VALUE [force]", "write; a field's register is read first", 2, 3, station.ControlBus, (*Console).write},
+		{"dump", "[NAME]", "read every register, and keep the values", 0, 1, station.ControlBus, (*Console).dump},
+		{"diff", "[NAME [NAME]]", "compare the last two dumps, or named ones", 0, 2, station.ControlBus, (*Console).diff},
 		xfer,
-		{"clock", "[FREQUENCY]", "show or set the clock, as in 250kHz", 0, 2, (*Console).clock},
+		{"clock", "[FREQUENCY]", "show or set the clock, as in 250kHz", 0, 2, station.Registers, (*Console).clock},
 	}
 	for i, cmd := range list {
 		list[i].name, list[i].run = kind+" "+cmd.name, func(c *Console, ctx context.Context, args []string) error {
@@ -54,10 +54,10 @@ func (c *Console) Find(name string) (bus.Device, bus.Target, error) {
 }
 
 func (c *Console) device() (bus.Device, error) {
-	if c.Session.Fixture() == nil {
-		return bus.Device{}, station.ErrVideo
+	if err := c.Session.Require(station.ControlBus); err != nil {
+		return bus.Device{}, err
 	}
-	device, described := c.Session.Fixture().Device()
+	device, described := c.Session.Bus()
 	if !described {
 		return device, errors.New("registers need a protocol description; give --protocol FILE, or use xfer")
 	}

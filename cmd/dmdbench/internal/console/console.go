@@ -46,18 +46,22 @@ type Console struct {
 type command struct {
 	name, arguments, about string
 	least, most            int
+	needs                  station.Ability
 	run                    func(c *Console, ctx context.Context, args []string) error
 }
 
 const many = 64
 
+// anyDevice is what a command needs if every device can do it.
+const anyDevice station.Ability = 0
+
 // commands is a function because help and watch refer to the list.
 func commands() []command {
 	return slices.Concat(benchCommands, busCommands("scp"), busCommands("lsif"), deviceCommands, []command{
-		{"watch", "[-n COUNT] [-i SECONDS] COMMAND", "repeat a command, by default each second until Ctrl-C", 1, many, (*Console).watch},
-		{"sleep", "SECONDS", "wait", 1, 1, (*Console).sleep},
-		{"help", "[COMMAND]", "list the commands", 0, 2, (*Console).help},
-		{"quit", "", "power down and leave; also exit", 0, 0, func(*Console, context.Context, []string) error { return ErrQuit }},
+		{"watch", "[-n COUNT] [-i SECONDS] COMMAND", "repeat a command, by default each second until Ctrl-C", 1, many, anyDevice, (*Console).watch},
+		{"sleep", "SECONDS", "wait", 1, 1, anyDevice, (*Console).sleep},
+		{"help", "[COMMAND]", "list the commands", 0, 2, anyDevice, (*Console).help},
+		{"quit", "", "power down and leave; also exit", 0, 0, anyDevice, func(*Console, context.Context, []string) error { return ErrQuit }},
 	})
 }
 
@@ -98,8 +102,8 @@ func (c *Console) run(ctx context.Context, words []string) error {
 	if err != nil {
 		return err
 	}
-	if c.Session.Fixture() == nil && !slices.Contains([]string{"pattern", "idle", "watch", "sleep", "help", "quit"}, cmd.name) {
-		return station.ErrVideo
+	if err := c.Session.Require(cmd.needs); err != nil {
+		return err
 	}
 	err = cmd.run(c, ctx, args)
 	warnings := c.Session.Warnings()

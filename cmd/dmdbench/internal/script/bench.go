@@ -18,9 +18,6 @@ func (r *runner) readings(read func(*station.Session, context.Context) ([]dmd.Ch
 		if err := args(); err != nil {
 			return nil, err
 		}
-		if r.session.Fixture() == nil {
-			return nil, station.ErrVideo
-		}
 		checks, err := read(r.session, r.ctx)
 		values := starlark.NewDict(len(checks))
 		for _, c := range checks {
@@ -38,9 +35,6 @@ func (r *runner) setRail(args unpack) (starlark.Value, error) {
 	}
 	if volts.value == nil {
 		return nil, errNotNumber
-	}
-	if r.session.Fixture() == nil {
-		return nil, station.ErrVideo
 	}
 	return nil, r.session.Fixture().SetRail(name, dmd.Volts(*volts.value))
 }
@@ -99,9 +93,6 @@ func (r *runner) xfer(args unpack) (starlark.Value, error) {
 	out, err := bus.ParseBits(length, value.String())
 	if err != nil {
 		return nil, err
-	}
-	if r.session.Fixture() == nil {
-		return nil, station.ErrVideo
 	}
 	in, err := r.session.Fixture().Transfer(r.ctx, out, line)
 	return starlark.MakeBigInt(in.Int()), err

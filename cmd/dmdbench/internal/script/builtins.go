@@ -24,8 +24,13 @@ func (r *runner) builtins() starlark.StringDict {
 		"check_rails": r.standard(station.StepElectrical), "check_temperature": r.standard(station.StepTemperature),
 		"check_bus": r.standard(station.StepControlBus), "check_mirrors": r.standard(station.StepOptical),
 
-		"rails": r.readings((*station.Session).Rails), "temperatures": r.readings((*station.Session).Temperatures),
-		"set_rail": r.setRail, "pattern": r.pattern, "read": r.read, "write": r.write, "xfer": r.xfer, "console": r.command,
+		"pattern": r.pattern, "console": r.command,
+		"rails":        r.needing(station.Rails, r.readings((*station.Session).Rails)),
+		"temperatures": r.needing(station.Temperature, r.readings((*station.Session).Temperatures)),
+		"read":         r.needing(station.ControlBus, r.read),
+		"write":        r.needing(station.ControlBus, r.write),
+		"set_rail":     r.needing(station.Registers, r.setRail),
+		"xfer":         r.needing(station.Registers, r.xfer),
 	} {
 		all[name] = starlark.NewBuiltin(name, func(_ *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, kwargs []starlark.Tuple) (starlark.Value, error) {
 			value, err := do(func(pairs ...any) error { return starlark.UnpackArgs(name, args, kwargs, pairs...) })
@@ -36,6 +41,16 @@ func (r *runner) builtins() starlark.StringDict {
 		})
 	}
 	return all
+}
+
+// needing returns a function that is refused on a device without some abilities.
+func (r *runner) needing(needs station.Ability, do builtin) builtin {
+	return func(args unpack) (starlark.Value, error) {
+		if err := r.session.Require(needs); err != nil {
+			return nil, err
+		}
+		return do(args)
+	}
 }
 
 // number takes an int or a float, or None for none.

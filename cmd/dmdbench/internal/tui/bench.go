@@ -23,11 +23,15 @@ func (m *model) watchFixture() {
 		m.power = powerOff
 		return
 	}
-	if !m.Spec.IsVideo() {
+	if !m.Spec.Lacks(station.Power) {
 		m.probeAfter(0)
-	} else if m.power = powerOff; m.Spec.Screen == nil {
+		return
+	}
+	m.power = powerOff
+	if m.Spec.Service == nil {
 		var err error
-		if m.Spec.Screen, err = m.Spec.ServeVideo(); err != nil {
+		m.Spec.Service, err = m.Spec.Serve()
+		if err != nil {
 			m.complain(err)
 		}
 	}

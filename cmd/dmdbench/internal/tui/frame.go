@@ -10,6 +10,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/station"
 )
 
 func (m *model) View() tea.View {
@@ -35,7 +36,7 @@ func (m *model) header(width int) string {
 	if m.power == powerUnknown && !m.watching {
 		socket = faint.Render(" not connected yet ")
 	}
-	if m.Spec.IsVideo() {
+	if m.Spec.Lacks(station.Power) {
 		socket = doubtful.Render(" VIDEO OUTPUT: the projector powers the part ")
 	}
 	words := []string{strong.Render(" dmdbench")}

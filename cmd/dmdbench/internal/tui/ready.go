@@ -11,8 +11,8 @@ import (
 	"charm.land/lipgloss/v2"
 
 	"github.com/dmdbench/dmdbench/dmd"
-	"github.com/dmdbench/dmdbench/fixture/video"
 	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/station"
 )
 
 // ready waits for a scan, and shows the last verdict meanwhile.
@@ -22,7 +22,7 @@ func (ready) prompt(m *model) string {
 	if m.trouble != "" {
 		return "Wait for SOCKET OFF"
 	}
-	if m.Spec.IsVideo() {
+	if m.Spec.Lacks(station.Power) {
 		return "Scan or type the part's marking" + map[bool]string{true: ", to inspect by eye"}[m.byEye]
 	}
 	if m.byEye {
@@ -45,7 +45,7 @@ func (ready) keys(m *model) []binding {
 		other := map[bool]string{false: "By eye", true: "Camera"}[m.byEye]
 		keys = append(keys, binding{"f6", other, func() { m.byEye = !m.byEye }}, binding{"f7", "Aim", m.aim})
 	}
-	if !m.Spec.IsVideo() {
+	if !m.Spec.Lacks(station.Registers) {
 		keys = append(keys, binding{"f8", "Console", m.openConsole})
 	}
 	if m.Spec.IsSim() {
@@ -99,8 +99,11 @@ func (ready) welcome(m *model, width int) string {
 	if m.part != nil && m.part.Handling != "" {
 		lines = append(lines, m.part.Handling)
 	}
-	if m.Spec.Screen != nil {
-		lines = videoSteps(m)
+	if m.Spec.Lacks(station.Power) {
+		lines = []string{"Switch the projector on, and scan or type the part's marking. The test starts by itself."}
+	}
+	if m.Spec.Service != nil {
+		lines = m.Spec.Service.Steps()
 	}
 	if m.Spec.IsSim() {
 		lines = append(lines, "No scanner? F9 takes the next part from the simulator's tray.")
@@ -109,10 +112,6 @@ func (ready) welcome(m *model, width int) string {
 		lines[i] = wrap(line, width)
 	}
 	return stack(lines...)
-}
-
-func videoSteps(m *model) []string {
-	return []string{"Open this page on the projector, and click it to fill the screen:", m.Spec.Screen.URL(), video.Advice}
 }
 
 func (ready) verdict(o *outcome, safe bool, width, height int) string {

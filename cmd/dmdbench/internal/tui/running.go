@@ -17,11 +17,11 @@ func (*running) keys(*model) []binding { return []binding{{"esc", "Abort and pow
 
 func (r *running) view(m *model, width, _ int) string {
 	l := m.live
-	if m.Spec.Screen != nil && l.outcomes[station.StepIdentify] == "" {
-		return fold(stack(append([]string{"Waiting for the video page.", ""}, videoSteps(m)...)...), width)
+	if m.Spec.Service != nil && l.outcomes[station.StepIdentify] == "" {
+		return fold(stack(append([]string{"Waiting for the video page.", ""}, m.Spec.Service.Steps()...)...), width)
 	}
 	var rows [][]string
-	for _, step := range []string{station.StepIdentify, station.StepPowerUp, station.StepElectrical, station.StepTemperature, station.StepControlBus, station.StepOptical, station.StepPowerDown} {
+	for _, step := range station.StepNames() {
 		switch outcome := l.outcomes[step]; {
 		case outcome != "":
 			rows = append(rows, []string{" ", step, styleOf(outcome).Render(string(outcome))})

@@ -35,21 +35,23 @@ func askFixture(m *model) *setup {
 	for _, c := range candidates {
 		s.choices = append(s.choices, [2]string{c.Fixture, c.Fixture + "  " + c.About})
 	}
-	s.choices = append(s.choices, [2]string{"sim", "The simulator: practise with no hardware"}, [2]string{"video", "Video output: a projector that is attached as a display"})
+	for _, offer := range backend.Offers() {
+		s.choices = append(s.choices, [2]string{offer.Fixture, offer.About})
+	}
 	s.accept = func(answer string) error {
 		if upper := strings.ToUpper(answer); strings.HasPrefix(answer, "/") || strings.HasPrefix(upper, "COM") {
 			answer = "serial:" + answer
 		}
 		spec := m.Spec
 		if spec.Fixture != "" && answer != spec.Fixture {
-			spec.Camera, spec.Sim, spec.Screen = "", backend.SimSpec{}, nil
+			spec.Camera, spec.Sim, spec.Service = "", backend.SimSpec{}, nil
 		}
 		spec.Fixture = answer
 		if err := m.checkSpec(spec); err != nil {
 			return err
 		}
-		if m.Spec.Screen != spec.Screen {
-			_ = m.Spec.Screen.Close() // the page waits for the next station
+		if m.Spec.Service != spec.Service {
+			_ = m.Spec.Service.Close() // the page waits for the next station
 		}
 		m.Spec, m.link = spec, link{probe: m.probe + 1}
 		return nil

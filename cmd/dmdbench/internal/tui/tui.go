@@ -126,8 +126,8 @@ func (u *UI) Run(ctx context.Context, store *record.Store) error {
 	for _, last := range m.crew.dismiss() {
 		last(m)
 	}
-	if m.Spec.Screen != nil {
-		_ = m.Spec.Screen.Close() // the page waits for the next station
+	if m.Spec.Service != nil {
+		_ = m.Spec.Service.Close() // the page waits for the next station
 	}
 	if m.consoleOnly && m.failure != nil {
 		return m.failure
