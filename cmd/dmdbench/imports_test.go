@@ -18,12 +18,12 @@ const program = "cmd/dmdbench/internal/"
 
 // A package may import only those of the layers above its own.
 var layers = [][]string{
-	{"internal/bulk", "internal/parallel", "internal/pause", "internal/suggest", "internal/textfile"},
+	{"internal/bulk", "internal/parallel", "internal/pause", "internal/program", "internal/suggest", "internal/textfile"},
 	{"internal/imagefile", "internal/tomlfile", "internal/version", "fixture/internal/wire", "scripts"},
 	{"dmd"},
 	{"dmd/bus", "patterns", "internal/plain", "internal/dmdtest"},
 	{"scp", "lsif", "pixeltest", "fixture/camera", "fixture/serial"},
-	{"fixture", "fixture/usb", "fixture/video", "fixture/sim", "fixture/gateware"},
+	{"fixture", "fixture/usb", "fixture/video", "fixture/external", "fixture/sim", "fixture/gateware"},
 	{"station"},
 	{program + "record", program + "home", program + "console", "scripts/campaign"},
 	{program + "report", program + "script", program + "backend"},

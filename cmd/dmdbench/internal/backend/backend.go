@@ -5,6 +5,7 @@ package backend
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 
@@ -24,6 +25,8 @@ type Spec struct {
 	// Protocol is a description's file, "none", or "sim". If it is empty, the settings may
 	// name one, and else a simulated fixture gets the simulator's.
 	Protocol string
+	// FrameRate, if not 0, replaces that of the settings.
+	FrameRate dmd.Hertz
 	// Trace is a file to add each transaction to.
 	Trace    string
 	Settings home.Settings
@@ -40,6 +43,8 @@ func (s Spec) OrStored() Spec {
 	}
 	return s
 }
+
+func (s Spec) frameRate() dmd.Hertz { return cmp.Or(s.FrameRate, s.Settings.FrameRate) }
 
 // Bench is a station with what it needs closed afterwards.
 type Bench struct {
@@ -63,6 +68,9 @@ func Open(spec Spec, part *dmd.Part) (_ *Bench, err error) {
 	}
 	if spec.Sim.given() && !spec.IsSim() {
 		return nil, errors.New("the --sim flags need --fixture sim; for a simulator on a port, give them to `dmdbench sim`")
+	}
+	if err := home.CheckFrameRate(spec.FrameRate); err != nil {
+		return nil, fmt.Errorf("--frame-rate: %w", err)
 	}
 	b := &Bench{kind: kind, part: part}
 	defer func() {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture"
+	"github.com/dmdbench/dmdbench/fixture/external"
 	"github.com/dmdbench/dmdbench/fixture/video"
 	"github.com/dmdbench/dmdbench/station"
 )
@@ -52,6 +53,14 @@ func deviceKinds() []deviceKind {
 		{
 			schemes: []string{"video"}, form: "video[:PORT]", offer: "Video output: a projector that is attached as a display",
 			example: (*video.Screen)(nil), open: openVideo, serve: serveVideo, probe: probeVideo,
+		},
+		{
+			schemes: []string{"http", "https"}, form: "a URL",
+			example: (*external.Display)(nil), open: openURL, probe: probeScreen,
+		},
+		{
+			schemes: []string{"command"}, form: "command:PROGRAM {file}",
+			example: (*external.Display)(nil), open: openCommand, probe: probeScreen,
 		},
 	}
 }

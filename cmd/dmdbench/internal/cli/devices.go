@@ -32,7 +32,7 @@ func (a *app) fixtureCommand() *cobra.Command {
 					rows = append(rows, []string{c.Fixture, c.About, c.Trouble})
 				}
 				if p.table(rows); rows == nil {
-					p.linef("There is no USB serial port or FTDI bridge. With no fixture, there are sim and video.")
+					p.linef("There is no USB serial port or FTDI bridge. With no fixture, there are sim, video, a URL and a command.")
 				}
 			})
 		},

@@ -35,6 +35,8 @@ type Settings struct {
 	// CameraTimeout is for each photograph.
 	CameraTimeout dmd.Seconds `json:"camera_timeout"`
 	USB           usb.Options `json:"usb"`
+	// FrameRate is that of a display that cannot be asked for it. It is 0 if it was not given.
+	FrameRate dmd.Hertz `json:"frame_rate"`
 	// Sync is the URL of a server that the station sends its records to.
 	Sync string `json:"sync"`
 	// Aliases maps the part numbers of this station's markings to built-in parts.
@@ -54,6 +56,15 @@ func (s Settings) ProtocolFor(part *dmd.Part) string {
 		}
 	}
 	return ""
+}
+
+// CheckFrameRate refuses a rate that no display has. It allows 0, which stands for none.
+func CheckFrameRate(rate dmd.Hertz) error {
+	const slowest, fastest = 0.1, 100_000
+	if rate == 0 || rate >= slowest && rate <= fastest {
+		return nil
+	}
+	return fmt.Errorf("give the display's frames in a second, from %v to %v", slowest, fastest)
 }
 
 // beside resolves a path that is relative to the settings file.
@@ -97,6 +108,9 @@ func parseSettings(path string, data []byte) (s Settings, err error) {
 	}
 	if s.CameraTimeout < 0 || s.CameraTimeout > 3600 {
 		return s, f.Errorf("camera_timeout", `write a time of up to an hour, as in "90 s"`)
+	}
+	if err := CheckFrameRate(s.FrameRate); err != nil {
+		return s, f.Errorf("frame_rate", `%w, as in "60 Hz"`, err)
 	}
 	for _, number := range slices.Sorted(maps.Keys(s.Aliases)) {
 		if name := s.Aliases[number]; !slices.Contains(dmd.Names(), strings.ToUpper(name)) {

@@ -30,7 +30,7 @@ type setup struct {
 }
 
 func askFixture(m *model) *setup {
-	s := &setup{key: "fixture", title: "Which fixture?", typed: "Or type a port", current: m.Spec.Fixture}
+	s := &setup{key: "fixture", title: "Which fixture?", typed: "Or type a port, a URL or command:", current: m.Spec.Fixture}
 	candidates, _ := backend.Candidates() // without libusb there are still the serial ports
 	for _, c := range candidates {
 		s.choices = append(s.choices, [2]string{c.Fixture, c.Fixture + "  " + c.About})
