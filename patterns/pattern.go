@@ -11,7 +11,7 @@ type Pattern struct {
 	spec          string
 	columns, rows int
 	generator     Generator
-	picture       *image.Gray // nil unless the pattern is an image file
+	picture       *image.Gray // nil if the generator draws the pattern
 }
 
 // String returns the spec in its usual spelling.
@@ -20,7 +20,7 @@ func (p Pattern) String() string { return p.spec }
 // Size returns the size of the array that the pattern is for.
 func (p Pattern) Size() (columns, rows int) { return p.columns, p.rows }
 
-// Generator returns the pattern as a fixture generates it, or false for an image.
+// Generator returns the pattern as a fixture generates it, or false if it has to be uploaded.
 func (p Pattern) Generator() (Generator, bool) { return p.generator, p.picture == nil }
 
 // Level returns the gray level of a mirror. Mirrors outside the array are off.

@@ -3,6 +3,7 @@ package patterns
 import (
 	"errors"
 	"fmt"
+	"image"
 	"slices"
 	"strconv"
 	"strings"
@@ -32,6 +33,9 @@ var kinds = []kind{
 	{"border", "border[:WIDTH]", "the array's outline", border},
 	{"dots", "dots[:PITCH[:SIZE]]", "a lattice of square dots", dots},
 	{"graycode", "graycode:x|y:BIT[:CELL]", "one bit of the reflected Gray code of the cell number", grayCode},
+	{"address", "address:x|y:BIT", "one bit of a code that tells every column or row from every other", address},
+	{"decoys", "decoys[:LEVEL,GROUND]", "single mirrors on a gray level, in a lattice that includes the corners", decoys},
+	{"mirrors", "mirrors:X,Y[,X,Y...]", "only these mirrors on", mirrors},
 	{"crosshair", "crosshair:X,Y[,GROUND]", "lines to one mirror on a gray level, with the centre left open", crosshair},
 }
 
@@ -64,7 +68,7 @@ func parse(spec string, array dmd.Array) (Pattern, error) {
 		p.spec = "image:" + path
 		p.picture, err = readPicture(path, array)
 	} else {
-		p.spec, p.generator, err = generate(strings.ToLower(spec), array)
+		p, err = generate(strings.ToLower(spec), array)
 	}
 	if err != nil || !inverse {
 		return p, err
@@ -81,7 +85,7 @@ func parse(spec string, array dmd.Array) (Pattern, error) {
 	return p, nil
 }
 
-func generate(spec string, array dmd.Array) (string, Generator, error) {
+func generate(spec string, array dmd.Array) (Pattern, error) {
 	spec = strings.Replace(strings.ReplaceAll(spec, " ", ""), "grey", "gray", 1)
 	if level := strings.TrimPrefix(spec, "gray"); level != spec && level != "10" && level != "" && strings.Trim(level, "0123456789") == "" {
 		spec = "gray:" + level
@@ -93,7 +97,7 @@ func generate(spec string, array dmd.Array) (string, Generator, error) {
 		for _, k := range kinds {
 			names = append(names, k.name)
 		}
-		return "", Generator{}, fmt.Errorf("unknown kind; %s", suggest.Hint(words[0], names))
+		return Pattern{}, fmt.Errorf("unknown kind; %s", suggest.Hint(words[0], names))
 	}
 	a := &args{words: words[1:], array: array}
 	g := kinds[at].build(a)
@@ -101,9 +105,9 @@ func generate(spec string, array dmd.Array) (string, Generator, error) {
 		a.err = errors.New("too many values")
 	}
 	if a.err != nil {
-		return "", g, fmt.Errorf("%w; write %s", a.err, kinds[at].usage)
+		return Pattern{}, fmt.Errorf("%w; write %s", a.err, kinds[at].usage)
 	}
-	return spec, g, nil
+	return Pattern{spec: spec, columns: array.Columns, rows: array.Rows, generator: g, picture: a.picture}, nil
 }
 
 // args hands out a spec's values in turn and keeps the first fault. After a fault it
@@ -112,6 +116,8 @@ type args struct {
 	words []string
 	array dmd.Array
 	err   error
+	// picture is set by a builder whose pattern no generator can draw.
+	picture *image.Gray
 }
 
 func (a *args) next() (word string) {
