@@ -16,12 +16,22 @@ import (
 // program holds the packages that only the dmdbench command uses.
 const program = "cmd/dmdbench/internal/"
 
+// stages holds the optical stages.
+const stages = "pixeltest/internal/"
+
 // A package may import only those of the layers above its own.
 var layers = [][]string{
 	{"internal/bulk", "internal/parallel", "internal/pause", "internal/program", "internal/suggest", "internal/textfile"},
 	{"internal/imagefile", "internal/tomlfile", "internal/version", "fixture/internal/wire", "scripts"},
 	{"dmd"},
 	{"dmd/bus", "patterns", "internal/plain", "internal/dmdtest"},
+	{stages + "fit"},
+	{stages + "grid"},
+	{stages + "geometry"},
+	{stages + "photometry"},
+	{stages + "signals"},
+	{stages + "detection"},
+	{stages + "quality"},
 	{"scp", "lsif", "pixeltest", "fixture/camera", "fixture/serial"},
 	{"fixture", "fixture/usb", "fixture/video", "fixture/external", "fixture/sim", "fixture/gateware"},
 	{"station"},
@@ -55,7 +65,7 @@ func TestImportsRunOneWay(t *testing.T) {
 				if used, ours := strings.CutPrefix(path, module); ours {
 					allowed, restricted := only[used]
 					assert.True(t, layer(used) < layer(name) && (!restricted || slices.Contains(allowed, name)), "%s imports %s", name, used)
-					assert.False(t, name == "pixeltest" && strings.HasPrefix(used, "fixture"), "pixeltest drives no device")
+					assert.False(t, strings.HasPrefix(name, "pixeltest") && strings.HasPrefix(used, "fixture"), "pixeltest drives no device")
 				}
 			}
 		}
