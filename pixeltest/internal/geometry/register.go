@@ -1,0 +1,192 @@
+package geometry
+
+import (
+	"image"
+	"math"
+
+	"github.com/dmdbench/dmdbench/internal/parallel"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
+)
+
+// MaxResidual is the furthest, in mirrors, that the mesh may lie from the checkerboard. It is fitted:
+// beyond it a stuck mirror is sometimes taken for its neighbour.
+const MaxResidual = 0.12
+
+// Node is a corner of the checkerboard about which the picture is measured.
+type Node struct {
+	X, Y float64
+	// Found is whether the checkerboard was seen there, and Residual how far from the mesh.
+	Found    bool
+	Residual float64
+
+	seen         Spot
+	light        float64 // mean counts above black
+	lit          bool    // in the picture, with light on it
+	missX, missY float64
+}
+
+// Registration ties the mirrors to the photograph of the checkerboard.
+type Registration struct {
+	// Mesh is nil if the checkerboard is not where the stripes put it.
+	Mesh  *Mesh
+	Nodes []Node
+	// Lattice has a point for each node, and no values.
+	Lattice grid.Field
+	// LitNodes is how many are in the picture with light on them.
+	LitNodes int
+	// Sampling is in pixels per mirror, where they are fewest.
+	Sampling float64
+	// Residual is the distance from the mesh to the checkerboard that nine nodes in ten are within.
+	Residual float64
+}
+
+// Register fits the mesh. Signal is the brightest white above black.
+func Register(g grid.Grid, axes [2]Axis, checker, black *frame, signal float64) Registration {
+	const dimmestLit = 0.04
+	r := Registration{Lattice: nodeLattice(g)}
+	r.Nodes = make([]Node, r.Lattice.Across*r.Lattice.Down)
+	picture := checker.Bounds().Size()
+	parallel.For(len(r.Nodes), func(i int) {
+		n := &r.Nodes[i]
+		n.X = r.Lattice.X0 + WindowHalf*math.Round(float64(i%r.Lattice.Across)*r.Lattice.StepX/WindowHalf)
+		n.Y = r.Lattice.Y0 + WindowHalf*math.Round(float64(i/r.Lattice.Across)*r.Lattice.StepY/WindowHalf)
+		if s, ok := invert(axes, n.X, n.Y); ok {
+			n.find(s, checker, black, dimmestLit*signal)
+		}
+	})
+	r.fitMesh(g, picture)
+	if r.Mesh == nil {
+		return r
+	}
+	// The stripes are least sure at the edges, where the mesh can now do better.
+	var again []*Node
+	for i := range r.Nodes {
+		if n := &r.Nodes[i]; !n.Found || n.Residual > MaxResidual || n.wasSoughtBadly(r.Mesh.At(n.X, n.Y)) {
+			again = append(again, n)
+		}
+	}
+	parallel.For(len(again), func(i int) {
+		n := again[i]
+		n.find(r.Mesh.At(n.X, n.Y), checker, black, dimmestLit*signal)
+	})
+	if again != nil {
+		r.fitMesh(g, picture)
+	}
+	return r
+}
+
+// nodeLattice spreads nodes from edge to edge of the array.
+func nodeLattice(g grid.Grid) grid.Field {
+	const fewest, mirrorsApart = 20, 56
+	steps := func(lines int) int { return (lines - 2*WindowHalf) / WindowHalf }
+	count := func(lines int) int { return min(steps(lines)+1, max(fewest, lines/mirrorsApart)) }
+	f := grid.Field{X0: WindowHalf - 0.5, Y0: WindowHalf - 0.5, Across: count(g.Columns), Down: count(g.Rows)}
+	f.StepX = float64(WindowHalf*steps(g.Columns)) / float64(f.Across-1)
+	f.StepY = float64(WindowHalf*steps(g.Rows)) / float64(f.Down-1)
+	return f
+}
+
+func (n *Node) find(expected Spot, checker, black *frame, leastLight float64) {
+	// A blur of 1.5 mirrors leaves this modulation. The reach stays under the half cell at which the phase wraps.
+	const leastModulation, reach = 0.25, 1.5
+	picture := checker.Bounds().Size()
+	if !inPicture(picture, expected, 0) {
+		return
+	}
+	w := measureWave(checker, expected)
+	n.seen = expected.Moved(w.dx, w.dy)
+	n.light = w.mean - floorAt(black, expected)
+	n.lit = n.light > leastLight && inPicture(picture, expected, 0.6*WindowHalf*expected.Sampling())
+	n.Found = n.lit && w.amplitude > leastModulation*n.light && math.Hypot(w.dx, w.dy) < reach
+}
+
+// wasSoughtBadly reports whether the window was of the wrong scale, which biases where the node is found.
+func (n *Node) wasSoughtBadly(s Spot) bool {
+	const mostError = 0.02
+	off := math.Abs(s.Ux-n.seen.Ux) + math.Abs(s.Uy-n.seen.Uy) + math.Abs(s.Vx-n.seen.Vx) + math.Abs(s.Vy-n.seen.Vy)
+	return off > mostError*s.Sampling()
+}
+
+// wholeNodes returns those to fit to. One that is partly over a stuck block is pulled aside, and
+// shows it by having more or less light than the trend.
+func (r *Registration) wholeNodes() []Node {
+	var found, whole []Node
+	var lights []fit.Datum
+	for _, n := range r.Nodes {
+		if n.Found {
+			found = append(found, n)
+			lights = append(lights, fit.Datum{X: n.X, Y: n.Y, Value: math.Log(n.light)})
+		}
+	}
+	trend, _ := fit.Polynomial(lights, 2, 1e-3, 0.02)
+	if trend == nil {
+		return found
+	}
+	limit := max(0.04, 4*fit.Median(trend.Errors(lights)))
+	for i, off := range trend.Errors(lights) {
+		if off < limit {
+			whole = append(whole, found[i])
+		}
+	}
+	return whole
+}
+
+func (r *Registration) fitMesh(g grid.Grid, picture image.Point) {
+	var samplings []float64
+	for _, n := range r.Nodes {
+		if n.lit {
+			samplings = append(samplings, n.seen.Sampling())
+		}
+	}
+	r.Mesh, r.LitNodes, r.Sampling = nil, len(samplings), fit.Median(samplings)
+
+	var us, vs []fit.Datum
+	for _, n := range r.wholeNodes() {
+		us = append(us, fit.Datum{X: n.X, Y: n.Y, Value: n.seen.U})
+		vs = append(vs, fit.Datum{X: n.X, Y: n.Y, Value: n.seen.V})
+	}
+	degree := max(1, min(fit.MaxDegree, int(math.Sqrt(float64(len(us))))/2+1))
+	if len(us) < len(r.Nodes)*3/4 { // much of the mesh will be extrapolated, over dead mirrors or out of the picture
+		degree = min(degree, 3)
+	}
+	u, _ := fit.Polynomial(us, degree, 1e-6, 0.04*r.Sampling)
+	v, _ := fit.Polynomial(vs, degree, 1e-6, 0.04*r.Sampling)
+	if u != nil && v != nil && len(us) >= r.LitNodes/3 {
+		r.Mesh = newMesh(g, picture, u, v)
+		r.measureFit()
+	}
+}
+
+func (r *Registration) measureFit() {
+	r.Sampling = math.Inf(1)
+	for i := range r.Nodes {
+		n := &r.Nodes[i]
+		s := r.Mesh.At(n.X, n.Y)
+		n.missX, n.missY = s.Mirrors(n.seen.U-s.U, n.seen.V-s.V)
+		n.Residual = math.Hypot(n.missX, n.missY)
+		if n.Found {
+			r.Sampling = min(r.Sampling, s.Sampling())
+		}
+	}
+	var residuals []float64
+	for i, n := range r.Nodes {
+		if n.Found {
+			residuals = append(residuals, r.sharedResidual(i))
+		}
+	}
+	r.Residual = fit.Quantile(residuals, 0.9)
+}
+
+// sharedResidual is the part of a node's residual that its neighbours share. Stuck mirrors
+// push each node its own way, and must not be taken for a distorted picture.
+func (r *Registration) sharedResidual(i int) float64 {
+	var xs, ys []float64
+	r.Lattice.Neighbours(i, func(j int) {
+		if n := r.Nodes[j]; n.Found {
+			xs = append(xs, n.missX)
+			ys = append(ys, n.missY)
+		}
+	})
+	return math.Hypot(fit.Median(xs), fit.Median(ys))
+}
