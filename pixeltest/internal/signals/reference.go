@@ -1,0 +1,151 @@
+package signals
+
+import (
+	"image"
+	"math"
+
+	"github.com/dmdbench/dmdbench/internal/bulk"
+	"github.com/dmdbench/dmdbench/internal/parallel"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/geometry"
+)
+
+const (
+	// mostProbes is how many mirrors stand for the array when a whole shot is measured.
+	mostProbes = 1200
+	// pomProbes is the same for the POM.
+	pomProbes = 200
+	// BandRows and TileColumns are the size of the pieces in which a plane is worked on. The blur is
+	// taken to be even over each.
+	BandRows, TileColumns = 32, 64
+)
+
+// Reference holds the black and white that shots are compared with. Neither is taken from a mirror that
+// has not been checked: black is a smooth surface, and white starts as one.
+type Reference struct {
+	*Optics
+	Shade Shade
+	// Smooth is the plane of 1 over the shade.
+	Smooth []float32
+	// black is the plane of the light that a black screen has, as a share of the shade.
+	black []float32
+
+	probes, pomProbes []image.Point
+	// pomGlow is how much brighter the POM is than the array on black.
+	pomGlow float64
+}
+
+// NewReference takes photographs whose counts follow light, and the mesh of the white one.
+func NewReference(o *Optics, mesh *geometry.Mesh, black, white *frame) *Reference {
+	r := &Reference{Optics: o, probes: o.Scatter(mostProbes, edgeMargin)}
+	var blacks []fit.Datum
+	for _, p := range r.probes {
+		level := geometry.Sample(black, mesh.Centre(p.X, p.Y)) - o.Camera.Zero
+		blacks = append(blacks, fit.Datum{X: float64(p.X), Y: float64(p.Y), Value: level})
+	}
+	surface, _ := fit.Polynomial(blacks, 3, 1e-3, o.Camera.White/500)
+	floor := o.Tabulate(BandRows, func(x, y int) float64 { return surface.At(float64(x), float64(y)) })
+
+	r.black, r.Smooth = bulk.Make[float32](o.Size()), bulk.Make[float32](o.Size())
+	r.eachRow(func(row int, dark, light []float32) {
+		floor.Row(dark, -o.POM, row-o.POM)
+		mesh.SampleRow(light, white, row-o.POM)
+		for i := range light {
+			light[i] -= dark[i] + float32(o.Camera.Zero)
+		}
+	})
+	r.Shade = measureShade(o, r.Smooth)
+	r.eachRow(func(row int, dark, light []float32) {
+		r.Shade.Row(light, -o.POM, row-o.POM)
+		for i := range light {
+			light[i] = 1 / light[i]
+			dark[i] *= light[i]
+		}
+	})
+	r.probePOM(mesh, black)
+	return r
+}
+
+func (r *Reference) eachRow(do func(row int, black, smooth []float32)) {
+	parallel.Bands(r.Height, BandRows, func(from, to int) {
+		for row := from; row < to; row++ {
+			do(row, r.black[row*r.Width:][:r.Width], r.Smooth[row*r.Width:][:r.Width])
+		}
+	})
+}
+
+// probePOM picks places that no pattern lights, which tell how the room's light changes from shot to shot.
+// They lie at every depth, so that a stuck ring is outvoted. A POM that is not dark on black is not used.
+func (r *Reference) probePOM(mesh *geometry.Mesh, black *frame) {
+	const nearest, mostGlow = 4, 0.1
+	if r.POM < nearest {
+		return
+	}
+	for i, p := range r.probes[:min(pomProbes, len(r.probes))] {
+		depth := nearest + i/4%(r.POM-nearest+1)
+		sides := [4]image.Point{{-depth, p.Y}, {r.Columns - 1 + depth, p.Y}, {p.X, -depth}, {p.X, r.Rows - 1 + depth}}
+		r.pomProbes = append(r.pomProbes, sides[i%4])
+	}
+	r.pomGlow = fit.Median(r.levels(Shot{Photo: black, Mesh: mesh, Exposure: 1}, r.Smooth, r.pomProbes))
+	if math.Abs(r.pomGlow) > mostGlow {
+		r.pomProbes = nil
+	}
+}
+
+// levels returns a shot's light above black at some mirrors, as shares of white.
+func (r *Reference) levels(shot Shot, flat []float32, mirrors []image.Point) []float64 {
+	levels := make([]float64, len(mirrors))
+	for n, p := range mirrors {
+		i := r.Index(p.X, p.Y)
+		counts := geometry.Sample(shot.Photo, shot.Mesh.Centre(p.X, p.Y)) - r.Camera.Zero
+		levels[n] = counts*float64(flat[i]) - shot.Exposure*float64(r.black[i])
+	}
+	return levels
+}
+
+// Departure is how far a mirror was from what it was told, as a share of its light.
+type Departure struct {
+	Mirror int
+	By     float32
+}
+
+// Flatten writes a flat field to out, which may be the one that the white shot was measured with. It holds
+// the grain of the screen and each mirror's own brightness, but not the faults that were found in the shot.
+func Flatten(out []float32, white *Residuals, faults []Departure) {
+	// A sample with less than this share of white says too little of the grain.
+	const leastLight = 0.25
+	lost := map[int]float32{}
+	for _, fault := range faults {
+		x, y := white.Place(fault.Mirror)
+		white.Around(x, y, Reach, func(sampleX, sampleY, i int) {
+			k := white.Kernel(white.Mesh, sampleX, sampleY)
+			lost[i] += fault.By * k.X[x-sampleX+Reach] * k.Y[y-sampleY+Reach]
+		})
+	}
+	flatten := func(i int, expected, lost float32) float32 {
+		light := expected + lost + white.black[i]
+		if !(light > leastLight) {
+			return white.flat[i]
+		}
+		return white.flat[i] / max(1+(white.Plane[i]-lost)/light, leastLight)
+	}
+	for i, share := range lost {
+		x, y := white.Place(i)
+		lost[i] = white.flat[i]
+		if white.Active(x, y) {
+			lost[i] = flatten(i, white.expected.at(x, y), share)
+		}
+	}
+	white.eachRun(func(start, column, row int, expected []float32) {
+		for n, light := range expected {
+			if white.Active(column+n-white.POM, row-white.POM) {
+				out[start+n] = flatten(start+n, light, 0)
+			} else {
+				out[start+n] = white.flat[start+n]
+			}
+		}
+	}, nil)
+	for i, flat := range lost {
+		out[i] = flat
+	}
+}
