@@ -1,0 +1,152 @@
+// Package detection is the fourth optical stage. It finds the mirrors that departed from their data in
+// each shot, keeps their history, and decides from that what each one is.
+package detection
+
+import (
+	"math"
+	"slices"
+
+	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
+)
+
+// Screen is how a shot is judged.
+type Screen uint8
+
+const (
+	// Unflattened is a white shot compared with the smooth shade, so that the screen's grain is in it.
+	Unflattened Screen = iota
+	// White is a later white shot, compared with the one before it.
+	White
+	// Pattern is any other shot with much light in it.
+	Pattern
+	// Faint is black or a dark gray, on which a little light shows.
+	Faint
+)
+
+// The least departures that count, as shares of a mirror's light.
+const (
+	// leastDip is fitted: a good mirror on a sound bench stays under it, and a dark one reads about 1.
+	leastDip = 0.38
+	// leastLapse is our choice of a visible flicker.
+	leastLapse = 0.2
+	// leastGlow and mostGlow bound the light that counts on a faint screen. Between them it is the
+	// screen's own level, from the ruling that a mirror at twice its neighbours' Gray 10 is a defect.
+	leastGlow, mostGlow = 0.03, 0.05
+	// blackGlow stands in for Gray 10 on a screen that has no light of its own.
+	blackGlow = 0.04
+	// missingGray is the share of a gray that a mirror must lose to count as black.
+	missingGray = 0.7
+	// edgeAllowance and pomAllowance are fitted: the error of the Gaussian blur beside an edge, as a share of its step.
+	edgeAllowance, pomAllowance = 0.15, 0.3
+	// mostAliasing is fitted: a Bayer sensor at 1.5 pixels a mirror fakes up to 0.6 in fine stripes.
+	mostAliasing = 0.75
+)
+
+const (
+	// sigmas is derived: an inspection makes 10⁸ tests, and Gaussian noise passes this in one inspection of 100.
+	// A mirror is not condemned on one such reading.
+	sigmas = 6.5
+	// highestLimit and highestFaintLimit keep stuck mirrors in sight when they are so many that they pass for noise.
+	highestLimit, highestFaintLimit = 0.6, 0.1
+	// highestDip does the same on a grainy screen. What it lets through needs a second look.
+	highestDip = 0.5
+)
+
+// limits are the departures that count in one shot.
+type limits struct {
+	gain, loss float32 // floors
+	highest    float32
+	// noise and edgeNoise are the sigma of a sample at the brightest place, away from any edge and beside one.
+	noise, edgeNoise float32
+}
+
+func floors(screen Screen, duty float32) limits {
+	switch {
+	case screen == Unflattened:
+		return limits{gain: leastDip, loss: leastDip, highest: highestDip}
+	case screen != Faint:
+		return limits{gain: leastLapse, loss: leastLapse, highest: highestLimit}
+	case duty < signals.FaintestGray:
+		return limits{gain: blackGlow, loss: 1, highest: highestFaintLimit}
+	}
+	return limits{gain: min(max(duty, leastGlow), mostGlow), loss: missingGray * duty, highest: highestFaintLimit}
+}
+
+// floor returns the least departure in one direction that counts at a mirror, however quiet the shot is.
+func (f *finder) floor(x, y int, brighter bool) float32 {
+	floor := f.loss
+	if brighter {
+		floor = f.gain
+	}
+	switch {
+	case !f.Picture.NearEdge(x, y, f.edgeReach):
+		return floor
+	case !f.Active(x, y):
+		return floor + pomAllowance*f.Picture.Duty
+	}
+	return min(floor+edgeAllowance*f.Picture.Duty, max(floor, f.highest))
+}
+
+// dimness is how much noisier a place is than the brightest, by the photon count.
+func (f *finder) dimness(x, y int) float32 {
+	return float32(math.Sqrt(f.Shade.Peak * float64(f.Smooth[f.Index(x, y)])))
+}
+
+// noiseReach is the departure that noise can reach at a mirror. Norm is that of its kernel.
+func (f *finder) noiseReach(x, y int, norm float32) float32 {
+	noise := f.noise
+	if f.Picture.NearEdge(x, y, f.edgeReach) {
+		noise = f.edgeNoise
+	}
+	return sigmas * noise * f.dimness(x, y) / norm
+}
+
+// measureNoise reads the probes as a mirror would be read, leaving out those that skip picks.
+func (f *finder) measureNoise(skip func(x, y int) bool) (smooth, edge float32, measured bool) {
+	const fewest, clearOfOutline = 20, 6
+	var readings [2][]float64
+	for i, p := range f.Probes {
+		if skip(p.X, p.Y) || !f.Inner(p.X, p.Y, clearOfOutline) {
+			continue
+		}
+		k := f.MeanKernel(p.X, p.Y)
+		direction := f.directions[i%len(f.directions)]
+		reading := math.Abs(float64(f.contrast(p.X, p.Y, &k, direction) * k.Norm() / f.dimness(p.X, p.Y)))
+		if f.Picture.NearEdge(p.X, p.Y, f.edgeReach) {
+			readings[1] = append(readings[1], reading)
+		} else if f.Picture.Told(p.X, p.Y) == f.Picture.Duty {
+			readings[0] = append(readings[0], reading)
+		}
+	}
+	switch {
+	case len(readings[0]) >= fewest && len(readings[1]) >= 5*fewest:
+		smooth = sigma(readings[0])
+		return smooth, max(smooth, sigma(readings[1])), true
+	case len(readings[0]) >= fewest:
+		return sigma(readings[0]), 1.3 * sigma(readings[0]), true
+	}
+	all := slices.Concat(readings[:]...)
+	return sigma(all), sigma(all), len(all) >= fewest
+}
+
+// sigma takes absolute values. It follows their tail, as far as twice what their median suggests.
+func sigma(sizes []float64) float32 {
+	const medianToSigma, tail, tailToSigma = 1.4826, 0.99, 1 / 2.576
+	if len(sizes) == 0 {
+		return 0
+	}
+	byMedian := medianToSigma * fit.Median(sizes)
+	return float32(min(max(tailToSigma*fit.Quantile(sizes, tail), byMedian), 2*byMedian))
+}
+
+// noiseLimit returns the departure that noise could hide, where one place in ten is worse.
+func (f *finder) noiseLimit() float64 {
+	const enough = 200
+	var limits []float64
+	for _, p := range f.Probes[:min(len(f.Probes), enough)] {
+		k := f.MeanKernel(p.X, p.Y)
+		limits = append(limits, float64(sigmas*f.noise*f.dimness(p.X, p.Y)/k.Norm()))
+	}
+	return fit.Quantile(limits, 0.9)
+}
