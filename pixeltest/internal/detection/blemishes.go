@@ -1,0 +1,131 @@
+package detection
+
+import (
+	"math"
+
+	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
+)
+
+// Blemish is a place where a white screen lacks light. Its fields are those of pixeltest.Blemish.
+type Blemish struct {
+	U, V, X, Y, Radius, Mass, Depth float64
+}
+
+// opaqueLoss leaves too little of a mirror's light to tell anything of it.
+const opaqueLoss = 0.9
+
+// Survey lists the dark spots of the first white shot. It goes fainter than the search for dark mirrors
+// does, so that a speck near that limit is in the list on a day when it is just over.
+func Survey(firstWhite *signals.Residuals) []Blemish {
+	const traceLoss = 0.2
+	sighting := newFinder(firstWhite, Unflattened, limits{gain: leastDip, loss: traceLoss, highest: highestDip}).find(nil)
+	var dim []int
+	for _, c := range sighting.Changes {
+		if c.By < 0 {
+			dim = append(dim, c.Mirror)
+		}
+	}
+	var blemishes []Blemish
+	for _, mirrors := range firstWhite.Clusters(dim) {
+		if b := blemish(firstWhite, mirrors, &sighting); b.Mass > 0.8*leastDip {
+			blemishes = append(blemishes, b)
+		}
+	}
+	return blemishes
+}
+
+func blemish(white *signals.Residuals, mirrors []int, s *Sighting) Blemish {
+	var b Blemish
+	for _, i := range mirrors {
+		x, y := white.Place(i)
+		loss := -s.Reading(i)
+		b.X += loss * float64(x)
+		b.Y += loss * float64(y)
+		b.Mass += loss
+		b.Depth = max(b.Depth, loss)
+	}
+	b.X /= b.Mass
+	b.Y /= b.Mass
+	for _, i := range mirrors {
+		x, y := white.Place(i)
+		b.Radius = max(b.Radius, math.Hypot(float64(x)-b.X, float64(y)-b.Y))
+	}
+	if b.Radius < 1.5 { // all of it could fall on one mirror next time
+		b.Depth = b.Mass
+	}
+	spot := white.Mesh.At(b.X, b.Y)
+	b.U, b.V = spot.U, spot.V
+	return b
+}
+
+// under visits the active mirrors that a blemish may shade.
+func under(g *grid.Grid, b Blemish, visit func(i int)) {
+	reach := b.Radius + 1.5
+	if !(math.Abs(b.X)+math.Abs(b.Y) < 1e6) {
+		return
+	}
+	centre := nearest(b.X, b.Y)
+	g.Around(centre.X, centre.Y, int(reach)+1, func(x, y, i int) {
+		if g.Active(x, y) && math.Hypot(float64(x)-b.X, float64(y)-b.Y) <= reach {
+			visit(i)
+		}
+	})
+}
+
+// Cover is what a calibration leaves in doubt.
+type Cover struct {
+	// Dim mirrors could be dark, and Blind ones could be anything.
+	Dim, Blind []int
+	// Missing are strong blemishes that are not where they should be.
+	Missing grid.Tally
+	// Mass is the light that all the blemishes take, in mirrors.
+	Mass float64
+}
+
+// liftBlemishes clears the marks that the calibration's blemishes explain.
+func (j *judge) liftBlemishes() {
+	for _, b := range j.placeBlemishes() {
+		under(&j.h.Grid, b, func(i int) {
+			loss, mark := j.losses[i], j.Marks[i]
+			swing, looked := j.Swings[i]
+			if mark != Dim && mark != Dark || loss > max(b.Depth+0.25, opaqueLoss) && mark == Dark {
+				return // more than the blemish can do
+			}
+			delete(j.Marks, i)
+			switch {
+			case looked && swing >= stuckSwing:
+			case looked || loss > opaqueLoss:
+				j.Cover.Blind = append(j.Cover.Blind, i)
+			case loss > j.Darkness.least:
+				j.Cover.Dim = append(j.Cover.Dim, i)
+			}
+		})
+	}
+}
+
+// placeBlemishes returns those that are present, in the placing that accounts for more of them.
+func (j *judge) placeBlemishes() (present []Blemish) {
+	const strong = 0.6 // enough to be counted as a dark mirror if it had moved
+	best := -1.0
+	for _, placing := range j.Blemishes {
+		var found []Blemish
+		var cover Cover
+		var explained float64
+		for _, b := range placing {
+			var lost float64
+			under(&j.h.Grid, b, func(i int) { lost -= float64(j.FirstWhite.Plane[i]) })
+			cover.Mass += b.Mass
+			if at := nearest(b.X, b.Y); lost > 0.4*b.Mass {
+				found = append(found, b)
+				explained += b.Mass
+			} else if b.Depth > strong && j.h.Inner(at.X, at.Y, int(b.Radius)+2) {
+				cover.Missing.Add(at)
+			}
+		}
+		if explained > best {
+			best, present, j.Cover = explained, found, cover
+		}
+	}
+	return present
+}

@@ -1,0 +1,235 @@
+package detection
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
+)
+
+// Mark is what has been decided about a mirror.
+type Mark uint8
+
+// The marks. Dark, Bright and Unstable are defects. The others leave the mirror in doubt.
+const (
+	Good Mark = iota
+	Dark
+	Bright
+	Unstable
+	// Dim lacks too much light to pass and too little to be dark, as under a speck.
+	Dim
+	// Marginal departed by little, and seldom.
+	Marginal
+	// Stray has light on it that is not a mirror's.
+	Stray
+	// Disturbed is one of many that departed together in a way that no fault of the array does.
+	Disturbed
+)
+
+// Evidence is all that the mirrors are judged by.
+type Evidence struct {
+	History  *History
+	Darkness Darkness
+	// FirstWhite is the first white shot against the smooth shade.
+	FirstWhite *signals.Residuals
+	// Sharpest is the most that a mirror sets one pixel apart, as a share of its departure.
+	Sharpest float64
+	// NearBadPixels are the mirrors that a camera may have smeared a bad pixel over.
+	NearBadPixels map[int]bool
+	// Swings are from second looks.
+	Swings map[int]float64
+	// Unlit is a shot with no light from the projector, or nil.
+	Unlit *Sighting
+	// Blemishes are those of a calibration, in each place that they may lie.
+	Blemishes [][]Blemish
+}
+
+// Judgement is what each mirror is.
+type Judgement struct {
+	// Marks has every mirror that is not good.
+	Marks map[int]Mark
+	// Suspects lack light on white, and a second look could change their marks. The most doubtful come first.
+	Suspects []int
+	// Unproven are marked bright, but a spot of light from the room would look the same.
+	Unproven []int
+	// DisturbedShot names the shot with the most disturbed mirrors, if there are any.
+	DisturbedShot string
+	Cover         Cover
+}
+
+// With returns the mirrors that have any of some marks, in order.
+func (j *Judgement) With(marks ...Mark) []int {
+	var mirrors []int
+	for i, mark := range j.Marks {
+		if slices.Contains(marks, mark) {
+			mirrors = append(mirrors, i)
+		}
+	}
+	slices.Sort(mirrors)
+	return mirrors
+}
+
+type judge struct {
+	Evidence
+	Judgement
+	h *History
+	// losses are those of the mirrors that are steadily short of light, as shares of a dark mirror's.
+	losses map[int]float64
+	// smearsPixels is set once the camera has been seen to make a hot pixel look like a faint mirror.
+	smearsPixels bool
+}
+
+// Judge decides what each mirror is.
+func Judge(e Evidence) Judgement {
+	j := judge{Evidence: e, Judgement: Judgement{Marks: map[int]Mark{}}, h: e.History, losses: map[int]float64{}}
+	for _, i := range slices.Sorted(maps.Keys(j.h.records)) {
+		if mark := j.mark(i, j.h.records[i]); mark != Good {
+			j.Marks[i] = mark
+		}
+	}
+	j.dropEchoes()
+	j.Suspects = slices.SortedFunc(maps.Keys(j.losses), func(a, b int) int {
+		return cmp.Or(cmp.Compare(min(j.losses[a], j.Darkness.least), min(j.losses[b], j.Darkness.least)), a-b)
+	})
+	j.markSpecks()
+	j.liftBlemishes()
+	j.markStrayLight()
+	j.markDisturbances()
+	return j.Judgement
+}
+
+// The clarity at which one reading is enough, and at which it is too much to ignore. Both are fitted on the
+// outside models, where JPEG and dither have longer tails than Gaussian noise.
+const certainClarity, doubtfulClarity = 1.6, 1.3
+
+func (j *judge) mark(i int, r *record) Mark {
+	on, off := j.h.told(i)
+	x, y := j.h.Place(i)
+	switch {
+	case j.isInCamera(i, r):
+		j.smearsPixels = j.smearsPixels || r.glows >= 3
+		return Good
+	case j.isStuckOn(r, on, off), j.glowsSteadily(r):
+		return Bright
+	case j.lacksLightSteadily(r, on, off, j.Darkness.loss(x, y, r.largest)):
+		j.losses[i] = j.Darkness.loss(x, y, r.whiteLoss/float32(r.whites))
+		return j.markLoss(i)
+	case r.lapses >= 3 || r.clarity >= certainClarity:
+		return Unstable
+	case r.lapses == 2 || r.clarity >= doubtfulClarity:
+		return Marginal
+	}
+	return Good
+}
+
+// isInCamera is true of what a cosmic ray, or a bad pixel that the camera has smeared, makes of a good mirror.
+func (j *judge) isInCamera(i int, r *record) bool {
+	// A faint departure is measured with more noise than a decoy, which this allows for.
+	const margin, noise = 1.3, 0.15
+	if r.dark+r.bright > 1 || r.inFirstWhite {
+		return false
+	}
+	if j.NearBadPixels[i] && r.largest < leastDip && j.isAlone(i) {
+		return true
+	}
+	// A pixel that is hot only in the light spoils the flat field, and makes the gray there seem black.
+	if r.missing == r.lapses && Reading(j.FirstWhite, i) > max(leastDip, j.Darkness.Texture) {
+		return true
+	}
+	return r.sharpSize > r.evidence/4 && float64(r.sharpness/r.sharpSize) > margin*j.Sharpest+noise && j.isAlone(i)
+}
+
+// isAlone reports whether a mirror is no part of a line or a block, whose edges are sharp too.
+func (j *judge) isAlone(mirror int) bool {
+	x, y := j.h.Place(mirror)
+	others := 0
+	j.h.Around(x, y, 1, func(_, _, i int) {
+		if i != mirror && j.h.records[i] != nil {
+			others++
+		}
+	})
+	return others < 2
+}
+
+// isStuckOn is true of a mirror that was fully on in most of the shots that could show it.
+func (j *judge) isStuckOn(r *record, on, off int32) bool {
+	return 2*int(r.glows) > j.h.faints && 2*r.bright > off && 6*(r.losses-r.aliasedLosses) <= on && 3*(r.gains-r.bright) <= r.gains
+}
+
+// glowsSteadily is true of a mirror that gives about the same small light on every gray.
+func (j *judge) glowsSteadily(r *record) bool {
+	const steady = 0.55 // the least glow over the most
+	if r.bright > 0 || r.glows < 3 {
+		return false
+	}
+	if j.h.grays == 0 {
+		return int(r.glows) >= j.h.faints-1
+	}
+	return 4*int(r.grayGlows) >= 3*j.h.grays && (r.leastGlow == 0 || r.leastGlow > steady*r.mostGlow)
+}
+
+// lacksLightSteadily is true of a dark mirror, and of one under a speck. Worst is its greatest loss.
+func (j *judge) lacksLightSteadily(r *record, on, off int32, worst float64) bool {
+	if r.whites == 0 || 6*int(r.gains-r.aliasedGains+r.glows) > int(off)+j.h.faints {
+		return false
+	}
+	// A slight loss is near the limit, so only some shots see it.
+	slight := r.inFirstWhite && r.lapses >= 2 && r.gains-r.aliasedGains+r.glows == 0 && (worst < j.Darkness.least || r.largest < 1.4*r.whiteLoss/float32(r.whites) && r.largest < 0.8)
+	return slight || 2*int(r.whites) >= j.h.whites && 2*r.losses > on
+}
+
+// Lit alone, a mirror under stuckSwing did not switch. One over workingSwing is dimmed by less than half,
+// for which no datasheet has a limit.
+const stuckSwing, workingSwing = 0.12, 0.5
+
+func (j *judge) markLoss(i int) Mark {
+	// The texture is measured with margins of its own. This share of it is about six sigma.
+	const grainReach = 0.7
+	looksDark := j.losses[i] >= max(j.Darkness.least, grainReach*j.Darkness.Texture/j.Darkness.gainAt(j.h.Place(i)))
+	swing, looked := j.Swings[i]
+	x, y := j.h.Place(i)
+	k := j.FirstWhite.MeanKernel(x, y)
+	switch {
+	case !looked && looksDark:
+		return Dark
+	case !looked:
+		return Dim
+	case swing < stuckSwing:
+		return Dark
+	case looksDark && swing > 1-float64(k.Own())/3:
+		return Dark // nothing in the way explains its loss: it is stuck in most shots, though it worked in this one
+	case swing < workingSwing:
+		return Dim
+	}
+	return Good
+}
+
+// dropEchoes clears mirrors whose few small departures are the errors of a far worse one nearby.
+func (j *judge) dropEchoes() {
+	const weaker = 3
+	var echoes []int
+	for i := range j.Marks {
+		r := j.h.records[i]
+		if _, steady := j.losses[i]; steady || r.dark+r.bright > 1 {
+			continue
+		}
+		distance := 2
+		if r.largest < leastLapse {
+			distance = 4
+		}
+		x, y := j.h.Place(i)
+		echo := false
+		j.h.Around(x, y, distance, func(_, _, n int) {
+			other := j.h.records[n]
+			// A mirror that never gives light cannot put any on its neighbours.
+			echo = echo || other != nil && other.evidence > weaker*r.evidence && other.largest > whole/2 && (r.glows == 0 || other.glows > 0)
+		})
+		if echo {
+			echoes = append(echoes, i)
+		}
+	}
+	for _, i := range echoes {
+		delete(j.Marks, i)
+	}
+}

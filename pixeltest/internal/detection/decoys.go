@@ -1,0 +1,129 @@
+package detection
+
+import (
+	"math"
+	"slices"
+
+	"github.com/dmdbench/dmdbench/patterns"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
+)
+
+// Decoys are good mirrors that were told to look faulty. Their shot is judged as if it were plain, so
+// finding them proves that this bench and this detector would find real faults.
+type Decoys struct {
+	Mirrors []int
+	// Readings are their departures, or 0 for each that was missed.
+	Readings []float64
+	// Sharpest is the most that nearly every decoy sets one pixel apart, as a share of its departure.
+	Sharpest float64
+	lattice  grid.Field
+}
+
+// ReadDecoys looks for the decoys of a pattern in a sighting, and returns the sighting without them.
+func ReadDecoys(g grid.Grid, pattern patterns.Pattern, s Sighting) (Decoys, Sighting) {
+	var lines [2][]int
+	level := pattern.Level(0, 0)
+	for x := range g.Columns {
+		if pattern.Level(x, 0) == level {
+			lines[0] = append(lines[0], x)
+		}
+	}
+	for y := range g.Rows {
+		if pattern.Level(0, y) == level {
+			lines[1] = append(lines[1], y)
+		}
+	}
+	d := Decoys{lattice: grid.Field{
+		StepX: float64(lines[0][1]), StepY: float64(lines[1][1]), Across: len(lines[0]), Down: len(lines[1]),
+	}}
+	near := map[int]bool{}
+	for _, y := range lines[1] {
+		for _, x := range lines[0] {
+			d.Mirrors = append(d.Mirrors, g.Index(x, y))
+			d.Readings = append(d.Readings, math.Abs(s.Reading(g.Index(x, y))))
+			g.Around(x, y, len(ghostShares)-1, func(_, _, i int) { near[i] = true })
+		}
+	}
+	var sharpness []float64
+	for _, c := range s.Changes {
+		if _, isDecoy := slices.BinarySearch(d.Mirrors, c.Mirror); isDecoy && c.Sharpness > 0 {
+			sharpness = append(sharpness, float64(c.Sharpness/fit.Abs32(c.By)))
+		}
+	}
+	if sharpness != nil {
+		d.Sharpest = fit.Quantile(sharpness, 0.97)
+	}
+	s.Changes = slices.DeleteFunc(slices.Clone(s.Changes), func(c Change) bool { return near[c.Mirror] })
+	return d, s
+}
+
+// Reading returns a mirror's departure, or 0 if it had none that counts.
+func (s *Sighting) Reading(mirror int) float64 {
+	i, found := slices.BinarySearchFunc(s.Changes, mirror, func(c Change, mirror int) int { return c.Mirror - mirror })
+	if !found {
+		return 0
+	}
+	return float64(s.Changes[i].By)
+}
+
+// Missed returns the decoys that were not found, or were found at well under half the usual size.
+func (d Decoys) Missed() []int {
+	usual := fit.Median(slices.Clone(d.Readings))
+	var missed []int
+	for i, reading := range d.Readings {
+		if reading <= 0.4*usual {
+			missed = append(missed, d.Mirrors[i])
+		}
+	}
+	return missed
+}
+
+// Darkness is what a dark mirror looks like on this bench.
+type Darkness struct {
+	// gain is the loss that a dark mirror seems to have at each place. It has no values if that is 1.
+	gain grid.Field
+	// least is the share of that which nearly every dark mirror reaches.
+	least float64
+	// Texture is the loss that the screen's grain could fake.
+	Texture float64
+}
+
+// The loss of a dark mirror lies between these, by how smooth the screen is.
+const loosestDark, strictestDark = 0.62, 0.84
+
+// AssumeDarkness is for a series with no decoys.
+func AssumeDarkness(texture float64) Darkness {
+	return Darkness{least: min(max(1-texture-0.02, 0.7), strictestDark), Texture: texture}
+}
+
+// MeasureDarkness takes dark decoys on white.
+func MeasureDarkness(d Decoys, texture float64) Darkness {
+	const spreads = 5
+	found := d.lattice.Like()
+	for i, reading := range d.Readings {
+		if reading > 0 {
+			found.Values[i] = reading
+		}
+	}
+	darkness := Darkness{gain: found.Smoothed(), Texture: texture}
+	darkness.gain.Fill(1)
+	var errors []float64
+	for i, reading := range d.Readings {
+		if reading > 0 {
+			errors = append(errors, reading/darkness.gain.Values[i]-1)
+		}
+	}
+	darkness.least = min(max(1-spreads*fit.Spread(errors), loosestDark), strictestDark)
+	return darkness
+}
+
+// loss returns the share of a dark mirror's loss that a reading comes to.
+func (d *Darkness) loss(x, y int, reading float32) float64 { return float64(reading) / d.gainAt(x, y) }
+
+func (d *Darkness) gainAt(x, y int) float64 {
+	if d.gain.Values == nil {
+		return 1
+	}
+	return d.gain.At(x, y)
+}

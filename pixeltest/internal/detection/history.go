@@ -1,0 +1,159 @@
+package detection
+
+import (
+	"cmp"
+
+	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
+)
+
+// whole is the departure above which a mirror was in the wrong state, and not merely off its level.
+const whole = 0.6
+
+// History follows every mirror that has departed from its data. Its memory does not grow with the shots.
+type History struct {
+	grid.Grid
+	records map[int]*record
+	shots   []string
+	// pictures are those of the shots that are not faint.
+	pictures []signals.Picture
+	// How many shots were white, were faint, and were faint with a gray that could be measured.
+	whites, faints, grays int
+}
+
+// record sums up one mirror's departures. Its counts are of shots.
+type record struct {
+	lapses int32 // of any kind, unless they may be aliasing
+	// In the shots that are not faint: too little light, too much, and each by a whole mirror.
+	losses, gains, dark, bright int32
+	// aliasedLosses and aliasedGains are those of them that may be aliasing.
+	aliasedLosses, aliasedGains int32
+	// On white: too little light, and the sum of those losses.
+	whites    int32
+	whiteLoss float32
+	// inFirstWhite is set if it was dim against the smooth shade, as a speck would make it.
+	inFirstWhite bool
+	// On faint screens: too much light, of which on a measured gray; and black in place of gray.
+	glows, grayGlows, missing int32
+	leastGlow, mostGlow       float32 // on a measured gray
+
+	evidence float32 // the sum of the sizes
+	largest  float32
+	clarity  float32 // the greatest
+	shot     int32   // of that
+	// wholly counts the departures, in shots that are not faint, that are beyond any aliasing.
+	wholly int32
+	// sharpness is the sum of that of some departures, and sharpSize is the sum of their sizes.
+	sharpness, sharpSize float32
+}
+
+// NewHistory returns one with no shots.
+func NewHistory(g grid.Grid) *History { return &History{Grid: g, records: map[int]*record{}} }
+
+// Add takes what a shot showed.
+func (h *History) Add(shot string, s Sighting) {
+	h.shots = append(h.shots, shot)
+	switch s.Screen {
+	case Faint:
+		h.faints++
+		if s.Measured {
+			h.grays++
+		}
+	case Unflattened, White:
+		h.whites++
+		h.pictures = append(h.pictures, s.Picture)
+	case Pattern:
+		h.pictures = append(h.pictures, s.Picture)
+	}
+	for _, c := range s.Changes {
+		r := h.records[c.Mirror]
+		if r == nil {
+			r = &record{}
+			h.records[c.Mirror] = r
+		}
+		size := fit.Abs32(c.By)
+		if !c.Aliased {
+			r.lapses++
+		}
+		r.evidence += size
+		r.largest = max(r.largest, size)
+		if c.Clarity > r.clarity && !c.Aliased {
+			r.clarity, r.shot = c.Clarity, int32(len(h.shots)-1)
+		}
+		if c.Sharpness > 0 && !c.Clipped {
+			r.sharpness += c.Sharpness
+			r.sharpSize += size
+		}
+		if s.Screen == Faint {
+			r.addFaint(c, s.Measured)
+		} else {
+			r.addLit(c, s.Screen)
+		}
+	}
+}
+
+func (r *record) addFaint(c Change, measured bool) {
+	if c.By < 0 {
+		r.missing++
+		return
+	}
+	r.glows++
+	if !measured {
+		return
+	}
+	r.grayGlows++
+	if !c.Clipped {
+		r.leastGlow = min(cmp.Or(r.leastGlow, c.By), c.By)
+	}
+	r.mostGlow = max(r.mostGlow, c.By)
+}
+
+func (r *record) addLit(c Change, screen Screen) {
+	if fit.Abs32(c.By) >= mostAliasing {
+		r.wholly++
+	}
+	if c.By > 0 {
+		r.gains++
+		if c.Aliased {
+			r.aliasedGains++
+		}
+		if c.By > whole {
+			r.bright++
+		}
+		return
+	}
+	r.losses++
+	if c.Aliased {
+		r.aliasedLosses++
+	}
+	if c.By < -whole {
+		r.dark++
+	}
+	if screen != Pattern {
+		r.whites++
+		r.whiteLoss -= c.By
+		r.inFirstWhite = r.inFirstWhite || screen == Unflattened
+	}
+}
+
+// told returns in how many of the shots that are not faint a mirror was on, and was off.
+func (h *History) told(mirror int) (on, off int32) {
+	x, y := h.Place(mirror)
+	for i := range h.pictures {
+		if duty := h.pictures[i].Told(x, y); duty > whole {
+			on++
+		} else if duty < 1-whole {
+			off++
+		}
+	}
+	return on, off
+}
+
+// Lapses returns in how many shots a mirror has departed so far.
+func (h *History) Lapses(mirror int) int {
+	if r := h.records[mirror]; r != nil {
+		return int(r.lapses)
+	}
+	return 0
+}

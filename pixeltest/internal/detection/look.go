@@ -1,0 +1,83 @@
+package detection
+
+import (
+	"image"
+	"slices"
+
+	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
+)
+
+// A second look lights suspects alone on black. Grain, speckle and dust leave a mirror able to switch,
+// and a stuck mirror cannot. Good mirrors are lit with them as controls, which set the scale and
+// prove that the photograph is of this very pattern.
+const (
+	// MostLooks is derived: nine shots keep any set of mirrors lookApart from one another.
+	MostLooks, lookApart = 9, 3
+	// mostPerLook keeps a pattern within what the FPGA fixture can be sent.
+	mostPerLook = 300
+	// Controls is how many good mirrors each look has. They come first in its list.
+	Controls = 12
+)
+
+// PlanLooks shares suspects out among shots, and returns the mirrors to light in each.
+func PlanLooks(g grid.Grid, suspects []int, avoid func(mirror int) bool) [][]image.Point {
+	const controlsApart = 6
+	var looks [][]image.Point
+	for _, i := range suspects {
+		p := g.Point(i)
+		n := slices.IndexFunc(looks, func(look []image.Point) bool { return len(look) < mostPerLook && isClear(look, p, lookApart) })
+		if n >= 0 {
+			looks[n] = append(looks[n], p)
+		} else if len(looks) < MostLooks {
+			looks = append(looks, []image.Point{p})
+		}
+	}
+	spare := g.Scatter(100*Controls, 2)
+	for n, look := range looks {
+		var controls []image.Point
+		for ; len(controls) < Controls && len(spare) > 0; spare = spare[1:] {
+			p, troubled := spare[0], false
+			g.Around(p.X, p.Y, 2, func(_, _, i int) { troubled = troubled || avoid(i) })
+			if !troubled && isClear(look, p, controlsApart) && isClear(controls, p, lookApart) {
+				controls = append(controls, p)
+			}
+		}
+		if len(controls) < Controls {
+			return looks[:n]
+		}
+		looks[n] = append(controls, look...)
+	}
+	return looks
+}
+
+func isClear(others []image.Point, p image.Point, distance int) bool {
+	return !slices.ContainsFunc(others, func(q image.Point) bool {
+		return max(p.X-q.X, q.X-p.X, p.Y-q.Y, q.Y-p.Y) < distance
+	})
+}
+
+// FindLit is [Find] for a second look, where a mirror that gives only a little light must still be read.
+func FindLit(res *signals.Residuals, lit []int) Sighting {
+	const faintest = 0.012
+	return newFinder(res, Faint, limits{gain: faintest, loss: 1, highest: highestFaintLimit}).find(lit)
+}
+
+// ReadLook returns the light that each suspect gave, as a share of the controls'. It reports false
+// if the controls are not there.
+func ReadLook(lit []int, s Sighting) (swings map[int]float64, sound bool) {
+	var controls []float64
+	for _, i := range lit[:min(Controls, len(lit))] {
+		controls = append(controls, s.Reading(i))
+	}
+	usual := fit.Median(controls)
+	if len(lit) <= Controls || !(fit.Quantile(controls, 0.2) > max(usual/2, 4*s.Floor, 4*s.NoiseLimit)) {
+		return nil, false
+	}
+	swings = map[int]float64{}
+	for _, i := range lit[Controls:] {
+		swings[i] = s.Reading(i) / usual
+	}
+	return swings, true
+}

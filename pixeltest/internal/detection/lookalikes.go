@@ -1,0 +1,141 @@
+package detection
+
+import (
+	"image"
+	"maps"
+	"math"
+	"slices"
+)
+
+// Faults of the array lie on the mirror grid: single mirrors, lines and blocks, with sharp edges. What the
+// bench does has soft rims and any shape. These rules keep the second from failing a part.
+
+func (j *judge) setMarks(mirrors []int, mark Mark) {
+	for _, i := range mirrors {
+		j.Marks[i] = mark
+	}
+}
+
+func (j *judge) count(mirrors []int, test func(i int) bool) int {
+	n := 0
+	for _, i := range mirrors {
+		if test(i) {
+			n++
+		}
+	}
+	return n
+}
+
+// isLine reports whether mirrors form a row or a column, or a few side by side.
+func (j *judge) isLine(mirrors []int) bool {
+	const widest = 8
+	size := j.h.Bounds(mirrors).Size()
+	return size.Y <= widest && size.X >= j.h.Columns/2 || size.X <= widest && size.Y >= j.h.Rows/2
+}
+
+// markSpecks finds dark spots that have a rim of partly shaded mirrors along much of their edge.
+func (j *judge) markSpecks() {
+	for _, mirrors := range j.h.Clusters(slices.Sorted(maps.Keys(j.losses))) {
+		rim := j.count(mirrors, func(i int) bool { return j.Marks[i] != Dark })
+		edge := j.count(mirrors, func(i int) bool {
+			x, y := j.h.Place(i)
+			outer := false
+			j.h.Around(x, y, 1, func(x, y, n int) { outer = outer || j.Marks[n] != Dark && j.h.Active(x, y) })
+			return outer && j.Marks[i] == Dark
+		})
+		if 5*rim > edge {
+			j.setMarks(slices.DeleteFunc(mirrors, func(i int) bool { return j.Marks[i] != Dark }), Dim)
+		}
+	}
+}
+
+// markStrayLight finds light that does not come from a mirror: a reflection, or a lamp in the room.
+func (j *judge) markStrayLight() {
+	// A shadow on the array's edge can make a mirror of the POM seem brighter than white, but not by this much.
+	const brightestMirror = 1.9
+	glowing := slices.DeleteFunc(j.With(Bright, Unstable, Marginal), func(i int) bool { return j.h.records[i].glows == 0 })
+	for _, mirrors := range j.h.Clusters(glowing) {
+		faint := j.count(mirrors, func(i int) bool { return j.h.records[i].bright == 0 })
+		dazzling := j.count(mirrors, func(i int) bool { return j.h.records[i].largest > brightestMirror })
+		if (faint >= 3 && 2*faint >= len(mirrors) || 10*dazzling > len(mirrors)) && !j.isLine(mirrors) {
+			j.setMarks(mirrors, Stray)
+		}
+	}
+	for _, stray := range j.With(Stray) {
+		x, y := j.h.Place(stray)
+		j.h.Around(x, y, 3, func(_, _, i int) {
+			if (j.Marks[i] == Bright || j.Marks[i] == Unstable) && j.h.records[i].wholly == 0 {
+				j.Marks[i] = Stray
+			}
+		})
+	}
+	for _, i := range j.With(Bright, Unstable) {
+		r, active := j.h.records[i], j.h.Active(j.h.Place(i))
+		switch {
+		case r.glows == 0:
+		case j.litWithNoLamp(i), j.Unlit == nil && j.smearsPixels && r.largest < leastDip && j.isAlone(i):
+			j.Marks[i] = Stray
+		case j.Marks[i] == Unstable:
+		case active && Reading(j.FirstWhite, i) > max(whole, j.Darkness.Texture):
+			j.Marks[i] = Stray // a mirror that is stuck on adds nothing to white
+		case j.Unlit == nil && (!active || r.bright == 0):
+			j.Unproven = append(j.Unproven, i)
+		}
+	}
+}
+
+func (j *judge) litWithNoLamp(i int) bool {
+	if j.Unlit == nil {
+		return false
+	}
+	x, y := j.h.Place(i)
+	lit := false
+	j.h.Around(x, y, 1, func(_, _, n int) { lit = lit || j.Unlit.Reading(n) > float64(j.h.records[i].largest)/4 })
+	return lit
+}
+
+// isRepeatable reports whether a mirror's errors are too whole and too many for a passing shadow or a band.
+func (j *judge) isRepeatable(r *record) bool {
+	return r.wholly >= 3 || r.missing >= 2 && 5*int(r.missing) >= 3*j.h.grays && r.glows == 0
+}
+
+// markDisturbances finds crowds of mirrors that erred together, once or by little: a hand or an insect
+// in the beam, the bands of a rolling shutter, or a shaken camera.
+func (j *judge) markDisturbances() {
+	const smallGroup, mostPerShot, mostLinesPerShot = 4, 3, 8
+	passing := slices.DeleteFunc(j.With(Unstable, Marginal), func(i int) bool { return j.isRepeatable(j.h.records[i]) })
+	singles, lines := map[int32][][]int{}, map[int32][][]int{}
+	for _, mirrors := range j.h.Clusters(passing) {
+		first := j.h.records[mirrors[len(mirrors)/2]]
+		wholly := j.count(mirrors, func(i int) bool { return j.h.records[i].wholly > 0 })
+		switch {
+		case j.isLine(mirrors) && 10*wholly >= 9*len(mirrors):
+			lines[first.shot] = append(lines[first.shot], mirrors)
+		case len(mirrors) > smallGroup:
+			j.setMarks(mirrors, Disturbed)
+		case first.lapses <= 2:
+			singles[first.shot] = append(singles[first.shot], mirrors)
+		}
+	}
+	for _, groups := range singles {
+		if mirrors := slices.Concat(groups...); len(mirrors) > mostPerShot {
+			j.setMarks(mirrors, Disturbed)
+		}
+	}
+	for _, groups := range lines {
+		if len(groups) > mostLinesPerShot {
+			j.setMarks(slices.Concat(groups...), Disturbed)
+		}
+	}
+	perShot := make([]int, len(j.h.shots))
+	for _, i := range j.With(Disturbed) {
+		perShot[j.h.records[i].shot]++
+	}
+	if most := slices.Max(perShot); most > 0 {
+		j.DisturbedShot = j.h.shots[slices.Index(perShot, most)]
+		// What did that may also have touched a mirror here and there.
+		j.setMarks(slices.DeleteFunc(passing, func(i int) bool { return j.h.records[i].wholly >= 2 }), Disturbed)
+	}
+}
+
+func nearest(x, y float64) image.Point { return image.Pt(int(math.Round(x)), int(math.Round(y))) }
