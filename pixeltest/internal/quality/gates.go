@@ -1,0 +1,105 @@
+// Package quality is the last optical stage. It holds the other stages' measurements to their limits,
+// and names the cause and the remedy when a capture proves nothing.
+package quality
+
+import (
+	"fmt"
+	"image"
+	"math"
+	"slices"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/geometry"
+)
+
+// A gate is one of the measurements by which a capture proves itself.
+type gate struct {
+	name, unit string
+	min, max   *float64
+}
+
+// MaxBlur is in mirrors.
+const MaxBlur = 1.15
+
+// These limits are fitted, so that a verdict on the simulator and the outside models is exact just inside them.
+// They name a cause early. The decoys, not these, prove that a faulty mirror would have been found.
+var (
+	gateLight     = gate{name: "light", unit: "× noise", min: new(10.0)}
+	gateClipping  = gate{name: "saturation", unit: "%", max: new(0.5)}
+	gateCoverage  = gate{name: "coverage", unit: "%", min: new(100.0)}
+	gateSampling  = gate{name: "sampling", unit: "pixels/mirror", min: new(1.15)}
+	gateResidual  = gate{name: "residual", unit: "mirrors", max: new(geometry.MaxResidual)}
+	gateBlur      = gate{name: "blur", unit: "mirrors", max: new(MaxBlur)}
+	gateContrast  = gate{name: "contrast", unit: "%", min: new(70.0)}
+	gateAmbient   = gate{name: "ambient", unit: "% of white", max: new(20.0)}
+	gateEvenness  = gate{name: "evenness", unit: "%", min: new(15.0)}
+	gateNoise     = gate{name: "noise", unit: "% of a mirror", max: new(70.0)}
+	gateGrayNoise = gate{name: "gray_noise", unit: "× Gray 10", max: new(2.0)}
+	gateTexture   = gate{name: "texture", unit: "% of a mirror", max: new(130.0)}
+	gateBad       = gate{name: "bad_pixels", unit: "%", max: new(1.0)}
+	gateMovement  = gate{name: "movement", unit: "mirrors", max: new(1.5)}
+	gateDrift     = gate{name: "lamp_drift", unit: "%", max: new(30.0)}
+	gateBanding   = gate{name: "banding", unit: "%", max: new(4.0)}
+	gateWrong     = gate{name: "wrong_frames", unit: "shots", max: new(0.0)}
+	gateDecoys    = gate{name: "decoys_missed", unit: "decoys", max: new(0.0)}
+	gateMisfit    = gate{name: "calibration_misfit", unit: "blemishes", max: new(0.0)}
+	gateUnclear   = gate{name: "unclear", unit: "mirrors", max: new(0.0)}
+)
+
+// unmeasured stands for a value that could not be measured, beyond any gate's maximum.
+const unmeasured = 9999
+
+// Proof collects the capture's measurements, keeping the worst value of each.
+type Proof struct{ Checks []dmd.Check }
+
+// Clone returns a proof that later measurements do not share.
+func (p *Proof) Clone() *Proof { return &Proof{slices.Clone(p.Checks)} }
+
+// passes records a measurement and reports whether it is within its gate.
+func (p *Proof) passes(g gate, value float64) bool {
+	if math.IsNaN(value) || math.IsInf(value, 0) { // nothing could be measured, and JSON has no NaN
+		value = 0
+		if g.max != nil {
+			value = unmeasured
+		}
+	}
+	c := dmd.Check{Name: g.name, Value: math.Round(value*1000) / 1000, Min: g.min, Max: g.max, Unit: g.unit}
+	c = c.Judge(dmd.Inconclusive)
+	i := slices.IndexFunc(p.Checks, func(c dmd.Check) bool { return c.Name == g.name })
+	if i < 0 {
+		p.Checks = append(p.Checks, c)
+	} else if (c.Value > p.Checks[i].Value) == (g.max != nil) {
+		p.Checks[i] = c
+	}
+	return c.Outcome == dmd.Pass
+}
+
+// Note records a measurement that has no limit.
+func (p *Proof) Note(name string, value float64, unit string) {
+	p.passes(gate{name: name, unit: unit}, value)
+}
+
+// Value returns a measurement, or 0 if there is none.
+func (p *Proof) Value(name string) float64 {
+	i := slices.IndexFunc(p.Checks, func(c dmd.Check) bool { return c.Name == name })
+	if i < 0 || p.Checks[i].Value == unmeasured {
+		return 0
+	}
+	return p.Checks[i].Value
+}
+
+// Trouble is why a capture proves nothing: the cause and the remedy, for a technician.
+type Trouble struct{ Reason string }
+
+// Troublef returns a trouble that no gate stands behind.
+func Troublef(format string, args ...any) *Trouble { return &Trouble{fmt.Sprintf(format, args...)} }
+
+// require returns a trouble unless the measurement is within its gate.
+func (p *Proof) require(g gate, value float64, format string, args ...any) *Trouble {
+	if p.passes(g, value) {
+		return nil
+	}
+	return Troublef(format, args...)
+}
+
+func near(p image.Point) string { return fmt.Sprintf(" near mirror (%d, %d)", p.X, p.Y) }

@@ -1,0 +1,134 @@
+package quality
+
+import (
+	"math"
+
+	"github.com/dmdbench/dmdbench/pixeltest/internal/detection"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
+)
+
+// probeShare returns the share of the probes that counts picks which are wrong. It is 0 if there are too few to say.
+func probeShare(res *signals.Residuals, counts, wrong func(signals.Probe) bool) float64 {
+	const fewest = 8
+	var counted, found float64
+	for _, probe := range res.Probes {
+		if counts(probe) {
+			counted++
+			if wrong(probe) {
+				found++
+			}
+		}
+	}
+	if counted < fewest {
+		return 0
+	}
+	return found / counted
+}
+
+func anyProbe(signals.Probe) bool { return true }
+
+// Lit checks that a shot with much light in it shows its own picture, evenly and as brightly as the first.
+// StripesGain is that of the series' first stripes, or 0 before them.
+func (p *Proof) Lit(shot string, res *signals.Residuals, stripesGain float64) *Trouble {
+	// More than a lamp changes in a second or two.
+	const lengthened = 1.15
+	t := p.lit(shot, res)
+	if t == nil || stripesGain < lengthened {
+		return t
+	}
+	return p.require(gateDrift, unmeasured, "The camera's automatic exposure is on: the stripes are %.0f%% brighter than the "+
+		"white screen, because they have less light in them. Lock the exposure and the gain, and test again.", 100*(stripesGain-1))
+}
+
+func (p *Proof) lit(shot string, res *signals.Residuals) *Trouble {
+	// Two patterns of a plan differ in about half of the mirrors. A part that is as wrong as this proves nothing.
+	const mostWrong, gross, uneven = 0.3, 0.35, 0.26
+	duty := res.Picture.Duty
+	isGross := func(probe signals.Probe) bool { return max(probe.Residual, -probe.Residual) > gross }
+	wrong := max(
+		probeShare(res, anyProbe, isGross),
+		probeShare(res, func(probe signals.Probe) bool { return probe.Expected < 0.2*duty }, isGross)-0.1,
+		probeShare(res, func(probe signals.Probe) bool { return probe.Expected > 0.8*duty }, isGross)-0.1)
+	gain := res.Gain / res.Exposure
+	if duty < 1 { // a gray that may have been given any exposure, and be dimmed by the projector
+		if res.Gain < 0.2 || gain > 2 || wrong > mostWrong {
+			return p.WrongFrame(shot, "it is not an even gray")
+		}
+		return nil
+	}
+	if wrong > mostWrong || !(gain > 0.4 && gain < 4) {
+		return p.WrongFrame(shot, "much of it is light where it should be dark, or dark where it should be light, "+
+			"unless the camera is shaking or the lamp is failing")
+	}
+	if t := p.steady(shot, gain); t != nil {
+		return t
+	}
+	// No mirror can give more than white, so runs that do are the light's doing.
+	isUneven := func(x, y int) bool {
+		if !res.Active(x, y) {
+			return false
+		}
+		return res.Plane[res.Index(x, y)] > uneven
+	}
+	onPlateau := func(probe signals.Probe) bool {
+		return probe.Expected > 0.97 && !res.Picture.NearEdge(probe.X, probe.Y, 2)
+	}
+	banded := 100 * probeShare(res, onPlateau, func(probe signals.Probe) bool {
+		x, y := probe.X, probe.Y
+		return isUneven(x, y) && (isUneven(x-3, y) && isUneven(x+3, y) || isUneven(x, y-3) && isUneven(x, y+3))
+	})
+	return p.banding(shot, banded)
+}
+
+func (p *Proof) steady(shot string, gain float64) *Trouble {
+	drift := 100 * math.Abs(gain-1)
+	return p.require(gateDrift, drift, "The light is unsteady: it changed by %.0f%% at photograph %s. "+
+		"Let the lamp warm up, expose for whole frames (turns of a colour wheel), and switch off the camera's automatic exposure "+
+		"and the projector's dynamic contrast.", drift, shot)
+}
+
+func (p *Proof) banding(shot string, percent float64) *Trouble {
+	return p.require(gateBanding, percent, "Photograph %s has bands of light and dark, as a rolling shutter makes when the "+
+		"exposure is shorter than the projector's frame or the lamp flickers. Lengthen the exposure to a whole number of frames, "+
+		"and check the frame rate.", shot)
+}
+
+// Faint checks that a shot of black or a dark gray shows that.
+func (p *Proof) Faint(shot string, res *signals.Residuals) *Trouble {
+	// Gains from a short exposure on a projector that dims dark pictures, to a camera that lengthens it by itself.
+	const leastGain, mostGain, mostGround = 0.15, 2.5, 0.1
+	duty := res.Picture.Duty
+	bright := probeShare(res, anyProbe, func(probe signals.Probe) bool { return probe.Residual > 0.15 })
+	if !res.GainKnown {
+		if res.Ground > mostGround*res.Exposure || bright > 0.3 {
+			return p.WrongFrame(shot, "it is not dark")
+		}
+		return nil
+	}
+	if res.Gain > mostGain*max(res.Exposure, 2) || bright > 0.3 {
+		return p.WrongFrame(shot, "it is not an even dark gray")
+	}
+	// Bands take light from some rows and give it to others. Faulty mirrors seldom do both in such numbers.
+	above := probeShare(res, anyProbe, func(probe signals.Probe) bool { return probe.Residual > 0.6*duty && probe.Residual < 0.5 })
+	below := probeShare(res, anyProbe, func(probe signals.Probe) bool { return probe.Residual < -0.6*duty })
+	if res.Gain < leastGain {
+		if above > 0.05 {
+			return p.banding(shot, 100*above)
+		}
+		return p.WrongFrame(shot, "it is black where it should be gray")
+	}
+	return p.require(gateBanding, 100*min(above, below), "The gray of photograph %s is in bands or speckles. Lengthen the "+
+		"exposure to a whole number of frames, check the frame rate, and switch off the projector's dithering if you can.", shot)
+}
+
+// Quiet checks that noise hides no more than part of a mirror in a shot.
+func (p *Proof) Quiet(s detection.Sighting) *Trouble {
+	percent := 100 * s.NoiseLimit
+	if s.Screen == detection.Unflattened {
+		return p.require(gateTexture, percent, "The white screen is too grainy: its texture or speckle could dim a mirror "+
+			"by %.0f%%. Use a smooth matt screen, and check the focus.", percent)
+	}
+	return p.require(gateNoise, percent, "The photographs are too noisy: a mirror could change by %.0f%% unseen. "+
+		"Give the camera more light, lower its gain, save with less compression, and check the focus. "+
+		"A laser's speckle, coarse dithering and a shaking camera do this too.", percent)
+}
