@@ -4,9 +4,9 @@ import "image"
 
 // decoyLines returns the pulses of a lattice that includes the first line and the last.
 func decoyLines(lines int) [2]Pulse {
-	// The pitch gives about 30 decoys to a side, far enough apart that their light does not mix.
-	const closest, furthest, perSide = 11, 31, 30
-	pitch := min(max(lines/perSide, closest), furthest)
+	// The pitch gives about 20 decoys to a side, far enough apart that their light does not mix.
+	const closest, perSide = 11, 20
+	pitch := max(lines/perSide, closest)
 	for last := lines - 1; last%pitch != 0 && last%pitch < closest-2 && pitch < last; {
 		pitch++
 	}

@@ -5,10 +5,13 @@ import (
 	"image"
 	"image/color"
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/geometry"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/photometry"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/quality"
 )
 
 // Aim says how well a camera sees the array. A figure that could not be measured is 0.
@@ -40,93 +43,66 @@ type Point struct {
 
 func (p *Point) set(x, y float64) { p.X, p.Y = new(math.Round(x*100)/100), new(math.Round(y*100)/100) }
 
-// aiming is what an analyzer keeps when it only checks the view.
-type aiming struct {
-	troubles []*trouble
-	sketch   *sketch
-}
-
 // AimOnly has the analyzer take just the first few shots, and carry on past any fault that
 // leaves something to measure. Call it before adding photographs, and [Analyzer.Aim] after.
 func (a *Analyzer) AimOnly() {
-	a.aiming = &aiming{}
-	a.plan.Shots = a.plan.Shots[:len(opening(a.part.Array))-1]
-}
-
-// tolerate passes a trouble on, unless the analyzer is only aiming.
-func (a *Analyzer) tolerate(troubles ...*trouble) *trouble {
-	if a.aiming == nil {
-		return first(troubles...)
-	}
-	a.aiming.troubles = append(a.aiming.troubles, troubles...)
-	return nil
+	a.aimOnly = true
+	a.wanted = 1 + slices.IndexFunc(a.steps, func(s step) bool { return s.role == roleRegister })
 }
 
 // Aim returns what is known of the view, and fills in the mirror that each point sees.
 func (a *Analyzer) Aim(points ...Point) Aim {
-	troubles := []*trouble{a.unfinished()}
-	if a.aiming != nil {
-		troubles = slices.Concat(a.aiming.troubles, troubles)
-	}
-	aim, v := a.aim(troubles, points), a.view
+	aim := newAim(a.proof, append(slices.Clone(a.tolerated), a.unfinished()), points)
+	aim.Picture = a.drawGeometry()
+	mesh := a.bench.registration.Mesh
 	for i, p := range points {
-		if v.mesh != nil && v.inPicture(spot{u: p.U, v: p.V}, 0) {
-			if x, y := v.mirrorAt(p.U, p.V); v.Contains(int(math.Round(x)), int(math.Round(y))) {
-				aim.Points[i].set(x, y)
-			}
+		if mesh == nil || !mesh.InPicture(geometry.Spot{U: p.U, V: p.V}, 0) {
+			continue
 		}
-	}
-	if a.aiming == nil || a.aiming.sketch == nil {
-		return aim
-	}
-	s := a.aiming.sketch
-	aim.Picture = s.img
-	if v.mesh != nil {
-		s.outline(v.mesh, v.Array, 0, good)
-		s.outline(v.mesh, v.Array, v.POM, kindColours[Bright])
-		for i, n := range v.nodes {
-			s.dot(v.mesh.at(n.x, n.y), n.valid && n.residual < 2.5**gateResidual.max && (v.blur.v == nil || v.blur.v[i] <= *gateBlur.max))
+		x, y := mesh.MirrorAt(p.U, p.V)
+		if mesh.Contains(int(math.Round(x)), int(math.Round(y))) {
+			aim.Points[i].set(x, y)
 		}
 	}
 	return aim
 }
 
-func (p *proof) aim(troubles []*trouble, points []Point) Aim {
-	aim := Aim{Verdict: dmd.Pass, Reasons: []string{}, Checks: append([]dmd.Check{}, p.checks...), Points: append([]Point{}, points...)}
-	for _, t := range troubles {
-		if t != nil {
-			aim.Verdict, aim.Reasons = dmd.Inconclusive, append(aim.Reasons, t.reason)
-		}
+// drawGeometry returns the white screen with the mesh drawn on it, as far as that is known.
+func (a *Analyzer) drawGeometry() image.Image {
+	s, r, blur := a.bench.sketch, a.bench.registration, a.bench.optics.Focus.Blur
+	if s == nil {
+		return nil
 	}
-	value := func(name string) float64 {
-		if i := slices.IndexFunc(p.checks, func(c dmd.Check) bool { return c.Name == name }); i >= 0 && p.checks[i].Value != unmeasured {
-			return p.checks[i].Value
-		}
-		return 0
+	if r.Mesh == nil {
+		return s.img
 	}
-	share := func(name string) float64 { return math.Round(10*value(name)) / 1000 }
-	aim.Coverage, aim.Exposure = share(gateCoverage.name), share(exposureName)
-	aim.Sampling, aim.Residual, aim.Blur = value(gateSampling.name), value(gateResidual.name), value(gateBlur.name)
-	aim.Partial = aim.Coverage < 1
-	return aim
+	s.outline(r.Mesh, 0, good)
+	s.outline(r.Mesh, r.Mesh.POM, kindColours[Bright])
+	for i, n := range r.Nodes {
+		sharp := blur[0].Values == nil || max(blur[0].Values[i], blur[1].Values[i]) <= quality.MaxBlur
+		s.dot(r.Mesh.At(n.X, n.Y), n.Found && n.Residual < 2.5*geometry.MaxResidual && sharp)
+	}
+	return s.img
 }
 
+// exposureName is the check that holds white's level, as a percentage of full scale.
 const exposureName = "exposure"
 
-// noteExposure guesses full scale, since a file does not say how many of its 16 bits the sensor fills.
-func (p *proof) noteExposure(white *frame, e exposure) {
-	var used uint16
-	eightBit := true
-	for y := 0; y < white.Height; y += sampleRows(white, 16) {
-		for _, v := range white.Row(y) {
-			used, eightBit = used|v, eightBit && v%257 == 0
+func newAim(proof *quality.Proof, troubles []*quality.Trouble, points []Point) Aim {
+	share := func(name string) float64 { return math.Round(10*proof.Value(name)) / 1000 }
+	aim := Aim{
+		Verdict: dmd.Pass, Reasons: []string{},
+		Coverage: share("coverage"), Partial: share("coverage") < 1, Exposure: share(exposureName),
+		Sampling: proof.Value("sampling"), Residual: proof.Value("residual"), Blur: proof.Value("blur"),
+		Checks: append([]dmd.Check{}, proof.Checks...), Points: append([]Point{}, points...),
+	}
+	for _, t := range troubles {
+		if t != nil {
+			aim.Verdict = dmd.Inconclusive
+			aim.Reasons = append(aim.Reasons, t.Reason)
 		}
 	}
-	depth := 16
-	if used&1 != 0 && !eightBit {
-		depth = max(10, (bits.Len16(used)+1)&^1)
-	}
-	p.note(exposureName, 100*(e.black+e.signal)/float64(int(1)<<depth-1), "%")
+	return aim
 }
 
 var good, bad = color.RGBA{0, 200, 130, 255}, color.RGBA{255, 60, 40, 255}
@@ -137,12 +113,12 @@ type sketch struct {
 	step int // camera pixels to one of its own
 }
 
-func newSketch(shot string, f *frame, e exposure) *sketch {
+func newSketch(shot string, f *frame, e photometry.Exposure) *sketch {
 	const longest = 1000
 	s := &sketch{step: (max(f.Width, f.Height) + longest - 1) / longest}
 	width, height := f.Width/s.step, f.Height/s.step
 	s.img = canvas(width, height+captionHeight)
-	white := 1.2 * max(e.black+e.signal, 20*e.noise)
+	white := 1.2 * max(e.White(), 20*e.Noise)
 	for y := range height {
 		for x := range width {
 			level := uint8(255 * math.Sqrt(min(float64(f.Pix[(y*f.Width+x)*s.step])/white, 1)))
@@ -153,13 +129,13 @@ func newSketch(shot string, f *frame, e exposure) *sketch {
 	return s
 }
 
-func (s *sketch) mark(at spot, radius int, c color.RGBA) {
-	p := image.Pt(int(at.u)/s.step, int(at.v)/s.step)
+func (s *sketch) mark(at geometry.Spot, radius int, c color.RGBA) {
+	p := image.Pt(int(at.U)/s.step, int(at.V)/s.step)
 	photo := image.Rect(0, 0, s.img.Rect.Dx(), s.img.Rect.Dy()-captionHeight)
 	fill(s.img, image.Rectangle{p, p.Add(image.Pt(1, 1))}.Inset(-radius).Intersect(photo), c)
 }
 
-func (s *sketch) dot(at spot, ok bool) {
+func (s *sketch) dot(at geometry.Spot, ok bool) {
 	if ok {
 		s.mark(at, 1, good)
 	} else {
@@ -168,12 +144,12 @@ func (s *sketch) dot(at spot, ok bool) {
 }
 
 // outline draws a line at a distance outside the active array.
-func (s *sketch) outline(m *mesh, a dmd.Array, distance int, c color.RGBA) {
+func (s *sketch) outline(m *geometry.Mesh, distance int, c color.RGBA) {
 	const steps = 1000
-	near, right, bottom := -0.5-float64(distance), float64(a.Columns+distance)-0.5, float64(a.Rows+distance)-0.5
+	near, right, bottom := -0.5-float64(distance), float64(m.Columns+distance)-0.5, float64(m.Rows+distance)-0.5
 	for i := range steps + 1 {
-		x, y := lerp(near, right, float64(i)/steps), lerp(near, bottom, float64(i)/steps)
-		for _, at := range []spot{m.at(x, near), m.at(x, bottom), m.at(near, y), m.at(right, y)} {
+		x, y := fit.Lerp(near, right, float64(i)/steps), fit.Lerp(near, bottom, float64(i)/steps)
+		for _, at := range []geometry.Spot{m.At(x, near), m.At(x, bottom), m.At(near, y), m.At(right, y)} {
 			s.mark(at, 1, c)
 		}
 	}

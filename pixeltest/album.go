@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/dmdbench/dmdbench/internal/imagefile"
 )
@@ -17,6 +18,7 @@ import (
 type Album struct {
 	dir    string
 	series int
+	saved  []Shot // as the folder's plan has them
 }
 
 // NewAlbum makes a folder. It refuses one that holds anything, which could be lost or be scored by mistake.
@@ -43,8 +45,9 @@ func (a *Album) Add(plan Plan, shot int, photo image.Image) (err error) {
 	if a.series > 1 {
 		dir = filepath.Join(dir, fmt.Sprint(a.series))
 	}
-	if shot == 0 {
-		err = plan.save(dir)
+	if shot == 0 || !slices.Equal(plan.Shots, a.saved) { // a live plan changes as it goes
+		a.saved = slices.Clone(plan.Shots)
+		err = plan.save(dir, true)
 	}
 	if err == nil {
 		err = savePhoto(filepath.Join(dir, filepath.Base(plan.Shots[shot].Name)+".png"), photo)

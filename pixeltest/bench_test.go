@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"golang.org/x/image/tiff"
@@ -25,17 +26,21 @@ type (
 	defect = pixeltest.Defect
 )
 
-// shoot takes every shot of a part's plan on the simulator.
-func shoot(tb testing.TB, config sim.Config, each func(pixeltest.Shot, photo)) {
+// shutterTime exposes the simulator's office well.
+const shutterTime = 6 * time.Millisecond
+
+// shoot takes every shot of a plan on the simulator.
+func shoot(tb testing.TB, config sim.Config, plan pixeltest.Plan, each func(pixeltest.Shot, photo)) {
 	bench, err := sim.New(config)
 	require.NoError(tb, err)
 	defer bench.Close()
 	s := station.Station{Connect: func(ctx context.Context) (*fixture.Client, error) { return fixture.Open(ctx, bench.Dial()) }}
 	require.NoError(tb, s.Use(tb.Context(), config.Part, func(ctx context.Context, screen *station.Session) error {
-		for _, shot := range pixeltest.NewPlan(config.Part, 1).Shots {
+		for _, shot := range plan.Shots {
 			if shot.Light {
 				require.NoError(tb, screen.Show(ctx, shot.Spec))
 			}
+			require.NoError(tb, bench.Camera().Expose(time.Duration(shot.Exposure)*shutterTime))
 			img, err := bench.Camera().Capture(ctx)
 			require.NoError(tb, err)
 			each(shot, imagefile.FromImage(img))
@@ -52,7 +57,7 @@ func series(t *testing.T, seed uint64, change func(*sim.Optics), defects ...defe
 	if change != nil {
 		change(&optics)
 	}
-	shoot(t, sim.Config{Part: testPart(t), Defects: defects, Optics: &optics, Seed: seed}, func(_ pixeltest.Shot, p photo) { photos = append(photos, p) })
+	shoot(t, sim.Config{Part: testPart(t), Defects: defects, Optics: &optics, Seed: seed}, pixeltest.NewPlan(testPart(t), 1), func(_ pixeltest.Shot, p photo) { photos = append(photos, p) })
 	return photos
 }
 
@@ -90,12 +95,12 @@ func saveTIFF(tb testing.TB, path string, img image.Image) {
 	require.NoError(tb, file.Close())
 }
 
-// BenchmarkScorePhotos scores a full-size series of 16-bit TIFF files, about 1 GB in all.
+// BenchmarkScorePhotos scores a full-size series of 16-bit TIFF files, about 1.5 GB in all.
 func BenchmarkScorePhotos(b *testing.B) {
 	part, dir, optics := dmdtest.Part(b, "DLP780NE"), b.TempDir(), sim.DefaultOptics()
 	optics.Sampling = 2.6
 	defects := []defect{{X: 10, Y: 20, Kind: pixeltest.Bright}, {X: 900, Y: 500, Kind: pixeltest.Unstable}, {X: 1919, Y: 1079, Kind: pixeltest.Dark}}
-	shoot(b, sim.Config{Part: part, Defects: defects, Optics: &optics, Seed: 1}, func(shot pixeltest.Shot, p photo) {
+	shoot(b, sim.Config{Part: part, Defects: defects, Optics: &optics, Seed: 1}, pixeltest.NewPlan(part, 1), func(shot pixeltest.Shot, p photo) {
 		saveTIFF(b, filepath.Join(dir, shot.Name+".tif"), p.Gray16())
 	})
 	b.ReportAllocs()

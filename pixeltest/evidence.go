@@ -12,6 +12,10 @@ import (
 	"golang.org/x/image/math/fixed"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/detection"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
 )
 
 const (
@@ -71,10 +75,16 @@ func marker(img *image.RGBA, at image.Point, kind Kind, radius int) {
 
 // Map draws the array, its POM and the defects.
 func Map(array dmd.Array, defects []Defect) Picture {
+	img, _ := drawMap(array, defects)
+	return Picture{"map", img}
+}
+
+// drawMap also returns where each mirror is drawn.
+func drawMap(array dmd.Array, defects []Defect) (*image.RGBA, func(mirror image.Point) image.Point) {
 	const margin, leastWidth, mostMarkers = 16, 960, 500
-	g := newGrid(array)
-	zoom := max(1, leastWidth/max(g.width, g.height))
-	img := canvas(max(g.width*zoom, leastWidth/2)+2*margin, g.height*zoom+2*margin+captionHeight)
+	g := grid.New(array)
+	zoom := max(1, leastWidth/max(g.Width, g.Height))
+	img := canvas(max(g.Width*zoom, leastWidth/2)+2*margin, g.Height*zoom+2*margin+captionHeight)
 	area := func(x0, y0, x1, y1 int) image.Rectangle {
 		return image.Rect((x0+g.POM)*zoom, (y0+g.POM)*zoom, (x1+g.POM)*zoom, (y1+g.POM)*zoom).Add(image.Pt(margin, margin))
 	}
@@ -94,28 +104,58 @@ func Map(array dmd.Array, defects []Defect) Picture {
 		marker(img, image.Pt(margin+8+150*i, top+8), kind, 6)
 		caption(img, margin+22+150*i, top, fmt.Sprintf("%d %s", counts[kind], kind))
 	}
-	return Picture{"map", img}
+	return img, func(p image.Point) image.Point { return area(p.X, p.Y, p.X+1, p.Y+1).Min.Add(image.Pt(zoom/2, zoom/2)) }
 }
 
-// exhibit is a photograph, or part of one, that is kept to show.
+// exhibit is a photograph, or a crop of one, that is kept to show.
 type exhibit struct {
-	shot  string
-	frame *frame
-	by    shift
-	crop  *image.Gray // in place of the frame
+	shot string
+	// residuals lead to the photograph and the bench. Their plane is not kept.
+	residuals *signals.Residuals
+	crop      *image.Gray // in place of those
+	size      float32     // of the departure in the crop
+}
+
+// exhibits are the first white shot, the first gray one, and a crop of each mirror's worst lapse.
+type exhibits struct {
+	white, gray exhibit
+	lapses      map[int]exhibit
+	crops       int
+}
+
+func (e *exhibits) holds(f *frame) bool {
+	return e.white.residuals != nil && e.white.residuals.Photo == f || e.gray.residuals != nil && e.gray.residuals.Photo == f
+}
+
+func (e *exhibits) add(p photo, res *signals.Residuals, sighting detection.Sighting) {
+	this := exhibit{shot: p.Name, residuals: res}
+	if e.white.residuals == nil {
+		e.white, e.lapses = this, map[int]exhibit{}
+	}
+	if e.gray.residuals == nil && p.role == roleGray {
+		e.gray = this
+	}
+	for _, c := range sighting.Changes {
+		if size := fit.Abs32(c.By); size > 1.5*e.lapses[c.Mirror].size && e.crops < 4*maxCrops {
+			e.lapses[c.Mirror] = exhibit{shot: p.Name, crop: this.cut(res.Place(c.Mirror)), size: size}
+			e.crops++
+		}
+	}
 }
 
 // cut returns the camera's pixels about a mirror, turned to lie as the pattern is drawn.
-func (s *series) cut(e exhibit, x, y int) *image.Gray {
+func (e exhibit) cut(x, y int) *image.Gray {
 	if e.crop != nil {
 		return e.crop
 	}
-	crop := image.NewGray(image.Rect(0, 0, cropSide, cropSide))
-	centre, black, white := s.spot(x, y, e.by), float64(s.unlit[s.index(x, y)]), 1.15*s.shade.at(x, y)
+	const headroom = 1.15
+	res, crop := e.residuals, image.NewGray(image.Rect(0, 0, cropSide, cropSide))
+	centre := res.Mesh.Centre(x, y)
+	offset := func(pixel int) float64 { return (float64(pixel)+0.5)/cropZoom - cropMirrors/2.0 }
 	for i := range crop.Pix {
-		at := centre.moved((float64(i%cropSide)+0.5)/cropZoom-cropMirrors/2.0, (float64(i/cropSide)+0.5)/cropZoom-cropMirrors/2.0)
-		if s.inPicture(at, 0) {
-			level := (float64(e.frame.Pix[int(at.v+0.5)*e.frame.Width+int(at.u+0.5)]) - black) / white
+		at := centre.Moved(offset(i%cropSide), offset(i/cropSide))
+		if res.Mesh.InPicture(at, 0) {
+			level := (float64(res.Photo.Row(int(at.V + 0.5))[int(at.U+0.5)]) - res.Camera.Zero) / (headroom * res.Shade.At(x, y))
 			crop.Pix[i] = uint8(255 * math.Sqrt(min(max(level, 0), 1)))
 		}
 	}
@@ -126,16 +166,16 @@ func (s *series) cut(e exhibit, x, y int) *image.Gray {
 // on white, on Gray 10 and, for an unstable mirror, in a shot where it strayed far.
 func (a *Analyzer) Pictures(r Report) []Picture {
 	pictures := []Picture{Map(a.part.Array, r.Defects)}
-	s := a.series
-	if s == nil || s.gray.first.frame == nil {
+	if a.series == nil || a.series.exhibits.gray.residuals == nil {
 		return pictures
 	}
+	kept := &a.series.exhibits
 	for _, d := range r.Defects[:min(len(r.Defects), maxCrops)] {
-		if !s.Contains(d.X, d.Y) {
+		if !a.grid.Contains(d.X, d.Y) {
 			continue
 		}
-		panels := []exhibit{s.white.first, s.gray.first}
-		if worst := s.flickers[s.index(d.X, d.Y)].worst; worst.crop != nil {
+		panels := []exhibit{kept.white, kept.gray}
+		if worst := kept.lapses[a.grid.Index(d.X, d.Y)]; worst.crop != nil && d.Kind == Unstable {
 			panels = append(panels, worst)
 		}
 		const gap = 4
@@ -143,7 +183,7 @@ func (a *Analyzer) Pictures(r Report) []Picture {
 		caption(img, gap, 0, fmt.Sprintf("%s at (%d, %d)", d.Kind, d.X, d.Y))
 		for i, e := range panels {
 			panel := image.Rect(0, 0, cropSide, cropSide).Add(image.Pt(gap+i*(cropSide+gap), captionHeight))
-			draw.Draw(img, panel, s.cut(e, d.X, d.Y), image.Point{}, draw.Src)
+			draw.Draw(img, panel, e.cut(d.X, d.Y), image.Point{}, draw.Src)
 			marker(img, panel.Min.Add(image.Pt(cropSide/2, cropSide/2)), d.Kind, 2*cropZoom)
 			caption(img, panel.Min.X, panel.Max.Y, e.shot)
 		}

@@ -1,11 +1,14 @@
 package pixeltest
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -14,6 +17,7 @@ import (
 )
 
 // FolderPlan returns the plan kept in a folder of photographs, or else the part's own.
+// A series with no plan file may follow format 1, which its names or its length give away.
 func FolderPlan(dir string, part *dmd.Part) (Plan, error) {
 	entries, _ := os.ReadDir(dir) // an unreadable folder is reported when its photographs are sought
 	for _, e := range entries {
@@ -21,13 +25,18 @@ func FolderPlan(dir string, part *dmd.Part) (Plan, error) {
 			return ReadPlan(filepath.Join(dir, e.Name()), part)
 		}
 	}
-	return NewPlan(part, 1), nil
+	current, first := NewPlan(part, 1), planOf(part, 1, firstLayout(part.Array, 1))
+	files, _ := imageFiles(dir)
+	if countNamed(files, first.Shots) > countNamed(files, current.Shots) || len(files) == len(first.Shots) && countNamed(files, current.Shots) <= 2 {
+		return first, nil
+	}
+	return current, nil
 }
 
-// AddFolder gives the analyzer each shot's photograph from dir, where it is named after
-// the shot. A missing or unreadable photograph is an error that names it.
+// AddFolder gives the analyzer each shot's photograph from dir, where it is named after the shot. If
+// the camera named them, they are taken in the order of their names. A missing or unreadable photograph is an error that names it.
 func (a *Analyzer) AddFolder(ctx context.Context, dir string) error {
-	paths, err := photoPaths(dir, a.plan.Shots)
+	paths, err := photoPaths(dir, a.plan.Shots, a.wanted)
 	if err != nil {
 		return err
 	}
@@ -62,7 +71,7 @@ func (a *Analyzer) addFiles(ctx context.Context, paths []string, read func(strin
 			return turned, err
 		}
 		turned = turned || photo.Turned
-		if !a.Add(photo) || ctx.Err() != nil {
+		if !a.add(photo, func() (*frame, error) { return read(paths[i]) }) || ctx.Err() != nil {
 			break
 		}
 	}
@@ -79,20 +88,85 @@ func imageFiles(dir string) (map[string][]string, error) {
 	for _, e := range entries {
 		name := strings.ToLower(e.Name())
 		if suffix := filepath.Ext(name); slices.Contains(imagefile.Suffixes, suffix) && !e.IsDir() && name[0] != '.' {
-			stem := strings.TrimSuffix(name, suffix)
+			stem := strings.TrimSuffix(strings.TrimSuffix(name, suffix), ".ome") // as microscopy programs end a TIFF's name
 			files[stem] = append(files[stem], e.Name())
 		}
 	}
 	return files, nil
 }
 
-func photoPaths(dir string, shots []Shot) ([]string, error) {
+// countNamed returns how many of the shots have a file named after them.
+func countNamed(files map[string][]string, shots []Shot) int {
+	count := 0
+	for _, s := range shots {
+		if files[strings.ToLower(s.Name)] != nil {
+			count++
+		}
+	}
+	return count
+}
+
+var digits = regexp.MustCompile(`[0-9]+`)
+
+// seriesPaths lists a folder's images with 2 before 10.
+func seriesPaths(dir string) (paths []string, err error) {
+	files, err := imageFiles(dir)
+	for _, names := range files {
+		for _, name := range names {
+			paths = append(paths, filepath.Join(dir, name))
+		}
+	}
+	key := func(path string) string {
+		return digits.ReplaceAllStringFunc(strings.ToLower(path), func(n string) string { return fmt.Sprintf("%020s", n) })
+	}
+	slices.SortFunc(paths, func(a, b string) int { return cmp.Compare(key(a), key(b)) })
+	return paths, err
+}
+
+// cameraPaths returns a series that the camera named. Each photograph is later checked against its
+// pattern, which proves the order.
+func cameraPaths(dir string, shots []Shot, wanted int) ([]string, error) {
+	paths, err := seriesPaths(dir)
+	if err != nil {
+		return nil, err
+	}
+	// The plan may have been exported to the same folder.
+	paths = slices.DeleteFunc(paths, func(path string) bool {
+		return slices.ContainsFunc(shots, func(s Shot) bool { return strings.EqualFold(s.Pattern, filepath.Base(path)) })
+	})
+	if len(paths) != len(shots) && len(paths) != wanted {
+		return nil, fmt.Errorf("%s: %d images, where the plan has %d shots, and no photograph of %s by name; keep one "+
+			"photograph of each shot in the folder, named after the shot or in the plan's order", dir, len(paths), len(shots), shots[0].Name)
+	}
+	return pastRollover(paths)[:wanted], nil
+}
+
+// pastRollover puts IMG_9999 before IMG_0001, where a camera's counter ran out during the series.
+func pastRollover(paths []string) []string {
+	number := func(path string) int {
+		numbers := digits.FindAllString(filepath.Base(path), -1)
+		n, _ := strconv.Atoi(strings.Join(numbers[max(len(numbers)-1, 0):], "")) // 0 if there is none
+		return n
+	}
+	const lastCount = 9999
+	if number(paths[0]) > 1 || number(paths[len(paths)-1]) != lastCount {
+		return paths
+	}
+	start := max(slices.IndexFunc(paths, func(path string) bool { return number(path) > lastCount/2 }), 0)
+	return slices.Concat(paths[start:], paths[:start])
+}
+
+// photoPaths returns the files of the first shots that are wanted.
+func photoPaths(dir string, shots []Shot, wanted int) ([]string, error) {
 	files, err := imageFiles(dir)
 	if err != nil {
 		return nil, err
 	}
+	if countNamed(files, shots) == 0 {
+		return cameraPaths(dir, shots, wanted)
+	}
 	var paths, missing []string
-	for _, s := range shots {
+	for _, s := range shots[:wanted] {
 		switch names := files[strings.ToLower(s.Name)]; len(names) {
 		case 0:
 			missing = append(missing, s.Name)

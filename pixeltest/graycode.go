@@ -6,12 +6,11 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
-	"path/filepath"
-	"regexp"
-	"slices"
-	"strings"
 
 	"github.com/dmdbench/dmdbench/internal/imagefile"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/photometry"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/quality"
 )
 
 // GrayCode describes a series in the order of OpenCV's structured-light module: the columns
@@ -48,40 +47,23 @@ func (g GrayCode) Aim(ctx context.Context, dir string, points ...Point) (Aim, er
 	if err != nil {
 		return Aim{}, err
 	}
-	var p proof
-	e := measureExposure(d.black, d.white)
-	d.least = uint16(max(e.signal/8, 1))
+	var p quality.Proof
+	e := photometry.MeasureExposure(d.black, d.white)
+	d.least = uint16(max(e.Signal/8, 1))
 	s := newSketch("white", d.white, e)
-	p.noteExposure(d.white, e)
-	troubles := []*trouble{p.requireLight("the brightest shot", e)}
+	p.Note(exposureName, 100*e.White()/photometry.FullScale(d.white), "%")
+	troubles := []*quality.Trouble{p.Light("the brightest shot", e)}
 	if troubles[0] == nil {
-		troubles = append(d.judge(&p, s), p.requireUnclipped("the brightest shot", d.white, e))
+		troubles = append(d.judge(&p, s), p.Unclipped("the brightest shot", photometry.Clipped(d.white, e)))
 	}
-	aim := p.aim(troubles, points)
+	aim := newAim(&p, troubles, points)
 	aim.Picture = s.img
 	for i, point := range points {
-		if x, y := d.fit(point.U, point.V); x != nil {
-			aim.Points[i].set(x.at(point.U, point.V), y.at(point.U, point.V))
+		if x, y := d.planes(point.U, point.V); x != nil {
+			aim.Points[i].set(x.At(point.U, point.V), y.At(point.U, point.V))
 		}
 	}
 	return aim, nil
-}
-
-var digits = regexp.MustCompile(`[0-9]+`)
-
-// seriesPaths lists a folder's images with 2 before 10.
-func seriesPaths(dir string) (paths []string, err error) {
-	files, err := imageFiles(dir)
-	for _, names := range files {
-		for _, name := range names {
-			paths = append(paths, filepath.Join(dir, name))
-		}
-	}
-	key := func(path string) string {
-		return digits.ReplaceAllStringFunc(strings.ToLower(path), func(n string) string { return fmt.Sprintf("%020s", n) })
-	}
-	slices.SortFunc(paths, func(a, b string) int { return cmp.Compare(key(a), key(b)) })
-	return paths, err
 }
 
 func (g GrayCode) decode(ctx context.Context, dir string) (*decoded, error) {
@@ -122,8 +104,8 @@ func (d *decoded) admit(path string, f *frame) error {
 			d.cells[axis], d.contrast[axis] = make([]uint16, len(f.Pix)), make([]uint16, len(f.Pix))
 		}
 	}
-	if f.Width != d.width || f.Height != d.height || min(f.Width, f.Height) < leastSide {
-		return fmt.Errorf("%s: %dx%d pixels, where the first is %dx%d; the photographs must be of one size, at least %d a side", path, f.Width, f.Height, d.width, d.height, leastSide)
+	if f.Width != d.width || f.Height != d.height || min(f.Width, f.Height) < quality.LeastSide {
+		return fmt.Errorf("%s: %dx%d pixels, where the first is %dx%d; the photographs must be of one size, at least %d a side", path, f.Width, f.Height, d.width, d.height, quality.LeastSide)
 	}
 	for i, v := range f.Pix {
 		d.white.Pix[i], d.black.Pix[i] = max(d.white.Pix[i], v), min(d.black.Pix[i], v)
@@ -151,33 +133,36 @@ func (d *decoded) at(i int) (x, y float64, ok bool) {
 	return float64(cx) + centre, float64(cy) + centre, min(d.contrast[0][i], d.contrast[1][i]) >= d.least && cx < d.Columns && cy < d.Rows
 }
 
-// fit returns planes through the code about a place, or nil where there is no sound code.
+// planes returns planes through the code about a place, or nil where there is no sound code.
 // A real screen is not flat, so nothing is assumed of places further away.
-func (d *decoded) fit(u, v float64) (x, y *surface) {
+func (d *decoded) planes(u, v float64) (x, y *fit.Surface) {
 	if !(u >= 0 && v >= 0 && u <= float64(d.width-1) && v <= float64(d.height-1)) {
 		return nil, nil
 	}
 	// The window grows until it spans enough cells for their steps to average out.
 	for half := 10; half <= 160; half *= 2 {
-		var xs, ys []datum
+		var xs, ys []fit.Datum
 		step, all := half/10, 0
 		for pv := max(int(v+0.5)-half, 0); pv <= min(int(v+0.5)+half, d.height-1); pv += step {
 			for pu := max(int(u+0.5)-half, 0); pu <= min(int(u+0.5)+half, d.width-1); pu += step {
 				all++
 				if px, py, ok := d.at(pv*d.width + pu); ok {
-					xs, ys = append(xs, datum{float64(pu), float64(pv), px}), append(ys, datum{float64(pu), float64(pv), py})
+					xs = append(xs, fit.Datum{X: float64(pu), Y: float64(pv), Value: px})
+					ys = append(ys, fit.Datum{X: float64(pu), Y: float64(pv), Value: py})
 				}
 			}
 		}
 		if 5*len(xs) < 2*all {
 			break
 		}
-		x, _ = fitSurface(xs, 1, 0, float64(d.Cell))
-		y, _ = fitSurface(ys, 1, 0, float64(d.Cell))
+		x, _ = fit.Polynomial(xs, 1, 0, float64(d.Cell))
+		y, _ = fit.Polynomial(ys, 1, 0, float64(d.Cell))
 		if x == nil || y == nil || !d.sound(x, xs) || !d.sound(y, ys) {
 			break
 		}
-		if span := math.Hypot(x.c[1], x.c[2]); span > 2.5*float64(d.Cell) {
+		perU, perV := x.Slope()
+		halfU, halfV := x.HalfSides()
+		if math.Hypot(perU*halfU, perV*halfV) > 2.5*float64(d.Cell) {
 			return x, y
 		}
 	}
@@ -185,11 +170,6 @@ func (d *decoded) fit(u, v float64) (x, y *surface) {
 }
 
 // sound reports whether the code follows a plane, to within a few cells or pixels.
-func (d *decoded) sound(s *surface, data []datum) bool {
-	errs := make([]float64, len(data))
-	for i, p := range data {
-		errs[i] = math.Abs(s.at(p.x, p.y) - p.value)
-	}
-	perPixel := math.Hypot(s.c[1]/s.rx, s.c[2]/s.ry)
-	return median(errs) < 2*max(float64(d.Cell), perPixel)
+func (d *decoded) sound(s *fit.Surface, data []fit.Datum) bool {
+	return fit.Median(s.Errors(data)) < 2*max(float64(d.Cell), math.Hypot(s.Slope()))
 }

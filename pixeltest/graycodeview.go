@@ -5,44 +5,48 @@ import (
 	"slices"
 
 	"github.com/dmdbench/dmdbench/internal/parallel"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/geometry"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/quality"
 )
 
 // judge measures the view from a decoded series, and marks the places measured.
-func (d *decoded) judge(p *proof, s *sketch) []*trouble {
+func (d *decoded) judge(p *quality.Proof, s *sketch) []*quality.Trouble {
 	const perSide = 24
 	type place struct {
 		u, v float64
-		x, y *surface
+		x, y *fit.Surface
 	}
 	places := make([]place, perSide*perSide)
 	parallel.For(len(places), func(i int) {
 		u, v := float64((2*(i%perSide)+1)*d.width/(2*perSide)), float64((2*(i/perSide)+1)*d.height/(2*perSide))
-		x, y := d.fit(u, v)
+		x, y := d.planes(u, v)
 		places[i] = place{u, v, x, y}
 	})
 	places = slices.DeleteFunc(places, func(p place) bool { return p.x == nil })
-	var xs, ys []datum
+	var xs, ys []fit.Datum
 	var samplings, residuals []float64
 	for _, at := range places {
-		xs, ys = append(xs, datum{at.u, at.v, at.x.at(at.u, at.v)}), append(ys, datum{at.u, at.v, at.y.at(at.u, at.v)})
-		xu, xv, yu, yv := at.x.c[1]/at.x.rx, at.x.c[2]/at.x.ry, at.y.c[1]/at.y.rx, at.y.c[2]/at.y.ry
-		det := xu*yv - xv*yu
-		samplings = append(samplings, (&spot{ux: yv / det, uy: -xv / det, vx: -yu / det, vy: xu / det}).sampling())
+		xs = append(xs, fit.Datum{X: at.u, Y: at.v, Value: at.x.At(at.u, at.v)})
+		ys = append(ys, fit.Datum{X: at.u, Y: at.v, Value: at.y.At(at.u, at.v)})
+		xu, xv := at.x.Slope()
+		yu, yv := at.y.Slope()
+		samplings = append(samplings, geometry.Inverted(xu, xv, yu, yv).Sampling())
 	}
-	degree := max(1, min(maxDegree, int(math.Sqrt(float64(len(places))))/2))
-	x, _ := fitSurface(xs, degree, 1e-6, 0.1)
-	y, _ := fitSurface(ys, degree, 1e-6, 0.1)
+	degree := max(1, min(fit.MaxDegree, int(math.Sqrt(float64(len(places))))/2))
+	x, _ := fit.Polynomial(xs, degree, 1e-6, 0.1)
+	y, _ := fit.Polynomial(ys, degree, 1e-6, 0.1)
 	if x == nil || y == nil {
-		return []*trouble{p.require(gateCoverage, 0, "No Gray code can be read. Check that the array is in view and in focus, and the order of the photographs.")}
+		return []*quality.Trouble{p.NoCode()}
 	}
 	for i, at := range places {
-		residual := math.Hypot(x.at(at.u, at.v)-xs[i].value, y.at(at.u, at.v)-ys[i].value)
+		residual := math.Hypot(x.At(at.u, at.v)-xs[i].Value, y.At(at.u, at.v)-ys[i].Value)
 		residuals = append(residuals, residual)
-		s.dot(spot{u: at.u, v: at.v}, residual < 2.5**gateResidual.max)
+		s.dot(geometry.Spot{U: at.u, V: at.v}, residual < 2.5*geometry.MaxResidual)
 	}
-	return []*trouble{
-		p.requireCoverage(d.coverage()), p.requireSampling(median(samplings)), p.requireResidual(quantile(residuals, 0.9)),
-		p.requireFocus(max(d.blur(0), d.blur(1)), ""),
+	return []*quality.Trouble{
+		p.Coverage(d.coverage()), p.Sampling(fit.Median(samplings)), p.Residual(fit.Quantile(residuals, 0.9)),
+		p.Blur(max(d.blur(0), d.blur(1)), ""),
 	}
 }
 

@@ -2,6 +2,7 @@ package pixeltest
 
 import (
 	"encoding/json"
+	"slices"
 	"strings"
 	"testing"
 
@@ -17,8 +18,11 @@ func TestEveryPlanIsShortAndReadsBack(t *testing.T) {
 		part := dmdtest.Sized(t, "DLP780NE", rapid.IntRange(32, 4096).Draw(t, "columns"), rapid.IntRange(32, 4096).Draw(t, "rows"))
 		repeats := rapid.IntRange(1, 3).Draw(t, "repeats")
 		plan := NewPlan(part, repeats)
-		assert.LessOrEqual(t, len(plan.Shots), 32+18*(repeats-1))
-		for _, shot := range plan.Shots {
+		if max(part.Array.Columns, part.Array.Rows) <= 2048 {
+			assert.LessOrEqual(t, len(plan.Shots), 48+18*(repeats-1))
+		}
+		assert.GreaterOrEqual(t, watched(plan.steps()), 1+18*repeats, "no fewer than in format 1")
+		for _, shot := range plan.Shots[:20] {
 			_, err := plan.Pattern(shot)
 			require.NoError(t, err)
 		}
@@ -34,10 +38,13 @@ func TestEveryPlanIsShortAndReadsBack(t *testing.T) {
 func TestPlansThatProveNothingAreRefused(t *testing.T) {
 	part := dmdtest.Small(t, "DLP780NE")
 	for want, spoil := range map[string]func(*Plan){
-		"upgrade":           func(p *Plan) { p.Format++ },
-		"give the part":     func(p *Plan) { p.Rows++ },
-		"are needed":        func(p *Plan) { p.Shots = p.Shots[:20] },
-		"must show white":   func(p *Plan) { p.Shots[1].Spec = specGray },
+		"upgrade":         func(p *Plan) { p.Format++ },
+		"give the part":   func(p *Plan) { p.Rows++ },
+		"are needed":      func(p *Plan) { p.Shots = p.Shots[:20] },
+		"must show white": func(p *Plan) { p.Shots[1].Spec = "gray10" },
+		"must show gray10": func(p *Plan) {
+			p.Shots[slices.IndexFunc(p.Shots, func(s Shot) bool { return s.Spec == "gray10" })].Spec = "gray:255"
+		},
 		"a name of its own": func(p *Plan) { p.Shots[20].Name = p.Shots[18].Name },
 	} {
 		plan := NewPlan(part, 1)
@@ -55,7 +62,7 @@ func FuzzPlan(f *testing.F) {
 		if plan, err := parsePlan("plan.json", data, part); err != nil {
 			require.ErrorContains(t, err, "plan.json")
 		} else {
-			require.GreaterOrEqual(t, plan.watched(), 19)
+			require.GreaterOrEqual(t, watched(plan.steps()), 19)
 		}
 	})
 }

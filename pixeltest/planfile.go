@@ -19,15 +19,15 @@ const (
 	maxPlanFile = 1 << 20
 )
 
-// save refuses to replace a different plan, which photographs kept beside it may depend on.
-func (p Plan) save(dir string) error {
+// save refuses, unless told to, to replace a different plan, which photographs kept beside it may depend on.
+func (p Plan) save(dir string, replace bool) error {
 	data, err := json.MarshalIndent(p, "", "  ")
 	if err != nil {
 		return err
 	}
 	data = append(data, '\n')
 	path := filepath.Join(dir, planFile)
-	if old, err := os.ReadFile(path); err == nil && !bytes.Equal(old, data) {
+	if old, err := os.ReadFile(path); err == nil && !replace && !bytes.Equal(old, data) {
 		return fmt.Errorf("%s holds a different plan; choose another folder, or delete that file", path)
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
@@ -39,7 +39,7 @@ func (p Plan) save(dir string) error {
 // Export writes the plan to dir as plan.json, with a gray PNG of each pattern. It refuses
 // to replace a different plan.
 func (p Plan) Export(dir string) error {
-	if err := p.save(dir); err != nil {
+	if err := p.save(dir, false); err != nil {
 		return err
 	}
 	written := map[string]bool{}
@@ -104,7 +104,7 @@ func parsePlan(name string, data []byte, part *dmd.Part) (p Plan, err error) {
 		}
 		return p, textfile.Errorf(name, line, "%w; use the plan.json that `dmdbench patterns export` wrote", err)
 	}
-	if err := p.validate(part); err != nil {
+	if _, err := p.validate(part); err != nil {
 		return p, textfile.Errorf(name, 0, "%w", err)
 	}
 	return p, nil

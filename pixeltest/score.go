@@ -2,17 +2,16 @@ package pixeltest
 
 import (
 	"fmt"
-	"image"
 	"slices"
-	"strings"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
 )
 
 // maxListed bounds the defects in a report. The checks still count them all.
 const maxListed = 250_000
 
-// Report is a verdict with its grounds. Its slices, apart from Catch, are never nil.
+// Report is a verdict with its grounds. Its slices, apart from those that JSON may omit, are never nil.
 type Report struct {
 	Verdict dmd.Verdict `json:"verdict"`
 	// Reasons say in plain words why the verdict is not a pass.
@@ -23,6 +22,8 @@ type Report struct {
 	Checks   []dmd.Check `json:"checks"`
 	// Catch is given when photographs were judged.
 	Catch []Catch `json:"catch,omitempty"`
+	// Settled are the mirrors that the camera left in doubt and a person judged.
+	Settled []Settled `json:"settled,omitempty"`
 }
 
 // NewReport returns a report with a verdict and no findings.
@@ -58,29 +59,8 @@ var wording = map[string][2]string{
 	"out_of_spec":   {"separate stuck mirror", "separate stuck mirrors"},
 }
 
-// tally counts mirrors, and keeps the first few as examples.
-type tally struct {
-	count  int
-	places []string
-}
-
-func (t *tally) add(p image.Point) {
-	const examples = 5
-	if t.count++; t.count <= examples {
-		t.places = append(t.places, fmt.Sprintf("(%d, %d)", p.X, p.Y))
-	}
-}
-
-func (t *tally) where() string {
-	s := strings.Join(t.places, ", ")
-	if more := t.count - len(t.places); more > 0 {
-		s += fmt.Sprintf(" and %d more", more)
-	}
-	return s
-}
-
-func (t *tally) describe(check string) string {
-	return fmt.Sprintf("%d %s, at %s", t.count, wording[check][min(t.count, 2)-1], t.where())
+func describe(t *grid.Tally, check string) string {
+	return fmt.Sprintf("%d %s, at %s", t.Count, wording[check][min(t.Count, 2)-1], t.Where())
 }
 
 // score takes valid, distinct defects in order.
@@ -93,16 +73,16 @@ func score(part *dmd.Part, defects []Defect) Report {
 	for _, l := range part.Limits() {
 		t := tallies[l.Name]
 		delete(tallies, l.Name)
-		c := dmd.Check{Name: l.Name, Value: float64(t.count), Max: new(float64(l.Max)), Unit: "mirrors", Source: l.Source}.Judge(dmd.Fail)
+		c := dmd.Check{Name: l.Name, Value: float64(t.Count), Max: new(float64(l.Max)), Unit: "mirrors", Source: l.Source}.Judge(dmd.Fail)
 		r.Checks = append(r.Checks, c)
 		if c.Outcome == dmd.Fail {
 			r.Verdict = dmd.Fail
-			r.Reasons = append(r.Reasons, fmt.Sprintf("%s; the limit is %d (%s).", t.describe(l.Name), l.Max, l.Source))
+			r.Reasons = append(r.Reasons, fmt.Sprintf("%s; the limit is %d (%s).", describe(t, l.Name), l.Max, l.Source))
 		}
 	}
 	for _, name := range []string{"bright_pom", "unstable", "unstable_pom"} {
-		if t := tallies[name]; t != nil && t.count > 0 {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("%s; not scored for %s.", t.describe(name), part.Name))
+		if t := tallies[name]; t != nil && t.Count > 0 {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s; not scored for %s.", describe(t, name), part.Name))
 		}
 	}
 	if len(defects) > maxListed {
@@ -112,32 +92,32 @@ func score(part *dmd.Part, defects []Defect) Report {
 	return r
 }
 
-func count(part *dmd.Part, defects []Defect) map[string]*tally {
-	tallies := map[string]*tally{}
+func count(part *dmd.Part, defects []Defect) map[string]*grid.Tally {
+	tallies := map[string]*grid.Tally{}
 	for name := range wording {
-		tallies[name] = &tally{}
+		tallies[name] = &grid.Tally{}
 	}
 	// Where the POM is not scored, its mirrors make no neighbour adjacent either.
 	scored := func(d Defect) bool {
 		return d.Kind != Unstable && (part.Array.Active(d.X, d.Y) || part.Acceptance.BrightPOM != nil)
 	}
-	g := newGrid(part.Array)
-	stuck := make([]bool, g.size())
+	g := grid.New(part.Array)
+	stuck := make([]bool, g.Size())
 	for _, d := range defects {
-		stuck[g.index(d.X, d.Y)] = scored(d)
+		stuck[g.Index(d.X, d.Y)] = scored(d)
 	}
 	for _, d := range defects {
 		active := part.Array.Active(d.X, d.Y)
-		tallies[checkFor(d.Kind, active)].add(d.at())
+		tallies[checkFor(d.Kind, active)].Add(d.at())
 		if !scored(d) {
 			continue
 		}
 		touches := false
-		g.around(d.X, d.Y, 1, func(x, y, i int) { touches = touches || stuck[i] && (x != d.X || y != d.Y) })
+		g.Around(d.X, d.Y, 1, func(x, y, i int) { touches = touches || stuck[i] && (x != d.X || y != d.Y) })
 		if touches {
-			tallies["adjacent"].add(d.at())
+			tallies["adjacent"].Add(d.at())
 		} else if active {
-			tallies["out_of_spec"].add(d.at())
+			tallies["out_of_spec"].Add(d.at())
 		}
 	}
 	return tallies

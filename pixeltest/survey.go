@@ -6,6 +6,10 @@ import (
 	"image"
 	"math"
 	"slices"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/detection"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/quality"
 )
 
 // maxBlemishes is the most that a survey holds. A screen with more needs cleaning.
@@ -34,44 +38,17 @@ type Blemish struct {
 
 // Survey returns the blemishes in the photographs added, or why the capture cannot be trusted.
 func (a *Analyzer) Survey() (Survey, error) {
-	if t := a.examine(); t != nil {
-		return Survey{}, errors.New(t.reason)
+	if t := a.examined(a.proof.Clone()); t != nil {
+		return Survey{}, errors.New(t.Reason)
 	}
-	s := a.series
-	losses := map[int]float64{}
-	for _, r := range s.readings {
-		if r.loss > traceLoss {
-			losses[r.mirror] = float64(r.loss)
-		}
-	}
-	survey := Survey{Width: s.picture.X, Height: s.picture.Y, Blemishes: []Blemish{}}
-	for _, mirrors := range s.clusters(s.readings, func(i int) bool { return losses[i] > 0 }) {
-		if b := s.blemish(mirrors, losses); b.Mass > 0.8*unclearLoss {
-			survey.Blemishes = append(survey.Blemishes, b)
-		}
+	survey := Survey{Width: a.size.X, Height: a.size.Y, Blemishes: []Blemish{}}
+	for _, b := range detection.Survey(a.series.evidence.FirstWhite) {
+		survey.Blemishes = append(survey.Blemishes, Blemish(b))
 	}
 	if n := len(survey.Blemishes); n > maxBlemishes {
 		return Survey{}, fmt.Errorf("the white screen has %d dark spots and the limit is %d. Clean the screen, and use a good part", n, maxBlemishes)
 	}
 	return survey, nil
-}
-
-func (v *view) blemish(mirrors []int, losses map[int]float64) (b Blemish) {
-	for _, i := range mirrors {
-		x, y := v.place(i)
-		b.X, b.Y, b.Mass, b.Depth = b.X+losses[i]*float64(x), b.Y+losses[i]*float64(y), b.Mass+losses[i], max(b.Depth, losses[i])
-	}
-	b.X, b.Y = b.X/b.Mass, b.Y/b.Mass
-	for _, i := range mirrors {
-		x, y := v.place(i)
-		b.Radius = max(b.Radius, math.Hypot(float64(x)-b.X, float64(y)-b.Y))
-	}
-	if b.Radius < 1.5 { // all of it could fall on one mirror next time
-		b.Depth = b.Mass
-	}
-	s := v.mesh.at(b.X, b.Y)
-	b.U, b.V = s.u, s.v
-	return b
 }
 
 // Common returns the blemishes that two surveys share. The surveys must be of different
@@ -115,27 +92,44 @@ func (a *Analyzer) Discount(bench Survey) error {
 	return nil
 }
 
-// clusters groups the touching mirrors that belong, starting from those that have readings.
-func (g *grid) clusters(readings []reading, belongs func(i int) bool) (clusters [][]int) {
-	visited := make([]bool, g.size())
-	for _, r := range readings {
-		var mirrors []int
-		join := func(_, _, i int) {
-			if !visited[i] && belongs(i) {
-				visited[i], mirrors = true, append(mirrors, i)
-			}
-		}
-		join(0, 0, r.mirror)
-		for done := 0; done < len(mirrors); {
-			x, y := g.place(mirrors[done])
-			done++
-			g.around(x, y, 1, join)
-		}
-		if len(mirrors) > 0 {
-			clusters = append(clusters, mirrors)
-		}
-	}
-	return clusters
+func (a *Analyzer) calibrationFits() bool {
+	return a.size == image.Pt(a.calibration.Width, a.calibration.Height)
 }
 
-func (b Blemish) mirror() image.Point { return image.Pt(int(math.Round(b.X)), int(math.Round(b.Y))) }
+// blemishes returns the calibration's as they lie if the camera held still, and if the array did.
+func (a *Analyzer) blemishes() [][]detection.Blemish {
+	if a.calibration == nil || !a.calibrationFits() {
+		return nil
+	}
+	var byCamera, byArray []detection.Blemish
+	for _, b := range a.calibration.Blemishes {
+		byArray = append(byArray, detection.Blemish(b))
+		b.X, b.Y = a.series.evidence.FirstWhite.Mesh.MirrorAt(b.U, b.V)
+		byCamera = append(byCamera, detection.Blemish(b))
+	}
+	return [][]detection.Blemish{byCamera, byArray}
+}
+
+// requireHarmless scores the part as if the mirrors that blemishes hide were as bad as they could be.
+func (a *Analyzer) requireHarmless(proof *quality.Proof, cover detection.Cover, defects []Defect) *quality.Trouble {
+	if a.calibration == nil {
+		return nil
+	}
+	hidden := slices.Compact(slices.Sorted(slices.Values(slices.Concat(cover.Blind, cover.Dim))))
+	proof.Note("hidden", float64(len(hidden)), "mirrors")
+	for _, worst := range []Kind{Dark, Bright, Unstable} {
+		all := slices.Clone(defects)
+		for _, i := range hidden {
+			x, y := a.grid.Place(i)
+			kind := Dark
+			if slices.Contains(cover.Blind, i) {
+				kind = worst
+			}
+			all = append(all, Defect{x, y, kind})
+		}
+		if len(hidden) > 0 && score(a.part, all).Verdict == dmd.Fail {
+			return proof.Hidden(a.grid.Tally(hidden))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,141 @@
+package pixeltest
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/detection"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/photometry"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/quality"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
+)
+
+// Unlit says what it takes to photograph the screen with no light from the projector.
+type Unlit int
+
+const (
+	// UnlitNever means that it cannot be done.
+	UnlitNever Unlit = iota
+	// UnlitByHand means that a person must cover the lens, so it is asked for only if it could change the verdict.
+	UnlitByHand
+	// UnlitBySwitch means that the lamp can be switched off.
+	UnlitBySwitch
+)
+
+// mostSuspects bounds the second looks. With more, the screen or the part is beyond their help.
+const mostSuspects = 300
+
+// Next returns the shots to take now, for a caller who controls the display. Add all of their photographs
+// before calling it again. It returns none when the series is complete, or is known to be unusable.
+//
+// It closes the loop. The gray shots get the code that this projector needs for a true Gray 10, and
+// suspects get a second look. [Analyzer.Plan] then has the series as it was taken.
+func (a *Analyzer) Next(unlit Unlit) []Shot {
+	opening := slices.IndexFunc(a.steps, func(s step) bool { return s.role == roleAddress })
+	switch {
+	case a.trouble != nil:
+		return nil
+	case a.aimOnly || opening < 0:
+	case a.added < opening:
+		return slices.Clone(a.plan.Shots[a.added:opening])
+	case a.added == opening:
+		a.tuneGrays()
+	case a.added == len(a.steps):
+		for _, s := range a.furtherSteps(unlit) {
+			a.plan.Shots = append(a.plan.Shots, s.shot(len(a.steps)))
+			a.steps = append(a.steps, s)
+			a.wanted++
+		}
+	}
+	return slices.Clone(a.plan.Shots[a.added:a.wanted])
+}
+
+func (a *Analyzer) tuneGrays() {
+	// Faint decoys give six times the gray's light, which stands clear of the noise that a bench may have.
+	gray, decoy := a.bench.projector.Code(photometry.Gray10), a.bench.projector.Code(6*photometry.Gray10)
+	for i, s := range a.steps {
+		switch {
+		case !s.tuned:
+			continue
+		case s.role == roleDecoys:
+			s.spec = fmt.Sprintf("decoys:%d:%d", max(decoy, gray+1), gray)
+		case gray == 10:
+			s.spec = "gray10"
+		default:
+			s.spec = fmt.Sprint("gray:", gray)
+		}
+		if s.allows(s.spec, a.part.Array) && a.steps[i].allows(s.spec, a.part.Array) {
+			a.plan.Shots[i] = s.shot(i)
+		}
+	}
+}
+
+// furtherSteps returns the second looks, and after them the unlit shot.
+func (a *Analyzer) furtherSteps(unlit Unlit) []step {
+	taken := func(r role) bool { return slices.ContainsFunc(a.steps, func(s step) bool { return s.role == r }) }
+	if taken(roleUnlit) {
+		return nil
+	}
+	judgement := a.judgement()
+	if !taken(roleLook) {
+		if looks := a.looks(judgement); looks != nil {
+			return looks
+		}
+	}
+	if len(judgement.Unproven) == 0 || unlit == UnlitNever || unlit == UnlitByHand && !a.hingesOnUnproven(judgement) {
+		return nil
+	}
+	return []step{unlitStep}
+}
+
+func (a *Analyzer) looks(judgement detection.Judgement) []step {
+	suspects := judgement.Suspects[:min(len(judgement.Suspects), mostSuspects)]
+	var steps []step
+	for _, mirrors := range detection.PlanLooks(a.grid, suspects, a.series.troubled) {
+		spec := []string{"mirrors"}
+		for _, p := range mirrors {
+			spec = append(spec, fmt.Sprintf("%d,%d", p.X, p.Y))
+		}
+		steps = append(steps, step{role: roleLook, spec: strings.Join(spec, ":")})
+	}
+	return steps
+}
+
+// troubled reports whether a mirror has departed more than once, or lies under a bad pixel.
+func (s *series) troubled(mirror int) bool {
+	_, weak := s.weakened[mirror]
+	return weak || s.evidence.History.Lapses(mirror) > 1
+}
+
+// hingesOnUnproven reports whether the part fails only by spots of light that could be the room's.
+func (a *Analyzer) hingesOnUnproven(judgement detection.Judgement) bool {
+	all := a.defects(judgement)
+	judgement.Marks = maps.Clone(judgement.Marks)
+	for _, i := range judgement.Unproven {
+		delete(judgement.Marks, i)
+	}
+	return score(a.part, all).Verdict == dmd.Fail && score(a.part, a.defects(judgement)).Verdict != dmd.Fail
+}
+
+func (a *Analyzer) recordLook(p photo, res *signals.Residuals) *quality.Trouble {
+	numbers := strings.FieldsFunc(p.Spec, func(r rune) bool { return r == ':' || r == ',' || r == ' ' })[1:]
+	var lit []int
+	for pair := range slices.Chunk(numbers, 2) {
+		x, _ := strconv.Atoi(pair[0]) // the spec has been parsed as a pattern
+		y, _ := strconv.Atoi(pair[len(pair)-1])
+		lit = append(lit, a.grid.Index(x, y))
+	}
+	swings, sound := detection.ReadLook(lit, detection.FindLit(res, lit))
+	if !sound {
+		// A bench that hides single mirrors hides the controls too, and that is the better thing to say.
+		return cmp.Or(a.requireDecoys(a.proof),
+			a.proof.WrongFrame(p.Name, "the mirrors that were lit in it are not there"))
+	}
+	maps.Copy(a.series.evidence.Swings, swings)
+	return nil
+}

@@ -1,0 +1,223 @@
+package pixeltest
+
+import (
+	"cmp"
+	"fmt"
+	"image"
+	"slices"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/detection"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/photometry"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/quality"
+)
+
+var (
+	markKinds = map[detection.Mark]Kind{detection.Dark: Dark, detection.Bright: Bright, detection.Unstable: Unstable}
+	doubts    = []detection.Mark{detection.Dim, detection.Marginal, detection.Stray, detection.Disturbed}
+)
+
+// examined returns why the mirrors cannot be judged, if they cannot.
+func (a *Analyzer) examined(proof *quality.Proof) *quality.Trouble {
+	if t := a.unfinished(); t != nil {
+		return t
+	}
+	if a.aimOnly {
+		return quality.Troublef("Only the camera's aim was checked.")
+	}
+	return a.requireDecoys(proof)
+}
+
+// requireDecoys names noise on the gray screens as the cause of missed decoys, if there is too much of it.
+func (a *Analyzer) requireDecoys(proof *quality.Proof) *quality.Trouble {
+	missed := proof.Decoys(a.grid, a.series.decoys, a.series.troubled)
+	if missed == nil {
+		return nil
+	}
+	return cmp.Or(a.requireGraySeen(proof), missed)
+}
+
+func (a *Analyzer) judgement() detection.Judgement {
+	defer a.times.start(stageDetection)()
+	evidence := a.series.evidence
+	evidence.Blemishes = a.blemishes()
+	judgement := detection.Judge(evidence)
+	for _, s := range a.settled {
+		i := a.grid.Index(s.X, s.Y)
+		delete(judgement.Marks, i)
+		for mark, kind := range markKinds {
+			if kind == s.Kind {
+				judgement.Marks[i] = mark
+			}
+		}
+	}
+	return judgement
+}
+
+func (a *Analyzer) defects(judgement detection.Judgement) []Defect {
+	var defects []Defect
+	for _, i := range judgement.With(detection.Dark, detection.Bright, detection.Unstable) {
+		x, y := a.grid.Place(i)
+		defects = append(defects, Defect{x, y, markKinds[judgement.Marks[i]]})
+	}
+	return defects
+}
+
+// Report returns the verdict on the photographs added. It is inconclusive if the capture
+// has a fault, or if any shot is missing.
+func (a *Analyzer) Report() Report {
+	proof := a.proof.Clone()
+	report, trouble := NewReport(dmd.Inconclusive), a.examined(proof)
+	if trouble == nil {
+		report, trouble = a.conclude(proof)
+		report.Catch = a.plan.Catch()
+		report.Warnings = append(report.Warnings, a.noteMethod(proof)...)
+		report.Settled = slices.Clone(a.settled)
+	}
+	if trouble != nil {
+		report.Verdict = dmd.Inconclusive
+		report.Reasons = append(report.Reasons, trouble.Reason)
+		for i := range report.Checks {
+			report.Checks[i].Outcome = dmd.Inconclusive
+		}
+	}
+	report.Checks = append(report.Checks, proof.Checks...)
+	return report
+}
+
+// conclude scores the series. A part that fails on its certain defects fails, whatever
+// else is in doubt; any other part passes only if nothing is.
+func (a *Analyzer) conclude(proof *quality.Proof) (Report, *quality.Trouble) {
+	s, judgement := a.series, a.judgement()
+	defects := a.defects(judgement)
+	var misfit *quality.Trouble
+	if a.calibration != nil {
+		misfit = proof.Fit(a.calibrationFits(), judgement.Cover)
+	}
+	// Blemishes that have moved look like dark mirrors, so then those are not certain, unless there are far more.
+	if dark := len(judgement.With(detection.Dark)); misfit != nil && float64(dark) < maxBlemishes+2*judgement.Cover.Mass {
+		defects = slices.DeleteFunc(defects, func(d Defect) bool { return d.Kind == Dark })
+	}
+	report := score(a.part, slices.Clone(defects))
+	if report.Verdict != dmd.Fail {
+		trouble := cmp.Or(misfit, a.requireGraySeen(proof),
+			proof.AllSeen(a.bench.registration, s.weakened, s.noise),
+			proof.Clear(a.grid, judgement, s.evidence.Darkness.Texture))
+		return report, cmp.Or(trouble, a.requireHarmless(proof, judgement.Cover, defects))
+	}
+	if unclear := a.grid.Tally(judgement.With(doubts...)); unclear.Count > 0 {
+		report.Warnings = append(report.Warnings,
+			"Mirrors that were neither clearly good nor clearly faulty are not counted: near "+unclear.Where()+".")
+	}
+	if misfit != nil {
+		report.Warnings = append(report.Warnings, misfit.Reason)
+	}
+	if len(judgement.Unproven) > 0 && a.hingesOnUnproven(judgement) {
+		report.Warnings = append(report.Warnings, "The lens was never covered, so a small spot of light from the room would "+
+			"look like the bright mirrors near "+a.grid.Tally(judgement.Unproven).Where()+". Cover it, and check that they go out.")
+	}
+	return report, nil
+}
+
+// grayNoise10 is the light that could be hidden on Gray 10, in multiples of it, or 0 if no gray could be measured.
+func (s *series) grayNoise10() float64 {
+	return fit.MedianOr(slices.Clone(s.grayNoise), 0) / photometry.Gray10
+}
+
+func (a *Analyzer) requireGraySeen(proof *quality.Proof) *quality.Trouble {
+	if !a.bench.hasRamps { // such a plan has no long exposures, so this is only a warning
+		return nil
+	}
+	return proof.GrayNoise(a.series.grayNoise10())
+}
+
+// noteMethod records how the mirrors were watched, and returns warnings for what that leaves unchecked.
+func (a *Analyzer) noteMethod(proof *quality.Proof) (warnings []string) {
+	s := a.series
+	proof.Note("shots_watched", float64(watched(a.steps)), "shots")
+	if a.bench.hasRamps {
+		first := slices.IndexFunc(a.steps, func(s step) bool { return s.role == roleGray })
+		pattern, _ := a.plan.Pattern(a.plan.Shots[first]) // the plan has been checked
+		proof.Note("gray_code", float64(pattern.Level(1, 1)), "")
+		proof.Note("gray_level", 100*a.bench.projector[pattern.Level(1, 1)], "% of white")
+	} else {
+		warnings = append(warnings, "This series follows a plan of format 1, which has no decoys and few address patterns. "+
+			"A camera that corrects pixels could hide a faulty mirror. Export a new plan for the next part.")
+	}
+	if s.blackGray {
+		warnings = append(warnings, "Gray 10 came out black, as it does through a projector's gamma or limited-range video. "+
+			"Bright mirrors still show on it, but the datasheet's screen was not seen as it is meant to be.")
+	}
+	if noise := s.grayNoise10(); noise > 1.25 {
+		warnings = append(warnings, fmt.Sprintf("On Gray 10, noise could hide a mirror that gives up to %.1f times its "+
+			"neighbours' light. Expose the dark shots longer to see down to twice.", 1+noise))
+	}
+	if len(a.settled) > 0 {
+		warnings = append(warnings, "The camera left mirrors in doubt, and a person settled them by eye: "+describeSettled(a.settled)+".")
+	}
+	return warnings
+}
+
+// Settled is a mirror that the camera left in doubt and a person judged.
+type Settled struct {
+	X int `json:"x"`
+	Y int `json:"y"`
+	// Kind is empty for a good mirror.
+	Kind Kind `json:"kind,omitempty"`
+}
+
+func describeSettled(settled []Settled) string {
+	var words []string
+	for _, s := range settled {
+		words = append(words, fmt.Sprintf("(%d, %d) %s", s.X, s.Y, cmp.Or(s.Kind, "good")))
+	}
+	return strings.Join(words, ", ")
+}
+
+// mostUnclear is how many mirrors a person is asked about. With more, the bench needs mending.
+const mostUnclear = 20
+
+// Unclear returns the mirrors that alone stand between the photographs and a verdict, if there are few
+// enough for a person to look at. Each has the kind of defect that it may be.
+func (a *Analyzer) Unclear() []Defect {
+	if a.examined(a.proof.Clone()) != nil || a.Report().Verdict != dmd.Inconclusive {
+		return nil
+	}
+	suspected := map[detection.Mark]Kind{detection.Dim: Dark, detection.Marginal: Unstable, detection.Stray: Bright}
+	judgement, trial := a.judgement(), *a
+	mirrors := judgement.With(doubts...)
+	if len(mirrors) > mostUnclear || judgement.DisturbedShot != "" {
+		return nil
+	}
+	var unclear []Defect
+	trial.settled = slices.Clone(a.settled)
+	for _, i := range mirrors {
+		x, y := a.grid.Place(i)
+		unclear = append(unclear, Defect{x, y, suspected[judgement.Marks[i]]})
+		trial.settled = append(trial.settled, Settled{X: x, Y: y})
+	}
+	if trial.Report().Verdict != dmd.Pass {
+		return nil
+	}
+	return unclear
+}
+
+// Settle records a person's judgement of one of [Analyzer.Unclear]. It refuses any other mirror, so
+// that no defect which the camera is sure of can be waved through.
+func (a *Analyzer) Settle(s Settled) error {
+	isUnclear := func() bool {
+		return a.grid.Contains(s.X, s.Y) && slices.Contains(doubts, a.judgement().Marks[a.grid.Index(s.X, s.Y)])
+	}
+	if a.examined(a.proof.Clone()) != nil || !isUnclear() {
+		return fmt.Errorf("the mirror at %v is not in doubt", image.Pt(s.X, s.Y))
+	}
+	if s.Kind != "" {
+		if err := (Defect{s.X, s.Y, s.Kind}).validate(a.part.Array); err != nil {
+			return err
+		}
+	}
+	a.settled = append(a.settled, s)
+	return nil
+}
