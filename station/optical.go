@@ -24,17 +24,45 @@ func (r *Session) optical(ctx context.Context) error {
 	if err := r.calibrate(analyzer); err != nil {
 		return err
 	}
-	if err := r.Photograph(ctx, analyzer); err != nil {
+	err = r.Photograph(ctx, analyzer)
+	if r.job.Debug != nil {
+		if err := r.job.Debug(analyzer.Stages()); err != nil {
+			r.conclude(dmd.Warn, err.Error())
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if err := r.settle(ctx, analyzer); err != nil {
 		return err
 	}
 	report := analyzer.Report()
-	if r.result.Video && report.Verdict == dmd.Inconclusive {
-		report.Reasons = append(report.Reasons, "Keystone, scaling, gamma or pixel shifting in the projector can also cause that. Switch them off.")
-	}
-	if r.adopt(report); len(report.Defects) > 0 {
+	r.adopt(report)
+	if len(report.Defects) > 0 {
 		r.result.Pictures = analyzer.Pictures(report)
 	}
 	return nil
+}
+
+// settle has a person look at the mirrors that the camera left in doubt.
+func (r *Session) settle(ctx context.Context, analyzer *pixeltest.Analyzer) error {
+	if r.job.Settle == nil {
+		return nil
+	}
+	unclear := analyzer.Unclear()
+	if unclear == nil {
+		return nil
+	}
+	answers, err := r.job.Settle(ctx, r, unclear)
+	if err != nil {
+		return err
+	}
+	for _, answer := range answers {
+		if err := analyzer.Settle(answer); err != nil {
+			return err
+		}
+	}
+	return r.Rest(ctx)
 }
 
 func (r *Session) calibrate(analyzer *pixeltest.Analyzer) error {
@@ -51,7 +79,7 @@ func (r *Session) calibrate(analyzer *pixeltest.Analyzer) error {
 func (r *Session) adopt(report pixeltest.Report) {
 	r.measure(report.Checks...)
 	if !r.final { // a second look that misses an unstable mirror does not take it off the list
-		r.result.Defects, r.result.Catch = report.Defects, report.Catch
+		r.result.Defects, r.result.Catch, r.result.Settled = report.Defects, report.Catch, report.Settled
 	}
 	r.final = r.final || report.Verdict == dmd.Fail
 	r.result.Warnings = append(r.result.Warnings, report.Warnings...)

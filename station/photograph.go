@@ -1,83 +1,168 @@
 package station
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/internal/imagefile"
+	"github.com/dmdbench/dmdbench/patterns"
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
 // takes is the most times that one shot is tried.
 const takes = 3
 
-// Photograph sets the exposure if it can, takes the shots that an analyzer wants, and then rests.
+// Photograph sets the exposure if it can, takes the shots that an analyzer asks for, and then rests.
 func (r *Session) Photograph(ctx context.Context, analyzer *pixeltest.Analyzer) error {
-	return r.photograph(ctx, analyzer, false)
-}
-
-func (r *Session) photograph(ctx context.Context, analyzer *pixeltest.Analyzer, aiming bool) error {
 	if r.station.Camera == nil {
 		return errors.New("no camera was chosen. Give one")
 	}
-	if err := r.expose(ctx); err != nil {
+	shutter, err := r.expose(ctx)
+	if err != nil {
 		return err
 	}
-	plan := analyzer.Plan()
-	var last likeness
-	for i, shot := range plan.Shots {
-		if err := r.show(ctx, shot.Light, Event{Pattern: shot.Spec, Shot: i + 1, Shots: len(plan.Shots)}); err != nil {
+	s := &series{Session: r, shutter: shutter}
+	for usable := true; usable; {
+		batch := analyzer.Next(r.unlit())
+		usable = len(batch) > 0
+		if err := s.analyze(ctx, analyzer, len(batch)); err != nil {
 			return err
 		}
-		photo, err := r.shoot(ctx, &last, !shot.Light && !r.Can(Lamp) && !aiming)
-		if err == nil && r.job.Keep != nil {
-			plan.Simulated = r.Simulated()
-			err = r.job.Keep(plan, i, photo)
-		}
+	}
+	// A kept series is whole even if it proves nothing, so that it can be scored again.
+	for plan := analyzer.Plan(); r.job.Keep != nil && s.taken < len(plan.Shots); {
+		photo, err := s.take(ctx, plan)
 		if err != nil {
 			return err
 		}
-		more := analyzer.Add(photo)
-		if _, err := r.Temperatures(ctx); err != nil {
-			return err
-		}
-		if !more && r.job.Keep == nil { // a kept series is whole, so that it can be scored again
-			break
-		}
+		photo.Release()
 	}
 	return r.Rest(ctx)
 }
 
-// shoot takes the shot again while it looks like the one before, as a stale frame does. The
-// analysis judges whichever comes last.
-func (r *Session) shoot(ctx context.Context, last *likeness, covered bool) (photo *imagefile.Gray, err error) {
-	if covered {
-		if err := r.instruct(ctx, "Cover the projector's lens"); err != nil {
+func (r *Session) unlit() pixeltest.Unlit {
+	switch {
+	case r.Can(Lamp):
+		return pixeltest.UnlitBySwitch
+	case r.station.Instruct != nil:
+		return pixeltest.UnlitByHand
+	}
+	return pixeltest.UnlitNever
+}
+
+// series is the state of the camera between shots.
+type series struct {
+	*Session
+	shutter *shutter
+	taken   int
+	last    likeness
+	// lastLit is the pattern of the shot before, if that was lit.
+	lastLit *patterns.Pattern
+	// staleFrames is how many old photographs this camera has been seen to give before a fresh one.
+	staleFrames int
+}
+
+// analyze takes the next shots, each while the one before is being analysed. It stops early if the capture is unusable.
+func (s *series) analyze(ctx context.Context, analyzer *pixeltest.Analyzer, shots int) (err error) {
+	plan := analyzer.Plan()
+	more := true
+	analysed := make(chan error, 1)
+	analysed <- nil
+	defer func() { err = cmp.Or(err, <-analysed) }()
+	for range shots {
+		photo, err := s.take(ctx, plan)
+		if err != nil {
+			return err
+		}
+		if err := <-analysed; err != nil || !more {
+			analysed <- err
+			return nil
+		}
+		go func() {
+			analysed <- guarded(func() error {
+				more = analyzer.Add(photo)
+				return nil
+			})
+		}()
+	}
+	return nil
+}
+
+// take shows and photographs the plan's next shot.
+func (s *series) take(ctx context.Context, plan pixeltest.Plan) (*imagefile.Gray, error) {
+	shot := plan.Shots[s.taken]
+	if err := s.show(ctx, shot.Light, Event{Pattern: shot.Spec, Shot: s.taken + 1, Shots: len(plan.Shots)}); err != nil {
+		return nil, err
+	}
+	if err := s.shutter.set(shot.Exposure); err != nil {
+		return nil, err
+	}
+	pattern, err := plan.Pattern(shot)
+	if err != nil {
+		return nil, err
+	}
+	var photo *imagefile.Gray
+	if shot.Light || s.Can(Lamp) {
+		photo, err = s.fresh(ctx, s.lastLit == nil || shot.Light && patternsDiffer(*s.lastLit, pattern))
+	} else {
+		photo, err = s.covered(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.lastLit = nil
+	if shot.Light {
+		s.lastLit = &pattern
+	}
+	if s.job.Keep != nil {
+		plan.Simulated = s.Simulated()
+		if err := s.job.Keep(plan, s.taken, photo.Gray16()); err != nil {
 			return nil, err
 		}
 	}
+	s.taken++
+	_, err = s.Temperatures(ctx)
+	return photo, err
+}
+
+// fresh gets past any stale frames. If the pattern has changed visibly, the shot is taken again while it
+// looks like the one before, and the analysis judges whichever comes last.
+func (s *series) fresh(ctx context.Context, changed bool) (*imagefile.Gray, error) {
 	for take := 1; ; take++ {
-		if photo, err = r.capture(ctx); err != nil {
+		photo, err := s.capture(ctx)
+		if err != nil {
 			return nil, err
 		}
-		if sample := sampleOf(photo); !last.resembles(sample) || take == takes {
-			last.sample = sample
-			break
+		sample := sampleOf(photo)
+		stale := s.last.resembles(sample)
+		if changed && !stale {
+			s.staleFrames = max(s.staleFrames, take-1)
+		}
+		if take == takes || changed && !stale || !changed && take > s.staleFrames {
+			s.last.sample = sample
+			return photo, nil
 		}
 		photo.Release()
 	}
-	if covered {
-		err = r.instruct(ctx, "Uncover the lens, without moving the projector")
+}
+
+func (s *series) covered(ctx context.Context) (*imagefile.Gray, error) {
+	if err := s.instruct(ctx, "Cover the projector's lens"); err != nil {
+		return nil, err
 	}
-	return photo, err
+	photo, err := s.fresh(ctx, false)
+	if err != nil {
+		return nil, err
+	}
+	return photo, s.instruct(ctx, "Uncover the lens, without moving the projector")
 }
 
 func (r *Session) instruct(ctx context.Context, what string) error {
 	if r.station.Instruct == nil {
-		return errors.New("video output needs an operator to cover the lens, and there is none")
+		return errors.New("this plan needs an operator to cover the lens, and there is none")
 	}
 	return r.station.Instruct(ctx, what)
 }
@@ -99,39 +184,6 @@ func (r *Session) capture(ctx context.Context) (*imagefile.Gray, error) {
 	}
 }
 
-// sampleOf returns some thousands of a photograph's pixels, always the same ones, in no regular grid.
-func sampleOf(photo *imagefile.Gray) []float64 {
-	sample := make([]float64, 8192)
-	for i := range sample {
-		_, place := math.Modf(float64(i) * math.Phi)
-		sample[i] = float64(photo.Pix[int(place*float64(len(photo.Pix)))])
-	}
-	return sample
-}
-
-// likeness remembers the last shot of a series, and the brightest.
-type likeness struct {
-	sample    []float64
-	brightest float64
-}
-
-func (l *likeness) resembles(sample []float64) bool {
-	const alike = 0.03
-	var total, before, difference float64
-	for i, level := range sample {
-		if total += level; l.sample != nil {
-			before += l.sample[i]
-			difference += math.Abs(level - l.sample[i])
-		}
-	}
-	// Until a lit shot has come, two pictures differ by all their noise, and only their totals tell.
-	if before >= (1-alike)*l.brightest {
-		difference = math.Abs(total - before)
-	}
-	l.brightest = max(l.brightest, total)
-	return l.sample != nil && difference <= alike*l.brightest
-}
-
 // Aim takes the few shots that tell how well the camera sees the array.
 func (r *Session) Aim(ctx context.Context, points ...pixeltest.Point) (pixeltest.Aim, error) {
 	analyzer, err := r.analyzer()
@@ -139,7 +191,7 @@ func (r *Session) Aim(ctx context.Context, points ...pixeltest.Point) (pixeltest
 		return pixeltest.Aim{}, err
 	}
 	analyzer.AimOnly()
-	err = r.photograph(ctx, analyzer, true)
+	err = r.Photograph(ctx, analyzer)
 	return analyzer.Aim(points...), err
 }
 

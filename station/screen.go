@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/dmdbench/dmdbench/patterns"
 	"github.com/dmdbench/dmdbench/pixeltest"
@@ -34,6 +35,10 @@ func (r *Session) show(ctx context.Context, light bool, e Event) error {
 	r.showing = pattern.String()
 	if err := r.Lamp(ctx, light); err != nil {
 		return err
+	}
+	const longestShown = 40 // a list of mirrors can run to thousands of characters
+	if strings.HasPrefix(e.Pattern, "mirrors:") && len(e.Pattern) > longestShown {
+		e.Pattern = e.Pattern[:longestShown] + "..."
 	}
 	r.emit(e)
 	return nil

@@ -46,8 +46,13 @@ type Job struct {
 	// ByEye, if set, has a person inspect the mirrors in place of the camera. It must return
 	// when its context ends.
 	ByEye func(context.Context, *Eye) error
-	// Keep, if set, is given each photograph before it is analysed: see [pixeltest.Album].
+	// Keep, if set, is given a copy of each photograph, with the plan as it then stands: see [pixeltest.Album].
 	Keep func(plan pixeltest.Plan, shot int, photo image.Image) error
+	// Settle, if set, has a person judge the few mirrors that the camera left in doubt, with [Session.Point].
+	// Those that it leaves out stay in doubt. It must return when its context ends.
+	Settle func(ctx context.Context, s *Session, unclear []pixeltest.Defect) ([]pixeltest.Settled, error)
+	// Debug, if set, is given the stages of the analysis. Its error becomes a warning.
+	Debug func([]pixeltest.Stage) error
 	// Script, if set, replaces the steps between identify and power down.
 	Script *Script
 }

@@ -1,0 +1,54 @@
+package station
+
+import (
+	"math"
+
+	"github.com/dmdbench/dmdbench/internal/imagefile"
+	"github.com/dmdbench/dmdbench/patterns"
+)
+
+// sampleOf returns some thousands of a photograph's pixels, always the same ones, in no regular grid.
+func sampleOf(photo *imagefile.Gray) []float64 {
+	sample := make([]float64, 8192)
+	for i := range sample {
+		_, place := math.Modf(float64(i) * math.Phi)
+		sample[i] = float64(photo.Pix[int(place*float64(len(photo.Pix)))])
+	}
+	return sample
+}
+
+// likeness remembers the last shot of a series, and the brightest.
+type likeness struct {
+	sample    []float64
+	brightest float64
+}
+
+func (l *likeness) resembles(sample []float64) bool {
+	const alike = 0.03
+	var total, before, difference float64
+	for i, level := range sample {
+		if total += level; l.sample != nil {
+			before += l.sample[i]
+			difference += math.Abs(level - l.sample[i])
+		}
+	}
+	// Until a lit shot has come, two pictures differ by all their noise, and only their totals tell.
+	if before >= (1-alike)*l.brightest {
+		difference = math.Abs(total - before)
+	}
+	l.brightest = max(l.brightest, total)
+	return l.sample != nil && difference <= alike*l.brightest
+}
+
+// patternsDiffer reports whether two patterns are far enough apart for a stale photograph of one to be told from the other.
+func patternsDiffer(a, b patterns.Pattern) bool {
+	const places, leastDifference = 1024, 0.08
+	columns, rows := a.Size()
+	var difference float64
+	for i := range places {
+		_, across := math.Modf(float64(i) * math.Phi)
+		x, y := int(across*float64(columns)), i*rows/places
+		difference += math.Abs(float64(a.Level(x, y))-float64(b.Level(x, y))) / 255
+	}
+	return difference > leastDifference*places
+}
