@@ -112,7 +112,7 @@ func (c *calibrating) folders(ctx context.Context, part *dmd.Part) (captures []c
 		if whole, err := filepath.Abs(dir); err == nil {
 			dir = whole
 		}
-		captures = append(captures, capture{analyzer, dir, false})
+		captures = append(captures, capture{analyzer, dir, analyzer.Plan().Simulated})
 	}
 	return captures, nil
 }

@@ -103,7 +103,7 @@ func (c *checking) run(ctx context.Context) error {
 	if err := analyzer.AddFolder(ctx, c.photos); err != nil {
 		return err
 	}
-	return c.report(analyzer.Aim(points...), false)
+	return c.report(analyzer.Aim(points...), analyzer.Plan().Simulated)
 }
 
 func (c *checking) fromGrayCode(ctx context.Context, points []pixeltest.Point) error {

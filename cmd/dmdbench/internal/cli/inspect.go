@@ -45,15 +45,17 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 	cmd.Flags().StringVar(&job.Lot, "lot", "", "the lot that it belongs to")
 	cmd.Flags().StringVar(&job.Operator, "operator", "", "who is testing it")
 	junit := cmd.Flags().String("junit", "", "`file` for the result as JUnit XML")
+	debug := debugFlag(cmd)
 	keep := cmd.Flags().String("keep-photos", "", "new `folder` for the photographs and their plan, which score --photos takes")
 	return func(ctx context.Context, prepare func(*station.Job) error) error {
-		errs := [8]error{required("--fixture", spec.Fixture, backend.FixtureForms()), required("--serial", job.Serial, "the part's serial number")}
+		errs := [9]error{required("--fixture", spec.Fixture, backend.FixtureForms()), required("--serial", job.Serial, "the part's serial number")}
 		job.Part, errs[2] = part()
 		job.Repeats, errs[3] = repeats()
 		job.Serial, errs[4] = plain.Label("serial", job.Serial)
 		job.Lot, errs[5] = plain.Label("lot", job.Lot)
 		job.Operator, errs[6] = plain.Label("operator", job.Operator)
 		errs[7] = prepare(&job)
+		job.Debug, errs[8] = debug()
 		// Emptying the file now, whatever else is wrong, keeps an earlier part's pass from standing for this one.
 		if err := errors.Join(append(errs[:], writeJUnit(*junit, nil))...); err != nil {
 			return err

@@ -30,11 +30,16 @@ func (a *app) scoreCommand() *cobra.Command {
 	}
 	loadPart := partFlag(cmd)
 	defects := cmd.Flags().String("defects", "", "CSV `file` with the columns x,y,kind")
-	photos := cmd.Flags().String("photos", "", "`folder` with a photograph named after each shot of the plan")
+	photos := cmd.Flags().String("photos", "", "`folder` with a photograph of each shot of the plan, named after it or in its order")
 	plan, saveEvidence := planFlag(cmd), evidenceFlag(cmd)
+	debug := debugFlag(cmd)
 	uncalibrated := cmd.Flags().Bool("no-calibration", false, "ignore this station's calibration, for photographs from another bench")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		part, err := loadPart()
+		if err != nil {
+			return err
+		}
+		saveStages, err := debug()
 		if err != nil {
 			return err
 		}
@@ -52,6 +57,11 @@ func (a *app) scoreCommand() *cobra.Command {
 				return err
 			}
 			report, pictures, simulated = analyzer.Report(), analyzer.Pictures, analyzer.Plan().Simulated
+			if saveStages != nil {
+				if err := saveStages(analyzer.Stages()); err != nil {
+					a.warn(err.Error())
+				}
+			}
 		case *plan != "":
 			return errors.New("--plan goes with --photos, not with --defects")
 		default:
