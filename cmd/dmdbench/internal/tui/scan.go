@@ -13,6 +13,7 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
 )
 
@@ -110,6 +111,9 @@ func (m *model) inspect(s screen, job station.Job) {
 	m.occupy(s, job.Part, job.Serial, func(ctx context.Context, bench *backend.Bench) (bool, update) {
 		if e, ok := s.(*eye); ok {
 			job.ByEye = func(ctx context.Context, on *station.Eye) error { return e.attend(ctx, crew, bench, on) }
+		}
+		job.Settle = func(ctx context.Context, session *station.Session, unclear []pixeltest.Defect) ([]pixeltest.Settled, error) {
+			return askAboutUnclear(ctx, crew, bench, session, unclear)
 		}
 		var r record.Record
 		calibrations, err := home.LoadCalibrations()

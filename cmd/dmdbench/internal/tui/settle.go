@@ -1,0 +1,120 @@
+package tui
+
+import (
+	"context"
+	"fmt"
+
+	"charm.land/lipgloss/v2"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/pixeltest"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+// settling asks the technician about each mirror that the camera left in doubt.
+type settling struct {
+	*viewport
+	unclear  []pixeltest.Defect
+	answers  []pixeltest.Settled
+	commands chan func(context.Context, *station.Session) (bool, error)
+	// onWhite is the screen behind the crosshair. A mirror is called good only once both have been seen.
+	onWhite, sawBoth bool
+	done             bool
+}
+
+// askAboutUnclear runs in the station's goroutine, with the part powered.
+func askAboutUnclear(
+	ctx context.Context, c *crew, bench *backend.Bench, session *station.Session, unclear []pixeltest.Defect,
+) ([]pixeltest.Settled, error) {
+	s := &settling{
+		viewport: newViewport(session.Part().Array),
+		unclear:  unclear,
+		commands: make(chan func(context.Context, *station.Session) (bool, error), 256),
+	}
+	var back screen
+	c.post(func(m *model) {
+		back = m.screen
+		m.show(s)
+		s.zoom = 2
+		s.begin()
+	})
+	defer c.post(func(m *model) { m.show(back) })
+	if err := attend(ctx, c, bench, s.commands, session, session); err != nil {
+		return nil, err
+	}
+	return s.answers, nil // done is set, so the keys no longer change them
+}
+
+func (s *settling) current() pixeltest.Defect {
+	return s.unclear[min(len(s.answers), len(s.unclear)-1)]
+}
+
+// begin shows the next mirror on the screen that best shows what it may be.
+func (s *settling) begin() {
+	mirror := s.current()
+	s.cursor.X, s.cursor.Y = mirror.X, mirror.Y
+	s.onWhite, s.sawBoth = mirror.Kind == pixeltest.Dark, false
+	s.point()
+}
+
+func (s *settling) point() {
+	mirror := s.current()
+	mirror.Kind = pixeltest.Bright
+	if s.onWhite {
+		mirror.Kind = pixeltest.Dark
+	}
+	send(s.commands, func(ctx context.Context, session *station.Session) (bool, error) {
+		return false, session.Point(ctx, mirror)
+	})
+}
+
+func (s *settling) flip() {
+	s.onWhite, s.sawBoth = !s.onWhite, true
+	s.point()
+}
+
+func (s *settling) answer(m *model, kind pixeltest.Kind) {
+	if kind == "" && !s.sawBoth {
+		m.notice = "Look at it on the other screen too, with Enter, before you call it good."
+		return
+	}
+	s.answers = append(s.answers, pixeltest.Settled{X: s.current().X, Y: s.current().Y, Kind: kind})
+	if len(s.answers) == len(s.unclear) {
+		s.finish()
+		return
+	}
+	s.begin()
+}
+
+func (s *settling) finish() {
+	s.done = true
+	send(s.commands, func(context.Context, *station.Session) (bool, error) { return true, nil })
+}
+
+func (s *settling) keys(m *model) []binding {
+	if s.done {
+		return nil
+	}
+	answer := func(kind pixeltest.Kind) func() { return func() { s.answer(m, kind) } }
+	return []binding{
+		{"enter", "Other screen", s.flip},
+		{"f1", "Bright", answer(pixeltest.Bright)},
+		{"f2", "Dark", answer(pixeltest.Dark)},
+		{"f3", "Unstable", answer(pixeltest.Unstable)},
+		{"f5", "Good", answer("")},
+		{"f6", "I cannot tell", s.finish},
+		{"esc", "Abort", nil},
+	}
+}
+
+func (s *settling) view(m *model, width, height int) string {
+	mirror, ground := s.current(), "Gray 10"
+	if s.onWhite {
+		ground = "white"
+	}
+	head := stack(
+		doubtful.Render(fmt.Sprintf("The camera cannot judge the mirror at (%d, %d).", mirror.X, mirror.Y)),
+		wrap(fmt.Sprintf("This is %d of %d. It may be %s, or it may be dust or a reflection. The crosshair points at it, on %s. "+
+			"The record will say that you judged it by eye.", min(len(s.answers)+1, len(s.unclear)), len(s.unclear), mirror.Kind, ground), width), "")
+	return stack(head, s.draw(width, max(height-lipgloss.Height(head), 1), scene{sim: m.live.sim, cursor: true, crosshair: true}))
+}
