@@ -6,6 +6,7 @@ import (
 	"image"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/detection"
@@ -32,7 +33,10 @@ func (a *Analyzer) examined(proof *quality.Proof) *quality.Trouble {
 
 // requireDecoys names noise on the gray screens as the cause of missed decoys, if there is too much of it.
 func (a *Analyzer) requireDecoys(proof *quality.Proof) *quality.Trouble {
-	missed := proof.Decoys(a.grid, a.series.decoys, a.series.troubled)
+	judgement := sync.OnceValue(a.judgement)
+	missed := proof.Decoys(a.grid, a.series.decoys, func(mirror int) bool {
+		return a.series.troubled(mirror) || a.series.evidence.History.Lapses(mirror) > 0 && judgement().Marks[mirror] == detection.Unstable
+	})
 	if missed == nil {
 		return nil
 	}

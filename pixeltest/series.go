@@ -121,7 +121,7 @@ func (a *Analyzer) judge(p photo) *quality.Trouble {
 	sighting := detection.Find(res, screen, slices.Sorted(maps.Keys(s.weakened)))
 	// In the other shots, noise includes the pixels' beat against fine stripes, and only raises their own limits.
 	if p.watches {
-		if t := a.proof.Quiet(sighting); t != nil {
+		if t := a.proof.Quiet(p.Name, res, sighting); t != nil {
 			return t
 		}
 	}
@@ -193,7 +193,10 @@ func (a *Analyzer) checkShot(p photo, res *signals.Residuals, screen detection.S
 		if p.role == roleLocate && a.series.stripesGain == 0 {
 			a.series.stripesGain = res.Gain
 		}
-		return a.proof.Lit(p.Name, res, a.series.stripesGain)
+		if t := a.proof.Lit(p.Name, res, a.series.stripesGain); t != nil || screen != detection.White {
+			return t
+		}
+		return a.proof.White(p.Name, res, a.series.evidence.FirstWhite)
 	}
 	if t := a.proof.Faint(p.Name, res); t != nil && p.role == roleUnlit {
 		return quality.Troublef("Photograph %s has the projector's light in it. Cover the lens fully when you are asked to, "+

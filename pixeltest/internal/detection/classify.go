@@ -110,7 +110,7 @@ func (j *judge) mark(i int, r *record) Mark {
 	case j.isInCamera(i, r):
 		j.smearsPixels = j.smearsPixels || r.glows >= 3
 		return Good
-	case j.isStuckOn(r, on, off), j.glowsSteadily(r):
+	case j.isStuckOn(r, on, off), j.glowsSteadily(r, on):
 		return Bright
 	case j.lacksLightSteadily(r, on, off, j.Darkness.loss(x, y, r.largest)):
 		j.losses[i] = j.Darkness.loss(x, y, r.whiteLoss/float32(r.whites))
@@ -157,10 +157,12 @@ func (j *judge) isStuckOn(r *record, on, off int32) bool {
 	return 2*int(r.glows) > j.h.faints && 2*r.bright > off && 6*(r.losses-r.aliasedLosses) <= on && 3*(r.gains-r.bright) <= r.gains
 }
 
-// glowsSteadily is true of a mirror that gives about the same small light on every gray.
-func (j *judge) glowsSteadily(r *record) bool {
+// glowsSteadily is true of a mirror that gives about the same small light on every gray. When it is
+// told to be on, it lacks light either always or never.
+func (j *judge) glowsSteadily(r *record, on int32) bool {
 	const steady = 0.55 // the least glow over the most
-	if r.bright > 0 || r.glows < 3 {
+	sometimesDim := r.losses-r.aliasedLosses > 1 && 6*r.losses < 5*on
+	if r.bright > 0 || r.glows < 3 || sometimesDim {
 		return false
 	}
 	if j.h.grays == 0 {
@@ -175,7 +177,8 @@ func (j *judge) lacksLightSteadily(r *record, on, off int32, worst float64) bool
 		return false
 	}
 	// A slight loss is near the limit, so only some shots see it.
-	slight := r.inFirstWhite && r.lapses >= 2 && r.gains-r.aliasedGains+r.glows == 0 && (worst < j.Darkness.least || r.largest < 1.4*r.whiteLoss/float32(r.whites) && r.largest < 0.8)
+	even := r.largest < 1.4*r.whiteLoss/float32(r.whites) && r.largest < 0.8
+	slight := r.inFirstWhite && r.lapses >= 2 && r.gains-r.aliasedGains+r.glows == 0 && (worst < j.Darkness.least || even)
 	return slight || 2*int(r.whites) >= j.h.whites && 2*r.losses > on
 }
 
@@ -223,7 +226,9 @@ func (j *judge) dropEchoes() {
 		j.h.Around(x, y, distance, func(_, _, n int) {
 			other := j.h.records[n]
 			// A mirror that never gives light cannot put any on its neighbours.
-			echo = echo || other != nil && other.evidence > weaker*r.evidence && other.largest > whole/2 && (r.glows == 0 || other.glows > 0)
+			if other != nil && other.evidence > weaker*r.evidence && other.largest > whole/2 {
+				echo = echo || r.glows == 0 || other.glows > 0
+			}
 		})
 		if echo {
 			echoes = append(echoes, i)

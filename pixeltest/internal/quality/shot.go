@@ -1,6 +1,7 @@
 package quality
 
 import (
+	"image"
 	"math"
 
 	"github.com/dmdbench/dmdbench/pixeltest/internal/detection"
@@ -27,6 +28,22 @@ func probeShare(res *signals.Residuals, counts, wrong func(signals.Probe) bool) 
 
 func anyProbe(signals.Probe) bool { return true }
 
+// isGross is true of a residual that only a wrong mirror or a wrong picture gives.
+func isGross(probe signals.Probe) bool {
+	const gross = 0.35
+	return max(probe.Residual, -probe.Residual) > gross
+}
+
+// White checks a later white shot against the first. Some stripes are white nearly all over.
+func (p *Proof) White(shot string, res, first *signals.Residuals) *Trouble {
+	// Fitted: the stripes of a plan darken at least twice this share of the array.
+	const mostNew = 0.1
+	if probeShare(res, anyProbe, isGross)-probeShare(first, anyProbe, isGross) > mostNew {
+		return p.WrongFrame(shot, "much of it is darker than the first white screen")
+	}
+	return nil
+}
+
 // Lit checks that a shot with much light in it shows its own picture, evenly and as brightly as the first.
 // StripesGain is that of the series' first stripes, or 0 before them.
 func (p *Proof) Lit(shot string, res *signals.Residuals, stripesGain float64) *Trouble {
@@ -42,9 +59,8 @@ func (p *Proof) Lit(shot string, res *signals.Residuals, stripesGain float64) *T
 
 func (p *Proof) lit(shot string, res *signals.Residuals) *Trouble {
 	// Two patterns of a plan differ in about half of the mirrors. A part that is as wrong as this proves nothing.
-	const mostWrong, gross, uneven = 0.3, 0.35, 0.26
+	const mostWrong, uneven = 0.3, 0.26
 	duty := res.Picture.Duty
-	isGross := func(probe signals.Probe) bool { return max(probe.Residual, -probe.Residual) > gross }
 	wrong := max(
 		probeShare(res, anyProbe, isGross),
 		probeShare(res, func(probe signals.Probe) bool { return probe.Expected < 0.2*duty }, isGross)-0.1,
@@ -122,13 +138,32 @@ func (p *Proof) Faint(shot string, res *signals.Residuals) *Trouble {
 }
 
 // Quiet checks that noise hides no more than part of a mirror in a shot.
-func (p *Proof) Quiet(s detection.Sighting) *Trouble {
+func (p *Proof) Quiet(shot string, res *signals.Residuals, s detection.Sighting) *Trouble {
 	percent := 100 * s.NoiseLimit
 	if s.Screen == detection.Unflattened {
 		return p.require(gateTexture, percent, "The white screen is too grainy: its texture or speckle could dim a mirror "+
 			"by %.0f%%. Use a smooth matt screen, and check the focus.", percent)
 	}
+	if percent > *gateNoise.max && isStreaked(res) {
+		return p.banding(shot, 100)
+	}
 	return p.require(gateNoise, percent, "The photographs are too noisy: a mirror could change by %.0f%% unseen. "+
 		"Give the camera more light, lower its gain, save with less compression, and check the focus. "+
 		"A laser's speckle, coarse dithering and a shaking camera do this too.", percent)
+}
+
+// isStreaked reports whether residuals keep their value along some direction, as bands do and noise does not.
+func isStreaked(res *signals.Residuals) bool {
+	const apart, alike = 3, 0.7
+	for _, d := range []image.Point{{apart, 0}, {0, apart}, {apart, apart}, {apart, -apart}} {
+		var shared, power float64
+		for _, probe := range res.Probes {
+			shared += float64(probe.Residual * res.Plane[res.Index(probe.X+d.X, probe.Y+d.Y)])
+			power += float64(probe.Residual * probe.Residual)
+		}
+		if shared > alike*power {
+			return true
+		}
+	}
+	return false
 }

@@ -13,7 +13,7 @@ import (
 
 // Decoys checks that every decoy was found, unless a faulty or shaded mirror is in its way.
 func (p *Proof) Decoys(g grid.Grid, sets []detection.Decoys, troubled func(mirror int) bool) *Trouble {
-	var missed grid.Tally
+	var unexcused []int
 	shown := 0
 	for _, decoys := range sets {
 		shown += len(decoys.Mirrors)
@@ -23,13 +23,15 @@ func (p *Proof) Decoys(g grid.Grid, sets []detection.Decoys, troubled func(mirro
 			excused := false
 			g.Around(x, y, 2, func(_, _, n int) { excused = excused || troubled(n) })
 			if !excused || 4*len(lost) > 3*len(decoys.Mirrors) {
-				missed.Add(g.Point(i))
+				unexcused = append(unexcused, i)
 			}
 		}
 	}
 	if shown == 0 {
 		return nil
 	}
+	slices.Sort(unexcused)
+	missed := g.Tally(slices.Compact(unexcused))
 	p.Note("decoys", float64(shown), "decoys")
 	return p.require(gateDecoys, float64(missed.Count), "The bench hides single mirrors: %d of %d decoys were missed, at %s. "+
 		"Switch off the camera's defective-pixel correction and noise reduction, and the projector's scaling and keystone "+
