@@ -154,13 +154,23 @@ func (j *judge) isAlone(mirror int) bool {
 
 // isStuckOn is true of a mirror that was fully on in most of the shots that could show it.
 func (j *judge) isStuckOn(r *record, on, off int32) bool {
-	return 2*int(r.glows) > j.h.faints && 2*r.bright > off && 6*(r.losses-r.aliasedLosses) <= on && 3*(r.gains-r.bright) <= r.gains
+	mostlyOn := 2*int(r.glows) > j.h.faints && 2*r.bright > off
+	seldomDim := 6*(r.losses-r.aliasedLosses) <= on
+	// Aliasing makes some of its readings seem partial, but not on a gray.
+	partial := r.gains - r.bright
+	whollyOn := 6*partial <= r.gains || 3*partial <= r.gains && r.glowsEvenly()
+	return mostlyOn && seldomDim && whollyOn
+}
+
+// glowsEvenly is true if the light that a mirror added to each gray was about the same.
+func (r *record) glowsEvenly() bool {
+	const steady = 0.55 // the least glow over the most
+	return r.leastGlow == 0 || r.leastGlow > steady*r.mostGlow
 }
 
 // glowsSteadily is true of a mirror that gives about the same small light on every gray. When it is
 // told to be on, it lacks light either always or never.
 func (j *judge) glowsSteadily(r *record, on int32) bool {
-	const steady = 0.55 // the least glow over the most
 	sometimesDim := r.losses-r.aliasedLosses > 1 && 6*r.losses < 5*on
 	if r.bright > 0 || r.glows < 3 || sometimesDim {
 		return false
@@ -168,7 +178,7 @@ func (j *judge) glowsSteadily(r *record, on int32) bool {
 	if j.h.grays == 0 {
 		return int(r.glows) >= j.h.faints-1
 	}
-	return 4*int(r.grayGlows) >= 3*j.h.grays && (r.leastGlow == 0 || r.leastGlow > steady*r.mostGlow)
+	return 4*int(r.grayGlows) >= 3*j.h.grays && r.glowsEvenly()
 }
 
 // lacksLightSteadily is true of a dark mirror, and of one under a speck. Worst is its greatest loss.
