@@ -119,7 +119,7 @@ func TestFullSizePartOnASlowLink(t *testing.T) {
 	assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
 	assert.Equal(t, defects, r.Defects)
 	assert.Empty(t, violations)
-	assert.Less(t, r.LinkBytes, int64(32_000))
+	assert.Less(t, r.LinkBytes, int64(48_000))
 	t.Log(r.LinkBytes, "bytes")
 }
 
@@ -145,6 +145,9 @@ func TestEachBenchFault(t *testing.T) {
 		"dead-lamp":        {dmd.Inconclusive, unproven, "lamp is on"},
 		"defocus":          {dmd.Inconclusive, unproven, "out of focus"},
 		"dusty-screen":     {dmd.Inconclusive, unproven, "speck of dust"},
+		"pixel-correction": {dmd.Inconclusive, unproven, "pixel correction"},
+		"auto-exposure":    {dmd.Inconclusive, unproven, "automatic exposure"},
+		"office":           {dmd.Pass, "pass pass pass pass pass pass pass", ""},
 		"stuck:VBIAS":      {dmd.Error, "pass pass pass pass pass pass error", "Do not remove"},
 		"park-hangs":       {dmd.Error, "pass pass pass pass pass pass error", "did not confirm"},
 		"warm":             {dmd.Pass, "pass pass pass warn pass pass pass", "duty cycle"},

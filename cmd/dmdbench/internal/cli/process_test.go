@@ -98,7 +98,9 @@ func TestKilledHost(t *testing.T) {
 
 	require.NoError(t, cmd.Process.Kill())
 	_ = cmd.Wait()
-	assert.Equal(t, []string{"power on", "mirrors running", "fault watchdog", "write PARK", "mirrors parked", "power off"}, s.untilOff())
+	assert.Equal(t, []string{
+		"power on", "mirrors running", "lamp on", "fault watchdog", "lamp off", "write PARK", "mirrors parked", "power off",
+	}, s.untilOff())
 
 	cmd, out = s.inspect(s.Camera)
 	r := s.finish(cmd, out, exitPass)
@@ -122,6 +124,6 @@ func TestSignalsPowerDown(t *testing.T) {
 		r := s.finish(cmd, out, exitBench)
 		assert.Equal(t, dmd.Aborted, r.Verdict)
 		assert.True(t, r.SafeToRemove)
-		assert.Equal(t, []string{"power on", "mirrors running", "write PARK", "mirrors parked", "power off"}, s.untilOff())
+		assert.Equal(t, []string{"power on", "mirrors running", "lamp on", "lamp off", "write PARK", "mirrors parked", "power off"}, s.untilOff())
 	}
 }

@@ -153,7 +153,7 @@ func TestStationResizedAndAborted(t *testing.T) {
 	for i, abort := range []string{"Escape", "C-c"} {
 		term.see("SOCKET OFF: safe")
 		term.keys(fmt.Sprint("GOOD", i), "Enter")
-		term.see("SOCKET POWERED", `shot \d+ of 914`, `vcc2_voltage +10 V +9.5 to 10.5 V`, "Pattern: [a-z]")
+		term.see("SOCKET POWERED", `shot \d+ of 930`, `vcc2_voltage +10 V +9.5 to 10.5 V`, "Pattern: [a-z]")
 		for _, size := range [][2]string{{"160", "50"}, {"12", "3"}, {"80", "24"}} {
 			term.tmux("resize-window", "-x", size[0], "-y", size[1])
 		}
