@@ -18,7 +18,7 @@ import (
 type Album struct {
 	dir    string
 	series int
-	saved  []Shot // as the folder's plan has them
+	saved  *Plan // as the folder has it
 }
 
 // NewAlbum makes a folder. It refuses one that holds anything, which could be lost or be scored by mistake.
@@ -45,8 +45,9 @@ func (a *Album) Add(plan Plan, shot int, photo image.Image) (err error) {
 	if a.series > 1 {
 		dir = filepath.Join(dir, fmt.Sprint(a.series))
 	}
-	if shot == 0 || !slices.Equal(plan.Shots, a.saved) { // a live plan changes as it goes
-		a.saved = slices.Clone(plan.Shots)
+	if shot == 0 || a.saved == nil || !slices.Equal(plan.Shots, a.saved.Shots) { // a live plan changes as it goes
+		plan.Shots = slices.Clone(plan.Shots)
+		a.saved = &plan
 		err = plan.save(dir, true)
 	}
 	if err == nil {

@@ -218,7 +218,7 @@ func (a *Analyzer) Settle(s Settled) error {
 		return fmt.Errorf("the mirror at %v is not in doubt", image.Pt(s.X, s.Y))
 	}
 	if s.Kind != "" {
-		if err := (Defect{s.X, s.Y, s.Kind}).validate(a.part.Array); err != nil {
+		if err := Defect(s).validate(a.part.Array); err != nil {
 			return err
 		}
 	}

@@ -75,7 +75,7 @@ func (g *Grid) Clusters(mirrors []int) [][]int {
 			}
 		}
 		join(0, 0, first)
-		for done := 0; done < len(cluster); done++ {
+		for done := 0; done != len(cluster); done++ { // the cluster grows meanwhile
 			x, y := g.Place(cluster[done])
 			g.Around(x, y, 1, join)
 		}

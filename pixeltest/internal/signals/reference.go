@@ -15,9 +15,10 @@ const (
 	mostProbes = 1200
 	// pomProbes is the same for the POM.
 	pomProbes = 200
-	// BandRows and TileColumns are the size of the pieces in which a plane is worked on. The blur is
-	// taken to be even over each.
-	BandRows, TileColumns = 32, 64
+	// BandRows is the height of the pieces in which a plane is worked on. The blur is taken to be even over each.
+	BandRows = 32
+	// TileColumns is their width.
+	TileColumns = 64
 )
 
 // Reference holds the black and white that shots are compared with. Neither is taken from a mirror that

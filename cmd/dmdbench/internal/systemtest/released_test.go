@@ -144,7 +144,7 @@ func (old release) testJSON(t *testing.T) {
 		"score --defects " + defects + part,
 		"score --photos kept" + part,
 		"camera check" + bench,
-		"camera calibrate" + bench,
+		"camera calibrate --serial GOOD" + bench,
 		"records list",
 		"fixture selftest --fixture sim",
 		"doctor --fixture sim",

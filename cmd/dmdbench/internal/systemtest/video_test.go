@@ -63,6 +63,7 @@ func TestInspectionThroughVideo(t *testing.T) {
 	planted := []pixeltest.Defect{{X: 30, Y: 20, Kind: pixeltest.Bright}, {X: 599, Y: 399, Kind: pixeltest.Dark}}
 	board, err := sim.NewBoard(sim.Config{Part: dmdtest.Sized(t, "DLP780NE", columns, rows), Defects: planted, Seed: 1})
 	require.NoError(t, err)
+	board.Step(0, sim.Pins{Lamp: true})
 	b := newBrowser(t, image.Pt(columns, rows), 1)
 	camera := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		var levels []uint8
