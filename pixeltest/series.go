@@ -122,7 +122,7 @@ func (a *Analyzer) judge(p photo) *quality.Trouble {
 	// In the other shots, noise includes the pixels' beat against fine stripes, and only raises their own limits.
 	if p.watches {
 		if t := a.proof.Quiet(p.Name, res, sighting); t != nil {
-			return t
+			return a.proof.Explain(t, s.stripesGain)
 		}
 	}
 	return a.record(p, pattern, res, sighting)
@@ -193,8 +193,8 @@ func (a *Analyzer) checkShot(p photo, res *signals.Residuals, screen detection.S
 		if p.role == roleLocate && a.series.stripesGain == 0 {
 			a.series.stripesGain = res.Gain
 		}
-		if t := a.proof.Lit(p.Name, res, a.series.stripesGain); t != nil || screen != detection.White {
-			return t
+		if t := a.proof.Lit(p.Name, res); t != nil || screen != detection.White {
+			return a.proof.Explain(t, a.series.stripesGain)
 		}
 		return a.proof.White(p.Name, res, a.series.evidence.FirstWhite)
 	}

@@ -134,7 +134,10 @@ func (j *judge) markDisturbances() {
 	if most := slices.Max(perShot); most > 0 {
 		j.DisturbedShot = j.h.shots[slices.Index(perShot, most)]
 		// What did that may also have touched a mirror here and there.
-		j.setMarks(slices.DeleteFunc(passing, func(i int) bool { return j.h.records[i].wholly >= 2 }), Disturbed)
+		const persistent = 5 // shots
+		j.setMarks(slices.DeleteFunc(passing, func(i int) bool {
+			return j.h.records[i].wholly >= 2 || j.h.records[i].lapses >= persistent
+		}), Disturbed)
 	}
 }
 

@@ -44,20 +44,21 @@ func (p *Proof) White(shot string, res, first *signals.Residuals) *Trouble {
 	return nil
 }
 
-// Lit checks that a shot with much light in it shows its own picture, evenly and as brightly as the first.
+// Explain returns a shot's trouble, or its likelier cause if the camera seems to set its own exposure.
 // StripesGain is that of the series' first stripes, or 0 before them.
-func (p *Proof) Lit(shot string, res *signals.Residuals, stripesGain float64) *Trouble {
+func (p *Proof) Explain(t *Trouble, stripesGain float64) *Trouble {
 	// More than a lamp changes in a second or two.
 	const lengthened = 1.15
-	t := p.lit(shot, res)
 	if t == nil || stripesGain < lengthened {
 		return t
 	}
-	return p.require(gateDrift, unmeasured, "The camera's automatic exposure is on: the stripes are %.0f%% brighter than the "+
-		"white screen, because they have less light in them. Lock the exposure and the gain, and test again.", 100*(stripesGain-1))
+	return p.require(gateDrift, unmeasured, "The camera's automatic exposure seems to be on: the stripes are %.0f%% brighter "+
+		"than the white screen. Lock the exposure and the gain, and test again. If they are locked, the light is unsteady: "+
+		"expose for whole turns of the colour wheel.", 100*(stripesGain-1))
 }
 
-func (p *Proof) lit(shot string, res *signals.Residuals) *Trouble {
+// Lit checks that a shot with much light in it shows its own picture, evenly and as brightly as the first.
+func (p *Proof) Lit(shot string, res *signals.Residuals) *Trouble {
 	// Two patterns of a plan differ in about half of the mirrors. A part that is as wrong as this proves nothing.
 	const mostWrong, uneven = 0.3, 0.26
 	duty := res.Picture.Duty
