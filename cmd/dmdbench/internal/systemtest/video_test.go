@@ -60,7 +60,10 @@ func TestVideoIsPixelForPixel(t *testing.T) {
 // The browser's screenshots go through the simulator's part and camera, as through a projector.
 func TestInspectionThroughVideo(t *testing.T) {
 	const columns, rows = 600, 400
-	planted := []pixeltest.Defect{{X: 30, Y: 20, Kind: pixeltest.Bright}, {X: 599, Y: 399, Kind: pixeltest.Dark}}
+	// Only a covered lens tells bright mirrors in the POM from spots of the room's light.
+	planted := []pixeltest.Defect{
+		{X: -3, Y: 20, Kind: pixeltest.Bright}, {X: 605, Y: 40, Kind: pixeltest.Bright}, {X: 599, Y: 399, Kind: pixeltest.Dark},
+	}
 	board, err := sim.NewBoard(sim.Config{Part: dmdtest.Sized(t, "DLP780NE", columns, rows), Defects: planted, Seed: 1})
 	require.NoError(t, err)
 	board.Step(0, sim.Pins{Lamp: true})

@@ -1,0 +1,52 @@
+package station_test
+
+import (
+	"context"
+	"image"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture/sim"
+	"github.com/dmdbench/dmdbench/internal/dmdtest"
+	"github.com/dmdbench/dmdbench/patterns"
+	"github.com/dmdbench/dmdbench/pixeltest"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+// plainScreen has no ability but to show patterns.
+type plainScreen struct{}
+
+func (plainScreen) Attach(context.Context, dmd.Array) error          { return nil }
+func (plainScreen) Show(context.Context, patterns.Pattern) error     { return nil }
+func (plainScreen) Idle(context.Context) error                       { return nil }
+func (plainScreen) FrameTime(context.Context) (time.Duration, error) { return time.Second / 60, nil }
+
+func TestAScreenNeedsNoSecuring(t *testing.T) {
+	s := station.Station{Screen: plainScreen{}}
+	_, err := s.Secure(t.Context())
+	assert.NoError(t, err)
+}
+
+func TestKeptPhotographsAreTheCallersOwn(t *testing.T) {
+	var kept []image.Image
+	var centres []uint32
+	centre := func(photo image.Image) uint32 {
+		level, _, _, _ := photo.At(photo.Bounds().Dx()/2, photo.Bounds().Dy()/2).RGBA()
+		return level
+	}
+	keep := func(_ pixeltest.Plan, _ int, photo image.Image) error {
+		kept = append(kept, photo)
+		centres = append(centres, centre(photo))
+		return nil
+	}
+	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) { r.job.Keep = keep })
+	require.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
+	require.NotEmpty(t, kept)
+	for i, photo := range kept {
+		assert.Equal(t, centres[i], centre(photo), "shot %d", i+1)
+	}
+}
