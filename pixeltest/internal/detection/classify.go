@@ -221,24 +221,26 @@ func (j *judge) markLoss(i int) Mark {
 // dropEchoes clears mirrors whose few small departures are the errors of a far worse one nearby.
 func (j *judge) dropEchoes() {
 	const weaker = 3
+	const near, far = 2, 4 // mirrors
 	var echoes []int
 	for i := range j.Marks {
 		r := j.h.records[i]
 		if _, steady := j.losses[i]; steady || r.dark+r.bright > 1 {
 			continue
 		}
-		distance := 2
-		if r.largest < leastLapse {
-			distance = 4
-		}
 		x, y := j.h.Place(i)
 		echo := false
-		j.h.Around(x, y, distance, func(_, _, n int) {
+		j.h.Around(x, y, far, func(otherX, otherY, n int) {
 			other := j.h.records[n]
-			// A mirror that never gives light cannot put any on its neighbours.
-			if other != nil && other.evidence > weaker*r.evidence && other.largest > whole/2 {
-				echo = echo || r.glows == 0 || other.glows > 0
+			if other == nil || other.evidence <= weaker*r.evidence || other.largest <= whole/2 {
+				return
 			}
+			// A mirror that never gives light cannot put any on its neighbours.
+			plausible := r.glows == 0 || other.glows > 0
+			// One that does can raise the backdrop further out, which reads as a small loss.
+			shaded := other.glows > 0 && r.gains+r.glows+r.dark == 0
+			isNear := max(otherX-x, x-otherX, otherY-y, y-otherY) <= near
+			echo = echo || plausible && (isNear || shaded || r.largest < leastLapse)
 		})
 		if echo {
 			echoes = append(echoes, i)

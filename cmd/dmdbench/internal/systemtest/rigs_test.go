@@ -123,6 +123,7 @@ func TestOrdinaryRigs(t *testing.T) {
 			for seed := 1; seed <= *rigSeeds; seed++ {
 				t.Run(fmt.Sprint(mode, "/", name, "/", seed), func(t *testing.T) {
 					planted := scatter(seed)
+					t.Log("planted", planted)
 					report := inspect(newRig(t, name, seed, planted), t)
 					assert.Equal(t, dmd.Fail, report.Verdict, report.Reasons)
 					assert.Empty(t, without(planted, report.Defects), "missed")
