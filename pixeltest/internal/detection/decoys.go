@@ -41,7 +41,7 @@ func ReadDecoys(g grid.Grid, pattern patterns.Pattern, s Sighting) (Decoys, Sigh
 	for _, y := range lines[1] {
 		for _, x := range lines[0] {
 			d.Mirrors = append(d.Mirrors, g.Index(x, y))
-			d.Readings = append(d.Readings, math.Abs(s.Reading(g.Index(x, y))))
+			d.Readings = append(d.Readings, s.decoyReading(g, x, y))
 			g.Around(x, y, len(ghostShares)-1, func(_, _, i int) { near[i] = true })
 		}
 	}
@@ -56,6 +56,16 @@ func ReadDecoys(g grid.Grid, pattern patterns.Pattern, s Sighting) (Decoys, Sigh
 	}
 	s.Changes = slices.DeleteFunc(slices.Clone(s.Changes), func(c Change) bool { return near[c.Mirror] })
 	return d, s
+}
+
+// decoyReading allows a faint decoy on gray to be placed one mirror off, as noise may do in a soft picture.
+// A leaking mirror there would be found all the same.
+func (s *Sighting) decoyReading(g grid.Grid, x, y int) float64 {
+	reading := math.Abs(s.Reading(g.Index(x, y)))
+	if reading == 0 && s.Screen == Faint && s.Measured {
+		g.Around(x, y, 1, func(_, _, i int) { reading = max(reading, s.Reading(i)) })
+	}
+	return reading
 }
 
 // Reading returns a mirror's departure, or 0 if it had none that counts.
