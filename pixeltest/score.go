@@ -16,9 +16,11 @@ type Report struct {
 	Verdict dmd.Verdict `json:"verdict"`
 	// Reasons say in plain words why the verdict is not a pass.
 	Reasons []string `json:"reasons"`
-	// Warnings are findings that do not change the verdict.
-	Warnings []string    `json:"warnings"`
-	Defects  []Defect    `json:"defects"` // by row, then column
+	// Warnings do not change the verdict.
+	Warnings []string `json:"warnings"`
+	Defects  []Defect `json:"defects"` // by row, then column
+	// Findings are lines and blocks of defects, the largest first, and then blemishes and dim areas.
+	Findings []Finding   `json:"findings"`
 	Checks   []dmd.Check `json:"checks"`
 	// Catch is given when photographs were judged.
 	Catch []Catch `json:"catch,omitempty"`
@@ -26,9 +28,12 @@ type Report struct {
 	Settled []Settled `json:"settled,omitempty"`
 }
 
-// NewReport returns a report with a verdict and no findings.
+// NewReport returns a report with a verdict and nothing else.
 func NewReport(verdict dmd.Verdict) Report {
-	return Report{Verdict: verdict, Reasons: []string{}, Warnings: []string{}, Defects: []Defect{}, Checks: []dmd.Check{}}
+	return Report{
+		Verdict: verdict, Reasons: []string{}, Warnings: []string{}, Defects: []Defect{}, Checks: []dmd.Check{},
+		Findings: []Finding{},
+	}
 }
 
 // Score judges defects against a part's acceptance limits. It refuses a mirror outside
@@ -85,11 +90,24 @@ func score(part *dmd.Part, defects []Defect) Report {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("%s; not scored for %s.", describe(t, name), part.Name))
 		}
 	}
+	r.addRegions(part.Array, summarise(part.Array, defects))
 	if len(defects) > maxListed {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("Only the first %d of %d defects are listed.", maxListed, len(defects)))
 	}
 	r.Defects = append(r.Defects, defects[:min(len(defects), maxListed)]...)
 	return r
+}
+
+// addRegions puts the summary of the defects before the details.
+func (r *Report) addRegions(array dmd.Array, findings []Finding) {
+	r.Findings = append(r.Findings, findings...)
+	switch {
+	case findings == nil:
+	case r.Verdict == dmd.Fail:
+		r.Reasons = slices.Insert(r.Reasons, 0, explain(array, findings))
+	default:
+		r.Warnings = slices.Insert(r.Warnings, 0, explain(array, findings))
+	}
 }
 
 func count(part *dmd.Part, defects []Defect) map[string]*grid.Tally {

@@ -80,6 +80,7 @@ func (r *Session) adopt(report pixeltest.Report) {
 	r.measure(report.Checks...)
 	if !r.final { // a second look that misses an unstable mirror does not take it off the list
 		r.result.Defects, r.result.Catch, r.result.Settled = report.Defects, report.Catch, report.Settled
+		r.result.Findings = report.Findings
 	}
 	r.final = r.final || report.Verdict == dmd.Fail
 	r.result.Warnings = append(r.result.Warnings, report.Warnings...)
