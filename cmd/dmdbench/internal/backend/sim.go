@@ -15,11 +15,14 @@ import (
 type SimSpec struct {
 	DefectFile string
 	Defects    []pixeltest.Defect // used if there is no file
+	Flaws      []string
 	Faults     []string
 	Seed       uint64 // 0 picks one at random
 }
 
-func (s SimSpec) given() bool { return s.DefectFile != "" || len(s.Faults) > 0 || s.Seed != 0 }
+func (s SimSpec) planted() bool { return s.DefectFile != "" || len(s.Flaws) > 0 || len(s.Faults) > 0 }
+
+func (s SimSpec) given() bool { return s.planted() || s.Seed != 0 }
 
 // IsSim reports whether the fixture is the built-in simulator.
 func (s Spec) IsSim() bool { return strings.EqualFold(s.Fixture, "sim") }
@@ -56,8 +59,13 @@ func (b *Bench) Look() *SimView {
 // SimFaults returns the form and a description of each fault that can be simulated.
 func SimFaults() [][2]string { return sim.Faults() }
 
+// SimFlaws does the same for the flaws of a part.
+func SimFlaws() [][2]string { return sim.Flaws() }
+
 func (s SimSpec) start(part *dmd.Part, protocol *bus.Description, onEvent func(sim.Event)) (*sim.Bench, error) {
-	config := sim.Config{Part: part, Defects: s.Defects, Faults: s.Faults, Seed: s.Seed, Protocol: protocol, OnEvent: onEvent}
+	config := sim.Config{
+		Part: part, Defects: s.Defects, Flaws: s.Flaws, Faults: s.Faults, Seed: s.Seed, Protocol: protocol, OnEvent: onEvent,
+	}
 	if config.Seed == 0 {
 		config.Seed = rand.Uint64()
 	}

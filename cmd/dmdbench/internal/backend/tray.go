@@ -1,6 +1,7 @@
 package backend
 
 import (
+	"fmt"
 	"hash/fnv"
 	"math/rand/v2"
 	"slices"
@@ -16,6 +17,8 @@ type sample struct {
 	scatter int // mirrors, apart from one another
 	kind    pixeltest.Kind
 	fault   string
+	// flaw is formatted with a column and a row of the top left quarter, and a size.
+	flaw string
 }
 
 // samples start with a good part, and come round again after the last.
@@ -33,6 +36,10 @@ var samples = []sample{
 	{name: "CURRENT"},
 	{name: "EMPTY", fault: "empty-socket"},
 	{name: "GOOD"},
+	{name: "LANES", flaw: "copy:x=%[1]d,every=16,dx=-8"},
+	{name: "GOOD"},
+	{name: "SMUDGE", flaw: "shadow:x=%[1]d,y=%[2]d,width=%[3]d,height=%[3]d"},
+	{name: "LEAK", flaw: "leak:y=%[2]d"},
 	{name: "GOOD"},
 }
 
@@ -42,7 +49,7 @@ type SimTray struct{ dealt map[string]sample }
 
 // Deal returns spec with the part of a serial number in the socket, unless spec plants its own.
 func (t *SimTray) Deal(spec Spec, part *dmd.Part, serial string) Spec {
-	if !spec.IsSim() || spec.Sim.DefectFile != "" || len(spec.Sim.Faults) > 0 {
+	if !spec.IsSim() || spec.Sim.planted() {
 		return spec
 	}
 	if t.dealt == nil {
@@ -65,7 +72,11 @@ func (t *SimTray) Deal(spec Spec, part *dmd.Part, serial string) Spec {
 	}
 	seed := fnv.New64()
 	seed.Write([]byte(serial))
-	spec.Sim.Defects = s.defects(part.Array, rand.New(rand.NewPCG(seed.Sum64(), 0)))
+	a, rng := part.Array, rand.New(rand.NewPCG(seed.Sum64(), 0))
+	spec.Sim.Defects = s.defects(a, rng)
+	if s.flaw != "" {
+		spec.Sim.Flaws = []string{fmt.Sprintf(s.flaw, rng.IntN(a.Columns/4), rng.IntN(a.Rows/4), min(a.Columns, a.Rows)/3)}
+	}
 	return spec
 }
 

@@ -55,6 +55,7 @@ func benchFlags(cmd *cobra.Command, spec *backend.Spec) {
 
 func simFlags(cmd *cobra.Command, spec *backend.SimSpec) {
 	cmd.Flags().StringVar(&spec.DefectFile, "sim-defects", "", "CSV `file` of x,y,kind to plant in the simulated part")
+	cmd.Flags().StringArrayVar(&spec.Flaws, "sim-flaw", nil, "a `flaw` to give the simulated part; dmdbench sim --help lists them")
 	cmd.Flags().StringSliceVar(&spec.Faults, "sim-fault", nil, "a `fault` to give the simulated bench; dmdbench sim --help lists them")
 	cmd.Flags().Uint64Var(&spec.Seed, "sim-seed", 0, "fix the simulator's noise with a `number` other than 0")
 }

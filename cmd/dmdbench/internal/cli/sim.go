@@ -16,7 +16,9 @@ func (a *app) simCommand() *cobra.Command {
 		Short: "Serve a simulated fixture and camera for other programs to use",
 		Long: "Serve a simulated fixture on a pseudo-terminal, and its camera on loopback, until stopped.\n" +
 			"It prints the values for --fixture and --camera, and then a line for each event.\n\n" +
-			"Faults for --sim-fault:\n\n" + glossary(backend.SimFaults()),
+			"Faults for --sim-fault:\n\n" + glossary(backend.SimFaults()) +
+			"\n\nFlaws for --sim-flaw, as in copy:x=3,every=16,dx=8. The keys are x, y, width, height, every, dx, dy and level:\n\n" +
+			glossary(backend.SimFlaws()),
 		Example: "  dmdbench sim --part DLP780NE --sim-defects planted.csv --json",
 		Args:    cobra.NoArgs,
 	}
