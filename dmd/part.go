@@ -68,6 +68,9 @@ type Acceptance struct {
 	Unstable     *int `json:"unstable,omitempty"`
 	Adjacent     *int `json:"adjacent,omitempty"`
 	OutOfSpec    *int `json:"out_of_spec,omitempty"`
+	// Blemishes and DimAreas count findings, for which only a house sets limits.
+	Blemishes *int `json:"blemishes,omitempty"`
+	DimAreas  *int `json:"dim_areas,omitempty"`
 
 	Section string `json:"section"`
 }
@@ -211,5 +214,6 @@ func (a Acceptance) all() []namedLimit {
 	return []namedLimit{
 		{"bright_active", a.BrightActive}, {"bright_pom", a.BrightPOM}, {"dark_active", a.DarkActive},
 		{"unstable", a.Unstable}, {"adjacent", a.Adjacent}, {"out_of_spec", a.OutOfSpec},
+		{"blemishes", a.Blemishes}, {"dim_areas", a.DimAreas},
 	}
 }

@@ -119,7 +119,8 @@ func (a *Analyzer) hingesOnUnproven(judgement detection.Judgement) bool {
 	for _, i := range judgement.Unproven {
 		delete(judgement.Marks, i)
 	}
-	return score(a.part, all).Verdict == dmd.Fail && score(a.part, a.defects(judgement)).Verdict != dmd.Fail
+	fails := func(defects []Defect) bool { return score(a.part, defects, judgement.Misled).Verdict == dmd.Fail }
+	return fails(all) && !fails(a.defects(judgement))
 }
 
 func (a *Analyzer) recordLook(p photo, res *signals.Residuals) *quality.Trouble {

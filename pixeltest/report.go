@@ -104,12 +104,14 @@ func (a *Analyzer) conclude(proof *quality.Proof) (Report, *quality.Trouble) {
 	if dark := len(judgement.With(detection.Dark)); misfit != nil && float64(dark) < maxBlemishes+2*judgement.Cover.Mass {
 		defects = slices.DeleteFunc(defects, func(d Defect) bool { return d.Kind == Dark })
 	}
-	report := score(a.part, slices.Clone(defects))
+	report := score(a.part, slices.Clone(defects), judgement.Misled)
+	calibrated := a.calibration != nil && a.calibration.Findings != nil && misfit == nil
+	uneven := a.addBlemishes(&report, a.partsOwn(judgement), calibrated)
 	if report.Verdict != dmd.Fail {
 		trouble := cmp.Or(misfit, a.requireGraySeen(proof),
 			proof.AllSeen(a.bench.registration, s.weakened, s.noise),
 			proof.Clear(a.grid, judgement, s.evidence.Darkness.Texture))
-		return report, cmp.Or(trouble, a.requireHarmless(proof, judgement.Cover, defects))
+		return report, cmp.Or(trouble, a.requireHarmless(proof, judgement, defects), uneven)
 	}
 	if unclear := a.grid.Tally(judgement.With(doubts...)); unclear.Count > 0 {
 		report.Warnings = append(report.Warnings,

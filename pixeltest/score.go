@@ -50,8 +50,17 @@ func Score(part *dmd.Part, defects []Defect) (Report, error) {
 			return Report{}, fmt.Errorf("(%d, %d) is both %s and %s; keep one", d.X, d.Y, defects[i-1].Kind, d.Kind)
 		}
 	}
-	return score(part, defects), nil
+	r := score(part, defects, nil)
+	for _, l := range part.Limits() {
+		if slices.Contains(findingLimits, l.Name) {
+			r.Warnings = append(r.Warnings, "The house limit "+l.Name+" was not checked, since that needs photographs.")
+		}
+	}
+	return r, nil
 }
+
+// findingLimits are the house limits that count findings, and not mirrors.
+var findingLimits = []string{"blemishes", "dim_areas"}
 
 // wording describes one mirror, and several, that a check counts.
 var wording = map[string][2]string{
@@ -68,14 +77,18 @@ func describe(t *grid.Tally, check string) string {
 	return fmt.Sprintf("%d %s, at %s", t.Count, wording[check][min(t.Count, 2)-1], t.Where())
 }
 
-// score takes valid, distinct defects in order.
-func score(part *dmd.Part, defects []Defect) Report {
+// score takes valid, distinct defects in order. Misled are the unstable mirrors, by their numbers, that were
+// wrong in every shot that could show it.
+func score(part *dmd.Part, defects []Defect, misled map[int]bool) Report {
 	r := NewReport(dmd.Pass)
 	defects = slices.DeleteFunc(defects, func(d Defect) bool { // POM mirrors are meant to be off
 		return d.Kind == Dark && !part.Array.Active(d.X, d.Y)
 	})
-	tallies := count(part, defects)
+	tallies := count(part, defects, misled)
 	for _, l := range part.Limits() {
+		if slices.Contains(findingLimits, l.Name) {
+			continue
+		}
 		t := tallies[l.Name]
 		delete(tallies, l.Name)
 		c := dmd.Check{Name: l.Name, Value: float64(t.Count), Max: new(float64(l.Max)), Unit: "mirrors", Source: l.Source}.Judge(dmd.Fail)
@@ -110,23 +123,27 @@ func (r *Report) addRegions(array dmd.Array, findings []Finding) {
 	}
 }
 
-func count(part *dmd.Part, defects []Defect) map[string]*grid.Tally {
+func count(part *dmd.Part, defects []Defect, misled map[int]bool) map[string]*grid.Tally {
 	tallies := map[string]*grid.Tally{}
 	for name := range wording {
 		tallies[name] = &grid.Tally{}
 	}
 	// Where the POM is not scored, its mirrors make no neighbour adjacent either.
-	scored := func(d Defect) bool {
-		return d.Kind != Unstable && (part.Array.Active(d.X, d.Y) || part.Acceptance.BrightPOM != nil)
-	}
 	g := grid.New(part.Array)
+	scored := func(d Defect) bool {
+		// A datasheet that counts mirrors out of specification counts one that is always wrong.
+		isStuck := d.Kind != Unstable || part.Acceptance.OutOfSpec != nil && misled[g.Index(d.X, d.Y)]
+		return isStuck && (part.Array.Active(d.X, d.Y) || part.Acceptance.BrightPOM != nil)
+	}
 	stuck := make([]bool, g.Size())
 	for _, d := range defects {
 		stuck[g.Index(d.X, d.Y)] = scored(d)
 	}
 	for _, d := range defects {
 		active := part.Array.Active(d.X, d.Y)
-		tallies[checkFor(d.Kind, active)].Add(d.at())
+		if d.Kind != Unstable || !scored(d) || part.Acceptance.Unstable != nil {
+			tallies[checkFor(d.Kind, active)].Add(d.at())
+		}
 		if !scored(d) {
 			continue
 		}

@@ -8,7 +8,9 @@ import (
 	"github.com/dmdbench/dmdbench/internal/bulk"
 	"github.com/dmdbench/dmdbench/patterns"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/detection"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/evenness"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/geometry"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/quality"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
 )
@@ -32,6 +34,11 @@ type series struct {
 	// blackGray is set if a shot of Gray 10 came out with no light to measure.
 	blackGray bool
 	exhibits  exhibits
+
+	// whiteCells and grayCells are the light on those screens, averaged over squares of mirrors.
+	whiteCells, grayCells grid.Field
+	dimLines              []evenness.Patch
+	dips                  []detection.Dip
 }
 
 // startSeries makes the reference, and judges the shots of the opening against it.
@@ -226,11 +233,13 @@ func (a *Analyzer) record(p photo, pattern patterns.Pattern, res *signals.Residu
 			break
 		}
 		s.evidence.FirstWhite = res
+		s.addWhite(res)
 		s.evidence.Darkness = detection.AssumeDarkness(sighting.NoiseLimit)
 	case roleGray:
 		s.blackGray = s.blackGray || !res.GainKnown
 		if sighting.Screen == detection.Faint && res.GainKnown {
 			s.grayNoise = append(s.grayNoise, sighting.NoiseLimit)
+			s.addGray(res)
 		}
 	default:
 	}

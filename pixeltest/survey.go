@@ -21,6 +21,9 @@ type Survey struct {
 	Width     int       `json:"width"` // of the photographs
 	Height    int       `json:"height"`
 	Blemishes []Blemish `json:"blemishes"`
+	// Findings are the spots, streaks and dim areas that are too soft or too faint to look like dark mirrors.
+	// It is nil in a survey that did not look for them.
+	Findings []Finding `json:"findings,omitzero"`
 }
 
 // Blemish is one such place. Its sizes are in mirrors.
@@ -48,6 +51,8 @@ func (a *Analyzer) Survey() (Survey, error) {
 	if n := len(survey.Blemishes); n > maxBlemishes {
 		return Survey{}, fmt.Errorf("the white screen has %d dark spots and the limit is %d. Clean the screen, and use a good part", n, maxBlemishes)
 	}
+	findings := a.unevenness(a.judgement())
+	survey.Findings = append([]Finding{}, findings[:min(len(findings), maxBlemishes)]...)
 	return survey, nil
 }
 
@@ -77,6 +82,14 @@ func Common(a, b Survey) (Survey, error) {
 		}
 		if len(shared) > len(best.Blemishes) {
 			best.Blemishes = shared
+		}
+	}
+	if a.Findings != nil && b.Findings != nil {
+		best.Findings = []Finding{}
+	}
+	for _, q := range b.Findings {
+		if slices.ContainsFunc(a.Findings, func(p Finding) bool { return p.explains(q) && q.explains(p) }) {
+			best.Findings = append(best.Findings, q)
 		}
 	}
 	return best, nil
@@ -111,10 +124,11 @@ func (a *Analyzer) blemishes() [][]detection.Blemish {
 }
 
 // requireHarmless scores the part as if the mirrors that blemishes hide were as bad as they could be.
-func (a *Analyzer) requireHarmless(proof *quality.Proof, cover detection.Cover, defects []Defect) *quality.Trouble {
+func (a *Analyzer) requireHarmless(proof *quality.Proof, judgement detection.Judgement, defects []Defect) *quality.Trouble {
 	if a.calibration == nil {
 		return nil
 	}
+	cover := judgement.Cover
 	hidden := slices.Compact(slices.Sorted(slices.Values(slices.Concat(cover.Blind, cover.Dim))))
 	proof.Note("hidden", float64(len(hidden)), "mirrors")
 	for _, worst := range []Kind{Dark, Bright, Unstable} {
@@ -127,7 +141,7 @@ func (a *Analyzer) requireHarmless(proof *quality.Proof, cover detection.Cover, 
 			}
 			all = append(all, Defect{x, y, kind})
 		}
-		if len(hidden) > 0 && score(a.part, all).Verdict == dmd.Fail {
+		if len(hidden) > 0 && score(a.part, all, judgement.Misled).Verdict == dmd.Fail {
 			return proof.Hidden(a.grid.Tally(hidden))
 		}
 	}

@@ -1,6 +1,7 @@
 package detection
 
 import (
+	"image"
 	"math"
 
 	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
@@ -15,10 +16,38 @@ type Blemish struct {
 // opaqueLoss leaves too little of a mirror's light to tell anything of it.
 const opaqueLoss = 0.9
 
+// traceLoss is the least that is looked for in a single mirror.
+const traceLoss = 0.2
+
+// Dip is a few mirrors that lack light on white, by more than the screen's grain can explain.
+type Dip struct {
+	Bounds image.Rectangle
+	// Loss is the greatest share of a mirror's light.
+	Loss float64
+}
+
+// Dips lists those of the first white shot.
+func Dips(firstWhite *signals.Residuals) (dips []Dip) {
+	sighting := newFinder(firstWhite, Unflattened, limits{gain: leastDip, loss: traceLoss, highest: 1}).find(nil)
+	var dim []int
+	for _, c := range sighting.Changes {
+		if c.By < 0 && c.Clarity >= doubtfulClarity {
+			dim = append(dim, c.Mirror)
+		}
+	}
+	for _, mirrors := range firstWhite.Clusters(dim) {
+		dip := Dip{Bounds: firstWhite.Bounds(mirrors)}
+		for _, i := range mirrors {
+			dip.Loss = max(dip.Loss, -sighting.Reading(i))
+		}
+		dips = append(dips, dip)
+	}
+	return dips
+}
+
 // Survey lists the dark spots of the first white shot. It goes fainter than the search for dark mirrors
 // does, so that a speck near that limit is in the list on a day when it is just over.
 func Survey(firstWhite *signals.Residuals) []Blemish {
-	const traceLoss = 0.2
 	sighting := newFinder(firstWhite, Unflattened, limits{gain: leastDip, loss: traceLoss, highest: highestDip}).find(nil)
 	var dim []int
 	for _, c := range sighting.Changes {

@@ -49,6 +49,8 @@ type Evidence struct {
 type Judgement struct {
 	// Marks has every mirror that is not good.
 	Marks map[int]Mark
+	// Misled are the unstable mirrors that were wrong in every shot that could show it.
+	Misled map[int]bool
 	// Suspects lack light on white, and a second look could change their marks. The most doubtful come first.
 	Suspects []int
 	// Unproven are marked bright, but a spot of light from the room would look the same.
@@ -96,6 +98,7 @@ func Judge(e Evidence) Judgement {
 	j.liftBlemishes()
 	j.markStrayLight()
 	j.markDisturbances()
+	j.findMisled()
 	return j.Judgement
 }
 
@@ -206,6 +209,8 @@ func (j *judge) markLoss(i int) Mark {
 	switch {
 	case !looked && looksDark:
 		return Dark
+	case !looked && j.losses[i] < 1-workingSwing && j.losses[i]+j.Darkness.Texture/2 < j.Darkness.least:
+		return Good // no grain could make a dark mirror lose so little
 	case !looked:
 		return Dim
 	case swing < stuckSwing:

@@ -18,6 +18,8 @@ type History struct {
 	shots   []string
 	// pictures are those of the shots that are not faint.
 	pictures []signals.Picture
+	// sequence has the picture of every shot.
+	sequence []signals.Picture
 	// How many shots were white, were faint, and were faint with a gray that could be measured.
 	whites, faints, grays int
 }
@@ -42,6 +44,9 @@ type record struct {
 	largest  float32
 	clarity  float32 // the greatest
 	shot     int32   // of that
+	// inStripes counts the departures in striped shots that are too large for aliasing, and stale those,
+	// in any shot, toward what it was told in the shot before.
+	inStripes, stale int32
 	// wholly counts the departures, in shots that are not faint, that are beyond any aliasing.
 	wholly int32
 	// sharpness is the sum of that of some departures, and sharpSize is the sum of their sizes.
@@ -54,6 +59,7 @@ func NewHistory(g grid.Grid) *History { return &History{Grid: g, records: map[in
 // Add takes what a shot showed.
 func (h *History) Add(shot string, s Sighting) {
 	h.shots = append(h.shots, shot)
+	h.sequence = append(h.sequence, s.Picture)
 	switch s.Screen {
 	case Faint:
 		h.faints++
@@ -84,6 +90,12 @@ func (h *History) Add(shot string, s Sighting) {
 		if c.Sharpness > 0 && !c.Clipped {
 			r.sharpness += c.Sharpness
 			r.sharpSize += size
+		}
+		if s.Screen == Pattern && size >= mostAliasing {
+			r.inStripes++
+		}
+		if h.change(c.Mirror, len(h.sequence)-1)*c.By < 0 {
+			r.stale++
 		}
 		if s.Screen == Faint {
 			r.addFaint(c, s.Measured)
@@ -148,6 +160,18 @@ func (h *History) told(mirror int) (on, off int32) {
 		}
 	}
 	return on, off
+}
+
+// change returns how much a mirror's duty rose at a shot, or 0 if it stayed on or stayed off.
+func (h *History) change(mirror, shot int) float32 {
+	if shot == 0 {
+		return 0
+	}
+	x, y := h.Place(mirror)
+	if rise := h.sequence[shot].Told(x, y) - h.sequence[shot-1].Told(x, y); fit.Abs32(rise) > whole {
+		return rise
+	}
+	return 0
 }
 
 // Lapses returns in how many shots a mirror has departed so far.

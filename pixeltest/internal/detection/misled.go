@@ -1,0 +1,33 @@
+package detection
+
+// findMisled tells the unstable mirrors that show the wrong data from those that flicker.
+func (j *judge) findMisled() {
+	// Flicker is a single mirror's fault. This many side by side share a wire.
+	const wired = 16
+	j.Misled = map[int]bool{}
+	for _, mirrors := range j.h.Clusters(j.With(Unstable)) {
+		for _, i := range mirrors {
+			if len(mirrors) >= wired || j.isAlwaysWrong(i) {
+				j.Misled[i] = true
+			}
+		}
+	}
+}
+
+// isAlwaysWrong reports whether a mirror's errors are all that one steady fault would give.
+func (j *judge) isAlwaysWrong(i int) bool {
+	r := j.h.records[i]
+	most := func(count, of int32) bool { return count >= 2 && 4*count >= 3*of }
+	var changes int32
+	for shot := range j.h.sequence {
+		if j.h.change(i, shot) != 0 {
+			changes++
+		}
+	}
+	on, off := j.h.told(i)
+	anothersData := r.inStripes > 0 && r.whites+r.glows+r.missing == 0 && r.inStripes >= r.lapses
+	inverse := most(r.dark, on) && most(r.bright, off)
+	late := most(r.stale, changes) && most(r.stale, r.lapses)
+	blackForGray := most(r.missing, int32(j.h.grays))
+	return anothersData || inverse || late || blackForGray
+}
