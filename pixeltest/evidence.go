@@ -6,6 +6,8 @@ import (
 	"image/color"
 	"image/draw"
 	"math"
+	"slices"
+	"strconv"
 
 	"golang.org/x/image/font"
 	"golang.org/x/image/font/basicfont"
@@ -25,6 +27,8 @@ const (
 	cropMirrors, cropZoom = 15, 12
 	cropSide              = cropMirrors * cropZoom
 	captionHeight         = 18
+	// A map has mapMargin pixels about it, and a legend with an entry every legendStep pixels.
+	mapMargin, legendStep = 16, 130
 )
 
 // Picture is evidence for a verdict. Its name is safe in a file name.
@@ -79,9 +83,54 @@ func Map(array dmd.Array, defects []Defect) Picture {
 	return Picture{"map", img}
 }
 
+// ReportMap is [Map] with an outline about each finding. They are numbered from 1, in the report's order.
+func ReportMap(array dmd.Array, r Report) Picture {
+	img, place := drawMarkedMap(array, r.Defects, r.Scattered())
+	if len(r.Findings) == 0 {
+		return Picture{"map", img}
+	}
+	const gap = 4 // pixels between a finding and its outline
+	zoom := place(image.Pt(1, 0)).X - place(image.Pt(0, 0)).X
+	boxes := make([]image.Rectangle, len(r.Findings))
+	for i, f := range r.Findings {
+		centres := image.Rectangle{Min: place(f.Bounds().Min), Max: place(f.Bounds().Max)}
+		boxes[i] = centres.Sub(image.Pt(zoom/2, zoom/2)).Inset(-gap)
+		outline(img, boxes[i])
+	}
+	for i, box := range slices.Backward(boxes) { // the first number ends up on top
+		label(img, box.Min, strconv.Itoa(i+1))
+	}
+	left, top := mapMargin+3*legendStep, legendTop(img)
+	outline(img, image.Rect(left, top+2, left+16, top+14))
+	caption(img, left+22, top, fmt.Sprintf("findings: %d", len(boxes)))
+	return Picture{"map", img}
+}
+
+func outline(img *image.RGBA, r image.Rectangle) {
+	fill(img, image.Rect(r.Min.X, r.Min.Y, r.Max.X, r.Min.Y+1), ink)
+	fill(img, image.Rect(r.Min.X, r.Max.Y-1, r.Max.X, r.Max.Y), ink)
+	fill(img, image.Rect(r.Min.X, r.Min.Y, r.Min.X+1, r.Max.Y), ink)
+	fill(img, image.Rect(r.Max.X-1, r.Min.Y, r.Max.X, r.Max.Y), ink)
+}
+
+// label writes on a dark ground, above a point if there is room.
+func label(img *image.RGBA, at image.Point, text string) {
+	const height = 16
+	top := max(at.Y-height, 0)
+	fill(img, image.Rect(at.X, top, at.X+basicfont.Face7x13.Advance*len(text)+4, top+height), paper)
+	caption(img, at.X+2, top, text)
+}
+
+func legendTop(img *image.RGBA) int { return img.Rect.Dy() - captionHeight - 4 }
+
 // drawMap also returns where each mirror is drawn.
 func drawMap(array dmd.Array, defects []Defect) (*image.RGBA, func(mirror image.Point) image.Point) {
-	const margin, leastWidth, mostMarkers = 16, 960, 500
+	return drawMarkedMap(array, defects, defects)
+}
+
+// drawMarkedMap colours every defect, and puts a marker about those that are marked.
+func drawMarkedMap(array dmd.Array, defects, marked []Defect) (*image.RGBA, func(mirror image.Point) image.Point) {
+	const margin, leastWidth, mostMarkers = mapMargin, 960, 500
 	g := grid.New(array)
 	zoom := max(1, leastWidth/max(g.Width, g.Height))
 	img := canvas(max(g.Width*zoom, leastWidth/2)+2*margin, g.Height*zoom+2*margin+captionHeight)
@@ -93,18 +142,20 @@ func drawMap(array dmd.Array, defects []Defect) (*image.RGBA, func(mirror image.
 	counts := map[Kind]int{}
 	for _, d := range defects {
 		counts[d.Kind]++
-		mirror := area(d.X, d.Y, d.X+1, d.Y+1)
-		fill(img, mirror, kindColours[d.Kind])
-		if len(defects) <= mostMarkers {
-			marker(img, mirror.Min.Add(image.Pt(zoom/2, zoom/2)), d.Kind, 10+zoom/2)
+		fill(img, area(d.X, d.Y, d.X+1, d.Y+1), kindColours[d.Kind])
+	}
+	place := func(p image.Point) image.Point { return area(p.X, p.Y, p.X+1, p.Y+1).Min.Add(image.Pt(zoom/2, zoom/2)) }
+	if len(marked) <= mostMarkers {
+		for _, d := range marked {
+			marker(img, place(d.at()), d.Kind, 10+zoom/2)
 		}
 	}
-	top := img.Rect.Dy() - captionHeight - 4
+	top := legendTop(img)
 	for i, kind := range []Kind{Bright, Dark, Unstable} {
-		marker(img, image.Pt(margin+8+150*i, top+8), kind, 6)
-		caption(img, margin+22+150*i, top, fmt.Sprintf("%d %s", counts[kind], kind))
+		marker(img, image.Pt(margin+8+legendStep*i, top+8), kind, 6)
+		caption(img, margin+22+legendStep*i, top, fmt.Sprintf("%d %s", counts[kind], kind))
 	}
-	return img, func(p image.Point) image.Point { return area(p.X, p.Y, p.X+1, p.Y+1).Min.Add(image.Pt(zoom/2, zoom/2)) }
+	return img, place
 }
 
 // exhibit is a photograph, or a crop of one, that is kept to show.
@@ -135,7 +186,11 @@ func (e *exhibits) add(p photo, res *signals.Residuals, sighting detection.Sight
 	if e.gray.residuals == nil && p.role == roleGray {
 		e.gray = this
 	}
-	for _, c := range sighting.Changes {
+	changes := sighting.Changes
+	if len(changes) > maxCrops { // a line or a block, of which a few mirrors show enough
+		changes = changes[:maxCrops/10]
+	}
+	for _, c := range changes {
 		if size := fit.Abs32(c.By); size > 1.5*e.lapses[c.Mirror].size && e.crops < 4*maxCrops {
 			e.lapses[c.Mirror] = exhibit{shot: p.Name, crop: this.cut(res.Place(c.Mirror)), size: size}
 			e.crops++
@@ -162,15 +217,51 @@ func (e exhibit) cut(x, y int) *image.Gray {
 	return crop
 }
 
-// Pictures returns the map of a report's defects, and for the first hundred an enlarged crop:
-// on white, on Gray 10 and, for an unstable mirror, in a shot where it strayed far.
+// holds reports whether a defect lies in a line, series or block of defects.
+func (f Finding) holds(d Defect) bool {
+	switch {
+	case f.Mirrors == 0 || !d.at().In(f.Bounds()):
+		return false
+	case f.Every == 0:
+		return true
+	case f.Kind == EveryNthRow:
+		return (d.Y-f.Y)%f.Every == 0
+	}
+	return (d.X-f.X)%f.Every == 0
+}
+
+// Scattered returns the defects that lie in none of the findings. A short list of defects should have
+// these, or one faulty row would crowd out all the others.
+func (r Report) Scattered() []Defect {
+	scattered := slices.Clone(r.Defects)
+	for _, f := range r.Findings {
+		scattered = slices.DeleteFunc(scattered, f.holds)
+	}
+	return scattered
+}
+
+// cropped returns the first defect of each finding, and then the scattered ones.
+func (r Report) cropped() (defects []Defect) {
+	for _, f := range r.Findings {
+		first := slices.IndexFunc(r.Defects, func(d Defect) bool { return f.holds(d) && !slices.Contains(defects, d) })
+		if first >= 0 {
+			defects = append(defects, r.Defects[first])
+		}
+	}
+	defects = append(defects, r.Scattered()...)
+	return defects[:min(len(defects), maxCrops)]
+}
+
+// Pictures returns the map of a report's defects and findings, and an enlarged crop of up to a hundred
+// defects: on white, on Gray 10 and, for an unstable mirror, in a shot where it strayed far. One mirror
+// stands for a whole line or block.
 func (a *Analyzer) Pictures(r Report) []Picture {
-	pictures := []Picture{Map(a.part.Array, r.Defects)}
+	pictures := []Picture{ReportMap(a.part.Array, r)}
 	if a.series == nil || a.series.exhibits.gray.residuals == nil {
 		return pictures
 	}
 	kept := &a.series.exhibits
-	for _, d := range r.Defects[:min(len(r.Defects), maxCrops)] {
+	for _, d := range r.cropped() {
 		if !a.grid.Contains(d.X, d.Y) {
 			continue
 		}

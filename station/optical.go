@@ -37,10 +37,11 @@ func (r *Session) optical(ctx context.Context) error {
 		return err
 	}
 	report := analyzer.Report()
-	r.adopt(report)
-	if len(report.Defects) > 0 {
+	// After a failure, the pictures stay those of the look whose defects and findings are kept.
+	if !r.final && len(report.Defects)+len(report.Findings) > 0 {
 		r.result.Pictures = analyzer.Pictures(report)
 	}
+	r.adopt(report)
 	return nil
 }
 

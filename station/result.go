@@ -36,7 +36,7 @@ type Result struct {
 	Video bool `json:"video,omitempty"`
 	pixeltest.Report
 	Steps []Step `json:"steps"`
-	// Pictures are the map and crops of the defects, if there are any.
+	// Pictures are the map and crops of the defects and findings, if there are any.
 	Pictures []pixeltest.Picture `json:"-"`
 	Script   *Script             `json:"script,omitempty"`
 	// Protocol names the description of the control bus, if there was one.

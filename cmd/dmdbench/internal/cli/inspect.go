@@ -73,7 +73,7 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 		}
 		return errors.Join(a.printRun(r), onBench(writeJUnit(*junit, &r)), saveEvidence(func() ([]record.Picture, error) {
 			if r.Pictures == nil && r.Method != "" {
-				r.Pictures = []pixeltest.Picture{pixeltest.Map(job.Part.Array, r.Defects)}
+				r.Pictures = []pixeltest.Picture{pixeltest.ReportMap(job.Part.Array, r.Report)}
 			}
 			return record.Encode(r.Pictures)
 		}))

@@ -64,6 +64,23 @@ func (p *page) defects(title string, defects []pixeltest.Defect) {
 	p.blank()
 }
 
+// findings numbers them as the map does.
+func (p *page) findings(findings []pixeltest.Finding) {
+	const most = 12
+	if len(findings) == 0 {
+		return
+	}
+	rows := [][]string{{"Finding", "What and where"}}
+	for i, f := range findings[:min(len(findings), most)] {
+		rows = append(rows, []string{fmt.Sprint(i + 1), f.String()})
+	}
+	p.table(rows)
+	if more := len(findings) - most; more > 0 {
+		p.linef("and %d more; --json lists them", more)
+	}
+	p.blank()
+}
+
 func (p *page) catch(chances []pixeltest.Catch) {
 	if len(chances) == 0 {
 		return
@@ -79,7 +96,12 @@ func (p *page) catch(chances []pixeltest.Catch) {
 // report ends with the verdict, where the eye lands. Subject is what the verdict is on.
 func (p *page) report(r pixeltest.Report, subject string, simulated bool, looser []string) {
 	p.checks(r.Checks)
-	p.defects("Defect", r.Defects)
+	p.findings(r.Findings)
+	title, scattered := "Defect", r.Scattered()
+	if len(scattered) < len(r.Defects) {
+		title = "Other defect"
+	}
+	p.defects(title, scattered)
 	p.catch(r.Catch)
 	p.linef("%s  %s", marked(string(r.Verdict), simulated), subject)
 	p.items("  ", r.Reasons)

@@ -46,7 +46,7 @@ func (a *app) scoreCommand() *cobra.Command {
 		var report pixeltest.Report
 		var simulated bool
 		pictures := func(r pixeltest.Report) []pixeltest.Picture {
-			return []pixeltest.Picture{pixeltest.Map(part.Array, r.Defects)}
+			return []pixeltest.Picture{pixeltest.ReportMap(part.Array, r)}
 		}
 		switch {
 		case (*defects == "") == (*photos == ""):
