@@ -40,7 +40,13 @@ type scatter struct {
 	Counts map[string]int
 	cells  map[pixeltest.Defect]int
 	shape  record.Shape
+	// Outlines are those of the findings, which are Numbered if they are all one run's.
+	Outlines []outline
+	Numbered bool
 }
+
+// outline is in the same picture as a mark.
+type outline struct{ X, Y, Width, Height float64 }
 
 // mark is in a picture that is scatterWidth wide.
 type mark struct {
@@ -67,6 +73,19 @@ func (s *scatter) add(shape record.Shape, defects []pixeltest.Defect) {
 		if at := (pixeltest.Defect{X: cell(d.X), Y: cell(d.Y), Kind: d.Kind}); !seen[at] {
 			seen[at] = true
 			s.cells[at]++
+		}
+	}
+}
+
+// outline adds findings, after add has given the shape.
+func (s *scatter) outline(findings []pixeltest.Finding) {
+	const gap, most = 8, 500 // the gap clears the marks
+	length := func(mirrors int) float64 { return math.Round(float64(mirrors) * s.scale()) }
+	pom := s.shape.Array.POM
+	for _, f := range findings {
+		o := outline{length(f.X+pom) - gap, length(f.Y+pom) - gap, length(f.Width) + 2*gap, length(f.Height) + 2*gap}
+		if s.Numbered || len(s.Outlines) < most && !slices.Contains(s.Outlines, o) {
+			s.Outlines = append(s.Outlines, o)
 		}
 	}
 }

@@ -33,7 +33,8 @@ func inert(text string) string {
 	return b.String()
 }
 
-// writeCSV has a row for each run, and a column for each measurement that any run made.
+// writeCSV has a row for each run, and a column for each measurement that any run made. The findings
+// come last, so that no other column moves.
 func writeCSV(w *bufio.Writer, s selection) error {
 	header := strings.Fields("id started part serial lot operator station verdict simulated method retest_of decision reviewer review_reason defects reasons warnings looser software")
 	fixed, columns, crowded := len(header), map[[2]string]int{}, false
@@ -57,7 +58,7 @@ func writeCSV(w *bufio.Writer, s selection) error {
 	out := csv.NewWriter(w)
 	out.UseCRLF = true
 	defer out.Flush()
-	_ = out.Write(header)
+	_ = out.Write(append(header, "findings"))
 	return s.each(func(r record.Record) error {
 		review, defects := latestReview(r), ""
 		if r.SawMirrors() {
@@ -76,6 +77,6 @@ func writeCSV(w *bufio.Writer, s selection) error {
 				row[at] = strconv.FormatFloat(r.Checks[i].Value, 'f', -1, 64)
 			}
 		}
-		return out.Write(row)
+		return out.Write(append(row, inert(strings.Join(describeFindings(r.Findings), "; "))))
 	})
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/suggest"
+	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
 // Source is a store of records.
@@ -89,6 +90,14 @@ func checkNames(checks []dmd.Check) []string {
 		taken[names[i]]++
 	}
 	return names
+}
+
+func describeFindings(findings []pixeltest.Finding) []string {
+	texts := make([]string, len(findings))
+	for i, f := range findings {
+		texts[i] = f.String()
+	}
+	return texts
 }
 
 func latestReview(r record.Record) record.Review {

@@ -25,6 +25,7 @@ var templates embed.FS
 func render(w io.Writer, name string, data any) error {
 	pages, err := template.New("").Funcs(template.FuncMap{
 		"value": plain.Value, "limits": plain.Limits, "software": version.String, "now": time.Now,
+		"ordinal": func(index int) int { return index + 1 },
 		"upper":   func(v any) string { return strings.ToUpper(fmt.Sprint(v)) },
 		"when":    func(t time.Time) string { return t.UTC().Format("2006-01-02 15:04:05 UTC") },
 		"percent": func(share float64) string { return fmt.Sprintf("%.1f%%", math.Floor(1000*share+1e-9)/10) },
@@ -46,17 +47,20 @@ type partPage struct {
 	record.Record
 	// Limits are the checks that the part was held to, and Conditions those of the bench.
 	Limits, Conditions []dmd.Check
-	Listed             []pixeltest.Defect
-	Places             *scatter
-	Crops              []record.Picture
-	Others             []record.Summary // runs of the same part
+	// Scattered are the defects outside the findings, and Listed the first of those.
+	Scattered, Listed []pixeltest.Defect
+	Places            *scatter
+	Crops             []record.Picture
+	Others            []record.Summary // runs of the same part
 }
 
 // Part writes the report of one run, as a page that needs no other file.
 func Part(ctx context.Context, w io.Writer, source Source, r record.Record) error {
 	const mostListed = 300
-	page := partPage{Record: r, Listed: r.Defects[:min(len(r.Defects), mostListed)], Places: &scatter{}}
+	page := partPage{Record: r, Scattered: r.Scattered(), Places: &scatter{Numbered: true}}
+	page.Listed = page.Scattered[:min(len(page.Scattered), mostListed)]
 	page.Places.add(r.Shape(), r.Defects)
+	page.Places.outline(r.Findings)
 	for _, c := range r.Checks {
 		if c.Source != "" || r.Script != nil && !strings.HasSuffix(c.Step, "optical") && plain.Limits(c) != "" {
 			page.Limits = append(page.Limits, c)

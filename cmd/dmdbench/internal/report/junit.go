@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/xml"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -74,6 +75,11 @@ func newSuite(r record.Record) junitSuite {
 	if r.Simulated {
 		suite.Name += " (simulated)"
 	}
+	notes := slices.Clone(r.Warnings)
+	for i, text := range describeFindings(r.Findings) {
+		suite.Properties = append(suite.Properties, junitProperty{fmt.Sprint("finding_", i+1), text})
+		notes = append(notes, fmt.Sprintf("Finding %d: %s.", i+1, text))
+	}
 	measured := map[string][]string{}
 	for _, c := range r.Checks {
 		measured[c.Step] = append(measured[c.Step], strings.Join([]string{c.Name, plain.Value(c), plain.Limits(c), string(c.Outcome)}, "  "))
@@ -81,7 +87,7 @@ func newSuite(r record.Record) junitSuite {
 	for _, s := range r.Steps {
 		suite.add(junitCase{Name: s.Name, Class: r.Part, Time: s.Seconds, Output: strings.Join(measured[s.Name], "\n")}, s.Outcome, append(s.Reasons, s.Note))
 	}
-	suite.add(junitCase{Name: "verdict", Class: r.Part, Output: strings.Join(r.Warnings, "\n")}, r.Verdict, r.Reasons)
+	suite.add(junitCase{Name: "verdict", Class: r.Part, Output: strings.Join(notes, "\n")}, r.Verdict, r.Reasons)
 	return suite
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
 // ErrNoRuns is the error for a lot with nothing in it.
@@ -36,6 +37,7 @@ type lotType struct {
 	Unseen   int
 	Failures []failure
 	Failed   []failedRun
+	Found    []partFindings
 	Trays    [][][]pocket
 	Places   *scatter
 	Spreads  []*spread
@@ -47,6 +49,14 @@ type failedRun struct {
 	ID, Serial string
 	Reasons    []string
 	Last       record.Summary
+}
+
+// partFindings are the first findings of the run that a part counts by.
+type partFindings struct {
+	Serial  string
+	Verdict dmd.Verdict
+	First   []pixeltest.Finding
+	More    int
 }
 
 type pocket struct {
@@ -128,6 +138,11 @@ func (t *lotType) add(r record.Record) {
 	if t.Array.Columns == 0 {
 		t.Shape = r.Shape()
 	}
+	if len(r.Findings) > 0 {
+		const most = 5
+		first := r.Findings[:min(len(r.Findings), most)]
+		t.Found = append(t.Found, partFindings{r.Serial, r.Verdict, first, len(r.Findings) - len(first)})
+	}
 	if !record.Judged(r.Verdict) {
 		return
 	}
@@ -137,6 +152,7 @@ func (t *lotType) add(r record.Record) {
 		}
 	}
 	t.Places.add(t.Shape, r.Defects)
+	t.Places.outline(r.Findings)
 	causes := map[string]bool{}
 	for i, name := range checkNames(r.Checks) {
 		c := r.Checks[i]

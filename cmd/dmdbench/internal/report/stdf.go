@@ -129,6 +129,9 @@ func (w stdf) part(r record.Record) {
 	for i, name := range checkNames(r.Checks) {
 		w.test(name, r.Checks[i])
 	}
+	for i, text := range describeFindings(r.Findings) {
+		w.put(50, 30, fmt.Sprintf("Finding %d: %s", i+1, text)) // DTR
+	}
 	var flags uint8
 	switch r.Verdict {
 	case dmd.Pass:
