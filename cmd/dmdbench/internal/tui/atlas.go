@@ -10,16 +10,23 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
-// atlas is the map of the last inspection's defects.
+// atlas is the map of the last inspection's defects and findings.
 type atlas struct {
 	*viewport
-	defects []pixeltest.Defect
-	index   int
+	defects  []pixeltest.Defect
+	index    int
+	findings []pixeltest.Finding
+	finding  int // the index of the chosen one
 }
 
+// newAtlas needs a defect or a finding. It starts on the first defect, unless findings sum some up.
 func newAtlas(o *outcome) *atlas {
-	a := &atlas{viewport: newViewport(o.part.Array), defects: o.Defects}
-	a.step(0)
+	a := &atlas{viewport: newViewport(o.part.Array), defects: o.Defects, findings: o.Findings}
+	if len(a.defects) == 0 || len(a.findings) > 0 && a.findings[0].Mirrors > 0 {
+		a.stepFinding(0)
+	} else {
+		a.step(0)
+	}
 	return a
 }
 
@@ -28,18 +35,66 @@ func (a *atlas) step(by int) {
 	a.cursor = image.Pt(a.defects[a.index].X, a.defects[a.index].Y)
 }
 
+// stepFinding goes to the corner of a line or block, or to the middle of a blemish or dim area.
+func (a *atlas) stepFinding(by int) {
+	a.finding = (a.finding + by + len(a.findings)) % len(a.findings)
+	f := a.findings[a.finding]
+	at := f.Bounds().Min
+	if f.Mirrors == 0 {
+		at = at.Add(f.Bounds().Size().Div(2))
+	}
+	a.moveTo(at)
+	if i := a.defectHere(); i >= 0 {
+		a.index = i
+	}
+}
+
+// defectHere returns the index of the defect under the cursor, or -1.
+func (a *atlas) defectHere() int {
+	return slices.IndexFunc(a.defects, func(d pixeltest.Defect) bool { return image.Pt(d.X, d.Y) == a.cursor })
+}
+
 func (a *atlas) keys(m *model) []binding {
-	return append(a.viewport.keys(func() {}),
-		binding{"f5", "Previous defect", func() { a.step(-1) }}, binding{"f6", "Next defect", func() { a.step(1) }},
-		binding{"esc  f4", "Back", func() { m.show(ready{}) }})
+	keys := a.viewport.keys(func() {})
+	if len(a.findings) > 0 {
+		keys = append(keys,
+			binding{"f2", "Previous finding", func() { a.stepFinding(-1) }},
+			binding{"f3", "Next finding", func() { a.stepFinding(1) }})
+	}
+	if len(a.defects) > 0 {
+		keys = append(keys,
+			binding{"f5", "Previous defect", func() { a.step(-1) }},
+			binding{"f6", "Next defect", func() { a.step(1) }})
+	}
+	return append(keys, binding{"esc  f4", "Back", func() { m.show(ready{}) }})
 }
 
 func (a *atlas) view(m *model, width, height int) string {
 	here := fmt.Sprintf("Mirror (%d, %d)", a.cursor.X, a.cursor.Y)
-	if i := slices.IndexFunc(a.defects, func(d pixeltest.Defect) bool { return image.Pt(d.X, d.Y) == a.cursor }); i >= 0 {
+	if i := a.defectHere(); i >= 0 {
 		here += fmt.Sprintf(" is %s: defect %d of %d", a.defects[i].Kind, i+1, len(a.defects))
 	}
-	return stack(strong.Render(here)+faint.Render("  "+plain.Safe(m.last.Serial)), a.draw(width, height-1, scene{marks: a.defects, cursor: true, crosshair: m.abort != nil, sim: m.simView()}))
+	lines := []string{strong.Render(here) + faint.Render("  "+plain.Safe(m.last.Serial))}
+	lines = append(lines, a.listFindings(max(height/6, 1))...)
+	shown := scene{
+		marks: a.defects, findings: a.findings, chosen: a.finding + 1,
+		cursor: true, crosshair: m.abort != nil, sim: m.simView(),
+	}
+	return stack(append(lines, a.draw(width, height-len(lines), shown))...)
+}
+
+// listFindings describes at most so many of them, with the chosen one in view.
+func (a *atlas) listFindings(most int) (lines []string) {
+	count := min(most, len(a.findings))
+	top := min(max(a.finding-count/2, 0), len(a.findings)-count)
+	for i := top; i < top+count; i++ {
+		pointer := "  "
+		if i == a.finding {
+			pointer = keyCap.Render("▶ ")
+		}
+		lines = append(lines, fmt.Sprintf("%s%d of %d: %s", pointer, i+1, len(a.findings), plain.Safe(a.findings[i].String())))
+	}
+	return lines
 }
 
 // simView returns what a simulated screen shows while the socket is in use, or else nil.

@@ -98,6 +98,9 @@ func (o *outcome) defects() []pixeltest.Defect {
 	return o.Defects
 }
 
+// hasMap reports whether there is anything to show on the array.
+func (o *outcome) hasMap() bool { return o != nil && len(o.Defects)+len(o.Findings) > 0 }
+
 func (m *model) simulated() bool { return m.Spec.IsSim() || m.identity != nil && m.identity.Simulated }
 
 func (m *model) show(s screen) { m.screen, m.notice = s, "" }

@@ -38,8 +38,11 @@ func (ready) keys(m *model) []binding {
 	if m.last != nil {
 		keys = append(keys, binding{"f3", "Checks", func() { m.show(&details{outcome: m.last, back: ready{}}) }})
 	}
+	if m.last.hasMap() {
+		keys = append(keys, binding{"f4", "Map", func() { m.show(newAtlas(m.last)) }})
+	}
 	if len(m.last.defects()) > 0 {
-		keys = append(keys, binding{"f4", "Map", func() { m.show(newAtlas(m.last)) }}, binding{"f5", "Review", m.review})
+		keys = append(keys, binding{"f5", "Review", m.review})
 	}
 	if m.hasCamera() {
 		other := map[bool]string{false: "By eye", true: "Camera"}[m.byEye]
@@ -89,7 +92,8 @@ func (r ready) view(m *model, width, height int) string {
 	}
 	columns := []string{box(checks, min(max(lipgloss.Width(checks), 36), left), rest), tray}
 	if room := width - lipgloss.Width(beside(columns...)) - 3; room >= 44 && rest >= 12 && m.last.Method != "" {
-		columns = append(columns, newViewport(m.last.part.Array).draw(room, rest, scene{marks: m.last.Defects}))
+		found := scene{marks: m.last.Defects, findings: m.last.Findings}
+		columns = append(columns, newViewport(m.last.part.Array).draw(room, rest, found))
 	}
 	return stack(head, "", beside(columns...))
 }
@@ -139,11 +143,16 @@ func (ready) verdict(o *outcome, safe bool, width, height int) string {
 	return stack(blocks...)
 }
 
-// notes are the reasons, warnings and skipped steps in words.
+// notes are the reasons, warnings and skipped steps in words, and with all the findings too.
 func (o *outcome) notes(width int, all bool) string {
 	notes := slices.Clone(o.Reasons)
 	for _, w := range o.Warnings {
 		notes = append(notes, "Warning: "+w)
+	}
+	if all {
+		for i, f := range o.Findings {
+			notes = append(notes, fmt.Sprintf("Finding %d: %s.", i+1, f))
+		}
 	}
 	var skipped []string
 	for _, s := range o.Steps {

@@ -21,6 +21,7 @@ func (m *model) review() {
 		then: func() {
 			r := &reviewing{newAtlas(o), make(chan func(context.Context, *station.Session) (bool, error), 256)}
 			r.zoom = 2
+			r.findings = nil // the crosshair visits single mirrors
 			r.visit(0)
 			m.use(r, o.part, o.Serial, func(ctx context.Context, bench *backend.Bench, screen *station.Session) error {
 				return attend(ctx, crew, bench, r.commands, screen, screen)

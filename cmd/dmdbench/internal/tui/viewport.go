@@ -78,6 +78,8 @@ func (v *viewport) jump(text string) error {
 // scene is what to draw on the array.
 type scene struct {
 	marks     []pixeltest.Defect
+	findings  []pixeltest.Finding
+	chosen    int // the number of the finding with a heavy outline, or 0
 	cursor    bool
 	crosshair bool             // on the DMD, at the cursor
 	sim       *backend.SimView // what the screen shows, if that is known
@@ -111,13 +113,16 @@ func (v *viewport) draw(width, height int, s scene) string {
 	if v.zoom > 0 {
 		window = image.Rect(0, 0, across, down).Add(cursor.Sub(image.Pt(across/2, down/2)))
 	}
-	spots := s.spots(cellOf)
+	spots, outlines := s.spots(cellOf), s.outlines(cellOf, window)
 	lines := make([]string, 0, window.Dy()+1)
 	for y := window.Min.Y; y < window.Max.Y; y++ {
 		var line strings.Builder
 		for x := window.Min.X; x < window.Max.X; x++ {
 			cell := image.Pt(x, y)
 			text := s.ground(cell, scale, cell.In(active), cell.In(chip))
+			if edge, ok := outlines[cell]; ok {
+				text = edge
+			}
 			// At one mirror to a cell, the simulator's view has the crosshair in it.
 			if s.crosshair && (s.sim == nil || scale > 1) && cell.In(active) && (x == cursor.X) != (y == cursor.Y) {
 				text = map[bool]string{true: "│ ", false: "──"}[x == cursor.X]
@@ -135,6 +140,9 @@ func (v *viewport) draw(width, height int, s scene) string {
 	legend := "B bright  D dark  U unstable  ╱ POM"
 	if s.sim != nil {
 		legend = "* bright spot  o dark spot  ╱ POM"
+	}
+	if len(s.findings) > 0 {
+		legend += "  □ finding"
 	}
 	return stack(append(lines, faint.Render(fmt.Sprintf("1:%d  %s", scale, legend)))...)
 }
