@@ -51,6 +51,7 @@ func newID(now time.Time) string {
 // Inspect runs a job and stores it. The run is noted before the part is powered, so an
 // error with no record means that nothing was tested. A result that could not be stored
 // comes back with the verdict error, since no verdict may stand without its record.
+// So does one that repeats the signature of the two parts before it.
 // Simulated says whether the bench is known beforehand to be a simulator.
 func (s *Store) Inspect(ctx context.Context, bench *station.Station, job station.Job, simulated bool) (Record, error) {
 	now := time.Now().UTC()
@@ -89,7 +90,13 @@ func (s *Store) Inspect(ctx context.Context, bench *station.Station, job station
 	}
 	r.Result = result
 	r.Simulated = r.Simulated || simulated
-	if err := s.write(storing, func(tx *sql.Tx) error { return finish(storing, tx, r) }); err != nil {
+	err := s.write(storing, func(tx *sql.Tx) error {
+		if err := checkSignature(storing, tx, &r, job.Part.Array); err != nil {
+			return err
+		}
+		return finish(storing, tx, r)
+	})
+	if err != nil {
 		r.Verdict, r.Reasons = dmd.Error, []string{"The result was not stored, so it does not count: " + err.Error() + "."}
 	}
 	return r, nil
