@@ -21,12 +21,19 @@ type EyeScreen struct {
 
 // EyeScreens returns the screens that must all be confirmed before a pass.
 func EyeScreens() []EyeScreen {
+	// A row or column that shows another's data looks good on the flat screens, and on checker:4 if the two
+	// are a multiple of 8 apart. No shift by a power of two maps cells of an odd size onto themselves.
+	// DLP650NE's datasheet has no limit on unstable mirrors, and allows ten stuck ones that do not touch.
+	const addressing = "Look for any line or block that breaks the regular squares. " +
+		"Mark a mirror on it as unstable (DLP650NE: two touching ones as dark)."
 	return []EyeScreen{
 		{"Gray 10", "gray10", "Look for bright mirrors, in the dark border (the POM) too.", 10},
 		{"White", "white", "Look for dark mirrors.", 255},
 		{"Black", "black", "Look for mirrors that are bright or that flicker.", 0},
 		{"Checkerboard", "checker:4", "Look for mirrors that flicker or break the pattern.", 128},
 		{"Inverse checkerboard", "~checker:4", "Look for mirrors that flicker or break the pattern.", 128},
+		{"Small squares", "checker:7", addressing, 128},
+		{"Large squares", "checker:19", addressing, 128},
 	}
 }
 
@@ -123,7 +130,7 @@ func (r *Session) byEye(ctx context.Context) error {
 	// The marks are kept however it ended.
 	report := e.Report()
 	if len(report.Defects) > 0 {
-		r.result.Pictures = []pixeltest.Picture{pixeltest.Map(r.job.Part.Array, report.Defects)}
+		r.result.Pictures = []pixeltest.Picture{pixeltest.ReportMap(r.job.Part.Array, report)}
 	}
 	if err == nil || len(report.Defects) > 0 {
 		r.adopt(report)

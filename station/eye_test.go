@@ -5,10 +5,12 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture/sim"
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
+	"github.com/dmdbench/dmdbench/patterns"
 	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
 )
@@ -21,9 +23,9 @@ func TestInspectionByEye(t *testing.T) {
 		marks   []pixeltest.Defect
 		verdict dmd.Verdict
 	}{
-		"all confirmed":   {true, 5, []pixeltest.Defect{dark(5, 5), {X: -3, Y: 9, Kind: pixeltest.Bright}}, dmd.Pass},
-		"a screen missed": {true, 4, nil, dmd.Inconclusive},
-		"no conditions":   {false, 5, nil, dmd.Inconclusive},
+		"all confirmed":   {true, 7, []pixeltest.Defect{dark(5, 5), {X: -3, Y: 9, Kind: pixeltest.Bright}}, dmd.Pass},
+		"a screen missed": {true, 6, nil, dmd.Inconclusive},
+		"no conditions":   {false, 7, nil, dmd.Inconclusive},
 		"failed early":    {true, 1, []pixeltest.Defect{dark(5, 5), dark(6, 6)}, dmd.Fail},
 	} {
 		r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
@@ -55,5 +57,22 @@ func TestInspectionByEye(t *testing.T) {
 		assert.ElementsMatch(t, c.marks, r.Defects, name)
 		assert.Equal(t, "eye", r.Method)
 		assert.Empty(t, violations)
+	}
+}
+
+func TestAnEyeScreenShowsEveryStuckAddressBit(t *testing.T) {
+	array := dmdtest.Part(t, "DLP780NE").Array
+	for offset := 1; offset < array.Columns; offset *= 2 {
+		broken := 0
+		for _, screen := range station.EyeScreens()[5:] {
+			pattern, err := patterns.Parse(screen.Spec, array)
+			require.NoError(t, err)
+			for x := range array.Columns - offset {
+				if pattern.Level(x, 0) != pattern.Level(x+offset, 0) {
+					broken++
+				}
+			}
+		}
+		assert.Greater(t, broken, (array.Columns-offset)/8, "an offset of %d", offset)
 	}
 }

@@ -133,7 +133,10 @@ func TestStationThroughATray(t *testing.T) {
 			term.keys("20,30", "Enter")
 			term.keys("F3", "Right", "Down", "F2", "F5", "F3")
 			term.see(`Marked \(21, 31\) as dark`, "Marks: 2", "Fails: adjacent")
-			for _, next := range []string{"See a defect", "Black: Look", "Checkerboard: Look", "Inverse checkerboard: Look", `FAIL small PAIR4 \(simulated\) \(by eye\)`} {
+			for _, next := range []string{
+				"See a defect", "Black: Look", "Checkerboard: Look", "Inverse checkerboard: Look",
+				`(?s)Small squares: Look.*Fails: adjacent`, "Large squares: Look", `FAIL small PAIR4 \(simulated\) \(by eye\)`,
+			} {
 				term.enter()
 				term.see(next)
 			}
