@@ -3,6 +3,7 @@ package geometry
 import (
 	"image"
 	"math"
+	"slices"
 
 	"github.com/dmdbench/dmdbench/internal/parallel"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
@@ -23,6 +24,8 @@ type Node struct {
 	seen         Spot
 	light        float64 // mean counts above black
 	lit          bool    // in the picture, with light on it
+	modulation   float64
+	whole        bool // no faulty mirrors have pulled it aside
 	missX, missY float64
 }
 
@@ -97,6 +100,7 @@ func (n *Node) find(expected Spot, checker, black *frame, leastLight float64) {
 	w := measureWave(checker, expected)
 	n.seen = expected.Moved(w.dx, w.dy)
 	n.light = w.mean - floorAt(black, expected)
+	n.modulation = w.amplitude / n.light
 	n.lit = n.light > leastLight && inPicture(picture, expected, 0.6*WindowHalf*expected.Sampling())
 	n.Found = n.lit && w.amplitude > leastModulation*n.light && math.Hypot(w.dx, w.dy) < reach
 }
@@ -108,28 +112,36 @@ func (n *Node) wasSoughtBadly(s Spot) bool {
 	return off > mostError*s.Sampling()
 }
 
-// wholeNodes returns those to fit to. One that is partly over a stuck block is pulled aside, and
-// shows it by having more or less light than the trend.
+// wholeNodes returns those to fit to. One that is partly over a stuck block or a miswired line is pulled
+// aside, and shows it by having another light or modulation than the trend.
 func (r *Registration) wholeNodes() []Node {
-	var found, whole []Node
-	var lights []fit.Datum
-	for _, n := range r.Nodes {
+	var found []*Node
+	for i := range r.Nodes {
+		n := &r.Nodes[i]
+		n.whole = n.Found
 		if n.Found {
 			found = append(found, n)
-			lights = append(lights, fit.Datum{X: n.X, Y: n.Y, Value: math.Log(n.light)})
 		}
 	}
-	trend, _ := fit.Polynomial(lights, 2, 1e-3, 0.02)
+	dropOutliers(found, 0.04, func(n *Node) float64 { return n.light })
+	dropOutliers(found, 0.06, func(n *Node) float64 { return n.modulation })
+	return slices.DeleteFunc(slices.Clone(r.Nodes), func(n Node) bool { return !n.whole })
+}
+
+// dropOutliers keeps the nodes whose values lie within a share of their trend, or within its scatter.
+func dropOutliers(nodes []*Node, share float64, value func(*Node) float64) {
+	var data []fit.Datum
+	for _, n := range nodes {
+		data = append(data, fit.Datum{X: n.X, Y: n.Y, Value: math.Log(value(n))})
+	}
+	trend, _ := fit.Polynomial(data, 2, 1e-3, share/2)
 	if trend == nil {
-		return found
+		return
 	}
-	limit := max(0.04, 4*fit.Median(trend.Errors(lights)))
-	for i, off := range trend.Errors(lights) {
-		if off < limit {
-			whole = append(whole, found[i])
-		}
+	limit := max(share, 4*fit.Median(trend.Errors(data)))
+	for i, off := range trend.Errors(data) {
+		nodes[i].whole = nodes[i].whole && off < limit
 	}
-	return whole
 }
 
 func (r *Registration) fitMesh(g grid.Grid, picture image.Point) {
@@ -147,6 +159,8 @@ func (r *Registration) fitMesh(g grid.Grid, picture image.Point) {
 		vs = append(vs, fit.Datum{X: n.X, Y: n.Y, Value: n.seen.V})
 	}
 	degree := max(1, min(fit.MaxDegree, int(math.Sqrt(float64(len(us))))/2+1))
+	// With few rows of nodes, a high degree would bend to the one that a faulty line has pulled aside.
+	degree = min(degree, max(3, min(r.Lattice.Across, r.Lattice.Down)/3+1))
 	if len(us) < len(r.Nodes)*3/4 { // much of the mesh will be extrapolated, over dead mirrors or out of the picture
 		degree = min(degree, 3)
 	}
@@ -171,7 +185,7 @@ func (r *Registration) measureFit() {
 	}
 	var residuals []float64
 	for i, n := range r.Nodes {
-		if n.Found {
+		if n.whole {
 			residuals = append(residuals, r.sharedResidual(i))
 		}
 	}
@@ -183,7 +197,7 @@ func (r *Registration) measureFit() {
 func (r *Registration) sharedResidual(i int) float64 {
 	var xs, ys []float64
 	r.Lattice.Neighbours(i, func(j int) {
-		if n := r.Nodes[j]; n.Found {
+		if n := r.Nodes[j]; n.whole {
 			xs = append(xs, n.missX)
 			ys = append(ys, n.missY)
 		}

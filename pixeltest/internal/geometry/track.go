@@ -49,7 +49,30 @@ func Track(last *Mesh, f *frame, lit [2][]bool) Tracked {
 		x, y = x/halfWidth-1, y/halfHeight-1
 		return motions[0].at(x, y), motions[1].at(x, y)
 	})
+	// Fine stripes have few clean edges, and a faulty line may have moved those. The stripes themselves decide.
+	const suspectStep = 0.3
+	if t.Step > suspectStep && stripeContrast(last, f, lit) > stripeContrast(t.Mesh, f, lit) {
+		return Tracked{Mesh: last}
+	}
 	return t
+}
+
+// stripeContrast returns how much brighter the lit mirrors are than the others, or 0 if all are lit.
+func stripeContrast(m *Mesh, f *frame, lit [2][]bool) float64 {
+	const probes = 1000
+	var on, off []float64
+	for _, p := range m.Scatter(probes, 1) {
+		level := Sample(f, m.Centre(p.X, p.Y))
+		if lit[0][p.X+m.POM] && lit[1][p.Y+m.POM] {
+			on = append(on, level)
+		} else {
+			off = append(off, level)
+		}
+	}
+	if on == nil || off == nil {
+		return 0
+	}
+	return fit.Sum(on)/float64(len(on)) - fit.Sum(off)/float64(len(off))
 }
 
 // cleanRuns returns each line at which runs of edgeReach like lines meet, and each that lies within lit ones.
