@@ -116,7 +116,27 @@ func Clipped(f *frame, e Exposure) float64 {
 	if clipped < 8 || float64(top) < e.Black+e.Signal/2 {
 		return 0
 	}
+	// A quiet 8-bit picture has many pixels at its top level too, but more at the one below.
+	if float64(top) < 0.98*FullScale(f) && countBelow(f, step, ceiling) > clipped {
+		return 0
+	}
 	return 100 * float64(clipped) / float64(lit)
+}
+
+// countBelow counts the pixels, in every step-th row, at the highest level under a ceiling.
+func countBelow(f *frame, step int, ceiling uint16) (count int) {
+	var highest uint16
+	for y := 0; y < f.Height; y += step {
+		for _, v := range f.Row(y) {
+			if v < ceiling && v > highest {
+				highest, count = v, 0
+			}
+			if v == highest {
+				count++
+			}
+		}
+	}
+	return count
 }
 
 // FullScale guesses the highest count, since a file does not say how many of its 16 bits the sensor fills.
