@@ -39,6 +39,7 @@ type Analyzer struct {
 	tolerated []*quality.Trouble
 	// settled are the mirrors that a person has judged.
 	settled []Settled
+	judged  *judged
 
 	proof   *quality.Proof
 	trouble *quality.Trouble

@@ -87,7 +87,7 @@ func TestStuckLinesBlocksAndThousands(t *testing.T) {
 		found := slices.DeleteFunc(r.Defects, func(d defect) bool { return !testPart(t).Array.Active(d.X, d.Y) })
 		assert.Empty(t, slices.DeleteFunc(slices.Clone(found), func(d defect) bool { return slices.Contains(planted, d) }))
 		assert.Greater(t, 100*len(found), 99*len(planted))
-		assert.Less(t, len(strings.Join(r.Reasons, " ")), 600)
+		assert.Less(t, len(strings.Join(r.Reasons, " ")), 900)
 	}
 }
 

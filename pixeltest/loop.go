@@ -1,7 +1,6 @@
 package pixeltest
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -11,7 +10,6 @@ import (
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/detection"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/photometry"
-	"github.com/dmdbench/dmdbench/pixeltest/internal/quality"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
 )
 
@@ -123,7 +121,8 @@ func (a *Analyzer) hingesOnUnproven(judgement detection.Judgement) bool {
 	return fails(all) && !fails(a.defects(judgement))
 }
 
-func (a *Analyzer) recordLook(p photo, res *signals.Residuals) *quality.Trouble {
+// recordLook ignores a look whose controls are not there. Its suspects are then judged as from a folder.
+func (a *Analyzer) recordLook(p photo, res *signals.Residuals) {
 	numbers := strings.FieldsFunc(p.Spec, func(r rune) bool { return r == ':' || r == ',' || r == ' ' })[1:]
 	var lit []int
 	for pair := range slices.Chunk(numbers, 2) {
@@ -131,12 +130,5 @@ func (a *Analyzer) recordLook(p photo, res *signals.Residuals) *quality.Trouble 
 		y, _ := strconv.Atoi(pair[len(pair)-1])
 		lit = append(lit, a.grid.Index(x, y))
 	}
-	swings, sound := detection.ReadLook(lit, detection.FindLit(res, lit))
-	if !sound {
-		// A bench that hides single mirrors hides the controls too, and that is the better thing to say.
-		return cmp.Or(a.requireDecoys(a.proof),
-			a.proof.WrongFrame(p.Name, "the mirrors that were lit in it are not there"))
-	}
-	maps.Copy(a.series.evidence.Swings, swings)
-	return nil
+	maps.Copy(a.series.evidence.Swings, detection.ReadLook(lit, detection.FindLit(res, lit)))
 }

@@ -6,7 +6,6 @@ import (
 	"image"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/detection"
@@ -33,9 +32,8 @@ func (a *Analyzer) examined(proof *quality.Proof) *quality.Trouble {
 
 // requireDecoys names noise on the gray screens as the cause of missed decoys, if there is too much of it.
 func (a *Analyzer) requireDecoys(proof *quality.Proof) *quality.Trouble {
-	judgement := sync.OnceValue(a.judgement)
 	missed := proof.Decoys(a.grid, a.series.decoys, func(mirror int) bool {
-		return a.series.troubled(mirror) || a.series.evidence.History.Lapses(mirror) > 0 && judgement().Marks[mirror] == detection.Unstable
+		return a.series.troubled(mirror) || a.judgement().Marks[mirror] == detection.Unstable
 	})
 	if missed == nil {
 		return nil
@@ -43,7 +41,21 @@ func (a *Analyzer) requireDecoys(proof *quality.Proof) *quality.Trouble {
 	return cmp.Or(a.requireGraySeen(proof), missed)
 }
 
+// judged is a judgement, and how many shots and settled mirrors it took in.
+type judged struct {
+	detection.Judgement
+	shots, settled int
+}
+
+// judgement is kept until there is more to judge by. Callers must not change it.
 func (a *Analyzer) judgement() detection.Judgement {
+	if a.judged == nil || a.judged.shots != a.added || a.judged.settled != len(a.settled) {
+		a.judged = &judged{a.judgeAfresh(), a.added, len(a.settled)}
+	}
+	return a.judged.Judgement
+}
+
+func (a *Analyzer) judgeAfresh() detection.Judgement {
 	defer a.times.start(stageDetection)()
 	evidence := a.series.evidence
 	evidence.Blemishes = a.blemishes()

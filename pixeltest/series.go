@@ -123,7 +123,8 @@ func (a *Analyzer) judge(p photo) *quality.Trouble {
 
 	defer a.times.start(stageDetection)()
 	if p.role == roleLook {
-		return a.recordLook(p, res)
+		a.recordLook(p, res)
+		return nil
 	}
 	sighting := detection.Find(res, screen, slices.Sorted(maps.Keys(s.weakened)))
 	// In the other shots, noise includes the pixels' beat against fine stripes, and only raises their own limits.

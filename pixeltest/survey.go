@@ -101,7 +101,7 @@ func (a *Analyzer) Discount(bench Survey) error {
 	if len(bench.Blemishes) > maxBlemishes || slices.ContainsFunc(bench.Blemishes, func(b Blemish) bool { return !(b.Radius >= 0 && b.Radius < widest && b.Mass > 0) }) {
 		return errors.New("the calibration is damaged. Run `dmdbench camera calibrate` again")
 	}
-	a.calibration = &bench
+	a.calibration, a.judged = &bench, nil
 	return nil
 }
 

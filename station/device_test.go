@@ -38,12 +38,13 @@ func TestKeptPhotographsAreTheCallersOwn(t *testing.T) {
 		level, _, _, _ := photo.At(photo.Bounds().Dx()/2, photo.Bounds().Dy()/2).RGBA()
 		return level
 	}
-	keep := func(_ pixeltest.Plan, _ int, photo image.Image) error {
-		kept = append(kept, photo)
-		centres = append(centres, centre(photo))
-		return nil
-	}
-	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) { r.job.Keep = keep })
+	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+		r.job.Keep = func(_ pixeltest.Plan, _ int, photo image.Image) error {
+			kept = append(kept, photo)
+			centres = append(centres, centre(photo))
+			return nil
+		}
+	})
 	require.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
 	require.NotEmpty(t, kept)
 	for i, photo := range kept {

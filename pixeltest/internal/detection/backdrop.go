@@ -3,6 +3,7 @@ package detection
 import (
 	"image"
 
+	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
 )
 
@@ -54,8 +55,26 @@ func (f *finder) matched(x, y int, k *signals.Kernel) float32 {
 // contrast is a quick reading of a mirror against two others in one direction. Their distances differ,
 // so that a regular row of faults does not cancel.
 func (f *finder) contrast(x, y int, k *signals.Kernel, d image.Point) float32 {
-	before, after := f.matched(x-4*d.X, y-4*d.Y, k), f.matched(x+5*d.X, y+5*d.Y, k)
+	before, after := f.sides(x, y, k, d)
 	return f.matched(x, y, k) - (5*before+4*after)/9
+}
+
+func (f *finder) sides(x, y int, k *signals.Kernel, d image.Point) (before, after float32) {
+	return f.matched(x-4*d.X, y-4*d.Y, k), f.matched(x+5*d.X, y+5*d.Y, k)
+}
+
+// clearContrast is the same, but leaves out one side if a faulty mirror lies there.
+func (f *finder) clearContrast(x, y int, k *signals.Kernel, d image.Point) float32 {
+	own := f.matched(x, y, k)
+	before, after := f.sides(x, y, k, d)
+	isFaulty := func(side float32) bool { return side*own > 0 && fit.Abs32(side) > whole }
+	switch {
+	case isFaulty(before) && !isFaulty(after):
+		return own - after
+	case isFaulty(after) && !isFaulty(before):
+		return own - before
+	}
+	return own - (5*before+4*after)/9
 }
 
 // canErr reports whether a mirror can depart in a direction from what it was told.

@@ -95,6 +95,7 @@ func Judge(e Evidence) Judgement {
 		return cmp.Or(cmp.Compare(min(j.losses[a], j.Darkness.least), min(j.losses[b], j.Darkness.least)), a-b)
 	})
 	j.markSpecks()
+	j.markDarkLines()
 	j.liftBlemishes()
 	j.markStrayLight()
 	j.markDisturbances()
@@ -115,7 +116,7 @@ func (j *judge) mark(i int, r *record) Mark {
 		return Good
 	case j.isStuckOn(r, on, off), j.glowsSteadily(r, on):
 		return Bright
-	case j.lacksLightSteadily(r, on, off, j.Darkness.loss(x, y, r.largest)):
+	case j.lacksLightSteadily(r, on, off, j.Darkness.loss(x, y, r.largest)) && (r.flashes < 2 || j.isAmongDark(x, y)):
 		j.losses[i] = j.Darkness.loss(x, y, r.whiteLoss/float32(r.whites))
 		return j.markLoss(i)
 	case r.lapses >= 3 || r.clarity >= certainClarity:
@@ -155,9 +156,21 @@ func (j *judge) isAlone(mirror int) bool {
 	return others < 2
 }
 
+// isAmongDark reports whether a mirror lies in a dark block, where undoing the blur can fake a flash.
+func (j *judge) isAmongDark(x, y int) bool {
+	const crowd = 4
+	dark := 0
+	j.h.Around(x, y, 1, func(_, _, i int) {
+		if r := j.h.records[i]; r != nil && r.inFirstWhite {
+			dark++
+		}
+	})
+	return dark >= crowd
+}
+
 // isStuckOn is true of a mirror that was fully on in most of the shots that could show it.
 func (j *judge) isStuckOn(r *record, on, off int32) bool {
-	mostlyOn := 2*int(r.glows) > j.h.faints && 2*r.bright > off
+	mostlyOn := 2*int(r.glows) > j.h.faints && 2*(r.bright+r.brightHints) > off
 	seldomDim := 6*(r.losses-r.aliasedLosses) <= on
 	// Aliasing makes some of its readings seem partial, but not on a gray.
 	partial := r.gains - r.bright
@@ -192,7 +205,7 @@ func (j *judge) lacksLightSteadily(r *record, on, off int32, worst float64) bool
 	// A slight loss is near the limit, so only some shots see it.
 	even := r.largest < 1.4*r.whiteLoss/float32(r.whites) && r.largest < 0.8
 	slight := r.inFirstWhite && r.lapses >= 2 && r.gains-r.aliasedGains+r.glows == 0 && (worst < j.Darkness.least || even)
-	return slight || 2*int(r.whites) >= j.h.whites && 2*r.losses > on
+	return slight || 2*int(r.whites+r.whiteHints) >= j.h.whites && 2*(r.losses+r.darkHints) > on
 }
 
 // Lit alone, a mirror under stuckSwing did not switch. One over workingSwing is dimmed by less than half,
@@ -206,10 +219,14 @@ func (j *judge) markLoss(i int) Mark {
 	swing, looked := j.Swings[i]
 	x, y := j.h.Place(i)
 	k := j.FirstWhite.MeanKernel(x, y)
+	// Whatever is in the way takes the same share in every shot.
+	const uneven = 0.45
+	r := j.h.records[i]
+	isSteady := r.flashes == 0 && r.largest < r.whiteLoss/float32(r.whites)+uneven
 	switch {
 	case !looked && looksDark:
 		return Dark
-	case !looked && j.losses[i] < 1-workingSwing && j.losses[i]+j.Darkness.Texture/2 < j.Darkness.least:
+	case !looked && isSteady && j.losses[i] < 1-workingSwing && j.losses[i]+j.Darkness.Texture/2 < j.Darkness.least:
 		return Good // no grain could make a dark mirror lose so little
 	case !looked:
 		return Dim
@@ -217,7 +234,7 @@ func (j *judge) markLoss(i int) Mark {
 		return Dark
 	case looksDark && swing > 1-float64(k.Own())/3:
 		return Dark // nothing in the way explains its loss: it is stuck in most shots, though it worked in this one
-	case swing < workingSwing:
+	case swing < workingSwing, !isSteady:
 		return Dim
 	}
 	return Good

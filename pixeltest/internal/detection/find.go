@@ -32,6 +32,9 @@ type Sighting struct {
 	// Measured is whether the shot's gain is known, so that its departures have their true size.
 	Measured bool
 	Changes  []Change // in the order of the mirrors
+	// Hints are whole departures that this shot's noise could have made. They count only for a mirror that
+	// is known to be faulty, so that one which is stuck does not seem to have worked here.
+	Hints []signals.Departure
 	// Floor is the least gain that counts, and NoiseLimit is the departure that noise could hide.
 	Floor, NoiseLimit float64
 }
@@ -91,6 +94,8 @@ func (f *finder) find(suspects []int) Sighting {
 		c.Clarity = fit.Abs32(c.By) / limit
 		if c.Clarity >= 1 || f.screen == Unflattened && c.By < -f.highest {
 			s.Changes = append(s.Changes, c)
+		} else if f.screen != Faint && fit.Abs32(c.By) > whole {
+			s.Hints = append(s.Hints, c.Departure)
 		}
 	}
 	slices.SortFunc(s.Changes, func(a, b Change) int { return a.Mirror - b.Mirror })
@@ -168,7 +173,7 @@ func (f *finder) standsOut(x, y int, residual float32, k *signals.Kernel) bool {
 	}
 	least := nearly * max(f.floor(x, y, brighter), min(f.noiseReach(x, y, k.Norm()), f.highest))
 	for _, d := range f.directions {
-		if reading := f.contrast(x, y, k, d); reading*residual < 0 || fit.Abs32(reading) < least {
+		if reading := f.clearContrast(x, y, k, d); reading*residual < 0 || fit.Abs32(reading) < least {
 			return false
 		}
 	}

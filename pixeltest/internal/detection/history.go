@@ -11,6 +11,9 @@ import (
 // whole is the departure above which a mirror was in the wrong state, and not merely off its level.
 const whole = 0.6
 
+// leastFlash is more than the errors that a stuck neighbour leaves on a dark screen.
+const leastFlash = 0.15
+
 // History follows every mirror that has departed from its data. Its memory does not grow with the shots.
 type History struct {
 	grid.Grid
@@ -34,6 +37,10 @@ type record struct {
 	// On white: too little light, and the sum of those losses.
 	whites    int32
 	whiteLoss float32
+	// The counts of a sighting's hints: on, off, and off on white.
+	brightHints, darkHints, whiteHints int32
+	// flashes are the shots in which it clearly gave light that it was not told to.
+	flashes int32
 	// inFirstWhite is set if it was dim against the smooth shade, as a speck would make it.
 	inFirstWhite bool
 	// On faint screens: too much light, of which on a measured gray; and black in place of gray.
@@ -91,6 +98,9 @@ func (h *History) Add(shot string, s Sighting) {
 			r.sharpness += c.Sharpness
 			r.sharpSize += size
 		}
+		if c.By > leastFlash && c.Clarity >= certainClarity && !c.Aliased && s.Screen != White {
+			r.flashes++
+		}
 		if s.Screen == Pattern && size >= mostAliasing {
 			r.inStripes++
 		}
@@ -102,6 +112,23 @@ func (h *History) Add(shot string, s Sighting) {
 		} else {
 			r.addLit(c, s.Screen)
 		}
+	}
+	for _, hint := range s.Hints {
+		r := h.records[hint.Mirror]
+		if r != nil && (hint.By < 0 && r.dark > 0 || hint.By > 0 && r.bright+r.glows > 0) {
+			r.addHint(hint.By, s.Screen)
+		}
+	}
+}
+
+func (r *record) addHint(by float32, screen Screen) {
+	if by > 0 {
+		r.brightHints++
+		return
+	}
+	r.darkHints++
+	if screen != Pattern {
+		r.whiteHints++
 	}
 }
 

@@ -64,20 +64,20 @@ func FindLit(res *signals.Residuals, lit []int) Sighting {
 	return newFinder(res, Faint, limits{gain: faintest, loss: 1, highest: highestFaintLimit}).find(lit)
 }
 
-// ReadLook returns the light that each suspect gave, as a share of the controls'. It reports false
+// ReadLook returns the light that each suspect gave, as a share of the controls'. It returns nil
 // if the controls are not there.
-func ReadLook(lit []int, s Sighting) (swings map[int]float64, sound bool) {
+func ReadLook(lit []int, s Sighting) map[int]float64 {
 	var controls []float64
 	for _, i := range lit[:min(Controls, len(lit))] {
 		controls = append(controls, s.Reading(i))
 	}
 	usual := fit.Median(controls)
 	if len(lit) <= Controls || !(fit.Quantile(controls, 0.2) > max(usual/2, 4*s.Floor, 4*s.NoiseLimit)) {
-		return nil, false
+		return nil
 	}
-	swings = map[int]float64{}
+	swings := map[int]float64{}
 	for _, i := range lit[Controls:] {
 		swings[i] = s.Reading(i) / usual
 	}
-	return swings, true
+	return swings
 }

@@ -33,6 +33,16 @@ func (j *judge) isLine(mirrors []int) bool {
 	return size.Y <= widest && size.X >= j.h.Columns/2 || size.X <= widest && size.Y >= j.h.Rows/2
 }
 
+// isBand is true of a line, and of many that fill a rectangle within the active array.
+func (j *judge) isBand(mirrors []int) bool {
+	const filled = 0.85
+	bounds := j.h.Bounds(mirrors)
+	size := bounds.Size()
+	isLong := size.X >= j.h.Columns/2 || size.Y >= j.h.Rows/2
+	isInside := bounds.In(image.Rect(0, 0, j.h.Columns, j.h.Rows).Inset(-1))
+	return j.isLine(mirrors) || isLong && isInside && float64(len(mirrors)) >= filled*float64(size.X*size.Y)
+}
+
 // markSpecks finds dark spots that have a rim of partly shaded mirrors along much of their edge.
 func (j *judge) markSpecks() {
 	for _, mirrors := range j.h.Clusters(slices.Sorted(maps.Keys(j.losses))) {
@@ -57,7 +67,7 @@ func (j *judge) markStrayLight() {
 	for _, mirrors := range j.h.Clusters(glowing) {
 		faint := j.count(mirrors, func(i int) bool { return j.h.records[i].bright == 0 })
 		dazzling := j.count(mirrors, func(i int) bool { return j.h.records[i].largest > brightestMirror })
-		if (faint >= 3 && 2*faint >= len(mirrors) || 10*dazzling > len(mirrors)) && !j.isLine(mirrors) {
+		if (faint >= 3 && 2*faint >= len(mirrors) || 10*dazzling > len(mirrors)) && !j.isBand(mirrors) {
 			j.setMarks(mirrors, Stray)
 		}
 	}
@@ -96,35 +106,28 @@ func (j *judge) litWithNoLamp(i int) bool {
 
 // isRepeatable reports whether a mirror's errors are too whole and too many for a passing shadow or a band.
 func (j *judge) isRepeatable(r *record) bool {
-	return r.wholly >= 3 || r.missing >= 2 && 5*int(r.missing) >= 3*j.h.grays && r.glows == 0
+	inMostGrays := func(count int32) bool { return count >= 2 && 5*int(count) >= 3*j.h.grays }
+	return r.wholly >= 3 || inMostGrays(r.missing) && r.glows == 0 || inMostGrays(r.grayGlows) && r.missing == 0
 }
 
 // markDisturbances finds crowds of mirrors that erred together, once or by little: a hand or an insect
 // in the beam, the bands of a rolling shutter, or a shaken camera.
 func (j *judge) markDisturbances() {
-	const smallGroup, mostPerShot, mostLinesPerShot = 4, 3, 8
+	const smallGroup, mostPerShot = 4, 3
 	passing := slices.DeleteFunc(j.With(Unstable, Marginal), func(i int) bool { return j.isRepeatable(j.h.records[i]) })
-	singles, lines := map[int32][][]int{}, map[int32][][]int{}
-	for _, mirrors := range j.h.Clusters(passing) {
-		first := j.h.records[mirrors[len(mirrors)/2]]
-		wholly := j.count(mirrors, func(i int) bool { return j.h.records[i].wholly > 0 })
-		switch {
-		case j.isLine(mirrors) && 10*wholly >= 9*len(mirrors):
-			lines[first.shot] = append(lines[first.shot], mirrors)
+	singles := map[int32][]int{}
+	scattered := j.withoutLines(passing)
+	for _, mirrors := range j.h.Clusters(scattered) {
+		switch first := j.h.records[mirrors[len(mirrors)/2]]; {
 		case len(mirrors) > smallGroup:
 			j.setMarks(mirrors, Disturbed)
 		case first.lapses <= 2:
-			singles[first.shot] = append(singles[first.shot], mirrors)
+			singles[first.shot] = append(singles[first.shot], mirrors...)
 		}
 	}
-	for _, groups := range singles {
-		if mirrors := slices.Concat(groups...); len(mirrors) > mostPerShot {
+	for _, mirrors := range singles {
+		if len(mirrors) > mostPerShot {
 			j.setMarks(mirrors, Disturbed)
-		}
-	}
-	for _, groups := range lines {
-		if len(groups) > mostLinesPerShot {
-			j.setMarks(slices.Concat(groups...), Disturbed)
 		}
 	}
 	perShot := make([]int, len(j.h.shots))
@@ -132,11 +135,14 @@ func (j *judge) markDisturbances() {
 		perShot[j.h.records[i].shot]++
 	}
 	if most := slices.Max(perShot); most > 0 {
-		j.DisturbedShot = j.h.shots[slices.Index(perShot, most)]
+		worst := slices.Index(perShot, most)
+		j.DisturbedShot = j.h.shots[worst]
 		// What did that may also have touched a mirror here and there.
 		const persistent = 5 // shots
 		j.setMarks(slices.DeleteFunc(passing, func(i int) bool {
-			return j.h.records[i].wholly >= 2 || j.h.records[i].lapses >= persistent
+			_, isScattered := slices.BinarySearch(scattered, i)
+			onLineElsewhere := !isScattered && perShot[j.h.records[i].shot] == 0
+			return onLineElsewhere || j.Marks[i] == Good || j.h.records[i].wholly >= 2 || j.h.records[i].lapses >= persistent
 		}), Disturbed)
 	}
 }

@@ -12,6 +12,11 @@ func (j *judge) findMisled() {
 			}
 		}
 	}
+	for _, members := range j.crowdedLines(j.With(Unstable, Bright)) {
+		for _, i := range members {
+			j.Misled[i] = true
+		}
+	}
 }
 
 // isAlwaysWrong reports whether a mirror's errors are all that one steady fault would give.
@@ -28,6 +33,6 @@ func (j *judge) isAlwaysWrong(i int) bool {
 	anothersData := r.inStripes > 0 && r.whites+r.glows+r.missing == 0 && r.inStripes >= r.lapses
 	inverse := most(r.dark, on) && most(r.bright, off)
 	late := most(r.stale, changes) && most(r.stale, r.lapses)
-	blackForGray := most(r.missing, int32(j.h.grays))
+	blackForGray := r.missing >= 2 && 2*int(r.missing) > j.h.grays
 	return anothersData || inverse || late || blackForGray
 }

@@ -32,7 +32,7 @@ func Patches(g grid.Grid, light grid.Field, least float64) (patches []Patch) {
 	if len(known) == 0 {
 		return nil
 	}
-	limit := max(math.Abs(least), sigmas*fit.Spread(known))
+	limit := max(math.Abs(least), sigmas*sigma(known))
 	strength := func(i int) float64 { return contrast.Values[i] * math.Copysign(1, least) }
 	var peaks []int
 	for i := range contrast.Values {
@@ -52,6 +52,16 @@ func Patches(g grid.Grid, light grid.Field, least float64) (patches []Patch) {
 		patches = append(patches, patchOf(g, &contrast, cells))
 	}
 	return patches
+}
+
+// sigma takes values that are mostly noise about 0. It follows their median, so that large patches do not count.
+func sigma(values []float64) float64 {
+	const medianToSigma = 1.4826
+	sizes := make([]float64, len(values))
+	for i, v := range values {
+		sizes[i] = math.Abs(v)
+	}
+	return medianToSigma * fit.Median(sizes)
 }
 
 func grow(f *grid.Field, seed int, taken []bool, belongs func(i int) bool) (cells []int) {
@@ -88,21 +98,16 @@ func patchOf(g grid.Grid, contrast *grid.Field, cells []int) Patch {
 
 // contrasts compares each cell with the fall-off of a lamp and a lens, which is a smooth surface.
 func contrasts(light grid.Field) grid.Field {
-	const mostData, degree = 2000, 4
+	const mostData = 2000
 	var data []fit.Datum
-	var levels []float64
 	stride := 1 + int(math.Sqrt(float64(len(light.Values)/mostData)))
 	for i, level := range light.Values {
 		if p := light.Place(i); i%light.Across%stride == 0 && i/light.Across%stride == 0 && !math.IsNaN(level) {
 			data = append(data, fit.Datum{X: float64(p.X), Y: float64(p.Y), Value: level})
-			levels = append(levels, level)
 		}
 	}
 	contrast := light.Like()
-	if data == nil {
-		return contrast
-	}
-	surface, _ := fit.Polynomial(data, degree, 1e-3, fit.Median(levels)/200)
+	surface := fallOff(data)
 	if surface == nil {
 		return contrast
 	}
@@ -113,4 +118,30 @@ func contrasts(light grid.Field) grid.Field {
 		}
 	}
 	return contrast
+}
+
+// fallOff fits a surface, or returns nil. It starts stiff, and bends only to the data that it already fits
+// best, so that a large patch cannot draw it in.
+func fallOff(data []fit.Datum) *fit.Surface {
+	const bestShare, near = 0.7, 0.015
+	var surface *fit.Surface
+	kept := data
+	for _, degree := range []int{2, 2, 2, 2, 3, 4, 4, 4} {
+		surface, _ = fit.Polynomial(kept, degree, 1e-3, 1e-6)
+		if surface == nil {
+			return nil
+		}
+		errors := surface.Errors(data)
+		limit := fit.Quantile(slices.Clone(errors), bestShare)
+		if degree > 2 {
+			limit *= 3
+		}
+		kept = nil
+		for i, d := range data {
+			if errors[i] <= max(limit, near*d.Value) {
+				kept = append(kept, d)
+			}
+		}
+	}
+	return surface
 }

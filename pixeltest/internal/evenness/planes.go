@@ -71,7 +71,7 @@ func DimLines(g grid.Grid, plane []float32, least float64) (patches []Patch) {
 			}
 			medians[line] = fit.Median(values)
 		})
-		limit := max(least, sigmas*fit.Spread(slices.Clone(medians)))
+		limit := max(least, sigmas*sigma(medians))
 		for line := 0; line < size.Y; line++ {
 			// The outermost lines also carry the error of the blur at the array's edge.
 			edge := line < margin || line >= size.Y-margin

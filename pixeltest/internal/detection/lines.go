@@ -1,0 +1,72 @@
+package detection
+
+import "slices"
+
+// line is a row (axis 1) or a column (axis 0).
+type line struct{ axis, number int }
+
+// crowdedLines returns the lines in which some mirrors make up at least a third, with those mirrors.
+func (j *judge) crowdedLines(mirrors []int) map[line][]int {
+	const share = 3
+	lines := map[line][]int{}
+	for _, i := range mirrors {
+		x, y := j.h.Place(i)
+		lines[line{0, x}] = append(lines[line{0, x}], i)
+		lines[line{1, y}] = append(lines[line{1, y}], i)
+	}
+	lengths := [2]int{j.h.Rows, j.h.Columns}
+	for l, members := range lines {
+		if share*len(members) < lengths[l.axis] {
+			delete(lines, l)
+		}
+	}
+	return lines
+}
+
+// withoutLines takes mirrors that erred seldom, and leaves out those of miswired rows and columns. Such a line
+// may be wrong in only one shot, but wholly, and from end to end. Many in one shot are a torn or shaken frame.
+func (j *judge) withoutLines(passing []int) []int {
+	const mostPerShot = 8
+	wrong := slices.DeleteFunc(j.With(Unstable, Bright), func(i int) bool {
+		r := j.h.records[i]
+		return r.wholly == 0 && max(r.grayGlows, r.missing) < 3
+	})
+	lines := j.crowdedLines(wrong)
+	shotOf := func(members []int) int32 { return j.h.records[members[len(members)/2]].shot }
+	perShot := map[int32]int{}
+	for _, members := range lines {
+		perShot[shotOf(members)]++
+	}
+	miswired := map[line]bool{}
+	for l, members := range lines {
+		twice := j.count(members, func(i int) bool { return j.h.records[i].wholly >= 2 })
+		miswired[l] = perShot[shotOf(members)] <= mostPerShot || 2*twice > len(members)
+	}
+	var rest []int
+	for _, i := range passing {
+		x, y := j.h.Place(i)
+		isBeside := miswired[line{0, x - 1}] || miswired[line{0, x + 1}] || miswired[line{1, y - 1}] || miswired[line{1, y + 1}]
+		switch {
+		case miswired[line{0, x}] || miswired[line{1, y}]:
+		case isBeside && j.h.records[i].wholly == 0:
+			delete(j.Marks, i) // the line's own light, a little misplaced
+		default:
+			rest = append(rest, i)
+		}
+	}
+	return rest
+}
+
+// markDarkLines settles rows and columns that lack most of their light. No speck has that shape, and many
+// such lines lower the white that they are measured against, so each mirror reads short of dark.
+func (j *judge) markDarkLines() {
+	// Fitted: with every eighth line dark, they read this much.
+	const leastLoss = 0.72
+	lacking := slices.DeleteFunc(j.With(Dim, Dark), func(i int) bool { return j.losses[i] < leastLoss })
+	for _, members := range j.crowdedLines(lacking) {
+		switched := j.count(members, func(i int) bool { return j.Swings[i] >= stuckSwing })
+		if switched <= len(members)/20 {
+			j.setMarks(members, Dark)
+		}
+	}
+}
