@@ -80,6 +80,8 @@ func (r rig) folder(t *testing.T) pixeltest.Report {
 	return r.judge(t, "score", "--photos", photos, "--no-calibration")
 }
 
+var modes = map[string]func(rig, *testing.T) pixeltest.Report{"live": rig.live, "folder": rig.folder}
+
 // scatter returns each kind of defect inside the array and on its edge, one in the POM, and two touching pairs.
 func scatter(seed int) (defects []pixeltest.Defect) {
 	rng := rand.New(rand.NewPCG(uint64(seed), 0))
@@ -118,7 +120,7 @@ func without(defects, others []pixeltest.Defect) []pixeltest.Defect {
 }
 
 func TestOrdinaryRigs(t *testing.T) {
-	for mode, inspect := range map[string]func(rig, *testing.T) pixeltest.Report{"live": rig.live, "folder": rig.folder} {
+	for mode, inspect := range modes {
 		for _, name := range ordinaryRigs {
 			for seed := 1; seed <= *rigSeeds; seed++ {
 				t.Run(fmt.Sprint(mode, "/", name, "/", seed), func(t *testing.T) {
@@ -130,6 +132,34 @@ func TestOrdinaryRigs(t *testing.T) {
 					assert.Empty(t, without(report.Defects, planted), "false calls")
 				})
 			}
+		}
+	}
+}
+
+// Each fault is inspected on the ideal rig, where it must fail. With -seeds above 1, no ordinary rig may pass it either.
+func TestFaultsOfTheOutsideModel(t *testing.T) {
+	ofOneMirror := []string{"twinkling", "buzzing", "floating", "late"}
+	for _, fault := range append([]string{"lanes", "shadow", "rows", "pom-ring", "row-leak", "no-gray"}, ofOneMirror...) {
+		option, isSingle := fmt.Sprintf("--set=array_fault=%q", fault), slices.Contains(ofOneMirror, fault)
+		if isSingle {
+			option = "--fault=70,40," + fault
+		}
+		for mode, inspect := range modes {
+			t.Run(fault+"/ideal/"+mode, func(t *testing.T) {
+				report := inspect(newRig(t, "ideal", 1, nil, option), t)
+				assert.Equal(t, dmd.Fail, report.Verdict, report.Reasons)
+				assert.Equal(t, isSingle, len(report.Findings) == 0, report.Findings)
+			})
+		}
+		if *rigSeeds == 1 {
+			continue
+		}
+		for _, name := range ordinaryRigs {
+			t.Run(fault+"/"+name, func(t *testing.T) {
+				report := newRig(t, name, 1, nil, option).live(t)
+				t.Log("verdict:", report.Verdict, report.Reasons)
+				assert.NotEqual(t, dmd.Pass, report.Verdict)
+			})
 		}
 	}
 }
