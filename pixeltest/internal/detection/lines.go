@@ -70,3 +70,17 @@ func (j *judge) markDarkLines() {
 		}
 	}
 }
+
+// withoutThinLines leaves out the mirrors of a row or column that has few others near it. Noise may
+// break a leaking line into pieces, but no light from the room is so thin and so straight.
+func (j *judge) withoutThinLines(mirrors []int) []int {
+	const apart = 3
+	lines := j.crowdedLines(mirrors)
+	isThin := func(l line) bool {
+		return lines[l] != nil && lines[line{l.axis, l.number - apart}] == nil && lines[line{l.axis, l.number + apart}] == nil
+	}
+	return slices.DeleteFunc(slices.Clone(mirrors), func(i int) bool {
+		x, y := j.h.Place(i)
+		return j.h.Active(x, y) && (isThin(line{0, x}) || isThin(line{1, y}))
+	})
+}

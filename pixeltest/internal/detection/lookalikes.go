@@ -64,7 +64,7 @@ func (j *judge) markStrayLight() {
 	// A shadow on the array's edge can make a mirror of the POM seem brighter than white, but not by this much.
 	const brightestMirror = 1.9
 	glowing := slices.DeleteFunc(j.With(Bright, Unstable, Marginal), func(i int) bool { return j.h.records[i].glows == 0 })
-	for _, mirrors := range j.h.Clusters(glowing) {
+	for _, mirrors := range j.h.Clusters(j.withoutThinLines(glowing)) {
 		faint := j.count(mirrors, func(i int) bool { return j.h.records[i].bright == 0 })
 		dazzling := j.count(mirrors, func(i int) bool { return j.h.records[i].largest > brightestMirror })
 		if (faint >= 3 && 2*faint >= len(mirrors) || 10*dazzling > len(mirrors)) && !j.isBand(mirrors) {
