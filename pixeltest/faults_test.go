@@ -60,7 +60,8 @@ func TestNoOddMirrorPasses(t *testing.T) {
 	part := dmdtest.Sized(t, "DLP780NE", columns, rows)
 	quickChecks(t, 8, func(r *rapid.T) {
 		x, y := rapid.IntRange(0, columns-1).Draw(r, "x"), rapid.IntRange(0, rows-1).Draw(r, "y")
-		kind := rapid.SampledFrom([]string{"invert", "late", "no-gray", "stuck", "leak", "buzz", "twinkle", "copy", "or", "and"}).Draw(r, "kind")
+		kinds := []string{"invert", "late", "no-gray", "stuck", "leak", "buzz", "twinkle", "copy", "or", "and"}
+		kind := rapid.SampledFrom(kinds).Draw(r, "kind")
 		source := image.Pt(rapid.IntRange(0, columns-1).Draw(r, "source x"), (y+rapid.IntRange(1, rows-1).Draw(r, "rows away"))%rows)
 		level := rapid.Float64Range(0.12, 1).Draw(r, "level")
 		flaw := fmt.Sprintf("%s:x=%d,y=%d,dx=%d,dy=%d,level=%g", kind, x, y, source.X-x, source.Y-y, level)

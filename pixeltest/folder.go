@@ -27,7 +27,8 @@ func FolderPlan(dir string, part *dmd.Part) (Plan, error) {
 	}
 	current, first := NewPlan(part, 1), planOf(part, 1, firstLayout(part.Array, 1))
 	files, _ := imageFiles(dir)
-	if countNamed(files, first.Shots) > countNamed(files, current.Shots) || len(files) == len(first.Shots) && countNamed(files, current.Shots) <= 2 {
+	namedAsCurrent := countNamed(files, current.Shots)
+	if countNamed(files, first.Shots) > namedAsCurrent || len(files) == len(first.Shots) && namedAsCurrent <= 2 {
 		return first, nil
 	}
 	return current, nil
@@ -136,7 +137,8 @@ func cameraPaths(dir string, shots []Shot, wanted int) ([]string, error) {
 	})
 	if len(paths) != len(shots) && len(paths) != wanted {
 		return nil, fmt.Errorf("%s: %d images, where the plan has %d shots, and no photograph of %s by name; keep one "+
-			"photograph of each shot in the folder, named after the shot or in the plan's order", dir, len(paths), len(shots), shots[0].Name)
+			"photograph of each shot in the folder, named after the shot or in the plan's order",
+			dir, len(paths), len(shots), shots[0].Name)
 	}
 	return pastRollover(paths)[:wanted], nil
 }

@@ -105,7 +105,8 @@ func (d *decoded) admit(path string, f *frame) error {
 		}
 	}
 	if f.Width != d.width || f.Height != d.height || min(f.Width, f.Height) < quality.LeastSide {
-		return fmt.Errorf("%s: %dx%d pixels, where the first is %dx%d; the photographs must be of one size, at least %d a side", path, f.Width, f.Height, d.width, d.height, quality.LeastSide)
+		return fmt.Errorf("%s: %dx%d pixels, where the first is %dx%d; the photographs must be of one size, at least %d a side",
+			path, f.Width, f.Height, d.width, d.height, quality.LeastSide)
 	}
 	for i, v := range f.Pix {
 		d.white.Pix[i], d.black.Pix[i] = max(d.white.Pix[i], v), min(d.black.Pix[i], v)

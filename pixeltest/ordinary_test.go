@@ -104,7 +104,8 @@ func TestSeriesByAnyNamesAndOfEitherFormat(t *testing.T) {
 	}
 	for _, plan := range []pixeltest.Plan{firstFormat(t), pixeltest.NewPlan(testPart(t), 1)} {
 		var photos []photo
-		shoot(t, sim.Config{Part: testPart(t), Defects: awkward, Seed: 3}, plan, func(_ pixeltest.Shot, p photo) { photos = append(photos, p) })
+		config := sim.Config{Part: testPart(t), Defects: awkward, Seed: 3}
+		shoot(t, config, plan, func(_ pixeltest.Shot, p photo) { photos = append(photos, p) })
 		for naming, name := range namings {
 			t.Run(fmt.Sprint("format ", plan.Format, " named by ", naming), func(t *testing.T) {
 				dir := t.TempDir()

@@ -54,7 +54,8 @@ func (r *Session) expose(ctx context.Context) (*shutter, error) {
 	}
 	most := int(longest / frame)
 	if most < 1 {
-		return nil, fmt.Errorf("the camera exposes for at most %v, and one frame of the pattern takes %v. Use a camera with longer exposures", longest, frame)
+		return nil, fmt.Errorf("the camera exposes for at most %v, and one frame of the pattern takes %v. "+
+			"Use a camera with longer exposures", longest, frame)
 	}
 	// A 12-bit camera may fill only the low bits, so its full scale is known only once it has clipped.
 	frames, fullScale, clippedAt := 1, float64(math.MaxUint16), most+1

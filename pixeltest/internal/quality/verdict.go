@@ -102,7 +102,8 @@ func (p *Proof) Clear(g grid.Grid, j detection.Judgement, texture float64) *Trou
 	}
 	return cmp.Or(
 		about(detection.Disturbed, "Something disturbed photograph %[2]s, or the one before it: many mirrors near %[1]s changed "+
-			"together. Keep hands and insects out of the beam, steady the camera, expose for whole frames, and test again.", j.DisturbedShot),
+			"together. Keep hands and insects out of the beam, steady the camera, expose for whole frames, and test again.",
+			j.DisturbedShot),
 		about(detection.Stray, "Light that is not a mirror's falls near %s. Darken the room, shield the screen "+
 			"from other lamps and reflections, and test again. A colour camera's hot pixels can look the same."),
 		about(detection.Dim, dim),

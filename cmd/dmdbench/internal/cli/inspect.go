@@ -48,7 +48,10 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 	debug := debugFlag(cmd)
 	keep := cmd.Flags().String("keep-photos", "", "new `folder` for the photographs and their plan, which score --photos takes")
 	return func(ctx context.Context, prepare func(*station.Job) error) error {
-		errs := [9]error{required("--fixture", spec.Fixture, backend.FixtureForms()), required("--serial", job.Serial, "the part's serial number")}
+		errs := [9]error{
+			required("--fixture", spec.Fixture, backend.FixtureForms()),
+			required("--serial", job.Serial, "the part's serial number"),
+		}
 		job.Part, errs[2] = part()
 		job.Repeats, errs[3] = repeats()
 		job.Serial, errs[4] = plain.Label("serial", job.Serial)

@@ -17,7 +17,10 @@ import (
 
 var benchCommands = []command{
 	{"power up", "", "power the part, and show the idle pattern", 0, 0, station.Power, act((*station.Session).PowerUp, "powered")},
-	{"power down", "", "lamp off, park, rails down", 0, 0, station.Power, act((*station.Session).PowerDown, "off: the part is safe to remove")},
+	{
+		"power down", "", "lamp off, park, rails down", 0, 0, station.Power,
+		act((*station.Session).PowerDown, "off: the part is safe to remove"),
+	},
 	{"safe", "", "the same, from any state", 0, 0, station.Power, act((*station.Session).PowerDown, "off: the part is safe to remove")},
 	{"park", "", "lamp off and park, with the rails up", 0, 0, station.Power, act((*station.Session).Park, "parked")},
 	{"status", "", "the part, the fixture and the socket", 0, 0, station.Registers, (*Console).status},

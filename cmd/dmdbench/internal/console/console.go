@@ -58,10 +58,16 @@ const anyDevice station.Ability = 0
 // commands is a function because help and watch refer to the list.
 func commands() []command {
 	return slices.Concat(benchCommands, busCommands("scp"), busCommands("lsif"), deviceCommands, []command{
-		{"watch", "[-n COUNT] [-i SECONDS] COMMAND", "repeat a command, by default each second until Ctrl-C", 1, many, anyDevice, (*Console).watch},
+		{
+			"watch", "[-n COUNT] [-i SECONDS] COMMAND", "repeat a command, by default each second until Ctrl-C",
+			1, many, anyDevice, (*Console).watch,
+		},
 		{"sleep", "SECONDS", "wait", 1, 1, anyDevice, (*Console).sleep},
 		{"help", "[COMMAND]", "list the commands", 0, 2, anyDevice, (*Console).help},
-		{"quit", "", "power down and leave; also exit", 0, 0, anyDevice, func(*Console, context.Context, []string) error { return ErrQuit }},
+		{
+			"quit", "", "power down and leave; also exit", 0, 0, anyDevice,
+			func(*Console, context.Context, []string) error { return ErrQuit },
+		},
 	})
 }
 

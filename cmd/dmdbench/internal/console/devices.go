@@ -15,7 +15,10 @@ import (
 var deviceCommands = []command{
 	{"i2c scan", "", "list the adapter's I2C devices", 0, 0, station.Registers, (*Console).scanI2C},
 	{"i2c read", "ADDRESS REGISTER [BYTES]", "read 1 or 2 bytes", 2, 3, station.Registers, (*Console).readI2C},
-	{"i2c write", "ADDRESS REGISTER BYTE... [force]", "write, but not to the bench's sensors", 3, many, station.Registers, (*Console).writeI2C},
+	{
+		"i2c write", "ADDRESS REGISTER BYTE... [force]", "write, but not to the bench's sensors",
+		3, many, station.Registers, (*Console).writeI2C,
+	},
 	{"reg dump", "", "the fixture's own registers", 0, 0, station.Registers, (*Console).dumpFixture},
 	{"reg read", "NAME", "one of them, by name or address", 1, 1, station.Registers, (*Console).peek},
 	{"reg write", "NAME WORD...", "write SCRATCH or a pattern register", 2, many, station.Registers, (*Console).poke},

@@ -171,7 +171,10 @@ type rester interface {
 
 // attend runs a person's commands as they come. It rests the part when they are away, and keeps
 // the view of a simulated screen fresh. A command reports whether it was the last.
-func attend[T any](ctx context.Context, c *crew, bench *backend.Bench, commands <-chan func(context.Context, T) (bool, error), on T, part rester) error {
+func attend[T any](
+	ctx context.Context, c *crew, bench *backend.Bench, commands <-chan func(context.Context, T) (bool, error),
+	on T, part rester,
+) error {
 	away, blink := time.NewTimer(patience), time.NewTicker(250*time.Millisecond)
 	defer away.Stop()
 	defer blink.Stop()

@@ -115,6 +115,7 @@ func (s *settling) view(m *model, width, height int) string {
 	head := stack(
 		doubtful.Render(fmt.Sprintf("The camera cannot judge the mirror at (%d, %d).", mirror.X, mirror.Y)),
 		wrap(fmt.Sprintf("This is %d of %d. It may be %s, or it may be dust or a reflection. The crosshair points at it, on %s. "+
-			"The record will say that you judged it by eye.", min(len(s.answers)+1, len(s.unclear)), len(s.unclear), mirror.Kind, ground), width), "")
+			"The record will say that you judged it by eye.",
+			min(len(s.answers)+1, len(s.unclear)), len(s.unclear), mirror.Kind, ground), width), "")
 	return stack(head, s.draw(width, max(height-lipgloss.Height(head), 1), scene{sim: m.live.sim, cursor: true, crosshair: true}))
 }
