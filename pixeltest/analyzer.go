@@ -17,7 +17,8 @@ type frame = imagefile.Gray
 type photo struct {
 	Shot
 	step
-	frame *frame
+	number int // in the plan
+	frame  *frame
 	// reread, if set, reads it from its file again, so that it need not be held.
 	reread func() (*frame, error)
 }
@@ -88,7 +89,7 @@ func (a *Analyzer) add(f *frame, reread func() (*frame, error)) (more bool) {
 	if a.trouble != nil || a.added == a.wanted {
 		return false
 	}
-	p := photo{Shot: a.plan.Shots[a.added], step: a.steps[a.added], frame: f, reread: reread}
+	p := photo{Shot: a.plan.Shots[a.added], step: a.steps[a.added], number: a.added, frame: f, reread: reread}
 	a.added++
 	a.trouble = a.admit(p)
 	switch {

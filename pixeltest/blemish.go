@@ -113,11 +113,12 @@ func (a *Analyzer) addDimLines(findings []Finding, judgement detection.Judgement
 
 // addDimMirrors adds the dips on white that are no defect and no part of a larger finding.
 func (a *Analyzer) addDimMirrors(findings []Finding, judgement detection.Judgement) []Finding {
-	const rim = 8 // mirrors that a finding's bounds may fall short by
+	const rim = 8         // mirrors that a finding's bounds may fall short by
+	const mostLoss = 0.55 // a half, as measured; a mirror that lacks more is dark or unclear
 	larger := len(findings)
 	for _, dip := range a.series.dips[:min(len(a.series.dips), maxBlemishes)] {
 		near := func(f Finding) bool { return f.Bounds().Inset(-rim).Overlaps(dip.Bounds) }
-		if slices.ContainsFunc(findings[:larger], near) || faultyWithin(&a.grid, judgement, dip.Bounds.Inset(-2)) > 0 {
+		if dip.Loss > mostLoss || slices.ContainsFunc(findings[:larger], near) || faultyWithin(&a.grid, judgement, dip.Bounds.Inset(-2)) > 0 {
 			continue
 		}
 		f := patchFinding(evenness.Patch{Bounds: dip.Bounds, Contrast: -dip.Loss, Sharp: true}, DarkSpot, DarkStreak)

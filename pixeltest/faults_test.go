@@ -107,6 +107,25 @@ func TestDLP650NECountsMirrorsThatAreAlwaysWrong(t *testing.T) {
 	assert.InDelta(t, 4, dmdtest.Check(t, r.Checks, "out_of_spec").Value, 0)
 }
 
+func TestFaultsThatLookHarmlessDoNotPass(t *testing.T) {
+	for name, c := range map[string]struct {
+		part    string
+		flaw    string
+		verdict dmd.Verdict
+	}{
+		"a late pair":            {"DLP650NE", "late:x=52,y=24,width=2", dmd.Fail},
+		"a pair frozen part-way": {"DLP650NE", "stuck:x=52,y=24,width=2,level=0.6", dmd.Fail},
+		"a lit area of the POM":  {"DLP780NE", "stuck:x=20,y=-12,width=80,height=12,level=0.15", dmd.Inconclusive},
+		"scattered wrong wiring": {"DLP650NE", "copy:x=3,y=30,every=8,dx=2,dy=9", dmd.Fail},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			r := flawed(t, dmdtest.Sized(t, c.part, 112, 80), 1, c.flaw)
+			assert.Equal(t, c.verdict, r.Verdict, r.Reasons)
+		})
+	}
+}
+
 func TestCalibrationTellsTheWindowsBlemishesFromTheBenchs(t *testing.T) {
 	t.Parallel()
 	const dirt, smudge = "shadow:x=20,y=20,width=40,height=40", "shadow:x=120,y=70,width=40,height=40"

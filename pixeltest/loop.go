@@ -85,7 +85,7 @@ func (a *Analyzer) furtherSteps(unlit Unlit) []step {
 			return looks
 		}
 	}
-	if len(judgement.Unproven) == 0 || unlit == UnlitNever || unlit == UnlitByHand && !a.hingesOnUnproven(judgement) {
+	if len(judgement.Unproven) == 0 || unlit == UnlitNever || unlit == UnlitByHand && !a.hingesOn(judgement, judgement.Unproven) {
 		return nil
 	}
 	return []step{unlitStep}
@@ -110,11 +110,14 @@ func (s *series) troubled(mirror int) bool {
 	return weak || s.evidence.History.Lapses(mirror) > 1
 }
 
-// hingesOnUnproven reports whether the part fails only by spots of light that could be the room's.
-func (a *Analyzer) hingesOnUnproven(judgement detection.Judgement) bool {
+// hingesOn reports whether the part fails, and would not without some of its faulty mirrors.
+func (a *Analyzer) hingesOn(judgement detection.Judgement, mirrors []int) bool {
+	if len(mirrors) == 0 {
+		return false
+	}
 	all := a.defects(judgement)
 	judgement.Marks = maps.Clone(judgement.Marks)
-	for _, i := range judgement.Unproven {
+	for _, i := range mirrors {
 		delete(judgement.Marks, i)
 	}
 	fails := func(defects []Defect) bool { return score(a.part, defects, judgement.Misled).Verdict == dmd.Fail }

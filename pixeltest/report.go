@@ -132,11 +132,34 @@ func (a *Analyzer) conclude(proof *quality.Proof) (Report, *quality.Trouble) {
 	if misfit != nil {
 		report.Warnings = append(report.Warnings, misfit.Reason)
 	}
-	if len(judgement.Unproven) > 0 && a.hingesOnUnproven(judgement) {
-		report.Warnings = append(report.Warnings, "The lens was never covered, so a small spot of light from the room would "+
-			"look like the bright mirrors near "+a.grid.Tally(judgement.Unproven).Where()+". Cover it, and check that they go out.")
-	}
+	report.Warnings = append(report.Warnings, a.caveats(judgement)...)
 	return report, nil
+}
+
+// caveats name what else could have given the mirrors that a failure hangs on.
+func (a *Analyzer) caveats(judgement detection.Judgement) (warnings []string) {
+	evidence := &a.series.evidence
+	seenOnce := slices.DeleteFunc(judgement.With(detection.Unstable), func(i int) bool { return evidence.History.Lapses(i) != 1 })
+	neverLit := slices.DeleteFunc(judgement.With(detection.Dark), func(i int) bool {
+		_, looked := evidence.Swings[i]
+		return looked || a.calibration != nil
+	})
+	for _, caveat := range []struct {
+		mirrors []int
+		format  string
+	}{
+		{judgement.Unproven, "The lens was never covered, so a small spot of light from the room would " +
+			"look like the bright mirrors near %s. Cover it, and check that they go out."},
+		{seenOnce, "The unstable mirrors near %s were wrong in only one shot. An insect, or a cosmic ray in the camera, " +
+			"can look the same. Test again with more repeats before you return the part."},
+		{neverLit, "A sharp speck on the screen would look like the dark mirrors near %s. " +
+			"Check that the screen is clean there, or run `dmdbench camera calibrate`."},
+	} {
+		if len(caveat.mirrors) <= mostSuspects && a.hingesOn(judgement, caveat.mirrors) {
+			warnings = append(warnings, fmt.Sprintf(caveat.format, a.grid.Tally(caveat.mirrors).Where()))
+		}
+	}
+	return warnings
 }
 
 // grayNoise10 is the light that could be hidden on Gray 10, in multiples of it, or 0 if no gray could be measured.

@@ -222,6 +222,8 @@ func (a *Analyzer) record(p photo, pattern patterns.Pattern, res *signals.Residu
 	case roleUnlit:
 		s.evidence.Unlit = &sighting
 		return nil
+	case roleBlack:
+		s.evidence.LitPOM = detection.LitPOM(res)
 	case roleDecoys:
 		sighting = a.recordDecoys(pattern, sighting)
 		if sighting.Screen == detection.Unflattened {
@@ -245,7 +247,7 @@ func (a *Analyzer) record(p photo, pattern patterns.Pattern, res *signals.Residu
 	default:
 	}
 	s.exhibits.add(p, res, sighting)
-	s.evidence.History.Add(p.Name, sighting)
+	s.evidence.History.Add(p.Name, p.number, sighting)
 	return nil
 }
 

@@ -39,6 +39,8 @@ type Evidence struct {
 	NearBadPixels map[int]bool
 	// Swings are from second looks.
 	Swings map[int]float64
+	// LitPOM are the mirrors of areas of the POM that are not dark on black.
+	LitPOM []int
 	// Unlit is a shot with no light from the projector, or nil.
 	Unlit *Sighting
 	// Blemishes are those of a calibration, in each place that they may lie.
@@ -99,6 +101,7 @@ func Judge(e Evidence) Judgement {
 	j.liftBlemishes()
 	j.markStrayLight()
 	j.markDisturbances()
+	j.markLitPOM()
 	j.findMisled()
 	return j.Judgement
 }
@@ -114,7 +117,7 @@ func (j *judge) mark(i int, r *record) Mark {
 	case j.isInCamera(i, r):
 		j.smearsPixels = j.smearsPixels || r.glows >= 3
 		return Good
-	case j.isStuckOn(r, on, off), j.glowsSteadily(r, on):
+	case j.isStuckOn(r, on, off), j.glowsSteadily(r, on), j.isFrozen(r, on+off):
 		return Bright
 	case j.lacksLightSteadily(r, on, off, j.Darkness.loss(x, y, r.largest)) && (r.flashes < 2 || j.isAmongDark(x, y)):
 		j.losses[i] = j.Darkness.loss(x, y, r.whiteLoss/float32(r.whites))
@@ -170,12 +173,20 @@ func (j *judge) isAmongDark(x, y int) bool {
 
 // isStuckOn is true of a mirror that was fully on in most of the shots that could show it.
 func (j *judge) isStuckOn(r *record, on, off int32) bool {
-	mostlyOn := 2*int(r.glows) > j.h.faints && 2*(r.bright+r.brightHints) > off
+	mostlyOn := r.glows > 0 && 2*int(r.glows+r.bright+r.brightHints) > j.h.faints+int(off) && 3*(r.bright+r.brightHints) > off
 	seldomDim := 6*(r.losses-r.aliasedLosses) <= on
 	// Aliasing makes some of its readings seem partial, but not on a gray.
 	partial := r.gains - r.bright
 	whollyOn := 6*partial <= r.gains || 3*partial <= r.gains && r.glowsEvenly()
 	return mostlyOn && seldomDim && whollyOn
+}
+
+// isFrozen is true of a mirror that gives the same part of its light whatever it is told. Lit is how many
+// shots were not faint.
+func (j *judge) isFrozen(r *record, lit int32) bool {
+	const fewest, steady = 6, 0.1 // the sigma of its level
+	always := 4*int(r.glows) >= 3*j.h.faints && 2*(r.gains+r.losses) >= lit
+	return always && r.levels.count >= fewest && r.levels.variance() < steady*steady
 }
 
 // glowsEvenly is true if the light that a mirror added to each gray was about the same.
@@ -205,7 +216,9 @@ func (j *judge) lacksLightSteadily(r *record, on, off int32, worst float64) bool
 	// A slight loss is near the limit, so only some shots see it.
 	even := r.largest < 1.4*r.whiteLoss/float32(r.whites) && r.largest < 0.8
 	slight := r.inFirstWhite && r.lapses >= 2 && r.gains-r.aliasedGains+r.glows == 0 && (worst < j.Darkness.least || even)
-	return slight || 2*int(r.whites+r.whiteHints) >= j.h.whites && 2*(r.losses+r.darkHints) > on
+	// There are few white shots, and a mirror that is wholly dark in most others may have worked in those.
+	onWhite := 2*int(r.whites+r.whiteHints) >= j.h.whites || 10*r.dark >= 9*r.losses
+	return slight || onWhite && 2*(r.losses+r.darkHints) > on
 }
 
 // Lit alone, a mirror under stuckSwing did not switch. One over workingSwing is dimmed by less than half,

@@ -21,8 +21,9 @@ type History struct {
 	shots   []string
 	// pictures are those of the shots that are not faint.
 	pictures []signals.Picture
-	// sequence has the picture of every shot.
+	// sequence has the picture of every shot, and numbers has its place in the plan.
 	sequence []signals.Picture
+	numbers  []int
 	// How many shots were white, were faint, and were faint with a gray that could be measured.
 	whites, faints, grays int
 }
@@ -52,21 +53,38 @@ type record struct {
 	clarity  float32 // the greatest
 	shot     int32   // of that
 	// inStripes counts the departures in striped shots that are too large for aliasing, and stale those,
-	// in any shot, toward what it was told in the shot before.
-	inStripes, stale int32
+	// in any shot, toward what it was told in the shot before. Unprompted are whole ones with no change of data.
+	inStripes, stale, unprompted int32
+	// levels is the light that it gave when it departed.
+	levels moments
 	// wholly counts the departures, in shots that are not faint, that are beyond any aliasing.
 	wholly int32
 	// sharpness is the sum of that of some departures, and sharpSize is the sum of their sizes.
 	sharpness, sharpSize float32
 }
 
+// moments sum up some values.
+type moments struct{ count, sum, squares float32 }
+
+func (m *moments) add(value float32) {
+	m.count++
+	m.sum += value
+	m.squares += value * value
+}
+
+func (m *moments) variance() float32 {
+	mean := m.sum / m.count
+	return m.squares/m.count - mean*mean
+}
+
 // NewHistory returns one with no shots.
 func NewHistory(g grid.Grid) *History { return &History{Grid: g, records: map[int]*record{}} }
 
 // Add takes what a shot showed.
-func (h *History) Add(shot string, s Sighting) {
+func (h *History) Add(shot string, number int, s Sighting) {
 	h.shots = append(h.shots, shot)
 	h.sequence = append(h.sequence, s.Picture)
+	h.numbers = append(h.numbers, number)
 	switch s.Screen {
 	case Faint:
 		h.faints++
@@ -104,8 +122,13 @@ func (h *History) Add(shot string, s Sighting) {
 		if s.Screen == Pattern && size >= mostAliasing {
 			r.inStripes++
 		}
-		if h.change(c.Mirror, len(h.sequence)-1)*c.By < 0 {
+		if rise, known := h.change(c.Mirror, len(h.sequence)-1); known && rise*c.By < 0 {
 			r.stale++
+		} else if known && (size >= mostAliasing || c.Clipped) {
+			r.unprompted++
+		}
+		if !c.Aliased && !c.Clipped {
+			r.levels.add(s.Picture.Told(h.Place(c.Mirror)) + c.By)
 		}
 		if s.Screen == Faint {
 			r.addFaint(c, s.Measured)
@@ -190,15 +213,16 @@ func (h *History) told(mirror int) (on, off int32) {
 }
 
 // change returns how much a mirror's duty rose at a shot, or 0 if it stayed on or stayed off.
-func (h *History) change(mirror, shot int) float32 {
-	if shot == 0 {
-		return 0
+// It is not known after a shot that was not judged.
+func (h *History) change(mirror, shot int) (rise float32, known bool) {
+	if shot == 0 || h.numbers[shot] != h.numbers[shot-1]+1 {
+		return 0, false
 	}
 	x, y := h.Place(mirror)
 	if rise := h.sequence[shot].Told(x, y) - h.sequence[shot-1].Told(x, y); fit.Abs32(rise) > whole {
-		return rise
+		return rise, true
 	}
-	return 0
+	return 0, true
 }
 
 // Lapses returns in how many shots a mirror has departed so far.

@@ -121,7 +121,7 @@ func (j *judge) markDisturbances() {
 		switch first := j.h.records[mirrors[len(mirrors)/2]]; {
 		case len(mirrors) > smallGroup:
 			j.setMarks(mirrors, Disturbed)
-		case first.lapses <= 2:
+		case first.lapses <= 2 && first.wholly < 2:
 			singles[first.shot] = append(singles[first.shot], mirrors...)
 		}
 	}

@@ -25,14 +25,14 @@ func (j *judge) isAlwaysWrong(i int) bool {
 	most := func(count, of int32) bool { return count >= 2 && 4*count >= 3*of }
 	var changes int32
 	for shot := range j.h.sequence {
-		if j.h.change(i, shot) != 0 {
+		if rise, _ := j.h.change(i, shot); rise != 0 {
 			changes++
 		}
 	}
 	on, off := j.h.told(i)
 	anothersData := r.inStripes > 0 && r.whites+r.glows+r.missing == 0 && r.inStripes >= r.lapses
 	inverse := most(r.dark, on) && most(r.bright, off)
-	late := most(r.stale, changes) && most(r.stale, r.lapses)
+	late := r.stale >= 4 && 5*r.stale >= 3*changes && r.unprompted <= 1
 	blackForGray := r.missing >= 2 && 2*int(r.missing) > j.h.grays
 	return anothersData || inverse || late || blackForGray
 }

@@ -105,7 +105,8 @@ func (p *Proof) Clear(g grid.Grid, j detection.Judgement, texture float64) *Trou
 			"together. Keep hands and insects out of the beam, steady the camera, expose for whole frames, and test again.",
 			j.DisturbedShot),
 		about(detection.Stray, "Light that is not a mirror's falls near %s. Darken the room, shield the screen "+
-			"from other lamps and reflections, and test again. A colour camera's hot pixels can look the same."),
+			"from other lamps and reflections, and test again. A colour camera's hot pixels can look the same, "+
+			"and so can an area of mirrors that do not turn fully off."),
 		about(detection.Dim, dim),
 		about(detection.Marginal, "Mirrors near %s changed slightly in a shot or two, which may be flicker or noise. "+
 			"Test again, with more repeats."))
