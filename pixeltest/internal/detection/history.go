@@ -53,7 +53,7 @@ type record struct {
 	clarity  float32 // the greatest
 	shot     int32   // of that
 	// inStripes counts the departures in striped shots that are too large for aliasing, and stale those,
-	// in any shot, toward what it was told in the shot before. Unprompted are whole ones with no change of data.
+	// in any shot, toward what it was told in the shot before. Unprompted are large ones with no change of data.
 	inStripes, stale, unprompted int32
 	// levels is the light that it gave when it departed.
 	levels moments
@@ -122,9 +122,11 @@ func (h *History) Add(shot string, number int, s Sighting) {
 		if s.Screen == Pattern && size >= mostAliasing {
 			r.inStripes++
 		}
-		if rise, known := h.change(c.Mirror, len(h.sequence)-1); known && rise*c.By < 0 {
+		switch rise, known := h.change(c.Mirror, len(h.sequence)-1); {
+		case !known || c.Aliased:
+		case rise*c.By < 0 && (size > whole || c.Clipped):
 			r.stale++
-		} else if known && (size >= mostAliasing || c.Clipped) {
+		case rise == 0 && size > leastDip:
 			r.unprompted++
 		}
 		if !c.Aliased && !c.Clipped {
