@@ -3,6 +3,7 @@ package signals
 import (
 	"image"
 	"math"
+	"slices"
 
 	"github.com/dmdbench/dmdbench/internal/bulk"
 	"github.com/dmdbench/dmdbench/internal/parallel"
@@ -44,7 +45,7 @@ func NewReference(o *Optics, mesh *geometry.Mesh, black, white *frame) *Referenc
 		level := geometry.Sample(black, mesh.Centre(p.X, p.Y)) - o.Camera.Zero
 		blacks = append(blacks, fit.Datum{X: float64(p.X), Y: float64(p.Y), Value: level})
 	}
-	surface, _ := fit.Polynomial(blacks, 3, 1e-3, o.Camera.White/500)
+	surface, _ := fit.Polynomial(withoutLeaks(blacks, o.Camera.White-o.Camera.Zero), 3, 1e-3, o.Camera.White/500)
 	floor := o.Tabulate(BandRows, func(x, y int) float64 { return surface.At(float64(x), float64(y)) })
 
 	r.black, r.Smooth = bulk.Make[float32](o.Size()), bulk.Make[float32](o.Size())
@@ -65,6 +66,30 @@ func NewReference(o *Optics, mesh *geometry.Mesh, black, white *frame) *Referenc
 	})
 	r.probePOM(mesh, black)
 	return r
+}
+
+// withoutLeaks leaves out the levels of black that stand well above a stiff surface through the darker ones.
+// A wide band of leaking mirrors would otherwise become part of the reference.
+func withoutLeaks(blacks []fit.Datum, white float64) []fit.Datum {
+	const rounds, darker, leak = 4, 0.6, 0.04 // the last is Gray 10
+	kept := blacks
+	for round := range rounds {
+		surface, _ := fit.Polynomial(kept, 2, 1e-3, white)
+		if surface == nil {
+			return blacks
+		}
+		excess := func(d fit.Datum) float64 { return d.Value - surface.At(d.X, d.Y) }
+		var all []float64
+		for _, d := range blacks {
+			all = append(all, excess(d))
+		}
+		limit := fit.Quantile(all, darker)
+		if round == rounds-1 {
+			limit += leak * white
+		}
+		kept = slices.DeleteFunc(slices.Clone(blacks), func(d fit.Datum) bool { return excess(d) > limit })
+	}
+	return kept
 }
 
 func (r *Reference) eachRow(do func(row int, black, smooth []float32)) {
