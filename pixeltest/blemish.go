@@ -66,7 +66,11 @@ func (a *Analyzer) unevenness(judgement detection.Judgement) (findings []Finding
 	if s.grayCells.Values != nil {
 		for _, p := range evenness.Patches(a.grid, evenness.Without(s.grayCells, faulty), leastLightContrast) {
 			p.Sharp = false
-			findings = append(findings, patchFinding(p, LightSpot, LightStreak))
+			// Gray is measured against white, so it can seem light where white is dark.
+			f := patchFinding(p, LightSpot, LightStreak)
+			if !slices.ContainsFunc(findings, func(dark Finding) bool { return dark.Contrast < 0 && overlap(f, dark) > 0.5 }) {
+				findings = append(findings, f)
+			}
 		}
 	}
 	findings = a.addDimLines(findings, judgement)

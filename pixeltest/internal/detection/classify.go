@@ -98,6 +98,7 @@ func Judge(e Evidence) Judgement {
 	})
 	j.markSpecks()
 	j.markDarkLines()
+	j.doubtAmongDim()
 	j.liftBlemishes()
 	j.markStrayLight()
 	j.markDisturbances()
@@ -122,7 +123,7 @@ func (j *judge) mark(i int, r *record) Mark {
 	case j.lacksLightSteadily(r, on, off, j.Darkness.loss(x, y, r.largest)) && (r.flashes < 2 || j.isAmongDark(x, y)):
 		j.losses[i] = j.Darkness.loss(x, y, r.whiteLoss/float32(r.whites))
 		return j.markLoss(i)
-	case r.lapses >= 3 || r.clarity >= certainClarity:
+	case r.lapses >= 3 || r.clarity >= certainClarity && (r.lapses == 2 || r.largest >= leastFlash):
 		return Unstable
 	case r.lapses == 2 || r.clarity >= doubtfulClarity:
 		return Marginal
@@ -178,7 +179,10 @@ func (j *judge) isStuckOn(r *record, on, off int32) bool {
 	// Aliasing makes some of its readings seem partial, but not on a gray.
 	partial := r.gains - r.bright
 	whollyOn := 6*partial <= r.gains || 3*partial <= r.gains && r.glowsEvenly()
-	return mostlyOn && seldomDim && whollyOn
+	// One that sometimes works is otherwise wholly on. Any other error makes it a mirror that wanders.
+	nearlyAlways := 4*int(r.glows+r.bright+r.brightHints) > 3*(j.h.faints+int(off))
+	onOrRight := r.losses == r.aliasedLosses && r.glowsEvenly()
+	return mostlyOn && seldomDim && whollyOn && (nearlyAlways || onOrRight)
 }
 
 // isFrozen is true of a mirror that gives the same part of its light whatever it is told. Lit is how many

@@ -55,6 +55,8 @@ type record struct {
 	// inStripes counts the departures in striped shots that are too large for aliasing, and stale those,
 	// in any shot, toward what it was told in the shot before. Unprompted are large ones with no change of data.
 	inStripes, stale, unprompted int32
+	// inCrowd counts the departures that the mirrors around it shared.
+	inCrowd int32
 	// levels is the light that it gave when it departed.
 	levels moments
 	// wholly counts the departures, in shots that are not faint, that are beyond any aliasing.
@@ -128,6 +130,9 @@ func (h *History) Add(shot string, number int, s Sighting) {
 			r.stale++
 		case rise == 0 && size > leastDip:
 			r.unprompted++
+		}
+		if c.norm == 0 {
+			r.inCrowd++
 		}
 		if !c.Aliased && !c.Clipped {
 			r.levels.add(s.Picture.Told(h.Place(c.Mirror)) + c.By)

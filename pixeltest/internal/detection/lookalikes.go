@@ -59,6 +59,27 @@ func (j *judge) markSpecks() {
 	}
 }
 
+// doubtAmongDim leaves in doubt a mirror that erred only by little, in the midst of dim ones. Where the
+// loss is near the limit, only some of them are kept out of the flat field, and that fakes such errors.
+func (j *judge) doubtAmongDim() {
+	const crowd = 3
+	for _, i := range j.With(Unstable) {
+		if r := j.h.records[i]; r.wholly+r.flashes+r.glows+r.missing > 0 {
+			continue
+		}
+		dim := 0
+		x, y := j.h.Place(i)
+		j.h.Around(x, y, 2, func(_, _, n int) {
+			if r := j.h.records[n]; n != i && r != nil && r.inFirstWhite {
+				dim++
+			}
+		})
+		if dim >= crowd {
+			j.Marks[i] = Marginal
+		}
+	}
+}
+
 // markStrayLight finds light that does not come from a mirror: a reflection, or a lamp in the room.
 func (j *judge) markStrayLight() {
 	// A shadow on the array's edge can make a mirror of the POM seem brighter than white, but not by this much.
@@ -67,7 +88,13 @@ func (j *judge) markStrayLight() {
 	for _, mirrors := range j.h.Clusters(j.withoutThinLines(glowing)) {
 		faint := j.count(mirrors, func(i int) bool { return j.h.records[i].bright == 0 })
 		dazzling := j.count(mirrors, func(i int) bool { return j.h.records[i].largest > brightestMirror })
-		if (faint >= 3 && 2*faint >= len(mirrors) || 10*dazzling > len(mirrors)) && !j.isBand(mirrors) {
+		// Undoing a wide blur gathers an even haze into a few faint points.
+		hazy := j.count(mirrors, func(i int) bool {
+			r := j.h.records[i]
+			return r.largest < leastLapse && 2*r.inCrowd > r.lapses
+		})
+		isSoft := faint >= 3 && 2*faint >= len(mirrors) || 2*hazy > len(mirrors)
+		if (isSoft || 10*dazzling > len(mirrors)) && !j.isBand(mirrors) {
 			j.setMarks(mirrors, Stray)
 		}
 	}
