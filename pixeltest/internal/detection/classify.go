@@ -188,8 +188,9 @@ func (j *judge) isStuckOn(r *record, on, off int32) bool {
 // isFrozen is true of a mirror that gives the same part of its light whatever it is told. Lit is how many
 // shots were not faint.
 func (j *judge) isFrozen(r *record, lit int32) bool {
-	const fewest, steady = 6, 0.1 // the sigma of its level
-	always := 4*int(r.glows) >= 3*j.h.faints && 2*(r.gains+r.losses) >= lit
+	const fewest, steady = 6, 0.15 // the sigma of its level
+	// Beside a decoy, a mirror is not judged in three of the faint shots.
+	always := 5*int(r.glows) >= 3*j.h.faints && 2*(r.gains+r.losses) >= lit
 	return always && r.levels.count >= fewest && r.levels.variance() < steady*steady
 }
 
