@@ -36,7 +36,7 @@ const (
 	// blackGlow stands in for Gray 10 on a screen that has no light of its own.
 	blackGlow = 0.04
 	// missingGray is the share of a gray that a mirror must lose to count as black.
-	missingGray = 0.7
+	missingGray = 0.55
 	// edgeAllowance and pomAllowance are fitted: the error of the Gaussian blur beside an edge, as a share of its step.
 	edgeAllowance, pomAllowance = 0.15, 0.3
 	// mostAliasing is fitted: a Bayer sensor at 1.5 pixels a mirror fakes up to 0.6 in fine stripes.

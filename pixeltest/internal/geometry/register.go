@@ -3,7 +3,6 @@ package geometry
 import (
 	"image"
 	"math"
-	"slices"
 
 	"github.com/dmdbench/dmdbench/internal/parallel"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
@@ -112,9 +111,9 @@ func (n *Node) wasSoughtBadly(s Spot) bool {
 	return off > mostError*s.Sampling()
 }
 
-// wholeNodes returns those to fit to. One that is partly over a stuck block or a miswired line is pulled
+// findWholeNodes marks those to fit to. One that is partly over a stuck block or a miswired line is pulled
 // aside, and shows it by having another light or modulation than the trend.
-func (r *Registration) wholeNodes() []Node {
+func (r *Registration) findWholeNodes() {
 	var found []*Node
 	for i := range r.Nodes {
 		n := &r.Nodes[i]
@@ -125,7 +124,6 @@ func (r *Registration) wholeNodes() []Node {
 	}
 	dropOutliers(found, 0.04, func(n *Node) float64 { return n.light })
 	dropOutliers(found, 0.06, func(n *Node) float64 { return n.modulation })
-	return slices.DeleteFunc(slices.Clone(r.Nodes), func(n Node) bool { return !n.whole })
 }
 
 // dropOutliers keeps the nodes whose values lie within a share of their trend, or within its scatter.
@@ -153,10 +151,51 @@ func (r *Registration) fitMesh(g grid.Grid, picture image.Point) {
 	}
 	r.Mesh, r.LitNodes, r.Sampling = nil, len(samplings), fit.Median(samplings)
 
+	// A miswired line pulls a whole row or column of nodes aside, often with no other sign.
+	const mostLines = 3
+	r.findWholeNodes()
+	r.fitWholeNodes(g, picture)
+	for range mostLines {
+		if r.Mesh == nil || !r.dropWorstLine() {
+			break
+		}
+		r.fitWholeNodes(g, picture)
+	}
+}
+
+// dropWorstLine takes out the row or column of nodes that lies furthest to one side of the mesh, if any lies far.
+func (r *Registration) dropWorstLine() bool {
+	const far, fewest = MaxResidual / 2, 3
+	across := r.Lattice.Across
+	misses := make([][]float64, across+r.Lattice.Down) // the columns', then the rows'
+	for i, n := range r.Nodes {
+		if n.whole {
+			misses[i%across] = append(misses[i%across], n.missX)
+			misses[across+i/across] = append(misses[across+i/across], n.missY)
+		}
+	}
+	worst, furthest := -1, far
+	for line, values := range misses {
+		if miss := math.Abs(fit.MedianOr(values, 0)); len(values) >= fewest && miss > furthest {
+			worst, furthest = line, miss
+		}
+	}
+	for i := range r.Nodes {
+		if i%across == worst || across+i/across == worst {
+			r.Nodes[i].whole = false
+		}
+	}
+	return worst >= 0
+}
+
+// fitWholeNodes leaves the mesh as it was if they are too few.
+func (r *Registration) fitWholeNodes(g grid.Grid, picture image.Point) {
 	var us, vs []fit.Datum
-	for _, n := range r.wholeNodes() {
-		us = append(us, fit.Datum{X: n.X, Y: n.Y, Value: n.seen.U})
-		vs = append(vs, fit.Datum{X: n.X, Y: n.Y, Value: n.seen.V})
+	for _, n := range r.Nodes {
+		if n.whole {
+			us = append(us, fit.Datum{X: n.X, Y: n.Y, Value: n.seen.U})
+			vs = append(vs, fit.Datum{X: n.X, Y: n.Y, Value: n.seen.V})
+		}
 	}
 	degree := max(1, min(fit.MaxDegree, int(math.Sqrt(float64(len(us))))/2+1))
 	// With few rows of nodes, a high degree would bend to the one that a faulty line has pulled aside.
