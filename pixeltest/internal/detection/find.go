@@ -222,6 +222,7 @@ func (f *finder) solve(t *tile) []Change {
 	p.solve(problem{
 		residual: func(x, y int) float32 { return f.at(x, y) - f.backdrop(x, y, line) },
 		clipped:  f.isClipped,
+		onLine:   func(x, y int, by float32) bool { return f.onGrossLine(x, y, by, line) },
 		least:    min(f.gain, f.loss),
 		noise:    f.noise * f.dimness(x, y),
 	})

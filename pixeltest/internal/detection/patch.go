@@ -122,6 +122,8 @@ func (p *patch) predict(at int) float32 {
 type problem struct {
 	residual func(x, y int) float32
 	clipped  func(x, y int) bool
+	// onLine reports whether a departure is shared along a row or a column.
+	onLine func(x, y int, by float32) bool
 	// least is the smallest departure that counts, and noise is the sigma of a sample.
 	least, noise float32
 }
@@ -139,7 +141,7 @@ func (p *patch) solve(problem problem) {
 	p.descend(0, closeEnough)
 	for range 4 {
 		dropped := p.drop(func(u *unknown) bool {
-			return p.isGhost(u.at, problem.clipped) || p.isSpare(u, problem.noise)
+			return p.isGhost(u.at, problem.clipped) || p.isSpare(u, &problem)
 		})
 		if !dropped {
 			break
@@ -177,13 +179,16 @@ func (p *patch) relocate() {
 
 // isSpare reports whether a greater neighbour could take over a departure and fit about as well. In a soft
 // picture, noise often splits one mirror's departure between two.
-func (p *patch) isSpare(u *unknown, noise float32) bool {
-	const spareSigmas = 4
-	own := p.departure[u.at]
+func (p *patch) isSpare(u *unknown, problem *problem) bool {
+	const spareSigmas, alike = 4, 0.5
+	own, noise := p.departure[u.at], problem.noise
+	x, y := p.mirror(u.at)
+	onLine := problem.onLine(x, y, own)
 	for dy := -1; dy <= 1; dy++ {
 		for dx := -1; dx <= 1; dx++ {
 			other := p.departure[u.at+dy*patchSide+dx]
-			if other*own <= own*own {
+			// In a faulty line, every mirror has a neighbour that is a little greater.
+			if other*own <= own*own || onLine && own/other > alike {
 				continue
 			}
 			// The neighbour's effect is taken to be this one's, moved over.
