@@ -64,7 +64,21 @@ func Find(g grid.Grid, mirrors []int) []Region {
 		}
 	}
 	slices.SortStableFunc(regions, func(a, b Region) int { return cmp.Compare(b.Mirrors, a.Mirrors) })
-	return regions
+	return absorb(regions)
+}
+
+// absorb adds each region that lies within a larger block to that block. The largest come first.
+func absorb(regions []Region) (kept []Region) {
+	const largest = 16 // blocks are tried, which bounds the time
+	for _, r := range regions {
+		within := func(block Region) bool { return block.Shape == Block && r.Bounds.In(block.Bounds) }
+		if i := slices.IndexFunc(kept[:min(len(kept), largest)], within); i >= 0 {
+			kept[i].Mirrors += r.Mirrors
+		} else {
+			kept = append(kept, r)
+		}
+	}
+	return kept
 }
 
 type finder struct {
