@@ -59,22 +59,23 @@ func (j *judge) markSpecks() {
 	}
 }
 
-// doubtAmongDim leaves in doubt a mirror that erred only by little, in the midst of dim ones. Where the
-// loss is near the limit, only some of them are kept out of the flat field, and that fakes such errors.
+// doubtAmongDim leaves in doubt a mirror that erred only by little, and is dim or lies among dim ones. A loss
+// near the limit is kept out of the flat field only in some shots, and that fakes such errors.
 func (j *judge) doubtAmongDim() {
 	const crowd = 3
 	for _, i := range j.With(Unstable) {
-		if r := j.h.records[i]; r.wholly+r.flashes+r.glows+r.missing > 0 {
+		r := j.h.records[i]
+		if r.wholly+r.flashes+r.glows+r.missing > 0 {
 			continue
 		}
 		dim := 0
 		x, y := j.h.Place(i)
 		j.h.Around(x, y, 2, func(_, _, n int) {
-			if r := j.h.records[n]; n != i && r != nil && r.inFirstWhite {
+			if other := j.h.records[n]; n != i && other != nil && other.inFirstWhite {
 				dim++
 			}
 		})
-		if dim >= crowd {
+		if dim >= crowd || r.inFirstWhite && r.largest < whole {
 			j.Marks[i] = Marginal
 		}
 	}
