@@ -50,6 +50,12 @@ func (s *series) addWhite(res *signals.Residuals) {
 	})
 	s.dimLines = evenness.DimLines(res.Grid, res.Plane, leastDarkContrast)
 	s.dips = detection.Dips(res)
+	const shallowest, deepest, rim = -0.22, -0.55, 8 // as measured, through the blur and the cells
+	for _, p := range slices.Concat(evenness.Patches(res.Grid, s.whiteCells, -leastDarkContrast), s.dimLines) {
+		if p.Contrast < shallowest && p.Contrast > deepest {
+			s.evidence.DimAreas = append(s.evidence.DimAreas, p.Bounds.Inset(-rim))
+		}
+	}
 }
 
 // unevenness returns the blemishes and dim areas, of the part and of the bench alike, the strongest first.

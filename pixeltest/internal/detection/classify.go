@@ -2,6 +2,7 @@ package detection
 
 import (
 	"cmp"
+	"image"
 	"maps"
 	"slices"
 
@@ -39,6 +40,8 @@ type Evidence struct {
 	NearBadPixels map[int]bool
 	// Swings are from second looks.
 	Swings map[int]float64
+	// DimAreas lack about as much light as a dark mirror must, or a little less.
+	DimAreas []image.Rectangle
 	// LitPOM are the mirrors of areas of the POM that are not dark on black.
 	LitPOM []int
 	// Unlit is a shot with no light from the projector, or nil.

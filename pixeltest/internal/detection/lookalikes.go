@@ -59,23 +59,13 @@ func (j *judge) markSpecks() {
 	}
 }
 
-// doubtAmongDim leaves in doubt a mirror that erred only by little, and is dim or lies among dim ones. A loss
-// near the limit is kept out of the flat field only in some shots, and that fakes such errors.
+// doubtAmongDim leaves in doubt a mirror that never flashed, and is dim or lies in a dim area. A loss near
+// the limit is kept out of the flat field only here and there, and that fakes errors of any size.
 func (j *judge) doubtAmongDim() {
-	const crowd = 3
-	for _, i := range j.With(Unstable) {
+	for _, i := range j.With(Unstable, Bright) {
 		r := j.h.records[i]
-		if r.wholly+r.flashes+r.glows+r.missing > 0 {
-			continue
-		}
-		dim := 0
-		x, y := j.h.Place(i)
-		j.h.Around(x, y, 2, func(_, _, n int) {
-			if other := j.h.records[n]; n != i && other != nil && other.inFirstWhite {
-				dim++
-			}
-		})
-		if dim >= crowd || r.inFirstWhite && r.largest < whole {
+		isDim := r.inFirstWhite && r.largest < whole && r.glows+r.missing == 0
+		if r.flashes == 0 && (isDim || slices.ContainsFunc(j.DimAreas, j.h.Point(i).In)) {
 			j.Marks[i] = Marginal
 		}
 	}
