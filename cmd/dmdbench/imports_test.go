@@ -30,7 +30,7 @@ var layers = [][]string{
 	{stages + "geometry"},
 	{stages + "photometry"},
 	{stages + "signals"},
-	{stages + "detection"},
+	{stages + "detection", stages + "evenness", stages + "regions"},
 	{stages + "quality"},
 	{"scp", "lsif", "pixeltest", "fixture/camera", "fixture/serial"},
 	{"fixture", "fixture/usb", "fixture/video", "fixture/external", "fixture/sim", "fixture/gateware"},
