@@ -173,6 +173,8 @@ func (a *Analyzer) follow(shot *signals.Shot) geometry.Tracked {
 	}
 	tracked := geometry.Track(shot.Mesh, shot.Photo, shot.Picture.Lit)
 	a.series.mesh, shot.Mesh = tracked.Mesh, tracked.Mesh
+	const fastStep = 0.5 // mirrors; fitted: the outside models' ordinary rigs stay under it
+	a.series.evidence.Drifted = a.series.evidence.Drifted || tracked.Step > fastStep
 	return tracked
 }
 

@@ -40,6 +40,8 @@ type Evidence struct {
 	NearBadPixels map[int]bool
 	// Swings are from second looks.
 	Swings map[int]float64
+	// Drifted is set if the picture moved so fast that the mesh may have lagged in some shot.
+	Drifted bool
 	// DimAreas lack about as much light as a dark mirror must, or a little less.
 	DimAreas []image.Rectangle
 	// LitPOM are the mirrors of areas of the POM that are not dark on black.

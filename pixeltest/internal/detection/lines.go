@@ -40,7 +40,8 @@ func (j *judge) withoutLines(passing []int) []int {
 	miswired := map[line]bool{}
 	for l, members := range lines {
 		twice := j.count(members, func(i int) bool { return j.h.records[i].wholly >= 2 })
-		miswired[l] = perShot[shotOf(members)] <= mostPerShot || 2*twice > len(members)
+		// A mesh that lags behind a zoom misplaces whole lines too.
+		miswired[l] = !j.Drifted && (perShot[shotOf(members)] <= mostPerShot || 2*twice > len(members))
 	}
 	var rest []int
 	for _, i := range passing {
