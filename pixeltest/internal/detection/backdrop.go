@@ -56,8 +56,11 @@ func (f *finder) matched(x, y int, k *signals.Kernel) float32 {
 // so that a regular row of faults does not cancel.
 func (f *finder) contrast(x, y int, k *signals.Kernel, d image.Point) float32 {
 	before, after := f.sides(x, y, k, d)
-	return f.matched(x, y, k) - (5*before+4*after)/9
+	return f.matched(x, y, k) - between(before, after)
 }
+
+// between interpolates from the two sides to the mirror.
+func between(before, after float32) float32 { return (5*before + 4*after) / 9 }
 
 func (f *finder) sides(x, y int, k *signals.Kernel, d image.Point) (before, after float32) {
 	return f.matched(x-4*d.X, y-4*d.Y, k), f.matched(x+5*d.X, y+5*d.Y, k)
@@ -74,7 +77,7 @@ func (f *finder) clearContrast(x, y int, k *signals.Kernel, d image.Point) float
 	case isFaulty(after) && !isFaulty(before):
 		return own - before
 	}
-	return own - (5*before+4*after)/9
+	return own - between(before, after)
 }
 
 // canErr reports whether a mirror can depart in a direction from what it was told.

@@ -179,13 +179,14 @@ func (j *judge) isAmongDark(x, y int) bool {
 
 // isStuckOn is true of a mirror that was fully on in most of the shots that could show it.
 func (j *judge) isStuckOn(r *record, on, off int32) bool {
-	mostlyOn := r.glows > 0 && 2*int(r.glows+r.bright+r.brightHints) > j.h.faints+int(off) && 3*(r.bright+r.brightHints) > off
+	seenOn, chances := int(r.glows+r.bright+r.brightHints), j.h.faints+int(off)
+	mostlyOn := r.glows > 0 && 2*seenOn > chances && 3*(r.bright+r.brightHints) > off
 	seldomDim := 6*(r.losses-r.aliasedLosses) <= on
 	// Aliasing makes some of its readings seem partial, but not on a gray.
 	partial := r.gains - r.bright
 	whollyOn := 6*partial <= r.gains || 3*partial <= r.gains && r.glowsEvenly()
 	// One that sometimes works is otherwise wholly on. Any other error makes it a mirror that wanders.
-	nearlyAlways := 4*int(r.glows+r.bright+r.brightHints) > 3*(j.h.faints+int(off))
+	nearlyAlways := 4*seenOn > 3*chances
 	onOrRight := r.losses == r.aliasedLosses && r.glowsEvenly()
 	return mostlyOn && seldomDim && whollyOn && (nearlyAlways || onOrRight)
 }

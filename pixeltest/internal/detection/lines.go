@@ -61,7 +61,7 @@ func (j *judge) withoutLines(passing []int) []int {
 // markDarkLines settles rows and columns that lack most of their light. No speck has that shape, and many
 // such lines lower the white that they are measured against, so each mirror reads short of dark.
 func (j *judge) markDarkLines() {
-	// Fitted: with every eighth line dark, they read this much.
+	// Our choice. With every 16th column dark, the simulator's read about 0.8.
 	const leastLoss = 0.72
 	lacking := slices.DeleteFunc(j.With(Dim, Dark), func(i int) bool { return j.losses[i] < leastLoss })
 	for _, members := range j.crowdedLines(lacking) {

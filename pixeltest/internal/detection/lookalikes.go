@@ -26,21 +26,15 @@ func (j *judge) count(mirrors []int, test func(i int) bool) int {
 	return n
 }
 
-// isLine reports whether mirrors form a row or a column, or a few side by side.
-func (j *judge) isLine(mirrors []int) bool {
-	const widest = 8
-	size := j.h.Bounds(mirrors).Size()
-	return size.Y <= widest && size.X >= j.h.Columns/2 || size.X <= widest && size.Y >= j.h.Rows/2
-}
-
-// isBand is true of a line, and of many that fill a rectangle within the active array.
+// isBand is true of a few rows or columns side by side, and of many that fill a rectangle within the active array.
 func (j *judge) isBand(mirrors []int) bool {
-	const filled = 0.85
+	const widest, filled = 8, 0.85
 	bounds := j.h.Bounds(mirrors)
 	size := bounds.Size()
+	isLine := size.Y <= widest && size.X >= j.h.Columns/2 || size.X <= widest && size.Y >= j.h.Rows/2
 	isLong := size.X >= j.h.Columns/2 || size.Y >= j.h.Rows/2
 	isInside := bounds.In(image.Rect(0, 0, j.h.Columns, j.h.Rows).Inset(-1))
-	return j.isLine(mirrors) || isLong && isInside && float64(len(mirrors)) >= filled*float64(size.X*size.Y)
+	return isLine || isLong && isInside && float64(len(mirrors)) >= filled*float64(size.X*size.Y)
 }
 
 // markSpecks finds dark spots that have a rim of partly shaded mirrors along much of their edge.
