@@ -25,7 +25,7 @@ var layers = [][]string{
 	{"internal/imagefile", "internal/tomlfile", "internal/version", "fixture/internal/wire", "scripts"},
 	{"dmd"},
 	{"dmd/bus", "patterns", "internal/plain", "internal/dmdtest"},
-	{stages + "fit"},
+	{stages + "fit", stages + "vector"},
 	{stages + "grid"},
 	{stages + "geometry"},
 	{stages + "photometry"},

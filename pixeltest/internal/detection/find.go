@@ -8,6 +8,7 @@ import (
 	"github.com/dmdbench/dmdbench/internal/parallel"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/vector"
 )
 
 // Change is a mirror that departed from its data in one shot.
@@ -141,7 +142,11 @@ func (f *finder) candidates() []int {
 			above, below = min(above, f.gain*lineShare(&k)*0.7), max(below, -f.loss*lineShare(&k)*0.7)
 			for row := from; row < to; row++ {
 				start := row*f.Width + column
-				for n, residual := range f.Plane[start:][:min(signals.TileColumns, f.Width-column)] {
+				run := f.Plane[start:][:min(signals.TileColumns, f.Width-column)]
+				if !vector.AnyOutside(run, below, above) {
+					continue
+				}
+				for n, residual := range run {
 					if (residual > above || residual < below) && f.standsOut(column+n-f.POM, row-f.POM, residual, &k) {
 						*band = append(*band, start+n)
 					}

@@ -8,6 +8,7 @@ import (
 	"github.com/dmdbench/dmdbench/internal/parallel"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/vector"
 )
 
 // Spot is where a mirror coordinate (x, y) falls in the picture (U, V), with the derivatives there.
@@ -40,7 +41,7 @@ func Inverted(xu, xv, yu, yv float64) Spot {
 }
 
 // meshStep is the spacing of the mesh, in mirrors.
-const meshStep = 16
+const meshStep = vector.RunLength
 
 // Mesh maps mirror coordinates to one photograph, linearly between its points.
 type Mesh struct {

@@ -2,8 +2,10 @@ package geometry
 
 import (
 	"image"
+	"math"
 
 	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/vector"
 )
 
 // Tap is one camera pixel's part in a sample.
@@ -33,39 +35,33 @@ func Sample(f *frame, s Spot) float64 {
 }
 
 // SampleRow fills out with the level at the centre of each mirror of row y, POM included.
-// This is the analysis's inner loop, so it steps in fixed point.
+// This is the analysis's inner loop, so it steps in fixed point wherever the row is inside the photograph.
 func (m *Mesh) SampleRow(out []float32, f *frame, y int) {
-	const one, margin = 1 << 32, 0.01
+	const one, margin, mostPlaces = 1 << vector.FractionBits, 0.01, 128
 	right, bottom := float64(f.Width)-1-margin, float64(f.Height)-1-margin
-	inside := func(u, v float64) bool { return u > margin && v > margin && u < right && v < bottom }
-	k := (y + m.POM) / meshStep * m.across
+	first := (y + m.POM) / meshStep * m.across
 	down := float64((y+m.POM)%meshStep) / meshStep
-	u, v := fit.Lerp(m.u[k], m.u[k+m.across], down), fit.Lerp(m.v[k], m.v[k+m.across], down)
-	for from := 0; from < len(out); from += meshStep {
-		run := out[from:min(from+meshStep, len(out))]
-		k++
-		nextU, nextV := fit.Lerp(m.u[k], m.u[k+m.across], down), fit.Lerp(m.v[k], m.v[k+m.across], down)
-		du, dv := (nextU-u)/meshStep, (nextV-v)/meshStep
-		if inside(u, v) && inside(nextU, nextV) {
-			sampleRun(run, f, int64(u*one), int64(v*one), int64(du*one), int64(dv*one))
+
+	middle, below := m.Centre(m.Columns/2, y), m.Centre(m.Columns/2, y+1)
+	ahead := int(math.Round(below.V-middle.V))*f.Width + int(math.Round(below.U-middle.U))
+	var room [mostPlaces]vector.Place
+	for from := 0; from < len(out); {
+		places := room[:0]
+		for k := first + from/meshStep; k < first+m.across && len(places) < mostPlaces; k++ {
+			u, v := fit.Lerp(m.u[k], m.u[k+m.across], down), fit.Lerp(m.v[k], m.v[k+m.across], down)
+			if !(u > margin && v > margin && u < right && v < bottom) {
+				break
+			}
+			places = append(places, vector.Place{U: int32(u * one), V: int32(v * one)})
+		}
+		to := min(from+max(len(places)-1, 1)*meshStep, len(out))
+		if len(places) > 1 {
+			vector.Sample(out[from:to], f.Pix, vector.Path{Places: places, Width: f.Width, Ahead: ahead})
 		} else {
-			for i := range run {
-				run[i] = float32(Sample(f, Spot{U: u + float64(i)*du, V: v + float64(i)*dv}))
+			for i := from; i < to; i++ {
+				out[i] = float32(Sample(f, m.Centre(i-m.POM, y)))
 			}
 		}
-		u, v = nextU, nextV
-	}
-}
-
-// sampleRun takes places with 32 bits of fraction, and interpolates with the top 10 of them.
-func sampleRun(run []float32, f *frame, u, v, du, dv int64) {
-	width, pix := f.Width, f.Pix
-	for i := range run {
-		at := int(v>>32)*width + int(u>>32)
-		fu, fv := int64(uint32(u)>>22), int64(uint32(v)>>22)
-		d, c, b, a := int64(pix[at+width+1]), int64(pix[at+width]), int64(pix[at+1]), int64(pix[at])
-		top, bottom := a<<10+(b-a)*fu, c<<10+(d-c)*fu
-		run[i] = float32(top<<10+(bottom-top)*fv) * (1.0 / (1 << 20))
-		u, v = u+du, v+dv
+		from = to
 	}
 }

@@ -137,23 +137,23 @@ func (e expectation) near(x, y int) (alongX, alongY profile) {
 	return e.profiles[0][blurBin(blur[0])], e.profiles[1][blurBin(blur[1])]
 }
 
-// run fills out with the expected light of a row, from a column on. Both are counted from the POM's first.
-func (e expectation) run(out []float32, alongX, alongY profile, column, row int) {
-	weight := e.picture.Duty * alongY.plain[row]
-	for i, share := range alongX.plain[column:][:len(out)] {
-		out[i] = weight * share
+// run returns the expected light of a row from a column on, as weight times shares. Both are counted from
+// the POM's first. Room gives the length, and may be written to.
+func (e expectation) run(room []float32, alongX, alongY profile, column, row int) (shares []float32, weight float32) {
+	shares, weight = alongX.plain[column:][:len(room)], e.picture.Duty*alongY.plain[row]
+	if e.picture.Checker == 0 {
+		return shares, weight
 	}
-	if e.picture.Checker != 0 {
-		weight := float32(e.picture.Checker) * alongY.alternate[row]
-		for i, share := range alongX.alternate[column:][:len(out)] {
-			out[i] = (out[i] + weight*share) / 2
-		}
+	alternateWeight := float32(e.picture.Checker) * alongY.alternate[row]
+	for i, alternate := range alongX.alternate[column:][:len(room)] {
+		room[i] = weight*shares[i] + alternateWeight*alternate
 	}
+	return room, 0.5
 }
 
 func (e expectation) at(x, y int) float32 {
-	var out [1]float32
+	var room [1]float32
 	alongX, alongY := e.near(x, y)
-	e.run(out[:], alongX, alongY, x+e.optics.POM, y+e.optics.POM)
-	return out[0]
+	shares, weight := e.run(room[:], alongX, alongY, x+e.optics.POM, y+e.optics.POM)
+	return weight * shares[0]
 }

@@ -153,7 +153,11 @@ func Flatten(out []float32, white *Residuals, faults []Departure) {
 		if !(light > leastLight) {
 			return white.flat[i]
 		}
-		return white.flat[i] / max(1+(white.Plane[i]-lost)/light, leastLight)
+		seen := light + white.Plane[i] - lost
+		if seen < leastLight*light {
+			return white.flat[i] / leastLight
+		}
+		return white.flat[i] * light / seen
 	}
 	for i, share := range lost {
 		x, y := white.Place(i)
@@ -162,13 +166,13 @@ func Flatten(out []float32, white *Residuals, faults []Departure) {
 			lost[i] = flatten(i, white.expected.at(x, y), share)
 		}
 	}
-	white.eachRun(func(start, column, row int, expected []float32) {
-		for n, light := range expected {
-			if white.Active(column+n-white.POM, row-white.POM) {
-				out[start+n] = flatten(start+n, light, 0)
-			} else {
-				out[start+n] = white.flat[start+n]
-			}
+	white.eachRun(func(start, column, row int, shares []float32, weight float32) {
+		copy(out[start:][:len(shares)], white.flat[start:])
+		if !white.Active(0, row-white.POM) {
+			return
+		}
+		for n := max(white.POM-column, 0); n < min(white.POM+white.Columns-column, len(shares)); n++ {
+			out[start+n] = flatten(start+n, weight*shares[n], 0)
 		}
 	}, nil)
 	for i, flat := range lost {

@@ -8,6 +8,7 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/geometry"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/photometry"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/vector"
 )
 
 // FaintestGray is the least duty whose light can be measured through a projector's own black.
@@ -57,12 +58,13 @@ func (r *Reference) Measure(shot Shot, flat, plane []float32) *Residuals {
 	}
 	offset := float32(res.fitLight())
 
-	zero, exposure, scale := float32(r.Camera.Zero), float32(shot.Exposure), float32(1/res.Gain)
-	res.eachRun(func(start, _, _ int, expected []float32) {
-		out, flat, black := plane[start:][:len(expected)], flat[start:][:len(expected)], r.black[start:][:len(expected)]
-		for i, light := range expected {
-			out[i] = ((out[i]-zero)*flat[i]-exposure*black[i]-offset)*scale - light
-		}
+	levels := vector.Levels{
+		Zero: float32(r.Camera.Zero), Exposure: float32(shot.Exposure), Offset: offset, Scale: float32(1 / res.Gain),
+	}
+	res.eachRun(func(start, _, _ int, shares []float32, weight float32) {
+		levels := levels
+		levels.Weight = weight
+		vector.Subtract(plane[start:][:len(shares)], flat[start:], r.black[start:], shares, levels)
 	}, func(row int) {
 		shot.Mesh.SampleRow(plane[row*r.Width:][:r.Width], shot.Photo, row-r.POM)
 	})
@@ -72,8 +74,11 @@ func (r *Reference) Measure(shot Shot, flat, plane []float32) *Residuals {
 	return res
 }
 
-// eachRun visits the plane in pieces of rows, with the light expected there. Before is called first for each row.
-func (res *Residuals) eachRun(visit func(start, column, row int, expected []float32), before func(row int)) {
+// runVisitor takes a piece of a row, where the light expected is weight times shares.
+type runVisitor func(start, column, row int, shares []float32, weight float32)
+
+// eachRun visits the plane in pieces of rows. Before is called first for each row.
+func (res *Residuals) eachRun(visit runVisitor, before func(row int)) {
 	parallel.Bands(res.Height, BandRows, func(from, to int) {
 		var profiles [][2]profile
 		for column := 0; column < res.Width; column += TileColumns {
@@ -87,9 +92,9 @@ func (res *Residuals) eachRun(visit func(start, column, row int, expected []floa
 			}
 			for tile, along := range profiles {
 				column := tile * TileColumns
-				expected := buffer[:min(TileColumns, res.Width-column)]
-				res.expected.run(expected, along[0], along[1], column, row)
-				visit(row*res.Width+column, column, row, expected)
+				room := buffer[:min(TileColumns, res.Width-column)]
+				shares, weight := res.expected.run(room, along[0], along[1], column, row)
+				visit(row*res.Width+column, column, row, shares, weight)
 			}
 		}
 	})
