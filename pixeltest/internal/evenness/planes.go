@@ -64,7 +64,7 @@ func DimLines(g grid.Grid, plane []float32, least float64) (patches []Patch) {
 		}
 		medians := make([]float64, size.Y)
 		parallel.For(size.Y, func(line int) {
-			var values []float64
+			values := make([]float64, 0, samples)
 			for along := margin; along < size.X-margin; along += 1 + size.X/samples {
 				p := at(along, line)
 				values = append(values, float64(plane[g.Index(p.X, p.Y)]))

@@ -2,6 +2,7 @@
 package fit
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -9,17 +10,51 @@ import (
 // Lerp goes from a at t = 0 to b at t = 1.
 func Lerp(a, b, t float64) float64 { return a + (b-a)*t }
 
-// Quantile sorts values. It is NaN for none, which fails any check made on it.
+// Quantile reorders values. It is NaN for none, which fails any check made on it.
 func Quantile(values []float64, q float64) float64 {
 	if len(values) == 0 {
 		return math.NaN()
 	}
-	slices.Sort(values)
 	at := q * float64(len(values)-1)
-	return Lerp(values[int(at)], values[min(int(at)+1, len(values)-1)], at-math.Floor(at))
+	rank := int(at)
+	selectRank(values, rank)
+	next := slices.MinFunc(values[min(rank+1, len(values)-1):], cmp.Compare)
+	return Lerp(values[rank], next, at-math.Floor(at))
 }
 
-// Median sorts values.
+// selectRank puts the value of a rank in its sorted place, with none greater before it and none less after it.
+// It is Hoare's quickselect. A short range is sorted, and so is one that shrinks too slowly.
+func selectRank(values []float64, rank int) {
+	const short, mostRounds = 12, 40
+	for round := 0; len(values) > short && round < mostRounds; round++ {
+		pivot := values[len(values)/2]
+		low, high := 0, len(values)-1
+		for low <= high {
+			for cmp.Less(values[low], pivot) {
+				low++
+			}
+			for cmp.Less(pivot, values[high]) {
+				high--
+			}
+			if low <= high {
+				values[low], values[high] = values[high], values[low]
+				low++
+				high--
+			}
+		}
+		switch {
+		case rank <= high:
+			values = values[:high+1]
+		case rank >= low:
+			values, rank = values[low:], rank-low
+		default:
+			return
+		}
+	}
+	slices.Sort(values)
+}
+
+// Median reorders values.
 func Median(values []float64) float64 { return Quantile(values, 0.5) }
 
 // MedianOr is Median, with a fallback for no values.

@@ -80,7 +80,7 @@ type runVisitor func(start, column, row int, shares []float32, weight float32)
 // eachRun visits the plane in pieces of rows. Before is called first for each row.
 func (res *Residuals) eachRun(visit runVisitor, before func(row int)) {
 	parallel.Bands(res.Height, BandRows, func(from, to int) {
-		var profiles [][2]profile
+		profiles := make([][2]profile, 0, res.Width/TileColumns+1)
 		for column := 0; column < res.Width; column += TileColumns {
 			alongX, alongY := res.expected.near(column+TileColumns/2-res.POM, (from+to)/2-res.POM)
 			profiles = append(profiles, [2]profile{alongX, alongY})
