@@ -45,9 +45,17 @@ type series struct {
 func (a *Analyzer) startSeries() *quality.Trouble {
 	o, optics := a.opening, &a.bench.optics
 	a.opening = opening{}
+	for _, p := range o.locating {
+		if p.frame != nil {
+			a.develop(p.frame)
+		}
+	}
+	mesh, trouble := a.firstMesh(o)
+	if trouble != nil {
+		return trouble
+	}
 	stop := a.times.start(stageSignals)
-	s := &series{plane: bulk.Make[float32](a.grid.Size()), flat: bulk.Make[float32](a.grid.Size())}
-	s.mesh = geometry.Track(a.bench.registration.Mesh, o.white.frame, signals.Flat(a.grid, 1).Lit).Mesh
+	s := &series{mesh: mesh, plane: bulk.Make[float32](a.grid.Size()), flat: bulk.Make[float32](a.grid.Size())}
 	s.reference = signals.NewReference(optics, s.mesh, o.black.frame, o.white.frame)
 	s.evidence = detection.Evidence{History: detection.NewHistory(a.grid), Swings: map[int]float64{}}
 	s.evidence.NearBadPixels, s.weakened = optics.UnderBadPixels(s.mesh)
@@ -65,19 +73,49 @@ func (a *Analyzer) startSeries() *quality.Trouble {
 		}
 	}
 	for _, p := range o.locating {
-		if p.frame == nil {
-			var err error
-			p.frame, err = p.reread()
-			if err != nil || p.frame.Bounds().Size() != a.size {
-				return quality.Troublef("Photograph %s changed while it was being read. Score the folder again.", p.Name)
-			}
-			a.bench.mosaic.Apply(p.frame)
+		p.frame, trouble = a.recall(p)
+		if trouble == nil {
+			trouble = a.judge(p)
 		}
-		if t := a.develop(p); t != nil {
-			return t
+		if trouble != nil {
+			return trouble
 		}
 	}
 	return nil
+}
+
+// firstMesh returns the mesh of the first white shot, which came well before the checkerboard. White has only the
+// array's edges, where a zoom looks like dead lines. So if those have moved, the stripes are followed back to it.
+func (a *Analyzer) firstMesh(o opening) (*geometry.Mesh, *quality.Trouble) {
+	mesh, allLit := a.bench.registration.Mesh, signals.Flat(a.grid, 1).Lit
+	if geometry.EdgesMoved(mesh, o.white.frame, allLit) {
+		for _, p := range slices.Backward(o.locating) {
+			f, trouble := a.recall(p)
+			if trouble != nil {
+				return nil, trouble
+			}
+			pattern, _ := a.plan.Pattern(p.Shot) // the plan has been checked
+			mesh = geometry.Track(mesh, f, a.picture(p.step, pattern).Lit).Mesh
+			if p.frame == nil {
+				f.Release()
+			}
+		}
+	}
+	return geometry.Track(mesh, o.white.frame, allLit).Mesh, nil
+}
+
+// recall returns a developed photograph of the opening, from its file if it was not held.
+func (a *Analyzer) recall(p photo) (*frame, *quality.Trouble) {
+	if p.frame != nil {
+		return p.frame, nil
+	}
+	f, err := p.reread()
+	if err != nil || f.Bounds().Size() != a.size {
+		return nil, quality.Troublef("Photograph %s changed while it was being read. Score the folder again.", p.Name)
+	}
+	a.bench.mosaic.Apply(f)
+	a.develop(f)
+	return f, nil
 }
 
 // watch takes a shot that follows the opening.
@@ -87,15 +125,15 @@ func (a *Analyzer) watch(p photo) *quality.Trouble {
 		return nil
 	}
 	a.bench.mosaic.Apply(p.frame)
-	return a.develop(p)
+	a.develop(p.frame)
+	return a.judge(p)
 }
 
-func (a *Analyzer) develop(p photo) *quality.Trouble {
-	stop := a.times.start(stagePhotometry)
-	a.bench.optics.Camera.Tone.Apply(p.frame)
-	a.bench.optics.Bad.Repair(p.frame)
-	stop()
-	return a.judge(p)
+// develop makes a photograph's counts follow light.
+func (a *Analyzer) develop(f *frame) {
+	defer a.times.start(stagePhotometry)()
+	a.bench.optics.Camera.Tone.Apply(f)
+	a.bench.optics.Bad.Repair(f)
 }
 
 // judge takes a photograph whose counts follow light through the signals, quality and detection stages.

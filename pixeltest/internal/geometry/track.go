@@ -57,6 +57,20 @@ func Track(last *Mesh, f *frame, lit [2][]bool) Tracked {
 	return t
 }
 
+// EdgesMoved reports whether a quarter of the edges along either axis lie far enough from the mesh to
+// mislead [Track].
+func EdgesMoved(m *Mesh, f *frame, lit [2][]bool) bool {
+	const far = 0.25 // mirrors; half of fitMotion's first tolerance
+	for axis := range lit {
+		offsets, tried := edgeOffsets(m, f, lit, axis)
+		moved := slices.DeleteFunc(offsets, func(d fit.Datum) bool { return math.Abs(d.Value) < far })
+		if 4*len(moved) > tried {
+			return true
+		}
+	}
+	return false
+}
+
 // stripeContrast returns how much brighter the lit mirrors are than the others, or 0 if all are lit.
 func stripeContrast(m *Mesh, f *frame, lit [2][]bool) float64 {
 	const probes = 1000
