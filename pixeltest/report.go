@@ -14,10 +14,7 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/quality"
 )
 
-var (
-	markKinds = map[detection.Mark]Kind{detection.Dark: Dark, detection.Bright: Bright, detection.Unstable: Unstable}
-	doubts    = []detection.Mark{detection.Dim, detection.Marginal, detection.Stray, detection.Disturbed}
-)
+var markKinds = map[detection.Mark]Kind{detection.Dark: Dark, detection.Bright: Bright, detection.Unstable: Unstable}
 
 // examined returns why the mirrors cannot be judged, if they cannot.
 func (a *Analyzer) examined(proof *quality.Proof) *quality.Trouble {
@@ -58,7 +55,7 @@ func (a *Analyzer) judgement() detection.Judgement {
 func (a *Analyzer) judgeAfresh() detection.Judgement {
 	defer a.times.start(stageDetection)()
 	evidence := a.series.evidence
-	evidence.Blemishes = a.blemishes()
+	evidence.Blemishes, evidence.LastMesh = a.blemishes(), a.series.mesh
 	judgement := detection.Judge(evidence)
 	for _, s := range a.settled {
 		i := a.grid.Index(s.X, s.Y)
@@ -125,7 +122,7 @@ func (a *Analyzer) conclude(proof *quality.Proof) (Report, *quality.Trouble) {
 			proof.Clear(a.grid, judgement, s.evidence.Darkness.Texture))
 		return report, cmp.Or(trouble, a.requireHarmless(proof, judgement, defects), uneven)
 	}
-	if unclear := a.grid.Tally(judgement.With(doubts...)); unclear.Count > 0 {
+	if unclear := a.grid.Tally(judgement.With(detection.Doubts...)); unclear.Count > 0 {
 		report.Warnings = append(report.Warnings,
 			"Mirrors that were neither clearly good nor clearly faulty are not counted: near "+unclear.Where()+".")
 	}
@@ -226,9 +223,11 @@ func (a *Analyzer) Unclear() []Defect {
 	if a.examined(a.proof.Clone()) != nil || a.Report().Verdict != dmd.Inconclusive {
 		return nil
 	}
-	suspected := map[detection.Mark]Kind{detection.Dim: Dark, detection.Marginal: Unstable, detection.Stray: Bright}
+	suspected := map[detection.Mark]Kind{
+		detection.Dim: Dark, detection.Marginal: Unstable, detection.Stray: Bright, detection.Crept: Unstable,
+	}
 	judgement, trial := a.judgement(), *a
-	mirrors := judgement.With(doubts...)
+	mirrors := judgement.With(detection.Doubts...)
 	if len(mirrors) > mostUnclear || judgement.DisturbedShot != "" {
 		return nil
 	}
@@ -249,7 +248,7 @@ func (a *Analyzer) Unclear() []Defect {
 // that no defect which the camera is sure of can be waved through.
 func (a *Analyzer) Settle(s Settled) error {
 	isUnclear := func() bool {
-		return a.grid.Contains(s.X, s.Y) && slices.Contains(doubts, a.judgement().Marks[a.grid.Index(s.X, s.Y)])
+		return a.grid.Contains(s.X, s.Y) && slices.Contains(detection.Doubts, a.judgement().Marks[a.grid.Index(s.X, s.Y)])
 	}
 	if a.examined(a.proof.Clone()) != nil || !isUnclear() {
 		return fmt.Errorf("the mirror at %v is not in doubt", image.Pt(s.X, s.Y))

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/dmdbench/dmdbench/pixeltest/internal/geometry"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
 )
 
@@ -26,7 +27,12 @@ const (
 	Stray
 	// Disturbed is one of many that departed together in a way that no fault of the array does.
 	Disturbed
+	// Crept lost light only after the picture had carried it onto camera pixels that were never checked.
+	Crept
 )
+
+// Doubts are the marks that leave a mirror in doubt.
+var Doubts = []Mark{Dim, Marginal, Stray, Disturbed, Crept}
 
 // Evidence is all that the mirrors are judged by.
 type Evidence struct {
@@ -42,6 +48,8 @@ type Evidence struct {
 	Swings map[int]float64
 	// Drifted is set if the picture moved so fast that the mesh may have lagged in some shot.
 	Drifted bool
+	// LastMesh is that of the latest shot.
+	LastMesh *geometry.Mesh
 	// DimAreas lack about as much light as a dark mirror must, or a little less.
 	DimAreas []image.Rectangle
 	// LitPOM are the mirrors of areas of the POM that are not dark on black.
@@ -104,6 +112,7 @@ func Judge(e Evidence) Judgement {
 	j.markSpecks()
 	j.markDarkLines()
 	j.doubtAmongDim()
+	j.markCrept()
 	j.liftBlemishes()
 	j.markStrayLight()
 	j.markDisturbances()

@@ -65,6 +65,23 @@ func (j *judge) doubtAmongDim() {
 	}
 }
 
+// markCrept finds edge mirrors that a drift has moved beyond the first white picture. Dead pixels are found
+// only where that had light, so one out there looks like a mirror that went dark part-way through.
+func (j *judge) markCrept() {
+	const beyond = 0.3 // mirrors past an edge mirror's centre; its sample then reaches unlit pixels
+	for _, i := range j.With(Unstable, Dark, Marginal, Dim) {
+		r := j.h.records[i]
+		if r.inFirstWhite || r.gains-r.aliasedGains+r.glows > 0 || !j.isAlone(i) {
+			continue
+		}
+		now := j.LastMesh.Centre(j.h.Place(i))
+		x, y := j.FirstWhite.Mesh.MirrorAt(now.U, now.V)
+		if max(-x, -y, x-float64(j.h.Columns-1), y-float64(j.h.Rows-1)) > beyond {
+			j.Marks[i] = Crept
+		}
+	}
+}
+
 // markStrayLight finds light that does not come from a mirror: a reflection, or a lamp in the room.
 func (j *judge) markStrayLight() {
 	// A shadow on the array's edge can make a mirror of the POM seem brighter than white, but not by this much.

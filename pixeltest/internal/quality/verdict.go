@@ -82,7 +82,7 @@ func (p *Proof) AllSeen(r geometry.Registration, weakened map[int]float32, noise
 func (p *Proof) Clear(g grid.Grid, j detection.Judgement, texture float64) *Trouble {
 	const grainy = 0.55
 	p.passes(gateWrong, 0)
-	count := float64(len(j.With(detection.Dim, detection.Marginal, detection.Stray, detection.Disturbed)))
+	count := float64(len(j.With(detection.Doubts...)))
 	p.passes(gateUnclear, count)
 	about := func(mark detection.Mark, format string, args ...any) *Trouble {
 		mirrors := g.Tally(j.With(mark))
@@ -107,6 +107,8 @@ func (p *Proof) Clear(g grid.Grid, j detection.Judgement, texture float64) *Trou
 		about(detection.Stray, "Light that is not a mirror's falls near %s. Darken the room, shield the screen "+
 			"from other lamps and reflections, and test again. A colour camera's hot pixels can look the same, "+
 			"and so can an area of mirrors that do not turn fully off."),
+		about(detection.Crept, "The picture has drifted, and the edge mirrors near %s lost light as it did. A dead camera "+
+			"pixel there looks the same. Let the projector warm up for a quarter of an hour, and test again."),
 		about(detection.Dim, dim),
 		about(detection.Marginal, "Mirrors near %s changed slightly in a shot or two, which may be flicker or noise. "+
 			"Test again, with more repeats."))

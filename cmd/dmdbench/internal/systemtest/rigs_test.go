@@ -164,6 +164,17 @@ func TestFaultsOfTheOutsideModel(t *testing.T) {
 	}
 }
 
+// With these seeds a dead camera pixel lies just outside the first picture.
+func TestAFastZoomFailsNoGoodPart(t *testing.T) {
+	for seed, creep := range map[int]string{2: "2.2", 3: "3"} {
+		t.Run(creep, func(t *testing.T) {
+			report := newRig(t, "office", seed, nil, "--set=warm_up="+creep).live(t)
+			assert.Equal(t, dmd.Inconclusive, report.Verdict)
+			assert.Contains(t, fmt.Sprint(report.Reasons), "warm up")
+		})
+	}
+}
+
 func TestRigsThatHideMirrorsAreNamed(t *testing.T) {
 	for name, cause := range map[string]string{"webcam": "pixel correction", "phone": "automatic exposure"} {
 		t.Run(name, func(t *testing.T) {
