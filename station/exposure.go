@@ -17,6 +17,8 @@ type shutter struct {
 	frame  time.Duration
 	// In frames: the exposure of white, the longest, and the one now set.
 	white, most, now int
+	// trial is a sample of the last photograph that chose the exposure, which a slow camera may give again.
+	trial []float64
 }
 
 // set takes a multiple of white's exposure. The analysis measures what the camera really did.
@@ -59,6 +61,7 @@ func (r *Session) expose(ctx context.Context) (*shutter, error) {
 	}
 	// A 12-bit camera may fill only the low bits, so its full scale is known only once it has clipped.
 	frames, fullScale, clippedAt := 1, float64(math.MaxUint16), most+1
+	var trial []float64
 	for try := 1; ; try++ {
 		if err := c.Expose(time.Duration(frames) * frame); err != nil {
 			return nil, err
@@ -67,7 +70,8 @@ func (r *Session) expose(ctx context.Context) (*shutter, error) {
 		if err != nil {
 			return nil, err
 		}
-		level, clipped := highlight(sampleOf(photo))
+		trial = sampleOf(photo)
+		level, clipped := highlight(slices.Clone(trial))
 		photo.Release()
 		next := int(min(math.Round(float64(frames)*aim*fullScale/max(level, 1)), 8*float64(frames)))
 		if level < (aim-tolerance)*fullScale { // a camera's gamma makes the step seem smaller than it is
@@ -83,7 +87,7 @@ func (r *Session) expose(ctx context.Context) (*shutter, error) {
 		frames = next
 	}
 	r.measure(dmd.Check{Name: "exposure_time", Value: (time.Duration(frames) * frame).Seconds(), Unit: "s", Outcome: dmd.Pass})
-	return &shutter{camera: c, frame: frame, white: frames, most: most, now: frames}, nil
+	return &shutter{camera: c, frame: frame, white: frames, most: most, now: frames, trial: trial}, nil
 }
 
 // highlight returns the level of the brightest part of a picture, past any hot pixels. That part

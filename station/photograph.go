@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/internal/imagefile"
@@ -25,6 +26,10 @@ func (r *Session) Photograph(ctx context.Context, analyzer *pixeltest.Analyzer) 
 		return err
 	}
 	s := &series{Session: r, shutter: shutter}
+	if shutter != nil {
+		s.last.resembles(shutter.trial)
+		s.last.sample = shutter.trial
+	}
 	for usable := true; usable; {
 		batch := analyzer.Next(r.unlit())
 		usable = len(batch) > 0
@@ -106,7 +111,10 @@ func (s *series) take(ctx context.Context, plan pixeltest.Plan) (*imagefile.Gray
 	}
 	var photo *imagefile.Gray
 	if shot.Light || s.Can(Lamp) {
-		photo, err = s.fresh(ctx, s.lastLit == nil || shot.Light && patternsDiffer(*s.lastLit, pattern))
+		changed := s.lastLit == nil || shot.Light && patternsDiffer(*s.lastLit, pattern)
+		// At another exposure a late pattern does not look like the shot before, so a bench that lags is waited for.
+		hidden := s.staleFrames > 0 && s.taken > 0 && plan.Shots[s.taken-1].Exposure != shot.Exposure
+		photo, err = s.fresh(ctx, changed && !hidden)
 	} else {
 		photo, err = s.covered(ctx)
 	}
@@ -141,7 +149,8 @@ func (s *series) fresh(ctx context.Context, changed bool) (*imagefile.Gray, erro
 		if changed && !stale {
 			s.staleFrames = max(s.staleFrames, take-1)
 		}
-		if take == takes || changed && !stale || !changed && take > s.staleFrames {
+		repeated := slices.Equal(sample, s.last.sample) // two exposures never match to the last bit
+		if take == takes || changed && !stale || !changed && !repeated && take > s.staleFrames {
 			s.last.sample = sample
 			return photo, nil
 		}
