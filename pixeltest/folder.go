@@ -118,9 +118,10 @@ func seriesPaths(dir string) (paths []string, err error) {
 		}
 	}
 	key := func(path string) string {
-		return digits.ReplaceAllStringFunc(strings.ToLower(path), func(n string) string { return fmt.Sprintf("%020s", n) })
+		stem := strings.TrimSuffix(strings.ToLower(path), strings.ToLower(filepath.Ext(path))) // "a" comes before "a (1)"
+		return digits.ReplaceAllStringFunc(stem, func(n string) string { return fmt.Sprintf("%020s", n) })
 	}
-	slices.SortFunc(paths, func(a, b string) int { return cmp.Compare(key(a), key(b)) })
+	slices.SortFunc(paths, func(a, b string) int { return cmp.Or(cmp.Compare(key(a), key(b)), cmp.Compare(a, b)) })
 	return paths, err
 }
 
