@@ -140,3 +140,31 @@ func TestStagesAreDrawnAsFarAsTheAnalysisWent(t *testing.T) {
 	assert.Equal(t, []string{"geometry", "photometry", "signals", "detection", "quality"}, drawn(nil))
 	assert.Equal(t, []string{"geometry", "quality"}, drawn(func(o *sim.Optics) { o.Sampling = 1 }))
 }
+
+func TestATornFrameOrAShadowAlongTheRowsFailsNoPart(t *testing.T) {
+	t.Parallel()
+	photos := series(t, 1, func(o *sim.Optics) { o.Roll, o.Keystone, o.Barrel = 0, 0, 0 })
+	white, height := float64(photos[1].Row(photos[1].Height / 2)[photos[1].Width/2]), photos[1].Height
+	shots := pixeltest.NewPlan(testPart(t), 1).Shots
+	for torn := 15; torn < len(shots); torn += 3 {
+		t.Run("torn "+shots[torn].Name, func(t *testing.T) {
+			spoilt := repaint(photos, func(shot, u, v int, level float64) float64 {
+				if shot == torn && v > height*83/100 {
+					return float64(photos[shot-1].Row(v)[u])
+				}
+				return level
+			})
+			assert.NotEqual(t, dmd.Fail, analyze(t, spoilt, nil).Report().Verdict)
+		})
+	}
+	t.Run("shadow", func(t *testing.T) {
+		r := analyze(t, repaint(photos, func(shot, _, v int, level float64) float64 {
+			if shot >= 20 && v < height/3 {
+				return level + 0.045*white*shots[shot].Exposure
+			}
+			return level
+		}), nil).Report()
+		assert.Equal(t, dmd.Inconclusive, r.Verdict)
+		assert.Contains(t, fmt.Sprint(r.Reasons), "room")
+	})
+}

@@ -11,6 +11,7 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/evenness"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/geometry"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/photometry"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/quality"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
 )
@@ -31,6 +32,8 @@ type series struct {
 	grayNoise []float64
 	// stripesGain is that of the first stripes, which a camera's automatic exposure would raise.
 	stripesGain float64
+	// firstFaults is how many mirrors departed in the first white shot.
+	firstFaults int
 	// blackGray is set if a shot of Gray 10 came out with no light to measure.
 	blackGray bool
 	exhibits  exhibits
@@ -156,7 +159,11 @@ func (a *Analyzer) judge(p photo) *quality.Trouble {
 	screen := a.screen(p.step, shot)
 	res := a.measure(p, shot, screen)
 	if t := cmp.Or(a.checkShot(p, res, screen), a.proof.Still(p.Name, tracked)); t != nil {
-		return t
+		return a.proof.ExplainRoom(t, p.Name, res)
+	}
+	const unevenRoom = photometry.Gray10 / 2
+	if screen == detection.Faint && p.role != roleUnlit && res.Room[1]-res.Room[0] > unevenRoom {
+		s.evidence.RoomChanged = true
 	}
 
 	defer a.times.start(stageDetection)()
@@ -168,7 +175,7 @@ func (a *Analyzer) judge(p photo) *quality.Trouble {
 	// In the other shots, noise includes the pixels' beat against fine stripes, and only raises their own limits.
 	if p.watches {
 		if t := a.proof.Quiet(p.Name, res, sighting); t != nil {
-			return a.proof.Explain(t, s.stripesGain)
+			return a.proof.ExplainRoom(a.proof.Explain(t, s.stripesGain), p.Name, res)
 		}
 	}
 	return a.record(p, pattern, res, sighting)
@@ -270,12 +277,16 @@ func (a *Analyzer) record(p photo, pattern patterns.Pattern, res *signals.Residu
 			return nil
 		}
 	case roleWhite:
-		signals.Flatten(s.flat, res, sighting.Departures(res))
+		// A white that a hand or a torn frame has spoilt must not become the flat field of the shots after it.
+		const crowd = 50
+		if sighting.Screen != detection.White || len(sighting.Changes) < s.firstFaults+crowd {
+			signals.Flatten(s.flat, res, sighting.Departures(res))
+		}
 		if sighting.Screen == detection.White {
 			s.noise = max(s.noise, sighting.NoiseLimit)
 			break
 		}
-		s.evidence.FirstWhite = res
+		s.evidence.FirstWhite, s.firstFaults = res, len(sighting.Changes)
 		s.addWhite(res)
 		s.evidence.Darkness = detection.AssumeDarkness(sighting.NoiseLimit)
 	case roleGray:

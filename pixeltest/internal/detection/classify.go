@@ -48,6 +48,8 @@ type Evidence struct {
 	Swings map[int]float64
 	// Drifted is set if the picture moved so fast that the mesh may have lagged in some shot.
 	Drifted bool
+	// RoomChanged is set if the light on the POM changed unevenly during the series.
+	RoomChanged bool
 	// LastMesh is that of the latest shot.
 	LastMesh *geometry.Mesh
 	// DimAreas lack about as much light as a dark mirror must, or a little less.
@@ -206,7 +208,10 @@ func (j *judge) isFrozen(r *record, lit int32) bool {
 	const fewest, steady = 6, 0.15 // the sigma of its level
 	// Beside a decoy, a mirror is not judged in three of the faint shots.
 	always := 5*int(r.glows) >= 3*j.h.faints && 2*(r.gains+r.losses) >= lit
-	return always && r.levels.count >= fewest && r.levels.variance() < steady*steady
+	// One that gives little light lacks it on white too.
+	const little = 0.4
+	fitsWhite := r.levels.sum > little*r.levels.count || r.whites > 0
+	return always && fitsWhite && r.levels.count >= fewest && r.levels.variance() < steady*steady
 }
 
 // glowsEvenly is true if the light that a mirror added to each gray was about the same.

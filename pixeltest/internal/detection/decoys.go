@@ -45,6 +45,7 @@ func ReadDecoys(g grid.Grid, pattern patterns.Pattern, s Sighting) (Decoys, Sigh
 			g.Around(x, y, len(ghostShares)-1, func(_, _, i int) { near[i] = true })
 		}
 	}
+	d.allowDisplaced(g, &s)
 	var sharpness []float64
 	for _, c := range s.Changes {
 		if _, isDecoy := slices.BinarySearch(d.Mirrors, c.Mirror); isDecoy && c.Sharpness > 0 {
@@ -66,6 +67,25 @@ func (s *Sighting) decoyReading(g grid.Grid, x, y int) float64 {
 		g.Around(x, y, 1, func(_, _, i int) { reading = max(reading, s.Reading(i)) })
 	}
 	return reading
+}
+
+// allowDisplaced counts a rare dark decoy that grain has placed one mirror off. A dark mirror there
+// would still be counted.
+func (d *Decoys) allowDisplaced(g grid.Grid, s *Sighting) {
+	const rare = 100 // decoys to each
+	missed := d.Missed()
+	if s.Screen != Unflattened || rare*len(missed) > len(d.Mirrors) {
+		return
+	}
+	for _, mirror := range missed {
+		n := slices.Index(d.Mirrors, mirror)
+		x, y := g.Place(mirror)
+		g.Around(x, y, 1, func(_, _, i int) {
+			if loss := -s.Reading(i); loss > strictestDark {
+				d.Readings[n] = loss
+			}
+		})
+	}
 }
 
 // Reading returns a mirror's departure, or 0 if it had none that counts.

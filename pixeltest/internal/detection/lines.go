@@ -40,8 +40,10 @@ func (j *judge) withoutLines(passing []int) []int {
 	miswired := map[line]bool{}
 	for l, members := range lines {
 		twice := j.count(members, func(i int) bool { return j.h.records[i].wholly >= 2 })
+		shot := shotOf(members)
+		isRare := perShot[shot] <= mostPerShot && !j.isTorn(l, int(shot), lines)
 		// A mesh that lags behind a zoom misplaces whole lines too.
-		miswired[l] = !j.Drifted && (perShot[shotOf(members)] <= mostPerShot || 2*twice > len(members))
+		miswired[l] = !j.Drifted && (isRare || 2*twice > len(members))
 	}
 	var rest []int
 	for _, i := range passing {
@@ -56,6 +58,34 @@ func (j *judge) withoutLines(passing []int) []int {
 		}
 	}
 	return rest
+}
+
+// isTorn reports whether a wrong line could belong to the frame before a shot. Then its data changed, and so
+// every line from it to one edge of the array is wrong too, if its data changed.
+func (j *judge) isTorn(l line, shot int, wrong map[line][]int) bool {
+	counts := [2]int{j.h.Columns, j.h.Rows}
+	changed := func(number int) bool {
+		var place [2]int
+		place[l.axis] = number
+		length, changes := counts[1-l.axis], 0
+		for place[1-l.axis] = range length {
+			rise, known := j.h.change(j.h.Index(place[0], place[1]), shot)
+			if rise != 0 || !known {
+				changes++
+			}
+		}
+		return 5*changes >= 2*length // a little over the third that makes a line crowded
+	}
+	for _, step := range [2]int{-1, 1} {
+		n := l.number
+		for n >= 0 && n < counts[l.axis] && (wrong[line{l.axis, n}] != nil || !changed(n)) {
+			n += step
+		}
+		if n < 0 || n >= counts[l.axis] {
+			return changed(l.number)
+		}
+	}
+	return false
 }
 
 // markDarkLines settles rows and columns that lack most of their light. No speck has that shape, and many

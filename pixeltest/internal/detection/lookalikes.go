@@ -100,6 +100,13 @@ func (j *judge) markStrayLight() {
 			j.setMarks(mirrors, Stray)
 		}
 	}
+	for _, i := range j.With(Bright, Unstable, Marginal) {
+		// A shadow's edge may lie along the rows, and then only the POM tells it from a band of leaking mirrors.
+		r := j.h.records[i]
+		if j.RoomChanged && r.wholly == 0 && r.glows+r.missing > 0 && !j.isAlone(i) {
+			j.Marks[i] = Stray
+		}
+	}
 	for _, stray := range j.With(Stray) {
 		x, y := j.h.Place(stray)
 		j.h.Around(x, y, 3, func(_, _, i int) {

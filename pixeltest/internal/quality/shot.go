@@ -57,6 +57,17 @@ func (p *Proof) Explain(t *Trouble, stripesGain float64) *Trouble {
 		"expose for whole turns of the colour wheel.", 100*(stripesGain-1))
 }
 
+// ExplainRoom returns a shot's trouble, or its likelier cause if the POM shows that the room's light has changed.
+func (p *Proof) ExplainRoom(t *Trouble, shot string, res *signals.Residuals) *Trouble {
+	const changed = 0.05 // of white; fitted: the outside models' flare from a white screen stays under it
+	change := max(-res.Room[0], res.Room[1])
+	if t == nil || !(change > changed) {
+		return t
+	}
+	return Troublef("The light beside the array changed by %.0f%% of white at photograph %s. Keep the room's light "+
+		"low and steady, and test again. %s", 100*change, shot, t.Reason)
+}
+
 // Lit checks that a shot with much light in it shows its own picture, evenly and as brightly as the first.
 func (p *Proof) Lit(shot string, res *signals.Residuals) *Trouble {
 	// Two patterns of a plan differ in about half of the mirrors. A part that is as wrong as this proves nothing.

@@ -14,10 +14,13 @@ import (
 // Decoys checks that every decoy was found, unless a faulty or shaded mirror is in its way.
 func (p *Proof) Decoys(g grid.Grid, sets []detection.Decoys, troubled func(mirror int) bool) *Trouble {
 	var unexcused []int
-	shown := 0
+	shown, absent := 0, 0
 	for _, decoys := range sets {
 		shown += len(decoys.Mirrors)
 		lost := decoys.Missed()
+		if len(lost) == len(decoys.Mirrors) {
+			absent++
+		}
 		for _, i := range lost {
 			x, y := g.Place(i)
 			excused := false
@@ -30,12 +33,16 @@ func (p *Proof) Decoys(g grid.Grid, sets []detection.Decoys, troubled func(mirro
 	if shown == 0 {
 		return nil
 	}
+	hint := ""
+	if absent > 0 && absent < len(sets) {
+		hint = " One photograph had none of its decoys, so check the order of the files too."
+	}
 	slices.Sort(unexcused)
 	missed := g.Tally(slices.Compact(unexcused))
 	p.Note("decoys", float64(shown), "decoys")
 	return p.require(gateDecoys, float64(missed.Count), "The bench hides single mirrors: %d of %d decoys were missed, at %s. "+
 		"Switch off the camera's defective-pixel correction and noise reduction, and the projector's scaling and keystone "+
-		"correction. Else improve the focus, or use a smoother screen.", missed.Count, shown, missed.Where())
+		"correction. Else improve the focus, or use a smoother screen.%s", missed.Count, shown, missed.Where(), hint)
 }
 
 // GrayNoise checks the light that noise could hide on the best gray, in multiples of Gray 10.

@@ -37,7 +37,7 @@ func (p *Proof) WrongFrame(shot, sign string) *Trouble {
 func (p *Proof) Light(shot string, e photometry.Exposure) *Trouble {
 	return p.require(gateLight, e.Signal/e.Noise, "The camera sees almost no light from the white screen (%s). "+
 		"Check that the lamp is on and the lens cap off, then lengthen the exposure. "+
-		"A camera that gives old frames does this too.", shot)
+		"A camera that gives old frames does this too, and so do files in the wrong order.", shot)
 }
 
 // Unclipped checks the percentage of a white screen that is saturated.

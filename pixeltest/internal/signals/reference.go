@@ -35,6 +35,8 @@ type Reference struct {
 	probes, pomProbes []image.Point
 	// pomGlow is how much brighter the POM is than the array on black.
 	pomGlow float64
+	// pomBlack is the same for each stretch of the POM.
+	pomBlack [pomStretches]float64
 }
 
 // NewReference takes photographs whose counts follow light, and the mesh of the white one.
@@ -112,10 +114,32 @@ func (r *Reference) probePOM(mesh *geometry.Mesh, black *frame) {
 		sides := [4]image.Point{{-depth, p.Y}, {r.Columns - 1 + depth, p.Y}, {p.X, -depth}, {p.X, r.Rows - 1 + depth}}
 		r.pomProbes = append(r.pomProbes, sides[i%4])
 	}
-	r.pomGlow = fit.Median(r.levels(Shot{Photo: black, Mesh: mesh, Exposure: 1}, r.Smooth, r.pomProbes))
+	levels := r.levels(Shot{Photo: black, Mesh: mesh, Exposure: 1}, r.Smooth, r.pomProbes)
+	r.pomBlack = r.byStretch(levels)
+	r.pomGlow = fit.Median(levels)
 	if math.Abs(r.pomGlow) > mostGlow {
 		r.pomProbes = nil
 	}
+}
+
+// pomStretches is two halves of each of the four sides.
+const pomStretches = 8
+
+// byStretch takes the levels of the POM's probes, and returns their median in each stretch.
+func (r *Reference) byStretch(levels []float64) (medians [pomStretches]float64) {
+	var stretches [pomStretches][]float64
+	for i, p := range r.pomProbes {
+		side := i % 4
+		stretch := 2 * side
+		if side < 2 && p.Y >= r.Rows/2 || side >= 2 && p.X >= r.Columns/2 {
+			stretch++
+		}
+		stretches[stretch] = append(stretches[stretch], levels[i])
+	}
+	for i, stretch := range stretches {
+		medians[i] = fit.MedianOr(stretch, 0)
+	}
+	return medians
 }
 
 // levels returns a shot's light above black at some mirrors, as shares of white.

@@ -35,6 +35,8 @@ type Residuals struct {
 	GainKnown bool
 	// Ground is the picture's usual level before any gain, as a share of white.
 	Ground float64
+	// Room is the least and the most that the light on a stretch of the POM has risen since black, as shares of white.
+	Room [2]float64
 	// Probes pair the expected light with the residual, at mirrors all over the array.
 	Probes []Probe
 
@@ -106,7 +108,13 @@ func (res *Residuals) fitLight() (offset float64) {
 	const plateau, fewest = 0.97, 100
 	levels := res.levels(res.Shot, res.flat, res.probes)
 	if res.pomProbes != nil {
-		offset = fit.Median(res.levels(res.Shot, res.flat, res.pomProbes)) - res.Exposure*res.pomGlow
+		pom := res.levels(res.Shot, res.flat, res.pomProbes)
+		rises := res.byStretch(pom)
+		for i, black := range res.pomBlack {
+			rises[i] = rises[i]/res.Exposure - black
+		}
+		res.Room = [2]float64{slices.Min(rises[:]), slices.Max(rises[:])}
+		offset = fit.Median(pom) - res.Exposure*res.pomGlow
 	}
 	ground := fit.Median(slices.Clone(levels))
 	res.Ground = ground - offset
