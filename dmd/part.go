@@ -154,7 +154,14 @@ type Power struct {
 	// CoreHold runs from the high-voltage rails being discharged to the core rails stopping.
 	CoreHold Seconds `json:"core_hold,omitempty" limit:"min"`
 	ResetPin string  `json:"reset_pin" limit:"fixed"`
-	Section  string  `json:"section"`
+	// RegulatorEnables is set if the part's own outputs enable the high-voltage regulators, and ResetPin disables
+	// them. That pin then rises once the core rails have settled, and falls after the high-voltage rails.
+	RegulatorEnables bool `json:"regulator_enables,omitempty" limit:"fixed"`
+	// MBRST is set if the mirror reset pins need a driver outside the part, with high-voltage supplies of its own.
+	MBRST bool `json:"mbrst,omitempty" limit:"fixed"`
+	// TotalCurrent is the sum over the rails, above which there is a warning.
+	TotalCurrent Current `json:"total_current,omitzero"`
+	Section      string  `json:"section"`
 }
 
 // Tray is the shipping tray's grid of pockets.
