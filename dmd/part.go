@@ -35,6 +35,8 @@ type Part struct {
 	DewPoint     DewPoint         `json:"dew_point,omitzero"`
 	Illumination Illumination     `json:"illumination,omitzero"`
 	Tray         Tray             `json:"tray,omitzero"`
+	// Adapter holds the limits that the bench cannot measure, so that an adapter's design must keep to them.
+	Adapter map[string]DesignLimit `json:"adapter,omitempty"`
 
 	// Looser describes each way in which this profile asks less than its base's datasheet.
 	Looser []string `json:"looser,omitempty" toml:"-"`
@@ -168,6 +170,12 @@ type Power struct {
 type Tray struct {
 	Rows    int    `json:"rows"`
 	Columns int    `json:"columns"`
+	Section string `json:"section"`
+}
+
+// DesignLimit is a limit in words, for whoever designs an adapter.
+type DesignLimit struct {
+	Limit   string `json:"limit" limit:"fixed"`
 	Section string `json:"section"`
 }
 

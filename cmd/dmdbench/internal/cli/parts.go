@@ -93,6 +93,13 @@ func (p *page) part(part *dmd.Part) {
 		f.rows = append(f.rows, nil)
 	}
 	p.table(f.rows[:len(f.rows)-1])
+	if len(part.Adapter) > 0 {
+		p.blank()
+	}
+	for _, name := range slices.Sorted(maps.Keys(part.Adapter)) {
+		l := part.Adapter[name]
+		p.items("Adapter: ", []string{fmt.Sprintf("%s: %s (%s)", name, l.Limit, part.Cite(l.Section))})
+	}
 }
 
 func (f *facts) mirrors() {
