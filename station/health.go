@@ -6,16 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
-	"sync"
-	"time"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture"
 )
-
-// watchEvery is how often a waiting part's rails and temperature are read.
-const watchEvery = time.Second
 
 // leastCurrent is in amps. It is our assumption, far below any part's core current.
 const leastCurrent = 0.001
@@ -40,48 +34,38 @@ func (r *Session) Rails(ctx context.Context) ([]dmd.Check, error) {
 	if err := r.requirePower(); err != nil {
 		return nil, err
 	}
-	return r.readRails(ctx)
-}
-
-// readRails judges currents only at good voltages, since a bad supply can cause a bad current.
-func (r *Session) readRails(ctx context.Context) ([]dmd.Check, error) {
-	meter, ok := r.device.(RailMeter)
-	if !ok {
-		return nil, nil
+	checks, warnings, err := r.readRails(ctx)
+	for _, warning := range warnings {
+		r.conclude(dmd.Warn, warning)
 	}
-	rails, err := meter.Rails(ctx)
-	if err != nil {
-		return nil, err
-	}
-	checks, badVoltage := fixture.CheckVoltages(r.job.Part, rails)
-	err = badVoltage
-	for _, rail := range rails {
-		c, excess := checkCurrent(r.job.Part, rail)
-		if excess != nil && badVoltage != nil {
-			c.Outcome = dmd.Error
-		}
-		if checks = append(checks, c); err == nil {
-			err = excess
-		}
-	}
-	r.emit(Event{Readings: checks})
+	r.emitReadings(checks)
 	return checks, err
 }
 
-func checkCurrent(part *dmd.Part, rail fixture.Rail) (dmd.Check, error) {
-	limits := part.Rails[rail.Name].Current
-	c := dmd.Check{Name: strings.ToLower(rail.Name) + "_current", Value: float64(rail.Amps), Unit: "A"}
-	if limits.Max > 0 {
-		c.Max, c.Source = new(float64(limits.Max)), part.Cite(limits.Section)
+func (r *Session) emitReadings(checks []dmd.Check) {
+	if len(checks) > 0 {
+		r.emit(Event{Readings: checks})
 	}
-	switch c = c.Judge(dmd.Fail); {
-	case c.Outcome == dmd.Fail:
-		return c, &finding{dmd.Fail, fmt.Sprintf("%s draws %v; the limit is %v (%s)", rail.Name, rail.Amps, limits.Max, c.Source), &c}
-	case rail.OverRange:
-		c.Outcome = dmd.Error
-		return c, &finding{dmd.Error, fmt.Sprintf("%s draws more than the %v that the adapter can measure. Check the socket for a short", rail.Name, rail.Amps), &c}
+}
+
+// readRails judges currents only at good voltages, since a bad supply can cause a bad current.
+func (r *Session) readRails(ctx context.Context) (checks []dmd.Check, warnings []string, err error) {
+	meter, ok := r.device.(RailMeter)
+	if !ok {
+		return nil, nil, nil
 	}
-	return c, nil
+	rails, err := meter.Rails(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	voltages, badVoltage := fixture.CheckVoltages(r.job.Part, rails)
+	currents, warnings, excess := fixture.CheckCurrents(r.job.Part, rails)
+	for i, c := range currents {
+		if c.Outcome == dmd.Fail && badVoltage != nil {
+			currents[i].Outcome = dmd.Error
+		}
+	}
+	return append(voltages, currents...), warnings, cmp.Or(badVoltage, excess)
 }
 
 func (r *Session) temperature(ctx context.Context) error {
@@ -121,7 +105,13 @@ func subject(temperature dmd.Check) string {
 
 // Temperatures reads the die's diode or else TP1, and works out the array's temperature if
 // it can. A bench with no thermometer gives none. The error describes one that is out.
-func (r *Session) Temperatures(ctx context.Context) (checks []dmd.Check, err error) {
+func (r *Session) Temperatures(ctx context.Context) ([]dmd.Check, error) {
+	checks, err := r.readTemperatures(ctx)
+	r.emitReadings(checks)
+	return checks, err
+}
+
+func (r *Session) readTemperatures(ctx context.Context) (checks []dmd.Check, err error) {
 	thermometer, ok := r.device.(Thermometer)
 	if !ok {
 		return nil, nil
@@ -145,70 +135,40 @@ func (r *Session) Temperatures(ctx context.Context) (checks []dmd.Check, err err
 	}
 	for i := range checks {
 		c := &checks[i]
-		if hottest := r.hottest.Load(); c.Outcome == dmd.Warn && (hottest == nil || c.Value > hottest.Value) {
-			r.hottest.Store(new(*c))
-		}
+		r.guard.noteTemperature(*c)
 		if c.Outcome != dmd.Fail {
 			continue
 		}
 		c.Outcome = dmd.Error
-		text := fmt.Sprintf("the %s is too cold: %v, below %v (%s). Let it warm up and dry", subject(*c), dmd.Celsius(c.Value), dmd.Celsius(*c.Min), c.Source)
+		text := fmt.Sprintf("the %s is too cold: %v, below %v (%s). Let it warm up and dry",
+			subject(*c), dmd.Celsius(c.Value), dmd.Celsius(*c.Min), c.Source)
 		if c.Value > *c.Max {
-			text = fmt.Sprintf("the %s is too hot: %v, above %v (%s). Let it cool, and check the heat sink and the lamp", subject(*c), dmd.Celsius(c.Value), dmd.Celsius(*c.Max), c.Source)
+			text = fmt.Sprintf("the %s is too hot: %v, above %v (%s). Let it cool, and check the heat sink and the lamp",
+				subject(*c), dmd.Celsius(c.Value), dmd.Celsius(*c.Max), c.Source)
 		}
 		err = cmp.Or(err, error(&finding{dmd.Error, text, c}))
 	}
-	r.emit(Event{Readings: checks})
 	return checks, err
 }
 
-// watch keeps an eye on the rails and the temperature until stop is called. If either leaves
-// its limits it ends the context that it returns, with the finding as the cause.
-func (r *Session) watch(ctx context.Context) (watched context.Context, stop func()) {
-	watched, end := context.WithCancelCause(ctx)
-	var alarm error
-	var watching sync.WaitGroup
-	watching.Go(func() {
-		alarm = guarded(func() error { return r.patrol(watched) })
-		end(alarm)
-	})
-	return watched, func() {
-		end(nil)
-		watching.Wait()
-		r.current = Step{Name: StepTemperature}
-		if alarm != nil && !errors.Is(alarm, watched.Err()) && r.result.Verdict != dmd.Error {
-			r.blame(ctx, alarm) // it came too late for any step to notice
-		}
-		warned := slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool { return c.Unit == "°C" && c.Outcome != dmd.Pass })
-		if hottest := r.hottest.Load(); hottest != nil && !warned {
-			r.recordTemperature(*hottest)
-		}
-	}
-}
-
-func (r *Session) patrol(ctx context.Context) error {
-	tick := time.NewTicker(watchEvery)
-	defer tick.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-tick.C:
-		}
-		if err := r.look(ctx); err != nil {
-			return err
-		}
-	}
-}
-
-func (r *Session) look(ctx context.Context) error {
-	defer r.holdHealth()()
+// readHealth reads the rails and the temperature of a part that is powered. It tells no listener.
+func (r *Session) readHealth(ctx context.Context) ([]dmd.Check, error) {
+	defer r.health.hold()()
 	if !r.steady {
-		return nil
+		return nil, nil
 	}
-	if _, err := r.readRails(ctx); err != nil {
-		return err
+	rails, warnings, err := r.readRails(ctx)
+	r.guard.warn(warnings...)
+	if err != nil {
+		return rails, err
 	}
-	_, err := r.Temperatures(ctx)
-	return err
+	temperatures, err := r.readTemperatures(ctx)
+	return append(rails, temperatures...), err
+}
+
+// look takes the guard's readings at once, where work ends between two of its rounds.
+func (r *Session) look(ctx context.Context) error {
+	readings, err := r.readHealth(ctx)
+	r.emitReadings(readings)
+	return cmp.Or(err, r.guard.tripped())
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/dmdbench/dmdbench/patterns"
 	"github.com/dmdbench/dmdbench/pixeltest"
@@ -13,8 +14,26 @@ import (
 // Idle stands for the 50/50 pattern, which has no spec.
 const Idle = "idle"
 
+// shown is what a part that does not rest is showing, and when that was last asked for.
+type shown struct {
+	spec  string
+	since time.Time
+}
+
 // Showing returns the spec of the pattern last shown, or [Idle] if the part has rested since.
-func (r *Session) Showing() string { return cmp.Or(r.showing, Idle) }
+func (r *Session) Showing() string {
+	if now := r.shown.Load(); now != nil {
+		return now.spec
+	}
+	return Idle
+}
+
+// Attend starts the idle time-out again, since a person is at work on what the part shows.
+func (r *Session) Attend() {
+	if now := r.shown.Load(); now != nil {
+		r.shown.CompareAndSwap(now, &shown{now.spec, time.Now()})
+	}
+}
 
 // Show lights the lamp on a pattern, given by its spec.
 func (r *Session) Show(ctx context.Context, spec string) error {
@@ -29,10 +48,9 @@ func (r *Session) show(ctx context.Context, light bool, e Event) error {
 	if err := r.requirePower(); err != nil {
 		return err
 	}
-	if err := r.device.Show(ctx, pattern); err != nil {
+	if err := r.showPattern(ctx, pattern); err != nil {
 		return err
 	}
-	r.showing = pattern.String()
 	if err := r.Lamp(ctx, light); err != nil {
 		return err
 	}
@@ -44,10 +62,19 @@ func (r *Session) show(ctx context.Context, light bool, e Event) error {
 	return nil
 }
 
+func (r *Session) showPattern(ctx context.Context, pattern patterns.Pattern) error {
+	defer r.display.hold()()
+	err := r.device.Show(ctx, pattern)
+	if err == nil {
+		r.shown.Store(&shown{pattern.String(), time.Now()})
+	}
+	return err
+}
+
 // Lamp lights or darkens the lamp. It refuses to light a part beyond its limits.
 func (r *Session) Lamp(ctx context.Context, on bool) error {
 	lamp, switched := r.device.(LampSwitch)
-	if r.lit == on || !switched { // a projector's lamp is its own
+	if r.lit.Load() == on || !switched { // a projector's lamp is its own
 		return nil
 	}
 	if on {
@@ -55,8 +82,28 @@ func (r *Session) Lamp(ctx context.Context, on bool) error {
 			return err
 		}
 	}
+	defer r.display.hold()()
 	err := lamp.Lamp(ctx, on)
-	r.lit = on && err == nil
+	if err == nil {
+		r.lit.Store(on)
+	}
+	if alarm := r.guard.tripped(); alarm != nil && on {
+		return cmp.Or(r.darken(context.WithoutCancel(ctx)), alarm) // the guard may have come just before
+	}
+	if on {
+		r.shown.Store(&shown{r.Showing(), time.Now()})
+	}
+	return err
+}
+
+// darken turns the lamp off, if the device has a switch for it. It waits for no lock.
+func (r *Session) darken(ctx context.Context) error {
+	lamp, switched := r.device.(LampSwitch)
+	if !switched || !r.lit.Load() {
+		return nil
+	}
+	err := lamp.Lamp(ctx, false)
+	r.lit.Store(err != nil)
 	return err
 }
 
@@ -66,11 +113,37 @@ func (r *Session) Rest(ctx context.Context) error {
 	if _, err := r.Rails(ctx); err != nil {
 		return err
 	}
-	if err := r.Lamp(ctx, false); err != nil {
+	defer r.display.hold()()
+	return r.rest(ctx)
+}
+
+// rest needs the display's lock.
+func (r *Session) rest(ctx context.Context) error {
+	if err := r.darken(ctx); err != nil {
 		return err
 	}
-	r.showing = ""
+	r.shown.Store(nil)
 	return r.device.Idle(ctx)
+}
+
+// restIfStill rests a part that has shown one thing for longer than a time-out.
+func (r *Session) restIfStill(ctx context.Context, timeout time.Duration) (rested bool, err error) {
+	isStill := func() bool {
+		now := r.shown.Load()
+		return now != nil && (now.spec != Idle || r.lit.Load()) && time.Since(now.since) >= timeout
+	}
+	if !isStill() {
+		return false, nil
+	}
+	defer r.display.hold()()
+	if !isStill() {
+		return false, nil
+	}
+	err = r.rest(ctx)
+	if r.requirePower() != nil {
+		return false, nil //nolint:nilerr // it was powered down meanwhile, which is a better rest
+	}
+	return err == nil, err
 }
 
 // Point puts the crosshair on a defect, on the screen that shows its kind best.

@@ -25,7 +25,7 @@ func (r *Session) script(ctx context.Context) {
 		if err := r.job.Script.Run(ctx, r); err != nil {
 			return err
 		}
-		if err := r.look(ctx); err != nil { // a script may end between two rounds of the watch
+		if err := r.look(ctx); err != nil { // a script may end between two rounds of the guard
 			return err
 		}
 		if !slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool { return (c.Min != nil || c.Max != nil) && c.Step != stepLight }) && r.result.Verdict == dmd.Pass {

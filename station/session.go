@@ -5,42 +5,55 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture"
 )
 
-// Session is one part's time on the bench. While the part is powered the station watches its
-// rails and temperature, and ends the session's context if either leaves its limits. Its
-// methods are for one goroutine at a time.
+// Session is one part's time on the bench. While the part is powered a guard watches its rails and
+// temperature. If either leaves its limits, the guard powers down and ends the session's context. It also
+// rests a part whose pattern stands still. The methods are for one goroutine at a time.
 type Session struct {
 	station *Station
 	job     Job
 	device  Device
+	guard   guard
 	result  Result
 	current Step // the step under way
 	// final is set by a finding that no retry may undo.
 	final bool
 
-	showing          string // a spec, or empty for the idle pattern
-	everPowered, lit bool
-	powered          atomic.Bool // from before the first rail until the socket is known to be off
+	everPowered bool
+	powered     atomic.Bool // from before the first rail until the socket is known to be off
 
-	// health is held while the power changes, and while the watch takes its readings.
-	health  chan struct{}
-	steady  bool // the rails are up, so they can be judged
-	hottest atomic.Pointer[dmd.Check]
+	// health is held while the power changes, and while the guard takes its readings.
+	health lock
+	steady bool // the rails are up, so they can be judged
 
-	events    sync.Mutex
+	// display is held while the pattern or the lamp changes.
+	display lock
+	shown   atomic.Pointer[shown] // nil while the part rests
+	lit     atomic.Bool
+
+	events    lock
 	eventStep string
 }
 
-// holdHealth is a lock that may be held across a wait in virtual time, which a mutex may not.
-func (r *Session) holdHealth() (release func()) {
-	r.health <- struct{}{}
-	return func() { <-r.health }
+func newSession(s *Station, job Job) *Session {
+	r := &Session{station: s, job: job, health: newLock(), display: newLock(), events: newLock()}
+	r.guard.session = r
+	return r
+}
+
+// lock may be held across a wait in virtual time, which a mutex may not.
+type lock chan struct{}
+
+func newLock() lock { return make(lock, 1) }
+
+func (l lock) hold() (release func()) {
+	l <- struct{}{}
+	return func() { <-l }
 }
 
 // Part returns the type of part in the socket.
@@ -76,15 +89,16 @@ func (r *Session) powerUp(ctx context.Context) error {
 	if !ok {
 		return ErrVideo
 	}
-	if r.everPowered {
-		if _, err := r.Temperatures(ctx); err != nil {
-			return err
-		}
+	if _, err := r.Temperatures(ctx); err != nil {
+		return err
 	}
-	defer r.holdHealth()()
 	r.everPowered = true
 	r.powered.Store(true)
 	r.emit(Event{})
+	defer r.health.hold()()
+	if alarm := r.guard.tripped(); alarm != nil {
+		return alarm
+	}
 	err := power.PowerUp(ctx)
 	r.steady = err == nil
 	return err
@@ -92,17 +106,30 @@ func (r *Session) powerUp(ctx context.Context) error {
 
 // PowerDown turns the lamp off, parks the mirrors and drops the rails, even if ctx has ended.
 func (r *Session) PowerDown(ctx context.Context) error {
-	power, ok := r.device.(PowerSwitch)
-	if !ok {
-		return ErrVideo
+	if err := r.Require(Power); err != nil {
+		return err
 	}
-	defer r.holdHealth()()
-	r.steady, r.lit, r.showing = false, false, ""
-	if err := power.PowerDown(context.WithoutCancel(ctx)); err != nil {
+	if err := r.makeSafe(context.WithoutCancel(ctx)); err != nil {
+		return err
+	}
+	r.emit(Event{})
+	return nil
+}
+
+// makeSafe powers down, or does what a device with its own power allows. Any goroutine may call it.
+func (r *Session) makeSafe(ctx context.Context) error {
+	power, switched := r.device.(PowerSwitch)
+	if !switched {
+		return r.darken(ctx)
+	}
+	defer r.health.hold()()
+	r.steady = false
+	r.lit.Store(false)
+	r.shown.Store(nil)
+	if err := power.PowerDown(ctx); err != nil {
 		return err
 	}
 	r.powered.Store(false)
-	r.emit(Event{})
 	return nil
 }
 
@@ -120,12 +147,17 @@ func (r *Session) Park(ctx context.Context) error {
 	if !ok {
 		return ErrVideo
 	}
-	r.lit, r.showing = false, ""
+	defer r.display.hold()()
+	r.lit.Store(false)
+	r.shown.Store(nil)
 	return power.Park(ctx)
 }
 
 func (r *Session) requirePower() error {
-	defer r.holdHealth()()
+	defer r.health.hold()()
+	if alarm := r.guard.tripped(); alarm != nil {
+		return alarm
+	}
 	if !r.steady {
 		return errors.New("the socket is not powered. Power up first")
 	}

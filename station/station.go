@@ -33,8 +33,11 @@ type Station struct {
 	Protocol func(part *dmd.Part, simulated bool) *bus.Description
 	// Light, if set, is the bench's illumination. A part is not lit beyond its limits.
 	Light *dmd.Light
-	// OnEvent, if set, is called with one event at a time, from any goroutine. It should not block.
+	// OnEvent, if set, is called with one event at a time, from any goroutine. If it blocks, the run
+	// waits for it, but the guard does not.
 	OnEvent func(Event)
+	// IdleTimeout is how long a pattern may stand still before the part is rested. If 0, it is three minutes.
+	IdleTimeout time.Duration
 }
 
 // Job is a part to inspect.
@@ -102,7 +105,7 @@ func (r Result) err(ctx context.Context) error {
 }
 
 func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, context.Context)) Result {
-	r := &Session{station: s, job: job, health: make(chan struct{}, 1)}
+	r := newSession(s, job)
 	r.result = Result{
 		Serial: job.Serial, Lot: job.Lot, Operator: job.Operator, Script: job.Script,
 		Report: pixeltest.NewReport(dmd.Pass), Started: time.Now(),
@@ -111,11 +114,9 @@ func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, con
 		r.result.Part, r.result.Looser = job.Part.Name, job.Part.Looser
 	}
 	func() {
-		defer r.finish(context.WithoutCancel(ctx))
+		defer r.finish(ctx)
 		r.next(ctx, StepIdentify, r.identify)
-		watched, stop := r.watch(ctx)
-		defer stop()
-		steps(r, watched)
+		steps(r, r.guard.start(ctx))
 	}()
 	r.result.Finished = time.Now()
 	return r.result

@@ -50,11 +50,11 @@ func (r *Session) perform(ctx context.Context, name string, start time.Time, do 
 		}
 		return do(ctx)
 	})
-	if r.blame(ctx, err); r.current.Outcome == dmd.Skipped {
+	if r.recordError(ctx, err); r.current.Outcome == dmd.Skipped {
 		err = nil
 	}
 	r.current.Seconds = math.Round(time.Since(start).Seconds()*1000) / 1000
-	r.blame(ctx, guarded(func() error {
+	r.recordError(ctx, guarded(func() error {
 		r.announce(name, r.current.Outcome)
 		return nil
 	}))
@@ -76,13 +76,20 @@ func guarded(do func() error) (err error) {
 	return do()
 }
 
-// blame records what an error means for the step and the verdict.
-func (r *Session) blame(ctx context.Context, err error) {
+// recordError records what an error means for the step and the verdict.
+func (r *Session) recordError(ctx context.Context, err error) {
 	if err == nil || errors.Is(err, ErrStopped) {
 		return
 	}
+	_, isFinding := errors.AsType[*finding](err)
+	if alarm := r.guard.tripped(); alarm != nil && !isFinding && r.current.Name != StepPowerDown {
+		err = alarm // what a step makes of a socket that went off under it says nothing
+	}
 	if cause := context.Cause(ctx); errors.Is(err, ctx.Err()) && !errors.Is(cause, context.Canceled) {
-		err = cause // the watch, or a time-out, ended the context
+		err = cause // a time-out ended the context
+	}
+	if c, ok := errors.AsType[*fixture.CurrentError](err); ok {
+		err = &finding{c.Check.Outcome, err.Error(), &c.Check}
 	}
 	if v, ok := errors.AsType[*fixture.VoltageError](err); ok {
 		r.measure(v.Check)
@@ -137,9 +144,9 @@ func (r *Session) measure(checks ...dmd.Check) {
 }
 
 func (r *Session) announce(step string, outcome dmd.Verdict) {
-	r.events.Lock()
+	release := r.events.hold()
 	r.eventStep = step
-	r.events.Unlock()
+	release()
 	r.emit(Event{Outcome: outcome})
 }
 
@@ -147,8 +154,7 @@ func (r *Session) emit(e Event) {
 	if r.station.OnEvent == nil {
 		return
 	}
-	r.events.Lock()
-	defer r.events.Unlock()
+	defer r.events.hold()()
 	e.Step, e.Powered = r.eventStep, r.powered.Load()
 	r.station.OnEvent(e)
 }

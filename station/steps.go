@@ -1,6 +1,7 @@
 package station
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -134,23 +135,29 @@ func (r *Session) selectPart(ctx context.Context, client *fixture.Client) error 
 }
 
 // finish powers down and closes the device, whatever has happened.
-func (r *Session) finish(ctx context.Context) {
+func (r *Session) finish(run context.Context) {
+	ctx := context.WithoutCancel(run)
+	// The rails fall before any event goes out, in case its listener is stuck.
+	start := time.Now()
+	err := guarded(func() error { return r.makeSafe(ctx) })
+	err = cmp.Or(r.guard.stop(), err)
+	switch {
+	case r.Can(Power):
+		r.noteSocket(ctx, !r.powered.Load() && err == nil)
+	case r.device != nil:
+		_ = r.device.Idle(ctx) // the result does not depend on it, and the display's owner has the power switch
+	}
+	closeDevice(r.device)
+	r.guard.report(run)
+
 	if r.device == nil {
 		r.skip(StepPowerDown, "the fixture was not reached")
 		return
 	}
-	power, switched := r.device.(PowerSwitch)
-	if !switched {
-		_ = r.device.Idle(ctx) // the result does not depend on it, and the display's owner has the power switch
-		closeDevice(r.device)
+	if !r.Can(Power) && err == nil {
 		r.skip(StepPowerDown, outOfReach)
 		return
 	}
-	// The rails fall before any event goes out, in case its listener is stuck.
-	start := time.Now()
-	err := power.PowerDown(ctx)
-	r.noteSocket(ctx, err == nil)
-	closeDevice(r.device)
 	if !r.everPowered && err == nil {
 		r.skip(StepPowerDown, "the socket was never powered")
 		return

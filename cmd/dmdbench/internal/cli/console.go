@@ -80,6 +80,7 @@ func (a *app) prompted(ctx context.Context, c *console.Console) error {
 		if !ok {
 			return err
 		}
+		c.Attend()
 		if err := c.Run(ctx, line); errors.Is(err, console.ErrQuit) || ctx.Err() != nil {
 			return err
 		} else if err != nil {
@@ -93,7 +94,11 @@ func (a *app) batch(ctx context.Context, spec backend.Spec, part *dmd.Part, run 
 	if err != nil {
 		return err
 	}
-	bench.OnEvent = nil
+	bench.OnEvent = func(e station.Event) {
+		if e.Notice != "" {
+			a.warn(e.Notice)
+		}
+	}
 	var typed error // a fault in what was typed
 	err = bench.Operate(ctx, part, func(ctx context.Context, s *station.Session) error {
 		err := run(ctx, &console.Console{Session: s, Print: func(line string) { fmt.Fprintln(a.stdout, line) }})

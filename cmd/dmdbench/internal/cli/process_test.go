@@ -5,6 +5,7 @@ package cli
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -125,5 +126,29 @@ func TestSignalsPowerDown(t *testing.T) {
 		assert.Equal(t, dmd.Aborted, r.Verdict)
 		assert.True(t, r.SafeToRemove)
 		assert.Equal(t, []string{"power on", "mirrors running", "lamp on", "lamp off", "write PARK", "mirrors parked", "power off"}, s.untilOff())
+	}
+}
+
+func TestAPipeThatNobodyReadsKeepsNoHotPartPowered(t *testing.T) {
+	const chatty = "power_up()\npattern('white')\nfor i in range(9000):\n  print('line %d of a register dump' % i)\n"
+	for name, args := range map[string][]string{
+		"script":  {"run", dmdtest.File(t, "chatty.star", chatty), "--serial", "S1"},
+		"console": {"console", "-c", "power up; pattern white; watch -i 0 help"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := serve(t, "--sim-fault", "overheat")
+			unread, full, err := os.Pipe()
+			require.NoError(t, err)
+			cmd := s.command(append(args, "--fixture", s.Fixture, "--part", s.part)...)
+			cmd.Stdout, cmd.Stderr = full, full
+			require.NoError(t, cmd.Start())
+			assert.Equal(t, []string{
+				"power on", "mirrors running", "lamp on", "lamp off", "write PARK", "mirrors parked", "power off",
+			}, s.untilOff())
+			require.NoError(t, errors.Join(unread.Close(), full.Close()))
+			_ = cmd.Wait()
+			assert.Equal(t, exitBench, cmd.ProcessState.ExitCode())
+		})
 	}
 }

@@ -39,6 +39,8 @@ func newProgress(w io.Writer) *progress {
 func (p *progress) show(e station.Event) {
 	state, end := "…", ""
 	switch {
+	case e.Notice != "":
+		state, end = e.Notice, "\n"
 	case e.Readings != nil, e.Step == "script":
 		return
 	case e.Outcome != "":

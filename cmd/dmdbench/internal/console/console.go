@@ -71,6 +71,9 @@ func commands() []command {
 	})
 }
 
+// Attend is [station.Session.Attend].
+func (c *Console) Attend() { c.Session.Attend() }
+
 func (c *Console) printf(format string, args ...any) {
 	c.Print(strings.TrimRight(plain.Safe(fmt.Sprintf(format, args...)), " "))
 }

@@ -19,8 +19,11 @@ const probeEvery = time.Second
 // watchFixture keeps the header true between runs, and finds a fixture that is plugged in again.
 func (m *model) watchFixture() {
 	m.probe++
-	if m.watching = true; m.Spec.IsSim() { // each run has a simulator of its own
-		m.power = powerOff
+	m.watching = true
+	if m.Spec.IsSim() { // each run has a simulator of its own
+		if !m.hazard {
+			m.power = powerOff
+		}
 		return
 	}
 	if !m.Spec.Lacks(station.Power) {
@@ -67,7 +70,8 @@ func (m *model) probeAfter(wait time.Duration) {
 				}
 				fresh := m.identity == nil
 				m.Spec = m.Spec.Pinned()
-				if m.power, m.trouble, m.identity = powerOff, "", &identity; fresh {
+				m.power, m.trouble, m.identity, m.hazard = powerOff, "", &identity, false
+				if fresh {
 					m.loadLot() // whether it is simulated decides which runs count
 				}
 			}
@@ -107,6 +111,9 @@ func (m *model) observe(e station.Event) {
 			l.readings = append(l.readings, c)
 		}
 	}
+	if e.Notice != "" {
+		m.notice = e.Notice
+	}
 	if e.Powered {
 		m.power, m.everPowered = powerOn, true
 	} else if m.power == powerOn {
@@ -138,6 +145,7 @@ func (m *model) occupy(s screen, part *dmd.Part, serial string, work func(contex
 			safe, then = work(ctx, bench)
 		}
 		return func(m *model) {
+			m.hazard = !safe && m.power == powerOn
 			m.abort, m.power = nil, powerUnknown
 			if safe {
 				m.power = powerOff
@@ -160,43 +168,22 @@ func (m *model) use(s screen, part *dmd.Part, serial string, do func(context.Con
 	})
 }
 
-// patience is how long a still pattern waits for a key before the part is rested.
-const patience = 3 * time.Minute
-
-// rester is a powered part that can be left to idle.
-type rester interface {
-	Showing() string
-	Rest(context.Context) error
-}
-
-// attend runs a person's commands as they come. It rests the part when they are away, and keeps
-// the view of a simulated screen fresh. A command reports whether it was the last.
-func attend[T any](
-	ctx context.Context, c *crew, bench *backend.Bench, commands <-chan func(context.Context, T) (bool, error),
-	on T, part rester,
+// attend runs a person's commands as they come, and keeps the view of a simulated screen fresh.
+// A command reports whether it was the last.
+func attend[T interface{ Attend() }](
+	ctx context.Context, c *crew, bench *backend.Bench, commands <-chan func(context.Context, T) (bool, error), on T,
 ) error {
-	away, blink := time.NewTimer(patience), time.NewTicker(250*time.Millisecond)
-	defer away.Stop()
+	blink := time.NewTicker(250 * time.Millisecond)
 	defer blink.Stop()
 	for {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
 		case command := <-commands:
-			away.Reset(patience)
+			on.Attend()
 			if last, err := command(ctx, on); last || err != nil {
 				return err
 			}
-		case <-away.C:
-			if part.Showing() == station.Idle {
-				continue
-			}
-			if err := part.Rest(ctx); err != nil {
-				return err
-			}
-			c.post(func(m *model) {
-				m.notice = "The lamp is off and the pattern is idle, to spare the part while you are away."
-			})
 		case <-blink.C:
 		}
 		if view := bench.Look(); view != nil {

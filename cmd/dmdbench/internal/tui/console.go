@@ -83,7 +83,7 @@ func (s *shell) serve(ctx context.Context, crew *crew, bench *backend.Bench, ses
 		s.console, m.power, m.identity = c, powerOff, &identity
 		s.print(faint.Render("Type help for the commands. Tab completes. Leaving powers down."))
 	})
-	return attend(ctx, crew, bench, s.commands, c, session)
+	return attend(ctx, crew, bench, s.commands, c)
 }
 
 func (s *shell) print(line string) {

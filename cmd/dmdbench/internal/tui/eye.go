@@ -40,7 +40,7 @@ func (e *eye) attend(ctx context.Context, c *crew, bench *backend.Bench, on *sta
 	}
 	e.publish(c, on, "")
 	defer c.post(func(*model) { e.begun = false })
-	return attend(ctx, c, bench, e.commands, on, on)
+	return attend(ctx, c, bench, e.commands, on)
 }
 
 func (e *eye) publish(c *crew, on *station.Eye, notice string) {

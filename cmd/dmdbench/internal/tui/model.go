@@ -80,9 +80,11 @@ type model struct {
 type link struct {
 	power                 power
 	everPowered, watching bool
-	identity              *fixture.Identity
-	trouble               string // why it cannot be reached
-	probe                 int    // counts the changes that make a probe under way stale
+	// hazard is set from a run that could not confirm its power-down, until the socket is seen to be off.
+	hazard   bool
+	identity *fixture.Identity
+	trouble  string // why it cannot be reached
+	probe    int    // counts the changes that make a probe under way stale
 }
 
 // outcome is the last inspection, with what is needed to look at it again.

@@ -24,7 +24,7 @@ func (m *model) review() {
 			r.findings = nil // the crosshair visits single mirrors
 			r.visit(0)
 			m.use(r, o.part, o.Serial, func(ctx context.Context, bench *backend.Bench, screen *station.Session) error {
-				return attend(ctx, crew, bench, r.commands, screen, screen)
+				return attend(ctx, crew, bench, r.commands, screen)
 			})
 		},
 	})

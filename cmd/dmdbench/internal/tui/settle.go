@@ -39,7 +39,7 @@ func askAboutUnclear(
 		s.begin()
 	})
 	defer c.post(func(m *model) { m.show(back) })
-	if err := attend(ctx, c, bench, s.commands, session, session); err != nil {
+	if err := attend(ctx, c, bench, s.commands, session); err != nil {
 		return nil, err
 	}
 	return s.answers, nil // done is set, so the keys no longer change them

@@ -1,0 +1,4 @@
+package station
+
+// Attend is [Session.Attend].
+func (e *Eye) Attend() { e.session.Attend() }
