@@ -64,13 +64,13 @@ func discoverUSB() ([]Candidate, error) {
 
 // link makes the bench's device the FPGA fixture at the far end of what dial opens.
 func (b *Bench) link(dial func() (io.ReadWriteCloser, error), traceFile string) error {
-	var trace *os.File
+	var trace *traceLog
 	if traceFile != "" {
-		var err error
-		trace, err = os.OpenFile(traceFile, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+		file, err := os.OpenFile(traceFile, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
 		if err != nil {
 			return fmt.Errorf("cannot write the trace (%w); give another file", err)
 		}
+		trace = newTraceLog(file)
 		b.closers = append(b.closers, trace)
 	}
 	b.Connect = func(ctx context.Context) (*fixture.Client, error) {
