@@ -272,3 +272,16 @@ func TestInteractiveConsole(t *testing.T) {
 	term.keys("Escape")
 	term.see("Seat a part", "SOCKET OFF")
 }
+
+func TestARailThatStaysUpStopsTheStation(t *testing.T) {
+	term := newTerminal(t, 80, 24)
+	term.keys(openSim+" --sim-fault stuck:VCC2", "Enter")
+	term.see("Seat a part and scan it")
+	term.keys("GOOD1", "Enter")
+	term.see("DO NOT TOUCH", "VCC2 did not discharge", "████")
+	assert.NotRegexp(t, `(?i)safe to remove|scan it`, term.tmux("capture-pane", "-p"))
+	term.keys("GOOD2", "Enter")
+	term.see("scan was ignored", "DO NOT TOUCH")
+	term.keys("F9")
+	term.see("SOCKET OFF", "Seat a part and scan it")
+}

@@ -10,14 +10,14 @@ var letters = map[rune]string{
 	'I': "##### ..#.. ..#.. ..#.. #####", 'L': "#.... #.... #.... #.... #####", 'N': "#...# ##..# #.#.# #..## #...#",
 	'O': ".###. #...# #...# #...# .###.", 'P': "####. #...# ####. #.... #....", 'R': "####. #...# ####. #..#. #...#",
 	'S': ".#### #.... .###. ....# ####.", 'T': "##### ..#.. ..#.. ..#.. ..#..", 'U': "#...# #...# #...# #...# .###.",
-	'V': "#...# #...# #...# .#.#. ..#..",
+	'V': "#...# #...# #...# .#.#. ..#..", 'H': "#...# #...# ##### #...# #...#", ' ': ". . . . .",
 }
 
 // banner draws a word as large as fits, to be read from across the bench.
 func banner(word string, width, height int) string {
 	word = strings.ToUpper(word)
 	tall := min(height/letterSize, 2)
-	wide := min(width/(len(word)*(letterSize+1)-1), 2*tall+1)
+	wide := min(width/(len(word)*(letterSize+1)-1-(letterSize-1)*strings.Count(word, " ")), 2*tall+1)
 	if wide == 0 || tall == 0 {
 		return word
 	}

@@ -19,6 +19,9 @@ import (
 type ready struct{}
 
 func (ready) prompt(m *model) string {
+	if m.hazard {
+		return ""
+	}
 	if m.trouble != "" {
 		return "Wait for SOCKET OFF"
 	}
@@ -34,6 +37,9 @@ func (ready) prompt(m *model) string {
 func (ready) submit(m *model, line string) { m.scan(line) }
 
 func (ready) keys(m *model) []binding {
+	if m.hazard {
+		return hazardKeys(m)
+	}
 	keys := []binding{{"f2", "Setup", func() { m.ask(allQuestions) }}}
 	if m.last != nil {
 		keys = append(keys, binding{"f3", "Checks", func() { m.show(&details{outcome: m.last, back: ready{}}) }})
@@ -67,6 +73,9 @@ func (ready) keys(m *model) []binding {
 var voltRange = regexp.MustCompile(`(?m) to (\S+) V$`)
 
 func (r ready) view(m *model, width, height int) string {
+	if m.hazard {
+		return hazardView(m, width, height)
+	}
 	var top []string
 	if m.trouble != "" {
 		top = append(top, bad.Render("The fixture is not ready."), wrap(m.trouble+" The station carries on by itself once that is mended.", width), "")
