@@ -10,6 +10,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -18,16 +19,18 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
 	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/fixture/sim"
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/internal/imagefile"
 	"github.com/dmdbench/dmdbench/pixeltest"
+	"github.com/dmdbench/dmdbench/station"
 )
 
 var (
-	campaignRuns = flag.Int("runs", 40, "inspections in the fault campaign")
+	campaignRuns = flag.Int("runs", 45, "inspections in the fault campaign")
 	campaignSeed = flag.Uint64("seed", 1, "its first seed")
 )
 
@@ -108,9 +111,52 @@ func (c *roughCamera) Capture(ctx context.Context) (image.Image, error) {
 	return photo, err
 }
 
-var troubles = []string{"rough link", "rough link", "boot noise", "unplugged", "reset", "stale at times", "stale for good", "failing at times", "dead camera", "cancelled"}
+var troubles = []string{
+	"rough link", "rough link", "boot noise", "unplugged", "reset", "stale at times", "stale for good", "failing at times",
+	"dead camera", "cancelled", "stalled output", "stalled listener", "cancelled in init", "unplugged in init",
+}
 
-func afflict(r *rig, trouble string, rng *rand.Rand) {
+// initSteps is the length of the init sequence in the runs that are stopped during it.
+const initSteps = 6
+
+// longInit returns the simulator's protocol, with its init sequence repeated.
+func longInit(part *dmd.Part) *bus.Description {
+	d := *sim.Protocol(part)
+	d.Init = slices.Repeat(d.Init[:1], initSteps)
+	return &d
+}
+
+// stall stands for a pipe that nobody reads. The part overheats meanwhile if it is lit, and else the run is stopped.
+func stall(t *testing.T, r *rig, lit bool) {
+	if !lit {
+		r.cancel()
+	}
+	time.Sleep(10 * time.Second)
+	assert.False(t, r.bench.Powered(), "powered after a stall")
+}
+
+// afflictHost adds the troubles that lie on the host's side of the cable.
+func afflictHost(t *testing.T, r *rig, trouble string, rng *rand.Rand) {
+	switch trouble {
+	case "stalled output":
+		r.afterWhite(t, func(context.Context, *station.Session) error {
+			stall(t, r, rng.IntN(2) == 0)
+			return nil
+		})
+	case "stalled listener":
+		events := rng.IntN(20)
+		r.OnEvent = func(e station.Event) {
+			events--
+			if events == -1 || events >= 0 && e.Shot > 0 {
+				events = -1
+				stall(t, r, e.Shot > 0)
+			}
+		}
+	}
+}
+
+// afflict returns what to call at each write of the init sequence.
+func afflict(r *rig, trouble string, rng *rand.Rand) (atInit func()) {
 	fork := func() *rand.Rand { return rand.New(rand.NewPCG(rng.Uint64(), 0)) }
 	cable := &roughCable{rate: 0.02 * rng.Float64(), in: fork(), out: fork()}
 	eye := &roughCamera{Camera: r.Camera, rng: fork(), breaks: 1000, stale: trouble[:5] == "stale"}
@@ -130,7 +176,7 @@ func afflict(r *rig, trouble string, rng *rand.Rand) {
 		strike = r.cancel
 	case "stale at times", "failing at times":
 		eye.rate = 0.1
-	default:
+	case "stale for good", "dead camera":
 		eye.breaks = 1 + rng.IntN(30)
 	}
 	// The early writes are the power-up's, and get more than their share.
@@ -143,6 +189,21 @@ func afflict(r *rig, trouble string, rng *rand.Rand) {
 	r.Camera, r.Connect = eye, func(ctx context.Context) (*fixture.Client, error) {
 		cable.ReadWriteCloser = r.bench.Dial()
 		return fixture.Open(ctx, cable)
+	}
+	if !strings.HasSuffix(trouble, "in init") {
+		return func() {}
+	}
+	r.Protocol = func(part *dmd.Part, _ bool) *bus.Description { return longInit(part) }
+	steps := rng.IntN(initSteps)
+	return func() {
+		steps--
+		switch {
+		case steps != -1:
+		case trouble == "cancelled in init":
+			r.cancel()
+		default:
+			_ = cable.Close()
+		}
 	}
 }
 
@@ -158,15 +219,31 @@ func TestFaultCampaign(t *testing.T) {
 			score, _ := pixeltest.Score(config.Part, config.Defects)
 			want = score.Verdict
 		}
-		r, violations := inspect(t, config, func(r *rig) { afflict(r, trouble, rng) })
+		var atInit func()
+		config.OnEvent = func(e sim.Event) {
+			if e.Event == "write" {
+				atInit()
+			}
+		}
+		switch {
+		case strings.HasPrefix(trouble, "stalled"):
+			config.Faults = []string{"overheat"}
+		case strings.HasSuffix(trouble, "in init"):
+			config.Protocol = longInit(config.Part)
+		}
+		r, violations := inspect(t, config, func(r *rig) {
+			atInit = afflict(r, trouble, rng)
+			afflictHost(t, r, trouble, rng)
+		})
 		about := fmt.Sprint("seed ", seed, ", ", trouble, ": ", r.Verdict, r.Reasons)
 		switch r.Verdict {
 		case dmd.Pass, dmd.Fail:
 			require.Equal(t, want, r.Verdict, about)
+			require.NotRegexp(t, "stalled|in init", trouble, about)
 			require.ElementsMatch(t, config.Defects, r.Defects, about)
 			r.Verdict = "right"
 		case dmd.Aborted:
-			require.Equal(t, "cancelled", trouble, about)
+			require.Regexp(t, "cancelled|stalled", trouble, about)
 		default:
 			require.Regexp(t, `\. [A-Z]`, r.Reasons[0], "a remedy follows the cause: "+about)
 			require.NotContains(t, about, "nternal error")
