@@ -30,12 +30,13 @@ type Screen interface {
 // PowerSwitch is a device that powers the part. One without it keeps the part powered by itself.
 type PowerSwitch interface {
 	PowerUp(ctx context.Context) error
-	// PowerDown turns the lamp off, parks the mirrors and drops the rails, from any state.
+	// PowerDown turns the lamp off, parks the mirrors and drops the rails, from any state. The guard calls it
+	// from its own goroutine, so it must not wait for another call, such as Show, to end.
 	PowerDown(ctx context.Context) error
 	Park(ctx context.Context) error
 }
 
-// LampSwitch is a device that switches the light.
+// LampSwitch is a device that switches the light. As with a power-down, any goroutine may turn it off at any time.
 type LampSwitch interface {
 	Lamp(ctx context.Context, on bool) error
 }

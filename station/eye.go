@@ -71,6 +71,9 @@ func (e *Eye) Point(ctx context.Context, x, y int) error {
 // Showing is [Session.Showing].
 func (e *Eye) Showing() string { return e.session.Showing() }
 
+// Attend is [Session.Attend].
+func (e *Eye) Attend() { e.session.Attend() }
+
 // Rest spares the part while the inspector is away.
 func (e *Eye) Rest(ctx context.Context) error {
 	e.plain = false
@@ -80,8 +83,11 @@ func (e *Eye) Rest(ctx context.Context) error {
 // Confirm records that the current screen has been looked over. It reports false, and does
 // nothing, unless that screen is what the part now shows.
 func (e *Eye) Confirm() bool {
-	e.confirmed[e.current] = e.confirmed[e.current] || e.plain
-	return e.plain
+	if !e.plain || e.Showing() == Idle { // the guard may have rested the part
+		return false
+	}
+	e.confirmed[e.current] = true
+	return true
 }
 
 // Current returns the index of the screen last shown.

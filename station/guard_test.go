@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"image"
 	"testing"
 	"time"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/fixture/sim"
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/station"
@@ -122,4 +124,39 @@ func TestAStillPatternIsRested(t *testing.T) {
 			assert.Empty(t, violations)
 		})
 	}
+}
+
+func TestARestedScreenCannotBeConfirmed(t *testing.T) {
+	result, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+		r.Camera = nil
+		r.job.ByEye = func(ctx context.Context, e *station.Eye) error {
+			require.NoError(t, e.Show(ctx, 0))
+			time.Sleep(4 * time.Minute)
+			assert.False(t, e.Confirm())
+			return nil
+		}
+	})
+	assert.Contains(t, fmt.Sprint(result.Reasons), "not confirmed: Gray 10")
+}
+
+// slowCamera is a person who walks away before the third shot.
+type slowCamera struct {
+	camera.Camera
+	shots int
+}
+
+func (c *slowCamera) Capture(ctx context.Context) (image.Image, error) {
+	c.shots++
+	if c.shots == 3 {
+		time.Sleep(4 * time.Minute)
+	}
+	return c.Camera.Capture(ctx)
+}
+
+func TestAPhotographOfARestedPartIsNotUsed(t *testing.T) {
+	result, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+		r.Camera = &slowCamera{Camera: r.Camera}
+	})
+	assert.Equal(t, dmd.Error, result.Verdict)
+	assert.Contains(t, fmt.Sprint(result.Reasons), "raise idle_timeout")
 }

@@ -16,6 +16,9 @@ import (
 // takes is the most times that one shot is tried.
 const takes = 3
 
+var errRestedInShot = errors.New("the photograph took so long that the part was rested before it. " +
+	"Take it sooner, or raise idle_timeout in the settings")
+
 // Photograph sets the exposure if it can, takes the shots that an analyzer asks for, and then rests.
 func (r *Session) Photograph(ctx context.Context, analyzer *pixeltest.Analyzer) error {
 	if r.station.Camera == nil {
@@ -178,11 +181,14 @@ func (r *Session) instruct(ctx context.Context, what string) error {
 
 // capture tries again after an error, unless that was a long wait already.
 func (r *Session) capture(ctx context.Context) (*imagefile.Gray, error) {
+	shown := r.Showing()
 	for take := 1; ; take++ {
 		photo, err := r.station.Camera.Capture(ctx)
 		switch {
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
+		case r.Showing() != shown:
+			return nil, cmp.Or(r.guard.tripped(), errRestedInShot)
 		case err == nil && !photo.Bounds().Empty():
 			return imagefile.FromImage(photo), nil
 		case err == nil:

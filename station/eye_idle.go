@@ -1,4 +1,0 @@
-package station
-
-// Attend is [Session.Attend].
-func (e *Eye) Attend() { e.session.Attend() }
