@@ -22,6 +22,8 @@ import (
 const (
 	settingsFile   = "settings.toml"
 	settingsFormat = 1
+	// The bounds on idle_timeout, in seconds, are our choice: time to look at a screen, and a shift.
+	shortestIdleTimeout, longestIdleTimeout = 10, 8 * 3600
 )
 
 // Settings describe the station. People edit the file, and the terminal UI keeps its answers there.
@@ -34,7 +36,9 @@ type Settings struct {
 	Lot      string `json:"lot"`
 	// CameraTimeout is for each photograph.
 	CameraTimeout dmd.Seconds `json:"camera_timeout"`
-	USB           usb.Options `json:"usb"`
+	// IdleTimeout is how long a pattern may stand still before the part is rested. It is 0 if it was not given.
+	IdleTimeout dmd.Seconds `json:"idle_timeout"`
+	USB         usb.Options `json:"usb"`
 	// FrameRate is that of a display that cannot be asked for it. It is 0 if it was not given.
 	FrameRate dmd.Hertz `json:"frame_rate"`
 	// Sync is the URL of a server that the station sends its records to.
@@ -108,6 +112,10 @@ func parseSettings(path string, data []byte) (s Settings, err error) {
 	}
 	if s.CameraTimeout < 0 || s.CameraTimeout > 3600 {
 		return s, f.Errorf("camera_timeout", `write a time of up to an hour, as in "90 s"`)
+	}
+	if s.IdleTimeout != 0 && (s.IdleTimeout < shortestIdleTimeout || s.IdleTimeout > longestIdleTimeout) {
+		return s, f.Errorf("idle_timeout", `write a time from %d to %d seconds, as in "600 s"`,
+			shortestIdleTimeout, longestIdleTimeout)
 	}
 	if err := CheckFrameRate(s.FrameRate); err != nil {
 		return s, f.Errorf("frame_rate", `%w, as in "60 Hz"`, err)
