@@ -130,31 +130,36 @@ func TestEachBenchFault(t *testing.T) {
 		verdict       dmd.Verdict
 		steps, reason string
 	}{
-		"empty-socket":     {dmd.Error, early, "socket is empty"},
-		"wrong-adapter":    {dmd.Error, early, "Wrong adapter"},
-		"no-park":          {dmd.Error, early, "cannot park"},
-		"cold":             {dmd.Error, early, "too cold"},
-		"hot":              {dmd.Error, early, "too hot"},
-		"short:VBIAS":      {dmd.Error, rail, "VBIAS did not come up"},
-		"sag:VBIAS":        {dmd.Error, rail, "VBIAS is 17.325 V, below 17.5 V (DLP471NE 6.4)"},
-		"overcurrent:VDD":  {dmd.Fail, "pass pass fail skipped skipped skipped pass", "VDD draws 1.44 A"},
-		"overheat":         {dmd.Error, late, "too hot"},
-		"collapse:VOFFSET": {dmd.Error, late, "VOFFSET collapsed"},
-		"bad-rows":         {dmd.Error, late, "wrong rows"},
-		"dead-camera":      {dmd.Error, late, "no photograph"},
-		"dead-lamp":        {dmd.Inconclusive, unproven, "lamp is on"},
-		"defocus":          {dmd.Inconclusive, unproven, "out of focus"},
-		"dusty-screen":     {dmd.Inconclusive, unproven, "speck of dust"},
-		"pixel-correction": {dmd.Inconclusive, unproven, "pixel correction"},
-		"auto-exposure":    {dmd.Inconclusive, unproven, "automatic exposure"},
-		"office":           {dmd.Pass, "pass pass pass pass pass pass pass", ""},
-		"stuck:VBIAS":      {dmd.Error, "pass pass pass pass pass pass error", "Do not remove"},
-		"park-hangs":       {dmd.Error, "pass pass pass pass pass pass error", "did not confirm"},
-		"warm":             {dmd.Pass, "pass pass pass warn pass pass pass", "duty cycle"},
-		"bare-adapter":     {dmd.Pass, "pass pass pass pass pass pass pass", ""},
-		"no-dclk":          {dmd.Pass, "pass pass pass pass pass pass pass", ""},
-		"bridged-switch":   {dmd.Pass, "pass pass pass pass pass pass pass", ""},
-		"bad-bus":          {dmd.Fail, "pass pass pass pass fail skipped pass", "ID reads 0x51D3 and should be 0x51D1"},
+		"empty-socket":      {dmd.Error, early, "socket is empty"},
+		"wrong-adapter":     {dmd.Error, early, "Wrong adapter"},
+		"no-park":           {dmd.Error, early, "cannot park"},
+		"cold":              {dmd.Error, early, "too cold"},
+		"hot":               {dmd.Error, early, "too hot"},
+		"short:VBIAS":       {dmd.Error, rail, "VBIAS did not come up"},
+		"sag:VBIAS":         {dmd.Error, rail, "VBIAS is 17.325 V, below 17.5 V (DLP471NE 6.4)"},
+		"overcurrent:VDD":   {dmd.Fail, "pass fail skipped skipped skipped skipped pass", "VDD draws 1.44 A"},
+		"overvoltage:VBIAS": {dmd.Error, rail, "ver-voltage on VBIAS"},
+		"surge:VOFFSET":     {dmd.Error, late, "ver-voltage on VOFFSET"},
+		"no-ceiling":        {dmd.Pass, "pass pass pass pass pass pass pass", ""},
+		"ripple:VDD":        {dmd.Pass, "pass pass pass pass pass pass pass", ""},
+		"build-1":           {dmd.Pass, "pass pass pass pass pass pass pass", ""},
+		"overheat":          {dmd.Error, late, "too hot"},
+		"collapse:VOFFSET":  {dmd.Error, late, "VOFFSET collapsed"},
+		"bad-rows":          {dmd.Error, late, "wrong rows"},
+		"dead-camera":       {dmd.Error, late, "no photograph"},
+		"dead-lamp":         {dmd.Inconclusive, unproven, "lamp is on"},
+		"defocus":           {dmd.Inconclusive, unproven, "out of focus"},
+		"dusty-screen":      {dmd.Inconclusive, unproven, "speck of dust"},
+		"pixel-correction":  {dmd.Inconclusive, unproven, "pixel correction"},
+		"auto-exposure":     {dmd.Inconclusive, unproven, "automatic exposure"},
+		"office":            {dmd.Pass, "pass pass pass pass pass pass pass", ""},
+		"stuck:VBIAS":       {dmd.Error, "pass pass pass pass pass pass error", "Do not remove"},
+		"park-hangs":        {dmd.Error, "pass pass pass pass pass pass error", "did not confirm"},
+		"warm":              {dmd.Pass, "pass pass pass warn pass pass pass", "duty cycle"},
+		"bare-adapter":      {dmd.Pass, "pass pass pass pass pass pass pass", ""},
+		"no-dclk":           {dmd.Pass, "pass pass pass pass pass pass pass", ""},
+		"bridged-switch":    {dmd.Pass, "pass pass pass pass pass pass pass", ""},
+		"bad-bus":           {dmd.Fail, "pass pass pass pass fail skipped pass", "ID reads 0x51D3 and should be 0x51D1"},
 	}
 	require.Len(t, cases, len(sim.Faults()))
 	for fault, want := range cases {
@@ -163,7 +168,7 @@ func TestEachBenchFault(t *testing.T) {
 		assert.Equal(t, want.steps, outcomes(r), fault)
 		assert.Contains(t, fmt.Sprint(r.Reasons, r.Warnings), want.reason, fault)
 		assert.Equal(t, fault != "stuck:VBIAS", r.SafeToRemove, fault)
-		assert.Equal(t, fault == "park-hangs" || fault == "collapse:VOFFSET", len(violations) > 0, "%s: %v", fault, violations)
+		assert.Equal(t, fault == "park-hangs" || strings.HasSuffix(fault, ":VOFFSET"), len(violations) > 0, "%s: %v", fault, violations)
 	}
 }
 
@@ -172,7 +177,7 @@ func TestPartWithoutADiode(t *testing.T) {
 		r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE"), Faults: faults}, nil)
 		return r
 	}
-	r := run("overcurrent:VBIAS")
+	r := run("overcurrent:VBIAS=13mA")
 	assert.Equal(t, dmd.Pass, r.Verdict, "a typical current is not a limit")
 	assert.Nil(t, dmdtest.Check(t, r.Checks, "vbias_current").Max)
 	assert.Equal(t, station.StepTemperature, dmdtest.Check(t, r.Checks, "tp1_temperature").Step)
