@@ -22,6 +22,7 @@ const stages = "pixeltest/internal/"
 // A package may import only those of the layers above its own.
 var layers = [][]string{
 	{"internal/bulk", "internal/parallel", "internal/pause", "internal/program", "internal/suggest", "internal/textfile"},
+	{"internal/outfile"},
 	{"internal/imagefile", "internal/tomlfile", "internal/version", "fixture/internal/wire", "scripts"},
 	{"dmd"},
 	{"dmd/bus", "patterns", "internal/plain", "internal/dmdtest"},
