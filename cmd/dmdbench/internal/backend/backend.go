@@ -57,6 +57,7 @@ type Bench struct {
 	description *bus.Description // nil unless it comes from a file
 	sim         *sim.Bench
 	closers     []io.Closer
+	trace       *traceLog
 }
 
 // Open checks a spec and returns its bench. No device is touched until a run starts. The
@@ -124,12 +125,16 @@ func loadDescription(path string, part *dmd.Part) (*bus.Description, error) {
 	return d, d.Suits(part)
 }
 
-// Close frees the bench's devices.
-func (b *Bench) Close() {
+// Close frees the bench's devices. Its error says that the trace is not whole, and changes no result.
+func (b *Bench) Close() error {
 	for _, c := range b.closers {
-		_ = c.Close() // no result depends on it
+		_ = c.Close() // nothing is lost with a device
 	}
 	if b.sim != nil {
 		b.sim.Close()
 	}
+	if b.trace != nil {
+		return b.trace.Close()
+	}
+	return nil
 }

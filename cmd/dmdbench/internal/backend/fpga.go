@@ -71,7 +71,7 @@ func (b *Bench) link(dial func() (io.ReadWriteCloser, error), traceFile string) 
 			return fmt.Errorf("cannot write the trace (%w); give another file", err)
 		}
 		trace = newTraceLog(file)
-		b.closers = append(b.closers, trace)
+		b.trace = trace
 	}
 	b.Connect = func(ctx context.Context) (*fixture.Client, error) {
 		port, err := dial()

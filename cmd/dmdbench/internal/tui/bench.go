@@ -136,10 +136,11 @@ func (m *model) occupy(s screen, part *dmd.Part, serial string, work func(contex
 		crew.bench.Lock()
 		defer crew.bench.Unlock()
 		safe, then := true, update(nil)
+		var unlogged error
 		if bench, err := backend.Open(spec, part); err != nil {
 			then = func(m *model) { m.complain(err) }
 		} else {
-			defer bench.Close()
+			defer func() { unlogged = bench.Close() }()
 			bench.OnEvent = func(e station.Event) { crew.post(func(m *model) { m.observe(e) }) }
 			bench.Instruct = crew.instruct
 			safe, then = work(ctx, bench)
@@ -153,6 +154,9 @@ func (m *model) occupy(s screen, part *dmd.Part, serial string, work func(contex
 			m.show(ready{})
 			m.watchFixture()
 			then(m)
+			if unlogged != nil {
+				m.complain(unlogged)
+			}
 		}
 	})
 }
