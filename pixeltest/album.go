@@ -1,17 +1,18 @@
 package pixeltest
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"image"
 	"image/png"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 
 	"github.com/dmdbench/dmdbench/internal/imagefile"
+	"github.com/dmdbench/dmdbench/internal/outfile"
 )
 
 // Album keeps photographs with their plan, for [Analyzer.AddFolder] to read.
@@ -60,11 +61,8 @@ func (a *Album) Add(plan Plan, shot int, photo image.Image) (err error) {
 }
 
 func savePhoto(path string, photo image.Image) error {
-	f, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	w := bufio.NewWriterSize(f, 1<<20)
-	err = (&png.Encoder{CompressionLevel: png.NoCompression}).Encode(w, imagefile.FromImage(photo).Gray16()) // noise does not compress
-	return errors.Join(err, w.Flush(), f.Close())
+	encoder := png.Encoder{CompressionLevel: png.NoCompression} // noise does not compress
+	return outfile.Write(path, 0o666, func(w io.Writer) error {
+		return encoder.Encode(w, imagefile.FromImage(photo).Gray16())
+	})
 }

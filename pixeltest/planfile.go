@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/outfile"
 	"github.com/dmdbench/dmdbench/internal/textfile"
 )
 
@@ -33,7 +34,7 @@ func (p Plan) save(dir string, replace bool) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	return os.WriteFile(path, data, 0o666)
+	return outfile.Bytes(path, 0o666, data)
 }
 
 // Export writes the plan to dir as plan.json, with a gray PNG of each pattern. It refuses
@@ -56,7 +57,7 @@ func (p Plan) Export(dir string) error {
 		if err := png.Encode(&file, pattern.Render()); err != nil {
 			return err
 		}
-		if err := os.WriteFile(filepath.Join(dir, filepath.Base(s.Pattern)), file.Bytes(), 0o666); err != nil {
+		if err := outfile.Bytes(filepath.Join(dir, filepath.Base(s.Pattern)), 0o666, file.Bytes()); err != nil {
 			return err
 		}
 	}

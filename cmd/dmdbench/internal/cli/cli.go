@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/outfile"
 	"github.com/dmdbench/dmdbench/internal/suggest"
 	"github.com/dmdbench/dmdbench/internal/version"
 )
@@ -47,6 +48,7 @@ type app struct {
 	stdout, stderr io.Writer
 	json           bool
 	exit           int
+	guard          outfile.Guard // of every output file
 	// input reads standard input, a line at a time.
 	input    func(context.Context) (line string, ok bool, err error)
 	progress *progress // of the bench that is open, if standard error is a terminal
@@ -93,6 +95,7 @@ func (a *app) root() *cobra.Command {
 		SilenceUsage:  true,
 	}, a.inspectCommand(), a.runCommand(), a.consoleCommand(), a.calcCommand(), a.scoreCommand(), a.patternsCommand(), a.partsCommand(), a.cameraCommand(), a.recordsCommand(), a.fixtureCommand(), a.doctorCommand(), a.simCommand(), a.versionCommand())
 	a.stationFlags(root)
+	root.PersistentPreRunE = a.guardOutputs
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())

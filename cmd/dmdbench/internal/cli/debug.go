@@ -12,7 +12,7 @@ import (
 )
 
 // debugFlag adds --debug, and returns the function that gives its saver. That is nil if the flag was not given.
-func debugFlag(cmd *cobra.Command) func() (func([]pixeltest.Stage) error, error) {
+func (a *app) debugFlag(cmd *cobra.Command) func() (func([]pixeltest.Stage) error, error) {
 	dir := cmd.Flags().String("debug", "", "`folder` for a picture and the time of each stage of the optical analysis")
 	return func() (func([]pixeltest.Stage) error, error) {
 		if *dir == "" {
@@ -22,7 +22,7 @@ func debugFlag(cmd *cobra.Command) func() (func([]pixeltest.Stage) error, error)
 			return nil, fmt.Errorf("cannot make the --debug folder (%w); give another", err)
 		}
 		return func(stages []pixeltest.Stage) error {
-			if err := saveStages(*dir, stages); err != nil {
+			if err := a.saveStages(*dir, stages); err != nil {
 				return fmt.Errorf("the stages were not saved (%w). Check the --debug folder", err)
 			}
 			return nil
@@ -30,12 +30,12 @@ func debugFlag(cmd *cobra.Command) func() (func([]pixeltest.Stage) error, error)
 	}
 }
 
-func saveStages(dir string, stages []pixeltest.Stage) error {
+func (a *app) saveStages(dir string, stages []pixeltest.Stage) error {
 	for i, stage := range stages {
 		path := filepath.Join(dir, fmt.Sprintf("%d-%s.png", i+1, stage.Name))
 		if stage.Picture == nil {
-			_ = os.Remove(path) // an earlier run's picture would mislead, and there may be none
-		} else if err := writePNG(path, stage.Picture); err != nil {
+			_ = a.discard(path) // an earlier run's picture would mislead, and there may be none
+		} else if err := a.savePNG(path, stage.Picture); err != nil {
 			return err
 		}
 	}
@@ -43,5 +43,5 @@ func saveStages(dir string, stages []pixeltest.Stage) error {
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(filepath.Join(dir, "stages.json"), append(times, '\n'), 0o666)
+	return a.saveBytes(filepath.Join(dir, "stages.json"), append(times, '\n'))
 }

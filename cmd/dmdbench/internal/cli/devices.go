@@ -68,7 +68,7 @@ func (a *app) snapCommand() *cobra.Command {
 		if err != nil {
 			return onBench(err)
 		}
-		return writePNG(*out, imagefile.FromImage(photo).Gray16())
+		return a.savePNG(*out, imagefile.FromImage(photo).Gray16())
 	}
 	return cmd
 }

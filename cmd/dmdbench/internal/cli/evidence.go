@@ -14,9 +14,12 @@ import (
 
 var evidenceFile = regexp.MustCompile(`^(map|(bright|dark|unstable)_x-?[0-9]+_y-?[0-9]+)\.png$`)
 
+// ownPicture matches what --evidence and --debug write, which may lie among photographs.
+var ownPicture = regexp.MustCompile(evidenceFile.String() + `|^[1-5]-(geometry|photometry|signals|detection|quality)\.png$`)
+
 // evidenceFlag adds --evidence, whose folder is made before the command runs. It returns the
 // function that saves pictures there, in place of any that an earlier run left.
-func evidenceFlag(cmd *cobra.Command) func(pictures func() ([]record.Picture, error)) error {
+func (a *app) evidenceFlag(cmd *cobra.Command) func(pictures func() ([]record.Picture, error)) error {
 	dir := cmd.Flags().String("evidence", "", "`folder` for a map of the defects and an enlarged crop of each")
 	failed := func(err error) error {
 		if err == nil {
@@ -38,11 +41,11 @@ func evidenceFlag(cmd *cobra.Command) func(pictures func() ([]record.Picture, er
 		old, unreadable := os.ReadDir(*dir)
 		for _, entry := range old {
 			if evidenceFile.MatchString(entry.Name()) {
-				err = cmp.Or(err, os.Remove(filepath.Join(*dir, entry.Name())))
+				err = cmp.Or(err, a.discard(filepath.Join(*dir, entry.Name())))
 			}
 		}
 		for _, p := range all {
-			err = cmp.Or(err, os.WriteFile(filepath.Join(*dir, filepath.Base(p.Name)+".png"), p.PNG, 0o666))
+			err = cmp.Or(err, a.saveBytes(filepath.Join(*dir, filepath.Base(p.Name)+".png"), p.PNG))
 		}
 		return onBench(failed(cmp.Or(err, unreadable)))
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
-	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/report"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/pixeltest"
@@ -40,12 +39,12 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 	var spec backend.Spec
 	var job station.Job
 	benchFlags(cmd, &spec)
-	part, repeats, saveEvidence := partFlag(cmd), repeatsFlag(cmd), evidenceFlag(cmd)
+	part, repeats, saveEvidence := partFlag(cmd), repeatsFlag(cmd), a.evidenceFlag(cmd)
 	cmd.Flags().StringVar(&job.Serial, "serial", "", "the part's serial number")
 	cmd.Flags().StringVar(&job.Lot, "lot", "", "the lot that it belongs to")
 	cmd.Flags().StringVar(&job.Operator, "operator", "", "who is testing it")
 	junit := cmd.Flags().String("junit", "", "`file` for the result as JUnit XML")
-	debug := debugFlag(cmd)
+	debug := a.debugFlag(cmd)
 	keep := cmd.Flags().String("keep-photos", "", "new `folder` for the photographs and their plan, which score --photos takes")
 	return func(ctx context.Context, prepare func(*station.Job) error) error {
 		errs := [9]error{
@@ -59,22 +58,18 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 		job.Operator, errs[6] = plain.Label("operator", job.Operator)
 		errs[7] = prepare(&job)
 		job.Debug, errs[8] = debug()
-		// Emptying the file now, whatever else is wrong, keeps an earlier part's pass from standing for this one.
-		if err := errors.Join(append(errs[:], writeJUnit(*junit, nil))...); err != nil {
-			return err
+		if err := a.startJUnit(*junit, job); err != nil {
+			return errors.Join(append(errs[:], err)...)
 		}
-		if *keep != "" {
-			album, err := pixeltest.NewAlbum(*keep)
-			if err != nil {
-				return err
-			}
-			job.Keep = album.Add
+		var r record.Record
+		err := errors.Join(errs[:]...)
+		if err == nil {
+			r, err = a.inspect(ctx, spec, job, *keep)
 		}
-		r, err := a.inspect(ctx, spec, job)
 		if err != nil {
-			return err
+			return errors.Join(err, a.saveJUnit(*junit, untested(job, err)))
 		}
-		return errors.Join(a.printRun(r), onBench(writeJUnit(*junit, &r)), saveEvidence(func() ([]record.Picture, error) {
+		return errors.Join(a.printRun(r), onBench(a.saveJUnit(*junit, r)), saveEvidence(func() ([]record.Picture, error) {
 			if r.Pictures == nil && r.Method != "" {
 				r.Pictures = []pixeltest.Picture{pixeltest.ReportMap(job.Part.Array, r.Report)}
 			}
@@ -83,21 +78,15 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 	}
 }
 
-func writeJUnit(path string, r *record.Record) (err error) {
-	var text []byte
-	if r != nil {
-		text, err = report.JUnit(*r)
+// inspect keeps the photographs in a folder, unless that is "".
+func (a *app) inspect(ctx context.Context, spec backend.Spec, job station.Job, folder string) (record.Record, error) {
+	if folder != "" {
+		album, err := pixeltest.NewAlbum(folder)
+		if err != nil {
+			return record.Record{}, err
+		}
+		job.Keep = album.Add
 	}
-	if err == nil && path != "" {
-		err = os.WriteFile(path, text, 0o666)
-	}
-	if err != nil {
-		return fmt.Errorf("cannot write the JUnit file (%w); give another", err)
-	}
-	return nil
-}
-
-func (a *app) inspect(ctx context.Context, spec backend.Spec, job station.Job) (record.Record, error) {
 	calibrations, err := home.LoadCalibrations()
 	if err != nil {
 		return record.Record{}, onBench(err)
@@ -147,7 +136,9 @@ func (a *app) openBench(spec backend.Spec, part *dmd.Part) (bench *backend.Bench
 	}
 	return bench, func() {
 		finish()
-		bench.Close()
+		if err := bench.Close(); err != nil {
+			a.warn(err.Error())
+		}
 	}, nil
 }
 

@@ -3,44 +3,62 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"image"
+	"image/png"
 	"io"
 	"os"
-	"path/filepath"
 	"regexp"
 
+	"github.com/dmdbench/dmdbench/internal/outfile"
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
 
 // password finds the secret in a server's URL that was given in the wrong place, and so is quoted.
 var password = regexp.MustCompile(`(?i)(postgres(?:ql)?://[^\s:?]*[:?])\S*?("?[;:,.]?(?:\s|$))`)
 
-func (a *app) warn(text string) {
-	fmt.Fprintln(a.stderr, "dmdbench:", plain.Safe(password.ReplaceAllString(text, "$1…$2")))
-}
+func forTerminal(text string) string { return plain.Safe(password.ReplaceAllString(text, "$1…$2")) }
 
-// save replaces a file only once the whole of it is written. A path of - is standard output.
+func (a *app) warn(text string) { fmt.Fprintln(a.stderr, "dmdbench:", forTerminal(text)) }
+
+// save writes an output file, if the guard allows it, whole or not at all. A path of - is standard output.
 func (a *app) save(path string, write func(io.Writer) error) error {
 	if path == "-" {
 		return write(a.stdout)
 	}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
+	if err := a.guard.Check(path); err != nil {
+		return err
 	}
-	draft := fmt.Sprintf("%s.%d.new", path, os.Getpid())
-	if info, err := os.Stat(path); err == nil && filepath.Base(path) == "records.db" {
-		return fmt.Errorf("%s is a store of records; give another file", path)
-	} else if err == nil && !info.Mode().IsRegular() { // such as a pipe
-		draft = path
+	if outfile.IsStream(path) && isFile(a.stdout, path) { // opened again, it would have a position of its own
+		return write(a.stdout)
 	}
-	f, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
-	if err != nil {
-		return fmt.Errorf("cannot write %s (%w); give another file", path, errors.Unwrap(err))
+	var unwritable error // the content's own, which says whose fault it is
+	err := outfile.Write(path, 0o666, func(w io.Writer) error {
+		unwritable = write(w)
+		return unwritable
+	})
+	if _, badPath := errors.AsType[*outfile.OpenError](err); badPath || unwritable != nil {
+		return err
 	}
-	if err = errors.Join(write(f), onBench(f.Close())); draft != path {
-		defer os.Remove(draft)
-		if err == nil {
-			err = onBench(os.Rename(draft, path))
-		}
+	return onBench(err)
+}
+
+func isFile(w io.Writer, path string) bool {
+	file, ok := w.(*os.File)
+	if !ok {
+		return false
 	}
-	return err
+	open, errOpen := file.Stat()
+	named, errNamed := os.Stat(path)
+	return errOpen == nil && errNamed == nil && os.SameFile(open, named)
+}
+
+func (a *app) saveBytes(path string, data []byte) error {
+	return a.save(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return onBench(err)
+	})
+}
+
+func (a *app) savePNG(path string, img image.Image) error {
+	return a.save(path, func(w io.Writer) error { return onBench(png.Encode(w, img)) })
 }

@@ -1,12 +1,9 @@
 package cli
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"image"
-	"image/png"
-	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -39,6 +36,11 @@ func (a *app) exportPlanCommand() *cobra.Command {
 			return err
 		}
 		plan := pixeltest.NewPlan(part, repeats)
+		for _, shot := range plan.Shots {
+			if err := a.guard.Check(filepath.Join(*out, shot.Pattern)); err != nil {
+				return err
+			}
+		}
 		if err := plan.Export(*out); err != nil {
 			return fmt.Errorf("cannot export to %s: %w", *out, err)
 		}
@@ -69,15 +71,7 @@ func (a *app) renderCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return writePNG(*out, pattern.Render())
+		return a.savePNG(*out, pattern.Render())
 	}
 	return cmd
-}
-
-func writePNG(path string, img image.Image) error {
-	var file bytes.Buffer
-	if err := png.Encode(&file, img); err != nil {
-		return err
-	}
-	return os.WriteFile(path, file.Bytes(), 0o666)
 }

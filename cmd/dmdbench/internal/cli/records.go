@@ -140,7 +140,7 @@ func (a *app) listCommand() *cobra.Command {
 
 func (a *app) showCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "show ID", Short: "Show one run", Example: "  dmdbench records show 20261221-153000-k3j7qa --evidence pictures", Args: oneArgument("one run's ID")}
-	saveEvidence := evidenceFlag(cmd)
+	saveEvidence := a.evidenceFlag(cmd)
 	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, args []string) error {
 		r, err := store.Get(ctx, args[0])
 		if err != nil {

@@ -37,25 +37,33 @@ func (a *app) runCommand() *cobra.Command {
 		} else if *show {
 			return fmt.Errorf("--show takes one of %s", strings.Join(scripts.Names(), ", "))
 		}
-		if options.Timeout <= 0 {
-			return errors.New("--timeout must be more than 0, as in 30m")
-		}
-		options.Parameters = map[string]string{}
-		for _, p := range *parameters {
-			name, value, ok := strings.Cut(p, "=")
-			if !ok {
-				return fmt.Errorf("--param %.40q needs the form NAME=VALUE", p)
-			}
-			options.Parameters[name] = value
-		}
 		if isTerminal(os.Stdin) {
 			options.Ask = a.ask
 		}
 		return test(cmd.Context(), func(job *station.Job) (err error) {
+			if options.Timeout <= 0 {
+				return errors.New("--timeout must be more than 0, as in 30m")
+			}
+			options.Parameters, err = parseParameters(*parameters)
+			if err != nil {
+				return err
+			}
 			options.Serial = job.Serial
 			job.Script, err = script.Load(args[0], options)
 			return err
 		})
 	}
 	return cmd
+}
+
+func parseParameters(given []string) (map[string]string, error) {
+	parameters := map[string]string{}
+	for _, p := range given {
+		name, value, ok := strings.Cut(p, "=")
+		if !ok {
+			return nil, fmt.Errorf("--param %.40q needs the form NAME=VALUE", p)
+		}
+		parameters[name] = value
+	}
+	return parameters, nil
 }

@@ -31,8 +31,8 @@ func (a *app) scoreCommand() *cobra.Command {
 	loadPart := partFlag(cmd)
 	defects := cmd.Flags().String("defects", "", "CSV `file` with the columns x,y,kind")
 	photos := cmd.Flags().String("photos", "", "`folder` with a photograph of each shot of the plan, named after it or in its order")
-	plan, saveEvidence := planFlag(cmd), evidenceFlag(cmd)
-	debug := debugFlag(cmd)
+	plan, saveEvidence := planFlag(cmd), a.evidenceFlag(cmd)
+	debug := a.debugFlag(cmd)
 	uncalibrated := cmd.Flags().Bool("no-calibration", false, "ignore this station's calibration, for photographs from another bench")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		part, err := loadPart()

@@ -5,11 +5,16 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"syscall"
 
+	"github.com/dmdbench/dmdbench/internal/outfile"
 	"github.com/dmdbench/dmdbench/internal/textfile"
+	"github.com/dmdbench/dmdbench/internal/tomlfile"
 )
 
 // Dir returns the folder for settings and records. It may not exist yet.
@@ -44,13 +49,9 @@ func write(name string, data []byte) error {
 		return err
 	}
 	path := filepath.Join(dir, name)
-	draft := fmt.Sprintf("%s.%d.new", path, os.Getpid())
-	defer os.Remove(draft)
-	if err = os.MkdirAll(dir, 0o777); err == nil {
-		err = writeSynced(draft, data)
-	}
+	err = os.MkdirAll(dir, 0o777)
 	if err == nil {
-		err = os.Rename(draft, path)
+		err = outfile.Bytes(path, 0o600, data) // a camera's URL may hold a password
 	}
 	if err != nil {
 		return fmt.Errorf("cannot save %s (%w). Check the disk's free space and permissions", path, err)
@@ -58,11 +59,25 @@ func write(name string, data []byte) error {
 	return nil
 }
 
-func writeSynced(path string, data []byte) error {
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600) // a camera's URL may hold a password
+// Protect tells a guard of the folder's files, and of those that the settings name.
+func Protect(guard *outfile.Guard) {
+	dir, err := Dir()
 	if err != nil {
-		return err
+		return
 	}
-	_, err = f.Write(data)
-	return errors.Join(err, f.Sync(), f.Close())
+	guard.ProtectDatabase(filepath.Join(dir, "records.db"), "a store of records, or a part of one")
+	guard.Protect(filepath.Join(dir, settingsFile), "the station's settings")
+	guard.Protect(filepath.Join(dir, calibrationFile), "the station's calibration")
+	path, data, _ := read(settingsFile, tomlfile.MaxSize)
+	settings, _ := parseSettings(path, data) // a command that needs them reports their faults
+	files := slices.Collect(maps.Values(settings.Protocols))
+	if settings.Spectrum != "" {
+		files = append(files, beside(path, settings.Spectrum))
+	}
+	if strings.EqualFold(filepath.Ext(settings.Part), ".toml") {
+		files = append(files, settings.Part)
+	}
+	for _, file := range files {
+		guard.Protect(file, "a file that the station's settings name")
+	}
 }

@@ -1,0 +1,104 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/internal/imagefile"
+	"github.com/dmdbench/dmdbench/internal/outfile"
+)
+
+// A flag means the same in every command that has it, so these lists cover them all.
+var (
+	outputFlags = []string{"out", "junit", "trace", "picture", "debug", "evidence", "keep-photos"}
+	inputFlags  = []string{
+		"part", "script", "protocol", "defects", "sim-defects", "plan", "photos", "spectrum", "image", "camera",
+	}
+)
+
+// guardOutputs runs before every command. It tells the guard what to protect, and refuses an output flag that
+// names any of it, before a part is powered or a file is touched.
+func (a *app) guardOutputs(cmd *cobra.Command, args []string) error {
+	if !slices.ContainsFunc(outputFlags, cmd.Flags().Changed) {
+		return nil
+	}
+	home.Protect(&a.guard)
+	for _, argument := range args {
+		a.protectInput(argument)
+	}
+	for _, name := range inputFlags {
+		for _, value := range flagValues(cmd, name) {
+			a.protectInput(value)
+		}
+	}
+	var earlier outfile.Guard
+	for _, name := range outputFlags {
+		for _, path := range flagValues(cmd, name) {
+			if isFolder(path) || path == "-" { // a folder's files are checked as they are written
+				continue
+			}
+			for _, guard := range []*outfile.Guard{&a.guard, &earlier} {
+				if err := guard.Check(path); err != nil {
+					return fmt.Errorf("--%s: %w", name, err)
+				}
+			}
+			if name == "out" || name == "junit" || name == "trace" { // the folders may be shared
+				earlier.Protect(path, "also the file of --"+name)
+			}
+		}
+	}
+	return nil
+}
+
+func flagValues(cmd *cobra.Command, name string) []string {
+	flag := cmd.Flags().Lookup(name)
+	if flag == nil || flag.Value.String() == "" {
+		return nil
+	}
+	if list, ok := flag.Value.(interface{ GetSlice() []string }); ok {
+		return list.GetSlice()
+	}
+	return []string{flag.Value.String()}
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
+
+// protectInput takes a value that may name a file or a folder of photographs, alone or as in image:FILE.
+func (a *app) protectInput(value string) {
+	const what = "an input of this command"
+	_, afterScheme, _ := strings.Cut(value, ":")
+	for _, path := range []string{value, afterScheme} {
+		if _, err := os.Stat(path); err != nil {
+			continue
+		}
+		if !isFolder(path) {
+			a.guard.Protect(path, what)
+			continue
+		}
+		entries, _ := os.ReadDir(path) // the command reports a folder that it cannot read
+		for _, entry := range entries {
+			name := strings.ToLower(entry.Name())
+			isPhoto := slices.Contains(imagefile.Suffixes, filepath.Ext(name)) && !ownPicture.MatchString(name)
+			if isPhoto || name == "plan.json" {
+				a.guard.Protect(filepath.Join(path, entry.Name()), what)
+			}
+		}
+	}
+}
+
+// discard removes what an earlier run wrote, if the guard allows it.
+func (a *app) discard(path string) error {
+	if err := a.guard.Check(path); err != nil {
+		return err
+	}
+	return os.Remove(path)
+}
