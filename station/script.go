@@ -108,7 +108,11 @@ func (r *Session) Measure(c dmd.Check) error {
 	r.result.Checks = append(r.result.Checks, c)
 	switch c.Outcome {
 	case dmd.Fail:
-		r.conclude(dmd.Fail, fmt.Sprintf("%s is %s; the limit is %s", c.Name, plain.Value(c), plain.Limits(c)))
+		reason := fmt.Sprintf("%s is %s; the limit is %s", c.Name, plain.Value(c), plain.Limits(c))
+		if c.Source != "" {
+			reason += " (" + c.Source + ")"
+		}
+		r.conclude(dmd.Fail, reason)
 	case dmd.Warn:
 		r.conclude(dmd.Warn, fmt.Sprintf("%s is marginal, at %s", c.Name, plain.Value(c)))
 	default:
@@ -118,3 +122,9 @@ func (r *Session) Measure(c dmd.Check) error {
 
 // Reject fails the part for a reason that is no measurement.
 func (r *Session) Reject(reason string) { r.conclude(dmd.Fail, reason) }
+
+// Doubt keeps the part from passing, for a reason that is not known to be its fault.
+func (r *Session) Doubt(reason string) { r.conclude(dmd.Inconclusive, reason) }
+
+// Passing reports whether the step under way has passed so far, with the steps within it.
+func (r *Session) Passing() bool { return gravity[r.current.Outcome] <= gravity[dmd.Warn] }
