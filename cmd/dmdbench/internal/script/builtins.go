@@ -14,15 +14,19 @@ type unpack func(pairs ...any) error
 
 type builtin func(unpack) (starlark.Value, error)
 
+const checkMirrors = "check_mirrors"
+
+// standardSteps are the functions that run a step of an inspection.
+var standardSteps = map[string]string{
+	"power_up": station.StepPowerUp, "power_down": station.StepPowerDown,
+	"check_rails": station.StepElectrical, "check_temperature": station.StepTemperature,
+	"check_bus": station.StepControlBus, checkMirrors: station.StepOptical,
+}
+
 func (r *runner) builtins() starlark.StringDict {
-	all := starlark.StringDict{}
-	for name, do := range map[string]builtin{
+	functions := map[string]builtin{
 		"step": r.step, "measure": r.measure, "reject": r.reject, "param": r.param, "ask": r.ask, "confirm": r.confirm,
 		"sleep": r.sleep, "elapsed": r.elapsed,
-
-		"power_up": r.standard(station.StepPowerUp), "power_down": r.standard(station.StepPowerDown),
-		"check_rails": r.standard(station.StepElectrical), "check_temperature": r.standard(station.StepTemperature),
-		"check_bus": r.standard(station.StepControlBus), "check_mirrors": r.standard(station.StepOptical),
 
 		"pattern": r.pattern, "console": r.command,
 		"rails":        r.needing(station.Rails, r.readings((*station.Session).Rails)),
@@ -31,7 +35,12 @@ func (r *runner) builtins() starlark.StringDict {
 		"write":        r.needing(station.ControlBus, r.write),
 		"set_rail":     r.needing(station.Registers, r.setRail),
 		"xfer":         r.needing(station.Registers, r.xfer),
-	} {
+	}
+	for name := range standardSteps {
+		functions[name] = r.standard(name)
+	}
+	all := starlark.StringDict{}
+	for name, do := range functions {
 		all[name] = starlark.NewBuiltin(name, func(_ *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, kwargs []starlark.Tuple) (starlark.Value, error) {
 			value, err := do(func(pairs ...any) error { return starlark.UnpackArgs(name, args, kwargs, pairs...) })
 			if value == nil {
@@ -54,7 +63,17 @@ func (r *runner) needing(needs station.Ability, do builtin) builtin {
 }
 
 // number takes an int or a float, or None for none.
-type number struct{ value *float64 }
+type number struct {
+	value *float64
+	exact starlark.Value
+}
+
+func (n number) String() string {
+	if n.exact == nil {
+		return "None"
+	}
+	return n.exact.String()
+}
 
 func (n *number) Unpack(v starlark.Value) error {
 	if v == starlark.None {
@@ -64,7 +83,7 @@ func (n *number) Unpack(v starlark.Value) error {
 	if !ok {
 		return errNotNumber
 	}
-	n.value = &f
+	n.value, n.exact = &f, v
 	return nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/big"
 	"strconv"
 	"strings"
 	"time"
@@ -28,14 +29,6 @@ func (n number) duration() (time.Duration, error) {
 	return dmd.Seconds(*n.value).Duration(), nil
 }
 
-func (r *runner) passed(v dmd.Verdict) starlark.Value {
-	ok := v == dmd.Pass || v == dmd.Warn
-	if !ok {
-		r.unpassed++
-	}
-	return starlark.Bool(ok)
-}
-
 func (r *runner) step(args unpack) (starlark.Value, error) {
 	const mostRetries = 100
 	var name string
@@ -54,52 +47,30 @@ func (r *runner) step(args unpack) (starlark.Value, error) {
 		return nil, fmt.Errorf("a step needs a name, and from 0 to %d retries", mostRetries)
 	}
 	outcome, err := r.session.Step(r.ctx, name, retries, func(ctx context.Context) error {
-		return r.within(ctx, timeout, fmt.Sprintf("step %q", name), func() error {
-			unpassed := r.unpassed
-			value, err := starlark.Call(r.thread, body, nil, nil)
-			if value == starlark.False && r.unpassed == unpassed { // no check of its own accounts for that
-				r.session.Reject(fmt.Sprintf("step %q returned False", name))
-			}
-			return err
-		})
+		return r.within(ctx, timeout, fmt.Sprintf("step %q", name), func() error { return r.runStep(name, body) })
 	})
-	return r.passed(outcome), err
+	return passed(outcome), err
 }
 
-func (r *runner) standard(step string) builtin {
+func (r *runner) standard(function string) builtin {
 	return func(args unpack) (starlark.Value, error) {
-		if err := args(); err != nil {
+		err := args()
+		if err != nil {
 			return nil, err
 		}
-		outcome, err := r.session.Standard(r.ctx, step)
-		return r.passed(outcome), err
-	}
-}
-
-func (r *runner) measure(args unpack) (starlark.Value, error) {
-	var c dmd.Check
-	var value, low, high, marginLow, marginHigh number
-	if err := args("name", &c.Name, "value", &value, "min?", &low, "max?", &high, "unit?", &c.Unit, "marginal_min?", &marginLow, "marginal_max?", &marginHigh); err != nil {
-		return nil, err
-	}
-	for _, n := range []number{value, low, high, marginLow, marginHigh} {
-		if value.value == nil || n.value != nil && (math.IsNaN(*n.value) || math.IsInf(*n.value, 0)) {
-			return nil, fmt.Errorf("the value and limits of %.40q must be finite numbers", c.Name)
+		var outcome dmd.Verdict
+		run := func() { outcome, err = r.session.Standard(r.ctx, standardSteps[function]) }
+		if function == checkMirrors {
+			r.sawMirrors = true
+			r.memory.apart(run)
+		} else {
+			run()
 		}
+		if outcome == dmd.Skipped {
+			r.skipped(function)
+		}
+		return passed(outcome), err
 	}
-	name, badName := plain.Label("measurement's name", c.Name)
-	unit, badUnit := plain.Label("unit", c.Unit)
-	if err := errors.Join(badName, badUnit); err != nil {
-		return nil, err
-	}
-	if name == "" || low.value != nil && high.value != nil && *low.value > *high.value {
-		return nil, errors.New("a measurement needs a name, and a min no higher than its max")
-	}
-	c = dmd.Check{Name: name, Value: *value.value, Min: low.value, Max: high.value, Unit: unit}.Judge(dmd.Fail)
-	if c.Outcome == dmd.Pass {
-		c.Outcome = dmd.Check{Value: c.Value, Min: marginLow.value, Max: marginHigh.value}.Judge(dmd.Warn).Outcome
-	}
-	return r.passed(c.Outcome), r.session.Measure(c)
 }
 
 func (r *runner) reject(args unpack) (starlark.Value, error) {
@@ -140,12 +111,17 @@ func convert(name, text string, usual starlark.Value) (value starlark.Value, err
 		if strings.ContainsAny(text, "xXbB") {
 			base = 0
 		}
-		var n int64
-		n, err = strconv.ParseInt(text, base, 64)
-		value, want = starlark.MakeInt64(n), "a whole number"
+		n, ok := new(big.Int).SetString(text, base)
+		if !ok {
+			n, err = new(big.Int), errNotNumber
+		}
+		value, want = starlark.MakeBigInt(n), "a whole number"
 	case starlark.Float:
 		var x float64
 		x, err = strconv.ParseFloat(text, 64)
+		if math.IsNaN(x) { // it is above every number, so it would open any limit
+			err = errNotNumber
+		}
 		value = starlark.Float(x)
 	}
 	if err != nil {

@@ -27,9 +27,15 @@ const (
 	maxSize = 1 << 20
 	// maxSteps of the interpreter take a few seconds. A test spends its time waiting, and uses few.
 	maxSteps = 100_000_000
+	// stepsPerLook is how often the interpreter stops to look at its memory.
+	stepsPerLook = 2000
+	// maxMessage is in characters, of an error that goes in the record.
+	maxMessage = 4000
 	// maxNesting is of brackets.
 	maxNesting = 200
 )
+
+var dialect = &syntax.FileOptions{While: true, TopLevelControl: true, GlobalReassign: true, Set: true}
 
 // Options are what a run of a script needs besides its part.
 type Options struct {
@@ -66,8 +72,8 @@ func compile(name string, data []byte, o Options) (*station.Script, error) {
 		return nil, textfile.Errorf(name, line, "brackets are nested more than %d deep; simplify the line", maxNesting)
 	}
 	known := (&runner{}).builtins()
-	dialect := &syntax.FileOptions{While: true, TopLevelControl: true, GlobalReassign: true, Set: true}
-	file, program, err := starlark.SourceProgramOptions(dialect, name, text, func(n string) bool { return known.Has(n) || n == "part" || n == "serial" || n == "simulated" })
+	predeclared := func(n string) bool { return known.Has(n) || n == "part" || n == "serial" || n == "simulated" }
+	file, program, err := starlark.SourceProgramOptions(dialect, name, text, predeclared)
 	if list, ok := errors.AsType[resolve.ErrorList](err); ok {
 		return nil, textfile.Errorf(name, int(list[0].Pos.Line), "%s; docs/scripts.md lists the functions", list[0].Msg)
 	} else if e, ok := errors.AsType[syntax.Error](err); ok {
@@ -85,21 +91,15 @@ func compile(name string, data []byte, o Options) (*station.Script, error) {
 	if err := checkParameters(name, file, o.Parameters); err != nil {
 		return nil, err
 	}
+	program, err = compileHooked(name, text, predeclared)
+	if err != nil {
+		return nil, textfile.Errorf(name, 0, "%w", err)
+	}
+	uses := outlineOf(file)
 	return &station.Script{
 		Name: name, SHA256: fmt.Sprintf("%x", sha256.Sum256(data)), Parameters: o.Parameters,
-		Run: func(ctx context.Context, s *station.Session) error { return run(ctx, s, program, o) },
+		Run: func(ctx context.Context, s *station.Session) error { return run(ctx, s, program, uses, o) },
 	}, nil
-}
-
-// uncalled finds a name that stands as a statement, which would silently leave out a check.
-func uncalled(file *syntax.File) (word *syntax.Ident) {
-	syntax.Walk(file, func(n syntax.Node) bool {
-		if statement, ok := n.(*syntax.ExprStmt); ok && word == nil {
-			word, _ = statement.X.(*syntax.Ident)
-		}
-		return word == nil
-	})
-	return word
 }
 
 func tooDeep(text string) (line int) {
@@ -175,25 +175,46 @@ type runner struct {
 	thread  *starlark.Thread
 	ctx     context.Context // of the innermost step
 	started time.Time
-	// unpassed counts the checks and steps that have given the script False.
-	unpassed int
+	memory  memory
+	results
 }
 
-func run(ctx context.Context, s *station.Session, program *starlark.Program, o Options) error {
+func run(ctx context.Context, s *station.Session, program *starlark.Program, uses outline, o Options) error {
 	r := &runner{Options: o, session: s, console: &console.Console{Session: s, Print: o.Print}, started: time.Now()}
-	r.thread = &starlark.Thread{
-		Print: func(_ *starlark.Thread, text string) { o.Print(text) },
-		OnMaxSteps: func(t *starlark.Thread) {
-			t.Cancel(fmt.Sprintf("it has run %d million steps; look for a loop, here or just below, that never ends", maxSteps/1_000_000))
-		},
-	}
-	r.thread.SetMaxExecutionSteps(maxSteps)
+	r.results = results{outline: uses, excused: map[int]int{}}
+	r.memory.others = liveHeap()
+	r.thread = &starlark.Thread{Print: r.print, OnMaxSteps: r.checkLimits}
+	r.thread.SetMaxExecutionSteps(stepsPerLook)
 	globals := r.builtins()
+	maps.Copy(globals, r.hooks())
 	globals["part"], globals["serial"], globals["simulated"] = describe(s.Part()), starlark.String(o.Serial), starlark.Bool(s.Simulated())
 	return r.within(ctx, o.Timeout, "the script", func() error {
 		_, err := program.Init(r.thread, globals)
+		if err == nil {
+			r.checkMirrorsSeen()
+		}
 		return err
 	})
+}
+
+func (r *runner) print(_ *starlark.Thread, text string) {
+	for line := range strings.SplitSeq(strings.ReplaceAll(text, "\r\n", "\n"), "\n") {
+		if r.ctx.Err() == nil {
+			r.Print(line)
+		}
+	}
+}
+
+func (r *runner) checkLimits(t *starlark.Thread) {
+	if t.Steps >= maxSteps {
+		t.Cancel(fmt.Sprintf("it has run %d million steps; look for a loop, here or just below, that never ends",
+			maxSteps/1_000_000))
+		return
+	}
+	if err := r.memory.look(0); err != nil {
+		t.Cancel(err.Error())
+	}
+	t.SetMaxExecutionSteps(t.Steps + stepsPerLook)
 }
 
 // within runs some of the script under a context and a time-out, which is 0 for none. Its
@@ -228,6 +249,11 @@ func (r *runner) within(ctx context.Context, timeout time.Duration, what string,
 		return ctx.Err()
 	case own.Err() != nil:
 		err = context.Cause(own)
+	case len(err.Error()) > maxMessage:
+		err = fmt.Errorf("%.*s…", maxMessage, err.Error())
+	}
+	if file == "" { // what a step returned is at fault, so the place is that of the step
+		file, line = where(&starlark.EvalError{CallStack: r.thread.CallStack()})
 	}
 	return textfile.Errorf(file, line, "%w", err)
 }

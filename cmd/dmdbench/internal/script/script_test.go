@@ -19,13 +19,20 @@ import (
 )
 
 // play runs a script in virtual time.
-func play(t *testing.T, text, part string, sim backend.SimSpec, o Options) (r station.Result) {
-	o.Print, o.Timeout, sim.Seed = func(string) {}, time.Minute, 1
+func play(t *testing.T, text, part string, sim backend.SimSpec, o Options) station.Result {
+	return playOn(t, text, part, backend.Spec{Fixture: "sim", Sim: sim}, o)
+}
+
+func playOn(t *testing.T, text, part string, spec backend.Spec, o Options) (r station.Result) {
+	o.Timeout, spec.Sim.Seed = time.Minute, 1
+	if o.Print == nil {
+		o.Print = func(string) {}
+	}
 	s, err := compile("t.star", []byte(text), o)
 	require.NoError(t, err, text)
 	synctest.Test(t, func(t *testing.T) {
 		job := station.Job{Part: dmdtest.Small(t, part), Script: s}
-		bench, err := backend.Open(backend.Spec{Fixture: "sim", Sim: sim}, job.Part)
+		bench, err := backend.Open(spec, job.Part)
 		require.NoError(t, err)
 		defer bench.Close()
 		r = bench.Inspect(t.Context(), job)
@@ -129,6 +136,7 @@ func TestMistakesFoundBeforeAnyPower(t *testing.T) {
 		"power_up()\nchek_rails()": `line 2: undefined: chek_rails`, "x = 1\nif x\n  pass": `line [23]`,
 		"load('a', 'b')": `line 1.*cannot load`, "param('limit', 1)": `no parameter "limt".*limit`,
 		"param('limt', 1)": `"0.5"; give a whole number`, "power_up()\ncheck_mirrors": `line 2.*write check_mirrors\(\)`,
+		"if power_up() and check_rails:\n  pass": `line 1.*write check_rails\(\)`,
 	} {
 		_, err := compile("t.star", []byte(text), Options{Parameters: map[string]string{"limt": "0.5"}})
 		if assert.Error(t, err, text) {
@@ -140,6 +148,7 @@ func TestMistakesFoundBeforeAnyPower(t *testing.T) {
 func FuzzScript(f *testing.F) {
 	text, _ := scripts.Shipped("production")
 	f.Add(text, "1")
+	f.Add([]byte("def f(*, a = 1 + 2):\n  a[0][1:] += a.join\nwhile f(*[1]):\n  f()[2] *= 3"), "1")
 	f.Fuzz(func(t *testing.T, text []byte, value string) {
 		if _, err := compile("t.star", text, Options{Parameters: map[string]string{"retries": value}}); err != nil {
 			require.Regexp(t, `t\.star|parameter`, err.Error())

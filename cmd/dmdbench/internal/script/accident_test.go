@@ -1,0 +1,125 @@
+package script
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.starlark.net/starlark"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/scripts"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+// noBus is a bench on which check_bus() is skipped.
+var noBus = backend.Spec{Fixture: "sim", Protocol: "none"}
+
+const healthy = "power_up()\ncheck_rails()\n"
+
+func summary(r station.Result) string { return fmt.Sprint(r.Verdict, " ", r.Reasons) }
+
+func TestNoAccidentalPass(t *testing.T) {
+	const mine, asStep = "def mine():\n  ", "\nstep('mine', mine)"
+	for _, c := range []struct{ name, text, want string }{
+		{"False after a skip", mine + "check_bus()\n  return rails()['vdd_current'] < 0.001" + asStep, `fail.*returned False`},
+		{"False after a helper's skip", "def f():\n  return check_bus()\n" + mine + "f()\n  return False" + asStep, `fail`},
+		{"False after a retry", "n = [1, 2]\n" + mine +
+			"step('s', lambda: measure('m', n.pop(), max = 1), retries = 1)\n  return False" + asStep, `fail`},
+		{"False in a list", "step('s', lambda: [check_bus(), 2 < 1])", `fail`},
+		{"a skip cuts a step short", "step('s', lambda: check_bus() and 2 < 1)", `inconclusive.*check_bus.. was skipped`},
+		{"a skip in all", "step('s', lambda: all([check_bus(), 2 < 1]))", `inconclusive`},
+		{"a skip before the mirrors", "if check_temperature() and check_bus():\n  check_mirrors()",
+			`inconclusive.*did not reach check_mirrors.*line 3`},
+		{"a skip in a variable", "ok = check_bus() == True\nif ok:\n  check_mirrors()", `inconclusive`},
+		{"a skip returns early", mine + "if not check_bus():\n    return\n  check_mirrors()" + asStep, `inconclusive`},
+		{"a skip in a chain", "check_bus() and check_mirrors()", `inconclusive`},
+		{"an unused comparison", "rails()['vdd_current'] < 0.001", `inconclusive.*[Ll]ine 3.*nothing uses`},
+		{"an unused result", mine + "check_bus()\n  return False\nmine()", `inconclusive.*[Ll]ine 6`},
+		{"a function not called", "step('s', lambda: check_mirrors)", `error.*t.star, line 3.*write check_mirrors\(\)`},
+		{"above a wide limit", "measure('id', (1 << 53) + 1, max = 1 << 53)", `fail.*exactly 9007199254740993`},
+		{"below a wide limit", "measure('id', (1 << 64) - 2, (1 << 64) - 1, (1 << 64) - 1)", `fail`},
+		{"above a float limit", "measure('id', (1 << 60) + 1, max = float(1 << 60))", `fail`},
+		{"no value", "measure('m', None, max = 1)", `error`},
+
+		{"at a wide limit", "measure('id', (1 << 60) + 1, (1 << 60) + 1, (1 << 60) + 1)", `pass`},
+		{"a skip as a step", "step('s', check_bus)\nstep('t', lambda: check_rails() and check_bus())", `pass`},
+		{"a skip returned", mine + "return check_bus()\nmine()" + asStep, `pass`},
+		{"skips in a list", "step('s', lambda: [check_bus(), check_bus()])\nstep('t', lambda: all([check_bus()]))", `pass`},
+		{"a skip guards the bus", "if check_bus():\n  print(read('ID'))\nif param('m', False):\n  check_mirrors()", `pass`},
+		{"a skip with no mirrors meant", "ok = check_bus()", `pass`},
+		{"a skip and then the mirrors", "ok = check_bus()\ncheck_mirrors()", `pass`},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			r := playOn(t, healthy+c.text, "DLP780NE", noBus, Options{})
+			assert.Regexp(t, "^"+c.want, summary(r))
+			for _, check := range r.Checks {
+				assert.Equal(t, check.Outcome == dmd.Fail, check.Judge(dmd.Fail).Outcome == dmd.Fail, check.Name)
+			}
+		})
+	}
+}
+
+func TestMarginMayLeaveTheMirrorsOut(t *testing.T) {
+	text, _ := scripts.Shipped("margin")
+	r := playOn(t, string(text), "DLP780NE", noBus, Options{Parameters: map[string]string{"mirrors": "no"}})
+	assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
+	assert.Contains(t, fmt.Sprint(r.Steps), "the mirrors were not inspected")
+}
+
+func TestParametersAreExactNumbers(t *testing.T) {
+	_, err := convert("limit", "NaN", starlark.Float(1))
+	require.ErrorContains(t, err, "give a number")
+	value, err := convert("id", "0xFFFFFFFFFFFFFFFF", starlark.MakeInt(0))
+	require.NoError(t, err)
+	assert.Equal(t, "18446744073709551615", value.String())
+}
+
+func TestMemoryIsBounded(t *testing.T) {
+	const megabyte = "s = 'x' * (1 << 20)\n"
+	for _, text := range []string{
+		"x = [0] * 1000000000", "x = 1000000000 * 'x'", "x = {'k': [0]}\nx['k'] *= 1000000000",
+		"list(range(1 << 40))", "x = []\nx += range(1 << 40)", "[].extend(range(1 << 40))", "set(range(1 << 24))",
+		"print(*range(1 << 40))", "getattr([], 'extend')(range(1 << 40))", "zip(range(1 << 40))",
+		megabyte + "s.join([s] * 9999)", megabyte + "s.replace('x', s)", megabyte + "str([[s] * 999] * 999)",
+		megabyte + "('{0}' * 9999).format(s)", megabyte + "('%(s)s' * 9999) % {'s': s}",
+		"s = 'x'\nwhile True:\n  s += s", megabyte + "x = [s + str(i) for i in range(99999)]",
+		"n = 1 << 500\nfor i in range(8):\n  n *= n\nx = [-n for i in range(1 << 30)]", "n = 3\nwhile True:\n  n *= n",
+	} {
+		t.Run(text, func(t *testing.T) {
+			r := playOn(t, healthy+text, "DLP780NE", noBus, Options{})
+			assert.Regexp(t, `^error .*t.star, line \d.*more than (256 MiB of memory|\d+ bits)`, summary(r))
+		})
+	}
+}
+
+// The interpreter, without our hooks, says what each of these must print.
+func TestHooksChangeNoResult(t *testing.T) {
+	const text = `
+a = [1]
+b = a
+b += (2, 3)
+keys = ['y', 'x']
+d = {'x': [1], 'y': 5}
+d[keys.pop()] += [2]
+def f(first, second = 1 + 1, *rest, **named):
+    d[keys.pop()] %= 3
+    (first) *= 2
+    return first, second, rest, named
+a.append(a)
+e = d
+e |= {'z': set([1, 2]) ^ set([2]) | set([7]) & set([7])}
+print(a, d, keys, f(*'abc'.elems(), **{'k': -3 % 2}), d, sep = '|')
+print('%s %d' % ('a', 2), '{}{x}'.format(1, x = 2), ','.join('a b'.split()[::-1]), 2 * [0] + [1], 1.5 * 2 - 1)
+print(zip(range(1 << 40), 'ab'.elems()), sorted(d.keys(), key = str, reverse = True), range(1 << 40)[5:7], str, type(dict))
+`
+	var want, got []string
+	thread := &starlark.Thread{Print: func(_ *starlark.Thread, line string) { want = append(want, line) }}
+	_, err := starlark.ExecFileOptions(dialect, thread, "t.star", text, nil)
+	require.NoError(t, err)
+	playOn(t, text, "DLP780NE", noBus, Options{Print: func(line string) { got = append(got, line) }})
+	assert.Equal(t, strings.Join(want, "\n"), strings.Join(got, "\n"))
+}

@@ -1,0 +1,111 @@
+package script
+
+import (
+	"fmt"
+	"maps"
+
+	"go.starlark.net/starlark"
+
+	"github.com/dmdbench/dmdbench/dmd"
+)
+
+// results follows each False of a run. A skipped step gives False, as one that fails does, but leaves the verdict
+// alone. So it matters where that False goes.
+type results struct {
+	outline
+	// excused counts, by the depth of a step or statement in the stack, the skips that are on their way to it.
+	excused map[int]int
+	// steered counts the skips that the script may have acted on, and steeredBy describes the latest.
+	steered    int
+	steeredBy  string
+	sawMirrors bool
+}
+
+func passed(v dmd.Verdict) starlark.Value { return starlark.Bool(v == dmd.Pass || v == dmd.Warn) }
+
+// skipped follows the result of the function now being called up the stack, to whatever takes it.
+func (r *runner) skipped(function string) {
+	stack := r.thread.CallStack()
+	for depth := len(stack) - 2; depth >= 0; depth-- {
+		frame := stack[depth]
+		switch u := r.uses[placeOf(frame.Pos)]; {
+		case u == dropped, frame.Pos.Line == 0 && frame.Name == "step":
+			r.excused[depth]++
+			return
+		case u == harmless:
+			return
+		case u == steering:
+			r.steered++
+			r.steeredBy = fmt.Sprintf("%s() was skipped, and gave False to line %d", function, frame.Pos.Line)
+			return
+		}
+	}
+}
+
+// unexplained reports whether a step or a statement got more False than skips account for, while all is well.
+func (r *runner) unexplained(falses, depth int) bool {
+	excused := r.excused[depth]
+	delete(r.excused, depth)
+	return falses > excused && r.session.Passing()
+}
+
+// falses counts a False, or those in a list of results.
+func falses(value starlark.Value) (n int) {
+	switch list := value.(type) {
+	case starlark.Tuple, *starlark.List:
+		for item := range starlark.Elements(list.(starlark.Iterable)) {
+			if item == starlark.False {
+				n++
+			}
+		}
+	case starlark.Bool:
+		if !list {
+			n++
+		}
+	}
+	return n
+}
+
+// runStep calls a step's function, and judges what it returns.
+func (r *runner) runStep(name string, body starlark.Callable) error {
+	depth, steered := r.thread.CallStackDepth()-1, r.steered
+
+	maps.DeleteFunc(r.excused, func(at, _ int) bool { return at >= depth }) // an attempt that ended in an error may have left some
+	value, err := starlark.Call(r.thread, body, nil, nil)
+	if err != nil {
+		return err
+	}
+	if function, ok := value.(starlark.Callable); ok {
+		return fmt.Errorf("step %q returned the function %s; to call it, write %[2]s()", name, function.Name())
+	}
+	switch {
+	case !r.unexplained(falses(value), depth):
+	case r.steered == steered:
+		r.session.Reject(fmt.Sprintf("step %q returned False", name))
+	default: // it may be the bench's doing, which is never the part's fail
+		r.session.Doubt(fmt.Sprintf("step %q returned False after %s. Call that on a line of its own, "+
+			"or give the bench what it needs", name, r.steeredBy))
+	}
+	return nil
+}
+
+// drop is given the value of each statement that [isJudged].
+func (r *runner) drop(args starlark.Tuple) (starlark.Value, error) {
+	n := 0
+	if args[0] == starlark.False {
+		n = 1
+	}
+	if r.unexplained(n, r.thread.CallStackDepth()-2) {
+		r.session.Doubt(fmt.Sprintf("line %d of the script gave False, and nothing uses that result. "+
+			"Run it with step(), or test it with if", r.thread.CallFrame(1).Pos.Line))
+	}
+	return starlark.None, nil
+}
+
+// checkMirrorsSeen runs at the script's end.
+func (r *runner) checkMirrorsSeen() {
+	if r.namesMirrors && !r.sawMirrors && r.steered > 0 && r.session.Passing() {
+		r.session.Doubt(fmt.Sprintf("the script did not reach check_mirrors() after %s. "+
+			"Call that on a line of its own, or give the bench what it needs", r.steeredBy))
+	}
+}

@@ -1,0 +1,209 @@
+package script
+
+import (
+	"slices"
+
+	"go.starlark.net/resolve"
+	"go.starlark.net/syntax"
+)
+
+// use is what a script does with the result of a call.
+type use int
+
+const (
+	// steering is any use that may change what the script goes on to do.
+	steering use = iota
+	// returned is by the function around the call, with nothing left out on its account.
+	returned
+	// dropped is by a statement whose False is looked at: see [isJudged].
+	dropped
+	// harmless can keep the script from no more than a few calls of its own functions, and not from the mirrors.
+	harmless
+)
+
+// place is that of a call's opening bracket, which is how the interpreter's stack gives it.
+type place struct{ line, column int32 }
+
+func placeOf(p syntax.Position) place { return place{p.Line, p.Col} }
+
+// outline is what the text says of how a script uses its results.
+type outline struct {
+	uses         map[place]use
+	namesMirrors bool
+}
+
+func outlineOf(file *syntax.File) outline {
+	o := outline{uses: map[place]use{}}
+	syntax.Walk(file, func(n syntax.Node) bool {
+		switch n := n.(type) {
+		case *syntax.Ident:
+			o.namesMirrors = o.namesMirrors || builtinName(n) == checkMirrors
+		case *syntax.ReturnStmt:
+			o.mark(n.Result, returned)
+		case *syntax.LambdaExpr:
+			o.mark(n.Body, returned)
+		case *syntax.ExprStmt:
+			if isJudged(n) {
+				o.mark(n.X, dropped)
+			} else {
+				o.mark(n.X, harmless)
+			}
+		case *syntax.IfStmt:
+			if isPlain(n) {
+				o.markAll(n.Cond, harmless)
+			}
+		}
+		return true
+	})
+	return o
+}
+
+// mark gives a use to the calls whose result becomes that of e, or a part of it.
+func (o outline) mark(e syntax.Expr, u use) {
+	switch e := e.(type) {
+	case *syntax.CallExpr:
+		o.uses[placeOf(e.Lparen)] = u
+		if builtinName(e.Fn) == "all" && len(e.Args) == 1 && isListOfSteps(e.Args[0]) {
+			o.mark(e.Args[0], u)
+		}
+	case *syntax.ParenExpr:
+		o.mark(e.X, u)
+	case *syntax.BinaryExpr:
+		if e.Op == syntax.AND || e.Op == syntax.OR {
+			o.mark(e.Y, u)
+		}
+	case *syntax.CondExpr:
+		o.mark(e.True, u)
+		o.mark(e.False, u)
+	case *syntax.Comprehension:
+		o.mark(e.Body, u)
+	default:
+		for _, item := range items(e) {
+			o.mark(item, u)
+		}
+	}
+}
+
+func (o outline) markAll(e syntax.Expr, u use) {
+	syntax.Walk(e, func(n syntax.Node) bool {
+		if call, ok := n.(*syntax.CallExpr); ok {
+			o.uses[placeOf(call.Lparen)] = u
+		}
+		return true
+	})
+}
+
+func items(e syntax.Expr) []syntax.Expr {
+	switch e := e.(type) {
+	case *syntax.ListExpr:
+		return e.List
+	case *syntax.TupleExpr:
+		return e.List
+	}
+	return nil
+}
+
+// isListOfSteps reports whether every item is a call that records its own outcome.
+func isListOfSteps(e syntax.Expr) bool {
+	return !slices.ContainsFunc(items(e), func(item syntax.Expr) bool {
+		call, ok := item.(*syntax.CallExpr)
+		return !ok || !isCheck(builtinName(call.Fn))
+	}) && len(items(e)) > 0
+}
+
+func isCheck(name string) bool {
+	return standardSteps[name] != "" || name == "step" || name == "measure"
+}
+
+// builtinName returns the name of a function that the script did not define, and otherwise "".
+func builtinName(e syntax.Expr) string {
+	if word, ok := e.(*syntax.Ident); ok {
+		binding, ok := word.Binding.(*resolve.Binding)
+		if ok && (binding.Scope == resolve.Predeclared || binding.Scope == resolve.Universal) {
+			return word.Name
+		}
+	}
+	return ""
+}
+
+// isPlain reports whether a statement sets nothing, jumps nowhere, and cannot lead to the mirrors.
+func isPlain(statement syntax.Stmt) bool {
+	plain := true
+	syntax.Walk(statement, func(n syntax.Node) bool {
+		switch n := n.(type) {
+		case *syntax.AssignStmt, *syntax.ReturnStmt, *syntax.DefStmt, *syntax.ForStmt:
+			plain = false
+		case *syntax.BranchStmt:
+			plain = plain && n.Token == syntax.PASS
+		case *syntax.CallExpr:
+			plain = plain && !slices.Contains([]string{"", "step", checkMirrors}, builtinName(n.Fn))
+		}
+		return plain
+	})
+	return plain
+}
+
+var comparisons = []syntax.Token{
+	syntax.EQL, syntax.NEQ, syntax.LT, syntax.LE, syntax.GT, syntax.GE, syntax.IN, syntax.NOT_IN,
+}
+
+// isJudged reports whether a statement looks like a check: a comparison, or a call of a function by its name.
+// "ready and start()" is no check, and neither is a method such as pop.
+func isJudged(statement *syntax.ExprStmt) bool {
+	switch e := unparen(statement.X).(type) {
+	case *syntax.BinaryExpr:
+		return slices.Contains(comparisons, e.Op)
+	case *syntax.UnaryExpr:
+		return e.Op == syntax.NOT
+	case *syntax.CallExpr:
+		word, named := e.Fn.(*syntax.Ident)
+		return named && word.Name != "param"
+	}
+	return false
+}
+
+func unparen(e syntax.Expr) syntax.Expr {
+	for {
+		inner, ok := e.(*syntax.ParenExpr)
+		if !ok {
+			return e
+		}
+		e = inner.X
+	}
+}
+
+// uncalled finds a name that stands as a statement, or a check's name that stands as a condition. Either would
+// silently leave out a check.
+func uncalled(file *syntax.File) (word *syntax.Ident) {
+	conditions := func(list ...syntax.Expr) {
+		for _, e := range list {
+			if word == nil && standardSteps[builtinName(unparen(e))] != "" {
+				word = unparen(e).(*syntax.Ident)
+			}
+		}
+	}
+	syntax.Walk(file, func(n syntax.Node) bool {
+		switch n := n.(type) {
+		case *syntax.ExprStmt:
+			if word == nil {
+				word, _ = unparen(n.X).(*syntax.Ident)
+			}
+			if e, ok := n.X.(*syntax.BinaryExpr); ok {
+				conditions(e.Y)
+			}
+		case *syntax.IfStmt:
+			conditions(n.Cond)
+			if e, ok := n.Cond.(*syntax.BinaryExpr); ok && (e.Op == syntax.AND || e.Op == syntax.OR) {
+				conditions(e.Y)
+			}
+		case *syntax.UnaryExpr:
+			conditions(n.X)
+		case *syntax.BinaryExpr:
+			if n.Op == syntax.AND || n.Op == syntax.OR {
+				conditions(n.X)
+			}
+		}
+		return word == nil
+	})
+	return word
+}
