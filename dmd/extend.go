@@ -1,6 +1,7 @@
 package dmd
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"reflect"
@@ -11,35 +12,94 @@ import (
 	"github.com/dmdbench/dmdbench/internal/tomlfile"
 )
 
+// extension lays a file over a built-in part. If the file names no base, alone is what it says by itself.
+func extension(f *tomlfile.File, name, baseName string, alone *Part) (*Part, error) {
+	base, err := builtin(baseName)
+	if err != nil {
+		return nil, f.Errorf("base", "%w", err)
+	}
+	p, _ := builtin(baseName) // it has just loaded
+	p.Name = name
+	if alone != nil {
+		base.nameRailsAs(alone)
+		p.nameRailsAs(alone)
+	}
+	if err := p.read(f); err != nil {
+		return nil, err
+	}
+	if alone != nil { // such a file had to give these, and may have put them in its own way
+		p.Power.Order, p.Power.ResetPin, p.Data.Name = base.Power.Order, base.Power.ResetPin, base.Data.Name
+		p.Adapter = base.Adapter
+	}
+	return p, p.extend(base, f)
+}
+
 // extend checks what a file changed in its base. Limits that protect the part may only
 // tighten. Acceptance limits may go either way, and looser ones are noted.
 func (p *Part) extend(base *Part, f *tomlfile.File) error {
 	p.Base = base.Name
-	for name := range p.Rails {
-		if _, ok := base.Rails[name]; !ok {
-			return f.Errorf("rails."+name, "%s has no such rail; %s", base.Name, suggest.Hint(name, slices.Sorted(maps.Keys(base.Rails))))
+	p.Handling = cmp.Or(p.Handling, base.Handling)
+	for name, rail := range p.Rails {
+		old, ok := base.Rails[name]
+		if !ok {
+			hint := suggest.Hint(name, slices.Sorted(maps.Keys(base.Rails)))
+			return f.Errorf("rails."+name, "%s has no such rail; %s", base.Name, hint)
 		}
+		rail.Current = rail.Current.heldTo(old.Current)
+		p.Rails[name] = rail
 	}
 	if err := tightened(f, "", reflect.ValueOf(p).Elem(), reflect.ValueOf(base).Elem()); err != nil {
 		return err
 	}
 	was := base.Acceptance.all()
 	for i, l := range p.Acceptance.all() {
-		old := was[i].max
-		if l.max == nil || old != nil && *old == *l.max {
-			continue
+		if old := was[i].max; l.max != nil && (old == nil || *old != *l.max) {
+			p.houseLimits = append(p.houseLimits, l.name)
 		}
-		p.houseLimits = append(p.houseLimits, l.name)
-		if old != nil && *l.max > *old {
-			p.Looser = append(p.Looser, fmt.Sprintf("%s allows %d mirrors, looser than the datasheet's %d (%s)",
-				l.name, *l.max, *old, base.Cite(base.Acceptance.Section)))
+	}
+	p.Looser = p.looserThan(base)
+	return nil
+}
+
+// shortTimesTypical is the multiple of a typical current at which the fixture's client stops (our assumption).
+const shortTimesTypical = 10
+
+// heldTo keeps a file from raising the current at which a rail with only a typical value is stopped.
+func (c Current) heldTo(base Current) Current {
+	if base.Max > 0 || base.Typical == 0 {
+		return c
+	}
+	if c.Typical == 0 || c.Typical > base.Typical {
+		c.Typical = base.Typical
+	}
+	if c.Max > shortTimesTypical*base.Typical {
+		c.Max = 0
+	}
+	return c
+}
+
+// looserThan describes each way in which p asks less of a part than base does.
+func (p *Part) looserThan(base *Part) (looser []string) {
+	was, source := base.Acceptance.all(), base.Cite(base.Acceptance.Section)
+	for i, l := range p.Acceptance.all() {
+		switch old := was[i].max; {
+		case old == nil:
+		case l.max == nil:
+			looser = append(looser, fmt.Sprintf("%s is not scored, though the datasheet allows %d (%s)", l.name, *old, source))
+		case *l.max > *old:
+			looser = append(looser, fmt.Sprintf("%s allows %d mirrors, looser than the datasheet's %d (%s)",
+				l.name, *l.max, *old, source))
 		}
 	}
 	if a, b := p.Array, base.Array; a.Columns < b.Columns || a.Rows < b.Rows || a.POM < b.POM {
-		p.Looser = append(p.Looser, fmt.Sprintf("the array is %dx%d with a POM of %d, less than a whole %s (%dx%d, %d)",
+		looser = append(looser, fmt.Sprintf("the array is %dx%d with a POM of %d, less than a whole %s (%dx%d, %d)",
 			a.Columns, a.Rows, a.POM, base.Name, b.Columns, b.Rows, b.POM))
 	}
-	return nil
+	if a, b := p.Viewing, base.Viewing; a.Diagonal < b.Diagonal {
+		looser = append(looser, fmt.Sprintf("the screen may be %v across, less than the datasheet's %v (%s)",
+			a.Diagonal, b.Diagonal, base.Cite(b.Section)))
+	}
+	return looser
 }
 
 // tightened walks two values of one type and applies the limit tags.

@@ -56,25 +56,29 @@ func (l Light) Validate() (key string, err error) {
 }
 
 // HeatLoad returns the electrical and absorbed power in the array. DLP650NE's comes from
-// screen lumens, and the other parts' from incident watts.
+// screen lumens, and the other parts' from incident watts. A profile can only add to it.
 func (p *Part) HeatLoad(l Light) (Watts, error) {
-	switch t := p.Thermal; {
-	case t.WattsPerLumen > 0 && (l.Lumens > 0 || l.Incident == 0):
-		return t.ElectricalPower + Watts(t.WattsPerLumen*float64(l.Lumens)), nil
-	case t.Absorptivity > 0 && (l.Incident > 0 || l.Lumens == 0):
-		return t.ElectricalPower + Watts(t.Absorptivity)*l.Incident, nil
-	case t.WattsPerLumen > 0:
-		return 0, fmt.Errorf("the heat load of %s comes from screen lumens (%s); give those", p.Name, p.Cite(t.Section))
-	case t.Absorptivity > 0:
-		return 0, fmt.Errorf("the heat load of %s comes from incident watts (%s); give those", p.Name, p.Cite(t.Section))
+	own, chip := p.Thermal, p.physical().Thermal
+	dark := l.Incident == 0 && l.Lumens == 0
+	switch {
+	case chip.WattsPerLumen > 0 && (l.Lumens > 0 || dark), chip.Absorptivity > 0 && (l.Incident > 0 || dark):
+		return max(own.load(l), chip.load(l)), nil
+	case chip.WattsPerLumen > 0:
+		return 0, fmt.Errorf("the heat load of %s comes from screen lumens (%s); give those", p.Name, p.Cite(chip.Section))
+	case chip.Absorptivity > 0:
+		return 0, fmt.Errorf("the heat load of %s comes from incident watts (%s); give those", p.Name, p.Cite(chip.Section))
 	}
 	return 0, fmt.Errorf("the profile of %s gives no absorptivity; add one under [thermal]", p.Name)
+}
+
+func (t Thermal) load(l Light) Watts {
+	return t.ElectricalPower + Watts(max(t.WattsPerLumen*float64(l.Lumens), t.Absorptivity*float64(l.Incident)))
 }
 
 // ArrayTemperature returns the array's temperature from that of the ceramic at test point
 // TP1. The die's diode is no stand-in for TP1.
 func (p *Part) ArrayTemperature(ceramic Celsius, load Watts) Celsius {
-	return ceramic + Celsius(float64(load)*float64(p.Thermal.Resistance))
+	return ceramic + Celsius(float64(load)*float64(max(p.Thermal.Resistance, p.physical().Thermal.Resistance)))
 }
 
 // CheckTemperature fails a temperature outside the operating range, and warns of one outside
@@ -98,7 +102,7 @@ func (p *Part) CheckDensity(l Light) ([]Check, error) {
 	names := slices.SortedFunc(maps.Keys(bands), func(a, b string) int {
 		return cmp.Or(cmp.Compare(bands[a].From, bands[b].From), cmp.Compare(bands[b].Max, bands[a].Max), cmp.Compare(a, b))
 	})
-	if len(names) == 0 || p.Array.Pitch <= 0 {
+	if len(names) == 0 || p.WholeArray().Pitch <= 0 {
 		return nil, fmt.Errorf("the profile of %s gives no pitch or no bands; add them", p.Name)
 	}
 	for name := range l.Ratios {
@@ -106,7 +110,7 @@ func (p *Part) CheckDensity(l Light) ([]Check, error) {
 			return nil, fmt.Errorf("%s has no band %.40q; %s", p.Name, name, suggest.Hint(name, names))
 		}
 	}
-	whole := float64(l.Incident) * (1 - l.Overfill) / p.Array.Area()
+	whole := float64(l.Incident) * (1 - l.Overfill) / p.WholeArray().Area()
 	var checks []Check
 	for _, name := range names {
 		b := bands[name]

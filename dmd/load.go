@@ -80,29 +80,31 @@ func (p *Part) AnswersTo(number string) bool {
 	})
 }
 
-// Parse reads a user's profile, which extends a built-in part or defines a new one.
+// Parse reads a user's profile, which extends a built-in part or defines a new one. A profile
+// with the adapter ID of a built-in part extends that part, whether or not it names a base.
 // The path appears in errors, and names a part whose file gives no name.
 func Parse(path string, data []byte) (*Part, error) {
 	f, err := tomlfile.Parse(path, data)
 	if err != nil {
 		return nil, err
 	}
-	p := &Part{}
-	var base *Part
-	if name := f.Text("base"); name != "" {
-		if base, err = builtin(name); err != nil {
-			return nil, f.Errorf("base", "%w", err)
-		}
-		p, _ = builtin(name)
-	}
-	p.Name = strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+	p := &Part{Name: name}
 	if err := p.read(f); err != nil {
 		return nil, err
 	}
-	if base != nil {
-		if err := p.extend(base, f); err != nil {
-			return nil, err
+	switch chip := p.physical(); {
+	case p.Base != "":
+		p, err = extension(f, name, p.Base, nil)
+	case chip != p:
+		p, err = extension(f, name, chip.Name, p)
+		if err != nil {
+			err = fmt.Errorf("%w. Adapter %d holds a %s, so this file extends that part; a new part needs a new adapter_id",
+				err, chip.AdapterID, chip.Name)
 		}
+	}
+	if err != nil {
+		return nil, err
 	}
 	if err := p.validate(f); err != nil {
 		return nil, err

@@ -96,10 +96,11 @@ func TestExtendingAPart(t *testing.T) {
 func TestDefiningANewPart(t *testing.T) {
 	text, err := os.ReadFile("profiles/DLP471NE.toml")
 	require.NoError(t, err)
-	_, err = dmd.Parse("new.toml", text)
+	other := strings.Replace(string(text), "adapter_id = 4", "adapter_id = 9", 1)
+	_, err = dmd.Parse("new.toml", []byte(other))
 	require.ErrorContains(t, err, "is a built-in part")
 
-	renamed := strings.Replace(string(text), `name = "DLP471NE"`, `name = "OTHER"`, 1)
+	renamed := strings.Replace(other, `name = "DLP471NE"`, `name = "OTHER"`, 1)
 	p, err := dmd.Parse("new.toml", []byte(renamed))
 	require.NoError(t, err)
 	assert.Len(t, p.Rails, 5)
@@ -159,6 +160,7 @@ func TestJudge(t *testing.T) {
 // Whatever a file says, a part that extends another never widens its rails.
 func FuzzProfile(f *testing.F) {
 	f.Add(dmdtest.Profile("DLP780NE", 480, 270))
+	f.Add("adapter_id = 2\n[rails.CORE]\nrole = 'core'\nnominal = '1.8 V'")
 	f.Add("base = 'DLP650NE'\n[rails.VBIAS]\nrecommended = {min = '15.8 V', max = '16.2 V'}\n[[thermal.derating]]\nduty = 0.5\nmax = '60 C'")
 	f.Fuzz(func(t *testing.T, text string) {
 		p, err := dmd.Parse("fuzz.toml", []byte(text))
@@ -168,11 +170,13 @@ func FuzzProfile(f *testing.F) {
 		}
 		_, err = json.Marshal(p)
 		require.NoError(t, err)
+		_, err = p.CheckAdapter()
+		require.NoError(t, err)
 		if p.Base == "" {
 			return
 		}
-		for name, base := range dmdtest.Part(t, p.Base).Rails {
-			r := p.Rails[name]
+		for i, base := range dmdtest.Part(t, p.Base).RailList() {
+			r := p.RailList()[i]
 			require.True(t, base.Recommended.Contains(r.Nominal) && base.Recommended.Contains(r.Recommended.Min) && base.Recommended.Contains(r.Recommended.Max))
 		}
 	})

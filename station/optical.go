@@ -2,6 +2,7 @@ package station
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/pixeltest"
@@ -86,10 +87,12 @@ func (r *Session) adopt(report pixeltest.Report) {
 	r.final = r.final || report.Verdict == dmd.Fail
 	r.result.Warnings = append(r.result.Warnings, report.Warnings...)
 	r.conclude(report.Verdict, report.Reasons...)
-	// The part in a real socket has its base's whole array, whatever a profile says.
-	part := r.job.Part
-	if base, err := dmd.Load(part.Base); err == nil && report.Verdict == dmd.Pass && !r.result.Video && !r.result.Simulated &&
-		(part.Array.Columns < base.Array.Columns || part.Array.Rows < base.Array.Rows) {
-		r.conclude(dmd.Inconclusive, "the profile covers only a corner of a "+base.Name+". Take its [array] table out, and test again")
+	// The part in a real socket has its whole array and POM, whatever a profile says.
+	array, whole := r.job.Part.Array, r.job.Part.WholeArray()
+	covered := array.Columns == whole.Columns && array.Rows == whole.Rows && array.POM >= whole.POM
+	if !covered && report.Verdict == dmd.Pass && !r.result.Video && !r.result.Simulated {
+		r.conclude(dmd.Inconclusive, fmt.Sprintf("the profile covers %dx%d mirrors with a POM of %d, and the part has "+
+			"%dx%d with a POM of %d. Take the profile's [array] table out, and test again",
+			array.Columns, array.Rows, array.POM, whole.Columns, whole.Rows, whole.POM))
 	}
 }

@@ -190,7 +190,7 @@ func (a *app) densityCommand() *cobra.Command {
 			}
 			s.notes = append(s.notes, fmt.Sprintf("Light outside the spectrum's %g to %g nm is not counted.", light.Spectrum[0][0], light.Spectrum[len(light.Spectrum)-1][0]))
 		}
-		area := part.Array.Area() / (1 - light.Overfill)
+		area := part.WholeArray().Area() / (1 - light.Overfill)
 		s.figures, s.lines = map[string]float64{"area_cm2": area}, []string{fmt.Sprintf("The light covers %.4f cm².", area)}
 		s.checks, err = part.CheckDensity(light)
 		for _, c := range s.checks {

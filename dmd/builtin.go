@@ -1,0 +1,106 @@
+package dmd
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+)
+
+// builtins are shared by every caller in this package, so nothing may change or hand out one of them.
+var builtins = sync.OnceValue(func() (parts []*Part) {
+	for _, name := range Names() {
+		if p, err := builtin(name); err == nil { // embedded, and loaded by the tests
+			parts = append(parts, p)
+		}
+	}
+	return parts
+})
+
+// physical returns the built-in part that sits in p's adapter, or p itself if that is a new adapter.
+func (p *Part) physical() *Part {
+	for _, b := range builtins() {
+		if b.AdapterID == p.AdapterID {
+			return b
+		}
+	}
+	return p
+}
+
+// WholeArray returns the array of the chip that the part's adapter holds, whatever a profile says.
+func (p *Part) WholeArray() Array { return p.physical().Array }
+
+// CheckAdapter holds a part that was built or changed in Go to the built-in part of its adapter. It refuses
+// what could harm that chip, and returns the ways in which the part asks less of it, as [Part.Looser] does.
+func (p *Part) CheckAdapter() (looser []string, err error) {
+	chip := p.physical()
+	if chip == p {
+		return p.Looser, nil
+	}
+	if err := p.safeFor(chip); err != nil {
+		return nil, fmt.Errorf("adapter %d holds a %s, and %s %w. Start from that part, or use another adapter ID",
+			p.AdapterID, chip.Name, p.Name, err)
+	}
+	looser = slices.Clone(p.Looser)
+	for _, l := range p.looserThan(chip) {
+		if !slices.Contains(looser, l) {
+			looser = append(looser, l)
+		}
+	}
+	return looser, nil
+}
+
+// safeFor says, as the end of a sentence, how a chip could be harmed by being driven as p.
+func (p *Part) safeFor(chip *Part) error {
+	if len(p.Rails) != len(chip.Rails) {
+		return fmt.Errorf("has %d rails in place of its %d", len(p.Rails), len(chip.Rails))
+	}
+	for _, want := range chip.RailList() {
+		r, limits := p.rail(want.Role), want.Recommended
+		if !limits.Contains(r.Nominal) || !limits.Contains(r.Recommended.Min) || !limits.Contains(r.Recommended.Max) {
+			return fmt.Errorf("does not keep %s within %v to %v", want.Name, limits.Min, limits.Max)
+		}
+	}
+	got, want := p.Power, chip.Power
+	switch limits := chip.Thermal.Operating; {
+	case !limits.Contains(p.Thermal.Operating.Min) || !limits.Contains(p.Thermal.Operating.Max):
+		return fmt.Errorf("does not keep its temperature within %v to %v", limits.Min, limits.Max)
+	case got.BiasDelay < want.BiasDelay || got.ReleaseDelay < want.ReleaseDelay || got.CoreHold < want.CoreHold:
+		return fmt.Errorf("has shorter power delays than %s", chip.Cite(want.Section))
+	}
+	return nil
+}
+
+// rail returns the rail with a role, or the zero Rail.
+func (p *Part) rail(role Role) Rail {
+	for _, r := range p.RailList() {
+		if r.Role == role {
+			return r
+		}
+	}
+	return Rail{}
+}
+
+// nameRailsAs gives each rail the name that other has for the rail of that role.
+func (p *Part) nameRailsAs(other *Part) {
+	names, rails, deltas := map[string]string{}, map[string]Rail{}, map[string]Delta{}
+	for old, r := range p.Rails {
+		if name := other.rail(r.Role).Name; name != "" {
+			r.Name = name
+		}
+		names[old], rails[r.Name] = r.Name, r
+	}
+	if len(rails) < len(p.Rails) { // a name has moved to another role, which extend refuses
+		return
+	}
+	for key, d := range p.Deltas {
+		first, second, _ := strings.Cut(key, "-")
+		deltas[names[first]+"-"+names[second]] = d
+	}
+	for _, stage := range p.Power.Order {
+		for i, old := range stage {
+			stage[i] = names[old]
+		}
+	}
+	p.Rails, p.Deltas = rails, deltas
+}
