@@ -26,27 +26,10 @@ var (
 // for the part among those given and then the built-in ones, and takes the longest name that
 // fits. A marking of a part that it does not know is an error, never a serial number.
 func ParseMarking(text string, parts ...*Part) (Marking, error) {
-	text = strings.Join(strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }), " ")
-	text = scannerPrefix.ReplaceAllString(text, "")
-	_, after, starred := strings.Cut(text, "*") // a stray key may have come before it
-	if starred {
-		text = strings.Trim(after, "* ")
-	}
-	for _, name := range Names() {
-		p, err := builtin(name)
-		if err != nil {
-			return Marking{}, err
-		}
-		parts = append(parts, p)
-	}
-	m, names := Marking{Serial: text}, false
-	for _, p := range parts {
-		for _, n := range p.numbers() {
-			names = names || strings.Contains(strings.ToUpper(text), strings.ToUpper(n))
-			if len(n) > len(text)-len(m.Serial) && len(n) <= len(text) && strings.EqualFold(text[:len(n)], n) {
-				m = Marking{p, text[len(n):]}
-			}
-		}
+	text, starred := cleanScan(text)
+	m, names := findNumber(text, parts)
+	if slices.Contains(builtins(), m.Part) {
+		m.Part, _ = builtin(m.Part.Name) // the caller's own copy of one that has loaded before
 	}
 	// The rest of a longer part number is not the start of the serial number.
 	if first, rest, spaced := strings.Cut(m.Serial, " "); m.Part != nil && spaced && first != "" && strings.Contains(rest, " ") {
@@ -60,6 +43,54 @@ func ParseMarking(text string, parts ...*Part) (Marking, error) {
 		return Marking{}, errors.New("there is no serial number. Scan the part's own marking, not the tray's label")
 	}
 	return m, nil
+}
+
+// CheckMarking refuses a serial that starts with the number of a part for another adapter.
+// It knows the built-in parts and those given. Any other text is taken for a serial number.
+func (p *Part) CheckMarking(serial string, known ...*Part) error {
+	text, _ := cleanScan(serial)
+	m, _ := findNumber(text, append([]*Part{p}, known...))
+	if m.Part == nil || m.Part.AdapterID == p.AdapterID {
+		return nil
+	}
+	return fmt.Errorf("the marking %.60q is that of a %s, and the test is set up for %s, so the part was not powered. "+
+		"Take it out, or choose %[2]s and fit its adapter", text, m.Part.Name, p.Name)
+}
+
+// cleanScan takes off what a scanner adds to a marking, and the star that starts one.
+func cleanScan(text string) (clean string, starred bool) {
+	words := strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
+	text = scannerPrefix.ReplaceAllString(strings.Join(words, " "), "")
+	_, after, starred := strings.Cut(text, "*") // a stray key may have come before it
+	if starred {
+		text = strings.Trim(after, "* ")
+	}
+	return text, starred
+}
+
+// findNumber splits text after the longest part number that starts it, and reports whether any is in it at all.
+func findNumber(text string, parts []*Part) (m Marking, mentioned bool) {
+	m.Serial = text
+	for _, p := range slices.Concat(parts, builtins()) {
+		for _, n := range p.numbers() {
+			mentioned = mentioned || strings.Contains(strings.ToUpper(text), strings.ToUpper(n))
+			longer := len(n) > len(text)-len(m.Serial) && len(n) <= len(text)
+			if longer && strings.EqualFold(text[:len(n)], n) && p.mayClaim(n) {
+				m = Marking{p, text[len(n):]}
+			}
+		}
+	}
+	return m, mentioned
+}
+
+// mayClaim keeps a profile from taking another chip's number as its own, unless it is a new adapter for that chip.
+func (p *Part) mayClaim(number string) bool {
+	for _, chip := range builtins() {
+		if chip.AnswersTo(number) && chip.AdapterID != p.AdapterID {
+			return p.physical() == p && p.safeFor(chip) == nil
+		}
+	}
+	return true
 }
 
 // numbers returns every name that a marking may give the part.

@@ -39,6 +39,28 @@ func TestMarkings(t *testing.T) {
 	}
 }
 
+func TestCheckMarking(t *testing.T) {
+	dlp780 := dmdtest.Part(t, "DLP780NE")
+	aliased := dmdtest.Part(t, "DLP471NE")
+	aliased.Aliases = []string{"1910-553AB"}
+	for _, serial := range []string{"", "GH1", "a b c", "*1910-999ZZ GH1 L2", "*DLP780NEA0FYU GH1 L2", "was DLP650NE"} {
+		assert.NoError(t, dlp780.CheckMarking(serial, aliased), serial)
+	}
+	for _, serial := range []string{"*1910-623AE G L", "]d1dlp780te-7", "DLP650NEFYE", "DLP650NEB7 G L", "1910-553AB G"} {
+		assert.ErrorContains(t, dlp780.CheckMarking(serial, aliased), "set up for DLP780NE", serial)
+	}
+
+	dlp780.Aliases = []string{"1910-623AE"}
+	assert.ErrorContains(t, dlp780.CheckMarking("*1910-623AE G L"), "DLP650NE", "an alias cannot take TI's number")
+
+	second, err := copyOf(t, "DLP780NE", "adapter_id = 2", "adapter_id = 9")
+	require.NoError(t, err)
+	assert.NoError(t, second.CheckMarking("DLP780NEA0FYU G L"), "a second adapter for the same chip")
+	higher, err := copyOf(t, "DLP780NE", "adapter_id = 2", "adapter_id = 9", `"1.95 V"`, `"2.2 V"`)
+	require.NoError(t, err)
+	assert.ErrorContains(t, higher.CheckMarking("DLP780NEA0FYU G L"), "that of a DLP780NE")
+}
+
 func FuzzMarking(f *testing.F) {
 	f.Add("*1910-623AE GHXXXXX LLLLLLM")
 	f.Add("[)>\x1e06\x1dDLP780TE\x1d测试")

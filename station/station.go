@@ -33,6 +33,9 @@ type Station struct {
 	Protocol func(part *dmd.Part, simulated bool) *bus.Description
 	// Light, if set, is the bench's illumination. A part is not lit beyond its limits.
 	Light *dmd.Light
+	// KnownParts have this station's own part numbers among their aliases. A job is refused if its serial is
+	// the marking of one of them, or of a built-in part, that takes another adapter.
+	KnownParts []*dmd.Part
 	// OnEvent, if set, is called with one event at a time, from any goroutine. If it blocks, the run
 	// waits for it, but the guard does not.
 	OnEvent func(Event)

@@ -90,6 +90,9 @@ func (r *Session) identify(ctx context.Context) error {
 	if r.job.Part == nil {
 		return errNoDevice
 	}
+	if err := r.checkMarking(); err != nil {
+		return err
+	}
 	device, err := r.station.open(ctx)
 	if err != nil {
 		return err

@@ -81,6 +81,7 @@ func Open(spec Spec, part *dmd.Part) (_ *Bench, err error) {
 	}()
 	b.Light = spec.Settings.Illumination
 	b.IdleTimeout = spec.Settings.IdleTimeout.Duration()
+	b.KnownParts = spec.Settings.Aliased()
 	if spec.Camera != "" && !strings.EqualFold(spec.Camera, "none") {
 		if b.Camera, err = camera.Open(spec.Camera, spec.Settings.CameraTimeout.Duration()); err != nil {
 			return nil, err

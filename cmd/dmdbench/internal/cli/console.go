@@ -30,9 +30,13 @@ func (a *app) consoleCommand() *cobra.Command {
 	benchFlags(cmd, &spec)
 	loadPart := partFlag(cmd)
 	commands := cmd.Flags().StringP("command", "c", "", "run these `commands`, separated by semicolons, and leave")
+	serial := cmd.Flags().String("serial", "", "the part's marking, to check against --part")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		part, err := loadPart()
 		if err := errors.Join(err, required("--fixture", spec.Fixture, backend.FixtureForms()), console.Check(*commands)); err != nil {
+			return err
+		}
+		if err := checkMarking(part, *serial); err != nil {
 			return err
 		}
 		switch {

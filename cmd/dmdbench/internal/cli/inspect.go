@@ -40,7 +40,7 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 	var job station.Job
 	benchFlags(cmd, &spec)
 	part, repeats, saveEvidence := partFlag(cmd), repeatsFlag(cmd), a.evidenceFlag(cmd)
-	cmd.Flags().StringVar(&job.Serial, "serial", "", "the part's serial number")
+	cmd.Flags().StringVar(&job.Serial, "serial", "", "the part's serial number or marking")
 	cmd.Flags().StringVar(&job.Lot, "lot", "", "the lot that it belongs to")
 	cmd.Flags().StringVar(&job.Operator, "operator", "", "who is testing it")
 	junit := cmd.Flags().String("junit", "", "`file` for the result as JUnit XML")
@@ -78,8 +78,20 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 	}
 }
 
+// checkMarking refuses another part's marking as a mistake in the command, so that no run is recorded for it.
+func checkMarking(part *dmd.Part, serial string) error {
+	settings, err := home.LoadSettings()
+	if err != nil {
+		return err
+	}
+	return part.CheckMarking(serial, settings.Aliased()...)
+}
+
 // inspect keeps the photographs in a folder, unless that is "".
 func (a *app) inspect(ctx context.Context, spec backend.Spec, job station.Job, folder string) (record.Record, error) {
+	if err := checkMarking(job.Part, job.Serial); err != nil {
+		return record.Record{}, err
+	}
 	if folder != "" {
 		album, err := pixeltest.NewAlbum(folder)
 		if err != nil {
