@@ -36,6 +36,8 @@ type DewPoint struct {
 
 // Illumination holds the limits on the light that falls on the part.
 type Illumination struct {
+	// Source is "lamp" or "solid-state" if the datasheet gives limits for that kind of light only.
+	Source    string          `json:"source,omitempty" limit:"fixed"`
 	Bands     map[string]Band `json:"bands"`
 	MaxLumens Lumens          `json:"max_lumens,omitempty" limit:"max"`
 	Aperture  Aperture        `json:"aperture,omitzero"`

@@ -95,13 +95,22 @@ func (p *Part) CheckTemperature(name string, t Celsius) Check {
 // Area returns the active array's area in cm².
 func (a Array) Area() float64 { return float64(a.Columns*a.Rows) * float64(a.Pitch*a.Pitch) * 1e4 }
 
-// CheckDensity holds the power density in each band to its limit. A band whose share is not
-// known is inconclusive, unless all of the light would be within its limit.
-func (p *Part) CheckDensity(l Light) ([]Check, error) {
-	bands := p.Illumination.Bands
+// bandsFor returns the names of the bands that hold for a source, or for any if it is empty, by wavelength.
+func (i Illumination) bandsFor(source string) []string {
+	bands := i.Bands
 	names := slices.SortedFunc(maps.Keys(bands), func(a, b string) int {
 		return cmp.Or(cmp.Compare(bands[a].From, bands[b].From), cmp.Compare(bands[b].Max, bands[a].Max), cmp.Compare(a, b))
 	})
+	return slices.DeleteFunc(names, func(name string) bool {
+		return bands[name].Source != "" && source != "" && bands[name].Source != source
+	})
+}
+
+// CheckDensity holds the power density in each band to its limit. A band whose share is not
+// known is inconclusive, unless all of the light would be within its limit.
+func (p *Part) CheckDensity(l Light) ([]Check, error) {
+	limits := p.lightLimits()
+	bands, names := limits.Bands, limits.bandsFor("")
 	if len(names) == 0 || p.WholeArray().Pitch <= 0 {
 		return nil, fmt.Errorf("the profile of %s gives no pitch or no bands; add them", p.Name)
 	}
@@ -112,11 +121,8 @@ func (p *Part) CheckDensity(l Light) ([]Check, error) {
 	}
 	whole := float64(l.Incident) * (1 - l.Overfill) / p.WholeArray().Area()
 	var checks []Check
-	for _, name := range names {
+	for _, name := range limits.bandsFor(l.Source) {
 		b := bands[name]
-		if b.Source != "" && l.Source != "" && b.Source != l.Source {
-			continue
-		}
 		ratio, known := l.Ratios[name]
 		if l.Spectrum != nil && !known {
 			ratio, known = l.Spectrum.Share(b.From, b.To)
@@ -128,7 +134,7 @@ func (p *Part) CheckDensity(l Light) ([]Check, error) {
 				beyond = Inconclusive
 			}
 		}
-		c := Check{Name: name + "_density", Value: ratio * whole, Max: new(float64(b.Max)), Unit: "W/cm²", Source: p.Cite(p.Illumination.Section)}
+		c := Check{Name: name + "_density", Value: ratio * whole, Max: new(float64(b.Max)), Unit: "W/cm²", Source: p.Cite(limits.Section)}
 		if b.Max < 0.1 {
 			c.Value, c.Max, c.Unit = c.Value*1000, new(round(*c.Max*1000, 12)), "mW/cm²"
 		}
@@ -140,7 +146,7 @@ func (p *Part) CheckDensity(l Light) ([]Check, error) {
 // CheckAperture holds the overfill on the window's aperture to its limit. It divides by the
 // lit share of the critical area as the datasheets' examples do, though their formula omits it.
 func (p *Part) CheckAperture(l Light) (Check, error) {
-	a := p.Illumination.Aperture
+	a := p.lightLimits().Aperture
 	if a.Max == 0 || a.Length*a.Width <= 0 {
 		return Check{}, fmt.Errorf("the datasheet of %s gives no limit on aperture overfill", p.Name)
 	}
@@ -153,15 +159,17 @@ func (p *Part) CheckAperture(l Light) (Check, error) {
 
 // CheckLight makes each check of a bench's light that both the part and the light have
 // figures for. It passes over ratios for bands that only other parts have.
+// [Part.UncheckedLight] says what it leaves out.
 func (p *Part) CheckLight(l Light) (checks []Check) {
-	if most := p.Illumination.MaxLumens; most > 0 && l.Lumens > 0 {
-		checks = append(checks, Check{Name: "screen_lumens", Value: float64(l.Lumens), Max: new(float64(most)), Unit: "lm", Source: p.Cite(p.Illumination.Section)}.Judge(Fail))
+	limits := p.lightLimits()
+	if most := limits.MaxLumens; most > 0 && l.Lumens > 0 {
+		checks = append(checks, Check{Name: "screen_lumens", Value: float64(l.Lumens), Max: new(float64(most)), Unit: "lm", Source: p.Cite(limits.Section)}.Judge(Fail))
 	}
 	if l.Incident == 0 {
 		return checks
 	}
 	l.Ratios = maps.Clone(l.Ratios)
-	maps.DeleteFunc(l.Ratios, func(name string, _ float64) bool { return p.Illumination.Bands[name].Max == 0 })
+	maps.DeleteFunc(l.Ratios, func(name string, _ float64) bool { return limits.Bands[name].Max == 0 })
 	densities, _ := p.CheckDensity(l) // a part with no bands has nothing to check
 	checks = append(checks, densities...)
 	if c, err := p.CheckAperture(l); err == nil && l.ApertureRatio > 0 {

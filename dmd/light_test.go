@@ -67,6 +67,21 @@ func TestDensityAndOverfillExamples(t *testing.T) {
 	}
 }
 
+func TestUncheckedLight(t *testing.T) {
+	part := dmdtest.Part(t, "DLP780NE")
+	light := dmd.Light{
+		Incident: 20, Source: "solid-state", ApertureRatio: 0.003, ApertureLit: 0.25,
+		Ratios: map[string]float64{"uv": 0, "visible": 1, "ir": 0, "blue": 0.2, "blue1": 0.03},
+	}
+	assert.Empty(t, part.UncheckedLight(light))
+
+	part.Illumination = dmd.Illumination{}
+	light.Incident = 60
+	assert.Equal(t, dmd.Fail, dmdtest.Check(t, part.CheckLight(light), "visible_density").Outcome, "the chip's limits hold")
+	part.AdapterID = 9
+	assert.Contains(t, fmt.Sprint(part.UncheckedLight(light)), "no pitch or no bands")
+}
+
 func TestDutyCycleExamples(t *testing.T) {
 	for cycle, table := range map[dmd.RGB]string{
 		// DLP650NE's Table 7-2, and then the table that the other four share.

@@ -133,6 +133,8 @@ func (p *Part) validateThermal(v *tomlfile.Validator) {
 	v.Need(t.Operating.Min < t.Operating.Max, "thermal.operating", "write a min below the max")
 	v.Need(t.Absolute.Contains(t.Operating.Min) && t.Absolute.Contains(t.Operating.Max), "thermal.absolute", "must include the operating range")
 	v.Need(t.LongTerm.Min < t.LongTerm.Max, "thermal.long_term", "write a min below the max")
+	sources := []string{"", "lamp", "solid-state"}
+	v.Need(slices.Contains(sources, p.Illumination.Source), "illumination.source", `write "lamp" or "solid-state"`)
 	last := 0.0
 	for _, point := range t.Derating {
 		v.Need(point.Duty > last && point.Duty >= 0.5 && point.Duty <= 1, "thermal.derating", "list duties from 0.5 to 1 in rising order")
@@ -142,6 +144,6 @@ func (p *Part) validateThermal(v *tomlfile.Validator) {
 	for _, name := range slices.Sorted(maps.Keys(p.Illumination.Bands)) {
 		b := p.Illumination.Bands[name]
 		v.Need(b.Max > 0 && b.From >= 0 && (b.To == 0 || b.To > b.From), "illumination.bands."+name, "write a max, and wavelengths with from below to")
-		v.Need(slices.Contains([]string{"", "lamp", "solid-state"}, b.Source), "illumination.bands."+name+".source", `write "lamp" or "solid-state"`)
+		v.Need(slices.Contains(sources, b.Source), "illumination.bands."+name+".source", `write "lamp" or "solid-state"`)
 	}
 }

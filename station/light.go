@@ -3,42 +3,53 @@ package station
 import (
 	"context"
 	"fmt"
-	"strings"
+	"slices"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
 
-// admitLight refuses a bench whose light is beyond the part's limits, or cannot be judged by them.
+// admitLight refuses a bench whose light is beyond the part's limits, or whose heat load cannot be
+// worked out. It warns of each limit that it could not check.
 func (r *Session) admitLight() error {
 	part, light := r.job.Part, r.station.Light
 	if light == nil {
+		r.warnOfNoLight()
 		return nil
 	}
 	load, err := part.HeatLoad(*light)
 	if err != nil {
 		return fmt.Errorf("the part was not lit: %w in the settings", err)
 	}
-	var unknown []string
+	for _, note := range part.UncheckedLight(*light) {
+		r.conclude(dmd.Warn, note)
+	}
 	for _, c := range part.CheckLight(*light) {
-		switch c.Step = stepLight; c.Outcome {
+		c.Step = stepLight
+		switch c.Outcome {
 		case dmd.Fail:
 			c.Outcome = dmd.Error
-			return &finding{dmd.Error, fmt.Sprintf("the part was not lit: the bench's %s is %s, and the limit is %s (%s). Dim or filter the light, and correct the settings",
-				c.Name, plain.Value(c), plain.Limits(c), c.Source), &c}
+			return &finding{outcome: dmd.Error, check: &c, text: fmt.Sprintf(
+				"the part was not lit: the bench's %s is %s, and the limit is %s (%s). "+
+					"Dim or filter the light, and correct the settings", c.Name, plain.Value(c), plain.Limits(c), c.Source)}
 		case dmd.Inconclusive:
-			unknown = append(unknown, c.Name)
 		default:
 			r.measure(c)
 		}
-	}
-	if len(unknown) > 0 {
-		r.conclude(dmd.Warn, "the settings give no ratio for "+strings.Join(unknown, ", ")+", so those limits were not checked")
 	}
 	if identity := r.result.Fixture; identity == nil || !identity.TP1 {
 		r.conclude(dmd.Warn, fmt.Sprintf("the array's temperature is not known, since the adapter has no sensor at TP1. Under this light it is %v above the ceramic's", part.ArrayTemperature(0, load)))
 	}
 	return nil
+}
+
+// warnOfNoLight says that a bench's own lamp is not described. That is no fault of the step under way.
+func (r *Session) warnOfNoLight() {
+	const warning = "The limits on light, and the lit array's temperature, were not checked. " +
+		"Describe the lamp under [illumination] in the settings."
+	if r.Can(Lamp) && !slices.Contains(r.result.Warnings, warning) {
+		r.result.Warnings = append(r.result.Warnings, warning)
+	}
 }
 
 // arrayTemperature works out what the array is at, or would be at, under the bench's light.

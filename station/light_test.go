@@ -33,6 +33,24 @@ func TestTheBenchsLight(t *testing.T) {
 	}
 }
 
+func TestALimitThatWasNotCheckedIsSaid(t *testing.T) {
+	for said, c := range map[string]struct {
+		part  string
+		light *dmd.Light
+	}{
+		"Describe the lamp under [illumination]": {"DLP780NE", nil},
+		"(uv, ir) were not checked":              {"DLP650NE", &dmd.Light{Lumens: 1000}},
+		"for solid-state light only":             {"DLP481XE", &dmd.Light{Incident: 1, Source: "lamp"}},
+		"aperture overfill":                      {"DLP780TE", &dmd.Light{Incident: 1}},
+	} {
+		t.Run(said, func(t *testing.T) {
+			r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, c.part)}, func(r *rig) { r.Light = c.light })
+			assert.Equal(t, dmd.Pass, r.Verdict)
+			assert.Contains(t, fmt.Sprint(r.Warnings), said)
+		})
+	}
+}
+
 func TestTheArrayIsHotterThanTheDiodeShows(t *testing.T) {
 	light := &dmd.Light{Incident: 37}
 	r, _ := inspect(t, sim.Config{Part: dmdtest.Part(t, "DLP481XE"), Faults: []string{"warm"}}, func(r *rig) { r.Light = light })

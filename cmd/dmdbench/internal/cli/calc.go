@@ -153,7 +153,8 @@ func (a *app) thermalCommand() *cobra.Command {
 		return sum{
 			figures: map[string]float64{"array_c": float64(array), "load_w": float64(load)},
 			lines:   []string{fmt.Sprintf("The array takes %.2f W and is at %.1f °C (%s).", float64(load), c.Value, part.Cite(part.Thermal.Section))},
-			checks:  append([]dmd.Check{c}, part.CheckLight(dmd.Light{Lumens: light.Lumens})...), notes: temperatureNote(part, c),
+			checks:  append([]dmd.Check{c}, part.CheckLight(dmd.Light{Lumens: light.Lumens})...),
+			notes:   append(temperatureNote(part, c), "The limits on power density were not checked: use `dmdbench calc density`."),
 		}, err
 	})
 }
@@ -195,8 +196,11 @@ func (a *app) densityCommand() *cobra.Command {
 		s.checks, err = part.CheckDensity(light)
 		for _, c := range s.checks {
 			if c.Outcome == dmd.Inconclusive {
-				s.notes = append(s.notes, "The share for "+c.Name+" is not known, so it is shown as if all the light were in that band.")
+				s.notes = append(s.notes, "The share for "+c.Name+" is not known, so it is shown as the most that it could be.")
 			}
+		}
+		for _, note := range part.UncheckedLight(light) {
+			s.notes = append(s.notes, plain.Sentence(note))
 		}
 		return s, err
 	})

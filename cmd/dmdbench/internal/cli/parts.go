@@ -179,7 +179,7 @@ func (f *facts) environment() {
 		} else if b.To == 0 {
 			band = fmt.Sprintf("above %v", b.From)
 		}
-		f.addf(strings.TrimSuffix("Light, "+b.Source, ", "), light.Section, "≤ %v %s", b.Max, band)
+		f.addf(strings.TrimSuffix("Light, "+cmp.Or(b.Source, light.Source), ", "), light.Section, "≤ %v %s", b.Max, band)
 	}
 	addStated(f, "Aperture overfill", light.Aperture.Section, "≤ %v", light.Aperture.Max)
 }
