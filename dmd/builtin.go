@@ -1,7 +1,10 @@
 package dmd
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -26,6 +29,10 @@ func (p *Part) physical() *Part {
 	}
 	return p
 }
+
+// BaseType names the built-in part whose limits hold for p: the one that its adapter holds, whatever a
+// profile calls it. A part with a new adapter is its own base type.
+func (p *Part) BaseType() string { return p.physical().Name }
 
 // WholeArray returns the array of the chip that the part's adapter holds, whatever a profile says.
 func (p *Part) WholeArray() Array { return p.physical().Array }
@@ -60,6 +67,9 @@ func (p *Part) safeFor(chip *Part) error {
 		if !limits.Contains(r.Nominal) || !limits.Contains(r.Recommended.Min) || !limits.Contains(r.Recommended.Max) {
 			return fmt.Errorf("does not keep %s within %v to %v", want.Name, limits.Min, limits.Max)
 		}
+		if !r.Current.within(want.Current) {
+			return fmt.Errorf("lets %s draw more than %s does", want.Name, chip.Cite(want.Current.Section))
+		}
 	}
 	got, want := p.Power, chip.Power
 	switch limits := chip.Thermal.Operating; {
@@ -67,8 +77,29 @@ func (p *Part) safeFor(chip *Part) error {
 		return fmt.Errorf("does not keep its temperature within %v to %v", limits.Min, limits.Max)
 	case got.BiasDelay < want.BiasDelay || got.ReleaseDelay < want.ReleaseDelay || got.CoreHold < want.CoreHold:
 		return fmt.Errorf("has shorter power delays than %s", chip.Cite(want.Section))
+	case !maps.Equal(p.stages(), chip.stages()):
+		return fmt.Errorf("has another power order than %s", chip.Cite(want.Section))
+	case chip.Thermal.Diode && !p.Thermal.Diode:
+		return errors.New("does not read its temperature diode")
 	}
 	return nil
+}
+
+// stages returns the stage of the power order in which the rail of each role starts.
+func (p *Part) stages() map[Role]int {
+	stages := map[Role]int{}
+	for i, names := range p.Power.Order {
+		for _, name := range names {
+			stages[p.Rails[name].Role] = i
+		}
+	}
+	return stages
+}
+
+// within reports whether a rail is stopped at no higher a current under c than under limit.
+func (c Current) within(limit Current) bool {
+	stop := func(c Current) Amps { return cmp.Or(c.Max, shortTimesTypical*c.Typical) }
+	return stop(limit) == 0 || stop(c) > 0 && stop(c) <= stop(limit)
 }
 
 // rail returns the rail with a role, or the zero Rail.

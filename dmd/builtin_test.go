@@ -2,6 +2,7 @@ package dmd_test
 
 import (
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -51,6 +52,7 @@ func TestAHarmlessCopyOpensAsAnExtension(t *testing.T) {
 			want := dmdtest.Part(t, name)
 			want.Name, want.Base = "COPY", name
 			assert.Equal(t, want, p)
+			assert.Equal(t, name, p.BaseType())
 		})
 	}
 	p, err := copyOf(t, "DLP780NE", `["VDD", "VDDI"]`, `["IO", "VDD"]`, "VDDI", "IO", "PWRDNZ", "RESETZ",
@@ -97,9 +99,23 @@ func TestAPartMadeInGoIsHeldToItsAdapter(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []string{"bright_pom is not scored, though the datasheet allows 1 (DLP780NE 5.10)"}, looser)
 
-	p.Thermal.Operating.Max = 85
-	_, err = p.CheckAdapter()
-	assert.ErrorContains(t, err, "temperature within 0 °C to 70 °C")
+	for said, change := range map[string]func(*dmd.Part){
+		"temperature within 0 °C to 70 °C": func(p *dmd.Part) { p.Thermal.Operating.Max = 85 },
+		"temperature diode":                func(p *dmd.Part) { p.Thermal.Diode = false },
+		"another power order":              func(p *dmd.Part) { slices.Reverse(p.Power.Order) },
+		"lets VDD draw more": func(p *dmd.Part) {
+			vdd := p.Rails["VDD"]
+			vdd.Current.Max = 0
+			p.Rails["VDD"] = vdd
+		},
+	} {
+		t.Run(said, func(t *testing.T) {
+			p := dmdtest.Part(t, "DLP780NE")
+			change(p)
+			_, err := p.CheckAdapter()
+			assert.ErrorContains(t, err, said)
+		})
+	}
 
 	p = dmdtest.Part(t, "DLP650NE")
 	p.AdapterID = 4

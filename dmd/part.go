@@ -125,7 +125,7 @@ type Range[T ~float64] struct {
 // Contains reports whether x is within the limits.
 func (r Range[T]) Contains(x T) bool { return x >= r.Min && x <= r.Max }
 
-// Current is a rail's draw, as a magnitude. Only Max is scored.
+// Current is a rail's draw, as a magnitude. A rail with no Max is held to multiples of Typical.
 type Current struct {
 	Typical Amps   `json:"typical,omitempty"`
 	Max     Amps   `json:"max,omitempty" limit:"max"`

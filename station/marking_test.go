@@ -32,3 +32,11 @@ func TestAnotherPartIsNeverPowered(t *testing.T) {
 		})
 	}
 }
+
+func TestAResultNamesTheBaseType(t *testing.T) {
+	house := dmdtest.Small(t, "DLP780NE")
+	house.Name, house.Base = "HOUSE", ""
+	r, _ := inspect(t, sim.Config{Part: house}, func(r *rig) { r.Camera = nil })
+	assert.Equal(t, "HOUSE", r.Part)
+	assert.Equal(t, "DLP780NE", r.BaseType)
+}

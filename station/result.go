@@ -24,7 +24,9 @@ const stepScript, stepLight = "script", "light"
 
 // Result is all that is known of one inspection.
 type Result struct {
-	Part     string `json:"part"`
+	Part string `json:"part"`
+	// BaseType is the built-in part that a house profile is held to, or else the same as Part.
+	BaseType string `json:"base_type,omitempty"`
 	Serial   string `json:"serial"`
 	Lot      string `json:"lot,omitempty"`
 	Operator string `json:"operator,omitempty"`

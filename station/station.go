@@ -115,6 +115,7 @@ func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, con
 	}
 	if job.Part != nil {
 		r.result.Part, r.result.Looser = job.Part.Name, job.Part.Looser
+		r.result.BaseType = job.Part.BaseType()
 	}
 	func() {
 		defer r.finish(ctx)
