@@ -23,7 +23,7 @@ const stages = "pixeltest/internal/"
 var layers = [][]string{
 	{"internal/bulk", "internal/parallel", "internal/pause", "internal/program", "internal/suggest", "internal/textfile"},
 	{"internal/outfile"},
-	{"internal/imagefile", "internal/tomlfile", "internal/version", "fixture/internal/wire", "scripts"},
+	{"internal/imagefile", "internal/spectrumfile", "internal/tomlfile", "internal/version", "fixture/internal/wire", "scripts"},
 	{"dmd"},
 	{"dmd/bus", "patterns", "internal/plain", "internal/dmdtest"},
 	{stages + "fit", stages + "vector"},

@@ -1,0 +1,189 @@
+package spectrumfile
+
+import (
+	"cmp"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/dmdbench/dmdbench/internal/textfile"
+)
+
+// A table is a file's rows of figures, and the text around them.
+type table struct {
+	name   string
+	header []row // the text above the figures
+	footer []row // the text below the first of them
+	rows   []row
+	uneven bool // whether the format leaves out the wavelengths between which the spectrum is straight
+	width  int  // in cells, of the longest row
+}
+
+type row struct {
+	line  int
+	text  string
+	cells []string
+	below int // the first line of any text between this row of figures and the one before
+}
+
+func (r row) cell(i int) string {
+	if i >= len(r.cells) {
+		return ""
+	}
+	return r.cells[i]
+}
+
+var (
+	// xmlReading is a reading of an IES TM-27-14 file.
+	xmlReading = regexp.MustCompile(`<SpectralData wavelength="([^"]*)">([^<]*)</SpectralData>`)
+	// inNanometres is a wavelength with its unit: "380nm" from UPRtek, "Spectral Data 380[nm]" from Sekonic.
+	inNanometres = regexp.MustCompile(`(?i)^(["']?)(?:Spectral Data )?(\d+(?:[.,]\d+)?) ?(?:nm\b|\[nm\])`)
+	firstFigure  = regexp.MustCompile(`^\W*(\d+)`)
+	quoted       = regexp.MustCompile(`"[^"]*"`)
+)
+
+func readTable(name, text string) (*table, error) {
+	t := &table{name: name}
+	stray, n := 0, 0
+	for line := range strings.SplitSeq(strings.ReplaceAll(norm.NFKC.String(text), "−", "-"), "\n") {
+		n++
+		if m := xmlReading.FindStringSubmatch(line); m != nil {
+			line, t.uneven = m[1]+";"+m[2], true
+		}
+		r := row{line: n, text: strings.TrimSpace(line), cells: split(line)}
+		filled := slices.DeleteFunc(slices.Clone(r.cells), func(c string) bool { return c == "" })
+		if len(filled) == 0 {
+			continue
+		}
+		switch {
+		case len(t.rows) == 0 && !startsFigures(filled):
+			t.header = append(t.header, r)
+		case !isNumber(filled[0]), stray > 0 && len(filled) == 1: // Ocean's Jaz lists its calibration below
+			stray = cmp.Or(stray, n)
+			t.footer = append(t.footer, r)
+		default:
+			r.below, stray = stray, 0
+			t.rows = append(t.rows, r)
+			t.width = max(t.width, len(r.cells))
+		}
+	}
+	if len(t.rows) == 0 {
+		return nil, noSpectrum(name)
+	}
+	return t, t.checkFirstRow()
+}
+
+// startsFigures tells the first row of figures from a title that starts with a number.
+func startsFigures(cells []string) bool {
+	return len(cells) >= 2 && allNumbers(cells[:2])
+}
+
+// checkFirstRow tells a first row with a bad cell from a title, by how near it starts to the next wavelength.
+func (t *table) checkFirstRow() error {
+	const near = 25 // nm
+	if len(t.header) == 0 {
+		return nil
+	}
+	above := t.header[len(t.header)-1]
+	figure := firstFigure.FindStringSubmatch(above.text)
+	next, _ := number(t.rows[0].cell(0))
+	if figure == nil || next < shortest {
+		return nil
+	}
+	n, _ := strconv.ParseFloat(figure[1], 64) // too many digits give infinity, which is not near
+	if math.Abs(n-next) <= near {
+		return t.badRow(above.line)
+	}
+	return nil
+}
+
+func (t *table) badRow(line int) error {
+	return textfile.Errorf(t.name, line, "this is not a wavelength and a power; correct or delete the line")
+}
+
+func noSpectrum(name string) error {
+	return textfile.Errorf(name, 0, "no spectrum was found; give rows of a wavelength in nm and a power")
+}
+
+// split cuts at commas only if nothing else separates the cells, since they may be decimal commas.
+// It keeps the empty cells before the last full one, so that each column stays in its place.
+func split(line string) []string {
+	line = inNanometres.ReplaceAllString(strings.Trim(line, " "), "$1$2")
+	if strings.Contains(line, `"`) && !strings.ContainsAny(line, ";\t|") {
+		line = quoted.ReplaceAllStringFunc(line, func(cell string) string { return strings.ReplaceAll(cell, ",", "\x00") })
+		line = strings.NewReplacer(",", ";", "\x00", ",").Replace(line)
+	}
+	cells := strings.Fields(line)
+	pairs := strings.Split(line, ", ")
+	switch i := strings.IndexAny(line, ";\t|"); {
+	case i >= 0 && line[i] == '\t' && allNumbers(cells) && !strings.Contains(line, "\t\t"): // tabs and spaces mixed
+		if strings.Count(strings.TrimSpace(line), "\t") == len(cells)-1 {
+			cells = strings.Split(line, "\t")
+		}
+	case i >= 0:
+		cells = strings.Split(line, line[i:i+1])
+	case len(pairs) > 1 && !strings.Contains(line, ".") && allNumbers(pairs): // "176,36, 32822,795" in JCAMP-DX
+		cells = pairs
+	case len(pairs) > 1, strings.Contains(line, " ,"), strings.Contains(line, ",") && (len(cells) < 2 || !allNumbers(cells)):
+		cells = strings.Split(line, ",")
+	}
+	for i, c := range cells {
+		cells[i] = strings.Trim(c, " \t\"'")
+	}
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}
+
+func allNumbers(cells []string) bool {
+	return !slices.ContainsFunc(cells, func(c string) bool { return !isNumber(c) })
+}
+
+func isNumber(cell string) bool {
+	_, ok := number(cell)
+	return ok
+}
+
+// grouped is a figure that has both a mark between its thousands and a decimal mark.
+var grouped = regexp.MustCompile(`^-?\d{1,3}(?:(?:,\d{3})+\.|(?:\.\d{3})+,)\d+$`)
+
+// number reads a figure with a decimal point or a decimal comma.
+func number(cell string) (float64, bool) {
+	if i := strings.IndexAny(cell, ".,"); strings.Contains(cell, ",") && grouped.MatchString(cell) {
+		cell = strings.ReplaceAll(cell, cell[i:i+1], "")
+	}
+	n, err := strconv.ParseFloat(strings.ReplaceAll(cell, ",", "."), 64)
+	return n, err == nil && !math.IsNaN(n) && !math.IsInf(n, 0)
+}
+
+// thousands is a figure such as 1,234, whose mark may be a decimal mark or may group its digits.
+var thousands = regexp.MustCompile(`^-?[1-9]\d{0,2}([.,])\d{3}$`)
+
+// checkThousands refuses 1,234 beside 987 unless another figure shows that the mark is a decimal one.
+// Read wrongly, it would cut the tops off the spectrum's peaks.
+func (t *table) checkThousands(y int) error {
+	var unclear row
+	mark, hundreds := "", false
+	for _, r := range t.rows {
+		if m := thousands.FindStringSubmatch(r.cell(y)); m != nil {
+			unclear, mark = r, m[1]
+		} else if n, _ := number(r.cell(y)); n >= 100 {
+			hundreds = true
+		}
+	}
+	isDecimal := func(c string) bool {
+		i := strings.LastIndexAny(c, ".,")
+		return i >= 0 && c[i:i+1] == mark && !thousands.MatchString(c)
+	}
+	proves := func(r row) bool { return slices.ContainsFunc(r.cells, isDecimal) }
+	if mark == "" || !hundreds || slices.ContainsFunc(t.rows, proves) {
+		return nil
+	}
+	return textfile.Errorf(t.name, unclear.line,
+		"%q may be a decimal fraction or thousands; save the figures with no mark between thousands", unclear.cell(y))
+}
