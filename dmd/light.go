@@ -25,6 +25,8 @@ type Light struct {
 	// ApertureLit the share of that area which it covers.
 	ApertureRatio float64 `json:"aperture_ratio"`
 	ApertureLit   float64 `json:"aperture_lit"`
+
+	spectrumDoubts []string
 }
 
 // Validate reports the first figure that cannot be, and its key.
@@ -107,8 +109,25 @@ func (i Illumination) bandsFor(source string) []string {
 }
 
 // CheckDensity holds the power density in each band to its limit. A band whose share is not
-// known is inconclusive, unless all of the light would be within its limit.
-func (p *Part) CheckDensity(l Light) ([]Check, error) {
+// known is inconclusive, unless all of the light would be within its limit. So is one that
+// a spectrum's noise could put on either side of its limit.
+func (p *Part) CheckDensity(l Light) ([]Check, error) { return p.checkDensity(l, false) }
+
+// share returns what is known of the light's share in a band. A ratio cannot hide what the spectrum shows.
+func (l Light) share(name string, b Band) shareRange {
+	r := l.Spectrum.shareRange(b.From, b.To)
+	if ratio, given := l.Ratios[name]; given {
+		ratio = max(ratio, r.least)
+		return shareRange{ratio, ratio, ratio}
+	}
+	if r.most == 1 && strings.HasSuffix(name, "visible") { // whatever else it is, a projector's light is nearly all visible
+		return shareRange{1, 1, 1}
+	}
+	return r
+}
+
+// checkDensity fails a band that is surely over its limit, or if wary, one that is probably over it.
+func (p *Part) checkDensity(l Light, wary bool) ([]Check, error) {
 	limits := p.lightLimits()
 	bands, names := limits.Bands, limits.bandsFor("")
 	if len(names) == 0 || p.WholeArray().Pitch <= 0 {
@@ -123,16 +142,11 @@ func (p *Part) CheckDensity(l Light) ([]Check, error) {
 	var checks []Check
 	for _, name := range limits.bandsFor(l.Source) {
 		b := bands[name]
-		ratio, known := l.Ratios[name]
-		if l.Spectrum != nil && !known {
-			ratio, known = l.Spectrum.Share(b.From, b.To)
-		}
-		beyond := Fail
-		if !known && ratio*whole <= float64(b.Max) { // the measured part of a band may break its limit alone
-			// Whatever else it is, a projector's light is nearly all visible.
-			if ratio = 1; !strings.HasSuffix(name, "visible") {
-				beyond = Inconclusive
-			}
+		share, limit := l.share(name, b), float64(b.Max)
+		ratio, beyond := share.likely, Fail
+		over := share.least*whole > limit || wary && share.likely*whole > limit
+		if !over && (share.most == 1 || share.most*whole > limit) {
+			ratio, beyond = share.most, Inconclusive
 		}
 		c := Check{Name: name + "_density", Value: ratio * whole, Max: new(float64(b.Max)), Unit: "W/cm²", Source: p.Cite(limits.Section)}
 		if b.Max < 0.1 {
@@ -159,6 +173,7 @@ func (p *Part) CheckAperture(l Light) (Check, error) {
 
 // CheckLight makes each check of a bench's light that both the part and the light have
 // figures for. It passes over ratios for bands that only other parts have.
+// It guards a part, so it fails a band that a noisy spectrum shows to be probably over its limit.
 // [Part.UncheckedLight] says what it leaves out.
 func (p *Part) CheckLight(l Light) (checks []Check) {
 	limits := p.lightLimits()
@@ -168,9 +183,7 @@ func (p *Part) CheckLight(l Light) (checks []Check) {
 	if l.Incident == 0 {
 		return checks
 	}
-	l.Ratios = maps.Clone(l.Ratios)
-	maps.DeleteFunc(l.Ratios, func(name string, _ float64) bool { return limits.Bands[name].Max == 0 })
-	densities, _ := p.CheckDensity(l) // a part with no bands has nothing to check
+	densities, _ := p.checkDensity(l.forBands(limits.Bands), true) // a part with no bands has nothing to check
 	checks = append(checks, densities...)
 	if c, err := p.CheckAperture(l); err == nil && l.ApertureRatio > 0 {
 		checks = append(checks, c)

@@ -137,8 +137,8 @@ func TestSpectra(t *testing.T) {
 		assert.Equal(t, want, s, text)
 	}
 	for text, problem := range map[string]string{
-		"400,1\n#N/A,2\n500,1": "line 2", "400,1\n450,n/a\n500,1": "line 2", "400,1,2\n500,1,2": "line 1: this is not", "0.4,1\n0.5,1": "in nm", "nm,W": "no spectrum",
-		"nm,W\n399,\n400,1\n500,1": "line 2", "nm,W\n399 nm,1\n400,1\n500,1": "line 2",
+		"400,1\n#N/A,2\n500,1": "line 2", "400,1\n450,n/a\n500,1": "line 2", "400,1,2\n500,1,2": "line 1: several columns", "0.4,1\n0.5,1": "in nm", "nm,W": "no spectrum",
+		"nm,W\n399,\n400,1\n500,1": "line 2", "nm,W\n399 nn,1\n400,1\n500,1": "line 2",
 	} {
 		_, err := dmd.ParseSpectrum("s.csv", []byte(text))
 		assert.ErrorContains(t, err, problem, text)
@@ -172,10 +172,16 @@ func TestBandsShareOutTheWhole(t *testing.T) {
 
 func FuzzSpectrum(f *testing.F) {
 	f.Add("nm;W\n400;0,5\n500;1")
+	f.Add("#YAxisUnit;dBm\nWave (um),Level\n0.4,-30\n0.5,-1\nEnd\n3")
+	f.Add("a\x00\n,Wave,Dark,Power\n0,400nm,1,-0.1\n1,500nm,1,\"2,5\"\n2,900nm,1,-0.1")
+	part := dmdtest.Part(f, "DLP780NE")
 	f.Fuzz(func(t *testing.T, text string) {
 		if s, err := dmd.ParseSpectrum("s.csv", []byte(text)); err == nil {
 			share, _ := s.Share(410e-9, 800e-9)
 			require.True(t, share >= 0 && share <= 1+1e-9, share)
+			for _, c := range part.CheckLight(dmd.Light{Incident: 30, Spectrum: s}) {
+				require.True(t, c.Value >= 0 && c.Value < 1e6, c)
+			}
 		}
 	})
 }

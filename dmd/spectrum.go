@@ -2,106 +2,46 @@ package dmd
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 
-	"golang.org/x/text/width"
-
+	"github.com/dmdbench/dmdbench/internal/spectrumfile"
 	"github.com/dmdbench/dmdbench/internal/textfile"
 )
 
-const maxSpectrumFile = 16 << 20
-
 // Spectrum is spectral power, in any unit per nanometre, by rising wavelength in nanometres.
+// Readings below zero show the noise and the baseline, and the checks allow for both.
 type Spectrum [][2]float64
 
-// ReadSpectrum reads a spectrometer's export: two columns, of wavelength in nm and power,
-// with any lines of text above or below them.
+// ReadSpectrum reads a spectrometer's export of wavelength and power, with any lines of text above
+// or below. It converts µm, Å, dB and photons, and refuses other quantities and a spectrum with a gap.
 func ReadSpectrum(path string) (Spectrum, error) {
-	data, err := textfile.Read(path, maxSpectrumFile)
-	if err != nil {
-		return nil, err
-	}
-	return ParseSpectrum(path, data)
+	var l Light
+	err := l.LoadSpectrum(path, "")
+	return l.Spectrum, err
 }
 
 // ParseSpectrum is ReadSpectrum for a file's content. The name appears in errors.
 func ParseSpectrum(name string, data []byte) (Spectrum, error) {
-	text, err := textfile.DecodeLoosely(name, data)
+	s, err := spectrumfile.Parse(name, data, "")
+	return s.Points, err
+}
+
+// LoadSpectrum sets the light's spectrum as [ReadSpectrum] reads it. Column is the heading of the power's
+// column, or its number from 1, or empty. [Part.UncheckedLight] then gives any doubts about the file.
+func (l *Light) LoadSpectrum(path, column string) error {
+	data, err := textfile.Read(path, spectrumfile.MaxSize)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	var s Spectrum
-	stray := 0 // the first line of text below the figures
-	lines := strings.Split(text, "\n")
-	for i, line := range lines {
-		cells := spectrumCells(line)
-		numbers := leadingNumbers(cells)
-		switch {
-		case len(cells) == 0, len(numbers) == 0 && len(s) == 0:
-		case len(numbers) == 0:
-			stray = cmp.Or(stray, i+1)
-		case stray > 0:
-			return nil, textfile.Errorf(name, stray, "this is not a wavelength and a power; correct or delete the line")
-		case len(numbers) == 1 && len(s) == 0 && len(cells) != 2: // a title that starts with a number
-		case len(numbers) != 2:
-			return nil, textfile.Errorf(name, i+1, "this is not a wavelength and a power; keep just those two columns, with a decimal point")
-		case len(s) == 0 && i > 0 && spoiledRow(lines[i-1], numbers[0]):
-			return nil, textfile.Errorf(name, i, "this is not a wavelength and a power; correct or delete the line")
-		case numbers[0] < 100 || numbers[0] > 30_000:
-			return nil, textfile.Errorf(name, i+1, "a wavelength of %g; give it in nm, in the first column", numbers[0])
-		default: // a reading below zero is the noise of the dark frame
-			s = append(s, [2]float64{numbers[0], max(numbers[1], 0)})
-		}
+	s, err := spectrumfile.Parse(path, data, column)
+	if errors.Is(err, spectrumfile.ErrColumn) {
+		return fmt.Errorf("%w, with --column, or with spectrum_column in the settings", err)
 	}
-	slices.SortStableFunc(s, func(a, b [2]float64) int { return cmp.Compare(a[0], b[0]) })
-	if total := s.power(0, math.Inf(1)); !(total > 0) || math.IsInf(total, 0) {
-		return nil, textfile.Errorf(name, 0, "no spectrum was found; give rows of a wavelength in nm and a power")
-	}
-	return s, nil
-}
-
-var firstFigure = regexp.MustCompile(`^\W*(\d+)`)
-
-// spoiledRow tells a first row with a bad cell from a title, by how near it starts to the next wavelength.
-func spoiledRow(line string, next float64) bool {
-	figure := firstFigure.FindStringSubmatch(line)
-	if figure == nil {
-		return false
-	}
-	n, _ := strconv.ParseFloat(figure[1], 64) // too many digits give infinity, which is not near
-	return math.Abs(n-next) <= 25
-}
-
-var quotedComma = regexp.MustCompile(`"\s*,\s*"?|,\s*"`)
-
-// spectrumCells splits at commas only if nothing else separates the cells, since they may be decimal commas.
-func spectrumCells(line string) (cells []string) {
-	line = quotedComma.ReplaceAllString(strings.ReplaceAll(width.Fold.String(strings.TrimSpace(line)), "−", "-"), ";")
-	cells = strings.Fields(line)
-	if i := strings.IndexAny(line, ";\t|"); i >= 0 {
-		cells = strings.Split(line, line[i:i+1])
-	} else if strings.Contains(line, ", ") || len(cells) != 2 && strings.Contains(line, ",") || strings.Contains(line, " ,") {
-		cells = strings.Split(line, ",")
-	}
-	for i, c := range cells {
-		cells[i] = strings.ReplaceAll(strings.Trim(c, " \u00a0\"'"), ",", ".")
-	}
-	return slices.DeleteFunc(cells, func(c string) bool { return c == "" })
-}
-
-func leadingNumbers(cells []string) (numbers []float64) {
-	for _, c := range cells {
-		n, err := strconv.ParseFloat(c, 64)
-		if err != nil || math.IsNaN(n) || math.IsInf(n, 0) {
-			break
-		}
-		numbers = append(numbers, n)
-	}
-	return numbers
+	l.Spectrum, l.spectrumDoubts = s.Points, s.Doubts
+	return err
 }
 
 // power integrates by trapezoids.
@@ -115,6 +55,13 @@ func (s Spectrum) power(from, to float64) (total float64) {
 	return total
 }
 
+func (s Spectrum) total() float64 { return s.power(0, math.Inf(1)) }
+
+// nanometres returns a band's ends, with infinity for an open top.
+func nanometres(from, to Metres) (low, high float64) {
+	return round(float64(from)*1e9, 9), cmp.Or(round(float64(to)*1e9, 9), math.Inf(1))
+}
+
 // Share returns the share of the power between two wavelengths, where 0 is an open end. It
 // reports false if the spectrum stops short of a closed end, or reaches under 15 nm into an open band.
 func (s Spectrum) Share(from, to Metres) (share float64, measured bool) {
@@ -122,12 +69,101 @@ func (s Spectrum) Share(from, to Metres) (share float64, measured bool) {
 	if len(s) == 0 {
 		return 0, false
 	}
-	low, high := round(float64(from)*1e9, 9), cmp.Or(round(float64(to)*1e9, 9), math.Inf(1))
+	low, high := nanometres(from, to)
 	first, last := low, high
 	if from == 0 {
 		first = high - reach
 	} else if to == 0 {
 		last = low + reach
 	}
-	return s.power(low, high) / s.power(0, math.Inf(1)), s[0][0] <= first && s[len(s)-1][0] >= last
+	return asShare(s.power(low, high), s.total()), s[0][0] <= first && s[len(s)-1][0] >= last
+}
+
+func asShare(part, whole float64) float64 {
+	if part <= 0 {
+		return 0
+	}
+	return part / max(part, whole)
+}
+
+// A shareRange is what is known of a band's share of the power.
+type shareRange struct{ least, likely, most float64 }
+
+// These are our assumptions.
+const (
+	// noiseSigmas is how many standard deviations of noise a band's power is allowed either way.
+	noiseSigmas = 3
+	// tailWidth is how far, in nm, the light at the end of a spectrum is taken to go on.
+	tailWidth = 30
+)
+
+// shareRange allows for the noise and baseline that readings below zero show, and for a tail that was cut off.
+// Noise is summed with its sign, since cutting it off at zero would add light that is not there.
+func (s Spectrum) shareRange(from, to Metres) shareRange {
+	if len(s) == 0 {
+		return shareRange{most: 1}
+	}
+	low, high := nanometres(from, to)
+	inBand := slices.DeleteFunc(slices.Clone(s), func(p [2]float64) bool { return p[0] < low || p[0] > high })
+	offset, _ := spectrumfile.Baseline(inBand)
+	sure, worst := spectrumfile.Baseline(s)
+	spread := noiseSigmas * inBand.rootSumSquareStep()
+	noise := spread * inBand.raised(offset).noise()
+
+	level := s.raised(offset)
+	power, total := level.power(low, high), level.total()
+	below := level.clipped().power(low, high) - power
+	r := shareRange{least: asShare(power-max(noise, below), total), most: 1}
+	level = s.raised(max(offset, sure)) // a peak may fill the band, so that the baseline shows only outside it
+	r.likely = max(r.least, asShare(level.power(low, high), level.total()))
+	if _, measured := s.Share(from, to); !measured {
+		return r
+	}
+	raised := s.raised(max(worst, offset))
+	noise = max(noise, spread*s.raised(sure).noise()) // light in the band may keep its own noise above zero
+	most := max(raised.power(low, high)+noise, raised.clipped().power(low, high))
+	if from == 0 {
+		most += tailWidth * max(0, raised[0][1])
+	}
+	if to == 0 {
+		most += tailWidth * max(0, raised[len(s)-1][1])
+	}
+	r.most = max(r.likely, asShare(most, most+s.total()-s.power(low, high)))
+	return r
+}
+
+func (s Spectrum) raised(by float64) Spectrum {
+	s = slices.Clone(s)
+	for i := range s {
+		s[i][1] += by
+	}
+	return s
+}
+
+func (s Spectrum) clipped() Spectrum {
+	s = slices.Clone(s)
+	for i := range s {
+		s[i][1] = max(0, s[i][1])
+	}
+	return s
+}
+
+// noise returns the standard deviation of a reading, from those below zero. They are half of the noise where it is dark.
+func (s Spectrum) noise() float64 {
+	var squares, n float64
+	for _, p := range s {
+		if p[1] < 0 {
+			squares += p[1] * p[1]
+			n++
+		}
+	}
+	return math.Sqrt(squares / max(n, 1))
+}
+
+// rootSumSquareStep is the factor from the noise of a reading to that of the integral.
+func (s Spectrum) rootSumSquareStep() (width float64) {
+	for i := 1; i < len(s); i++ {
+		width = math.Hypot(width, s[i][0]-s[i-1][0])
+	}
+	return width
 }

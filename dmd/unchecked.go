@@ -1,9 +1,13 @@
 package dmd
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
+	"slices"
 	"strings"
+
+	"github.com/dmdbench/dmdbench/internal/spectrumfile"
 )
 
 // lightLimits returns the part's limits on light, made no looser than those of its adapter's chip.
@@ -12,16 +16,20 @@ func (p *Part) lightLimits() Illumination {
 	bands := map[string]Band{}
 	maps.Copy(bands, limits.Bands)
 	for name, b := range own.Bands {
-		if old, known := bands[name]; !known || b.Max < old.Max {
-			bands[name] = b
+		if old, known := bands[name]; known { // its wavelengths stay the chip's
+			old.Max = min(old.Max, cmp.Or(b.Max, old.Max))
+			b = old
 		}
+		bands[name] = b
 	}
 	limits.Bands = bands
 	if own.MaxLumens > 0 && (limits.MaxLumens == 0 || own.MaxLumens < limits.MaxLumens) {
 		limits.MaxLumens = own.MaxLumens
 	}
-	if own.Aperture.Max > 0 && (limits.Aperture.Max == 0 || own.Aperture.Max < limits.Aperture.Max) {
+	if limits.Aperture.Max == 0 {
 		limits.Aperture = own.Aperture
+	} else if own.Aperture.Max > 0 && own.Aperture.Max < limits.Aperture.Max {
+		limits.Aperture.Max, limits.Aperture.Section = own.Aperture.Max, own.Aperture.Section
 	}
 	if own.Section != "" {
 		limits.Section = own.Section
@@ -52,14 +60,41 @@ func (p *Part) UncheckedLight(l Light) (notes []string) {
 		notef("the limit on aperture overfill (%s) was not checked, since no aperture ratio is given",
 			p.Cite(limits.Aperture.Section))
 	}
-	var unknown []string
-	for _, c := range p.CheckLight(l) {
-		if c.Outcome == Inconclusive {
-			unknown = append(unknown, c.Name)
-		}
+	if l.Incident == 0 {
+		return notes
 	}
-	if len(unknown) > 0 {
-		notef("there is no ratio for %s, so those limits were not checked", strings.Join(unknown, ", "))
+	return slices.Concat(notes, l.spectrumDoubts, p.doubtfulBands(l, limits))
+}
+
+// doubtfulBands names the bands that could be on either side of their limits, by cause.
+func (p *Part) doubtfulBands(l Light, limits Illumination) (notes []string) {
+	checks, _ := p.CheckDensity(l.forBands(limits.Bands)) // a part with no bands has a note of its own
+	byCause := map[string][]string{}
+	for _, c := range checks {
+		if c.Outcome != Inconclusive {
+			continue
+		}
+		b := limits.Bands[strings.TrimSuffix(c.Name, "_density")]
+		cause := "the spectrum ends while there is still light, so %s may be over the limit. Measure a wider range"
+		if _, measured := l.Spectrum.Share(b.From, b.To); !measured {
+			cause = "there is no ratio for %s, so those limits were not checked"
+		} else if l.Spectrum.noise() > 0 {
+			cause = "the spectrum has too much noise to judge %s. Average more scans, with a new dark frame"
+		}
+		byCause[cause] = append(byCause[cause], c.Name)
+	}
+	for _, cause := range slices.Sorted(maps.Keys(byCause)) {
+		notes = append(notes, fmt.Sprintf(cause, strings.Join(byCause[cause], ", ")))
+	}
+	if sure, _ := spectrumfile.Baseline(l.Spectrum); sure > 0 {
+		notes = append(notes, "the spectrum's baseline is below zero, and was raised. Take a new dark frame for exact figures")
 	}
 	return notes
+}
+
+// forBands leaves out the ratios for bands that only other parts have.
+func (l Light) forBands(bands map[string]Band) Light {
+	l.Ratios = maps.Clone(l.Ratios)
+	maps.DeleteFunc(l.Ratios, func(name string, _ float64) bool { return bands[name].Max == 0 })
+	return l
 }

@@ -168,11 +168,15 @@ func (a *app) densityCommand() *cobra.Command {
 	}
 	incident, overfill := incidentFlag(cmd), shareFlag(cmd, "overfill", "share of the light that falls outside the array (default 0)")
 	ratios := cmd.Flags().StringToString("ratio", nil, "each band's share of the power, as `BAND=SHARE`,...")
-	spectrum := cmd.Flags().String("spectrum", "", "a spectrometer's CSV `file` of nm and power, in place of --ratio")
+	spectrum := cmd.Flags().String("spectrum", "", "a spectrometer's text or CSV `file` of wavelength and power, in place of --ratio")
+	column := cmd.Flags().String("column", "", "the `heading` or number of the spectrum's column that holds the power")
 	source := cmd.Flags().String("source", "", "lamp or solid-state, where the limits differ (default: both)")
 	return a.calculator(cmd, func(part *dmd.Part) (s sum, err error) {
 		if !incident.given || (len(*ratios) == 0) == (*spectrum == "") {
 			return s, errors.New("give --incident, and either --ratio or --spectrum")
+		}
+		if *column != "" && *spectrum == "" {
+			return s, errors.New("--column chooses a column of --spectrum; give that too, or leave it out")
 		}
 		light := dmd.Light{Incident: dmd.Watts(incident.value), Overfill: overfill.value, Source: strings.ToLower(*source), Ratios: map[string]float64{}}
 		for name, text := range *ratios {
@@ -186,7 +190,7 @@ func (a *app) densityCommand() *cobra.Command {
 			return s, fmt.Errorf("--%s: %w", key, err)
 		}
 		if *spectrum != "" {
-			if light.Spectrum, err = dmd.ReadSpectrum(*spectrum); err != nil {
+			if err := light.LoadSpectrum(*spectrum, *column); err != nil {
 				return s, err
 			}
 			s.notes = append(s.notes, fmt.Sprintf("Light outside the spectrum's %g to %g nm is not counted.", light.Spectrum[0][0], light.Spectrum[len(light.Spectrum)-1][0]))

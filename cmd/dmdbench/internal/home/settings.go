@@ -50,6 +50,8 @@ type Settings struct {
 	Illumination *dmd.Light        `json:"illumination"`
 	// Spectrum is a spectrometer's file, for the illumination's ratios.
 	Spectrum string `json:"spectrum"`
+	// SpectrumColumn is the heading or number of the file's column that holds the power.
+	SpectrumColumn string `json:"spectrum_column"`
 }
 
 // ProtocolFor returns the file that describes a part's control bus, or "".
@@ -87,7 +89,7 @@ func LoadSettings() (Settings, error) {
 	}
 	s, err := parseSettings(path, data)
 	if err == nil && s.Spectrum != "" {
-		s.Illumination.Spectrum, err = dmd.ReadSpectrum(beside(path, s.Spectrum))
+		err = s.Illumination.LoadSpectrum(beside(path, s.Spectrum), s.SpectrumColumn)
 	}
 	return s, err
 }
@@ -135,6 +137,9 @@ func parseSettings(path string, data []byte) (s Settings, err error) {
 }
 
 func (s Settings) checkLight(f *tomlfile.File) error {
+	if s.SpectrumColumn != "" && s.Spectrum == "" {
+		return f.Errorf("spectrum_column", `give the file too, as in spectrum = "lamp.csv"`)
+	}
 	light := s.Illumination
 	if light == nil && s.Spectrum == "" {
 		return nil
