@@ -88,3 +88,12 @@ func quantity(value float64, unit string) string {
 	text := strconv.FormatFloat(value, 'f', 3, 64)
 	return strings.TrimSpace(strings.TrimSuffix(strings.TrimRight(text, "0"), ".") + " " + unit)
 }
+
+// Percent gives a share to a tenth of a percent. It rounds to the nearest, but only none is 0% and only all is 100%.
+func Percent(share float64) string {
+	tenths := math.Round(1000 * share)
+	if share > 0 && share < 1 {
+		tenths = min(max(tenths, 1), 999)
+	}
+	return fmt.Sprintf("%.1f%%", tenths/10)
+}
