@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -18,6 +19,7 @@ func (a *app) exportCommand() *cobra.Command {
 		Example: "  dmdbench records export --format csv --out runs.csv\n  dmdbench records export --format stdf --lot L7 --out L7.stdf", Args: cobra.NoArgs,
 	}
 	filter, id := filterFlags(cmd), cmd.Flags().String("id", "", "only the run with this ID")
+	all := allStationsFlag(cmd)
 	format, out := cmd.Flags().String("format", "", strings.Join(report.Formats(), ", ")), cmd.Flags().String("out", "", "the `file` to write, or - for standard output")
 	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, _ []string) error {
 		f, err := filter()
@@ -26,9 +28,10 @@ func (a *app) exportCommand() *cobra.Command {
 		}
 		if f.ID = *id; f.ID != "" {
 			if _, err := store.Get(ctx, f.ID); err != nil {
-				return lookUp(err)
+				return fromStore(err)
 			}
 		}
+		f.Own = !*all && f.ID == ""
 		latest := f
 		latest.Last = 1
 		if some, err := store.List(ctx, latest); err == nil && len(some) == 0 {
@@ -67,10 +70,21 @@ func (a *app) reportCommand() *cobra.Command {
 		case f.ID == "" && f.Serial == "":
 			return a.save(*out, func(w io.Writer) error { return onBench(report.Lot(ctx, w, store, f)) })
 		}
-		r, err := store.Get(ctx, runs[len(runs)-1].ID)
+		r, err := store.Get(ctx, latestOf(runs).ID)
 		if err != nil {
 			return onBench(err)
 		}
 		return a.save(*out, func(w io.Writer) error { return onBench(report.Part(ctx, w, store, r)) })
 	})
+}
+
+// latestOf goes by the order of a part's history, which no clock changes. It takes a void run only if all are.
+func latestOf(runs []record.Summary) record.Summary {
+	latest := runs[len(runs)-1]
+	for _, r := range latest.History.Runs {
+		if !r.Void && slices.ContainsFunc(runs, func(match record.Summary) bool { return match.ID == r.ID }) {
+			latest = r
+		}
+	}
+	return latest
 }

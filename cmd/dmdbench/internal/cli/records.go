@@ -54,9 +54,9 @@ func withAnyStore(cmd *cobra.Command, do storeCommand) *cobra.Command {
 	return withStore(cmd, do)
 }
 
-// lookUp tells an ID that names nothing, which is the user's slip, from a store that cannot be read.
-func lookUp(err error) error {
-	if errors.Is(err, record.ErrNotFound) {
+// fromStore tells the user's slip, such as an ID that names nothing, from a store that cannot be used.
+func fromStore(err error) error {
+	if _, refused := errors.AsType[record.Refusal](err); refused {
 		return err
 	}
 	return onBench(err)
@@ -67,7 +67,8 @@ func (a *app) recordsCommand() *cobra.Command {
 		Use:     "records",
 		Short:   "Look up, review, report, export and copy stored runs",
 		Example: "  dmdbench records list",
-	}, a.listCommand(), a.showCommand(), a.compareCommand(), a.reviewCommand(), a.reportCommand(), a.exportCommand(), a.backupCommand(), a.syncCommand())
+	}, a.listCommand(), a.showCommand(), a.compareCommand(), a.reviewCommand(), a.voidCommand(), a.reportCommand(),
+		a.exportCommand(), a.backupCommand(), a.restoreCommand(), a.syncCommand(), a.serverSetupCommand())
 }
 
 // filterFlags adds the flags that pick runs, and returns the function that checks them.
@@ -102,6 +103,10 @@ func filterFlags(cmd *cobra.Command) func() (record.Filter, error) {
 	}
 }
 
+func allStationsFlag(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("all-stations", false, "also the runs that a sync brought from other stations")
+}
+
 func parseDate(flag, text string, daysOn int) (time.Time, error) {
 	if day, err := time.ParseInLocation(time.DateOnly, text, time.Local); err == nil {
 		return day.AddDate(0, 0, daysOn), nil
@@ -115,20 +120,27 @@ func parseDate(flag, text string, daysOn int) (time.Time, error) {
 
 func (a *app) listCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "list", Short: "List runs, oldest first", Example: "  dmdbench records list --lot L7 --verdict fail --since 2026-12-01", Args: cobra.NoArgs}
-	filter := filterFlags(cmd)
+	filter, all := filterFlags(cmd), allStationsFlag(cmd)
 	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, _ []string) error {
 		f, err := filter()
 		if err != nil {
 			return err
 		}
+		f.Own = !*all && f.Serial == "" // a part's history is whole
 		list, err := store.List(ctx, f)
 		if err != nil {
 			return onBench(err)
 		}
 		return a.print(list, func(p *page) {
-			rows := [][]string{{"ID", "Started", "Part", "Serial", "Lot", "Verdict", "Mirrors", "Review"}}
+			rows := [][]string{{"ID", "Started", "Part", "Serial", "Lot", "Verdict", "Mirrors", "Standing", "Review"}}
 			for _, r := range list {
-				rows = append(rows, []string{r.ID, r.Started.Local().Format(time.DateTime), r.Part, r.Serial, r.Lot, marked(string(r.Verdict), r.Simulated), cmp.Or(r.Method, "-"), r.Decision})
+				if r.Void {
+					r.Decision = "void"
+				}
+				rows = append(rows, []string{
+					r.ID, r.Started.Local().Format(time.DateTime), r.Part, r.Serial, r.Lot,
+					marked(string(r.Verdict), r.Simulated), cmp.Or(r.Method, "-"), string(r.Standing), r.Decision,
+				})
 			}
 			if len(list) == 0 {
 				rows = [][]string{{"No records."}}
@@ -144,7 +156,7 @@ func (a *app) showCommand() *cobra.Command {
 	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, args []string) error {
 		r, err := store.Get(ctx, args[0])
 		if err != nil {
-			return lookUp(err)
+			return fromStore(err)
 		}
 		return errors.Join(a.print(r, func(p *page) { p.record(r) }), saveEvidence(func() ([]record.Picture, error) { return store.Pictures(ctx, r.ID) }))
 	})
@@ -158,26 +170,21 @@ func (a *app) compareCommand() *cobra.Command {
 	}
 	serial := cmd.Flags().String("serial", "", "compare this part's last two runs that judged its mirrors")
 	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, args []string) (err error) {
-		var runs [2]record.Record
-		var errs [2]error
 		switch {
-		case len(args) == 2 && *serial == "":
-			runs[0], errs[0] = store.Get(ctx, args[0])
-			runs[1], errs[1] = store.Get(ctx, args[1])
 		case len(args) == 0 && *serial != "":
-			errs[0] = store.Each(ctx, record.Filter{Serial: *serial}, func(r record.Record) error {
-				if r.SawMirrors() {
-					runs = [2]record.Record{runs[1], r}
-				}
-				return nil
-			})
-		default:
-			return errors.New("give two runs' IDs, or --serial")
+			args, err = lastTwoInspections(ctx, store, *serial)
+		case len(args) != 2 || *serial != "":
+			err = errors.New("give two runs' IDs, or --serial")
 		}
-		if err := cmp.Or(errs[:]...); err != nil {
-			return lookUp(err)
-		} else if runs[0].ID == "" {
-			return fmt.Errorf("%.60q has fewer than two runs that judged its mirrors; test it again", *serial)
+		if err != nil {
+			return err
+		}
+		var runs [2]record.Record
+		for i, id := range args {
+			runs[i], err = store.Get(ctx, id)
+			if err != nil {
+				return fromStore(err)
+			}
 		}
 		c, err := record.Compare(runs[0], runs[1])
 		if err != nil {
@@ -194,22 +201,22 @@ func (a *app) compareCommand() *cobra.Command {
 	})
 }
 
-func (a *app) reviewCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use: "review ID", Short: "Add a reviewer's disposition to a run, whose verdict stays as it is",
-		Example: "  dmdbench records review 20261221-153000-k3j7qa --decision accept --reviewer QA2 --reason 'Concession 114'",
-		Args:    oneArgument("one run's ID"),
+// lastTwoInspections returns the IDs of a part's last two runs that judged its mirrors.
+func lastTwoInspections(ctx context.Context, store *record.Store, serial string) (ids []string, err error) {
+	runs, err := store.List(ctx, record.Filter{Serial: serial})
+	if err != nil {
+		return nil, onBench(err)
 	}
-	decision := cmd.Flags().String("decision", "", record.Accept+" or "+record.Reject)
-	reviewer, reason := cmd.Flags().String("reviewer", "", "who decides"), cmd.Flags().String("reason", "", "why")
-	return withStore(cmd, func(ctx context.Context, store *record.Store, args []string) error {
-		review, err := record.NewReview(*reviewer, *decision, *reason)
-		if err != nil {
-			return err
+	runs = slices.DeleteFunc(runs, func(r record.Summary) bool { return !r.SawMirrors() })
+	if len(runs) > 0 {
+		for _, r := range runs[len(runs)-1].History.Runs {
+			if r.SawMirrors() {
+				ids = append(ids, r.ID)
+			}
 		}
-		if err := store.AddReview(ctx, args[0], review); err != nil {
-			return lookUp(err)
-		}
-		return a.print(review, func(p *page) { p.review(review) })
-	})
+	}
+	if len(ids) < 2 {
+		return nil, fmt.Errorf("%.60q has fewer than two runs that judged its mirrors; test it again", serial)
+	}
+	return ids[len(ids)-2:], nil
 }

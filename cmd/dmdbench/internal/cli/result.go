@@ -115,6 +115,7 @@ func (p *page) record(r record.Record) {
 		subject += ", lot " + r.Lot
 	}
 	p.report(r.Report, subject, r.Simulated, r.Looser)
+	p.items("  ", r.Words())
 	var notes []string
 	skipped := map[string][]string{}
 	for _, s := range r.Steps {

@@ -55,7 +55,7 @@ func (a *app) lastSync(ctx context.Context, store *record.Store, address string)
 	}
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
-	if _, err := store.Sync(ctx, server, 0); err != nil {
+	if _, err := store.Sync(ctx, server, record.SyncOptions{}); err != nil {
 		a.warn(fmt.Sprintf("some records may not have reached %v. They are safe here, and `dmdbench records sync` sends them", server))
 	}
 }

@@ -1,16 +1,14 @@
 package record
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/gofrs/flock"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/pixeltest"
@@ -37,10 +35,23 @@ type Summary struct {
 	Method    string      `json:"method,omitempty"` // empty if the mirrors were not inspected
 	RetestOf  string      `json:"retest_of,omitempty"`
 	Decision  string      `json:"decision,omitempty"` // of the latest review
+	Void      bool        `json:"void,omitempty"`
+	// Standing is the part's, now. FailedBefore is the ID of its latest failure before this run.
+	Standing     Standing `json:"standing"`
+	FailedBefore string   `json:"failed_before,omitempty"`
+	History      *Part    `json:"-"`
+
+	profile string // its hash
+	judged  bool   // it passed or failed the part
+	reviews []Review
+	voided  *Void
 }
 
 // SerialKey is equal for the ways of writing one serial number: scanners and people differ in spaces and case.
 func SerialKey(serial string) string { return strings.ToUpper(strings.ReplaceAll(serial, " ", "")) }
+
+// LotKey is equal for the ways of writing one lot's name.
+func LotKey(lot string) string { return strings.ToUpper(lot) }
 
 // Filter picks runs. An empty field matches any.
 type Filter struct {
@@ -49,6 +60,8 @@ type Filter struct {
 	// Since is inclusive and Before is not.
 	Since, Before time.Time
 	Simulated     *bool
+	// Own leaves out the runs that came from a server.
+	Own bool
 	// Last keeps only so many of the newest runs, before Verdict is applied.
 	Last int
 }
@@ -59,46 +72,117 @@ type query struct {
 	args  []any
 }
 
+func (q *query) String() string { return strings.Join(append([]string{"1 = 1"}, q.where...), " AND ") }
+
+// placeholder adds an argument, and returns what stands for it.
+func (q *query) placeholder(value any) string {
+	q.args = append(q.args, value)
+	return fmt.Sprint("$", len(q.args))
+}
+
 func (q *query) and(applies bool, condition string, value any) {
 	if applies {
-		q.args = append(q.args, value)
-		q.where = append(q.where, strings.ReplaceAll(condition, "?", fmt.Sprint("$", len(q.args))))
+		q.where = append(q.where, strings.ReplaceAll(condition, "?", q.placeholder(value)))
 	}
 }
 
-func (f Filter) query() query {
-	q := query{where: []string{"1 = 1"}}
+func (q *query) oneOf(column string, values []string) {
+	marks := []string{"NULL"} // PostgreSQL allows no empty list
+	for _, value := range values {
+		marks = append(marks, q.placeholder(value))
+	}
+	q.where = append(q.where, column+" IN ("+strings.Join(marks, ", ")+")")
+}
+
+// query leaves out the verdict of a run with no result, which only its lock can tell.
+func (s *Store) query(ctx context.Context, f Filter) (query, error) {
+	var q query
 	q.and(f.ID != "", "runs.id = ?", f.ID)
 	q.and(f.Serial != "", "serial_key = ?", SerialKey(f.Serial))
-	q.and(f.Lot != "", "lot = ?", f.Lot)
 	q.and(f.Part != "", "upper(part) = upper(?)", f.Part)
 	q.and(!f.Since.IsZero(), "started >= ?", f.Since.UTC().Format(timeLayout))
 	q.and(!f.Before.IsZero(), "started < ?", f.Before.UTC().Format(timeLayout))
 	q.and(f.Simulated != nil, "coalesce(results.simulated, runs.simulated) = ?", f.Simulated)
 	q.and(f.Verdict != "", "coalesce(verdict, ?) = ?", string(f.Verdict))
-	return q
+	if f.Own && s.dir != "" {
+		q.where = append(q.where, "NOT EXISTS (SELECT 1 FROM received WHERE received.run = runs.id)")
+	}
+	if f.Lot == "" {
+		return q, nil
+	}
+	// The two databases do not agree on the case of letters outside ASCII, so the spellings are compared here.
+	spellings, err := s.column(ctx, `SELECT DISTINCT lot FROM runs`)
+	q.oneOf("lot", slices.DeleteFunc(spellings, func(lot string) bool { return LotKey(lot) != LotKey(f.Lot) }))
+	return q, err
 }
 
-// pages goes through the runs that match, oldest first. No query is open while they are
-// used, since a slow reader would keep every test from storing its result.
+// pages goes through the runs that match, oldest first. No query is open while they are used.
 func (s *Store) pages(ctx context.Context, f Filter, use func([]Summary) error) error {
-	for after := any(nil); ; {
-		q, order := f.query(), fmt.Sprint("runs.seq LIMIT ", pageSize)
-		if q.and(after != nil, "runs.seq > ?", after); f.Last > 0 {
-			order = fmt.Sprint("runs.seq DESC LIMIT ", f.Last)
-		}
-		page, err := s.summaries(ctx, q, order, &after)
+	matches, err := s.query(ctx, f)
+	if err != nil {
+		return s.failed("read", err)
+	}
+	cursor := pager{store: s, matches: matches, last: f.Last}
+	for more := true; more; {
+		page, err := cursor.next(ctx)
 		if err != nil {
 			return s.failed("read", err)
 		}
-		if f.Last > 0 {
-			slices.Reverse(page)
-		}
-		more := len(page) == pageSize && f.Last == 0
-		if err := use(slices.DeleteFunc(page, func(r Summary) bool { return f.Verdict != "" && r.Verdict != f.Verdict })); err != nil || !more {
+		more = len(page) == pageSize && f.Last == 0
+		page = slices.DeleteFunc(page, func(r Summary) bool { return f.Verdict != "" && r.Verdict != f.Verdict })
+		if err := use(page); err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+// pager reads the runs of a query, a page at a time.
+type pager struct {
+	store   *Store
+	matches query
+	last    int // as in [Filter]
+	after   any // the seq of the last run read
+	// histories are those of the page before, so that a part with very many runs is read once.
+	histories map[string]*history
+}
+
+func (p *pager) next(ctx context.Context) ([]Summary, error) {
+	q := query{slices.Clone(p.matches.where), slices.Clone(p.matches.args)}
+	q.and(p.after != nil, "runs.seq > ?", p.after)
+	order := fmt.Sprint("runs.seq LIMIT ", pageSize)
+	if p.last > 0 {
+		order = fmt.Sprint("runs.seq DESC LIMIT ", p.last)
+	}
+	var id, key string
+	var ids, keys, unread []string
+	err := p.store.each(ctx, `
+		SELECT runs.seq, id, serial_key FROM runs LEFT JOIN results ON run = id WHERE `+q.String()+` ORDER BY `+order,
+		q.args, func() error {
+			ids = append(ids, id)
+			keys = append(keys, key)
+			if h := p.histories[key]; h == nil || h.runs[id] == nil {
+				unread = append(unread, key)
+			}
+			return nil
+		}, &p.after, &id, &key)
+	if err != nil {
+		return nil, err
+	}
+	histories, err := p.store.histories(ctx, unread)
+	if err != nil {
+		return nil, err
+	}
+	page := make([]Summary, len(ids))
+	for i, key := range keys {
+		histories[key] = cmp.Or(histories[key], p.histories[key])
+		page[i] = *histories[key].runs[ids[i]]
+	}
+	p.histories = histories
+	if p.last > 0 {
+		slices.Reverse(page)
+	}
+	return page, nil
 }
 
 const pageSize = 500
@@ -131,7 +215,7 @@ func (s *Store) Each(ctx context.Context, f Filter, use func(Record) error) erro
 
 // each runs a query, and scans each row into the same places before calling row.
 func (s *Store) each(ctx context.Context, text string, args []any, row func() error, places ...any) error {
-	rows, err := s.db.QueryContext(ctx, text, args...)
+	rows, err := s.db.QueryContext(ctx, s.standIns+text, args...)
 	if err != nil {
 		return err
 	}
@@ -147,36 +231,14 @@ func (s *Store) each(ctx context.Context, text string, args []any, row func() er
 	return rows.Err()
 }
 
-func (s *Store) summaries(ctx context.Context, q query, order string, last *any) (list []Summary, err error) {
-	var r Summary
-	var started string
-	err = s.each(ctx, `
-		SELECT runs.seq, id, started, station, part, serial, lot, operator, coalesce(verdict, ''), coalesce(results.simulated, runs.simulated),
-			coalesce(method, ''), coalesce(retest_of, ''),
-			coalesce((SELECT decision FROM reviews WHERE reviews.run = runs.id ORDER BY reviews.seq DESC LIMIT 1), '')
-		FROM runs LEFT JOIN results ON run = id WHERE `+strings.Join(q.where, " AND ")+` ORDER BY `+order, q.args,
-		func() (err error) {
-			if r.Started, err = time.Parse(timeLayout, started); r.Verdict == "" {
-				r.Verdict = s.unfinished(r.ID)
-			}
-			list = append(list, r)
-			return err
-		}, last, &r.ID, &started, &r.Station, &r.Part, &r.Serial, &r.Lot, &r.Operator, &r.Verdict, &r.Simulated, &r.Method, &r.RetestOf, &r.Decision)
-	return list, err
-}
-
-// unfinished must be called while the query that found no result is open. That holds off
-// the run's commit, and so the release of its lock.
-func (s *Store) unfinished(id string) dmd.Verdict {
-	if s.dir == "" { // a run is sent to a server only when it is over
-		return Interrupted
-	}
-	lock := s.runLock(id, flock.SetFlag(os.O_RDONLY))
-	defer lock.Close()
-	if free, err := lock.TryRLock(); err == nil && !free {
-		return Running
-	}
-	return Interrupted
+// column runs a query that gives one text in each row.
+func (s *Store) column(ctx context.Context, text string, args ...any) (values []string, err error) {
+	var value string
+	err = s.each(ctx, text, args, func() error {
+		values = append(values, value)
+		return nil
+	}, &value)
+	return values, err
 }
 
 // ErrNotFound is in the chain of the error for an unknown ID.
@@ -191,7 +253,7 @@ func (s *Store) Get(ctx context.Context, id string) (found Record, err error) {
 		})
 	}
 	if err == nil && found.ID == "" {
-		err = fmt.Errorf("%w %.60q; `dmdbench records list` gives the IDs", ErrNotFound, id)
+		err = refuse("%w %.60q; `dmdbench records list --all-stations` gives the IDs", ErrNotFound, id)
 	}
 	return found, err
 }
@@ -205,13 +267,20 @@ func (s *Store) load(ctx context.Context, run Summary) (Record, error) {
 	err := s.db.QueryRowContext(ctx, `
 		SELECT software, results.document, profiles.document FROM runs JOIN profiles ON sha256 = profile LEFT JOIN results ON run = id WHERE id = $1`,
 		run.ID).Scan(&r.Software, &document, (*[]byte)(&r.Profile))
-	if err == nil && document != nil {
+	if err == nil && document != nil && run.Verdict != Running {
 		err = json.Unmarshal(document, &r.Result)
 	}
-	if err == nil && run.Decision != "" {
-		r.Reviews, err = s.reviews(ctx, run.ID)
-	}
+	r.place(run)
 	return r, err
+}
+
+// place fills in what the part's other entries say of a run.
+func (r *Record) place(run Summary) {
+	r.Standing = run.Standing
+	r.FailedBefore = run.FailedBefore
+	r.Void = run.voided
+	r.Reviews = run.reviews
+	r.History = run.History
 }
 
 // Shape is what a report needs of a run's profile.

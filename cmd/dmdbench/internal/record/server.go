@@ -3,6 +3,7 @@ package record
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
 	"net/url"
@@ -35,41 +36,127 @@ func (s Server) String() string {
 	return fmt.Sprintf("database %s on %s:%d", cmp.Or(s.config.Database, s.config.User), s.config.Host, s.config.Port)
 }
 
-// Open opens the server's records, to read them.
-func (s Server) Open(ctx context.Context) (*Store, error) { return s.open(ctx, false) }
+// format1StandIns are the tables that format 1 lacks, with no rows.
+const format1StandIns = `WITH
+	links (entry, follows) AS (SELECT '', '' WHERE false),
+	voids (id, run, made, reviewer, reason) AS (SELECT '', '', '', '', '' WHERE false),
+	lot_entries (id, lot_key, made, kind, document) AS (SELECT '', '', '', '', '' WHERE false)
+`
 
-func (s Server) open(ctx context.Context, create bool) (*Store, error) {
-	store := &Store{path: s.String(), remedy: "Check the network, the server and the user's rights"}
-	store.db = stdlib.OpenDB(*s.config, stdlib.OptionAfterConnect(func(ctx context.Context, c *pgx.Conn) error {
-		_, err := c.Exec(ctx, `SET search_path = dmdbench`)
-		return err
-	}))
-	if err := store.migrateServer(ctx, create); err != nil {
+// Open opens the server's records, to read them. It changes nothing, so a role that can only read may use it.
+func (s Server) Open(ctx context.Context) (*Store, error) {
+	store := s.connect()
+	have, err := store.serverFormat(ctx)
+	if err == nil && have == 0 {
+		err = fmt.Errorf("there are no records in %s. Run `dmdbench records sync` on a station first", store.path)
+	}
+	if err != nil {
+		return nil, errors.Join(err, store.Close())
+	}
+	if have == 1 {
+		store.standIns = format1StandIns
+	}
+	return store, nil
+}
+
+// openToWrite creates or upgrades the schema if it must, which only its owner can.
+func (s Server) openToWrite(ctx context.Context) (*Store, error) {
+	store := s.connect()
+	have, err := store.serverFormat(ctx)
+	if err == nil && have < format {
+		err = store.asOnlyOwner(ctx, func() error { return store.upgradeServer(ctx) })
+	}
+	if err != nil {
 		return nil, errors.Join(err, store.Close())
 	}
 	return store, nil
 }
 
-// migrateServer holds a lock meanwhile, since every station of a line may come at once.
-func (s *Store) migrateServer(ctx context.Context, create bool) error {
+func (s Server) connect() *Store {
+	store := &Store{path: s.String(), remedy: "Check the network, the server and the user's rights"}
+	store.db = stdlib.OpenDB(*s.config, stdlib.OptionAfterConnect(func(ctx context.Context, c *pgx.Conn) error {
+		_, err := c.Exec(ctx, `SET search_path = dmdbench`)
+		return err
+	}))
+	return store
+}
+
+// serverFormat is 0 if the server has no records yet.
+func (s *Store) serverFormat(ctx context.Context) (int64, error) {
+	// This look-up fails for a role that may not use the schema. The search path would only leave the schema out.
+	var exists bool
+	err := s.db.QueryRowContext(ctx, `SELECT to_regclass('dmdbench.goose_db_version') IS NOT NULL`).Scan(&exists)
+	if err != nil || !exists {
+		return 0, s.failed("open", err)
+	}
+	return s.storedFormat(ctx)
+}
+
+// asOnlyOwner holds a lock while the schema changes, since every station of a line may come at once.
+func (s *Store) asOnlyOwner(ctx context.Context, change func() error) error {
 	const lockNumber = 0x646d6462 // "dmdb"
 	lock, err := s.db.BeginTx(ctx, nil)
 	if err != nil {
 		return s.failed("open", err)
 	}
 	defer func() { _ = lock.Rollback() }() // it changed nothing
-	var exists bool
-	if _, err = lock.ExecContext(ctx, `SELECT pg_advisory_xact_lock($1)`, lockNumber); err == nil {
-		err = s.db.QueryRowContext(ctx, `SELECT count(*) > 0 FROM pg_namespace WHERE nspname = 'dmdbench'`).Scan(&exists)
+	if _, err := lock.ExecContext(ctx, `SELECT pg_advisory_xact_lock($1)`, lockNumber); err != nil {
+		return s.failed("open", err)
 	}
-	if err == nil && !exists {
-		if !create {
-			return fmt.Errorf("there are no records in %s. Run `dmdbench records sync` on a station first", s.path)
-		}
+	return change()
+}
+
+func (s *Store) upgradeServer(ctx context.Context) error {
+	// IF NOT EXISTS would need the right to create a schema even where there is one.
+	schemas, err := s.column(ctx, `SELECT nspname FROM pg_namespace WHERE nspname = 'dmdbench'`)
+	if err == nil && len(schemas) == 0 {
 		_, err = s.db.ExecContext(ctx, `CREATE SCHEMA dmdbench`)
 	}
 	if err != nil {
 		return s.failed("open", err)
 	}
 	return s.upgrade(ctx, goose.DialectPostgres, "migrations/postgres")
+}
+
+// SetUp creates or upgrades the server's schema, and gives roles their rights: a station's to read and add
+// records, and a reader's to read them. The rights extend to the tables of later formats.
+func (s Server) SetUp(ctx context.Context, stations, readers []string) error {
+	store, err := s.openToWrite(ctx)
+	if err != nil {
+		return err
+	}
+	defer store.Close()
+	return store.write(ctx, func(tx *sql.Tx) error {
+		for _, role := range readers {
+			if err := grant(ctx, tx, role, "SELECT"); err != nil {
+				return err
+			}
+		}
+		for _, role := range stations {
+			if err := grant(ctx, tx, role, "SELECT, INSERT"); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func grant(ctx context.Context, tx *sql.Tx, role, rights string) error {
+	var exists, owns bool
+	err := tx.QueryRowContext(ctx, `
+		SELECT EXISTS (SELECT FROM pg_roles WHERE rolname = $1), pg_has_role(relowner, 'USAGE')
+		FROM pg_class WHERE oid = 'runs'::regclass`, role).Scan(&exists, &owns)
+	switch {
+	case err != nil:
+		return err
+	case !exists:
+		return refuse("the server has no role %.64q. Create it first, with CREATE ROLE", role)
+	case !owns: // PostgreSQL would only warn
+		return refuse("this user does not own the records. Connect as the user who made them")
+	}
+	_, err = tx.ExecContext(ctx, fmt.Sprintf(`
+		GRANT USAGE ON SCHEMA dmdbench TO %[1]s;
+		GRANT %[2]s ON ALL TABLES IN SCHEMA dmdbench TO %[1]s;
+		ALTER DEFAULT PRIVILEGES IN SCHEMA dmdbench GRANT %[2]s ON TABLES TO %[1]s`, pgx.Identifier{role}.Sanitize(), rights))
+	return err
 }

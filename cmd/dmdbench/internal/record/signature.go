@@ -63,6 +63,7 @@ func partsBefore(ctx context.Context, tx *sql.Tx, r Record, most int) (parts []e
 		SELECT serial, coalesce(document -> 'findings', '[]'), coalesce(document -> 'steps', '[]')
 		FROM runs JOIN results ON run = id
 		WHERE station = ? AND part = ? AND results.simulated = ? AND serial_key <> ? AND method <> '' AND verdict IN (?, ?, ?)
+			AND id NOT IN (SELECT run FROM voids) AND id NOT IN (SELECT run FROM received)
 		ORDER BY runs.seq DESC`,
 		r.Station, r.Part, r.Simulated, SerialKey(r.Serial), dmd.Pass, dmd.Fail, dmd.Error)
 	if err != nil {

@@ -1,5 +1,5 @@
 // Package record keeps every run in an SQLite file, which several processes may share, and
-// copies them to PostgreSQL. Records are only ever added.
+// exchanges them with PostgreSQL. Records are only ever added.
 package record
 
 import (
@@ -13,19 +13,22 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/gofrs/flock"
 	"github.com/pressly/goose/v3"
-	_ "modernc.org/sqlite" // the driver
 )
 
 //go:embed migrations
 var migrations embed.FS
 
-var errNewer = errors.New("Upgrade dmdbench") //nolint:staticcheck // it ends a longer message
+const (
+	storeFile = "records.db"
+	// lockWait is how long a write waits for another program's.
+	lockWait = 30 * time.Second
+)
 
 // Store is the records in one folder, or on one server.
 type Store struct {
@@ -33,40 +36,66 @@ type Store struct {
 	dir string // empty for a server
 	// path says where the records are, with no password, and remedy what to do if they cannot be used.
 	path, remedy string
+	inUse        *flock.Flock // shared while the store is open, so that a restore can tell
+	// standIns go before a query, in place of the tables that a server of an older format lacks.
+	standIns string
+	now      func() time.Time
+	types    sync.Map // from a profile's hash to its base type
 }
 
 // Open opens the store in dir, creating or upgrading it as needed. A store from a newer
 // release is refused untouched.
 func Open(ctx context.Context, dir string) (*Store, error) {
-	dir, err := filepath.Abs(dir)
-	s := &Store{dir: dir, path: filepath.Join(dir, "records.db"), remedy: "Check the disk's free space and permissions, or set DMDBENCH_HOME to another folder"}
-	if err == nil {
-		err = os.MkdirAll(filepath.Join(dir, runningDir), 0o777)
-	}
+	s, err := locate(dir)
 	if err != nil {
+		return nil, err
+	}
+	if _, err := s.inUse.TryRLockContext(ctx, lockPoll); err != nil {
 		return nil, s.failed("open", err)
 	}
-	// A full sync makes a commit survive a power cut. The default journal, unlike WAL,
-	// keeps every record in the one file, so that copying it is a backup.
-	dsn := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(s.path), "/"),
-		RawQuery: "_txlock=immediate&_pragma=busy_timeout(30000)&_pragma=synchronous(EXTRA)&_pragma=foreign_keys(1)"}
-	if s.db, err = sql.Open("sqlite", dsn.String()); err != nil {
-		return nil, s.failed("open", err)
-	}
+	s.db = openFile(s.path, "")
 	if err := s.migrate(ctx); err != nil {
-		return nil, errors.Join(err, s.db.Close())
+		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
 }
 
+const lockPoll = 5 * time.Millisecond
+
+// locate returns a folder's store, not yet opened.
+func locate(dir string) (*Store, error) {
+	dir, err := filepath.Abs(dir)
+	s := &Store{
+		dir: dir, path: filepath.Join(dir, storeFile), now: time.Now,
+		remedy: "Check the disk's free space and permissions, or set DMDBENCH_HOME to another folder",
+	}
+	s.inUse = s.runLock("open")
+	if err == nil {
+		err = os.MkdirAll(filepath.Join(dir, runningDir), 0o777)
+	}
+	return s, s.failed("open", err)
+}
+
+// openFile asks for commits that survive a power cut. On macOS a plain fsync leaves the data in the
+// drive's cache, so it needs fullfsync too (sqlite.org/pragma.html).
+func openFile(path, moreOptions string) *sql.DB {
+	options := fmt.Sprintf("_txlock=immediate&_pragma=busy_timeout(%d)", lockWait.Milliseconds()) +
+		"&_pragma=synchronous(EXTRA)&_pragma=fullfsync(1)&_pragma=checkpoint_fullfsync(1)&_pragma=foreign_keys(1)"
+	dsn := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options + moreOptions}
+	db, _ := sql.Open("sqlite", dsn.String()) // it fails only for an unknown driver
+	return db
+}
+
 func (s *Store) migrate(ctx context.Context) error {
-	// goose has no lock of its own for SQLite.
-	lock := flock.New(filepath.Join(s.dir, runningDir, "upgrade"), flock.SetPermissions(0o666))
-	if _, err := lock.TryLockContext(ctx, 5*time.Millisecond); err != nil {
+	lock := s.runLock("upgrade") // goose has no lock of its own for SQLite
+	if _, err := lock.TryLockContext(ctx, lockPoll); err != nil {
 		return s.failed("open", err)
 	}
 	defer lock.Close()
-	return s.upgrade(ctx, goose.DialectSQLite3, "migrations/sqlite")
+	if err := s.upgrade(ctx, goose.DialectSQLite3, "migrations/sqlite"); err != nil {
+		return err
+	}
+	return s.failed("open", s.chooseJournal(ctx))
 }
 
 func (s *Store) upgrade(ctx context.Context, dialect goose.Dialect, folder string) error {
@@ -77,7 +106,7 @@ func (s *Store) upgrade(ctx context.Context, dialect goose.Dialect, folder strin
 	}
 	have, want, err := provider.GetVersions(ctx)
 	if err == nil && have > want {
-		return fmt.Errorf("the records in %s have format %d and this program reads up to %d. %w", s.path, have, want, errNewer)
+		return s.tooNew(have)
 	}
 	if err == nil && have < want {
 		_, err = provider.Up(ctx)
@@ -85,28 +114,35 @@ func (s *Store) upgrade(ctx context.Context, dialect goose.Dialect, folder strin
 	return s.failed("open", err)
 }
 
-// Close closes the store.
-func (s *Store) Close() error { return s.db.Close() }
+// format is the number of the last migration.
+const format = 2
 
-func (s *Store) failed(verb string, err error) error {
-	if err == nil {
-		return nil
+// storedFormat reads the format, and needs no right to write.
+func (s *Store) storedFormat(ctx context.Context) (have int64, err error) {
+	err = s.db.QueryRowContext(ctx, `SELECT coalesce(max(version_id), 0) FROM goose_db_version`).Scan(&have)
+	if err == nil && have > format {
+		return have, s.tooNew(have)
 	}
-	return fmt.Errorf("cannot %s the records in %s (%w). %s", verb, s.path, oneLine{err}, s.remedy)
+	return have, s.failed("open", err)
 }
 
-// oneLine is for PostgreSQL's driver, which gives each of its attempts a line.
-type oneLine struct{ error }
-
-func (e oneLine) Unwrap() error { return e.error }
-
-func (e oneLine) Error() string {
-	return strings.Join(strings.Fields(strings.Join(slices.Compact(strings.Split(e.error.Error(), "\n")), " ")), " ")
+// Close closes the store.
+func (s *Store) Close() error {
+	if s.inUse != nil {
+		defer s.inUse.Close()
+	}
+	return s.db.Close()
 }
 
 // write runs do in a transaction, which is on disk when write returns nil.
 func (s *Store) write(ctx context.Context, do func(*sql.Tx) error) error {
-	tx, err := s.db.BeginTx(ctx, nil)
+	return s.writeWith(ctx, s.db.BeginTx, do)
+}
+
+func (s *Store) writeWith(
+	ctx context.Context, begin func(context.Context, *sql.TxOptions) (*sql.Tx, error), do func(*sql.Tx) error,
+) error {
+	tx, err := begin(ctx, nil)
 	if err != nil {
 		return s.failed("write", err)
 	}
@@ -114,17 +150,17 @@ func (s *Store) write(ctx context.Context, do func(*sql.Tx) error) error {
 		_ = tx.Rollback() // SQLite may have rolled back already, as it does when the disk is full
 		return s.failed("write", err)
 	}
-	return s.failed("write", tx.Commit())
+	if err := tx.Commit(); err != nil {
+		return s.failed("write", err)
+	}
+	s.emptyJournal(ctx)
+	return nil
 }
 
 // Check tests the file's integrity, and that there is room and permission to add to it.
 func (s *Store) Check(ctx context.Context) error {
-	var verdict string
-	if err := s.db.QueryRowContext(ctx, `PRAGMA integrity_check(1)`).Scan(&verdict); err != nil {
-		return s.failed("read", err)
-	}
-	if verdict != "ok" {
-		return fmt.Errorf("the records in %s are damaged (%s). Keep a copy of the file, and restore a backup", s.path, verdict)
+	if err := s.checkIntegrity(ctx); err != nil {
+		return err
 	}
 	probe, err := os.CreateTemp(filepath.Join(s.dir, runningDir), "probe")
 	if err != nil {
@@ -132,19 +168,17 @@ func (s *Store) Check(ctx context.Context) error {
 	}
 	defer os.Remove(probe.Name())
 	_, err = probe.Write(make([]byte, 8<<20))
-	return cmp.Or(s.failed("write", errors.Join(err, probe.Close())), s.write(ctx, func(*sql.Tx) error { return nil }))
+	err = errors.Join(err, probe.Close())
+	return cmp.Or(s.failed("write", err), s.write(ctx, func(*sql.Tx) error { return nil }))
 }
 
-// Backup writes a copy of a folder's records to a new file, even while tests run.
-func (s *Store) Backup(ctx context.Context, path string) error {
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return fmt.Errorf("cannot write the backup (%w). Give a new file", err)
+func (s *Store) checkIntegrity(ctx context.Context) error {
+	var verdict string
+	if err := s.db.QueryRowContext(ctx, `PRAGMA integrity_check(1)`).Scan(&verdict); err != nil {
+		return s.failed("read", err)
 	}
-	path, _ = filepath.Abs(path) // or SQLite could take it for a URI
-	_, err = s.db.ExecContext(ctx, `VACUUM INTO $1`, path)
-	if err = errors.Join(err, f.Sync(), f.Close()); err != nil {
-		return fmt.Errorf("cannot write the backup (%w). Check the disk's free space", errors.Join(err, os.Remove(path)))
+	if verdict != "ok" {
+		return s.damaged(errors.New(verdict))
 	}
 	return nil
 }

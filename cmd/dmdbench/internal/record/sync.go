@@ -2,12 +2,9 @@ package record
 
 import (
 	"context"
-	"database/sql"
 	"errors"
-	"fmt"
 	"net"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -15,39 +12,64 @@ import (
 	"github.com/dmdbench/dmdbench/internal/pause"
 )
 
-// Synced counts what a sync sent.
-type Synced struct {
-	Runs    int `json:"runs"`
-	Reviews int `json:"reviews"`
+// Copied counts the entries that went one way.
+type Copied struct {
+	Runs       int `json:"runs"`
+	Reviews    int `json:"reviews"`
+	Voids      int `json:"voids"`
+	LotEntries int `json:"lot_entries"`
 }
 
-// Sync copies to a server each run that is over, and each review, that it lacks. It keeps no state,
-// but asks the server, so it can be cut off at any point and survives a restore of either side.
-// If the connection breaks it tries again, until nothing has got through for as long as patience.
-func (s *Store) Sync(ctx context.Context, to Server, patience time.Duration) (sent Synced, err error) {
-	for giveUp := time.Now().Add(patience); ; {
-		before := sent
-		if err = s.syncOnce(ctx, to, &sent); sent != before {
-			giveUp = time.Now().Add(patience)
+// Synced is what a sync did. Its own counts are of what it sent.
+type Synced struct {
+	Copied
+	Received Copied `json:"received"`
+	// Differ has the IDs of the entries that both sides hold, and not alike. Neither is changed.
+	Differ []string `json:"differ,omitempty"`
+}
+
+// Moved reports whether anything was sent or received.
+func (s Synced) Moved() bool { return s.Copied != Copied{} || s.Received != Copied{} }
+
+// SyncOptions say how hard a sync tries.
+type SyncOptions struct {
+	// Patience is how long to go on trying after the last entry got through.
+	Patience time.Duration
+	// Compare reads every entry on both sides, to find those that differ.
+	Compare bool
+}
+
+// Sync gives each side the entries that it lacks, but no run that is still going. It keeps no state,
+// so it can be cut off at any point and survives a restore of either side.
+func (s *Store) Sync(ctx context.Context, with Server, options SyncOptions) (done Synced, err error) {
+	const retryEvery = 300 * time.Millisecond
+	giveUp := time.Now().Add(options.Patience)
+	for {
+		before := done
+		err = s.syncOnce(ctx, with, options.Compare, &done)
+		if done.Copied != before.Copied || done.Received != before.Received {
+			giveUp = time.Now().Add(options.Patience)
 		}
 		if err == nil || !transient(err) || time.Now().After(giveUp) {
-			return sent, err
+			return done, err
 		}
-		if err := pause.For(ctx, 300*time.Millisecond); err != nil {
-			return sent, err
+		if err := pause.For(ctx, retryEvery); err != nil {
+			return done, err
 		}
 	}
 }
 
-// KeepSynced syncs twice a minute until ctx ends, and reports how each went.
-func (s *Store) KeepSynced(ctx context.Context, to Server, report func(Synced, error)) {
+// KeepSynced syncs twice a minute until ctx ends, and reports how each went. It compares the two sides once.
+func (s *Store) KeepSynced(ctx context.Context, with Server, report func(Synced, error)) {
 	const every = 30 * time.Second
+	compared := false
 	for {
-		sent, err := s.Sync(ctx, to, 0)
+		done, err := s.Sync(ctx, with, SyncOptions{Compare: !compared})
 		if ctx.Err() != nil {
 			return
 		}
-		report(sent, err)
+		compared = compared || err == nil
+		report(done, err)
 		_ = pause.For(ctx, every) // the next round sees that ctx has ended
 	}
 }
@@ -55,106 +77,59 @@ func (s *Store) KeepSynced(ctx context.Context, to Server, report func(Synced, e
 // transient tells a broken connection or a restarting server from a refusal that will stand.
 func transient(err error) bool {
 	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
+		// The SQLSTATE classes: connection, rollback, resources, and the operator's intervention.
 		return slices.Contains([]string{"08", "40", "53", "57"}, refusal.Code[:2])
 	}
 	lookup, ok := errors.AsType[*net.DNSError](err)
 	return !errors.Is(err, errNewer) && (!ok || !lookup.IsNotFound)
 }
 
-func (s *Store) syncOnce(ctx context.Context, to Server, sent *Synced) error {
-	server, err := to.open(ctx, true)
+func (s *Store) syncOnce(ctx context.Context, with Server, compare bool, done *Synced) error {
+	server, err := with.openToWrite(ctx)
 	if err != nil {
 		return err
 	}
 	defer server.Close()
-	return s.pages(ctx, Filter{}, func(page []Summary) error {
-		var runs, reviews []string
-		for _, r := range page {
-			if r.Verdict != Running {
-				runs = append(runs, r.ID)
-			}
-			if r.Decision != "" {
-				all, err := s.reviews(ctx, r.ID)
-				if err != nil {
-					return s.failed("read", err)
-				}
-				for _, review := range all {
-					reviews = append(reviews, review.ID)
-				}
-			}
-		}
-		if err := s.send(ctx, server, "runs", runs, runRows, &sent.Runs); err != nil {
-			return err
-		}
-		return s.send(ctx, server, "reviews", reviews, reviewRows, &sent.Reviews)
-	})
+	return s.exchange(ctx, server, compare, done)
 }
 
-// rowSet is the rows of a table that belong to one entry, whose ID is $1.
-type rowSet struct{ table, columns, where string }
-
-var (
-	runRows = []rowSet{
-		{"profiles", "sha256, document", "sha256 = (SELECT profile FROM runs WHERE id = $1)"},
-		{"runs", "id, started, station, software, part, serial, serial_key, lot, operator, simulated, retest_of, profile", "id = $1"},
-		{"results", "run, verdict, simulated, method, document", "run = $1"},
-		{"pictures", "run, name, png", "run = $1"},
-	}
-	reviewRows = []rowSet{{"reviews", "id, run, made, reviewer, decision, reason", "id = $1"}}
-)
-
-// send copies the entries that the server's table lacks, each in a transaction of its own.
-func (s *Store) send(ctx context.Context, server *Store, table string, ids []string, sets []rowSet, count *int) error {
-	// This bounds the wait on a network that has gone silent.
-	step := func(do func(context.Context) error) error {
-		ctx, cancel := context.WithTimeout(ctx, 2*time.Minute)
-		defer cancel()
-		return do(ctx)
-	}
-	var id string
-	has := map[string]bool{}
-	if err := step(func(ctx context.Context) error {
-		return server.each(ctx, `SELECT id FROM `+table+` WHERE id = ANY($1)`, []any{ids}, func() error {
-			has[id] = true
-			return nil
-		}, &id)
-	}); err != nil {
-		return server.failed("read", err)
-	}
-	for _, id := range slices.DeleteFunc(ids, func(id string) bool { return has[id] }) {
-		if err := step(func(ctx context.Context) error {
-			return server.write(ctx, func(tx *sql.Tx) error { return s.copyRows(ctx, tx, id, sets) })
-		}); err != nil {
+// exchange lists the kinds of entry from last to first, and copies them from first to last. So whatever a listed
+// entry refers to is listed too, and is copied before it, though other stations write meanwhile.
+func (s *Store) exchange(ctx context.Context, server *Store, compare bool, done *Synced) error {
+	ours, theirs := make([][]string, len(entryKinds)), make([][]string, len(entryKinds))
+	for i, kind := range slices.Backward(entryKinds) {
+		var errs [2]error
+		ours[i], errs[0] = s.listEntries(ctx, kind)
+		theirs[i], errs[1] = server.listEntries(ctx, kind)
+		if err := errors.Join(errs[:]...); err != nil {
 			return err
 		}
-		*count++
+	}
+	if err := copyMissing(ctx, s, server, ours, theirs, &done.Copied); err != nil {
+		return err
+	}
+	if err := copyMissing(ctx, server, s, theirs, ours, &done.Received); err != nil {
+		return err
+	}
+	if !compare {
+		return nil
+	}
+	done.Differ = nil
+	for i, kind := range entryKinds {
+		differ, err := kind.differences(ctx, s, server, ours[i])
+		if err != nil {
+			return err
+		}
+		done.Differ = append(done.Differ, without(differ, done.Differ)...)
 	}
 	return nil
 }
 
-// copyRows reads each set whole before it writes, so that the network never holds the station's file.
-func (s *Store) copyRows(ctx context.Context, to *sql.Tx, id string, sets []rowSet) error {
-	for _, set := range sets {
-		columns := strings.Split(set.columns, ", ")
-		row, places, marks := make([]any, len(columns)), make([]any, len(columns)), make([]string, len(columns))
-		for i := range columns {
-			places[i], marks[i] = &row[i], fmt.Sprint("$", i+1)
-		}
-		var rows [][]any
-		if err := s.each(ctx, `SELECT `+set.columns+` FROM `+set.table+` WHERE `+set.where, []any{id}, func() error {
-			if i := slices.Index(columns, "simulated"); i >= 0 { // SQLite has no booleans
-				row[i] = row[i] != int64(0)
-			}
-			rows = append(rows, slices.Clone(row))
-			return nil
-		}, places...); err != nil {
-			return err
-		}
-		for _, row := range rows {
-			if _, err := to.ExecContext(ctx, `INSERT INTO `+set.table+` (`+set.columns+`) VALUES (`+strings.Join(marks, ", ")+`) ON CONFLICT DO NOTHING`, row...); err != nil {
-				return err
-			}
-		}
+// without returns the IDs that are not among some others, in their order.
+func without(ids, others []string) []string {
+	known := make(map[string]bool, len(others))
+	for _, id := range others {
+		known[id] = true
 	}
-	return nil
+	return slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return known[id] })
 }

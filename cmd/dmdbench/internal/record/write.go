@@ -35,11 +35,16 @@ const timeLayout = "2006-01-02T15:04:05.000Z"
 // Record is a result with its place in the store.
 type Record struct {
 	ID       string `json:"id"`
-	RetestOf string `json:"retest_of,omitempty"` // the last run of the same part and serial
+	RetestOf string `json:"retest_of,omitempty"` // the part's run before this one
 	Station  string `json:"station"`
 	Software string `json:"software"`
 	station.Result
-	// Reviews and Profile are filled in when it is read back. Profile is the part's, with every limit used.
+	// Standing is the part's, now. FailedBefore is the ID of its latest failure before this run.
+	Standing     Standing `json:"standing"`
+	FailedBefore string   `json:"failed_before,omitempty"`
+	History      *Part    `json:"-"`
+	// The rest is filled in when it is read back. Profile is the part's, with every limit used.
+	Void    *Void           `json:"void,omitempty"`
 	Reviews []Review        `json:"reviews,omitempty"`
 	Profile json.RawMessage `json:"profile,omitempty"`
 }
@@ -54,7 +59,7 @@ func newID(now time.Time) string {
 // So does one that repeats the signature of the two parts before it.
 // Simulated says whether the bench is known beforehand to be a simulator.
 func (s *Store) Inspect(ctx context.Context, bench *station.Station, job station.Job, simulated bool) (Record, error) {
-	now := time.Now().UTC()
+	now := s.now().UTC()
 	host, _ := os.Hostname() // a station with no name is still worth a record
 	r := Record{ID: newID(now), Station: host, Software: version.String()}
 	lock := s.runLock(r.ID)
@@ -66,7 +71,7 @@ func (s *Store) Inspect(ctx context.Context, bench *station.Station, job station
 
 	storing := context.WithoutCancel(ctx)
 	note := sync.OnceValue(func() error {
-		return s.write(storing, func(tx *sql.Tx) error { return begin(storing, tx, &r, job, now, simulated) })
+		return s.write(storing, func(tx *sql.Tx) error { return s.begin(storing, tx, &r, job, now, simulated) })
 	})
 	noting := *bench
 	if bench.Connect != nil { // only the fixture can say that it is a simulator, so it is asked first
@@ -98,7 +103,15 @@ func (s *Store) Inspect(ctx context.Context, bench *station.Station, job station
 	})
 	if err != nil {
 		r.Verdict, r.Reasons = dmd.Error, []string{"The result was not stored, so it does not count: " + err.Error() + "."}
+		return r, nil
 	}
+	h, err := s.history(storing, r.Serial)
+	if err != nil {
+		r.Verdict = dmd.Error
+		r.Reasons = []string{"The part's earlier runs could not be read: " + s.failed("read", err).Error() + "."}
+		return r, nil
+	}
+	r.place(*h.runs[r.ID])
 	return r, nil
 }
 
@@ -106,7 +119,22 @@ func (s *Store) runLock(id string, options ...flock.Option) *flock.Flock {
 	return flock.New(filepath.Join(s.dir, runningDir, filepath.Base(id)), append(options, flock.SetPermissions(0o666))...)
 }
 
-func begin(ctx context.Context, tx *sql.Tx, r *Record, job station.Job, now time.Time, simulated bool) error {
+// begin notes a run. It gives the record the part's standing so far, in case no result can be stored.
+func (s *Store) begin(ctx context.Context, tx *sql.Tx, r *Record, job station.Job, now time.Time, simulated bool) error {
+	h, err := s.history(ctx, job.Serial)
+	if err != nil {
+		return err
+	}
+	r.History = h.part(TypeOf(job.Part), job.Serial, simulated)
+	r.Standing = r.History.Standing
+	if r.Standing == Good { // the result that is lost may be a failure
+		r.Standing = Untested
+	}
+	for _, run := range r.History.Runs {
+		if !run.Void {
+			r.RetestOf = run.ID
+		}
+	}
 	profile, err := json.Marshal(job.Part)
 	if err != nil {
 		return err
@@ -115,12 +143,25 @@ func begin(ctx context.Context, tx *sql.Tx, r *Record, job station.Job, now time
 	if _, err := tx.ExecContext(ctx, `INSERT INTO profiles VALUES (?, ?) ON CONFLICT DO NOTHING`, sum, string(profile)); err != nil {
 		return err
 	}
-	return tx.QueryRowContext(ctx, `
-		INSERT INTO runs (id, started, station, software, part, serial, lot, operator, simulated, profile, serial_key, retest_of)
-		VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11,
-			(SELECT id FROM runs WHERE serial_key = ?11 AND part = ?5 AND simulated = ?9 ORDER BY seq DESC LIMIT 1))
-		RETURNING coalesce(retest_of, '')`,
-		r.ID, now.Format(timeLayout), r.Station, r.Software, job.Part.Name, job.Serial, job.Lot, job.Operator, simulated, sum, SerialKey(job.Serial)).Scan(&r.RetestOf)
+	_, err = tx.ExecContext(ctx, `
+		INSERT INTO runs (id, started, station, software, part, serial, lot, operator, simulated, profile, serial_key,
+			retest_of)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, ''))`,
+		r.ID, now.Format(timeLayout), r.Station, r.Software, job.Part.Name, job.Serial, job.Lot, job.Operator,
+		simulated, sum, SerialKey(job.Serial), r.RetestOf)
+	if err != nil {
+		return err
+	}
+	return link(ctx, tx, r.ID, h.heads())
+}
+
+func link(ctx context.Context, tx *sql.Tx, entry string, follows []string) error {
+	for _, id := range follows {
+		if _, err := tx.ExecContext(ctx, `INSERT INTO links VALUES (?, ?)`, entry, id); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func finish(ctx context.Context, tx *sql.Tx, r Record) error {

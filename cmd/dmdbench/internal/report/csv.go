@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/csv"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,13 +19,17 @@ import (
 // maxColumns of measurements is well under what a spreadsheet opens.
 const maxColumns = 1000
 
+// plainNumber is the rest of a cell that a spreadsheet could only read as a number.
+var plainNumber = regexp.MustCompile(`^[-+][0-9]+(\.[0-9]+)?($|[;\t\r\n])`)
+
 // inert keeps a spreadsheet from running a cell as a formula, also where it splits at
 // semicolons or tabs in place of commas.
 func inert(text string) string {
 	var b strings.Builder
 	starts := true
-	for _, r := range text {
-		if starts && strings.ContainsAny(width.Fold.String(string(r)), "=+-@") {
+	for i, r := range text {
+		harmless := i > 0 && plainNumber.MatchString(text[i:])
+		if starts && !harmless && strings.ContainsAny(width.Fold.String(string(r)), "=+-@") {
 			b.WriteByte('\'')
 		}
 		b.WriteRune(r)
@@ -33,8 +38,8 @@ func inert(text string) string {
 	return b.String()
 }
 
-// writeCSV has a row for each run, and a column for each measurement that any run made. The findings
-// come last, so that no other column moves.
+// writeCSV has a row for each run, and a column for each measurement that any run made. The standing,
+// the void mark and the findings come last, so that no other column moves.
 func writeCSV(w *bufio.Writer, s selection) error {
 	header := strings.Fields("id started part serial lot operator station verdict simulated method retest_of decision reviewer review_reason defects reasons warnings looser software")
 	fixed, columns, crowded := len(header), map[[2]string]int{}, false
@@ -58,7 +63,7 @@ func writeCSV(w *bufio.Writer, s selection) error {
 	out := csv.NewWriter(w)
 	out.UseCRLF = true
 	defer out.Flush()
-	_ = out.Write(append(header, "findings"))
+	_ = out.Write(append(header, "standing", "void", "findings"))
 	return s.each(func(r record.Record) error {
 		review, defects := latestReview(r), ""
 		if r.SawMirrors() {
@@ -77,6 +82,7 @@ func writeCSV(w *bufio.Writer, s selection) error {
 				row[at] = strconv.FormatFloat(r.Checks[i].Value, 'f', -1, 64)
 			}
 		}
+		row = append(row, string(r.Standing), strconv.FormatBool(r.Void != nil))
 		return out.Write(append(row, inert(strings.Join(describeFindings(r.Findings), "; "))))
 	})
 }

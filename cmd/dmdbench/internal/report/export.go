@@ -44,6 +44,16 @@ func (s selection) each(use func(record.Record) error) error {
 	})
 }
 
+// counted passes over void runs too, for a format that cannot mark one.
+func (s selection) counted(use func(record.Record) error) error {
+	return s.each(func(r record.Record) error {
+		if r.Void != nil {
+			return nil
+		}
+		return use(r)
+	})
+}
+
 // An exporter need not check its writes, since the writer keeps the first error.
 var exporters = map[string]func(*bufio.Writer, selection) error{"csv": writeCSV, "json": writeJSON, "junit": writeJUnit, "openhtf": writeOpenHTF, "stdf": writeSTDF}
 

@@ -28,7 +28,8 @@ func render(w io.Writer, name string, data any) error {
 		"ordinal": func(index int) int { return index + 1 },
 		"upper":   func(v any) string { return strings.ToUpper(fmt.Sprint(v)) },
 		"when":    func(t time.Time) string { return t.UTC().Format("2006-01-02 15:04:05 UTC") },
-		"percent": func(share float64) string { return fmt.Sprintf("%.1f%%", math.Floor(1000*share+1e-9)/10) },
+		"percent": plain.Percent,
+		"chance":  func(share float64) string { return plain.Percent(math.Floor(1000*share+1e-9) / 1000) }, // never overstated
 		"png": func(data []byte) template.URL {
 			return template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(data))
 		},
@@ -51,7 +52,6 @@ type partPage struct {
 	Scattered, Listed []pixeltest.Defect
 	Places            *scatter
 	Crops             []record.Picture
-	Others            []record.Summary // runs of the same part
 }
 
 // Part writes the report of one run, as a page that needs no other file.
@@ -75,9 +75,6 @@ func Part(ctx context.Context, w io.Writer, source Source, r record.Record) erro
 	}
 	if len(pictures) > 0 {
 		page.Crops = pictures[1:] // the stored map is dark, and would print badly
-	}
-	if page.Others, err = source.List(ctx, record.Filter{Serial: r.Serial, Part: r.Part, Simulated: &r.Simulated}); err != nil {
-		return err
 	}
 	return render(w, "part.html", page)
 }

@@ -52,7 +52,7 @@ func writeJUnit(w *bufio.Writer, s selection) error {
 	defer fmt.Fprint(w, "\n</testsuites>\n")
 	encoder := xml.NewEncoder(w)
 	encoder.Indent("  ", "  ")
-	return s.each(func(r record.Record) error { return encoder.Encode(newSuite(r)) })
+	return s.counted(func(r record.Record) error { return encoder.Encode(newSuite(r)) })
 }
 
 // JUnit returns one run as JUnit XML.
@@ -69,13 +69,13 @@ func newSuite(r record.Record) junitSuite {
 		Time: max(r.Finished.Sub(r.Started), 0).Round(time.Millisecond).Seconds(),
 		Properties: []junitProperty{
 			{"record", r.ID}, {"part", r.Part}, {"serial", r.Serial}, {"lot", r.Lot}, {"operator", r.Operator},
-			{"verdict", string(r.Verdict)}, {"simulated", fmt.Sprint(r.Simulated)},
+			{"verdict", string(r.Verdict)}, {"simulated", fmt.Sprint(r.Simulated)}, {"standing", string(r.Standing)},
 		},
 	}
 	if r.Simulated {
 		suite.Name += " (simulated)"
 	}
-	notes := slices.Clone(r.Warnings)
+	notes := slices.Concat(r.Words(), r.Warnings)
 	for i, text := range describeFindings(r.Findings) {
 		suite.Properties = append(suite.Properties, junitProperty{fmt.Sprint("finding_", i+1), text})
 		notes = append(notes, fmt.Sprintf("Finding %d: %s.", i+1, text))

@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"io"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
@@ -22,14 +24,15 @@ type lotPage struct {
 	Types     []*lotType
 }
 
-// lotType is the figures of one type of part. Each part counts once, by its last run that judged it.
+// lotType is the figures of one base type. Each part counts once, by its standing and the run behind that.
 type lotType struct {
 	Name string
 	record.Shape
-	Parts []record.History
-	Runs  int
-	// Judged is the base of every yield. Accepted are passes, as reviewers have changed them.
-	Judged, FirstPass, FinalPass, Accepted, Reviewed int
+	Profiles            []string // the house profiles that stood for the type
+	Parts               []*record.Part
+	Runs                int
+	Tally               record.Tally
+	FirstPass, Reviewed int
 
 	// Looser are the ways in which any run that counts asked less than the datasheet.
 	Looser []string
@@ -48,7 +51,8 @@ type lotType struct {
 type failedRun struct {
 	ID, Serial string
 	Reasons    []string
-	Last       record.Summary
+	Standing   record.Standing
+	Review     *record.Review
 }
 
 // partFindings are the first findings of the run that a part counts by.
@@ -61,51 +65,50 @@ type partFindings struct {
 
 type pocket struct {
 	Number int
-	record.History
+	*record.Part
 }
 
 // Lot writes the report of the runs that match. Simulated runs count only if no real one has passed or failed.
 func Lot(ctx context.Context, w io.Writer, source Source, f record.Filter) error {
 	runs, err := source.List(ctx, f)
+	runs = slices.DeleteFunc(runs, func(r record.Summary) bool { return r.Void })
 	if err != nil || len(runs) == 0 {
 		return cmp.Or(err, ErrNoRuns)
 	}
-	page := lotPage{Lot: f.Lot, Simulated: slices.ContainsFunc(runs, func(r record.Summary) bool { return r.Simulated }) &&
-		!slices.ContainsFunc(runs, func(r record.Summary) bool { return !r.Simulated && record.Judged(r.Verdict) })}
-	types, theirs := map[string]*lotType{}, map[string][]record.Summary{}
-	for _, r := range runs {
-		if r.Simulated != page.Simulated {
-			page.LeftOut++
-			continue
-		}
-		if theirs[r.Part] = append(theirs[r.Part], r); types[r.Part] == nil {
-			types[r.Part] = &lotType{Name: r.Part, Places: &scatter{}, causes: map[string]int{}}
-			page.Types = append(page.Types, types[r.Part])
-		}
+	page := lotPage{Lot: f.Lot, Simulated: record.CountsAsSimulated(runs)}
+	counted := slices.DeleteFunc(slices.Clone(runs), func(r record.Summary) bool { return r.Simulated != page.Simulated })
+	page.LeftOut = len(runs) - len(counted)
+	for _, r := range counted {
+		page.typeOf(r.History).addRun(r)
 	}
-	lastOf := map[[2]string]record.Summary{}
-	for name, t := range types {
-		t.Runs, t.Parts = len(theirs[name]), record.Histories(theirs[name])
-		for _, h := range t.Parts {
-			lastOf[[2]string{name, record.SerialKey(h.Last.Serial)}] = h.Last
-			t.tally(h)
-		}
+	unread := map[string]bool{} // the runs that the parts' standings rest on
+	for _, part := range record.PartsOf(counted) {
+		page.typeOf(part).addPart(part)
+		unread[part.Basis.ID] = true
 	}
-	if err := source.Each(ctx, f, func(r record.Record) error {
-		last, known := lastOf[[2]string{r.Part, record.SerialKey(r.Serial)}]
-		if !known || r.Simulated != page.Simulated {
+	addRecord := func(r record.Record) error {
+		if r.Void != nil || r.Simulated != page.Simulated {
 			return nil
 		}
-		t := types[r.Part]
-		if r.Verdict == dmd.Fail {
-			t.Failed = append(t.Failed, failedRun{r.ID, r.Serial, r.Reasons[:min(len(r.Reasons), 3)], last})
+		t := page.typeOf(r.History)
+		if r.Verdict == dmd.Fail || slices.Contains(r.History.Failures, r.ID) {
+			const mostReasons = 3
+			reasons := r.Reasons[:min(len(r.Reasons), mostReasons)]
+			t.Failed = append(t.Failed, failedRun{r.ID, r.Serial, reasons, r.Standing, r.History.Review})
 		}
-		if r.ID == last.ID {
+		if unread[r.ID] {
 			t.add(r)
+			delete(unread, r.ID)
 		}
 		return nil
-	}); err != nil {
+	}
+	if err := source.Each(ctx, f, addRecord); err != nil {
 		return err
+	}
+	for _, id := range slices.Sorted(maps.Keys(unread)) { // these are in another lot, or outside the dates
+		if err := source.Each(ctx, record.Filter{ID: id}, addRecord); err != nil {
+			return err
+		}
 	}
 	for _, t := range page.Types {
 		t.Failures = pareto(t.causes)
@@ -114,25 +117,42 @@ func Lot(ctx context.Context, w io.Writer, source Source, f record.Filter) error
 	return render(w, "lot.html", page)
 }
 
-func (t *lotType) tally(h record.History) {
-	count := func(total *int, holds bool) {
-		if holds && record.Judged(h.Last.Verdict) {
-			*total++
-		}
+func (p *lotPage) typeOf(part *record.Part) *lotType {
+	i := slices.IndexFunc(p.Types, func(t *lotType) bool { return strings.EqualFold(t.Name, part.Type) })
+	if i >= 0 {
+		return p.Types[i]
 	}
-	count(&t.Judged, true)
-	count(&t.FirstPass, h.First.Verdict == dmd.Pass)
-	count(&t.FinalPass, h.Last.Verdict == dmd.Pass)
-	count(&t.Unseen, h.Last.Verdict == dmd.Pass && h.Last.Method == "")
-	count(&t.Reviewed, h.Last.Decision != "")
-	count(&t.Accepted, h.Last.Decision == record.Accept || h.Last.Decision == "" && h.Last.Verdict == dmd.Pass)
+	t := &lotType{Name: part.Type, Tally: record.Tally{}, Places: &scatter{}, causes: map[string]int{}}
+	p.Types = append(p.Types, t)
+	return t
 }
 
-// Yield returns a count as a share of the parts that were judged.
-func (t *lotType) Yield(count int) float64 { return float64(count) / float64(t.Judged) }
+func (t *lotType) addRun(r record.Summary) {
+	t.Runs++
+	if r.Part != t.Name && !slices.Contains(t.Profiles, r.Part) {
+		t.Profiles = append(t.Profiles, r.Part)
+	}
+}
 
-// Open returns how many parts no run has passed or failed.
-func (t *lotType) Open() int { return len(t.Parts) - t.Judged }
+func (t *lotType) addPart(p *record.Part) {
+	t.Parts = append(t.Parts, p)
+	t.Tally[p.Standing]++
+	if p.First.Verdict == dmd.Pass {
+		t.FirstPass++
+	}
+	if p.Standing == record.Good && !slices.ContainsFunc(p.Runs, record.Summary.SawMirrors) {
+		t.Unseen++
+	}
+	if p.Review != nil {
+		t.Reviewed++
+	}
+}
+
+// Count returns how many parts have a standing.
+func (t *lotType) Count(s record.Standing) int { return t.Tally[s] }
+
+// Yield returns a count as a share of the parts that were judged.
+func (t *lotType) Yield(count int) float64 { return float64(count) / float64(t.Tally.Judged()) }
 
 func (t *lotType) add(r record.Record) {
 	if t.Array.Columns == 0 {
@@ -143,7 +163,7 @@ func (t *lotType) add(r record.Record) {
 		first := r.Findings[:min(len(r.Findings), most)]
 		t.Found = append(t.Found, partFindings{r.Serial, r.Verdict, first, len(r.Findings) - len(first)})
 	}
-	if !record.Judged(r.Verdict) {
+	if r.Standing == record.Untested {
 		return
 	}
 	for _, looser := range r.Looser {
@@ -170,6 +190,9 @@ func (t *lotType) add(r record.Record) {
 	if r.Verdict == dmd.Fail && len(causes) == 0 {
 		causes["other"] = true
 	}
+	if r.Standing == record.Failed && len(causes) == 0 {
+		causes["rejected in review"] = true
+	}
 	for cause := range causes {
 		t.causes[cause]++
 	}
@@ -179,8 +202,8 @@ func (t *lotType) fillTrays() {
 	columns := cmp.Or(t.Tray.Columns, 10)
 	size := cmp.Or(t.Tray.Rows*columns, (len(t.Parts)+columns-1)/columns*columns)
 	pockets := make([]pocket, (len(t.Parts)+size-1)/size*size)
-	for i, h := range t.Parts {
-		pockets[i] = pocket{i%size + 1, h}
+	for i, part := range t.Parts {
+		pockets[i] = pocket{i%size + 1, part}
 	}
 	for tray := range slices.Chunk(pockets, size) {
 		t.Trays = append(t.Trays, slices.Collect(slices.Chunk(tray, columns)))

@@ -36,7 +36,7 @@ var (
 func writeOpenHTF(w *bufio.Writer, s selection) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
-	return s.each(func(r record.Record) (err error) {
+	return s.counted(func(r record.Record) (err error) {
 		var pictures []record.Picture
 		if len(r.Defects)+len(r.Findings) > 0 {
 			if pictures, err = s.source.Pictures(s.ctx, r.ID); err != nil {
@@ -70,7 +70,7 @@ func htfRecord(r record.Record, pictures []record.Picture) object {
 		"metadata": object{
 			"test_name": name, "config": object{}, "record": r.ID, "part": r.Part, "lot": r.Lot, "operator": r.Operator, "verdict": r.Verdict, "simulated": r.Simulated,
 			"method": r.Method, "retest_of": r.RetestOf, "software": r.Software, "fixture": r.Fixture, "defects": r.Defects, "reviews": r.Reviews,
-			"findings": r.Findings,
+			"findings": r.Findings, "standing": r.Standing, "failed_before": r.FailedBefore,
 		},
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -16,7 +17,7 @@ import (
 )
 
 // bins are both the hard and the soft bins, from 1.
-var bins = []dmd.Verdict{dmd.Pass, dmd.Fail, dmd.Inconclusive, dmd.Error, dmd.Aborted, record.Interrupted}
+var bins = []dmd.Verdict{dmd.Pass, dmd.Fail, dmd.Inconclusive, dmd.Error, dmd.Aborted, record.Interrupted, dmd.Verdict(record.Held)}
 
 const head, site, allHeads = uint8(1), uint8(1), uint8(255)
 
@@ -81,50 +82,80 @@ func seconds(t time.Time) uint32 { return uint32(max(t.Unix(), 0)) }
 
 // writeSTDF leaves simulated runs out if there are real ones, since a reader would count them in the yield.
 func writeSTDF(buffer *bufio.Writer, s selection) error {
-	lots := map[bool]*stdfLot{false: {}, true: {}}
-	if err := s.each(func(r record.Record) error {
-		lots[r.Simulated].add(r)
+	var realLot, simulatedLot stdfLot
+	last := map[record.PartKey]string{} // each part's last run in the file
+	if err := s.counted(func(r record.Record) error {
+		last[r.History.Key()] = r.ID
+		if r.Simulated {
+			simulatedLot.add(r)
+		} else {
+			realLot.add(r)
+		}
 		return nil
 	}); err != nil {
 		return err
 	}
-	simulated := !lots[false].judged && lots[true].runs > 0
-	if s.filter.Simulated = &simulated; lots[!simulated].runs > 0 {
-		s.notice(fmt.Sprintf("STDF cannot mix real and simulated runs, so it leaves out %d; --simulated=%t exports the rest", lots[!simulated].runs, !simulated))
-	}
-	w, lot, mode, note := stdf{buffer}, lots[simulated], uint8('P'), ""
+	simulated := !realLot.judged && simulatedLot.runs > 0
+	s.filter.Simulated = &simulated
+	lot, other, mode, note := realLot, simulatedLot, uint8('P'), ""
 	if simulated {
-		mode, note = 'D', "SIMULATED"
+		lot, other, mode, note = simulatedLot, realLot, 'D', "SIMULATED"
 	}
+	if other.runs > 0 {
+		s.notice(fmt.Sprintf("STDF cannot mix real and simulated runs, so it leaves out %d; --simulated=%t exports the rest",
+			other.runs, !simulated))
+	}
+	w := stdf{buffer}
 	const intel, version, blank, noBurnIn = uint8(2), uint8(4), uint8(' '), uint16(math.MaxUint16)
 	w.put(0, 10, intel, version)                                                                        // FAR
 	w.put(1, 10, seconds(lot.start), seconds(lot.start), uint8(1), mode, blank, blank, noBurnIn, blank, // MIR
 		lot.shared[0], lot.shared[1], lot.shared[2], "dmdbench", lot.shared[3], "", "", lot.shared[4], "dmdbench", lot.shared[5], "", "", note)
-	var parts, retests uint32
-	counts := map[dmd.Verdict]uint32{}
-	if err := s.each(func(r record.Record) error {
-		parts++
-		if counts[r.Verdict]++; r.RetestOf != "" {
+	var runs, retests, aborts uint32
+	final := map[record.PartKey]dmd.Verdict{}
+	if err := s.counted(func(r record.Record) error {
+		key := r.History.Key()
+		retest := r.RetestOf != "" || final[key] != ""
+		final[key] = binOf(r, last[key] == r.ID)
+		runs++
+		if retest {
 			retests++
 		}
-		w.part(r)
+		if !record.Judged(r.Verdict) && r.Verdict != dmd.Inconclusive {
+			aborts++
+		}
+		w.part(r, final[key], retest)
 		return nil
 	}); err != nil {
 		return err
 	}
+	counts := map[dmd.Verdict]uint32{}
+	for _, bin := range final {
+		counts[bin]++
+	}
 	for _, sub := range []uint8{40, 50} { // HBR and SBR
 		for i, verdict := range bins {
-			w.put(1, sub, allHeads, uint8(0), uint16(i+1), counts[verdict], cmp.Or(map[dmd.Verdict]uint8{dmd.Pass: 'P', dmd.Fail: 'F'}[verdict], blank), string(verdict))
+			w.put(1, sub, allHeads, uint8(0), uint16(i+1), counts[verdict], cmp.Or(passFail[verdict], blank), string(verdict))
 		}
 	}
 	const unknown = uint32(math.MaxUint32)
-	w.put(1, 30, allHeads, uint8(0), parts, retests, parts-counts[dmd.Pass]-counts[dmd.Fail]-counts[dmd.Inconclusive], counts[dmd.Pass], unknown) // PCR
-	w.put(1, 20, seconds(lot.finish), blank, note, "")                                                                                            // MRR
+	w.put(1, 30, allHeads, uint8(0), runs, retests, aborts, counts[dmd.Pass], unknown) // PCR
+	w.put(1, 20, seconds(lot.finish), blank, note, "")                                 // MRR
 	return nil
 }
 
-func (w stdf) part(r record.Record) {
-	const retest, abnormal, failed, unjudged, nowhere = 1 << 0, 1 << 2, 1 << 3, 1 << 4, int16(math.MinInt16)
+var passFail = map[dmd.Verdict]uint8{dmd.Pass: 'P', dmd.Fail: 'F', dmd.Verdict(record.Held): 'F'}
+
+// binOf gives a part's last run its standing, since in STDF a retest supersedes all before it. No run of
+// a part that is not good gets the good bin, for a reader that does not know of retests.
+func binOf(r record.Record, last bool) dmd.Verdict {
+	if r.Standing != record.Untested && (last || r.Verdict == dmd.Pass) {
+		return dmd.Verdict(r.Standing)
+	}
+	return r.Verdict
+}
+
+func (w stdf) part(r record.Record, bin dmd.Verdict, retest bool) {
+	const supersedes, abnormal, failed, unjudged, nowhere = 1 << 0, 1 << 2, 1 << 3, 1 << 4, int16(math.MinInt16)
 	w.put(5, 10, head, site) // PIR
 	for i, name := range checkNames(r.Checks) {
 		w.test(name, r.Checks[i])
@@ -133,29 +164,28 @@ func (w stdf) part(r record.Record) {
 		w.put(50, 30, fmt.Sprintf("Finding %d: %s", i+1, text)) // DTR
 	}
 	var flags uint8
-	switch r.Verdict {
+	switch bin {
 	case dmd.Pass:
-	case dmd.Fail:
+	case dmd.Fail, dmd.Verdict(record.Held):
 		flags = failed
 	case dmd.Inconclusive: // the fail bit too, for a reader that looks at no other
 		flags = failed | unjudged
 	default:
 		flags = failed | unjudged | abnormal
 	}
-	if r.RetestOf != "" {
-		flags |= retest
+	if retest {
+		flags |= supersedes
 	}
-	bin, about := uint16(0), fmt.Sprintf("%s %s, lot %s, operator %s", r.ID, r.Part, r.Lot, r.Operator)
-	for i, verdict := range bins {
-		if verdict == r.Verdict {
-			bin = uint16(i + 1)
-		}
+	number := uint16(slices.Index(bins, bin) + 1)
+	about := fmt.Sprintf("%s %s, lot %s, operator %s", r.ID, r.Part, r.Lot, r.Operator)
+	if bin != r.Verdict {
+		about = fmt.Sprintf("verdict %s, standing %s; %s", r.Verdict, r.Standing, about)
 	}
 	if r.Simulated {
 		about = "SIMULATED " + about
 	}
-	w.put(5, 20, head, site, flags, uint16(min(len(r.Checks), math.MaxUint16)), bin, bin, nowhere, nowhere, // PRR
-		uint32(max(r.Finished.Sub(r.Started).Milliseconds(), 0)), r.Serial, about, "")
+	w.put(5, 20, head, site, flags, uint16(min(len(r.Checks), math.MaxUint16)), number, number, nowhere, nowhere, // PRR
+		uint32(max(r.Finished.Sub(r.Started).Milliseconds(), 0)), r.History.Serial, about, "")
 }
 
 var stdfUnits = strings.NewReplacer("°", "deg", "²", "2", "×", "x")

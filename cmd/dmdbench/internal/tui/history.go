@@ -82,7 +82,16 @@ func (h *history) view(m *model, width, height int) string {
 		} else if r.Method == "" && r.Verdict == dmd.Pass {
 			verdict += " (no mirrors)"
 		}
-		rows = append(rows, []string{pointer, r.Started.Local().Format(time.DateOnly + " 15:04"), verdict, plain.Safe(r.Serial), plain.Safe(r.Part), plain.Safe(r.Lot), r.Decision})
+		note := r.Decision
+		if r.Void {
+			note = "void"
+		} else if note == "" && r.Standing != record.Untested && string(r.Standing) != string(r.Verdict) {
+			note = "now " + string(r.Standing)
+		}
+		rows = append(rows, []string{
+			pointer, r.Started.Local().Format(time.DateOnly + " 15:04"), verdict,
+			plain.Safe(r.Serial), plain.Safe(r.Part), plain.Safe(r.Lot), plain.Safe(note),
+		})
 	}
 	return stack(title, "", table(rows))
 }
@@ -92,7 +101,17 @@ func (m *model) keepSynced() {
 	server, err := record.ParseServer(m.Settings.Sync)
 	if store, crew := m.store, m.crew; err == nil && store != nil {
 		crew.start(func(ctx context.Context) update {
-			store.KeepSynced(ctx, server, func(_ record.Synced, err error) { crew.post(func(m *model) { m.unsynced = err }) })
+			store.KeepSynced(ctx, server, func(done record.Synced, err error) {
+				crew.post(func(m *model) {
+					m.unsynced = err
+					if len(done.Differ) > 0 {
+						m.notice = "Some records differ from the server's. Tell the quality lead to run `dmdbench records sync`."
+					}
+					if done.Received != (record.Copied{}) {
+						m.loadLot() // a review from another station changes the tray
+					}
+				})
+			})
 			return nil
 		})
 	}

@@ -10,6 +10,7 @@ import (
 
 	"charm.land/lipgloss/v2"
 
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/station"
@@ -128,12 +129,16 @@ func (ready) welcome(m *model, width int) string {
 }
 
 func (ready) verdict(o *outcome, safe bool, width, height int) string {
-	style := styleOf(o.Verdict)
-	facts := []string{style.Render(strings.ToUpper(string(o.Verdict))), plain.Safe(o.Part + " " + o.Serial)}
+	word := o.headline()
+	style := styleOf(word)
+	facts := []string{style.Render(strings.ToUpper(string(word))), plain.Safe(o.Part + " " + o.Serial)}
 	for _, note := range []struct {
 		applies bool
 		text    string
-	}{{o.Simulated, "simulated"}, {o.Method == "eye", "by eye"}, {o.RetestOf != "", "retest"}, {len(o.Looser) > 0, "looser limits"}} {
+	}{
+		{word != o.Verdict, "this run: " + string(o.Verdict)}, {o.Simulated, "simulated"}, {o.Method == "eye", "by eye"},
+		{o.RetestOf != "", "retest"}, {len(o.Looser) > 0, "looser limits"},
+	} {
 		if note.applies {
 			facts = append(facts, "("+note.text+")")
 		}
@@ -141,7 +146,7 @@ func (ready) verdict(o *outcome, safe bool, width, height int) string {
 	if safe {
 		facts = append(facts, strong.Render(" Safe to remove."))
 	}
-	blocks := []string{style.Render(banner(string(o.Verdict), width, height*2/7)), "", lipgloss.Wrap(strings.Join(facts, " "), width, "")}
+	blocks := []string{style.Render(banner(string(word), width, height*2/7)), "", lipgloss.Wrap(strings.Join(facts, " "), width, "")}
 	if notes := o.notes(width, false); notes != "" {
 		const most = 5
 		if lines := strings.Split(notes, "\n"); len(lines) > max(most, height/4) {
@@ -152,9 +157,17 @@ func (ready) verdict(o *outcome, safe bool, width, height int) string {
 	return stack(blocks...)
 }
 
+// headline is what is read from across the bench, so it says PASS only for a part that is good.
+func (o *outcome) headline() dmd.Verdict {
+	if o.Verdict == dmd.Pass && o.Standing != record.Good {
+		return dmd.Verdict(o.Standing)
+	}
+	return o.Verdict
+}
+
 // notes are the reasons, warnings and skipped steps in words, and with all the findings too.
 func (o *outcome) notes(width int, all bool) string {
-	notes := slices.Clone(o.Reasons)
+	notes := slices.Concat(o.Reasons, o.Words())
 	for _, w := range o.Warnings {
 		notes = append(notes, "Warning: "+w)
 	}

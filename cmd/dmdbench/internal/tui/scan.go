@@ -62,22 +62,27 @@ func (m *model) scan(line string) {
 		return
 	}
 	// An index makes this quick, and doing it here leaves no moment in which a key could go astray.
-	runs, err := m.store.List(m.crew.ctx, record.Filter{Serial: job.Serial})
+	part, err := m.store.Part(m.crew.ctx, job.Part, job.Serial, m.simulated())
 	if err != nil {
 		m.complain(err)
 		return
 	}
-	runs = slices.DeleteFunc(runs, func(r record.Summary) bool { return r.Part != job.Part.Name || r.Simulated != m.simulated() })
+	runs := slices.DeleteFunc(slices.Clone(part.Runs), func(r record.Summary) bool { return r.Void })
 	if len(runs) == 0 {
 		m.begin(job)
 		return
 	}
 	before := runs[len(runs)-1]
-	lines := []string{fmt.Sprintf("Its last verdict was %s, on %s.", strings.ToUpper(string(before.Verdict)), before.Started.Local().Format(time.DateTime))}
-	if counted := record.Histories(runs)[0].Last; counted.Verdict == dmd.Fail {
-		if failed, err := m.store.Get(m.crew.ctx, counted.ID); err == nil && len(failed.Reasons) > 0 {
+	lines := []string{fmt.Sprintf("Its last verdict was %s, on %s.",
+		strings.ToUpper(string(before.Verdict)), before.Started.Local().Format(time.DateTime))}
+	if len(part.Failures) > 0 {
+		failed, err := m.store.Get(m.crew.ctx, part.Basis.ID)
+		if err == nil && len(failed.Reasons) > 0 {
 			lines = append(lines, "It failed: "+failed.Reasons[0])
 		}
+	}
+	if part.Standing != record.Untested {
+		lines = append(lines, part.Words())
 	}
 	lines = append(lines, "If this is the same part, the new run is recorded as a retest. If it is another part, check its marking.")
 	m.show(&confirm{title: job.Serial + " has been tested before.", yes: "Retest it", then: func() { m.begin(job) }, lines: lines})

@@ -10,12 +10,13 @@ import (
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/plain"
 )
 
 // loadLot reads the lot's runs from the records, so the tray outlives a restart.
 func (m *model) loadLot() {
 	store, lot, simulated := m.store, m.Lot, m.simulated()
-	filter := record.Filter{Lot: lot}
+	filter := record.Filter{Lot: lot, Own: true}          // the tray is this station's
 	if year, month, day := time.Now().Date(); lot == "" { // parts with no lot are counted by the day
 		filter.Since = time.Date(year, month, day, 0, 0, 0, 0, time.Local)
 	}
@@ -26,13 +27,15 @@ func (m *model) loadLot() {
 	load := m.loads
 	m.crew.start(func(ctx context.Context) update {
 		runs, err := store.List(ctx, filter)
-		runs = slices.DeleteFunc(runs, func(r record.Summary) bool { return r.Simulated != simulated || r.Lot != lot })
+		runs = slices.DeleteFunc(runs, func(r record.Summary) bool {
+			return r.Simulated != simulated || record.LotKey(r.Lot) != record.LotKey(lot)
+		})
 		return func(m *model) {
 			if err != nil {
 				m.complain(err)
 			} else if load == m.loads {
 				if m.runs = runs; m.scanned == nil && len(runs) > 0 {
-					m.scanned, _ = dmd.Load(runs[len(runs)-1].Part) // with no built-in part there is no tray to resume
+					m.scanned, _ = dmd.Load(runs[len(runs)-1].History.Type) // with no built-in part there is no tray to resume
 				}
 			}
 		}
@@ -44,27 +47,25 @@ func (m *model) trayPart() *dmd.Part {
 	return cmp.Or(m.part, m.scanned)
 }
 
-// pockets returns the latest run of each part, in the order that the parts came. A retest
-// that was cut short takes back no verdict.
-func (m *model) pockets() (pockets []record.Summary) {
+// pockets returns the parts of the tray's type, in the order that they came.
+func (m *model) pockets() []*record.Part {
 	part := m.trayPart()
-	for _, h := range record.Histories(slices.DeleteFunc(slices.Clone(m.runs), func(r record.Summary) bool { return part == nil || r.Part != part.Name })) {
-		pockets = append(pockets, h.Last)
-	}
-	return pockets
+	return slices.DeleteFunc(record.PartsOf(m.runs), func(p *record.Part) bool {
+		return part == nil || !strings.EqualFold(p.Type, record.TypeOf(part))
+	})
 }
 
 func (m *model) yield() string {
-	counts, pockets := map[dmd.Verdict]int{}, m.pockets()
-	for _, r := range pockets {
-		counts[r.Verdict]++
-	}
-	pass, fail := counts[dmd.Pass], counts[dmd.Fail]
+	tally := record.TallyOf(m.pockets())
+	counts := fmt.Sprintf("%d pass, %d fail, %d open", tally[record.Good], tally[record.Failed], tally[record.Untested])
 	yield := "Lot yield: none yet"
-	if pass+fail > 0 {
-		yield = fmt.Sprintf("Lot yield: %.1f%%", 100*float64(pass)/float64(pass+fail))
+	if tally.Judged() > 0 {
+		yield = "Lot yield: " + plain.Percent(float64(tally[record.Good])/float64(tally.Judged()))
 	}
-	return stack(fmt.Sprintf("%d pass, %d fail, %d open", pass, fail, len(pockets)-pass-fail), yield)
+	if tally[record.Held] > 0 {
+		return stack(counts, doubtful.Render(fmt.Sprintf("%d held for review", tally[record.Held])), yield)
+	}
+	return stack(counts, yield)
 }
 
 // tray draws the tray that holds the newest part. A pointer marks the part just tested.
@@ -87,13 +88,13 @@ func (m *model) tray() string {
 		cell := faint.Render(" · ")
 		if i < len(pockets) {
 			r, letter, edges := pockets[i], "?", "  "
-			if record.Judged(r.Verdict) {
-				letter = strings.ToUpper(string(r.Verdict[:1]))
+			if r.Standing != record.Untested {
+				letter = strings.ToUpper(string(r.Standing[:1]))
 			}
 			if m.last != nil && record.SerialKey(r.Serial) == record.SerialKey(m.last.Serial) {
 				edges = "[]"
 			}
-			cell = edges[:1] + styleOf(r.Verdict).Render(letter) + edges[1:]
+			cell = edges[:1] + styleOf(dmd.Verdict(r.Standing)).Render(letter) + edges[1:]
 		}
 		lines[len(lines)-1] += cell
 	}
