@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -246,18 +245,4 @@ func FuzzServer(f *testing.F) {
 			require.NotContains(t, err.Error(), "SECRET")
 		}
 	})
-}
-
-func TestARunWithoutTheMirrorsUndoesNoFailure(t *testing.T) {
-	for runs, want := range map[string]dmd.Verdict{
-		"fail:camera pass:": dmd.Fail, "fail:eye fail: pass:": dmd.Fail, "fail:camera inconclusive:camera pass:": dmd.Fail,
-		"fail:camera pass:camera": dmd.Pass, "fail: pass:": dmd.Pass, "pass:camera fail:": dmd.Fail, "fail:camera pass:eye fail: pass:": dmd.Pass,
-	} {
-		var list []Summary
-		for run := range strings.FieldsSeq(runs) {
-			verdict, method, _ := strings.Cut(run, ":")
-			list = append(list, Summary{Verdict: dmd.Verdict(verdict), Method: method})
-		}
-		assert.Equal(t, want, Histories(list)[0].Last.Verdict, runs)
-	}
 }

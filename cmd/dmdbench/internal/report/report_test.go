@@ -80,9 +80,10 @@ func TestTextFormats(t *testing.T) {
 func TestNoCellIsAFormula(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		text := rapid.StringOf(rapid.RuneFrom([]rune("=+-@ a1;\t\r\n"))).Draw(t, "text")
-		require.NotRegexp(t, `(^|[;\t\r\n])\s*[=+@-]`, inert(text))
+		require.NotRegexp(t, `^\s*[=+@-]|[;\t\r\n]\s*([=@]|[+-]($|[^1]|1+[^1;\t\r\n]))`, inert(text))
 		require.Equal(t, text, strings.ReplaceAll(inert(text), "'", ""))
 	})
+	assert.Equal(t, "A;-1", inert("A;-1"))
 }
 
 // parts returns each PRR's flags, bin and ID, and the file's kinds of record with repeats left out.
@@ -104,7 +105,7 @@ func parts(t *testing.T, data []byte) (found []string, kinds string) {
 
 func TestSTDF(t *testing.T) {
 	found, kinds := parts(t, export(t, stored(t), "stdf"))
-	assert.Equal(t, []string{"0 1 =1+1", "0 1 <script>", "9 2 <script>", "24 3 ../x", "1 1 ../x", `8 2 M\u00fcller`, `28 4 \u6d4b\u8bd5`, "28 6 CUT"}, found)
+	assert.Equal(t, []string{"0 1 =1+1", "0 1 <script>", "1 1 <script>", "24 3 ../x", "1 1 ../x", `8 2 M\u00fcller`, `28 4 \u6d4b\u8bd5`, "28 6 CUT"}, found)
 	assert.Regexp(t, `^0/10 1/10 (5/10 (15/10 )?5/20 ){8}1/40 1/50 1/30 1/20 $`, kinds)
 }
 
@@ -143,7 +144,7 @@ func TestSimulatedRunsStayOutOfARealLot(t *testing.T) {
 func TestReports(t *testing.T) {
 	s := stored(t)
 	pages := []string{lot(t, s)}
-	assert.Regexp(t, `(?s)less than a whole.*Parts<b>6</b>2 with no verdict; runs: 8.*First-pass yield<b>75.0%.*Final yield<b>50.0%.*After review<b>75.0%`+
+	assert.Regexp(t, `(?s)less than a whole.*Parts<b>6</b>2 with no verdict; runs: 8.*First-pass yield<b>75.0%.*Final yield<b>75.0%.*reviewed: 1`+
 		`.*bright_active<td>1.*vdd_current<td>1.*Runs that failed.*bright.*FAIL.*Trays.*&lt;script&gt;.*Müller.*测试.*1 bright.*1 dark.*vdd_current<td>4<td>448 mA<td>592 mA<td>960 mA`, pages[0])
 	require.NoError(t, s.Each(t.Context(), record.Filter{}, func(r record.Record) error {
 		var page strings.Builder

@@ -6,14 +6,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"os"
 	"os/exec"
-	"os/user"
 	"path/filepath"
-	"strconv"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -27,50 +23,17 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-const password = "pass-w0rd"
-
-// postgres starts a server of its own on loopback, and returns its URL and its pg_ctl.
-func postgres(t *testing.T) (url string, control func(args ...string)) {
-	found, _ := filepath.Glob("/usr/lib/postgresql/*/bin/pg_ctl")
-	if len(found) == 0 {
-		dmdtest.Need(t, "postgresql", os.ErrNotExist)
-	}
-	dir, err := os.MkdirTemp("", "postgres")
-	require.NoError(t, err)
-	var owner *syscall.Credential
-	if nobody, err := user.Lookup("nobody"); err == nil && os.Geteuid() == 0 { // it will not run as root
-		id, _ := strconv.Atoi(nobody.Uid)
-		owner = &syscall.Credential{Uid: uint32(id), Gid: uint32(id)}
-		require.NoError(t, os.Chown(dir, id, id))
-	}
-	control = func(args ...string) {
-		cmd := exec.CommandContext(context.Background(), found[0], append([]string{"-D", "data", "-l", "log", "-w"}, args...)...)
-		cmd.Dir, cmd.SysProcAttr = dir, &syscall.SysProcAttr{Credential: owner}
-		out, err := cmd.CombinedOutput()
-		require.NoError(t, err, "%s", out)
-	}
-	free, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
-	require.NoError(t, errors.Join(err, free.Close(), os.WriteFile(dir+"/password", []byte(password), 0o644)))
-	control("initdb", "-o", "-U qa -A scram-sha-256 --pwfile password -E UTF8 --no-locale --no-sync")
-	control("start", "-o", fmt.Sprintf("-h 127.0.0.1 -p %d -k %s", free.Addr().(*net.TCPAddr).Port, dir))
-	t.Cleanup(func() {
-		control("stop", "-m", "immediate")
-		_ = os.RemoveAll(dir)
-	})
-	return fmt.Sprintf("postgres://qa:%s@%v/postgres", password, free.Addr()), control
-}
-
 func records(t *testing.T, home string, args ...string) string {
 	t.Helper()
 	out, err := dmdbench(t, home, append([]string{"records"}, args...)...).CombinedOutput()
 	require.NoError(t, err, "%s", out)
-	require.NotContains(t, string(out), password)
+	require.NotContains(t, string(out), dmdtest.Password)
 	return string(out)
 }
 
 func TestFourStationsSyncThroughRestarts(t *testing.T) {
 	const each = 550
-	url, control := postgres(t)
+	url, control := dmdtest.Postgres(t)
 	bench := &station.Station{Connect: func(context.Context) (*fixture.Client, error) { return nil, errors.New("no port") }}
 	homes, part := []string{t.TempDir(), t.TempDir(), t.TempDir(), t.TempDir()}, dmdtest.Small(t, "DLP780NE")
 	for _, home := range homes {
@@ -117,7 +80,7 @@ func TestFourStationsSyncThroughRestarts(t *testing.T) {
 }
 
 func TestTheServerGivesWhatTheStationDoes(t *testing.T) {
-	url, _ := postgres(t)
+	url, _ := dmdtest.Postgres(t)
 	data, err := os.ReadFile("../record/testdata/format1.db")
 	require.NoError(t, err)
 	home := filepath.Dir(dmdtest.File(t, "records.db", string(data)))
@@ -140,7 +103,7 @@ func TestTheServerGivesWhatTheStationDoes(t *testing.T) {
 		assert.Equal(t, output(), output("--from", url), command)
 	}
 
-	out, _ := dmdbench(t, home, "records", "sync", "--to", strings.Replace(url, password, "wrong-w0rd", 1)).CombinedOutput()
+	out, _ := dmdbench(t, home, "records", "sync", "--to", strings.Replace(url, dmdtest.Password, "wrong-w0rd", 1)).CombinedOutput()
 	assert.Contains(t, string(out), "authentication failed")
 	assert.NotContains(t, string(out), "w0rd")
 

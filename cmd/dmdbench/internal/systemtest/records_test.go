@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"os/exec"
 	"sync"
 	"testing"
@@ -88,12 +87,10 @@ func TestKilledAtRandom(t *testing.T) {
 func TestNoPassWithoutARecord(t *testing.T) {
 	home, part := t.TempDir(), smallPart(t)
 	require.Empty(t, verdicts(t, home))
-	info, err := os.Stat(home + "/records.db")
-	require.NoError(t, err)
 	passes, refusals := 0, 0
-	for room := int64(0); passes < 3; room += 2048 {
+	for room := int64(0); passes < 3; room += 8192 {
 		cmd := dmdbench(t, home, "inspect", "--fixture", "sim", "--part", part, "--serial", "S")
-		cmd.Path, cmd.Args = "/bin/sh", append([]string{"sh", "-c", fmt.Sprintf(`ulimit -f %d; exec "$@"`, (info.Size()+room)/512), "sh"}, cmd.Args...)
+		cmd.Path, cmd.Args = "/bin/sh", append([]string{"sh", "-c", fmt.Sprintf(`ulimit -f %d; exec "$@"`, room/512), "sh"}, cmd.Args...)
 		if out, err := cmd.CombinedOutput(); err == nil {
 			passes++
 		} else {

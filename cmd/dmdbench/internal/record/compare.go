@@ -2,44 +2,10 @@ package record
 
 import (
 	"fmt"
+	"slices"
 
-	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
-
-// Judged reports whether a verdict is on the part, and not on the bench.
-func Judged(v dmd.Verdict) bool { return v == dmd.Pass || v == dmd.Fail }
-
-// History is the runs of one part that count.
-type History struct {
-	// First and Last are its first and last runs to pass or fail it. If none did, both are its latest.
-	// A run that leaves the mirrors out cannot undo the failure of one that inspected them.
-	First, Last Summary
-	Runs        int
-
-	needsMirrors bool // it failed an inspection of its mirrors, and has passed none since
-}
-
-// Histories groups the runs of one type of part by serial number, in the order that the parts came.
-func Histories(runs []Summary) (parts []History) {
-	places := map[string]int{}
-	for _, r := range runs {
-		i, again := places[SerialKey(r.Serial)]
-		if !again {
-			i, places[SerialKey(r.Serial)], parts = len(parts), len(parts), append(parts, History{})
-		}
-		h := &parts[i]
-		if h.Runs++; !Judged(h.First.Verdict) {
-			h.First, h.Last = r, r
-		} else if Judged(r.Verdict) && (r.Method != "" || !h.needsMirrors) {
-			h.Last = r
-		}
-		if Judged(r.Verdict) && r.Method != "" {
-			h.needsMirrors = r.Verdict == dmd.Fail
-		}
-	}
-	return parts
-}
 
 // Comparison is how a part's defects differ between two runs. One that changed its kind is both gone and new.
 type Comparison struct {
@@ -53,11 +19,11 @@ type Comparison struct {
 
 // Compare refuses runs of different parts, and any whose list of defects proves nothing.
 func Compare(before, after Record) (Comparison, error) {
-	if after.Started.Before(before.Started) {
+	if before.position() > after.position() {
 		before, after = after, before
 	}
 	c := Comparison{before.ID, after.ID, after.Simulated, []pixeltest.Defect{}, []pixeltest.Defect{}, []pixeltest.Defect{}}
-	if SerialKey(before.Serial) != SerialKey(after.Serial) || before.Shape().Array != after.Shape().Array || before.Simulated != after.Simulated {
+	if before.History.Key() != after.History.Key() || before.Shape().Array != after.Shape().Array {
 		return c, fmt.Errorf("%s and %s are not runs of the same part; `dmdbench records list --serial S` gives one part's", before.ID, after.ID)
 	}
 	for _, r := range []Record{before, after} {
@@ -84,5 +50,13 @@ func Compare(before, after Record) (Comparison, error) {
 	return c, nil
 }
 
+// position is the run's place among those of its part.
+func (r Record) position() int {
+	return slices.IndexFunc(r.History.Runs, func(run Summary) bool { return run.ID == r.ID })
+}
+
 // SawMirrors reports whether the run's list of defects can be relied on.
 func (r Record) SawMirrors() bool { return r.Method != "" && Judged(r.Verdict) }
+
+// SawMirrors reports whether the run judged the mirrors, and counts.
+func (r Summary) SawMirrors() bool { return r.Method != "" && Judged(r.Verdict) && !r.Void }

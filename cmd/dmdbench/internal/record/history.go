@@ -1,0 +1,277 @@
+package record
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"os"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+// history is all that is stored under one serial number, which parts of several types may share.
+type history struct {
+	order   timeline
+	runs    map[string]*Summary
+	reviews map[string]*Review
+	parts   map[PartKey]*Part
+}
+
+// heads returns what a new entry follows. It cannot follow a run whose verdict is not yet known.
+func (h *history) heads() []string {
+	over := timeline{}
+	for id, p := range h.order {
+		if h.runs[id] == nil || h.runs[id].Verdict != Running {
+			over[id] = p
+		}
+	}
+	return over.heads()
+}
+
+// Part returns a part with its standing. If it was never tested, it has no runs.
+func (s *Store) Part(ctx context.Context, profile *dmd.Part, serial string, simulated bool) (*Part, error) {
+	h, err := s.history(ctx, serial)
+	if err != nil {
+		return nil, s.failed("read", err)
+	}
+	return h.part(TypeOf(profile), serial, simulated), nil
+}
+
+func (h *history) part(baseType, serial string, simulated bool) *Part {
+	fresh := &Part{Type: baseType, Serial: serial, Simulated: simulated, Standing: Untested}
+	return cmp.Or(h.parts[fresh.Key()], fresh)
+}
+
+// TypeOf returns the base type of a profile: the built-in part that its adapter holds, or else its own name.
+func TypeOf(profile *dmd.Part) string { return cmp.Or(adapterTypes()[profile.AdapterID], profile.Name) }
+
+var adapterTypes = sync.OnceValue(func() map[int]string {
+	types := map[int]string{}
+	for _, name := range dmd.Names() {
+		part, err := dmd.Load(name)
+		if err == nil { // the profiles are embedded
+			types[part.AdapterID] = part.Name
+		}
+	}
+	return types
+})
+
+func (s *Store) history(ctx context.Context, serial string) (*history, error) {
+	all, err := s.histories(ctx, []string{SerialKey(serial)})
+	return all[SerialKey(serial)], err
+}
+
+// histories reads the runs after the reviews, so that it never has a review without what came before it.
+func (s *Store) histories(ctx context.Context, serialKeys []string) (map[string]*history, error) {
+	all := make(map[string]*history, len(serialKeys))
+	for _, key := range serialKeys {
+		all[key] = &history{timeline{}, map[string]*Summary{}, map[string]*Review{}, map[PartKey]*Part{}}
+	}
+	var q query
+	q.oneOf("serial_key", serialKeys)
+	for _, read := range []func(context.Context, query, map[string]*history) error{
+		s.readReviews, s.readRuns, s.readVoids, s.readLinks,
+	} {
+		if err := read(ctx, q, all); err != nil {
+			return nil, err
+		}
+	}
+	for _, h := range all {
+		if err := s.settle(ctx, h); err != nil {
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+func (s *Store) readReviews(ctx context.Context, q query, all map[string]*history) error {
+	var r Review
+	var key string
+	return s.each(ctx, `
+		SELECT serial_key, run, reviews.id, made, reviewer, decision, reason
+		FROM reviews JOIN runs ON runs.id = run WHERE `+q.String(), q.args, func() error {
+		all[key].reviews[r.ID] = new(r)
+		all[key].order.add(r.ID, r.Made)
+		return nil
+	}, &key, &r.run, &r.ID, storedTime{&r.Made}, &r.Reviewer, &r.Decision, &r.Reason)
+}
+
+func (s *Store) readRuns(ctx context.Context, q query, all map[string]*history) error {
+	var r Summary
+	var key string
+	var runs []*Summary
+	err := s.each(ctx, `
+		SELECT serial_key, id, started, station, part, serial, lot, operator, profile, coalesce(retest_of, ''),
+			coalesce(verdict, ''), coalesce(results.simulated, runs.simulated), coalesce(method, '')
+		FROM runs LEFT JOIN results ON run = id WHERE `+q.String(), q.args, func() error {
+		run := new(r)
+		runs = append(runs, run)
+		all[key].runs[r.ID] = run
+		all[key].order.add(r.ID, r.Started, r.RetestOf)
+		return nil
+	}, &key, &r.ID, storedTime{&r.Started}, &r.Station, &r.Part, &r.Serial, &r.Lot, &r.Operator, &r.profile,
+		&r.RetestOf, &r.Verdict, &r.Simulated, &r.Method)
+	for _, run := range runs {
+		if err == nil && run.Verdict == "" {
+			err = s.unfinished(ctx, run)
+		}
+	}
+	return err
+}
+
+// unfinished gives a run that had no result its state. The run may have ended since it was read.
+func (s *Store) unfinished(ctx context.Context, r *Summary) error {
+	r.Verdict = Interrupted
+	if s.dir == "" { // a run is sent to a server only when it is over
+		return nil
+	}
+	if s.isRunning(r.ID) {
+		r.Verdict = Running
+		return nil
+	}
+	err := s.db.QueryRowContext(ctx, `SELECT verdict, simulated, method FROM results WHERE run = $1`, r.ID).
+		Scan(&r.Verdict, &r.Simulated, &r.Method)
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil
+	}
+	return err
+}
+
+func (s *Store) isRunning(id string) bool {
+	lock := s.runLock(id, flock.SetFlag(os.O_RDONLY))
+	defer lock.Close()
+	free, err := lock.TryRLock()
+	return err == nil && !free
+}
+
+// readVoids keeps the first of a run's voids, should two stations each have made one.
+func (s *Store) readVoids(ctx context.Context, q query, all map[string]*history) error {
+	var v Void
+	var key, id string
+	return s.each(ctx, `
+		SELECT serial_key, run, voids.id, made, reviewer, reason
+		FROM voids JOIN runs ON runs.id = run WHERE `+q.String()+` ORDER BY made, voids.id`, q.args, func() error {
+		if run := all[key].runs[id]; run != nil && !run.Void {
+			run.Void = true
+			run.voided = new(v)
+		}
+		return nil
+	}, &key, &id, &v.ID, storedTime{&v.Made}, &v.Reviewer, &v.Reason)
+}
+
+func (s *Store) readLinks(ctx context.Context, q query, all map[string]*history) error {
+	var key, entry, follows string
+	return s.each(ctx, `
+		SELECT serial_key, entry, follows FROM runs JOIN links ON entry = id WHERE `+q.String()+`
+		UNION ALL
+		SELECT serial_key, entry, follows FROM runs JOIN reviews ON run = runs.id JOIN links ON entry = reviews.id
+		WHERE `+q.String(), q.args, func() error {
+		if p := all[key].order[entry]; p != nil {
+			p.follows = append(p.follows, follows)
+		}
+		return nil
+	}, &key, &entry, &follows)
+}
+
+// settle sorts a serial number's entries into parts, and gives each run its part's standing.
+func (s *Store) settle(ctx context.Context, h *history) (err error) {
+	linked := map[string]bool{} // a review of format 1 has no link to its run, and goes by the clock
+	for id, review := range h.reviews {
+		p := h.order[id]
+		linked[id] = slices.Contains(p.follows, review.run)
+		p.follows = append(p.follows, review.run)
+	}
+	order := h.order.sorted()
+	events := map[*Part][]event{}
+	for _, id := range order {
+		if review := h.reviews[id]; review != nil {
+			run := h.runs[review.run]
+			run.Decision = review.Decision
+			run.reviews = append(run.reviews, *review)
+			before := sync.OnceValue(func() map[string]bool { return h.order.before(id) })
+			saw := func(other string) bool { return !linked[id] || before()[other] }
+			if !run.Void {
+				events[run.History] = append(events[run.History], event{review: review, saw: saw})
+			}
+			continue
+		}
+		run := h.runs[id]
+		baseType, err := s.typeOf(ctx, run.profile)
+		if err != nil {
+			return err
+		}
+		run.History = h.part(baseType, run.Serial, run.Simulated)
+		h.parts[run.History.Key()] = run.History
+		if !run.Void {
+			events[run.History] = append(events[run.History], event{run: run})
+		}
+	}
+	results := map[string]station.Result{}
+	resultOf := func(id string) station.Result {
+		if _, known := results[id]; !known && err == nil {
+			results[id], err = s.tests(ctx, id)
+		}
+		return results[id]
+	}
+	for _, part := range h.parts {
+		part.settle(events[part], resultOf)
+	}
+	for _, id := range order {
+		if run := h.runs[id]; run != nil {
+			run.Standing = run.History.Standing
+			run.History.Runs = append(run.History.Runs, *run)
+		}
+	}
+	return err
+}
+
+// tests returns the checks and steps of a run's result, and none of its many defects.
+func (s *Store) tests(ctx context.Context, id string) (r station.Result, err error) {
+	var document []byte
+	if err := s.db.QueryRowContext(ctx, `SELECT document FROM results WHERE run = $1`, id).Scan(&document); err != nil {
+		return r, err
+	}
+	return r, json.Unmarshal(document, &struct {
+		Checks *[]dmd.Check
+		Steps  *[]station.Step
+		Script **station.Script
+	}{&r.Checks, &r.Steps, &r.Script})
+}
+
+// typeOf returns the base type of a stored profile.
+func (s *Store) typeOf(ctx context.Context, sum string) (string, error) {
+	if known, ok := s.types.Load(sum); ok {
+		return known.(string), nil
+	}
+	var document []byte
+	var profile struct {
+		Name      string `json:"name"`
+		AdapterID int    `json:"adapter_id"`
+	}
+	if err := s.db.QueryRowContext(ctx, `SELECT document FROM profiles WHERE sha256 = $1`, sum).Scan(&document); err != nil {
+		return "", err
+	}
+	if err := json.Unmarshal(document, &profile); err != nil {
+		return "", err
+	}
+	baseType := TypeOf(&dmd.Part{Name: profile.Name, AdapterID: profile.AdapterID})
+	s.types.Store(sum, baseType)
+	return baseType, nil
+}
+
+// storedTime scans a time in [timeLayout].
+type storedTime struct{ *time.Time }
+
+func (t storedTime) Scan(value any) (err error) {
+	text, _ := value.(string)
+	*t.Time, err = time.Parse(timeLayout, text)
+	return err
+}
