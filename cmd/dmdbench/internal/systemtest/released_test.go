@@ -50,6 +50,7 @@ func TestTheReleaseKeepsWorking(t *testing.T) {
 	t.Run("Go names", old.testGoNames)
 	t.Run("commands and flags", old.testFlags)
 	t.Run("JSON fields and exit codes", old.testJSON)
+	t.Run("stored data", old.testStoredData)
 }
 
 func (old release) testGoNames(t *testing.T) {
