@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"regexp"
-	"slices"
 	"strings"
 
 	"golang.org/x/text/width"
@@ -14,45 +13,62 @@ import (
 // maxPreamble is how many lines of titles and blanks may stand above a header.
 const maxPreamble = 50
 
-// Row is one line of a table, with its cells in the order that the caller named the columns.
-type Row struct {
-	Line  int
-	Cells []string
+const separators = ",;\t|"
+
+// Table is what a kind of CSV file makes of its lines. Cells are given with their outer spaces removed.
+type Table interface {
+	// Header reports whether cells are a header, and if so takes the order of the columns from them.
+	Header(cells []string) (bool, error)
+	// IsRow reports whether cells look like data, in the header's order or else in the usual one.
+	IsRow(cells []string) bool
+	// Row takes a line below the header that is not blank.
+	Row(line int, cells []string) error
 }
 
-// Table calls each for every row of a CSV file with the given lower-case columns. The
-// header may name them in any order and letter case, among others, and below a title.
-// A file whose first row satisfies isData needs no header.
-func Table(name string, data []byte, columns []string, isData func(cells []string) bool, each func(Row) error) error {
-	text, err := DecodeLoosely(name, data)
-	if err != nil {
-		return err
-	}
-	lines := strings.SplitAfterN(text, "\n", maxPreamble+1)
-	firstData := -1
-	var dataComma rune
-	for i, line := range lines[:min(len(lines), maxPreamble)] {
-		for _, comma := range ",;\t|" {
-			cells, _ := newReader(line, comma).Read() // a line that is not CSV is part of the title
-			tidy(cells)
-			if places := findColumns(cells, columns); places != nil {
-				if firstData >= 0 {
-					return Errorf(name, firstData+1, "this row stands above the header; move it below")
-				}
-				if twice := repeated(cells, columns); twice != "" {
-					return Errorf(name, i+1, "two columns are named %q; rename or delete one", twice)
-				}
-				return readRows(name, strings.Join(lines[i+1:], ""), i+1, comma, columns, places, each)
+// ReadTable reads decoded text, whose header may stand below a title. A file that starts with a row needs no
+// header. Usual is the header that messages suggest.
+func ReadTable(name, text, usual string, t Table) error {
+	lines := strings.SplitAfterN(text, "\n", maxPreamble+2)
+	top := lines[:min(len(lines), maxPreamble+1)]
+	// NumPy writes its header as a comment, but a comment may also describe a true header below it.
+	for _, commented := range []bool{false, true} {
+		for i, line := range top {
+			if strings.HasPrefix(line, "# ") != commented {
+				continue
 			}
-			if firstData < 0 && len(cells) >= len(columns) && isData(cells[:len(columns)]) {
-				firstData, dataComma = i, comma
+			for _, comma := range separators {
+				found, err := t.Header(cellsOf(line, comma))
+				if err != nil {
+					return Errorf(name, i+1, "%w", err)
+				}
+				if !found {
+					continue
+				}
+				if at, _ := firstRow(top[:i], t); at >= 0 {
+					return Errorf(name, at+1, "this row stands above the header; move it below")
+				}
+				return readRows(name, strings.Join(lines[i+1:], ""), i+1, comma, t)
 			}
 		}
 	}
-	if firstData < 0 || strings.TrimSpace(strings.Join(lines[:firstData], "")) != "" {
-		return Errorf(name, 1, "no header found; start the file with the line %q", strings.Join(columns, ","))
+	at, comma := firstRow(top, t)
+	if at < 0 || strings.TrimSpace(strings.Join(top[:at], "")) != "" {
+		return Errorf(name, 1, "no header found; start the file with the line %q, below at most %d lines of title",
+			usual, maxPreamble)
 	}
-	return readRows(name, text, 0, dataComma, columns, findColumns(columns, columns), each)
+	return readRows(name, text, 0, comma, t)
+}
+
+// firstRow returns the index of the first line that is a row, and its separator, or -1.
+func firstRow(lines []string, t Table) (int, rune) {
+	for i, line := range lines {
+		for _, comma := range separators {
+			if t.IsRow(cellsOf(line, comma)) {
+				return i, comma
+			}
+		}
+	}
+	return -1, 0
 }
 
 func newReader(text string, comma rune) *csv.Reader {
@@ -61,43 +77,39 @@ func newReader(text string, comma rune) *csv.Reader {
 	return r
 }
 
-func tidy(cells []string) {
+// cellsOf reads one line by itself. If its quotation marks do not pair, it is read without them.
+func cellsOf(line string, comma rune) []string {
+	if strings.Contains(line, `"`) {
+		if cells, err := newReader(line, comma).Read(); err == nil {
+			return tidy(cells)
+		}
+	}
+	return tidy(strings.Split(strings.ReplaceAll(strings.TrimSuffix(line, "\n"), `"`, ""), string(comma)))
+}
+
+func tidy(cells []string) []string {
 	for i, c := range cells {
 		cells[i] = strings.Trim(width.Fold.String(c), " \t\u00a0\u200b\u202f")
 	}
-}
-
-func indexFold(cells []string, column string) int {
-	return slices.IndexFunc(cells, func(c string) bool { return strings.EqualFold(c, column) })
-}
-
-// findColumns returns where each column stands in a header, or nil if cells is not one.
-func findColumns(cells, columns []string) []int {
-	places := make([]int, len(columns))
-	for i, column := range columns {
-		if places[i] = indexFold(cells, column); places[i] < 0 {
-			return nil
-		}
-	}
-	return places
-}
-
-func repeated(cells, columns []string) string {
-	for _, column := range columns {
-		if indexFold(cells[indexFold(cells, column)+1:], column) >= 0 {
-			return column
-		}
-	}
-	return ""
+	return cells
 }
 
 // comments are lines that start with # and a space, or with # and no separator after it.
 // A spreadsheet's #N/A in the first column is no comment: dropping that row would lose data.
 var comments = regexp.MustCompile(`(?m)^#( .*|[^,;\t|\n]*)$`)
 
-func readRows(name, text string, above int, comma rune, columns []string, places []int, each func(Row) error) error {
-	r := newReader(comments.ReplaceAllString(text, ""), comma)
+func readRows(name, text string, above int, comma rune, t Table) error {
+	// A line such as "# 1,10,20,dark" is a row if the first column only numbers the rows.
+	text = comments.ReplaceAllStringFunc(text, func(line string) string {
+		if t.IsRow(cellsOf(line, comma)) {
+			return line
+		}
+		return ""
+	})
+	r := newReader(text, comma)
+	var lastNumbered, lastPlain int
 	for {
+		start := r.InputOffset()
 		cells, err := r.Read()
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -105,21 +117,39 @@ func readRows(name, text string, above int, comma rune, columns []string, places
 		if pe, ok := errors.AsType[*csv.ParseError](err); ok {
 			return Errorf(name, above+pe.StartLine, "%w; close or remove the quotation mark", pe.Err)
 		}
-		tidy(cells)
-		// Files joined end to end repeat their header.
-		if strings.Join(cells, "") == "" || slices.Equal(findColumns(cells, columns), places) {
+		line, _ := r.FieldPos(0)
+		line += above
+		raw := strings.Trim(text[start:r.InputOffset()], "\n")
+		if joinsRows(raw, comma, t) {
+			return Errorf(name, line, "a quotation mark joins this row to the next; remove it, or write out what it stands for")
+		}
+		if strings.Join(tidy(cells), "") == "" {
 			continue
 		}
-		line, _ := r.FieldPos(0)
-		row := Row{Line: above + line, Cells: make([]string, len(places))}
-		for i, at := range places {
-			if at >= len(cells) || cells[at] == "" {
-				return Errorf(name, row.Line, "no value for %q; fill it in or delete the row", columns[i])
-			}
-			row.Cells[i] = cells[at]
+		if strings.HasPrefix(raw, "# ") {
+			lastNumbered = line
+		} else if t.IsRow(cells) && !strings.HasPrefix(cells[0], "#") {
+			lastPlain = line
 		}
-		if err := each(row); err != nil {
-			return Errorf(name, row.Line, "%w", err)
+		if lastNumbered > 0 && lastPlain > 0 {
+			return Errorf(name, lastNumbered, "this may be a row or a comment; remove the #, or delete the line")
+		}
+		if err := t.Row(line, cells); err != nil {
+			return Errorf(name, line, "%w", err)
 		}
 	}
+}
+
+// joinsRows reports whether a quoted cell has swallowed a row, as two ditto marks do.
+func joinsRows(record string, comma rune, t Table) bool {
+	if !strings.Contains(record, "\n") {
+		return false
+	}
+	rows := 0
+	for line := range strings.Lines(record) {
+		if t.IsRow(cellsOf(line, comma)) {
+			rows++
+		}
+	}
+	return rows > 1
 }
