@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/pixeltest"
@@ -40,9 +41,9 @@ func EyeScreens() []EyeScreen {
 // Eye is an inspection by eye under way. It keeps the marks, and which screens were confirmed.
 type Eye struct {
 	session   *Session
+	ended     <-chan struct{} // of the run
 	viewing   bool
 	current   int
-	plain     bool // the current screen is up, with no crosshair
 	confirmed []bool
 	history   []pixeltest.Defect
 }
@@ -58,13 +59,14 @@ func (e *Eye) Show(ctx context.Context, screen int) error {
 	}
 	e.current = screen
 	err := e.session.Show(ctx, screens[screen].Spec)
-	e.plain = err == nil
+	if err == nil {
+		e.session.viewing.start(screen, e.session.viewingTime())
+	}
 	return err
 }
 
 // Point puts the crosshair on a mirror, in place of the current screen.
 func (e *Eye) Point(ctx context.Context, x, y int) error {
-	e.plain = false
 	return e.session.point(ctx, x, y, EyeScreens()[e.current].ground)
 }
 
@@ -76,18 +78,34 @@ func (e *Eye) Attend() { e.session.Attend() }
 
 // Rest spares the part while the inspector is away.
 func (e *Eye) Rest(ctx context.Context) error {
-	e.plain = false
+	e.session.viewing.stop()
 	return e.session.Rest(ctx)
 }
 
-// Confirm records that the current screen has been looked over. It reports false, and does
-// nothing, unless that screen is what the part now shows.
-func (e *Eye) Confirm() bool {
-	if !e.plain || e.Showing() == Idle { // the guard may have rested the part
+// Due returns when the current screen will have been up for its least time: see [Station.ViewingTime]. It is the
+// zero time unless that screen is what the part now shows.
+func (e *Eye) Due() time.Time { return e.session.Due() }
+
+// ConfirmAt records that the current screen has been looked over, by a key that was pressed at a given time. It
+// reports false, and does nothing, unless that screen is up and the key came after [Eye.Due].
+func (e *Eye) ConfirmAt(pressed time.Time) bool {
+	due := e.Due()
+	if due.IsZero() || pressed.Before(due) || time.Now().Before(due) {
 		return false
 	}
 	e.confirmed[e.current] = true
 	return true
+}
+
+// Confirm waits until the current screen has been up for its least time, and then confirms it. It reports false,
+// and does nothing, unless that screen is what the part shows. For a person's keys, use [Eye.ConfirmAt].
+func (e *Eye) Confirm() bool {
+	select {
+	case <-time.After(time.Until(e.Due())):
+		return e.ConfirmAt(time.Now())
+	case <-e.ended:
+		return false
+	}
 }
 
 // Current returns the index of the screen last shown.
@@ -128,7 +146,7 @@ func (e *Eye) Report() pixeltest.Report {
 
 func (r *Session) byEye(ctx context.Context) error {
 	r.result.Method = "eye"
-	e := &Eye{session: r, confirmed: make([]bool, len(EyeScreens()))}
+	e := &Eye{session: r, ended: ctx.Done(), confirmed: make([]bool, len(EyeScreens()))}
 	err := r.job.ByEye(ctx, e)
 	if err == nil {
 		err = r.Rest(ctx)

@@ -3,6 +3,7 @@ package station_test
 import (
 	"context"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -74,5 +75,62 @@ func TestAnEyeScreenShowsEveryStuckAddressBit(t *testing.T) {
 			}
 		}
 		assert.Greater(t, broken, (array.Columns-offset)/8, "an offset of %d", offset)
+	}
+}
+
+func TestEachScreenHasItsLeastTime(t *testing.T) {
+	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+		r.Camera, r.job.ByEye = nil, func(ctx context.Context, e *station.Eye) error {
+			e.ConfirmViewing()
+			require.NoError(t, e.Show(ctx, 0))
+			time.Sleep(time.Second)
+			early := time.Now()
+			assert.False(t, e.ConfirmAt(early))
+			assert.False(t, e.ConfirmAt(early.Add(time.Hour)), "a time that has not come")
+
+			require.NoError(t, e.Point(ctx, 4, 4))
+			time.Sleep(time.Minute)
+			require.NoError(t, e.Show(ctx, 0))
+			assert.Equal(t, 2*time.Second, time.Until(e.Due()), "only the time without the crosshair counts")
+			time.Sleep(2 * time.Second)
+			assert.False(t, e.ConfirmAt(early), "a key that waited in a queue")
+			assert.True(t, e.ConfirmAt(time.Now()))
+
+			require.NoError(t, e.Show(ctx, 1))
+			shown := time.Now()
+			assert.True(t, e.Confirm())
+			assert.Equal(t, 3*time.Second, time.Since(shown))
+			for i := 2; i < len(station.EyeScreens()); i++ {
+				require.NoError(t, e.Show(ctx, i))
+				e.ConfirmAt(time.Now())
+			}
+			return nil
+		}
+	})
+	assert.Equal(t, dmd.Inconclusive, r.Verdict)
+	assert.Contains(t, r.Reasons[0], "not confirmed: Black")
+}
+
+func TestAMirrorSettledAtAGlanceStaysInDoubt(t *testing.T) {
+	for look, settled := range map[time.Duration]bool{0: false, time.Second: true} {
+		t.Run(look.String(), func(t *testing.T) {
+			config := sim.Config{Part: dmdtest.Sized(t, "DLP780NE", 160, 96), Faults: []string{"dusty-screen"}, Seed: 1}
+			var answers []pixeltest.Settled
+			r, _ := inspect(t, config, func(r *rig) {
+				r.job.Settle = func(ctx context.Context, s *station.Session, unclear []pixeltest.Defect) ([]pixeltest.Settled, error) {
+					for _, d := range unclear {
+						for _, d.Kind = range []pixeltest.Kind{pixeltest.Bright, pixeltest.Dark} {
+							require.NoError(t, s.Point(ctx, d))
+							time.Sleep(look)
+						}
+						answers = append(answers, pixeltest.Settled{X: d.X, Y: d.Y})
+					}
+					return answers, nil
+				}
+			})
+			require.NotEmpty(t, answers)
+			assert.Equal(t, settled, len(r.Settled) > 0)
+			assert.Equal(t, settled, r.Verdict == dmd.Pass, r.Reasons)
+		})
 	}
 }

@@ -59,7 +59,7 @@ func (r *Session) settle(ctx context.Context, analyzer *pixeltest.Analyzer) erro
 	if err != nil {
 		return err
 	}
-	for _, answer := range answers {
+	for _, answer := range r.viewed(answers) {
 		if err := analyzer.Settle(answer); err != nil {
 			return err
 		}

@@ -41,6 +41,7 @@ func (r *Session) Show(ctx context.Context, spec string) error {
 }
 
 func (r *Session) show(ctx context.Context, light bool, e Event) error {
+	r.viewing.stop()
 	pattern, err := patterns.Parse(e.Pattern, r.job.Part.Array)
 	if err != nil {
 		return err
@@ -148,10 +149,15 @@ func (r *Session) restIfStill(ctx context.Context, timeout time.Duration) (reste
 
 // Point puts the crosshair on a defect, on the screen that shows its kind best.
 func (r *Session) Point(ctx context.Context, d pixeltest.Defect) error {
-	if d.Kind == pixeltest.Dark {
-		return r.point(ctx, d.X, d.Y, 255)
+	view, ground := mirrorView{d.X, d.Y, d.Kind == pixeltest.Dark}, 10
+	if view.onWhite {
+		ground = 255
 	}
-	return r.point(ctx, d.X, d.Y, 10)
+	err := r.point(ctx, d.X, d.Y, ground)
+	if err == nil {
+		r.viewing.start(view, r.viewingTime()/mirrorsPerScreen)
+	}
+	return err
 }
 
 func (r *Session) point(ctx context.Context, x, y, ground int) error {

@@ -35,6 +35,7 @@ type Session struct {
 	display lock
 	shown   atomic.Pointer[shown] // nil while the part rests
 	lit     atomic.Bool
+	viewing viewing
 
 	events    lock
 	eventStep string

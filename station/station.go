@@ -41,6 +41,9 @@ type Station struct {
 	OnEvent func(Event)
 	// IdleTimeout is how long a pattern may stand still before the part is rested. If 0, it is three minutes.
 	IdleTimeout time.Duration
+	// ViewingTime is the least time that each screen is up in an inspection by eye. If 0, it is three seconds.
+	// A mirror that a person settles needs a third of it.
+	ViewingTime time.Duration
 }
 
 // Job is a part to inspect.
@@ -55,7 +58,8 @@ type Job struct {
 	// Keep, if set, is given a copy of each photograph, with the plan as it then stands: see [pixeltest.Album].
 	Keep func(plan pixeltest.Plan, shot int, photo image.Image) error
 	// Settle, if set, has a person judge the few mirrors that the camera left in doubt, with [Session.Point].
-	// Those that it leaves out stay in doubt. It must return when its context ends.
+	// Those that it leaves out, or judges before [Session.Due], stay in doubt.
+	// It must return when its context ends.
 	Settle func(ctx context.Context, s *Session, unclear []pixeltest.Defect) ([]pixeltest.Settled, error)
 	// Debug, if set, is given the stages of the analysis. Its error becomes a warning.
 	Debug func([]pixeltest.Stage) error

@@ -12,6 +12,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -77,14 +78,20 @@ func TestStationOnAURLDisplay(t *testing.T) {
 
 func TestStationSettlesUnclearMirrorsByEye(t *testing.T) {
 	term := newTerminal(t, 80, 24)
+	term.settings(`viewing_time = "1 s"`)
 	term.keys(openSim+" --sim-fault dusty-screen --sim-seed 1", "Enter")
 	term.see("SOCKET OFF")
 	term.keys("S1", "Enter")
-	term.see("The camera cannot judge the mirror", "This is 1 of", "SOCKET POWERED")
+	term.see("The camera cannot judge the mirror", "This is 1 of", "SOCKET POWERED", "What do you see")
 	term.keys("F5")
 	term.see("other screen too")
-	for range 20 {
-		term.keys("F3")
+	term.keys("F3", "F3", "F3")
+	term.see("This is 2 of", "too soon")
+	for !strings.Contains(term.tmux("capture-pane", "-p"), "SOCKET OFF") {
+		term.see("What do you see|SOCKET OFF")
+		if strings.Contains(term.tmux("capture-pane", "-p"), "What do you see") {
+			term.keys("F3")
+		}
 	}
 	term.see("FAIL small S1", "SOCKET OFF")
 	term.keys("C-c")

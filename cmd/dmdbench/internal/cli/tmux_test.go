@@ -51,6 +51,11 @@ func (term *terminal) tmux(args ...string) string {
 
 func (term *terminal) keys(keys ...string) { term.tmux(append([]string{"send-keys"}, keys...)...) }
 
+func (term *terminal) settings(text string) {
+	require.NoError(term.t, os.MkdirAll(term.home, 0o777))
+	require.NoError(term.t, os.WriteFile(filepath.Join(term.home, "settings.toml"), []byte(text), 0o666))
+}
+
 // enter is a person's Enter, which comes later than a scanner's.
 func (term *terminal) enter() {
 	time.Sleep(400 * time.Millisecond)
@@ -93,6 +98,7 @@ func TestStationThroughATray(t *testing.T) {
 	}{"small": {80, 24, nil}, "large": {160, 50, nil}, "no colour": {80, 24, []string{"NO_COLOR=1"}}} {
 		t.Run(name, func(t *testing.T) {
 			term := newTerminal(t, c.width, c.height, c.env...)
+			term.settings(`viewing_time = "1 s"`)
 			term.keys(openSim, "Enter")
 			term.see("SOCKET OFF", "SIMULATED", "Tray 1: 0 of 21")
 
@@ -127,18 +133,23 @@ func TestStationThroughATray(t *testing.T) {
 			term.keys("F6", "PAIR4", "Enter")
 			term.see("viewing conditions", "60 in")
 			term.enter()
-			term.see("Gray 10: Look for bright", "SOCKET POWERED")
+			term.see("Gray 10: Look for bright", "SOCKET POWERED", "See a defect")
 			term.enter()
 			term.see("White: Look for dark", `o `)
 			term.keys("20,30", "Enter")
 			term.keys("F3", "Right", "Down", "F2", "F5", "F3")
 			term.see(`Marked \(21, 31\) as dark`, "Marks: 2", "Fails: adjacent")
-			for _, next := range []string{
+			screens := []string{
 				"See a defect", "Black: Look", "Checkerboard: Look", "Inverse checkerboard: Look",
 				`(?s)Small squares: Look.*Fails: adjacent`, "Large squares: Look", `FAIL small PAIR4 \(simulated\) \(by eye\)`,
-			} {
+			}
+			if name != "small" { // each screen takes its least time
+				screens = nil
+				term.keys("F9")
+			}
+			for _, next := range screens {
 				term.enter()
-				term.see(next)
+				term.see(next, "See a defect|SOCKET OFF")
 			}
 			term.see(`FAIL +adjacent +2 +≤ 0`, "2 pass, 2 fail")
 
@@ -148,6 +159,20 @@ func TestStationThroughATray(t *testing.T) {
 			term.see(`(?s)GOOD1 q +L7 +PASS.*BRIGHT2.*FAIL.*INCONCLUSIVE.*PASS.*PAIR4.*FAIL`)
 		})
 	}
+}
+
+func TestQuickKeysConfirmNoScreen(t *testing.T) {
+	term := newTerminal(t, 80, 24)
+	term.settings(`viewing_time = "60 s"`)
+	term.keys(openSim+" --camera none", "Enter")
+	term.see("SOCKET OFF")
+	term.keys("GOOD1", "Enter")
+	term.see("viewing conditions")
+	term.enter()
+	term.see("Gray 10: Look", `Keep looking: \d+ s left`)
+	term.enter()
+	term.enter()
+	term.see("too soon", `\[ \] Gray 10 ◀`)
 }
 
 func TestStationResizedAndAborted(t *testing.T) {

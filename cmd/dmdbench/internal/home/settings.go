@@ -24,6 +24,8 @@ const (
 	settingsFormat = 1
 	// The bounds on idle_timeout, in seconds, are our choice: time to look at a screen, and a shift.
 	shortestIdleTimeout, longestIdleTimeout = 10, 8 * 3600
+	// Those on viewing_time are too: more than a slip of the finger, and far less than the usual idle_timeout.
+	shortestViewingTime, longestViewingTime = 1, 60
 )
 
 // Settings describe the station. People edit the file, and the terminal UI keeps its answers there.
@@ -38,6 +40,8 @@ type Settings struct {
 	CameraTimeout dmd.Seconds `json:"camera_timeout"`
 	// IdleTimeout is how long a pattern may stand still before the part is rested. It is 0 if it was not given.
 	IdleTimeout dmd.Seconds `json:"idle_timeout"`
+	// ViewingTime is the least for each screen of an inspection by eye. It is 0 if it was not given.
+	ViewingTime dmd.Seconds `json:"viewing_time"`
 	USB         usb.Options `json:"usb"`
 	// FrameRate is that of a display that cannot be asked for it. It is 0 if it was not given.
 	FrameRate dmd.Hertz `json:"frame_rate"`
@@ -118,6 +122,11 @@ func parseSettings(path string, data []byte) (s Settings, err error) {
 	if s.IdleTimeout != 0 && (s.IdleTimeout < shortestIdleTimeout || s.IdleTimeout > longestIdleTimeout) {
 		return s, f.Errorf("idle_timeout", `write a time from %d to %d seconds, as in "600 s"`,
 			shortestIdleTimeout, longestIdleTimeout)
+	}
+	if t := s.ViewingTime; t != 0 && (t < shortestViewingTime || t > longestViewingTime ||
+		s.IdleTimeout != 0 && t >= s.IdleTimeout) {
+		return s, f.Errorf("viewing_time", `write a time from %d to %d seconds and below idle_timeout, as in "5 s"`,
+			shortestViewingTime, longestViewingTime)
 	}
 	if err := CheckFrameRate(s.FrameRate); err != nil {
 		return s, f.Errorf("frame_rate", `%w, as in "60 Hz"`, err)

@@ -28,6 +28,7 @@ func TestBadSettings(t *testing.T) {
 	for text, want := range map[string]string{
 		"\nfixtrue = 'sim'":                     `line 2.*"fixture"`,
 		"idle_timeout = '2 s'":                  `line 1.*from 10 to`,
+		"viewing_time = '0.1 s'":                `line 1.*from 1 to`,
 		"format = 2\nnew = 1":                   `upgrade`,
 		"operator = \"\\u001b[2J\"":             `line 1.*control`,
 		"[aliases]\nX1 = 'DLP999'":              `line 2.*DLP471NE`,

@@ -57,7 +57,7 @@ func byEye(t *testing.T, s *Store, serial, seen string) Record {
 		}
 		return nil
 	}}
-	r, err := s.Inspect(t.Context(), &station.Station{Screen: projector{}}, job, seen == "simulated")
+	r, err := s.Inspect(t.Context(), &station.Station{Screen: projector{}, ViewingTime: 1}, job, seen == "simulated")
 	require.NoError(t, err)
 	return r
 }

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -190,9 +191,8 @@ func attend[T interface{ Attend() }](
 			}
 		case <-blink.C:
 		}
-		if view := bench.Look(); view != nil {
-			c.post(func(m *model) { m.live.sim = view })
-		}
+		view := bench.Look()
+		c.post(func(m *model) { m.live.sim = cmp.Or(view, m.live.sim) }) // it also redraws the time left
 	}
 }
 

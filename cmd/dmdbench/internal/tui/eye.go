@@ -1,10 +1,13 @@
 package tui
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"charm.land/lipgloss/v2"
 
@@ -24,6 +27,7 @@ type eye struct {
 
 	begun, pointing bool
 	current         int
+	due             time.Time // when the current screen may be confirmed
 	confirmed       []bool
 	report          pixeltest.Report
 }
@@ -44,9 +48,10 @@ func (e *eye) attend(ctx context.Context, c *crew, bench *backend.Bench, on *sta
 }
 
 func (e *eye) publish(c *crew, on *station.Eye, notice string) {
-	current, confirmed, report := on.Current(), on.Confirmed(), on.Report()
+	current, confirmed, report, due := on.Current(), on.Confirmed(), on.Report(), on.Due()
 	c.post(func(m *model) {
 		e.begun, e.current, e.confirmed, e.report = true, current, confirmed, report
+		e.due = due
 		if notice != "" {
 			m.notice = notice
 		}
@@ -73,15 +78,30 @@ func (e *eye) point(m *model) {
 // From the crosshair, or a rest, it only brings the screen back.
 func (e *eye) next(m *model) {
 	e.pointing = false
+	pressed := time.Now()
 	e.do(m, func(ctx context.Context, on *station.Eye) (string, error) {
-		screen := on.Current()
-		if on.Confirm() {
-			if screen = slices.Index(on.Confirmed(), false); screen < 0 {
-				return "", nil
-			}
+		if on.Due().IsZero() {
+			return "", on.Show(ctx, on.Current())
 		}
-		return "", on.Show(ctx, screen)
+		if !on.ConfirmAt(pressed) {
+			return tooSoon, nil
+		}
+		if screen := slices.Index(on.Confirmed(), false); screen >= 0 {
+			return "", on.Show(ctx, screen)
+		}
+		return "", nil
 	})
+}
+
+const tooSoon = "That key came too soon, and did not count. Look at the screen first."
+
+// timeLeft words the rest of a least viewing time, or returns "" once it is over.
+func timeLeft(due time.Time) string {
+	left := time.Until(due)
+	if left <= 0 {
+		return ""
+	}
+	return fmt.Sprintf("Keep looking: %.0f s left", math.Ceil(left.Seconds()))
 }
 
 func (e *eye) mark(m *model, kind pixeltest.Kind) {
@@ -159,13 +179,16 @@ func (e *eye) view(m *model, width, height int) string {
 	screens := station.EyeScreens()
 	var list []string
 	for i, s := range screens {
-		line := map[bool]string{false: "[ ] ", true: "[x] "}[e.confirmed[i]] + s.Name
+		line := "[ ] " + s.Name
+		if e.confirmed[i] {
+			line = "[x] " + s.Name
+		}
 		if i == e.current {
 			line = keyCap.Render(line + " ◀")
 		}
 		list = append(list, line)
 	}
-	hint := "See a defect? Steer to it."
+	hint := cmp.Or(timeLeft(e.due), "See a defect? Steer to it.")
 	if e.pointing {
 		hint = fmt.Sprintf("Crosshair at (%d, %d)", e.cursor.X, e.cursor.Y)
 	}

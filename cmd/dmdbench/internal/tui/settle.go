@@ -1,8 +1,10 @@
 package tui
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"time"
 
 	"charm.land/lipgloss/v2"
 
@@ -20,6 +22,8 @@ type settling struct {
 	// onWhite is the screen behind the crosshair. A mirror is called good only once both have been seen.
 	onWhite, sawBoth bool
 	done             bool
+	// due is when the mirror will have had its least time. It is zero until the crosshair is up.
+	due time.Time
 }
 
 // askAboutUnclear runs in the station's goroutine, with the part powered.
@@ -36,7 +40,7 @@ func askAboutUnclear(
 		back = m.screen
 		m.show(s)
 		s.zoom = 2
-		s.begin()
+		s.begin(m)
 	})
 	defer c.post(func(m *model) { m.show(back) })
 	if err := attend(ctx, c, bench, s.commands, session); err != nil {
@@ -50,27 +54,43 @@ func (s *settling) current() pixeltest.Defect {
 }
 
 // begin shows the next mirror on the screen that best shows what it may be.
-func (s *settling) begin() {
+func (s *settling) begin(m *model) {
 	mirror := s.current()
 	s.cursor.X, s.cursor.Y = mirror.X, mirror.Y
 	s.onWhite, s.sawBoth = mirror.Kind == pixeltest.Dark, false
-	s.point()
+	s.point(m)
 }
 
-func (s *settling) point() {
+func (s *settling) point(m *model) {
 	mirror := s.current()
 	mirror.Kind = pixeltest.Bright
 	if s.onWhite {
 		mirror.Kind = pixeltest.Dark
 	}
+	s.due = time.Time{}
+	c := m.crew
 	send(s.commands, func(ctx context.Context, session *station.Session) (bool, error) {
-		return false, session.Point(ctx, mirror)
+		err := session.Point(ctx, mirror)
+		due := session.Due()
+		c.post(func(*model) { s.due = due })
+		return false, err
 	})
 }
 
-func (s *settling) flip() {
+// afterLooking returns an action that does nothing until the mirror has had its least time.
+func (s *settling) afterLooking(m *model, do func()) func() {
+	return func() {
+		if s.due.IsZero() || time.Now().Before(s.due) {
+			m.notice = tooSoon
+			return
+		}
+		do()
+	}
+}
+
+func (s *settling) flip(m *model) {
 	s.onWhite, s.sawBoth = !s.onWhite, true
-	s.point()
+	s.point(m)
 }
 
 func (s *settling) answer(m *model, kind pixeltest.Kind) {
@@ -83,7 +103,7 @@ func (s *settling) answer(m *model, kind pixeltest.Kind) {
 		s.finish()
 		return
 	}
-	s.begin()
+	s.begin(m)
 }
 
 func (s *settling) finish() {
@@ -95,9 +115,9 @@ func (s *settling) keys(m *model) []binding {
 	if s.done {
 		return nil
 	}
-	answer := func(kind pixeltest.Kind) func() { return func() { s.answer(m, kind) } }
+	answer := func(kind pixeltest.Kind) func() { return s.afterLooking(m, func() { s.answer(m, kind) }) }
 	return []binding{
-		{"enter", "Other screen", s.flip},
+		{"enter", "Other screen", s.afterLooking(m, func() { s.flip(m) })},
 		{"f1", "Bright", answer(pixeltest.Bright)},
 		{"f2", "Dark", answer(pixeltest.Dark)},
 		{"f3", "Unstable", answer(pixeltest.Unstable)},
@@ -105,6 +125,13 @@ func (s *settling) keys(m *model) []binding {
 		{"f6", "I cannot tell", s.finish},
 		{"esc", "Abort", nil},
 	}
+}
+
+func (s *settling) status() string {
+	if s.due.IsZero() {
+		return "Moving the crosshair."
+	}
+	return cmp.Or(timeLeft(s.due), "What do you see?")
 }
 
 func (s *settling) view(m *model, width, height int) string {
@@ -116,6 +143,7 @@ func (s *settling) view(m *model, width, height int) string {
 		doubtful.Render(fmt.Sprintf("The camera cannot judge the mirror at (%d, %d).", mirror.X, mirror.Y)),
 		wrap(fmt.Sprintf("This is %d of %d. It may be %s, or it may be dust or a reflection. The crosshair points at it, on %s. "+
 			"The record will say that you judged it by eye.",
-			min(len(s.answers)+1, len(s.unclear)), len(s.unclear), mirror.Kind, ground), width), "")
+			min(len(s.answers)+1, len(s.unclear)), len(s.unclear), mirror.Kind, ground), width),
+		strong.Render(s.status()))
 	return stack(head, s.draw(width, max(height-lipgloss.Height(head), 1), scene{sim: m.live.sim, cursor: true, crosshair: true}))
 }
