@@ -157,6 +157,11 @@ func (d *Description) Suits(part *dmd.Part) error {
 	return nil
 }
 
+// Lists reports whether the description names a part among those that it is for.
+func (d *Description) Lists(part string) bool {
+	return slices.ContainsFunc(d.file.Parts, func(name string) bool { return strings.EqualFold(name, part) })
+}
+
 // Width returns the bits in a register.
 func (d *Description) Width() int { return d.file.Frames.Write.width(data) }
 

@@ -12,9 +12,17 @@ import (
 // Hint lists the valid choices, led by the nearest one if word looks like a slip for it.
 func Hint(word string, choices []string) string {
 	all := "choose from " + strings.Join(choices, ", ")
+	if best := Nearest(word, choices); best != "" {
+		return fmt.Sprintf("did you mean %q? Otherwise %s", best, all)
+	}
+	return all
+}
+
+// Nearest returns the choice that word looks like a slip for, or "".
+func Nearest(word string, choices []string) string {
 	const longestWord = 64
 	if utf8.RuneCountInString(word) > longestWord {
-		return all
+		return ""
 	}
 	best, least := "", utf8.RuneCountInString(word)/3+2
 	for _, c := range choices {
@@ -22,8 +30,5 @@ func Hint(word string, choices []string) string {
 			best, least = c, d
 		}
 	}
-	if best == "" {
-		return all
-	}
-	return fmt.Sprintf("did you mean %q? Otherwise %s", best, all)
+	return best
 }

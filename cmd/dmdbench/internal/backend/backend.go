@@ -103,6 +103,11 @@ func (b *Bench) describe(spec Spec, part *dmd.Part) (d *bus.Description, err err
 	if part == nil {
 		return nil, nil
 	}
+	if spec.Protocol == "" {
+		if err := spec.Settings.CheckProtocols(part); err != nil {
+			return nil, err
+		}
+	}
 	switch choice := cmp.Or(spec.Protocol, spec.Settings.ProtocolFor(part)); strings.ToLower(choice) {
 	case "none":
 	case "", "sim":

@@ -70,6 +70,7 @@ func (d *doctor) settings() {
 	s, err := home.LoadSettings()
 	if err == nil {
 		d.spec.Settings = s
+		err = s.CheckProtocols(nil)
 		for _, file := range s.Protocols {
 			if _, unread := bus.Load(file); !strings.EqualFold(file, "none") {
 				err = errors.Join(err, unread)

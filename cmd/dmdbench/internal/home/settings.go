@@ -58,16 +58,6 @@ type Settings struct {
 	SpectrumColumn string `json:"spectrum_column"`
 }
 
-// ProtocolFor returns the file that describes a part's control bus, or "".
-func (s Settings) ProtocolFor(part *dmd.Part) string {
-	for _, name := range slices.Sorted(maps.Keys(s.Protocols)) {
-		if part.AnswersTo(name) {
-			return s.Protocols[name]
-		}
-	}
-	return ""
-}
-
 // CheckFrameRate refuses a rate that no display has. It allows 0, which stands for none.
 func CheckFrameRate(rate dmd.Hertz) error {
 	const slowest, fastest = 0.1, 100_000
