@@ -42,27 +42,13 @@ func (s *Store) Part(ctx context.Context, profile *dmd.Part, serial string, simu
 	if err != nil {
 		return nil, s.failed("read", err)
 	}
-	return h.part(TypeOf(profile), serial, simulated), nil
+	return h.part(profile.BaseType(), serial, simulated), nil
 }
 
 func (h *history) part(baseType, serial string, simulated bool) *Part {
 	fresh := &Part{Type: baseType, Serial: serial, Simulated: simulated, Standing: Untested}
 	return cmp.Or(h.parts[fresh.Key()], fresh)
 }
-
-// TypeOf returns the base type of a profile: the built-in part that its adapter holds, or else its own name.
-func TypeOf(profile *dmd.Part) string { return cmp.Or(adapterTypes()[profile.AdapterID], profile.Name) }
-
-var adapterTypes = sync.OnceValue(func() map[int]string {
-	types := map[int]string{}
-	for _, name := range dmd.Names() {
-		part, err := dmd.Load(name)
-		if err == nil { // the profiles are embedded
-			types[part.AdapterID] = part.Name
-		}
-	}
-	return types
-})
 
 func (s *Store) history(ctx context.Context, serial string) (*history, error) {
 	all, err := s.histories(ctx, []string{SerialKey(serial)})
@@ -262,7 +248,7 @@ func (s *Store) typeOf(ctx context.Context, sum string) (string, error) {
 	if err := json.Unmarshal(document, &profile); err != nil {
 		return "", err
 	}
-	baseType := TypeOf(&dmd.Part{Name: profile.Name, AdapterID: profile.AdapterID})
+	baseType := (&dmd.Part{Name: profile.Name, AdapterID: profile.AdapterID}).BaseType()
 	s.types.Store(sum, baseType)
 	return baseType, nil
 }

@@ -125,7 +125,7 @@ func (s *Store) begin(ctx context.Context, tx *sql.Tx, r *Record, job station.Jo
 	if err != nil {
 		return err
 	}
-	r.History = h.part(TypeOf(job.Part), job.Serial, simulated)
+	r.History = h.part(job.Part.BaseType(), job.Serial, simulated)
 	r.Standing = r.History.Standing
 	if r.Standing == Good { // the result that is lost may be a failure
 		r.Standing = Untested

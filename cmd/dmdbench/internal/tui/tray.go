@@ -51,7 +51,7 @@ func (m *model) trayPart() *dmd.Part {
 func (m *model) pockets() []*record.Part {
 	part := m.trayPart()
 	return slices.DeleteFunc(record.PartsOf(m.runs), func(p *record.Part) bool {
-		return part == nil || !strings.EqualFold(p.Type, record.TypeOf(part))
+		return part == nil || !strings.EqualFold(p.Type, part.BaseType())
 	})
 }
 
