@@ -30,7 +30,7 @@ import (
 )
 
 var (
-	campaignRuns = flag.Int("runs", 45, "inspections in the fault campaign")
+	campaignRuns = flag.Int("runs", 48, "inspections in the fault campaign")
 	campaignSeed = flag.Uint64("seed", 1, "its first seed")
 )
 
@@ -114,7 +114,18 @@ func (c *roughCamera) Capture(ctx context.Context) (image.Image, error) {
 var troubles = []string{
 	"rough link", "rough link", "boot noise", "unplugged", "reset", "stale at times", "stale for good", "failing at times",
 	"dead camera", "cancelled", "stalled output", "stalled listener", "cancelled in init", "unplugged in init",
+	"overvoltage", "surge",
 }
+
+// unavoidable are the power rules that a trouble may break. Nothing can park the mirrors of a fixture that is reset
+// under them. An over-voltage can itself pass a delta, and its emergency waits for neither a park nor the usual order.
+var unavoidable = map[string][]string{
+	"reset":       {"unparked"},
+	"overvoltage": {"delta"},
+	"surge":       {"delta", "unparked", "order", "early-reset"},
+}
+
+var fpgaParts = []string{"DLP471NE", "DLP481XE", "DLP650NE", "DLP780NE", "DLP780TE"}
 
 // initSteps is the length of the init sequence in the runs that are stopped during it.
 const initSteps = 6
@@ -213,7 +224,7 @@ func TestFaultCampaign(t *testing.T) {
 	for run := range uint64(*campaignRuns) {
 		seed := *campaignSeed + run
 		rng, trouble := rand.New(rand.NewPCG(seed, 7)), troubles[seed%uint64(len(troubles))]
-		config, want := sim.Config{Part: dmdtest.Sized(t, dmd.Names()[rng.IntN(5)], 96, 64), Seed: seed}, dmd.Pass
+		config, want := sim.Config{Part: dmdtest.Sized(t, fpgaParts[rng.IntN(len(fpgaParts))], 96, 64), Seed: seed}, dmd.Pass
 		if kind := []pixeltest.Kind{"", "", pixeltest.Dark, pixeltest.Bright}[rng.IntN(4)]; kind != "" {
 			config.Defects = []pixeltest.Defect{{X: rng.IntN(96), Y: rng.IntN(64), Kind: kind}}
 			score, _ := pixeltest.Score(config.Part, config.Defects)
@@ -230,6 +241,9 @@ func TestFaultCampaign(t *testing.T) {
 			config.Faults = []string{"overheat"}
 		case strings.HasSuffix(trouble, "in init"):
 			config.Protocol = longInit(config.Part)
+		case trouble == "overvoltage" || trouble == "surge":
+			rails := config.Part.RailList()
+			config.Faults = []string{trouble + ":" + rails[rng.IntN(len(rails))].Name}
 		}
 		r, violations := inspect(t, config, func(r *rig) {
 			atInit = afflict(r, trouble, rng)
@@ -239,7 +253,7 @@ func TestFaultCampaign(t *testing.T) {
 		switch r.Verdict {
 		case dmd.Pass, dmd.Fail:
 			require.Equal(t, want, r.Verdict, about)
-			require.NotRegexp(t, "stalled|in init", trouble, about)
+			require.NotRegexp(t, "stalled|in init|overvoltage|surge", trouble, about)
 			require.ElementsMatch(t, config.Defects, r.Defects, about)
 			r.Verdict = "right"
 		case dmd.Aborted:
@@ -249,10 +263,12 @@ func TestFaultCampaign(t *testing.T) {
 			require.NotContains(t, about, "nternal error")
 			require.NotEqual(t, "boot noise", trouble, about)
 		}
+		if trouble == "overvoltage" || trouble == "surge" {
+			require.Contains(t, about, "ver-voltage on")
+		}
 		for _, v := range violations {
-			// Nothing can park the mirrors of a fixture that is reset under them.
-			assert.Equal(t, "reset unparked", trouble+" "+v.Rule, about)
-			tally["reset unparked"]++
+			assert.Contains(t, unavoidable[trouble], v.Rule, "%s %v", about, config.Faults)
+			tally[trouble+" "+v.Rule]++
 		}
 		tally[trouble+" "+string(r.Verdict)]++
 	}
