@@ -3,6 +3,7 @@ package station_test
 import (
 	"context"
 	"image"
+	"strings"
 	"testing"
 	"time"
 
@@ -61,6 +62,52 @@ func TestExposureIsSetInWholeFrames(t *testing.T) {
 		assert.Zero(t, last%(2*ms))
 		assert.InEpsilon(t, c.right, last, 0.35, c.set)
 		assert.Equal(t, last.Seconds(), dmdtest.Check(t, r.Checks, "exposure_time").Value)
+	}
+}
+
+// capped takes any exposure, and stops at a limit of its own.
+type capped struct {
+	shutter
+	limit time.Duration
+}
+
+func (c *capped) Expose(d time.Duration) error { return c.shutter.Expose(min(d, c.limit)) }
+
+// honest also says what it did.
+type honest struct{ *capped }
+
+func (h honest) Info() camera.Info {
+	return camera.Info{Kind: "test", Serial: "C1", Exposure: h.set[len(h.set)-1].Seconds(), ExposureConfirmed: true}
+}
+
+func TestTheRecordHasTheExposureThatHappened(t *testing.T) {
+	const ms = time.Millisecond
+	for name, c := range map[string]struct {
+		limit  time.Duration
+		honest bool
+		want   camera.Info
+	}{
+		"found from the pictures": {32 * ms, false, camera.Info{Kind: "other", Exposure: 0.032}},
+		"never follows":           {ms, false, camera.Info{Kind: "other"}},
+		"read back":               {31 * ms, true, camera.Info{Kind: "test", Serial: "C1", Exposure: 0.031, ExposureConfirmed: true}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Seed: 1}, func(r *rig) {
+				limited := &capped{shutter{Camera: r.Camera, right: 2 * c.limit, longest: 7 * time.Second, top: 65535}, c.limit}
+				r.Camera = limited
+				if c.honest {
+					r.Camera = honest{limited}
+				}
+			})
+			require.NotNil(t, r.Camera)
+			assert.Positive(t, r.Camera.Width)
+			c.want.Width, c.want.Height = r.Camera.Width, r.Camera.Height
+			assert.Equal(t, c.want, *r.Camera)
+			assert.Contains(t, strings.Join(r.Warnings, " "), "no brighter")
+			if c.want.Exposure > 0 {
+				assert.Equal(t, c.want.Exposure, dmdtest.Check(t, r.Checks, "exposure_time").Value)
+			}
+		})
 	}
 }
 

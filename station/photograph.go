@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"image"
 	"slices"
 
 	"github.com/dmdbench/dmdbench/fixture/camera"
@@ -190,12 +191,22 @@ func (r *Session) capture(ctx context.Context) (*imagefile.Gray, error) {
 		case r.Showing() != shown:
 			return nil, cmp.Or(r.guard.tripped(), errRestedInShot)
 		case err == nil && !photo.Bounds().Empty():
+			r.noteCamera(photo.Bounds().Size())
 			return imagefile.FromImage(photo), nil
 		case err == nil:
 			return nil, fmt.Errorf("the camera gave a picture of %v. Check its settings", photo.Bounds().Size())
 		case take == takes || errors.Is(err, camera.ErrTimeout):
 			return nil, err
 		}
+	}
+}
+
+// noteCamera records the camera at its first photograph.
+func (r *Session) noteCamera(size image.Point) {
+	if r.result.Camera == nil {
+		info := camera.Describe(r.station.Camera)
+		info.Width, info.Height = size.X, size.Y
+		r.result.Camera = &info
 	}
 }
 

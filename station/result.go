@@ -5,6 +5,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture"
+	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
@@ -34,6 +35,8 @@ type Result struct {
 	Simulated bool `json:"simulated"`
 	// Method is how the mirrors were judged: "camera", "eye", or empty if they were not.
 	Method string `json:"method,omitempty"`
+	// Camera is the one that took the photographs, with the exposure of the white screen.
+	Camera *camera.Info `json:"camera,omitempty"`
 	// Video is true if a display with its own power, such as a projector, showed the patterns.
 	Video bool `json:"video,omitempty"`
 	pixeltest.Report
