@@ -120,7 +120,8 @@ func (l Light) share(name string, b Band) shareRange {
 		ratio = max(ratio, r.least)
 		return shareRange{ratio, ratio, ratio}
 	}
-	if r.most == 1 && strings.HasSuffix(name, "visible") { // whatever else it is, a projector's light is nearly all visible
+	// Whatever else it is, a projector's light is nearly all visible.
+	if r.most == 1 && strings.HasSuffix(name, "visible") {
 		return shareRange{1, 1, 1}
 	}
 	return r

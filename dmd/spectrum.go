@@ -148,7 +148,7 @@ func (s Spectrum) clipped() Spectrum {
 	return s
 }
 
-// noise returns the standard deviation of a reading, from those below zero. They are half of the noise where it is dark.
+// noise returns the standard deviation of a reading. Where it is dark, half of the readings are below zero.
 func (s Spectrum) noise() float64 {
 	var squares, n float64
 	for _, p := range s {

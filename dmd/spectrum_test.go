@@ -23,7 +23,8 @@ func loadLamp(t *testing.T, path, column string) (dmd.Light, error) {
 
 func TestOneLampInEachForm(t *testing.T) {
 	part := dmdtest.Part(t, "DLP780NE")
-	for _, name := range []string{"linear.csv", "dbm.csv", "indexed.csv", "labelled.csv", "suffixed.txt", "columns.txt"} {
+	forms := []string{"linear.csv", "dbm.csv", "indexed.csv", "labelled.csv", "suffixed.txt", "columns.txt"}
+	for _, name := range forms {
 		t.Run(name, func(t *testing.T) {
 			light, err := loadLamp(t, "testdata/lamp-"+name, "")
 			require.NoError(t, err)
@@ -88,7 +89,7 @@ func bell(nm, centre, width float64) float64 {
 // whiteLED is within DLP780NE's limits at 30 W.
 func whiteLED(nm float64) float64 { return bell(nm, 455, 14) + 0.8*bell(nm, 570, 42) }
 
-// An unsafe lamp, saved in any unit and spoilt in any way, is refused or fails, or else its band is said to be in doubt.
+// An unsafe lamp, saved in any unit and spoilt in any way, is refused, fails, or is said to be in doubt.
 func TestNothingMakesAnUnsafeLampSafe(t *testing.T) {
 	part := dmdtest.Part(t, "DLP780NE")
 	forms := []struct {

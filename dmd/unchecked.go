@@ -87,7 +87,7 @@ func (p *Part) doubtfulBands(l Light, limits Illumination) (notes []string) {
 		notes = append(notes, fmt.Sprintf(cause, strings.Join(byCause[cause], ", ")))
 	}
 	if sure, _ := spectrumfile.Baseline(l.Spectrum); sure > 0 {
-		notes = append(notes, "the spectrum's baseline is below zero, and was raised. Take a new dark frame for exact figures")
+		notes = append(notes, "the spectrum's baseline is below zero, and was raised. Take a new dark frame")
 	}
 	return notes
 }

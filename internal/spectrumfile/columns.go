@@ -16,7 +16,8 @@ var (
 	wavelengthHeading = regexp.MustCompile(`(?i)^[\s#\[(]*(wave|wl\b|lambda|λ|nm\b|wellenl|longueur|longitud)`)
 	powerHeading      = regexp.MustCompile(`(?i)radiance|power|flux`)
 	// sideHeading is of a column from which an instrument works the power out, or one about it.
-	sideHeading = regexp.MustCompile(`(?i)^(?:\W*|\w \()(sample|scope|raw|counts|dark|ref|reference|pixel|index|uncertainty)\b`)
+	sideHeading = regexp.MustCompile(
+		`(?i)^(?:\W*|\w \()(sample|scope|raw|counts|dark|ref|reference|pixel|index|uncertainty)\b`)
 )
 
 // maxListed is how many columns an error names.
@@ -25,7 +26,14 @@ const maxListed = 12
 // headingRows returns the lines just above the figures that have a cell for each column: names, and perhaps units.
 func (t *table) headingRows() []row {
 	n := len(t.header)
-	fits := func(i int) bool { return i >= 0 && len(t.header[i].cells) == t.width }
+	fits := func(i int) bool {
+		if i < 0 {
+			return false
+		}
+		r := t.header[i]
+		lastIsUnnamed := len(r.cells) == t.width-1 && strings.TrimRight(r.text, ",;") != r.text
+		return len(r.cells) == t.width || lastIsUnnamed
+	}
 	switch {
 	case !fits(n - 1):
 		return nil
@@ -66,8 +74,8 @@ func (t *table) chooseColumns(choice string) (x, y int, err error) {
 	const maxColumns = 256
 	width := t.width
 	if width > maxColumns || width > maxListed && width > len(t.rows) {
-		return 0, 0, textfile.Errorf(t.name, t.rows[0].line, "this row has %d cells; give each wavelength a row of its own, "+
-			"and keep at most %d columns", width, maxColumns)
+		return 0, 0, textfile.Errorf(t.name, t.rows[0].line,
+			"this row has %d cells; give each wavelength a row of its own, and keep at most %d columns", width, maxColumns)
 	}
 	var columns []int
 	for i := range width {
@@ -75,8 +83,11 @@ func (t *table) chooseColumns(choice string) (x, y int, err error) {
 			columns = append(columns, i)
 		}
 	}
-	if len(columns) > 2 && t.countsRows(columns[0]) {
-		columns = columns[1:]
+	if i := slices.IndexFunc(columns, t.countsRows); i == 0 && len(columns) > 2 || i >= 0 && len(t.rows) >= minMeasured {
+		columns = slices.Delete(columns, i, i+1)
+	}
+	if len(columns) < 2 {
+		return 0, 0, noSpectrum(t.name)
 	}
 	i := max(0, slices.IndexFunc(columns, func(i int) bool { return wavelengthHeading.MatchString(t.heading(i)) }))
 	x = columns[i]

@@ -115,7 +115,8 @@ func checkGaps(name string, points [][2]float64) error {
 			beside = max(beside, widths[i+1])
 		}
 		if width > max(narrowGap, gapSteps*beside) || width > max(wideStep, gapSteps*usual) {
-			return textfile.Errorf(name, 0, "there is a gap from %g to %g nm, which can hide a peak; export every reading",
+			return textfile.Errorf(name, 0,
+				"there is a gap from %g to %g nm, which can hide a peak; export every reading",
 				points[i][0], points[i+1][0])
 		}
 	}

@@ -75,7 +75,8 @@ func decode(name string, data []byte) (string, error) {
 		return text, err
 	}
 	if bytes.ContainsAny(data, "\x01\x02\x03\x04\x05\x06\x07\x08") {
-		return "", textfile.Errorf(name, 0, "this is not a text file; export it as text or CSV from the spectrometer's program")
+		return "", textfile.Errorf(name, 0,
+			"this is not a text file; export it as text or CSV from the spectrometer's program")
 	}
 	return textfile.DecodeLoosely(name, bytes.ReplaceAll(data, []byte{0}, []byte(" ")))
 }
@@ -100,7 +101,8 @@ func (t *table) series(x, y int, convert converter) ([]run, error) {
 		}
 		wavelength, power = convert(wavelength, power)
 		if wavelength < shortest || wavelength > longest {
-			return nil, textfile.Errorf(t.name, r.line, "a wavelength of %g; give it in nm, in the first column", wavelength)
+			return nil, textfile.Errorf(t.name, r.line,
+				"a wavelength of %g; give it in nm, in the first column, with no mark between thousands", wavelength)
 		}
 		if seen[wavelength] && wavelength != last {
 			runs, seen = append(runs, run{line: r.line}), map[float64]bool{}
@@ -112,10 +114,12 @@ func (t *table) series(x, y int, convert converter) ([]run, error) {
 		current.points = append(current.points, [2]float64{wavelength, power})
 	}
 	for _, r := range runs {
-		slices.SortStableFunc(r.points, func(a, b [2]float64) int { return cmp.Compare(a[0], b[0]) })
+		slices.SortStableFunc(r.points, byWavelength)
 	}
 	return runs, nil
 }
+
+func byWavelength(a, b [2]float64) int { return cmp.Compare(a[0], b[0]) }
 
 // finest returns the file's one spectrum. Sekonic's meters save it twice, in steps of 5 nm and of 1 nm.
 func finest(name string, runs []run) ([][2]float64, error) {
@@ -132,7 +136,7 @@ func finest(name string, runs []run) ([][2]float64, error) {
 func coarseCopy(coarse, fine [][2]float64) bool {
 	tolerance := 0.1 * peak(fine) // a coarse reading is a mean over its step
 	for _, p := range coarse {
-		i, found := slices.BinarySearchFunc(fine, p[0], func(q [2]float64, x float64) int { return cmp.Compare(q[0], x) })
+		i, found := slices.BinarySearchFunc(fine, p, byWavelength)
 		if !found || math.Abs(fine[i][1]-p[1]) > tolerance {
 			return false
 		}

@@ -74,7 +74,7 @@ func readTable(name, text string) (*table, error) {
 	if len(t.rows) == 0 {
 		return nil, noSpectrum(name)
 	}
-	return t, t.checkFirstRow()
+	return t, cmp.Or(t.checkFirstRow(), t.checkFooter())
 }
 
 // startsFigures tells the first row of figures from a title that starts with a number.
@@ -101,6 +101,16 @@ func (t *table) checkFirstRow() error {
 	return nil
 }
 
+// checkFooter keeps the last rows from being taken for text, and so lost, if their wavelengths are spoilt.
+func (t *table) checkFooter() error {
+	for _, r := range t.footer {
+		if len(r.cells) == t.width && firstFigure.MatchString(r.cell(0)) && isNumber(r.cell(t.width-1)) {
+			return t.badRow(r.line)
+		}
+	}
+	return nil
+}
+
 func (t *table) badRow(line int) error {
 	return textfile.Errorf(t.name, line, "this is not a wavelength and a power; correct or delete the line")
 }
@@ -114,21 +124,19 @@ func noSpectrum(name string) error {
 func split(line string) []string {
 	line = inNanometres.ReplaceAllString(strings.Trim(line, " "), "$1$2")
 	if strings.Contains(line, `"`) && !strings.ContainsAny(line, ";\t|") {
-		line = quoted.ReplaceAllStringFunc(line, func(cell string) string { return strings.ReplaceAll(cell, ",", "\x00") })
+		hideCommas := func(cell string) string { return strings.ReplaceAll(cell, ",", "\x00") }
+		line = quoted.ReplaceAllStringFunc(line, hideCommas)
 		line = strings.NewReplacer(",", ";", "\x00", ",").Replace(line)
 	}
 	cells := strings.Fields(line)
 	pairs := strings.Split(line, ", ")
 	switch i := strings.IndexAny(line, ";\t|"); {
-	case i >= 0 && line[i] == '\t' && allNumbers(cells) && !strings.Contains(line, "\t\t"): // tabs and spaces mixed
-		if strings.Count(strings.TrimSpace(line), "\t") == len(cells)-1 {
-			cells = strings.Split(line, "\t")
-		}
 	case i >= 0:
 		cells = strings.Split(line, line[i:i+1])
 	case len(pairs) > 1 && !strings.Contains(line, ".") && allNumbers(pairs): // "176,36, 32822,795" in JCAMP-DX
 		cells = pairs
-	case len(pairs) > 1, strings.Contains(line, " ,"), strings.Contains(line, ",") && (len(cells) < 2 || !allNumbers(cells)):
+	case len(pairs) > 1, strings.Contains(line, " ,"),
+		strings.Contains(line, ",") && (len(cells) < 2 || !allNumbers(cells)):
 		cells = strings.Split(line, ",")
 	}
 	for i, c := range cells {
@@ -152,10 +160,16 @@ func isNumber(cell string) bool {
 // grouped is a figure that has both a mark between its thousands and a decimal mark.
 var grouped = regexp.MustCompile(`^-?\d{1,3}(?:(?:,\d{3})+\.|(?:\.\d{3})+,)\d+$`)
 
+// spaced is a figure with spaces between its thousands.
+var spaced = regexp.MustCompile(`^-?\d{1,3}(?: \d{3})+(?:[.,]\d+)?$`)
+
 // number reads a figure with a decimal point or a decimal comma.
 func number(cell string) (float64, bool) {
 	if i := strings.IndexAny(cell, ".,"); strings.Contains(cell, ",") && grouped.MatchString(cell) {
 		cell = strings.ReplaceAll(cell, cell[i:i+1], "")
+	}
+	if strings.Contains(cell, " ") && spaced.MatchString(cell) {
+		cell = strings.ReplaceAll(cell, " ", "")
 	}
 	n, err := strconv.ParseFloat(strings.ReplaceAll(cell, ",", "."), 64)
 	return n, err == nil && !math.IsNaN(n) && !math.IsInf(n, 0)

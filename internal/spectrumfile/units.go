@@ -59,8 +59,9 @@ var lengths = []struct {
 }
 
 var (
-	xUnitLine     = regexp.MustCompile(`(?i)^\W*x[ _-]?(?:axis|units?|label)`)
-	yUnitLine     = regexp.MustCompile(`(?i)^\W*(?:y[ _-]?(?:axis|units?|label|scale)|units?\b|scale\b|(?:spectral ?)?quantity)`)
+	xUnitLine = regexp.MustCompile(`(?i)^\W*x[ _-]?(?:axis|units?|label)`)
+	yUnitLine = regexp.MustCompile(
+		`(?i)^\W*(?:y[ _-]?(?:axis|units?|label|scale)|units?\b|scale\b|(?:spectral ?)?quantity)`)
 	inFrequency   = words(frequency)
 	notWavelength = words(frequency + `|energy|pixels?|channel`)
 	watts         = regexp.MustCompile(`(?:^|[^\pL])[mμunp]?W(?:$|[^\pL])|(?i:watt|linear)`)
@@ -82,7 +83,8 @@ func (t *table) units(x, y int) (converter, []string, error) {
 	for _, r := range slices.Concat(text, t.footer) {
 		switch {
 		case packedRows.MatchString(r.text):
-			return nil, nil, textfile.Errorf(t.name, r.line, "each row holds several readings; export the spectrum as CSV")
+			return nil, nil, textfile.Errorf(t.name, r.line,
+				"each row holds several readings; export the spectrum as CSV")
 		case xUnitLine.MatchString(r.text):
 			xUnit += " " + r.text
 		case yUnitLine.MatchString(r.text):
@@ -97,7 +99,8 @@ func (t *table) units(x, y int) (converter, []string, error) {
 		loose = t.header[len(t.header)-1].text
 	}
 	if notWavelength.MatchString(xUnit) && !wavelengthHeading.MatchString(xUnit) || inFrequency.MatchString(xUnit) {
-		return nil, nil, textfile.Errorf(t.name, 0, "%.60q is not a wavelength; %s", strings.TrimSpace(xUnit), exportPower)
+		return nil, nil, textfile.Errorf(t.name, 0,
+			"%.60q is not a wavelength; %s", strings.TrimSpace(xUnit), exportPower)
 	}
 	yUnit = strings.TrimSpace(corrected.ReplaceAllString(yUnit+" "+loose, " "))
 	steps, err := t.conversions(yUnit, remarks)
@@ -145,8 +148,9 @@ func (t *table) conversions(unit string, remarks []row) (steps []func(nm, y floa
 		case q.hinted != nil && !watts.MatchString(unit):
 			hints := func(r row) bool { return q.hinted.MatchString(r.text) && !endsInFigure.MatchString(r.text) }
 			if i := slices.IndexFunc(remarks, hints); i >= 0 {
-				return nil, textfile.Errorf(t.name, remarks[i].line, "%.60q suggests that the figures are not plain power. "+
-					`If they are a lamp's, give their unit in the column's heading, as in "mW/nm" or "dBm"`, remarks[i].text)
+				return nil, textfile.Errorf(t.name, remarks[i].line,
+					"%.60q suggests that the figures are not plain power. If they are a lamp's, "+
+						`give their unit in the column's heading, as in "mW/nm" or "dBm"`, remarks[i].text)
 			}
 		}
 	}

@@ -168,7 +168,7 @@ func (a *app) densityCommand() *cobra.Command {
 	}
 	incident, overfill := incidentFlag(cmd), shareFlag(cmd, "overfill", "share of the light that falls outside the array (default 0)")
 	ratios := cmd.Flags().StringToString("ratio", nil, "each band's share of the power, as `BAND=SHARE`,...")
-	spectrum := cmd.Flags().String("spectrum", "", "a spectrometer's text or CSV `file` of wavelength and power, in place of --ratio")
+	spectrum := cmd.Flags().String("spectrum", "", "a spectrometer's text or CSV `file`, in place of --ratio")
 	column := cmd.Flags().String("column", "", "the `heading` or number of the spectrum's column that holds the power")
 	source := cmd.Flags().String("source", "", "lamp or solid-state, where the limits differ (default: both)")
 	return a.calculator(cmd, func(part *dmd.Part) (s sum, err error) {
