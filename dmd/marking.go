@@ -13,12 +13,24 @@ import (
 type Marking struct {
 	Part   *Part // nil for a bare serial number
 	Serial string
+	// Orderable is the number that the scan gave the part, as in [Part.OrderableNumber].
+	Orderable string
+}
+
+// SerialCodes are the fields of a serial number that a datasheet explains. It gives no table for any of them,
+// so they stay as they are marked.
+type SerialCodes struct {
+	Year    string `json:"year"`     // of manufacture
+	Month   string `json:"month"`    // of manufacture
+	BiasBin string `json:"bias_bin"` // the bias voltage's bin letter
 }
 
 var (
 	// A scanner may send the symbology's identifier first, or the header of an ISO 15434 envelope.
 	scannerPrefix = regexp.MustCompile(`^(\][A-Za-z][0-9]|\[\)> ?[0-9]{2} )+`)
 	partNumber    = regexp.MustCompile(`(?i)^(DLP[0-9]|[0-9]{4}-[0-9A-Z]{4,} .)`)
+	// codedSerial is DLP650NE's "GHXXXXX LLLLLLM" (9.2.2). No other datasheet explains its serial number.
+	codedSerial = regexp.MustCompile(`^([0-9A-Z])([0-9A-Z])[0-9A-Z]{5} ?[0-9A-Z]{6}([A-Z])$`)
 )
 
 // ParseMarking reads "*1910-623AE GHXXXXX LLLLLLM" (DLP650NE 9.2.2), the same with another
@@ -57,6 +69,26 @@ func (p *Part) CheckMarking(serial string, known ...*Part) error {
 		"Take it out, or choose %[2]s and fit its adapter", text, m.Part.Name, p.Name)
 }
 
+// OrderableNumber returns the profile's spelling of one of its orderable numbers or aliases. For any other
+// text, the part's bare name included, it returns "".
+func (p *Part) OrderableNumber(text string) string {
+	for _, number := range slices.Concat(p.Orderable, p.Aliases) {
+		if strings.EqualFold(number, text) {
+			return number
+		}
+	}
+	return ""
+}
+
+// DecodeSerial returns nil unless the part's datasheet explains its serial number, and this one has that form.
+func (p *Part) DecodeSerial(serial string) *SerialCodes {
+	codes := codedSerial.FindStringSubmatch(strings.ToUpper(serial))
+	if codes == nil || p.BaseType() != "DLP650NE" {
+		return nil
+	}
+	return &SerialCodes{Year: codes[1], Month: codes[2], BiasBin: codes[3]}
+}
+
 // cleanScan takes off what a scanner adds to a marking, and the star that starts one.
 func cleanScan(text string) (clean string, starred bool) {
 	words := strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
@@ -76,7 +108,7 @@ func findNumber(text string, parts []*Part) (m Marking, mentioned bool) {
 			mentioned = mentioned || strings.Contains(strings.ToUpper(text), strings.ToUpper(n))
 			longer := len(n) > len(text)-len(m.Serial) && len(n) <= len(text)
 			if longer && strings.EqualFold(text[:len(n)], n) && p.mayClaim(n) {
-				m = Marking{p, text[len(n):]}
+				m = Marking{Part: p, Serial: text[len(n):], Orderable: p.OrderableNumber(n)}
 			}
 		}
 	}

@@ -39,6 +39,25 @@ func TestMarkings(t *testing.T) {
 	}
 }
 
+func TestAMarkingKeepsItsOrderableNumber(t *testing.T) {
+	for text, want := range map[string]string{
+		"*dlp780nea0fyu.a GH1 L2": "DLP780NEA0FYU.A", "*1910-623AE GH1 L2": "1910-623AE", "DLP780NE GH1": "", "GH1": "",
+	} {
+		t.Run(text, func(t *testing.T) {
+			m, err := dmd.ParseMarking(text)
+			require.NoError(t, err)
+			assert.Equal(t, want, m.Orderable)
+		})
+	}
+}
+
+func TestOnlyWhatADatasheetExplainsIsDecoded(t *testing.T) {
+	dlp650 := dmdtest.Part(t, "DLP650NE")
+	assert.Equal(t, &dmd.SerialCodes{Year: "G", Month: "H", BiasBin: "M"}, dlp650.DecodeSerial("GHXXXXX LLLLLLM"))
+	assert.Nil(t, dlp650.DecodeSerial("GHXXXXX"))
+	assert.Nil(t, dmdtest.Part(t, "DLP780NE").DecodeSerial("GHXXXXX LLLLLLM"))
+}
+
 func TestCheckMarking(t *testing.T) {
 	dlp780 := dmdtest.Part(t, "DLP780NE")
 	aliased := dmdtest.Part(t, "DLP471NE")

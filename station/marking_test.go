@@ -33,6 +33,14 @@ func TestAnotherPartIsNeverPowered(t *testing.T) {
 	}
 }
 
+func TestAResultKeepsWhatTheMarkingSays(t *testing.T) {
+	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, func(r *rig) {
+		r.Camera, r.job.Serial = nil, "*1910-623AE GH12345 4C2871M"
+	})
+	assert.Equal(t, "1910-623AE", r.Orderable)
+	assert.Equal(t, &dmd.SerialCodes{Year: "G", Month: "H", BiasBin: "M"}, r.SerialCodes)
+}
+
 func TestAResultNamesTheBaseType(t *testing.T) {
 	house := dmdtest.Small(t, "DLP780NE")
 	house.Name, house.Base = "HOUSE", ""

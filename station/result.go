@@ -31,6 +31,9 @@ type Result struct {
 	Serial   string `json:"serial"`
 	Lot      string `json:"lot,omitempty"`
 	Operator string `json:"operator,omitempty"`
+	// Orderable is the full number that the part was marked with or chosen by, if that is known.
+	Orderable   string           `json:"orderable,omitempty"`
+	SerialCodes *dmd.SerialCodes `json:"serial_codes,omitempty"`
 	// Simulated is true if either the fixture or the camera was.
 	Simulated bool `json:"simulated"`
 	// Method is how the mirrors were judged: "camera", "eye", or empty if they were not.

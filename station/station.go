@@ -50,6 +50,8 @@ type Station struct {
 type Job struct {
 	Part                  *dmd.Part
 	Serial, Lot, Operator string
+	// Orderable is the part's full number. If Serial is a whole marking, the number in that is kept instead.
+	Orderable string
 	// Repeats buys more shots in which to catch an unstable mirror: see [pixeltest.NewPlan].
 	Repeats int
 	// ByEye, if set, has a person inspect the mirrors in place of the camera. It must return
@@ -120,6 +122,7 @@ func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, con
 	if job.Part != nil {
 		r.result.Part, r.result.Looser = job.Part.Name, job.Part.Looser
 		r.result.BaseType = job.Part.BaseType()
+		r.noteMarking()
 	}
 	func() {
 		defer r.finish(ctx)

@@ -64,6 +64,7 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 		var r record.Record
 		err := errors.Join(errs[:]...)
 		if err == nil {
+			job.Orderable = job.Part.OrderableNumber(cmd.Flag("part").Value.String())
 			r, err = a.inspect(ctx, spec, job, *keep)
 		}
 		if err != nil {

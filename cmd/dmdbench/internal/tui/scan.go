@@ -43,6 +43,7 @@ func (m *model) recognise(line string) (station.Job, error) {
 	if m.identity != nil && m.identity.Adapter != job.Part.AdapterID {
 		return job, fmt.Errorf("%s needs adapter %d, and adapter %d is fitted. Take the part out and change the adapter", job.Part.Name, job.Part.AdapterID, m.identity.Adapter)
 	}
+	job.Orderable = marking.Orderable
 	job.Serial, err = plain.Label("serial", marking.Serial)
 	return job, err
 }
