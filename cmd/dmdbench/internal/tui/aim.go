@@ -21,7 +21,7 @@ type aiming struct {
 }
 
 func (m *model) aim() {
-	part, crew := m.trayPart(), m.crew
+	part, workers := m.trayPart(), m.workers
 	if part == nil {
 		m.notice = "Press F2 and choose the part first."
 		return
@@ -37,7 +37,7 @@ func (m *model) aim() {
 					if err != nil {
 						return err
 					}
-					crew.post(func(*model) { a.latest, a.looks = latest, a.looks+1 })
+					workers.post(func(*model) { a.latest, a.looks = latest, a.looks+1 })
 				}
 			})
 		},
@@ -53,9 +53,9 @@ func (a *aiming) view(m *model, width, height int) string {
 	}
 	top := good.Render("READY") + progress
 	if a.latest.Verdict != dmd.Pass {
-		top = stack(doubtful.Render("NOT READY")+progress, wrap(a.latest.Reasons[0], width))
+		top = stack(warning.Render("NOT READY")+progress, wrap(a.latest.Reasons[0], width))
 	}
-	figures := stack(checkTable(a.latest.Checks, true), "", m.live.vitals())
+	figures := stack(checkTable(a.latest.Checks, true), "", m.live.healthSummary())
 	return stack(top, "", beside(figures, picture(a.latest.Picture, width-lipgloss.Width(figures)-3, height-lipgloss.Height(top)-1)))
 }
 
@@ -86,7 +86,7 @@ func pictureCell(img image.Image, cell image.Rectangle) string {
 			case r > 2*g:
 				return bad.Render("x")
 			case r > 2*b:
-				return doubtful.Render("+")
+				return warning.Render("+")
 			default:
 				total, count = total+g>>8, count+1
 			}

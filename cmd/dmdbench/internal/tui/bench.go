@@ -36,42 +36,42 @@ func (m *model) watchFixture() {
 		var err error
 		m.Spec.Service, err = m.Spec.Serve()
 		if err != nil {
-			m.complain(err)
+			m.showError(err)
 		}
 	}
 }
 
 func (m *model) probeAfter(wait time.Duration) {
-	spec, probe, crew := m.Spec, m.probe, m.crew
+	spec, probe, workers := m.Spec, m.probe, m.workers
 	spec.Trace = ""
-	if crew.ctx.Err() != nil || m.consoleOnly {
+	if workers.ctx.Err() != nil || m.consoleOnly {
 		return
 	}
-	crew.start(func(ctx context.Context) update {
+	workers.start(func(ctx context.Context) update {
 		if pause.For(ctx, wait) != nil {
 			return nil
 		}
-		if !crew.bench.TryLock() { // a run has the fixture, and starts the watch again when it ends
+		if !workers.bench.TryLock() { // a run has the fixture, and starts the watch again when it ends
 			return func(m *model) { m.probeAgain(probe) }
 		}
-		defer crew.bench.Unlock()
+		defer workers.bench.Unlock()
 		bench, err := backend.Open(spec, nil)
 		if err != nil {
-			return func(m *model) { m.complain(err) }
+			return func(m *model) { m.showError(err) }
 		}
 		identity, err := bench.Secure(context.WithoutCancel(ctx))
 		return func(m *model) {
 			switch {
 			case m.probe != probe:
 			case err != nil:
-				m.power, m.trouble = powerUnknown, plain.Sentence(err.Error())
+				m.power, m.fixtureError = powerUnknown, plain.Sentence(err.Error())
 			default:
-				if m.trouble != "" {
+				if m.fixtureError != "" {
 					m.notice = "The fixture is back. Carry on."
 				}
 				fresh := m.identity == nil
 				m.Spec = m.Spec.Pinned()
-				m.power, m.trouble, m.identity, m.hazard = powerOff, "", &identity, false
+				m.power, m.fixtureError, m.identity, m.hazard = powerOff, "", &identity, false
 				if fresh {
 					m.loadLot() // whether it is simulated decides which runs count
 				}
@@ -122,10 +122,10 @@ func (m *model) observe(e station.Event) {
 	}
 }
 
-// occupy gives the socket to some work and shows its screen. The work reports whether it
+// takeSocket gives the socket to some work and shows its screen. The work reports whether it
 // knows the socket to be off, and what else to do. Serial picks the simulated part.
-func (m *model) occupy(s screen, part *dmd.Part, serial string, work func(context.Context, *backend.Bench) (safe bool, then update)) {
-	spec, crew := m.Spec, m.crew
+func (m *model) takeSocket(s screen, part *dmd.Part, serial string, work func(context.Context, *backend.Bench) (safe bool, then update)) {
+	spec, workers := m.Spec, m.workers
 	if serial != "" {
 		spec = m.simTray.Deal(spec, part, serial)
 	}
@@ -133,17 +133,17 @@ func (m *model) occupy(s screen, part *dmd.Part, serial string, work func(contex
 	m.probe++
 	m.power = powerStarting
 	m.live = live{outcomes: map[string]dmd.Verdict{}}
-	m.abort = crew.start(func(ctx context.Context) update {
-		crew.bench.Lock()
-		defer crew.bench.Unlock()
+	m.abort = workers.start(func(ctx context.Context) update {
+		workers.bench.Lock()
+		defer workers.bench.Unlock()
 		safe, then := true, update(nil)
 		var unlogged error
 		if bench, err := backend.Open(spec, part); err != nil {
-			then = func(m *model) { m.complain(err) }
+			then = func(m *model) { m.showError(err) }
 		} else {
 			defer func() { unlogged = bench.Close() }()
-			bench.OnEvent = func(e station.Event) { crew.post(func(m *model) { m.observe(e) }) }
-			bench.Instruct = crew.instruct
+			bench.OnEvent = func(e station.Event) { workers.post(func(m *model) { m.observe(e) }) }
+			bench.Instruct = workers.instruct
 			safe, then = work(ctx, bench)
 		}
 		return func(m *model) {
@@ -156,7 +156,7 @@ func (m *model) occupy(s screen, part *dmd.Part, serial string, work func(contex
 			m.watchFixture()
 			then(m)
 			if unlogged != nil {
-				m.complain(unlogged)
+				m.showError(unlogged)
 			}
 		}
 	})
@@ -164,19 +164,19 @@ func (m *model) occupy(s screen, part *dmd.Part, serial string, work func(contex
 
 // use powers a part for work that gives no verdict, until it ends or the user stops it.
 func (m *model) use(s screen, part *dmd.Part, serial string, do func(context.Context, *backend.Bench, *station.Session) error) {
-	m.occupy(s, part, serial, func(ctx context.Context, bench *backend.Bench) (bool, update) {
+	m.takeSocket(s, part, serial, func(ctx context.Context, bench *backend.Bench) (bool, update) {
 		err := bench.Use(ctx, part, func(ctx context.Context, screen *station.Session) error { return do(ctx, bench, screen) })
 		if err == nil || errors.Is(err, context.Canceled) {
 			return true, func(*model) {}
 		}
-		return false, func(m *model) { m.complain(err) }
+		return false, func(m *model) { m.showError(err) }
 	})
 }
 
-// attend runs a person's commands as they come, and keeps the view of a simulated screen fresh.
+// runCommands runs a person's commands as they come, and keeps the view of a simulated screen fresh.
 // A command reports whether it was the last.
-func attend[T interface{ Attend() }](
-	ctx context.Context, c *crew, bench *backend.Bench, commands <-chan func(context.Context, T) (bool, error), on T,
+func runCommands[T interface{ Attend() }](
+	ctx context.Context, c *workers, bench *backend.Bench, commands <-chan func(context.Context, T) (bool, error), on T,
 ) error {
 	blink := time.NewTicker(250 * time.Millisecond)
 	defer blink.Stop()

@@ -14,7 +14,7 @@ func (c *confirm) keys(m *model) []binding {
 }
 
 func (c *confirm) view(_ *model, width, _ int) string {
-	blocks := []string{doubtful.Render(wrap(c.title, width))}
+	blocks := []string{warning.Render(wrap(c.title, width))}
 	for _, line := range c.lines {
 		blocks = append(blocks, "", wrap(line, min(width, 100)))
 	}
@@ -22,7 +22,7 @@ func (c *confirm) view(_ *model, width, _ int) string {
 }
 
 // instruct holds a run until the technician has done something. It runs in the station's goroutine.
-func (c *crew) instruct(ctx context.Context, what string) error {
+func (c *workers) instruct(ctx context.Context, what string) error {
 	done := make(chan struct{})
 	c.post(func(m *model) { m.show(&instruction{what, m.screen, done}) })
 	select {
@@ -47,5 +47,5 @@ func (i *instruction) keys(m *model) []binding {
 }
 
 func (i *instruction) view(_ *model, width, _ int) string {
-	return doubtful.Render(wrap(i.what+".", width))
+	return warning.Render(wrap(i.what+".", width))
 }

@@ -16,9 +16,9 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-// shell is the engineer's console: a pane of the station, and the whole of `dmdbench console`.
+// consolePane is the engineer's console: a pane of the station, and the whole of `dmdbench console`.
 // Every key goes to its line, so a scan there is only an unknown command.
-type shell struct {
+type consolePane struct {
 	input   textinput.Model
 	history []string
 	recall  int // index in history; its length for a new line
@@ -31,8 +31,8 @@ type shell struct {
 	answer   chan bool          // set while a question waits
 }
 
-func newShell() *shell {
-	s := &shell{input: textinput.New(), history: home.History(), commands: make(chan func(context.Context, *console.Console) (bool, error), 256)}
+func newConsolePane() *consolePane {
+	s := &consolePane{input: textinput.New(), history: home.History(), commands: make(chan func(context.Context, *console.Console) (bool, error), 256)}
 	s.recall, s.input.CharLimit = len(s.history), 4096
 	styles := textinput.Styles{}
 	styles.Focused.Prompt = keyCap
@@ -48,28 +48,30 @@ func (m *model) openConsole() {
 		m.notice = "Press F2 and choose the part first."
 		return
 	}
-	s, crew := newShell(), m.crew
-	m.occupy(s, part, "", func(ctx context.Context, bench *backend.Bench) (bool, update) {
-		err := bench.Operate(ctx, part, func(ctx context.Context, session *station.Session) error { return s.serve(ctx, crew, bench, session) })
+	s, workers := newConsolePane(), m.workers
+	m.takeSocket(s, part, "", func(ctx context.Context, bench *backend.Bench) (bool, update) {
+		err := bench.Operate(ctx, part, func(ctx context.Context, session *station.Session) error {
+			return s.serve(ctx, workers, bench, session)
+		})
 		if errors.Is(err, context.Canceled) {
 			err = nil
 		}
 		return err == nil, func(m *model) {
 			if m.quit, m.failure = m.consoleOnly, err; err != nil {
-				m.complain(err)
+				m.showError(err)
 			}
 		}
 	})
 }
 
 // serve runs in the station's goroutine.
-func (s *shell) serve(ctx context.Context, crew *crew, bench *backend.Bench, session *station.Session) error {
+func (s *consolePane) serve(ctx context.Context, workers *workers, bench *backend.Bench, session *station.Session) error {
 	c, identity := &console.Console{Session: session}, session.Fixture().Identity()
-	c.Print = func(line string) { crew.post(func(*model) { s.print(line) }) }
+	c.Print = func(line string) { workers.post(func(*model) { s.print(line) }) }
 	c.Confirm = func(ctx context.Context, question string) (bool, error) {
 		answer := make(chan bool, 1)
-		crew.post(func(*model) {
-			s.print(doubtful.Render(plain.Sentence(question)))
+		workers.post(func(*model) {
+			s.print(warning.Render(plain.Sentence(question)))
 			s.answer = answer
 		})
 		select {
@@ -79,19 +81,19 @@ func (s *shell) serve(ctx context.Context, crew *crew, bench *backend.Bench, ses
 			return false, ctx.Err()
 		}
 	}
-	crew.post(func(m *model) {
+	workers.post(func(m *model) {
 		s.console, m.power, m.identity = c, powerOff, &identity
 		s.print(faint.Render("Type help for the commands. Tab completes. Leaving powers down."))
 	})
-	return attend(ctx, crew, bench, s.commands, c)
+	return runCommands(ctx, workers, bench, s.commands, c)
 }
 
-func (s *shell) print(line string) {
+func (s *consolePane) print(line string) {
 	const kept = 5000
 	s.output = append(s.output[max(len(s.output)-kept, 0):], line)
 }
 
-func (s *shell) submit(m *model) {
+func (s *consolePane) submit(m *model) {
 	line := s.input.Value()
 	s.input.Reset()
 	s.print(keyCap.Render(s.input.Prompt) + plain.Safe(line))
@@ -106,13 +108,13 @@ func (s *shell) submit(m *model) {
 	s.history = append(slices.DeleteFunc(s.history, func(old string) bool { return old == line }), line)
 	s.recall = len(s.history)
 	home.KeepHistory(s.history)
-	crew := m.crew
+	workers := m.workers
 	send(s.commands, func(ctx context.Context, c *console.Console) (bool, error) {
 		own, stop := context.WithCancel(ctx)
 		defer stop()
-		crew.post(func(*model) { s.stop = stop })
+		workers.post(func(*model) { s.stop = stop })
 		err := c.Run(own, line)
-		crew.post(func(*model) {
+		workers.post(func(*model) {
 			s.stop, s.answer = nil, nil
 			if err != nil && !errors.Is(err, console.ErrQuit) && !errors.Is(err, context.Canceled) {
 				s.print(bad.Render("Error: ") + plain.Safe(strings.ReplaceAll(err.Error(), "\n", ". ")))
@@ -123,7 +125,7 @@ func (s *shell) submit(m *model) {
 }
 
 // take handles every key and paste.
-func (s *shell) take(m *model, msg tea.Msg) {
+func (s *consolePane) take(m *model, msg tea.Msg) {
 	if paste, ok := msg.(tea.PasteMsg); ok { // several lines wait for Enter, as one
 		msg = tea.PasteMsg{Content: strings.Join(strings.FieldsFunc(paste.Content, func(r rune) bool { return r == '\r' || r == '\n' }), "; ")}
 	}
@@ -160,12 +162,12 @@ func (s *shell) take(m *model, msg tea.Msg) {
 	}
 }
 
-func (s *shell) setLine(line string) {
+func (s *consolePane) setLine(line string) {
 	s.input.SetValue(line)
 	s.input.CursorEnd()
 }
 
-func (s *shell) keys(m *model) []binding {
+func (s *consolePane) keys(m *model) []binding {
 	leave := binding{"esc", "Power down and go back", nil}
 	if m.consoleOnly {
 		leave = binding{"ctrl+c", "Power down and quit", nil}
@@ -176,7 +178,7 @@ func (s *shell) keys(m *model) []binding {
 	return []binding{{"Tab", "Complete", nil}, {"up down", "History", nil}, {"PgUp", "Scroll", nil}, leave}
 }
 
-func (s *shell) view(_ *model, width, height int) string {
+func (s *consolePane) view(_ *model, width, height int) string {
 	var lines []string
 	for i := len(s.output) - 1; i >= 0 && len(lines) < height+s.scroll; i-- {
 		lines = append(strings.Split(fold(s.output[i], width), "\n"), lines...)

@@ -36,18 +36,18 @@ func newEye(job station.Job) *eye {
 	return &eye{running: running{job}, viewport: newViewport(job.Part.Array), commands: make(chan eyeCommand, 256)}
 }
 
-// attend runs in the station's goroutine, once the part is powered.
-func (e *eye) attend(ctx context.Context, c *crew, bench *backend.Bench, on *station.Eye) error {
+// runCommands runs in the station's goroutine, once the part is powered.
+func (e *eye) runCommands(ctx context.Context, c *workers, bench *backend.Bench, on *station.Eye) error {
 	on.ConfirmViewing() // asked before the run began
 	if err := on.Show(ctx, 0); err != nil {
 		return err
 	}
 	e.publish(c, on, "")
 	defer c.post(func(*model) { e.begun = false })
-	return attend(ctx, c, bench, e.commands, on)
+	return runCommands(ctx, c, bench, e.commands, on)
 }
 
-func (e *eye) publish(c *crew, on *station.Eye, notice string) {
+func (e *eye) publish(c *workers, on *station.Eye, notice string) {
 	current, confirmed, report, due := on.Current(), on.Confirmed(), on.Report(), on.Due()
 	c.post(func(m *model) {
 		e.begun, e.current, e.confirmed, e.report = true, current, confirmed, report
@@ -60,7 +60,7 @@ func (e *eye) publish(c *crew, on *station.Eye, notice string) {
 
 // do queues a command, which returns a notice to show.
 func (e *eye) do(m *model, command func(context.Context, *station.Eye) (string, error)) {
-	c := m.crew
+	c := m.workers
 	send(e.commands, func(ctx context.Context, on *station.Eye) (bool, error) {
 		notice, err := command(ctx, on)
 		e.publish(c, on, notice)
@@ -165,7 +165,7 @@ func (e *eye) prompt(*model) string {
 
 func (e *eye) submit(m *model, line string) {
 	if err := e.jump(line); err != nil {
-		m.complain(err)
+		m.showError(err)
 		return
 	}
 	e.point(m)
@@ -192,7 +192,7 @@ func (e *eye) view(m *model, width, height int) string {
 	if e.pointing {
 		hint = fmt.Sprintf("Crosshair at (%d, %d)", e.cursor.X, e.cursor.Y)
 	}
-	panel := stack(stack(list...), "", strong.Render(hint), fmt.Sprintf("Step: %d (F7 changes it)", e.scale()), "", e.marks(), "", m.live.vitals())
+	panel := stack(stack(list...), "", strong.Render(hint), fmt.Sprintf("Step: %d (F7 changes it)", e.scale()), "", e.marks(), "", m.live.healthSummary())
 	title := wrap(fmt.Sprintf("%s: %s", screens[e.current].Name, screens[e.current].LookFor), width)
 	height -= lipgloss.Height(title)
 	return stack(strong.Render(title), beside(box(panel, side, height), e.draw(width-side-3, height, scene{marks: e.report.Defects, cursor: e.pointing, crosshair: e.pointing, sim: m.live.sim})))

@@ -30,21 +30,21 @@ func (m *model) header(width int) string {
 	socket := map[power]string{
 		powerOff:      good.Render(" SOCKET OFF: safe to remove "),
 		powerOn:       bad.Reverse(true).Render(" SOCKET POWERED: do not touch "),
-		powerStarting: doubtful.Reverse(true).Render(" SOCKET STARTING: do not touch "),
-		powerUnknown:  doubtful.Reverse(true).Render(" SOCKET UNKNOWN: do not touch "),
+		powerStarting: warning.Reverse(true).Render(" SOCKET STARTING: do not touch "),
+		powerUnknown:  warning.Reverse(true).Render(" SOCKET UNKNOWN: do not touch "),
 	}[m.power]
 	if m.power == powerUnknown && !m.watching {
 		socket = faint.Render(" not connected yet ")
 	}
 	if m.Spec.Lacks(station.Power) {
-		socket = doubtful.Render(" VIDEO OUTPUT: the projector powers the part ")
+		socket = warning.Render(" VIDEO OUTPUT: the projector powers the part ")
 	}
 	words := []string{strong.Render(" dmdbench")}
 	if m.simulated() {
-		words = append(words, doubtful.Render("SIMULATED"))
+		words = append(words, warning.Render("SIMULATED"))
 	}
-	if m.unsynced != nil {
-		words = append(words, doubtful.Render("NOT SYNCED"))
+	if m.syncError != nil {
+		words = append(words, warning.Render("NOT SYNCED"))
 	}
 	if m.part != nil {
 		words = append(words, plain.Safe(m.part.Name))
@@ -60,7 +60,7 @@ var keyNames = strings.NewReplacer("up down left right", "←↑↓→", "up dow
 func (m *model) footer(width int) string {
 	var lines []string
 	if m.notice != "" {
-		lines = append(lines, indent(doubtful.Render(wrap(m.notice, width-2))))
+		lines = append(lines, indent(warning.Render(wrap(m.notice, width-2))))
 	}
 	if prompt := m.prompt(); prompt != "" {
 		line := plain.Safe(m.keyboard.shown())

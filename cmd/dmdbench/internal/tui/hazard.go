@@ -17,8 +17,8 @@ func hazardView(m *model, width, height int) string {
 		verdict := styleOf(o.Verdict).Render(strings.ToUpper(string(o.Verdict)))
 		blocks = append(blocks, verdict+" "+plain.Safe(o.Part+" "+o.Serial), o.notes(width, false))
 	}
-	if m.trouble != "" {
-		blocks = append(blocks, "", wrap(m.trouble, width))
+	if m.fixtureError != "" {
+		blocks = append(blocks, "", wrap(m.fixtureError, width))
 	}
 	return stack(blocks...)
 }

@@ -22,12 +22,12 @@ func (m *model) openHistory(serial string) {
 	const most = 1000
 	h, store := &history{serial: serial}, m.store
 	m.show(h)
-	m.crew.start(func(ctx context.Context) update {
+	m.workers.start(func(ctx context.Context) update {
 		runs, err := store.List(ctx, record.Filter{Serial: serial, Last: most})
 		slices.Reverse(runs)
 		return func(m *model) {
 			if h.runs = runs; err != nil {
-				m.complain(err)
+				m.showError(err)
 			}
 		}
 	})
@@ -47,8 +47,8 @@ func (h *history) keys(m *model) []binding {
 	keys := []binding{{"up down", "Choose", nil}, {"up", "", move(-1)}, {"down", "", move(1)}, {"pgup", "", move(-h.page)}, {"pgdown", "", move(h.page)}}
 	if len(h.runs) > 0 {
 		keys = append(keys, binding{"enter", "Open", func() {
-			if r, err := m.store.Get(m.crew.ctx, h.runs[h.cursor].ID); err != nil {
-				m.complain(err)
+			if r, err := m.store.Get(m.workers.ctx, h.runs[h.cursor].ID); err != nil {
+				m.showError(err)
 			} else {
 				m.show(&details{outcome: &outcome{Record: r}, back: h})
 			}
@@ -59,8 +59,8 @@ func (h *history) keys(m *model) []binding {
 
 func (h *history) view(m *model, width, height int) string {
 	title := strong.Render(strings.TrimSpace("History " + plain.Safe(h.serial)))
-	if m.unsynced != nil {
-		title = stack(title, wrap("Records are safe here, and will be sent later: "+m.unsynced.Error(), width))
+	if m.syncError != nil {
+		title = stack(title, wrap("Records are safe here, and will be sent later: "+m.syncError.Error(), width))
 		height -= strings.Count(title, "\n")
 	}
 	if len(h.runs) == 0 {
@@ -99,11 +99,11 @@ func (h *history) view(m *model, width, height int) string {
 // keepSynced sends records to the settings' server, if they name one, for as long as the station is open.
 func (m *model) keepSynced() {
 	server, err := record.ParseServer(m.Settings.Sync)
-	if store, crew := m.store, m.crew; err == nil && store != nil {
-		crew.start(func(ctx context.Context) update {
+	if store, workers := m.store, m.workers; err == nil && store != nil {
+		workers.start(func(ctx context.Context) update {
 			store.KeepSynced(ctx, server, func(done record.Synced, err error) {
-				crew.post(func(m *model) {
-					m.unsynced = err
+				workers.post(func(m *model) {
+					m.syncError = err
 					if len(done.Differ) > 0 {
 						m.notice = "Some records differ from the server's. Tell the quality lead to run `dmdbench records sync`."
 					}

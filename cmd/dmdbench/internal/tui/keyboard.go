@@ -9,9 +9,9 @@ import (
 )
 
 const (
-	// settle is how long after a line ends that Enter still counts as the scanner's. It runs
+	// enterGuard is how long after a line ends that Enter still counts as the scanner's. It runs
 	// from the last Enter, so one held down confirms nothing either.
-	settle = 300 * time.Millisecond
+	enterGuard = 300 * time.Millisecond
 	// burst is a gap between keys that only a scanner makes.
 	burst   = 30 * time.Millisecond
 	maxLine = 400
@@ -25,8 +25,8 @@ type keyboard struct {
 	unwanted     bool
 	framed       bool // the line began with STX, so its ETX is not Ctrl-C
 	typed, ended time.Time
-	// rush is where a run of keys at a scanner's pace began, after a pause.
-	rush int
+	// burstStart is where a run of keys at a scanner's pace began, after a pause.
+	burstStart int
 }
 
 // input is a whole line, or a key by its name, or neither.
@@ -43,9 +43,9 @@ func (k *keyboard) press(key tea.KeyPressMsg, now time.Time, wanted bool) input 
 	switch name := key.Keystroke(); {
 	case key.Text != "":
 		if gap := now.Sub(k.typed); gap > time.Second {
-			k.rush = len(k.line)
+			k.burstStart = len(k.line)
 		} else if gap > burst {
-			k.rush = 0
+			k.burstStart = 0
 		}
 		k.add(key.Text, now, wanted)
 	case name == "ctrl+b":
@@ -93,15 +93,15 @@ func (k *keyboard) add(text string, now time.Time, wanted bool) {
 
 func (k *keyboard) end(now time.Time, enter bool) (in input) {
 	const shortestScan = 4
-	if k.rush > 0 && len(k.line) >= k.rush+shortestScan { // what came before the scan was stray keys
-		k.line = k.line[k.rush:]
+	if k.burstStart > 0 && len(k.line) >= k.burstStart+shortestScan { // what came before the scan was stray keys
+		k.line = k.line[k.burstStart:]
 	}
 	switch line := strings.TrimSpace(string(k.line)); {
 	case line != "" && k.unwanted:
 		in.dropped = true
 	case line != "":
 		in.line = line
-	case enter && now.Sub(k.ended) > settle && now.Sub(k.typed) > settle:
+	case enter && now.Sub(k.ended) > enterGuard && now.Sub(k.typed) > enterGuard:
 		in.key = "enter"
 	}
 	k.clear()
@@ -109,7 +109,7 @@ func (k *keyboard) end(now time.Time, enter bool) (in input) {
 	return in
 }
 
-func (k *keyboard) clear() { k.line, k.unwanted, k.framed, k.rush = nil, false, false, 0 }
+func (k *keyboard) clear() { k.line, k.unwanted, k.framed, k.burstStart = nil, false, false, 0 }
 
 // shown returns the line so far, if it is wanted.
 func (k *keyboard) shown() string {

@@ -12,12 +12,12 @@ import (
 
 // Colour only ever repeats what the words and shapes say.
 var (
-	strong   = lipgloss.NewStyle().Bold(true)
-	faint    = lipgloss.NewStyle().Faint(true)
-	keyCap   = strong.Foreground(lipgloss.Cyan)
-	good     = strong.Foreground(lipgloss.Green)
-	bad      = strong.Foreground(lipgloss.Red)
-	doubtful = strong.Foreground(lipgloss.Yellow)
+	strong  = lipgloss.NewStyle().Bold(true)
+	faint   = lipgloss.NewStyle().Faint(true)
+	keyCap  = strong.Foreground(lipgloss.Cyan)
+	good    = strong.Foreground(lipgloss.Green)
+	bad     = strong.Foreground(lipgloss.Red)
+	warning = strong.Foreground(lipgloss.Yellow)
 )
 
 func styleOf(v dmd.Verdict) lipgloss.Style {
@@ -29,7 +29,7 @@ func styleOf(v dmd.Verdict) lipgloss.Style {
 	case dmd.Skipped, "":
 		return faint
 	default:
-		return doubtful
+		return warning
 	}
 }
 

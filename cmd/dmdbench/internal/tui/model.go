@@ -52,10 +52,10 @@ type model struct {
 	byEye   bool
 	opening []question
 
-	store    *record.Store
-	crew     *crew
-	unsynced error // why the last sync failed
-	simTray  backend.SimTray
+	store     *record.Store
+	workers   *workers
+	syncError error // why the last sync failed
+	simTray   backend.SimTray
 
 	width, height int
 	keyboard      keyboard
@@ -65,7 +65,7 @@ type model struct {
 	consoleOnly   bool
 	failure       error // what ended the console
 
-	link
+	fixtureState
 	abort   context.CancelFunc // of the work that has the socket; nil if there is none
 	live    live
 	last    *outcome
@@ -76,15 +76,15 @@ type model struct {
 	loads   int              // counts the readings of them, so that a late one is dropped
 }
 
-// link is what is known of the fixture.
-type link struct {
+// fixtureState is what is known of the fixture.
+type fixtureState struct {
 	power                 power
 	everPowered, watching bool
 	// hazard is set from a run that could not confirm its power-down, until the socket is seen to be off.
-	hazard   bool
-	identity *fixture.Identity
-	trouble  string // why it cannot be reached
-	probe    int    // counts the changes that make a probe under way stale
+	hazard       bool
+	identity     *fixture.Identity
+	fixtureError string // why it cannot be reached
+	probe        int    // counts the changes that make a probe under way stale
 }
 
 // outcome is the last inspection, with what is needed to look at it again.
@@ -107,7 +107,7 @@ func (m *model) simulated() bool { return m.Spec.IsSim() || m.identity != nil &&
 
 func (m *model) show(s screen) { m.screen, m.notice = s, "" }
 
-func (m *model) complain(err error) {
+func (m *model) showError(err error) {
 	m.notice = plain.Sentence(strings.ReplaceAll(err.Error(), "\n", " "))
 }
 
@@ -123,7 +123,7 @@ func (m *model) Init() tea.Cmd {
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	_, key := msg.(tea.KeyPressMsg)
 	_, paste := msg.(tea.PasteMsg)
-	if s, ok := m.screen.(*shell); ok && (key || paste) {
+	if s, ok := m.screen.(*consolePane); ok && (key || paste) {
 		m.notice = ""
 		s.take(m, msg)
 		return m, nil
@@ -135,8 +135,8 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		m.handle(m.keyboard.press(msg, time.Now(), m.prompt() != ""))
 	case tea.PasteMsg:
 		m.handle(m.keyboard.paste(msg.Content, time.Now(), m.prompt() != ""))
-	case news:
-		for _, u := range m.crew.take() {
+	case updatesPending:
+		for _, u := range m.workers.take() {
 			u(m)
 		}
 	}

@@ -23,7 +23,7 @@ func (ready) prompt(m *model) string {
 	if m.hazard {
 		return ""
 	}
-	if m.trouble != "" {
+	if m.fixtureError != "" {
 		return "Wait for SOCKET OFF"
 	}
 	if m.Spec.Lacks(station.Power) {
@@ -46,7 +46,7 @@ func (ready) keys(m *model) []binding {
 		keys = append(keys, binding{"f3", "Checks", func() { m.show(&details{outcome: m.last, back: ready{}}) }})
 	}
 	if m.last.hasMap() {
-		keys = append(keys, binding{"f4", "Map", func() { m.show(newAtlas(m.last)) }})
+		keys = append(keys, binding{"f4", "Map", func() { m.show(newDefectMap(m.last)) }})
 	}
 	if len(m.last.defects()) > 0 {
 		keys = append(keys, binding{"f5", "Review", m.review})
@@ -78,11 +78,11 @@ func (r ready) view(m *model, width, height int) string {
 		return hazardView(m, width, height)
 	}
 	var top []string
-	if m.trouble != "" {
-		top = append(top, bad.Render("The fixture is not ready."), wrap(m.trouble+" The station carries on by itself once that is mended.", width), "")
+	if m.fixtureError != "" {
+		top = append(top, bad.Render("The fixture is not ready."), wrap(m.fixtureError+" The station carries on by itself once that is mended.", width), "")
 	}
 	if m.refusal != "" {
-		top = append(top, doubtful.Render(banner("refused", width, height/3)), "", doubtful.Render("REFUSED")+" The part was not powered.", wrap(m.refusal, width), "")
+		top = append(top, warning.Render(banner("refused", width, height/3)), "", warning.Render("REFUSED")+" The part was not powered.", wrap(m.refusal, width), "")
 		return stack(append(top, m.tray())...)
 	}
 	if m.last == nil {

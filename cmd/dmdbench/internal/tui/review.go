@@ -9,22 +9,22 @@ import (
 
 // reviewing steps the crosshair on the DMD through the last inspection's defects.
 type reviewing struct {
-	*atlas
+	*defectMap
 	commands chan func(context.Context, *station.Session) (bool, error)
 }
 
 func (m *model) review() {
-	o, crew := m.last, m.crew
+	o, workers := m.last, m.workers
 	m.show(&confirm{
 		title: "Is " + o.Part + " " + o.Serial + " still in the socket?", yes: "Yes, power it",
 		lines: []string{"It will be powered, and the crosshair will show each defect on the screen."},
 		then: func() {
-			r := &reviewing{newAtlas(o), make(chan func(context.Context, *station.Session) (bool, error), 256)}
+			r := &reviewing{newDefectMap(o), make(chan func(context.Context, *station.Session) (bool, error), 256)}
 			r.zoom = 2
 			r.findings = nil // the crosshair visits single mirrors
 			r.visit(0)
 			m.use(r, o.part, o.Serial, func(ctx context.Context, bench *backend.Bench, screen *station.Session) error {
-				return attend(ctx, crew, bench, r.commands, screen)
+				return runCommands(ctx, workers, bench, r.commands, screen)
 			})
 		},
 	})

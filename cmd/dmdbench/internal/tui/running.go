@@ -44,8 +44,8 @@ func (r *running) view(m *model, width, _ int) string {
 		beside(box(table(rows), 24, len(rows)), checkTable(l.readings, true)))
 }
 
-// vitals sums the readings up in two lines.
-func (l live) vitals() string {
+// healthSummary sums the readings up in two lines.
+func (l live) healthSummary() string {
 	if l.readings == nil {
 		return ""
 	}

@@ -29,7 +29,7 @@ func (m *model) recognise(line string) (station.Job, error) {
 	job := station.Job{Part: m.part, Lot: m.Lot, Operator: m.Operator, Repeats: m.Repeats}
 	marking, err := dmd.ParseMarking(line, m.knownParts()...)
 	switch {
-	case m.trouble != "":
+	case m.fixtureError != "":
 		return job, errors.New("nothing was tested, since the fixture was not ready. Scan again when it is back")
 	case err != nil:
 		return job, err
@@ -63,9 +63,9 @@ func (m *model) scan(line string) {
 		return
 	}
 	// An index makes this quick, and doing it here leaves no moment in which a key could go astray.
-	part, err := m.store.Part(m.crew.ctx, job.Part, job.Serial, m.simulated())
+	part, err := m.store.Part(m.workers.ctx, job.Part, job.Serial, m.simulated())
 	if err != nil {
-		m.complain(err)
+		m.showError(err)
 		return
 	}
 	runs := slices.DeleteFunc(slices.Clone(part.Runs), func(r record.Summary) bool { return r.Void })
@@ -77,7 +77,7 @@ func (m *model) scan(line string) {
 	lines := []string{fmt.Sprintf("Its last verdict was %s, on %s.",
 		strings.ToUpper(string(before.Verdict)), before.Started.Local().Format(time.DateTime))}
 	if len(part.Failures) > 0 {
-		failed, err := m.store.Get(m.crew.ctx, part.Basis.ID)
+		failed, err := m.store.Get(m.workers.ctx, part.Basis.ID)
 		if err == nil && len(failed.Reasons) > 0 {
 			lines = append(lines, "It failed: "+failed.Reasons[0])
 		}
@@ -113,13 +113,13 @@ func viewing(part *dmd.Part) []string {
 }
 
 func (m *model) inspect(s screen, job station.Job) {
-	store, simulated, crew := m.store, m.simulated(), m.crew
-	m.occupy(s, job.Part, job.Serial, func(ctx context.Context, bench *backend.Bench) (bool, update) {
+	store, simulated, workers := m.store, m.simulated(), m.workers
+	m.takeSocket(s, job.Part, job.Serial, func(ctx context.Context, bench *backend.Bench) (bool, update) {
 		if e, ok := s.(*eye); ok {
-			job.ByEye = func(ctx context.Context, on *station.Eye) error { return e.attend(ctx, crew, bench, on) }
+			job.ByEye = func(ctx context.Context, on *station.Eye) error { return e.runCommands(ctx, workers, bench, on) }
 		}
 		job.Settle = func(ctx context.Context, session *station.Session, unclear []pixeltest.Defect) ([]pixeltest.Settled, error) {
-			return askAboutUnclear(ctx, crew, bench, session, unclear)
+			return askAboutUnclear(ctx, workers, bench, session, unclear)
 		}
 		var r record.Record
 		calibrations, err := home.LoadCalibrations()
@@ -129,7 +129,7 @@ func (m *model) inspect(s screen, job station.Job) {
 		}
 		return err != nil || r.SafeToRemove, func(m *model) {
 			if err != nil {
-				m.complain(err)
+				m.showError(err)
 				return
 			}
 			r.Pictures = nil

@@ -28,7 +28,7 @@ type settling struct {
 
 // askAboutUnclear runs in the station's goroutine, with the part powered.
 func askAboutUnclear(
-	ctx context.Context, c *crew, bench *backend.Bench, session *station.Session, unclear []pixeltest.Defect,
+	ctx context.Context, c *workers, bench *backend.Bench, session *station.Session, unclear []pixeltest.Defect,
 ) ([]pixeltest.Settled, error) {
 	s := &settling{
 		viewport: newViewport(session.Part().Array),
@@ -43,7 +43,7 @@ func askAboutUnclear(
 		s.begin(m)
 	})
 	defer c.post(func(m *model) { m.show(back) })
-	if err := attend(ctx, c, bench, s.commands, session); err != nil {
+	if err := runCommands(ctx, c, bench, s.commands, session); err != nil {
 		return nil, err
 	}
 	return s.answers, nil // done is set, so the keys no longer change them
@@ -68,7 +68,7 @@ func (s *settling) point(m *model) {
 		mirror.Kind = pixeltest.Dark
 	}
 	s.due = time.Time{}
-	c := m.crew
+	c := m.workers
 	send(s.commands, func(ctx context.Context, session *station.Session) (bool, error) {
 		err := session.Point(ctx, mirror)
 		due := session.Due()
@@ -140,7 +140,7 @@ func (s *settling) view(m *model, width, height int) string {
 		ground = "white"
 	}
 	head := stack(
-		doubtful.Render(fmt.Sprintf("The camera cannot judge the mirror at (%d, %d).", mirror.X, mirror.Y)),
+		warning.Render(fmt.Sprintf("The camera cannot judge the mirror at (%d, %d).", mirror.X, mirror.Y)),
 		wrap(fmt.Sprintf("This is %d of %d. It may be %s, or it may be dust or a reflection. The crosshair points at it, on %s. "+
 			"The record will say that you judged it by eye.",
 			min(len(s.answers)+1, len(s.unclear)), len(s.unclear), mirror.Kind, ground), width),

@@ -53,7 +53,7 @@ func askFixture(m *model) *setup {
 		if m.Spec.Service != spec.Service {
 			_ = m.Spec.Service.Close() // the page waits for the next station
 		}
-		m.Spec, m.link = spec, link{probe: m.probe + 1}
+		m.Spec, m.fixtureState = spec, fixtureState{probe: m.probe + 1}
 		return nil
 	}
 	return s
@@ -146,7 +146,7 @@ func (m *model) open() {
 		values["fixture"], values["camera"] = m.Spec.Fixture, cmp.Or(m.Settings.Camera, m.Spec.Camera)
 	}
 	if err := home.Remember(values); err != nil {
-		m.complain(err)
+		m.showError(err)
 	}
 	m.watchFixture()
 	m.loadLot()
@@ -160,7 +160,7 @@ func (s *setup) prompt(*model) string { return s.typed }
 
 func (s *setup) submit(m *model, answer string) {
 	if err := s.accept(answer); err != nil {
-		m.complain(err)
+		m.showError(err)
 		return
 	}
 	switch s.key { // an answer, unlike a flag, replaces what is stored

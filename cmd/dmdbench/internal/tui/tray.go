@@ -20,19 +20,19 @@ func (m *model) loadLot() {
 	if year, month, day := time.Now().Date(); lot == "" { // parts with no lot are counted by the day
 		filter.Since = time.Date(year, month, day, 0, 0, 0, 0, time.Local)
 	}
-	if m.crew.ctx.Err() != nil {
+	if m.workers.ctx.Err() != nil {
 		return
 	}
 	m.loads++
 	load := m.loads
-	m.crew.start(func(ctx context.Context) update {
+	m.workers.start(func(ctx context.Context) update {
 		runs, err := store.List(ctx, filter)
 		runs = slices.DeleteFunc(runs, func(r record.Summary) bool {
 			return r.Simulated != simulated || record.LotKey(r.Lot) != record.LotKey(lot)
 		})
 		return func(m *model) {
 			if err != nil {
-				m.complain(err)
+				m.showError(err)
 			} else if load == m.loads {
 				if m.runs = runs; m.scanned == nil && len(runs) > 0 {
 					m.scanned, _ = dmd.Load(runs[len(runs)-1].History.Type) // with no built-in part there is no tray to resume
@@ -63,7 +63,7 @@ func (m *model) yield() string {
 		yield = "Lot yield: " + plain.Percent(float64(tally[record.Good])/float64(tally.Judged()))
 	}
 	if tally[record.Held] > 0 {
-		return stack(counts, doubtful.Render(fmt.Sprintf("%d held for review", tally[record.Held])), yield)
+		return stack(counts, warning.Render(fmt.Sprintf("%d held for review", tally[record.Held])), yield)
 	}
 	return stack(counts, yield)
 }

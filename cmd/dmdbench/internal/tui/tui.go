@@ -116,14 +116,14 @@ func (m *model) choosePart(name string) error {
 func (u *UI) Run(ctx context.Context, store *record.Store) error {
 	m := u.m
 	m.store = store
-	m.crew = newCrew(ctx)
+	m.workers = newWorkers(ctx)
 	m.keepSynced()
 	program := tea.NewProgram(m, tea.WithoutSignalHandler(), tea.WithFPS(30))
-	go m.crew.deliver(program.Send)
+	go m.workers.deliver(program.Send)
 	// Quitting, unlike a cancelled program, lets Bubble Tea drain the terminal's replies.
 	defer context.AfterFunc(ctx, program.Quit)()
 	_, err := program.Run()
-	for _, last := range m.crew.dismiss() {
+	for _, last := range m.workers.stop() {
 		last(m)
 	}
 	if m.Spec.Service != nil {

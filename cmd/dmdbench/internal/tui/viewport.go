@@ -86,7 +86,7 @@ type scene struct {
 }
 
 var kindMarks = map[pixeltest.Kind]string{
-	pixeltest.Bright: doubtful.Render("B"), pixeltest.Dark: keyCap.Render("D"), pixeltest.Unstable: strong.Foreground(lipgloss.Magenta).Render("U"),
+	pixeltest.Bright: warning.Render("B"), pixeltest.Dark: keyCap.Render("D"), pixeltest.Unstable: strong.Foreground(lipgloss.Magenta).Render("U"),
 }
 
 func (v *viewport) draw(width, height int, s scene) string {

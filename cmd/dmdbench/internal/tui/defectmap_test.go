@@ -21,7 +21,7 @@ func TestTheMapOfAPartWithOnlyBlemishes(t *testing.T) {
 	m.action("f4")()
 	assert.Nil(t, m.action("f6"), "there is no defect to go to")
 	m.action("f2")()
-	assert.Equal(t, image.Pt(1710, 505), m.screen.(*atlas).cursor)
+	assert.Equal(t, image.Pt(1710, 505), m.screen.(*defectMap).cursor)
 	assert.Regexp(t, `(?s)▶ 9 of 9: dark spot of 20x10 mirrors at \(1700, 500\).*1 ──.*9 ━━┓.*┃ ><┃`,
 		ansi.Strip(m.screen.view(m, 78, 20)))
 	assert.Contains(t, m.last.notes(78, true), "Finding 9: dark spot")

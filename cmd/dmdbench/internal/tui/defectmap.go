@@ -10,8 +10,8 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
-// atlas is the map of the last inspection's defects and findings.
-type atlas struct {
+// defectMap is the map of the last inspection's defects and findings.
+type defectMap struct {
 	*viewport
 	defects  []pixeltest.Defect
 	index    int
@@ -19,9 +19,9 @@ type atlas struct {
 	finding  int // the index of the chosen one
 }
 
-// newAtlas needs a defect or a finding. It starts on the first defect, unless findings sum some up.
-func newAtlas(o *outcome) *atlas {
-	a := &atlas{viewport: newViewport(o.part.Array), defects: o.Defects, findings: o.Findings}
+// newDefectMap needs a defect or a finding. It starts on the first defect, unless findings sum some up.
+func newDefectMap(o *outcome) *defectMap {
+	a := &defectMap{viewport: newViewport(o.part.Array), defects: o.Defects, findings: o.Findings}
 	if len(a.defects) == 0 || len(a.findings) > 0 && a.findings[0].Mirrors > 0 {
 		a.stepFinding(0)
 	} else {
@@ -30,13 +30,13 @@ func newAtlas(o *outcome) *atlas {
 	return a
 }
 
-func (a *atlas) step(by int) {
+func (a *defectMap) step(by int) {
 	a.index = (a.index + by + len(a.defects)) % len(a.defects)
 	a.cursor = image.Pt(a.defects[a.index].X, a.defects[a.index].Y)
 }
 
 // stepFinding goes to the corner of a line or block, or to the middle of a blemish or dim area.
-func (a *atlas) stepFinding(by int) {
+func (a *defectMap) stepFinding(by int) {
 	a.finding = (a.finding + by + len(a.findings)) % len(a.findings)
 	f := a.findings[a.finding]
 	at := f.Bounds().Min
@@ -50,11 +50,11 @@ func (a *atlas) stepFinding(by int) {
 }
 
 // defectHere returns the index of the defect under the cursor, or -1.
-func (a *atlas) defectHere() int {
+func (a *defectMap) defectHere() int {
 	return slices.IndexFunc(a.defects, func(d pixeltest.Defect) bool { return image.Pt(d.X, d.Y) == a.cursor })
 }
 
-func (a *atlas) keys(m *model) []binding {
+func (a *defectMap) keys(m *model) []binding {
 	keys := a.viewport.keys(func() {})
 	if len(a.findings) > 0 {
 		keys = append(keys,
@@ -69,7 +69,7 @@ func (a *atlas) keys(m *model) []binding {
 	return append(keys, binding{"esc  f4", "Back", func() { m.show(ready{}) }})
 }
 
-func (a *atlas) view(m *model, width, height int) string {
+func (a *defectMap) view(m *model, width, height int) string {
 	here := fmt.Sprintf("Mirror (%d, %d)", a.cursor.X, a.cursor.Y)
 	if i := a.defectHere(); i >= 0 {
 		here += fmt.Sprintf(" is %s: defect %d of %d", a.defects[i].Kind, i+1, len(a.defects))
@@ -84,7 +84,7 @@ func (a *atlas) view(m *model, width, height int) string {
 }
 
 // listFindings describes at most so many of them, with the chosen one in view.
-func (a *atlas) listFindings(most int) (lines []string) {
+func (a *defectMap) listFindings(most int) (lines []string) {
 	count := min(most, len(a.findings))
 	top := min(max(a.finding-count/2, 0), len(a.findings)-count)
 	for i := top; i < top+count; i++ {
