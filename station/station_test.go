@@ -141,6 +141,7 @@ func TestEachBenchFault(t *testing.T) {
 		"overvoltage:VBIAS": {dmd.Error, rail, "ver-voltage on VBIAS"},
 		"surge:VOFFSET":     {dmd.Error, late, "ver-voltage on VOFFSET"},
 		"no-ceiling":        {dmd.Pass, "pass pass pass pass pass pass pass", ""},
+		"no-fill":           {dmd.Pass, "pass pass pass pass pass pass pass", ""},
 		"ripple:VDD":        {dmd.Pass, "pass pass pass pass pass pass pass", ""},
 		"build-1":           {dmd.Pass, "pass pass pass pass pass pass pass", ""},
 		"overheat":          {dmd.Error, late, "too hot"},
