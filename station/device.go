@@ -60,6 +60,12 @@ type BusPort interface {
 	Device() (bus.Device, bool)
 }
 
+// TriggerSource is a device that times its own frames, and can start a camera at the beginning of one.
+type TriggerSource interface {
+	// Trigger raises the camera's trigger for some whole frames, and returns when they are over.
+	Trigger(ctx context.Context, frames int) error
+}
+
 // Ability is a set of things that a device can do besides showing a pattern.
 type Ability uint
 
@@ -71,6 +77,7 @@ const (
 	Temperature                     // it is a [Thermometer]
 	ControlBus                      // it is a [BusPort]
 	Registers                       // it is the FPGA fixture: see [Session.Fixture]
+	Trigger                         // it is a [TriggerSource]
 )
 
 // Abilities returns those of a device. It calls no method, so a nil pointer of the device's type will do.
@@ -80,6 +87,7 @@ func Abilities(device Device) Ability {
 		abilityIf[RailMeter](device, Rails) |
 		abilityIf[Thermometer](device, Temperature) |
 		abilityIf[BusPort](device, ControlBus) |
+		abilityIf[TriggerSource](device, Trigger) |
 		abilityIf[*fixture.Client](device, Registers)
 }
 

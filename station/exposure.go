@@ -46,11 +46,11 @@ func (r *Session) expose(ctx context.Context) (*shutter, error) {
 	if err != nil || longest == 0 {
 		return nil, err
 	}
-	if err := r.show(ctx, true, Event{Pattern: "white"}); err != nil {
+	frame, err := r.longestFrame(ctx)
+	if err != nil {
 		return nil, err
 	}
-	frame, err := r.device.FrameTime(ctx)
-	if err != nil {
+	if err := r.show(ctx, true, Event{Pattern: "white"}); err != nil {
 		return nil, err
 	}
 	most := int(longest / frame)

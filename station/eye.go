@@ -59,6 +59,9 @@ func (e *Eye) Show(ctx context.Context, screen int) error {
 	}
 	e.current = screen
 	err := e.session.Show(ctx, screens[screen].Spec)
+	if err == nil && screens[screen].Spec == "gray10" { // the other screens hold still, however slow the frames
+		err = e.session.checkEyeRate(ctx)
+	}
 	if err == nil {
 		e.session.viewing.start(screen, e.session.viewingTime())
 	}

@@ -184,7 +184,7 @@ func (r *Session) instruct(ctx context.Context, what string) error {
 func (r *Session) capture(ctx context.Context) (*imagefile.Gray, error) {
 	shown := r.Showing()
 	for take := 1; ; take++ {
-		photo, err := r.station.Camera.Capture(ctx)
+		photo, err := r.snap(ctx)
 		switch {
 		case ctx.Err() != nil:
 			return nil, ctx.Err()

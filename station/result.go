@@ -79,7 +79,7 @@ type Event struct {
 	Shot, Shots int
 	// Readings are fresh measurements of the rails or the temperature.
 	Readings []dmd.Check
-	// Notice says what the guard did by itself, as a sentence.
+	// Notice says what the guard did by itself, or why a run cannot pass, as a sentence.
 	Notice string
 	// Powered is true from before the first rail turns on until the socket is known to be off.
 	Powered bool

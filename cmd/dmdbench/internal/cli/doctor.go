@@ -153,6 +153,10 @@ func (d *doctor) camera(ctx context.Context) {
 	if device, ok := c.(io.Closer); ok {
 		defer device.Close()
 	}
+	if wired, ok := c.(camera.Triggered); ok && wired.AwaitsTrigger() {
+		d.note("camera", nil, dmd.Skipped, "it waits for the trigger, which needs a powered part. Try `dmdbench camera check`")
+		return
+	}
 	photo, err := c.Capture(ctx)
 	if err != nil {
 		d.note("camera", err, "", "")
