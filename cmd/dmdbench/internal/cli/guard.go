@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/imagefile"
 	"github.com/dmdbench/dmdbench/internal/outfile"
 )
@@ -17,9 +18,8 @@ import (
 // A flag means the same in every command that has it, so these lists cover them all.
 var (
 	outputFlags = []string{"out", "junit", "trace", "picture", "debug", "evidence", "keep-photos"}
-	inputFlags  = []string{
-		"part", "script", "protocol", "defects", "sim-defects", "plan", "photos", "spectrum", "image", "camera",
-	}
+	inputFlags  = []string{"part", "script", "protocol", "defects", "sim-defects", "plan", "spectrum", "image"}
+	photoFlags  = []string{"photos", "camera"}
 )
 
 // guardOutputs runs before every command. It tells the guard what to protect, and refuses an output flag that
@@ -35,6 +35,11 @@ func (a *app) guardOutputs(cmd *cobra.Command, args []string) error {
 	for _, name := range inputFlags {
 		for _, value := range flagValues(cmd, name) {
 			a.protectInput(value)
+		}
+	}
+	for _, name := range photoFlags {
+		for _, value := range flagValues(cmd, name) {
+			a.protectPhotos(value)
 		}
 	}
 	var earlier outfile.Guard
@@ -72,25 +77,28 @@ func isFolder(path string) bool {
 	return err == nil && info.IsDir()
 }
 
-// protectInput takes a value that may name a file or a folder of photographs, alone or as in image:FILE.
+const anInput = "an input of this command"
+
+// protectInput takes a value that may name a file, alone or as in image:FILE.
 func (a *app) protectInput(value string) {
-	const what = "an input of this command"
 	_, afterScheme, _ := strings.Cut(value, ":")
 	for _, path := range []string{value, afterScheme} {
-		if _, err := os.Stat(path); err != nil {
-			continue
+		info, err := os.Stat(path)
+		if err == nil && !info.IsDir() && !slices.Contains(dmd.Names(), strings.ToUpper(path)) {
+			a.guard.Protect(path, anInput)
 		}
-		if !isFolder(path) {
-			a.guard.Protect(path, what)
-			continue
-		}
-		entries, _ := os.ReadDir(path) // the command reports a folder that it cannot read
-		for _, entry := range entries {
-			name := strings.ToLower(entry.Name())
-			isPhoto := slices.Contains(imagefile.Suffixes, filepath.Ext(name)) && !ownPicture.MatchString(name)
-			if isPhoto || name == "plan.json" {
-				a.guard.Protect(filepath.Join(path, entry.Name()), what)
-			}
+	}
+}
+
+// protectPhotos takes a folder of them, alone or as in folder:DIR.
+func (a *app) protectPhotos(value string) {
+	dir := strings.TrimPrefix(value, "folder:")
+	entries, _ := os.ReadDir(dir) // the command reports a folder that it cannot read
+	for _, entry := range entries {
+		name := strings.ToLower(entry.Name())
+		isPhoto := slices.Contains(imagefile.Suffixes, filepath.Ext(name)) && !ownPicture.MatchString(name)
+		if isPhoto || name == "plan.json" {
+			a.guard.Protect(filepath.Join(dir, entry.Name()), anInput)
 		}
 	}
 }
