@@ -19,6 +19,9 @@ const (
 	hookMethod  = "$method"  // (method) is the method, with its memory counted
 )
 
+// hookSteps is the least that a hook adds to the interpreter's steps. They do not count against the script.
+const hookSteps = 2
+
 // growing are the operators whose result can be large, and assigning their forms such as +=.
 var (
 	growing = []syntax.Token{
@@ -40,10 +43,12 @@ func (r *runner) hooks() starlark.StringDict {
 		hookSpread:  r.memory.spread,
 		hookMethod:  func(args starlark.Tuple) (starlark.Value, error) { return r.memory.counted(args[0]), nil },
 	} {
-		all[name] = starlark.NewBuiltin(name,
-			func(_ *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, _ []starlark.Tuple) (starlark.Value, error) {
-				return do(args)
-			})
+		all[name] = starlark.NewBuiltin(name, func(
+			thread *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, _ []starlark.Tuple,
+		) (starlark.Value, error) {
+			thread.Steps -= hookSteps
+			return do(args)
+		})
 	}
 	return all
 }
