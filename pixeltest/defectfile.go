@@ -44,7 +44,8 @@ func parseDefects(name string, data []byte, array dmd.Array) ([]Defect, error) {
 }
 
 // partComments are those such as "# serial: GH12", which head each part's rows.
-var partComments = regexp.MustCompile(`(?im)^#\s*(serial|s/n|sn|part|dmd)(?: number| no\.?)?[ :=#]+(\S*[0-9]\S*|\S)[ ,;]*$`)
+var partComments = regexp.MustCompile(
+	`(?im)^#\s*(serial|s/n|sn|part|dmd)(?: number| no\.?)?[ :=#]+(\S*[0-9]\S*|\S)[ ,;]*$`)
 
 // defectList is a [textfile.Table].
 type defectList struct {

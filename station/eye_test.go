@@ -117,7 +117,9 @@ func TestAMirrorSettledAtAGlanceStaysInDoubt(t *testing.T) {
 			config := sim.Config{Part: dmdtest.Sized(t, "DLP780NE", 160, 96), Faults: []string{"dusty-screen"}, Seed: 1}
 			var answers []pixeltest.Settled
 			r, _ := inspect(t, config, func(r *rig) {
-				r.job.Settle = func(ctx context.Context, s *station.Session, unclear []pixeltest.Defect) ([]pixeltest.Settled, error) {
+				r.job.Settle = func(
+					ctx context.Context, s *station.Session, unclear []pixeltest.Defect,
+				) ([]pixeltest.Settled, error) {
 					for _, d := range unclear {
 						for _, d.Kind = range []pixeltest.Kind{pixeltest.Bright, pixeltest.Dark} {
 							require.NoError(t, s.Point(ctx, d))

@@ -11,7 +11,8 @@ import (
 	"github.com/dmdbench/dmdbench/internal/tomlfile"
 )
 
-// ProtocolFor returns the file that describes a part's control bus, or "". A profile's own entry comes before its base's.
+// ProtocolFor returns the file that describes a part's control bus, or "".
+// A profile's own entry comes before its base's.
 func (s Settings) ProtocolFor(part *dmd.Part) string {
 	file := ""
 	for _, name := range slices.Sorted(maps.Keys(s.Protocols)) {

@@ -25,7 +25,8 @@ func summary(r station.Result) string { return fmt.Sprint(r.Verdict, " ", r.Reas
 func TestNoAccidentalPass(t *testing.T) {
 	const mine, asStep = "def mine():\n  ", "\nstep('mine', mine)"
 	for _, c := range []struct{ name, text, want string }{
-		{"False after a skip", mine + "check_bus()\n  return rails()['vdd_current'] < 0.001" + asStep, `fail.*returned False`},
+		{"False after a skip", mine + "check_bus()\n  return rails()['vdd_current'] < 0.001" + asStep,
+			`fail.*returned False`},
 		{"False after a helper's skip", "def f():\n  return check_bus()\n" + mine + "f()\n  return False" + asStep, `fail`},
 		{"False after a retry", "n = [1, 2]\n" + mine +
 			"step('s', lambda: measure('m', n.pop(), max = 1), retries = 1)\n  return False" + asStep, `fail`},
@@ -114,7 +115,8 @@ e = d
 e |= {'z': set([1, 2]) ^ set([2]) | set([7]) & set([7])}
 print(a, d, keys, f(*'abc'.elems(), **{'k': -3 % 2}), d, sep = '|')
 print('%s %d' % ('a', 2), '{}{x}'.format(1, x = 2), ','.join('a b'.split()[::-1]), 2 * [0] + [1], 1.5 * 2 - 1)
-print(zip(range(1 << 40), 'ab'.elems()), sorted(d.keys(), key = str, reverse = True), range(1 << 40)[5:7], str, type(dict))
+print(zip(range(1 << 40), 'ab'.elems()), sorted(d.keys(), key = str, reverse = True))
+print(range(1 << 40)[5:7], str, type(dict))
 `
 	var want, got []string
 	thread := &starlark.Thread{Print: func(_ *starlark.Thread, line string) { want = append(want, line) }}

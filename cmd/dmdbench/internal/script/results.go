@@ -70,7 +70,8 @@ func falses(value starlark.Value) (n int) {
 func (r *runner) runStep(name string, body starlark.Callable) error {
 	depth, steered := r.thread.CallStackDepth()-1, r.steered
 
-	maps.DeleteFunc(r.excused, func(at, _ int) bool { return at >= depth }) // an attempt that ended in an error may have left some
+	// An attempt that ended in an error may have left some.
+	maps.DeleteFunc(r.excused, func(at, _ int) bool { return at >= depth })
 	value, err := starlark.Call(r.thread, body, nil, nil)
 	if err != nil {
 		return err
