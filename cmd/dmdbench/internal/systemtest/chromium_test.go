@@ -11,6 +11,7 @@ import (
 	"image/png"
 	"os"
 	"os/exec"
+	"slices"
 	"sync"
 	"testing"
 
@@ -29,21 +30,29 @@ type browser struct {
 	session string
 }
 
+// emulatedGPU has Chromium compose its picture as on a graphics card, which is when it manages a screen's colours.
+var emulatedGPU = []string{
+	"--enable-gpu", "--use-gl=angle", "--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--ignore-gpu-blocklist",
+}
+
 // newBrowser has a screen of a size in its own pixels, and a scale factor as a desktop would set it.
-func newBrowser(t *testing.T, screen image.Point, scale float64) *browser {
+func newBrowser(t *testing.T, screen image.Point, scale float64, flags ...string) *browser {
 	dmdtest.NeedTools(t, "chromium")
 	theirIn, in, _ := os.Pipe()
 	out, theirOut, _ := os.Pipe()
 	profile, err := os.MkdirTemp("", "chromium")
 	require.NoError(t, err)
 	args := []string{
-		"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
+		"--headless", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
 		"--remote-debugging-pipe", "--user-data-dir=" + profile, fmt.Sprintf("--screen-info={%dx%d devicePixelRatio=%g}", screen.X, screen.Y, scale), fmt.Sprint("--force-device-scale-factor=", scale),
+	}
+	if !slices.Contains(flags, emulatedGPU[0]) {
+		args = append(args, "--disable-gpu")
 	}
 	if os.Geteuid() == 0 { // it will not start as root otherwise
 		args = append(args, "--no-sandbox")
 	}
-	cmd := exec.CommandContext(t.Context(), "chromium", args...)
+	cmd := exec.CommandContext(t.Context(), "chromium", append(args, flags...)...)
 	cmd.ExtraFiles, cmd.Cancel = []*os.File{theirIn, theirOut}, in.Close // it leaves when its pipe closes
 	require.NoError(t, cmd.Start())
 	_, _ = theirIn.Close(), theirOut.Close()
@@ -65,6 +74,9 @@ func (b *browser) call(method string, parameters map[string]any) reply {
 	defer b.mu.Unlock()
 	b.calls++
 	request := map[string]any{"id": b.calls, "method": method, "params": parameters}
+	if parameters == nil {
+		delete(request, "params")
+	}
 	if b.session != "" {
 		request["sessionId"] = b.session
 	}
