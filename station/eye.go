@@ -96,6 +96,9 @@ func (e *Eye) ConfirmAt(pressed time.Time) bool {
 	if due.IsZero() || pressed.Before(due) || time.Now().Before(due) {
 		return false
 	}
+	if pictureTrouble(e.session.device) != nil {
+		return false
+	}
 	e.confirmed[e.current] = true
 	return true
 }

@@ -51,6 +51,7 @@ func (g *guard) start(ctx context.Context) context.Context {
 	g.end, g.dismiss, g.events = end, dismiss, make(chan Event, waitingEvents)
 	g.every(own, g.checkHealth)
 	g.every(own, g.checkIdle) // apart, since a display may be slow to answer
+	g.every(own, g.watchPicture())
 	g.working.Go(func() { g.awaitStop(own, run) })
 	g.relaying.Go(g.relay)
 	return run

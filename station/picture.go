@@ -1,0 +1,41 @@
+package station
+
+import (
+	"context"
+
+	"github.com/dmdbench/dmdbench/internal/plain"
+)
+
+// PictureWatcher is a device that can lose a pattern after showing it, as a window does when it is resized.
+type PictureWatcher interface {
+	// Trouble says why the last pattern is not on the mirrors just now, or is nil. Any goroutine may call it.
+	Trouble() error
+}
+
+// Trouble is that of the screen, if it is a [PictureWatcher].
+func (b borrowed) Trouble() error { return pictureTrouble(b.Screen) }
+
+func pictureTrouble(device Device) error {
+	if watcher, ok := device.(PictureWatcher); ok {
+		return watcher.Trouble()
+	}
+	return nil
+}
+
+// watchPicture returns a check that tells the operator when the picture is lost, and when it is back.
+// It never stops the run: the next Show waits for the picture, and fails without it.
+func (g *guard) watchPicture() func(context.Context) error {
+	const back = "The picture is back."
+	last := back
+	return func(context.Context) error {
+		notice := back
+		if trouble := pictureTrouble(g.session.device); trouble != nil {
+			notice = plain.Sentence(trouble.Error())
+		}
+		if notice != last {
+			g.post(Event{Notice: notice})
+		}
+		last = notice
+		return nil
+	}
+}
