@@ -99,7 +99,12 @@ func (s Spec) Lacks(needs station.Ability) bool {
 // Service is a device that stays open between runs, as the video page's server does.
 type Service interface {
 	station.Screen
+	station.PictureWatcher
 	io.Closer
+	// URL is where a browser finds it.
+	URL() string
+	// Keys are those pressed at the device, which stand in for the terminal's.
+	Keys() <-chan video.Key
 	// Steps tell the user what to do before a test.
 	Steps() []string
 }

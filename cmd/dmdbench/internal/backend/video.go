@@ -2,8 +2,10 @@ package backend
 
 import (
 	"context"
+	"time"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture/video"
 )
 
@@ -26,6 +28,19 @@ func serveVideo(address string) (Service, error) {
 	return videoPage{screen}, nil
 }
 
+// timedPage is a page whose frame rate the user may have given, since a browser can time the wrong monitor.
+type timedPage struct {
+	Service
+	rate dmd.Hertz
+}
+
+func (p timedPage) FrameTime(ctx context.Context) (time.Duration, error) {
+	if p.rate == 0 {
+		return p.Service.FrameTime(ctx)
+	}
+	return time.Duration(float64(time.Second) / float64(p.rate)), nil
+}
+
 func openVideo(b *Bench, spec Spec, address string) error {
 	page := spec.Service
 	if page == nil {
@@ -36,11 +51,11 @@ func openVideo(b *Bench, spec Spec, address string) error {
 		}
 		b.closers = append(b.closers, page)
 	}
-	b.Screen = page
+	b.Screen = timedPage{page, spec.frameRate()}
 	b.Steps = page.Steps()
 	return nil
 }
 
 func probeVideo(_ context.Context, b *Bench) (string, error) {
-	return "the video page can be served at " + b.Screen.(videoPage).URL(), nil
+	return "the video page can be served at " + b.Screen.(timedPage).URL(), nil
 }

@@ -49,7 +49,7 @@ func benchFlags(cmd *cobra.Command, spec *backend.Spec) {
 	cameraFlag(cmd, spec)
 	cmd.Flags().StringVar(&spec.Protocol, "protocol", "", "the control bus's description: a TOML `file`, or none (a simulator brings its own)")
 	cmd.Flags().Float64Var((*float64)(&spec.FrameRate), "frame-rate", 0,
-		"`frames` in a second of a URL or command display (default: the settings', or 60)")
+		"`frames` in a second of a display (default: the settings', what the video page measures, or 60)")
 	simFlags(cmd, &spec.Sim)
 }
 

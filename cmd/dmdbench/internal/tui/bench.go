@@ -37,6 +37,8 @@ func (m *model) watchFixture() {
 		m.Spec.Service, err = m.Spec.Serve()
 		if err != nil {
 			m.showError(err)
+		} else if m.Spec.Service != nil {
+			m.relayPageKeys(m.Spec.Service.Keys())
 		}
 	}
 }
