@@ -87,16 +87,18 @@ func (e *Eye) Rest(ctx context.Context) error {
 
 // Due returns when the current screen will have been up for its least time: see [Station.ViewingTime]. It is the
 // zero time unless that screen is what the part now shows.
-func (e *Eye) Due() time.Time { return e.session.Due() }
+func (e *Eye) Due() time.Time {
+	if pictureTrouble(e.session.device) != nil {
+		return time.Time{}
+	}
+	return e.session.Due()
+}
 
 // ConfirmAt records that the current screen has been looked over, by a key that was pressed at a given time. It
 // reports false, and does nothing, unless that screen is up and the key came after [Eye.Due].
 func (e *Eye) ConfirmAt(pressed time.Time) bool {
 	due := e.Due()
 	if due.IsZero() || pressed.Before(due) || time.Now().Before(due) {
-		return false
-	}
-	if pictureTrouble(e.session.device) != nil {
 		return false
 	}
 	e.confirmed[e.current] = true

@@ -140,6 +140,7 @@ func TestVideoPageSteersAnInspectionByEye(t *testing.T) {
 	b.call("Emulation.clearDeviceMetricsOverride", nil)
 	see("The picture is back")
 
+	see("See a defect")
 	b.press("Enter")
 	see("White: Look for dark")
 	b.press("7", ",", "9", "Enter", "PageUp", "F7", "ArrowDown")
