@@ -12,10 +12,12 @@ import (
 
 // Part is one type of DMD and the limits that it is held to.
 type Part struct {
-	Format    int      `json:"format"`
-	Name      string   `json:"name"`
-	Base      string   `json:"base,omitempty"` // the built-in part that this one extends
-	Title     string   `json:"title"`
+	Format int    `json:"format"`
+	Name   string `json:"name"`
+	Base   string `json:"base,omitempty"` // the built-in part that this one extends
+	Title  string `json:"title"`
+	// Datasheet names the one that the limits come from, with its revision.
+	Datasheet string   `json:"datasheet,omitempty"`
 	Orderable []string `json:"orderable,omitempty"`
 	Aliases   []string `json:"aliases,omitempty"`
 	// AdapterID is the strap code of the socket adapter. It is ours, not TI's.
