@@ -44,6 +44,8 @@ type Result struct {
 	Video bool `json:"video,omitempty"`
 	pixeltest.Report
 	Steps []Step `json:"steps"`
+	// Visual is the job's checklist, if it had one.
+	Visual []VisualItem `json:"visual,omitempty"`
 	// Pictures are the map and crops of the defects and findings, if there are any.
 	Pictures []pixeltest.Picture `json:"-"`
 	Script   *Script             `json:"script,omitempty"`

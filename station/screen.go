@@ -142,7 +142,7 @@ func (r *Session) restIfStill(ctx context.Context, timeout time.Duration) (reste
 	}
 	err = r.rest(ctx)
 	if r.requirePower() != nil {
-		return false, nil //nolint:nilerr // it was powered down meanwhile, which is a better rest
+		return false, nil // it was powered down meanwhile, which is a better rest
 	}
 	return err == nil, err
 }

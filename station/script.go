@@ -28,7 +28,9 @@ func (r *Session) script(ctx context.Context) {
 		if err := r.look(ctx); err != nil { // a script may end between two rounds of the guard
 			return err
 		}
-		if !slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool { return (c.Min != nil || c.Max != nil) && c.Step != stepLight }) && r.result.Verdict == dmd.Pass {
+		if !slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool {
+			return (c.Min != nil || c.Max != nil) && c.Step != stepLight && c.Step != StepVisual
+		}) && r.result.Verdict == dmd.Pass {
 			r.conclude(dmd.Inconclusive, "the script measured nothing against a limit, so it cannot pass a part")
 		}
 		return nil

@@ -65,6 +65,8 @@ type Job struct {
 	Settle func(ctx context.Context, s *Session, unclear []pixeltest.Defect) ([]pixeltest.Settled, error)
 	// Debug, if set, is given the stages of the analysis. Its error becomes a warning.
 	Debug func([]pixeltest.Stage) error
+	// Visual is the checklist of the part's outside, as a person has answered it.
+	Visual []VisualItem
 	// Script, if set, replaces the steps between identify and power down.
 	Script *Script
 }
@@ -126,9 +128,11 @@ func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, con
 	}
 	func() {
 		defer r.finish(ctx)
+		r.checkOutside(ctx)
 		r.next(ctx, StepIdentify, r.identify)
 		steps(r, r.guard.start(ctx))
 	}()
+	r.keepVisualPhotos()
 	r.result.Finished = time.Now()
 	return r.result
 }
