@@ -30,6 +30,7 @@ const runColumns = "id, started, station, software, part, serial, serial_key, lo
 var resultTables = []table{
 	{name: "results", columns: "run, verdict, simulated, method, document", entry: "run"},
 	{name: "pictures", columns: "run, name, png", entry: "run"},
+	{name: "bench_checks", columns: "run, bench, outcome", entry: "run"},
 }
 
 // entryKinds has each kind after those that it needs.

@@ -16,6 +16,9 @@ type Refusal struct{ error }
 
 func refuse(format string, args ...any) error { return Refusal{fmt.Errorf(format, args...)} }
 
+// NewRefusal marks an error as one.
+func NewRefusal(reason error) error { return Refusal{reason} }
+
 // Unwrap returns the reason.
 func (r Refusal) Unwrap() error { return r.error }
 

@@ -96,7 +96,8 @@ func (s *Store) readRuns(ctx context.Context, q query, all map[string]*history) 
 	var runs []*Summary
 	err := s.each(ctx, `
 		SELECT serial_key, id, started, station, part, serial, lot, operator, profile, coalesce(retest_of, ''),
-			coalesce(verdict, ''), coalesce(results.simulated, runs.simulated), coalesce(method, '')
+			coalesce(verdict, ''), coalesce(results.simulated, runs.simulated), coalesce(method, ''),
+			EXISTS (SELECT 1 FROM bench_checks WHERE bench_checks.run = runs.id)
 		FROM runs LEFT JOIN results ON run = id WHERE `+q.String(), q.args, func() error {
 		run := new(r)
 		runs = append(runs, run)
@@ -104,7 +105,7 @@ func (s *Store) readRuns(ctx context.Context, q query, all map[string]*history) 
 		all[key].order.add(r.ID, r.Started, r.RetestOf)
 		return nil
 	}, &key, &r.ID, storedTime{&r.Started}, &r.Station, &r.Part, &r.Serial, &r.Lot, &r.Operator, &r.profile,
-		&r.RetestOf, &r.Verdict, &r.Simulated, &r.Method)
+		&r.RetestOf, &r.Verdict, &r.Simulated, &r.Method, &r.Reference)
 	for _, run := range runs {
 		if err == nil && run.Verdict == "" {
 			err = s.unfinished(ctx, run)

@@ -26,6 +26,7 @@ func TestEverythingAgreesOnPostgres(t *testing.T) {
 		return err
 	}
 	l.checkAgreement()
+	l.checkSharedLot()
 	for _, s := range l.stations {
 		done, err := s.Sync(t.Context(), server, record.SyncOptions{Compare: true})
 		require.NoError(t, err)

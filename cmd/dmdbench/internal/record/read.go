@@ -36,6 +36,7 @@ type Summary struct {
 	RetestOf  string      `json:"retest_of,omitempty"`
 	Decision  string      `json:"decision,omitempty"` // of the latest review
 	Void      bool        `json:"void,omitempty"`
+	Reference bool        `json:"reference,omitempty"` // it checked the bench, and counts in no yield
 	// Standing is the part's, now. FailedBefore is the ID of its latest failure before this run.
 	Standing     Standing `json:"standing"`
 	FailedBefore string   `json:"failed_before,omitempty"`
@@ -268,7 +269,7 @@ func (s *Store) load(ctx context.Context, run Summary) (Record, error) {
 		SELECT software, results.document, profiles.document FROM runs JOIN profiles ON sha256 = profile LEFT JOIN results ON run = id WHERE id = $1`,
 		run.ID).Scan(&r.Software, &document, (*[]byte)(&r.Profile))
 	if err == nil && document != nil && run.Verdict != Running {
-		err = json.Unmarshal(document, &r.Result)
+		err = json.Unmarshal(document, r.stored())
 	}
 	r.place(run)
 	return r, err
@@ -285,9 +286,10 @@ func (r *Record) place(run Summary) {
 
 // Shape is what a report needs of a run's profile.
 type Shape struct {
-	Title string
-	Array struct{ Columns, Rows, POM int }
-	Tray  dmd.Tray
+	Title     string
+	Datasheet string
+	Array     struct{ Columns, Rows, POM int }
+	Tray      dmd.Tray
 }
 
 // Shape returns that of the profile that the run used.
@@ -302,7 +304,7 @@ type Picture struct {
 	PNG  []byte
 }
 
-// Pictures returns a run's map, and then its crops.
+// Pictures returns a run's map if it has one, and then its other pictures.
 func (s *Store) Pictures(ctx context.Context, id string) (pictures []Picture, err error) {
 	var p Picture
 	err = s.each(ctx, `SELECT name, png FROM pictures WHERE run = $1 ORDER BY name <> 'map', name`, []any{id}, func() error {

@@ -39,7 +39,7 @@ const stepSeparator = " / "
 func innermost(r station.Result, step string) (name string, own bool) {
 	path := strings.Split(step, stepSeparator)
 	name = path[len(path)-1]
-	builtIn := []string{station.StepPowerUp, station.StepElectrical, station.StepControlBus, station.StepOptical}
+	builtIn := append(station.StepNames(), station.StepVisual)
 	return name, r.Script != nil && !slices.Contains(builtIn, name)
 }
 

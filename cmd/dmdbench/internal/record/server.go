@@ -40,6 +40,7 @@ func (s Server) String() string {
 const format1StandIns = `WITH
 	links (entry, follows) AS (SELECT '', '' WHERE false),
 	voids (id, run, made, reviewer, reason) AS (SELECT '', '', '', '', '' WHERE false),
+	bench_checks (run, bench, outcome) AS (SELECT '', '', '' WHERE false),
 	lot_entries (id, lot_key, made, kind, document) AS (SELECT '', '', '', '', '' WHERE false)
 `
 

@@ -31,7 +31,7 @@ type earlierPart struct {
 // before it had the same one. The run keeps its defects, findings and other reasons.
 func checkSignature(ctx context.Context, tx *sql.Tx, r *Record, array dmd.Array) error {
 	suspects := slices.DeleteFunc(slices.Clone(r.Findings), func(f pixeltest.Finding) bool { return !f.MayBeContact(array) })
-	if len(suspects) == 0 {
+	if len(suspects) == 0 || r.Reference != nil {
 		return nil
 	}
 	parts, err := partsBefore(ctx, tx, *r, partsInARow-1)

@@ -52,11 +52,12 @@ type PartKey struct {
 	simulated        bool
 }
 
-// PartsOf returns the parts that some runs tested, in the order that they came. A void run brings none.
+// PartsOf returns the parts that some runs tested, in the order that they came. A void run brings none, nor does
+// a check of the bench.
 func PartsOf(runs []Summary) (parts []*Part) {
 	seen := map[PartKey]bool{}
 	for _, r := range runs {
-		if r.Void || seen[r.History.Key()] {
+		if !r.Counts() || seen[r.History.Key()] {
 			continue
 		}
 		seen[r.History.Key()] = true
@@ -65,11 +66,17 @@ func PartsOf(runs []Summary) (parts []*Part) {
 	return parts
 }
 
+// Counts reports whether a run counts in yields.
+func (r Summary) Counts() bool { return !r.Void && !r.Reference }
+
+// Counts reports whether a run counts in yields.
+func (r Record) Counts() bool { return r.Void == nil && r.Reference == nil }
+
 // CountsAsSimulated reports whether a lot's figures come from its simulated runs. They do only if
 // no real run has passed or failed.
 func CountsAsSimulated(runs []Summary) bool {
-	return slices.ContainsFunc(runs, func(r Summary) bool { return !r.Void && r.Simulated }) &&
-		!slices.ContainsFunc(runs, func(r Summary) bool { return !r.Void && !r.Simulated && Judged(r.Verdict) })
+	return slices.ContainsFunc(runs, func(r Summary) bool { return r.Counts() && r.Simulated }) &&
+		!slices.ContainsFunc(runs, func(r Summary) bool { return r.Counts() && !r.Simulated && Judged(r.Verdict) })
 }
 
 // Tally counts parts by their standing.
@@ -163,6 +170,9 @@ func (r Record) Words() (sentences []string) {
 	if r.Void != nil {
 		sentences = append(sentences, fmt.Sprintf("This run is VOID, and counts for nothing. %s voided it: %s",
 			r.Void.Reviewer, plain.Sentence(r.Void.Reason)))
+	}
+	if r.Reference != nil {
+		return append(sentences, r.Reference.Words())
 	}
 	if r.FailedBefore != "" {
 		sentences = append(sentences, fmt.Sprintf("This part failed before, in run %s.", r.FailedBefore))

@@ -39,6 +39,7 @@ type Record struct {
 	Station  string `json:"station"`
 	Software string `json:"software"`
 	station.Result
+	Evidence
 	// Standing is the part's, now. FailedBefore is the ID of its latest failure before this run.
 	Standing     Standing `json:"standing"`
 	FailedBefore string   `json:"failed_before,omitempty"`
@@ -49,6 +50,17 @@ type Record struct {
 	Profile json.RawMessage `json:"profile,omitempty"`
 }
 
+// stored is what the result's document holds.
+func (r *Record) stored() any {
+	return &struct {
+		*station.Result
+		*Evidence
+	}{&r.Result, &r.Evidence}
+}
+
+// Amendment adds to a record before it is stored.
+type Amendment func(context.Context, *Record) error
+
 func newID(now time.Time) string {
 	return now.Format("20060102-150405-") + strings.ToLower(rand.Text()[:6])
 }
@@ -58,7 +70,9 @@ func newID(now time.Time) string {
 // comes back with the verdict error, since no verdict may stand without its record.
 // So does one that repeats the signature of the two parts before it.
 // Simulated says whether the bench is known beforehand to be a simulator.
-func (s *Store) Inspect(ctx context.Context, bench *station.Station, job station.Job, simulated bool) (Record, error) {
+func (s *Store) Inspect(
+	ctx context.Context, bench *station.Station, job station.Job, simulated bool, amendments ...Amendment,
+) (Record, error) {
 	now := s.now().UTC()
 	host, _ := os.Hostname() // a station with no name is still worth a record
 	r := Record{ID: newID(now), Station: host, Software: version.String()}
@@ -96,6 +110,11 @@ func (s *Store) Inspect(ctx context.Context, bench *station.Station, job station
 	r.Result = result
 	r.Simulated = r.Simulated || simulated
 	err := s.write(storing, func(tx *sql.Tx) error {
+		for _, amend := range amendments {
+			if err := amend(storing, &r); err != nil {
+				return err
+			}
+		}
 		if err := checkSignature(storing, tx, &r, job.Part.Array); err != nil {
 			return err
 		}
@@ -165,7 +184,7 @@ func link(ctx context.Context, tx *sql.Tx, entry string, follows []string) error
 }
 
 func finish(ctx context.Context, tx *sql.Tx, r Record) error {
-	document, err := json.Marshal(r.Result)
+	document, err := json.Marshal(r.stored())
 	if err != nil {
 		return err
 	}
@@ -179,6 +198,9 @@ func finish(ctx context.Context, tx *sql.Tx, r Record) error {
 		}
 	}
 	_, err = tx.ExecContext(ctx, `INSERT INTO results (run, verdict, simulated, method, document) VALUES (?, ?, ?, ?, ?)`, r.ID, r.Verdict, r.Simulated, r.Method, string(document))
+	if err == nil && r.Reference != nil {
+		_, err = tx.ExecContext(ctx, `INSERT INTO bench_checks VALUES (?, ?, ?)`, r.ID, r.Reference.Bench, r.Reference.Outcome)
+	}
 	return err
 }
 

@@ -24,6 +24,12 @@ CREATE TABLE lot_entries (
 );
 CREATE INDEX lot_entries_by_lot ON lot_entries (lot_key);
 
+CREATE TABLE bench_checks (
+    run     TEXT PRIMARY KEY REFERENCES runs (id),
+    bench   TEXT NOT NULL,
+    outcome TEXT NOT NULL
+);
+
 -- +goose StatementBegin
 CREATE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
@@ -35,7 +41,9 @@ DO $$
 DECLARE
     name TEXT;
 BEGIN
-    FOREACH name IN ARRAY ARRAY['profiles', 'runs', 'results', 'pictures', 'reviews', 'links', 'voids', 'lot_entries'] LOOP
+    FOREACH name IN ARRAY ARRAY[
+        'profiles', 'runs', 'results', 'pictures', 'reviews', 'links', 'voids', 'lot_entries', 'bench_checks'
+    ] LOOP
         EXECUTE format('CREATE TRIGGER never_changed BEFORE UPDATE OR DELETE OR TRUNCATE ON %I '
             'FOR EACH STATEMENT EXECUTE FUNCTION refuse_change()', name);
     END LOOP;

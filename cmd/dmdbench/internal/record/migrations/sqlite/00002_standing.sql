@@ -37,6 +37,13 @@ CREATE TABLE lot_entries (
 ) STRICT;
 CREATE INDEX lot_entries_by_lot ON lot_entries (lot_key);
 
+-- The runs that checked a bench with its reference part. They count in no yield.
+CREATE TABLE bench_checks (
+    run     TEXT PRIMARY KEY REFERENCES runs (id),
+    bench   TEXT NOT NULL,
+    outcome TEXT NOT NULL
+) STRICT, WITHOUT ROWID;
+
 -- The runs that came from a server. This table is the station's own, and is not sent.
 CREATE TABLE received (run TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
 
@@ -52,6 +59,10 @@ CREATE TRIGGER voids_not_deleted BEFORE DELETE ON voids
 CREATE TRIGGER lot_entries_not_edited BEFORE UPDATE ON lot_entries
     BEGIN SELECT RAISE(ABORT, 'records are never edited'); END;
 CREATE TRIGGER lot_entries_not_deleted BEFORE DELETE ON lot_entries
+    BEGIN SELECT RAISE(ABORT, 'records are never deleted'); END;
+CREATE TRIGGER bench_checks_not_edited BEFORE UPDATE ON bench_checks
+    BEGIN SELECT RAISE(ABORT, 'records are never edited'); END;
+CREATE TRIGGER bench_checks_not_deleted BEFORE DELETE ON bench_checks
     BEGIN SELECT RAISE(ABORT, 'records are never deleted'); END;
 
 -- INSERT OR REPLACE deletes a row without firing its delete trigger, so the first row is made to stay.
@@ -71,4 +82,6 @@ CREATE TRIGGER voids_not_replaced BEFORE INSERT ON voids
     WHEN EXISTS (SELECT 1 FROM voids WHERE id = NEW.id OR seq = NEW.seq) BEGIN SELECT RAISE(IGNORE); END;
 CREATE TRIGGER lot_entries_not_replaced BEFORE INSERT ON lot_entries
     WHEN EXISTS (SELECT 1 FROM lot_entries WHERE id = NEW.id OR seq = NEW.seq) BEGIN SELECT RAISE(IGNORE); END;
+CREATE TRIGGER bench_checks_not_replaced BEFORE INSERT ON bench_checks
+    WHEN EXISTS (SELECT 1 FROM bench_checks WHERE run = NEW.run) BEGIN SELECT RAISE(IGNORE); END;
 -- +goose StatementEnd

@@ -1,0 +1,88 @@
+package record_test
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/stat/combin"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+)
+
+func TestSampleSize(t *testing.T) {
+	// The binomial limit, ln 0.1 / ln 0.9, is the 22 of the published LTPD tables.
+	assert.Equal(t, []int{1, 9, 11, 22}, []int{
+		record.SampleSize(1), record.SampleSize(10), record.SampleSize(21), record.SampleSize(100_000),
+	})
+	for quantity := 2; quantity <= 50; quantity++ {
+		bad, size := (quantity+9)/10, record.SampleSize(quantity)
+		missed := func(size int) float64 {
+			if size > quantity-bad {
+				return 0
+			}
+			return float64(combin.Binomial(quantity-bad, size)) / float64(combin.Binomial(quantity, size))
+		}
+		assert.LessOrEqual(t, missed(size), 0.1, quantity)
+		assert.Greater(t, missed(size-1), 0.1, quantity)
+	}
+}
+
+func TestWhatStopsAnAccept(t *testing.T) {
+	for want, c := range map[string]struct {
+		sample int
+		runs   map[string][]string
+	}{
+		"":                     {0, map[string][]string{"A": {"pass"}, "B": {"fail-a"}, "C": {"error", "pass"}}},
+		"untested parts: 1":    {0, map[string][]string{"A": {"pass", "pass"}, "B": {"pass"}, "C": {"error"}}},
+		"held for review: 1":   {2, map[string][]string{"A": {"pass"}, "B": {"fail-a", "pass"}}},
+		"acceptance sample: 1": {2, map[string][]string{"A": {"pass"}, "B": {"fail-a"}}},
+	} {
+		t.Run(want, func(t *testing.T) {
+			l := newLine(t)
+			receipt := record.Receipt{Lot: "L1", Part: "DLP780NE", BaseType: "DLP780NE", Quantity: 3, Sample: c.sample}
+			_, err := l.stations[0].OpenLot(t.Context(), receipt, false)
+			require.NoError(t, err)
+			for serial, runs := range c.runs {
+				for _, run := range runs {
+					l.run(0, l.profiles[0], serial, "l1", outcomes[run])
+				}
+			}
+			_, err = l.stations[0].DecideLot(t.Context(), "L1", record.Accept, "QA", "")
+			if want == "" {
+				require.NoError(t, err)
+				return
+			}
+			require.ErrorContains(t, err, want)
+			lot, err := l.stations[0].DecideLot(t.Context(), "L1", record.Accept, "QA", "The line is waiting")
+			require.NoError(t, err)
+			assert.Equal(t, record.Accept, lot.Decision)
+		})
+	}
+}
+
+func (l *line) checkSharedLot() {
+	receipt := record.Receipt{Lot: "Äl-1", Part: "DLP780NE", BaseType: "DLP780NE", Quantity: 2, Order: "'; --"}
+	for at, store := range l.stations {
+		_, err := store.OpenLot(l.Context(), receipt, false)
+		require.NoError(l, err)
+		l.run(at, l.profiles[at], fmt.Sprint("S", at), "äL-1", outcomes["pass"])
+	}
+	l.syncAll()
+	_, err := l.stations[0].DecideLot(l.Context(), "äl-1", record.Accept, "QA", "")
+	require.NoError(l, err)
+	l.syncAll()
+	l.clocks[1] = l.clocks[0].Add(-time.Hour)
+	_, err = l.stations[1].DecideLot(l.Context(), "ÄL-1", record.Hold, "QA", "")
+	require.NoError(l, err)
+	l.syncAll()
+	for _, store := range []*record.Store{l.stations[0], l.stations[1], l.server} {
+		lot, err := store.Lot(l.Context(), "äl-1")
+		require.NoError(l, err)
+		assert.Equal(l, []any{receipt, "2 of 2", record.Hold}, []any{lot.Receipt, lot.Progress(), lot.Decision})
+	}
+}
+
+func TestTwoStationsShareALot(t *testing.T) { newLine(t).checkSharedLot() }
