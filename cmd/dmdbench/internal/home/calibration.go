@@ -1,21 +1,18 @@
 package home
 
 import (
-	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/dmdbench/dmdbench/dmd"
-	"github.com/dmdbench/dmdbench/internal/textfile"
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
 const (
 	calibrationFile   = "calibration.json"
 	calibrationFormat = 1
-	maxCalibrations   = 16 << 20
 	// pairWithin is how long the first part's survey waits for the second's. Dust moves.
 	pairWithin = 12 * time.Hour
 )
@@ -52,22 +49,7 @@ func benchFor(part *dmd.Part) string {
 // LoadCalibrations reads the stored calibrations, of which there may be none.
 func LoadCalibrations() (*Calibrations, error) {
 	c := &Calibrations{Format: calibrationFormat}
-	path, data, err := read(calibrationFile, maxCalibrations)
-	if err != nil || data == nil {
-		return c, err
-	}
-	text, err := textfile.Decode(path, data)
-	if err != nil {
-		return c, err
-	}
-	var stored Calibrations
-	if err := json.Unmarshal([]byte(text), &stored); stored.Format > calibrationFormat {
-		return c, textfile.Errorf(path, 0, "format %d is newer than this program reads (%d); upgrade dmdbench", stored.Format, calibrationFormat)
-	} else if err != nil {
-		return c, textfile.Errorf(path, 0, "%w; delete the file and run `dmdbench camera calibrate` again", err)
-	}
-	c.Entries = stored.Entries
-	return c, nil
+	return c, readJSON(calibrationFile, c, calibrationFormat, "run `dmdbench camera calibrate` again")
 }
 
 func (c *Calibrations) index(part *dmd.Part, simulated, complete bool) int {
@@ -82,6 +64,14 @@ func (c *Calibrations) Find(part *dmd.Part, simulated bool) *pixeltest.Survey {
 		return &c.Entries[i].Survey
 	}
 	return nil
+}
+
+// Made returns when a part's calibration was made, or the zero time if it has none.
+func (c *Calibrations) Made(part *dmd.Part, simulated bool) time.Time {
+	if i := c.index(part, simulated, true); i >= 0 {
+		return c.Entries[i].Made
+	}
+	return time.Time{}
 }
 
 // Add takes one good part's survey. If another part's is waiting, the two make a
@@ -118,9 +108,6 @@ func (c *Calibrations) drop(part *dmd.Part, match func(Calibration) bool) {
 
 // Save stores the calibrations.
 func (c *Calibrations) Save() error {
-	data, err := json.MarshalIndent(c, "", "  ")
-	if err != nil {
-		return err
-	}
-	return write(calibrationFile, append(data, '\n'))
+	c.Format = calibrationFormat
+	return writeJSON(calibrationFile, c)
 }

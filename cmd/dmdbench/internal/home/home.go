@@ -2,6 +2,7 @@
 package home
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -68,6 +69,7 @@ func Protect(guard *outfile.Guard) {
 	guard.ProtectDatabase(filepath.Join(dir, "records.db"), "a store of records, or a part of one")
 	guard.Protect(filepath.Join(dir, settingsFile), "the station's settings")
 	guard.Protect(filepath.Join(dir, calibrationFile), "the station's calibration")
+	guard.Protect(filepath.Join(dir, referenceFile), "the station's list of reference parts")
 	path, data, _ := read(settingsFile, tomlfile.MaxSize)
 	settings, _ := parseSettings(path, data) // a command that needs them reports their faults
 	files := slices.Collect(maps.Values(settings.Protocols))
@@ -80,4 +82,33 @@ func Protect(guard *outfile.Guard) {
 	for _, file := range files {
 		guard.Protect(file, "a file that the station's settings name")
 	}
+}
+
+// readJSON reads one of the program's own files, if it exists. Remedy says how to make it anew.
+func readJSON(name string, into any, format int, remedy string) error {
+	const maxSize = 16 << 20
+	path, data, err := read(name, maxSize)
+	if err != nil || data == nil {
+		return err
+	}
+	text, err := textfile.Decode(path, data)
+	if err != nil {
+		return err
+	}
+	var stored struct{ Format int }
+	if json.Unmarshal([]byte(text), &stored) == nil && stored.Format > format {
+		return textfile.Errorf(path, 0, "format %d is newer than this program reads (%d); upgrade dmdbench", stored.Format, format)
+	}
+	if err := json.Unmarshal([]byte(text), into); err != nil {
+		return textfile.Errorf(path, 0, "%w; delete the file and %s", err, remedy)
+	}
+	return nil
+}
+
+func writeJSON(name string, content any) error {
+	data, err := json.MarshalIndent(content, "", "  ")
+	if err != nil {
+		return err
+	}
+	return write(name, append(data, '\n'))
 }

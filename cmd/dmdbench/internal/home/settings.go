@@ -47,6 +47,13 @@ type Settings struct {
 	FrameRate dmd.Hertz `json:"frame_rate"`
 	// Sync is the URL of a server that the station sends its records to.
 	Sync string `json:"sync"`
+	// Company is the name and address at the head of a return.
+	Company string `json:"company"`
+	// Checklist names what to look at on each part, before it is powered.
+	Checklist []string `json:"checklist"`
+	// The bench's check and its calibration are overdue at these ages. Each is 0 if it was not given.
+	ReferenceHours  int `json:"reference_hours"`
+	CalibrationDays int `json:"calibration_days"`
 	// Aliases maps the part numbers of this station's markings to built-in parts.
 	Aliases map[string]string `json:"aliases"`
 	// Protocols maps a part's name to the file that describes its control bus.
@@ -102,6 +109,9 @@ func parseSettings(path string, data []byte) (s Settings, err error) {
 		if _, err := plain.Label(key, value); err != nil {
 			return s, f.Errorf(key, "%w", err)
 		}
+	}
+	if err := s.checkIncoming(f); err != nil {
+		return s, err
 	}
 	if err := s.USB.Validate(); err != nil {
 		return s, f.Errorf("usb.channel", "%w", err)

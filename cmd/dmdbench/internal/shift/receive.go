@@ -1,0 +1,36 @@
+package shift
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/label"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/dmd"
+)
+
+// ReceiptOf fills in what a label says. The part is empty if the label's number is not known. A label
+// with no lot code, as Mouser's have none, names its lot by the delivery or the order.
+func ReceiptOf(l label.Label, settings home.Settings) record.Receipt {
+	r := record.Receipt{
+		Lot: l.Lot, Orderable: l.Number, Quantity: l.Quantity, Supplier: l.Supplier, Order: l.Order,
+		Delivery: l.Delivery, DateCode: l.DateCode, Origin: l.Origin,
+	}
+	known := settings.Aliased()
+	for _, name := range dmd.Names() {
+		part, err := dmd.Load(name)
+		if err == nil { // the profiles are embedded
+			known = append(known, part)
+		}
+	}
+	part := l.Part(known)
+	if part != nil {
+		r.Part, r.BaseType = part.Name, part.BaseType()
+	}
+	// One delivery may hold several types of part.
+	if paper := cmp.Or(l.Delivery, l.Order); r.Lot == "" && paper != "" {
+		r.Lot = strings.TrimSuffix(paper+"-"+r.Part, "-")
+	}
+	return r
+}
