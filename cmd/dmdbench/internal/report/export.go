@@ -22,6 +22,7 @@ import (
 type Source interface {
 	List(ctx context.Context, f record.Filter) ([]record.Summary, error)
 	Each(ctx context.Context, f record.Filter, use func(record.Record) error) error
+	Lot(ctx context.Context, name string) (record.Lot, error)
 	Pictures(ctx context.Context, id string) ([]record.Picture, error)
 }
 
@@ -44,10 +45,10 @@ func (s selection) each(use func(record.Record) error) error {
 	})
 }
 
-// counted passes over void runs too, for a format that cannot mark one.
+// counted passes over void runs and checks of the bench too, for a format that cannot mark one.
 func (s selection) counted(use func(record.Record) error) error {
 	return s.each(func(r record.Record) error {
-		if r.Void != nil {
+		if !r.Counts() {
 			return nil
 		}
 		return use(r)

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"embed"
 	"encoding/base64"
@@ -17,6 +18,7 @@ import (
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/internal/version"
 	"github.com/dmdbench/dmdbench/pixeltest"
+	"github.com/dmdbench/dmdbench/station"
 )
 
 //go:embed templates
@@ -25,11 +27,13 @@ var templates embed.FS
 func render(w io.Writer, name string, data any) error {
 	pages, err := template.New("").Funcs(template.FuncMap{
 		"value": plain.Value, "limits": plain.Limits, "software": version.String, "now": time.Now,
-		"ordinal": func(index int) int { return index + 1 },
-		"upper":   func(v any) string { return strings.ToUpper(fmt.Sprint(v)) },
-		"when":    func(t time.Time) string { return t.UTC().Format("2006-01-02 15:04:05 UTC") },
-		"percent": plain.Percent,
-		"chance":  func(share float64) string { return plain.Percent(math.Floor(1000*share+1e-9) / 1000) }, // never overstated
+		"ordinal":    func(index int) int { return index + 1 },
+		"upper":      func(v any) string { return strings.ToUpper(fmt.Sprint(v)) },
+		"when":       func(t time.Time) string { return t.UTC().Format("2006-01-02 15:04:05 UTC") },
+		"percent":    plain.Percent,
+		"heading":    func(title string, simulated bool) heading { return heading{title, simulated} },
+		"sampleRule": func() string { return record.SampleRule },
+		"chance":     func(share float64) string { return plain.Percent(math.Floor(1000*share+1e-9) / 1000) }, // never overstated
 		"png": func(data []byte) template.URL {
 			return template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(data))
 		},
@@ -46,35 +50,94 @@ var passing = map[dmd.Verdict]int{dmd.Pass: 1}
 // partPage is a run, sorted for its report.
 type partPage struct {
 	record.Record
+	Datasheet string
 	// Limits are the checks that the part was held to, and Conditions those of the bench.
 	Limits, Conditions []dmd.Check
+	// Failed are the checks that failed, and Ambient the other voltages, temperatures and light.
+	Failed, Ambient []dmd.Check
 	// Scattered are the defects outside the findings, and Listed the first of those.
 	Scattered, Listed []pixeltest.Defect
 	Places            *scatter
-	Crops             []record.Picture
+	// Crops are of the defects, and Photos of the checklist's items, whose names they have.
+	Crops, Photos []record.Picture
 }
 
 // Part writes the report of one run, as a page that needs no other file.
 func Part(ctx context.Context, w io.Writer, source Source, r record.Record) error {
-	const mostListed = 300
-	page := partPage{Record: r, Scattered: r.Scattered(), Places: &scatter{Numbered: true}}
-	page.Listed = page.Scattered[:min(len(page.Scattered), mostListed)]
-	page.Places.add(r.Shape(), r.Defects)
-	page.Places.outline(r.Findings)
-	for _, c := range r.Checks {
-		if c.Source != "" || r.Script != nil && !strings.HasSuffix(c.Step, "optical") && plain.Limits(c) != "" {
-			page.Limits = append(page.Limits, c)
-		} else {
-			page.Conditions = append(page.Conditions, c)
-		}
-	}
-	slices.SortStableFunc(page.Limits, func(a, b dmd.Check) int { return passing[a.Outcome] - passing[b.Outcome] })
-	pictures, err := source.Pictures(ctx, r.ID)
+	page, err := newPartPage(ctx, source, r)
 	if err != nil {
 		return err
 	}
-	if len(pictures) > 0 {
-		page.Crops = pictures[1:] // the stored map is dark, and would print badly
+	lot, err := lotOf(ctx, source, r.Lot)
+	if err != nil {
+		return err
 	}
-	return render(w, "part.html", page)
+	return render(w, "part.html", struct {
+		partPage
+		Receipt *record.Lot
+	}{page, lot})
+}
+
+// lotOf returns nil for no name.
+func lotOf(ctx context.Context, source Source, name string) (*record.Lot, error) {
+	if name == "" {
+		return nil, nil //nolint:nilnil // a run need have no lot
+	}
+	lot, err := source.Lot(ctx, name)
+	return &lot, err
+}
+
+func newPartPage(ctx context.Context, source Source, r record.Record) (partPage, error) {
+	const mostListed = 300
+	page := partPage{Record: r, Scattered: r.Scattered(), Places: &scatter{Numbered: true}}
+	page.Datasheet = cmp.Or(r.Shape().Datasheet, builtInDatasheet(r.History.Type))
+	page.Listed = page.Scattered[:min(len(page.Scattered), mostListed)]
+	page.Places.add(r.Shape(), r.Defects)
+	page.Places.outline(r.Findings)
+	page.sortChecks()
+	pictures, err := source.Pictures(ctx, r.ID)
+	for _, picture := range pictures {
+		i := slices.IndexFunc(r.Visual, func(item station.VisualItem) bool { return item.Picture == picture.Name })
+		if i >= 0 {
+			page.Photos = append(page.Photos, record.Picture{Name: r.Visual[i].Name, PNG: picture.PNG})
+		} else if picture.Name != "map" { // the stored map is dark, and would print badly
+			page.Crops = append(page.Crops, picture)
+		}
+	}
+	return page, err
+}
+
+func (p *partPage) sortChecks() {
+	for _, c := range p.Checks {
+		scripted := p.Script != nil && !strings.HasSuffix(c.Step, station.StepOptical) && plain.Limits(c) != ""
+		switch {
+		case c.Step == station.StepVisual: // the checklist has a table of its own
+			continue
+		case c.Source != "" || scripted:
+			p.Limits = append(p.Limits, c)
+		default:
+			p.Conditions = append(p.Conditions, c)
+		}
+		if c.Outcome == dmd.Fail {
+			p.Failed = append(p.Failed, c)
+		} else if slices.Contains([]string{"V", "°C", "W/cm²", "lm"}, c.Unit) {
+			p.Ambient = append(p.Ambient, c)
+		}
+	}
+	slices.SortStableFunc(p.Limits, func(a, b dmd.Check) int { return passing[a.Outcome] - passing[b.Outcome] })
+}
+
+// builtInDatasheet serves for a run whose stored profile does not name one. Its limits came from the same.
+func builtInDatasheet(baseType string) string {
+	if !slices.Contains(dmd.Names(), baseType) {
+		return ""
+	}
+	part, _ := dmd.Load(baseType) // embedded, and loaded by the tests
+	return part.Datasheet
+}
+
+// heading is what every printed page carries.
+type heading struct {
+	Title     string
+	Simulated bool
 }

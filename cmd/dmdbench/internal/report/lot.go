@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
@@ -19,6 +20,7 @@ var ErrNoRuns = errors.New("no run matches; `dmdbench records list` shows each s
 
 type lotPage struct {
 	Lot       string
+	Receipt   *record.Lot // nil if the report is of no one lot
 	Simulated bool
 	LeftOut   int // runs of the other kind
 	Types     []*lotType
@@ -37,14 +39,16 @@ type lotType struct {
 	// Looser are the ways in which any run that counts asked less than the datasheet.
 	Looser []string
 	// Unseen is how many parts passed with their mirrors not inspected.
-	Unseen   int
-	Failures []failure
-	Failed   []failedRun
-	Found    []partFindings
-	Trays    [][][]pocket
-	Places   *scatter
-	Spreads  []*spread
-	causes   map[string]int
+	Unseen int
+	// Checks and Calibrations are the dates of those that the runs were made under.
+	Checks, Calibrations []string
+	Failures             []failure
+	Failed               []failedRun
+	Found                []partFindings
+	Trays                [][][]pocket
+	Places               *scatter
+	Spreads              []*spread
+	causes               map[string]int
 }
 
 // failedRun is listed even if a retest passed, so that the reader can weigh the two.
@@ -71,11 +75,15 @@ type pocket struct {
 // Lot writes the report of the runs that match. Simulated runs count only if no real one has passed or failed.
 func Lot(ctx context.Context, w io.Writer, source Source, f record.Filter) error {
 	runs, err := source.List(ctx, f)
-	runs = slices.DeleteFunc(runs, func(r record.Summary) bool { return r.Void })
+	runs = slices.DeleteFunc(runs, func(r record.Summary) bool { return !r.Counts() })
 	if err != nil || len(runs) == 0 {
-		return cmp.Or(err, ErrNoRuns)
+		return cmp.Or(err, record.NewRefusal(ErrNoRuns))
 	}
 	page := lotPage{Lot: f.Lot, Simulated: record.CountsAsSimulated(runs)}
+	page.Receipt, err = lotOf(ctx, source, f.Lot)
+	if err != nil {
+		return err
+	}
 	counted := slices.DeleteFunc(slices.Clone(runs), func(r record.Summary) bool { return r.Simulated != page.Simulated })
 	page.LeftOut = len(runs) - len(counted)
 	for _, r := range counted {
@@ -87,7 +95,7 @@ func Lot(ctx context.Context, w io.Writer, source Source, f record.Filter) error
 		unread[part.Basis.ID] = true
 	}
 	addRecord := func(r record.Record) error {
-		if r.Void != nil || r.Simulated != page.Simulated {
+		if !r.Counts() && !unread[r.ID] || r.Simulated != page.Simulated {
 			return nil
 		}
 		t := page.typeOf(r.History)
@@ -158,6 +166,7 @@ func (t *lotType) add(r record.Record) {
 	if t.Array.Columns == 0 {
 		t.Shape = r.Shape()
 	}
+	t.Datasheet = cmp.Or(t.Datasheet, builtInDatasheet(t.Name))
 	if len(r.Findings) > 0 {
 		const most = 5
 		first := r.Findings[:min(len(r.Findings), most)]
@@ -171,6 +180,7 @@ func (t *lotType) add(r record.Record) {
 			t.Looser = append(t.Looser, looser)
 		}
 	}
+	t.noteBench(r)
 	t.Places.add(t.Shape, r.Defects)
 	t.Places.outline(r.Findings)
 	causes := map[string]bool{}
@@ -196,6 +206,21 @@ func (t *lotType) add(r record.Record) {
 	for cause := range causes {
 		t.causes[cause]++
 	}
+}
+
+func (t *lotType) noteBench(r record.Record) {
+	note := func(dates []string, when time.Time, remark dmd.Verdict) []string {
+		date := "none"
+		if !when.IsZero() {
+			date = strings.TrimSpace(when.UTC().Format(time.DateOnly) + " " + string(remark))
+		}
+		if slices.Contains(dates, date) {
+			return dates
+		}
+		return append(dates, date)
+	}
+	t.Checks = note(t.Checks, r.Checked, r.LastOutcome)
+	t.Calibrations = note(t.Calibrations, r.Calibrated, "")
 }
 
 func (t *lotType) fillTrays() {
