@@ -93,7 +93,9 @@ func (a *app) root() *cobra.Command {
 		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
-	}, a.inspectCommand(), a.runCommand(), a.consoleCommand(), a.calcCommand(), a.scoreCommand(), a.patternsCommand(), a.partsCommand(), a.cameraCommand(), a.recordsCommand(), a.fixtureCommand(), a.doctorCommand(), a.simCommand(), a.versionCommand())
+	}, a.inspectCommand(), a.runCommand(), a.consoleCommand(), a.calcCommand(), a.scoreCommand(),
+		a.patternsCommand(), a.partsCommand(), a.cameraCommand(), a.recordsCommand(),
+		a.lotsCommand(), a.referenceCommand(), a.fixtureCommand(), a.doctorCommand(), a.simCommand(), a.versionCommand())
 	a.stationFlags(root)
 	root.PersistentPreRunE = a.guardOutputs
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON")

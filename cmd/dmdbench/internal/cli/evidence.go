@@ -12,7 +12,7 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 )
 
-var evidenceFile = regexp.MustCompile(`^(map|(bright|dark|unstable)_x-?[0-9]+_y-?[0-9]+)\.png$`)
+var evidenceFile = regexp.MustCompile(`^(map|visual_[0-9]+|(bright|dark|unstable)_x-?[0-9]+_y-?[0-9]+)\.png$`)
 
 // ownPicture matches what --evidence and --debug write, which may lie among photographs.
 var ownPicture = regexp.MustCompile(evidenceFile.String() + `|^[1-5]-(geometry|photometry|signals|detection|quality)\.png$`)

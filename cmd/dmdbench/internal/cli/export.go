@@ -43,15 +43,15 @@ func (a *app) exportCommand() *cobra.Command {
 
 func (a *app) reportCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "report [ID]", Short: "Write the HTML report of a run or of a lot",
-		Long:    "Write a report as one HTML file: of a run, of a part's latest run with --serial, or of a lot.",
+		Use: "report [ID]", Short: "Write the report of a run or of a lot",
+		Long:    "Write a report as one HTML or PDF file: of a run, of a part's latest run with --serial, or of a lot.",
 		Example: "  dmdbench records report --serial DEMO1 --out DEMO1.html\n  dmdbench records report --lot L7 --out L7.html",
 		Args:    cobra.MaximumNArgs(1),
 	}
 	filter, out := filterFlags(cmd), cmd.Flags().String("out", "", "the `file` to write, or - for standard output")
 	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, args []string) error {
 		f, err := filter()
-		if err := errors.Join(err, required("--out", *out, "an HTML file")); err != nil {
+		if err := errors.Join(err, required("--out", *out, "an HTML or PDF file")); err != nil {
 			return err
 		}
 		if len(args) == 1 {
@@ -68,13 +68,13 @@ func (a *app) reportCommand() *cobra.Command {
 		case f.ID == "" && f.Serial == "" && f.Verdict != "":
 			return errors.New("a lot's yield needs every verdict; leave out --verdict")
 		case f.ID == "" && f.Serial == "":
-			return a.save(*out, func(w io.Writer) error { return onBench(report.Lot(ctx, w, store, f)) })
+			return a.savePage(ctx, *out, func(w io.Writer) error { return report.Lot(ctx, w, store, f) })
 		}
 		r, err := store.Get(ctx, latestOf(runs).ID)
 		if err != nil {
 			return onBench(err)
 		}
-		return a.save(*out, func(w io.Writer) error { return onBench(report.Part(ctx, w, store, r)) })
+		return a.savePage(ctx, *out, func(w io.Writer) error { return report.Part(ctx, w, store, r) })
 	})
 }
 

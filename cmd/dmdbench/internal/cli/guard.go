@@ -18,8 +18,10 @@ import (
 // A flag means the same in every command that has it, so these lists cover them all.
 var (
 	outputFlags = []string{"out", "junit", "trace", "picture", "debug", "evidence", "keep-photos"}
-	inputFlags  = []string{"part", "script", "protocol", "defects", "sim-defects", "plan", "spectrum", "image"}
-	photoFlags  = []string{"photos", "camera"}
+	inputFlags  = []string{
+		"part", "script", "protocol", "defects", "sim-defects", "plan", "spectrum", "image", "visual-photo",
+	}
+	photoFlags = []string{"photos", "camera"}
 )
 
 // guardOutputs runs before every command. It tells the guard what to protect, and refuses an output flag that
@@ -79,10 +81,11 @@ func isFolder(path string) bool {
 
 const anInput = "an input of this command"
 
-// protectInput takes a value that may name a file, alone or as in image:FILE.
+// protectInput takes a value that may name a file, alone or as in image:FILE or ITEM=FILE.
 func (a *app) protectInput(value string) {
 	_, afterScheme, _ := strings.Cut(value, ":")
-	for _, path := range []string{value, afterScheme} {
+	_, afterName, _ := strings.Cut(value, "=")
+	for _, path := range []string{value, afterScheme, afterName} {
 		info, err := os.Stat(path)
 		if err == nil && !info.IsDir() && !slices.Contains(dmd.Names(), strings.ToUpper(path)) {
 			a.guard.Protect(path, anInput)

@@ -45,9 +45,10 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 	cmd.Flags().StringVar(&job.Operator, "operator", "", "who is testing it")
 	junit := cmd.Flags().String("junit", "", "`file` for the result as JUnit XML")
 	debug := a.debugFlag(cmd)
+	visual := visualFlags(cmd)
 	keep := cmd.Flags().String("keep-photos", "", "new `folder` for the photographs and their plan, which score --photos takes")
 	return func(ctx context.Context, prepare func(*station.Job) error) error {
-		errs := [9]error{
+		errs := [10]error{
 			required("--fixture", spec.Fixture, backend.FixtureForms()),
 			required("--serial", job.Serial, "the part's serial number"),
 		}
@@ -58,6 +59,7 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 		job.Operator, errs[6] = plain.Label("operator", job.Operator)
 		errs[7] = prepare(&job)
 		job.Debug, errs[8] = debug()
+		job.Visual, errs[9] = visual()
 		if err := a.startJUnit(*junit, job); err != nil {
 			return errors.Join(append(errs[:], err)...)
 		}
@@ -100,22 +102,21 @@ func (a *app) inspect(ctx context.Context, spec backend.Spec, job station.Job, f
 		}
 		job.Keep = album.Add
 	}
-	calibrations, err := home.LoadCalibrations()
-	if err != nil {
-		return record.Record{}, onBench(err)
-	}
 	bench, done, err := a.openBench(spec, job.Part)
 	if err != nil {
 		return record.Record{}, err
 	}
 	defer done()
-	bench.Calibration = calibrations.Find
 	store, err := openStore(ctx)
 	if err != nil {
 		return record.Record{}, err
 	}
 	defer store.Close()
-	r, err := store.Inspect(ctx, &bench.Station, job, bench.Simulated())
+	s, err := loadShift(store)
+	if err != nil {
+		return record.Record{}, err
+	}
+	r, err := s.Inspect(ctx, &bench.Station, job, bench.Simulated())
 	return r, onBench(err)
 }
 

@@ -1,0 +1,108 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/shift"
+	"github.com/dmdbench/dmdbench/dmd"
+)
+
+func (a *app) referenceCommand() *cobra.Command {
+	return group(&cobra.Command{
+		Use:   "reference",
+		Short: "Keep a part with known defects, with which the bench is checked",
+		Long: "A reference part has defects that are known. Test it at the start of a shift, like any other part.\n" +
+			"That run checks the bench, and counts in no yield.",
+		Example: "  dmdbench reference show",
+	}, a.setReferenceCommand(), a.showReferenceCommand(), a.clearReferenceCommand())
+}
+
+func loadShift(store *record.Store) (*shift.Shift, error) {
+	settings, err := home.LoadSettings()
+	if err != nil {
+		return nil, err
+	}
+	s, err := shift.Load(store, settings)
+	return s, onBench(err)
+}
+
+func (a *app) setReferenceCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "set ID", Short: "Make a run's part the reference for its type, with the defects that the run found",
+		Example: "  dmdbench reference set 20261221-153000-k3j7qa", Args: oneArgument("one run's ID"),
+	}
+	return withStore(cmd, func(ctx context.Context, store *record.Store, args []string) error {
+		s, err := loadShift(store)
+		if err != nil {
+			return err
+		}
+		r, err := store.Get(ctx, args[0])
+		if err != nil {
+			return fromStore(err)
+		}
+		reference, err := s.SetReference(r)
+		if err != nil {
+			return fromStore(err)
+		}
+		return a.print(reference, func(p *page) {
+			p.defects("Known defect", reference.Defects)
+			p.items("", []string{fmt.Sprintf("%s is the reference part for %s. Test it at the start of each shift.",
+				reference.Serial, reference.BaseType)})
+		})
+	})
+}
+
+func (a *app) showReferenceCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "show", Short: "Show each reference part and its last check",
+		Long:    "Show each reference part and its last check. The exit code is 4 if one is overdue or has failed.",
+		Example: "  dmdbench reference show", Args: cobra.NoArgs,
+	}
+	return withStore(cmd, func(ctx context.Context, store *record.Store, _ []string) error {
+		s, err := loadShift(store)
+		if err != nil {
+			return err
+		}
+		states, err := s.References(ctx)
+		if err != nil {
+			return fromStore(err)
+		}
+		if slices.ContainsFunc(states, func(s shift.ReferenceState) bool { return len(s.Warnings) > 0 }) {
+			a.exit = exitBench
+		}
+		return a.print(states, func(p *page) {
+			for _, state := range states {
+				p.linef("%s", state)
+				p.items("  Warning: ", state.Warnings)
+			}
+			if len(states) == 0 {
+				p.linef("There is no reference part. `dmdbench reference set` makes one.")
+			}
+		})
+	})
+}
+
+func (a *app) clearReferenceCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "clear PART", Short: "Forget the reference part of a type",
+		Example: "  dmdbench reference clear DLP780NE", Args: oneArgument("a type of part"),
+		RunE: func(_ *cobra.Command, args []string) error {
+			part, err := dmd.Load(args[0])
+			if err != nil {
+				return err
+			}
+			references, err := home.LoadReferences()
+			if err != nil {
+				return onBench(err)
+			}
+			references.Clear(part.BaseType())
+			return onBench(references.Save())
+		},
+	}
+}
