@@ -11,6 +11,8 @@ import (
 
 // Evidence is what a record says of the bench that made it. It is stored with the result.
 type Evidence struct {
+	// Socket is its name, where a station has several.
+	Socket string `json:"socket,omitempty"`
 	// Reference is set if the run was a check of the bench with its reference part. It counts in no yield.
 	Reference *ReferenceCheck `json:"reference,omitempty"`
 	// LastCheck is the ID of the bench's last such check before this run, and Checked its time.

@@ -56,7 +56,7 @@ func checkSignature(ctx context.Context, tx *sql.Tx, r *Record, array dmd.Array)
 	return nil
 }
 
-// partsBefore returns the latest other parts of a run's type whose mirrors its station judged, newest first.
+// partsBefore returns the latest other parts of a run's type whose mirrors its socket judged, newest first.
 // It reads no defects, since there may be many thousands.
 func partsBefore(ctx context.Context, tx *sql.Tx, r Record, most int) (parts []earlierPart, err error) {
 	rows, err := tx.QueryContext(ctx, `
@@ -64,8 +64,9 @@ func partsBefore(ctx context.Context, tx *sql.Tx, r Record, most int) (parts []e
 		FROM runs JOIN results ON run = id
 		WHERE station = ? AND part = ? AND results.simulated = ? AND serial_key <> ? AND method <> '' AND verdict IN (?, ?, ?)
 			AND id NOT IN (SELECT run FROM voids) AND id NOT IN (SELECT run FROM received)
+			AND id NOT IN (SELECT run FROM bench_checks) AND coalesce(document ->> 'socket', '') = ?
 		ORDER BY runs.seq DESC`,
-		r.Station, r.Part, r.Simulated, SerialKey(r.Serial), dmd.Pass, dmd.Fail, dmd.Error)
+		r.Station, r.Part, r.Simulated, SerialKey(r.Serial), dmd.Pass, dmd.Fail, dmd.Error, r.Socket)
 	if err != nil {
 		return nil, err
 	}

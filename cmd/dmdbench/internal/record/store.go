@@ -15,6 +15,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -40,6 +41,7 @@ type Store struct {
 	// standIns go before a query, in place of the tables that a server of an older format lacks.
 	standIns string
 	now      func() time.Time
+	origin   atomic.Pointer[Origin]
 	types    sync.Map // from a profile's hash to its base type
 }
 
@@ -70,6 +72,7 @@ func locate(dir string) (*Store, error) {
 		remedy: "Check the disk's free space and permissions, or set DMDBENCH_HOME to another folder",
 	}
 	s.inUse = s.runLock("open")
+	s.SetOrigin(Origin{})
 	if err == nil {
 		err = os.MkdirAll(filepath.Join(dir, runningDir), 0o777)
 	}

@@ -2,6 +2,7 @@ package record
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
@@ -74,8 +75,10 @@ func (s *Store) Inspect(
 	ctx context.Context, bench *station.Station, job station.Job, simulated bool, amendments ...Amendment,
 ) (Record, error) {
 	now := s.now().UTC()
+	origin := s.origin.Load()
 	host, _ := os.Hostname() // a station with no name is still worth a record
-	r := Record{ID: newID(now), Station: host, Software: version.String()}
+	r := Record{ID: newID(now), Station: cmp.Or(origin.Station, host), Software: version.String()}
+	r.Socket = origin.Socket
 	lock := s.runLock(r.ID)
 	if _, err := lock.TryLock(); err != nil {
 		return Record{}, s.failed("write", err)
@@ -168,6 +171,9 @@ func (s *Store) begin(ctx context.Context, tx *sql.Tx, r *Record, job station.Jo
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, ''))`,
 		r.ID, now.Format(timeLayout), r.Station, r.Software, job.Part.Name, job.Serial, job.Lot, job.Operator,
 		simulated, sum, SerialKey(job.Serial), r.RetestOf)
+	if err == nil && s.origin.Load().Outbox {
+		_, err = tx.ExecContext(ctx, `INSERT INTO outbox (run, socket) VALUES (?, ?)`, r.ID, r.Socket)
+	}
 	if err != nil {
 		return err
 	}

@@ -39,7 +39,7 @@ func inert(text string) string {
 }
 
 // writeCSV has a row for each run, and a column for each measurement that any run made. The standing,
-// two marks and the findings come last, so that no other column moves.
+// two marks, the socket and the findings come last, so that no other column moves.
 func writeCSV(w *bufio.Writer, s selection) error {
 	header := strings.Fields("id started part serial lot operator station verdict simulated method retest_of decision reviewer review_reason defects reasons warnings looser software")
 	fixed, columns, crowded := len(header), map[[2]string]int{}, false
@@ -63,7 +63,7 @@ func writeCSV(w *bufio.Writer, s selection) error {
 	out := csv.NewWriter(w)
 	out.UseCRLF = true
 	defer out.Flush()
-	_ = out.Write(append(header, "standing", "void", "reference", "findings"))
+	_ = out.Write(append(header, "standing", "void", "reference", "socket", "findings"))
 	return s.each(func(r record.Record) error {
 		review, defects := latestReview(r), ""
 		if r.SawMirrors() {
@@ -82,7 +82,7 @@ func writeCSV(w *bufio.Writer, s selection) error {
 				row[at] = strconv.FormatFloat(r.Checks[i].Value, 'f', -1, 64)
 			}
 		}
-		row = append(row, string(r.Standing), strconv.FormatBool(r.Void != nil), strconv.FormatBool(r.Reference != nil))
+		row = append(row, string(r.Standing), strconv.FormatBool(r.Void != nil), strconv.FormatBool(r.Reference != nil), inert(r.Socket))
 		return out.Write(append(row, inert(strings.Join(describeFindings(r.Findings), "; "))))
 	})
 }

@@ -70,7 +70,8 @@ func htfRecord(r record.Record, pictures []record.Picture) object {
 		"metadata": object{
 			"test_name": name, "config": object{}, "record": r.ID, "part": r.Part, "lot": r.Lot, "operator": r.Operator, "verdict": r.Verdict, "simulated": r.Simulated,
 			"method": r.Method, "retest_of": r.RetestOf, "software": r.Software, "fixture": r.Fixture, "defects": r.Defects, "reviews": r.Reviews,
-			"findings": r.Findings, "standing": r.Standing, "failed_before": r.FailedBefore,
+			"findings": r.Findings, "standing": r.Standing,
+			"socket": r.Socket, "failed_before": r.FailedBefore,
 		},
 	}
 }

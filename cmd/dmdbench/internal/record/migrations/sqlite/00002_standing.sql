@@ -47,6 +47,14 @@ CREATE TABLE bench_checks (
 -- The runs that came from a server. This table is the station's own, and is not sent.
 CREATE TABLE received (run TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
 
+-- The runs whose results wait for the settings' after_run. This table is the station's own too.
+CREATE TABLE outbox (
+    seq     INTEGER PRIMARY KEY,
+    run     TEXT NOT NULL UNIQUE REFERENCES runs (id),
+    socket  TEXT NOT NULL,
+    trouble TEXT NOT NULL DEFAULT '' -- why the last attempt failed
+) STRICT;
+
 -- +goose StatementBegin
 CREATE TRIGGER links_not_edited BEFORE UPDATE ON links
     BEGIN SELECT RAISE(ABORT, 'records are never edited'); END;
