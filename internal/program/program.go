@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -48,6 +49,11 @@ const complaintSize = 300
 // Run fills in the placeholders, runs the program and returns what it printed, which must be less than
 // limit bytes. With a limit of 0 the output is dropped. If ctx ends, the program and its children are killed.
 func (l Line) Run(ctx context.Context, fill *strings.Replacer, limit int) ([]byte, error) {
+	return l.Feed(ctx, nil, fill, limit)
+}
+
+// Feed is Run with something on the program's standard input.
+func (l Line) Feed(ctx context.Context, input io.Reader, fill *strings.Replacer, limit int) ([]byte, error) {
 	var args []string
 	for _, w := range l[1:] {
 		args = append(args, fill.Replace(w))
@@ -58,6 +64,7 @@ func (l Line) Run(ctx context.Context, fill *strings.Replacer, limit int) ([]byt
 	complaint := &capped{room: complaintSize, full: func() {}}
 
 	cmd := exec.CommandContext(ctx, l[0], args...)
+	cmd.Stdin = input
 	cmd.Stdout = output
 	cmd.Stderr = complaint
 	cmd.WaitDelay = time.Second
