@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -62,16 +63,17 @@ func (c *calibrating) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	stored, err := home.LoadCalibrations()
-	if err != nil {
+	if _, err := home.LoadCalibrations(""); err != nil { // before any part is powered
 		return onBench(err)
 	}
 	var captures []capture
 	switch {
 	case c.clear && c.spec.Fixture == "" && c.photos == nil:
-		stored.Clear(part)
-		fmt.Fprintf(c.stderr, "%s has no calibration now.\n", part.Name)
-		return onBench(stored.Save())
+		return onBench(home.ChangeCalibrations(ctx, "", func(stored *home.Calibrations) error {
+			stored.Clear(part)
+			fmt.Fprintf(c.stderr, "%s has no calibration now.\n", part.Name)
+			return nil
+		}))
 	case c.clear || (c.spec.Fixture == "") == (c.photos == nil) || len(c.photos) > 2:
 		return errors.New("give one of --fixture F, --photos DIR (once or twice) and --clear")
 	case c.photos == nil:
@@ -82,23 +84,35 @@ func (c *calibrating) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if len(captures) == 2 {
-		stored.Restart(part)
-	}
-	var entry home.Calibration
-	for _, shots := range captures {
-		survey, err := shots.Survey()
+	surveys := make([]pixeltest.Survey, len(captures))
+	for i, shots := range captures {
+		surveys[i], err = shots.Survey()
 		if err != nil {
 			fmt.Fprintf(c.stderr, "dmdbench: %s\n", plain.Safe(shots.source+" cannot be used. "+plain.Sentence(err.Error())))
 			c.exit = exitInconclusive
 			return nil
 		}
-		if entry, err = stored.Add(part, shots.simulated, shots.source, survey); err != nil {
-			return err
-		}
 	}
-	if err := stored.Save(); err != nil {
-		return onBench(err)
+	return c.store(ctx, part, captures, surveys)
+}
+
+func (c *calibrating) store(ctx context.Context, part *dmd.Part, captures []capture, surveys []pixeltest.Survey) error {
+	var entry home.Calibration
+	var refusal error
+	err := home.ChangeCalibrations(ctx, c.spec.Camera, func(stored *home.Calibrations) error {
+		if len(captures) == 2 {
+			stored.Restart(part)
+		}
+		for i, shots := range captures {
+			entry, refusal = stored.Add(part, shots.simulated, shots.source, surveys[i])
+			if refusal != nil {
+				break
+			}
+		}
+		return refusal
+	})
+	if err != nil {
+		return cmp.Or(refusal, onBench(err))
 	}
 	return c.print(entry, func(p *page) { p.calibration(entry) })
 }

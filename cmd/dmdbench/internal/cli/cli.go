@@ -15,6 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/outfile"
 	"github.com/dmdbench/dmdbench/internal/suggest"
@@ -97,7 +98,13 @@ func (a *app) root() *cobra.Command {
 		a.patternsCommand(), a.partsCommand(), a.cameraCommand(), a.recordsCommand(),
 		a.lotsCommand(), a.referenceCommand(), a.fixtureCommand(), a.doctorCommand(), a.simCommand(), a.versionCommand())
 	a.stationFlags(root)
-	root.PersistentPreRunE = a.guardOutputs
+	socket := root.PersistentFlags().String("socket", "", "`name` of the socket, where several share a home folder")
+	root.PersistentPreRunE = func(cmd *cobra.Command, args []string) error {
+		if err := home.UseSocket(*socket); err != nil {
+			return err
+		}
+		return a.guardOutputs(cmd, args)
+	}
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())

@@ -12,6 +12,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/hook"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/dmd/bus"
@@ -79,6 +80,9 @@ func (d *doctor) settings() {
 		if _, bad := record.ParseServer(s.Sync); s.Sync != "" && bad != nil {
 			err = errors.Join(err, fmt.Errorf("sync in settings.toml: %w", bad))
 		}
+		if _, bad := hook.Parse(s.AfterRun); s.AfterRun != "" && bad != nil {
+			err = errors.Join(err, fmt.Errorf("after_run in settings.toml: %w", bad))
+		}
 		if s.Part != "" && !strings.EqualFold(s.Part, "any") {
 			_, unread := dmd.Load(s.Part)
 			err = errors.Join(err, unread)
@@ -86,7 +90,7 @@ func (d *doctor) settings() {
 	}
 	d.spec = d.spec.OrStored()
 	d.note("settings", err, dmd.Pass, "no fault")
-	_, err = home.LoadCalibrations()
+	_, err = home.LoadCalibrations("")
 	d.note("calibration", err, dmd.Pass, "no fault")
 }
 
@@ -98,6 +102,10 @@ func (d *doctor) storage(ctx context.Context) {
 	}
 	dir, _ := home.Dir() // any error is in err
 	d.note("storage", err, dmd.Pass, "the records in %s are sound, and can be added to", dir)
+	if err == nil && d.spec.Settings.AfterRun != "" {
+		waiting, err := store.Outbox(ctx, home.Socket())
+		d.note("after_run", errors.Join(err, hook.Trouble(waiting)), dmd.Pass, "no delivery has failed")
+	}
 }
 
 func (d *doctor) ports() {

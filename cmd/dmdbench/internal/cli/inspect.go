@@ -112,11 +112,14 @@ func (a *app) inspect(ctx context.Context, spec backend.Spec, job station.Job, f
 		return record.Record{}, err
 	}
 	defer store.Close()
-	s, err := loadShift(store)
+	s, err := loadShift(store, spec.Camera)
 	if err != nil {
 		return record.Record{}, err
 	}
 	r, err := s.Inspect(ctx, &bench.Station, job, bench.Simulated())
+	if trouble := s.Undelivered(context.WithoutCancel(ctx)); trouble != nil {
+		a.warn(trouble.Error())
+	}
 	return r, onBench(err)
 }
 

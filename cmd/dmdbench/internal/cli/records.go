@@ -68,7 +68,8 @@ func (a *app) recordsCommand() *cobra.Command {
 		Short:   "Look up, review, report, export and copy stored runs",
 		Example: "  dmdbench records list",
 	}, a.listCommand(), a.showCommand(), a.compareCommand(), a.reviewCommand(), a.voidCommand(), a.reportCommand(),
-		a.exportCommand(), a.backupCommand(), a.restoreCommand(), a.syncCommand(), a.serverSetupCommand())
+		a.exportCommand(), a.backupCommand(), a.restoreCommand(), a.deliverCommand(), a.syncCommand(),
+		a.serverSetupCommand())
 }
 
 // filterFlags adds the flags that pick runs, and returns the function that checks them.

@@ -23,13 +23,13 @@ func (a *app) referenceCommand() *cobra.Command {
 	}, a.setReferenceCommand(), a.showReferenceCommand(), a.clearReferenceCommand())
 }
 
-func loadShift(store *record.Store) (*shift.Shift, error) {
+func loadShift(store *record.Store, camera string) (*shift.Shift, error) {
 	settings, err := home.LoadSettings()
 	if err != nil {
 		return nil, err
 	}
-	s, err := shift.Load(store, settings)
-	return s, onBench(err)
+	s, err := shift.Load(store, settings, camera)
+	return s, fromStore(err)
 }
 
 func (a *app) setReferenceCommand() *cobra.Command {
@@ -38,7 +38,7 @@ func (a *app) setReferenceCommand() *cobra.Command {
 		Example: "  dmdbench reference set 20261221-153000-k3j7qa", Args: oneArgument("one run's ID"),
 	}
 	return withStore(cmd, func(ctx context.Context, store *record.Store, args []string) error {
-		s, err := loadShift(store)
+		s, err := loadShift(store, "")
 		if err != nil {
 			return err
 		}
@@ -65,7 +65,7 @@ func (a *app) showReferenceCommand() *cobra.Command {
 		Example: "  dmdbench reference show", Args: cobra.NoArgs,
 	}
 	return withStore(cmd, func(ctx context.Context, store *record.Store, _ []string) error {
-		s, err := loadShift(store)
+		s, err := loadShift(store, "")
 		if err != nil {
 			return err
 		}

@@ -91,7 +91,7 @@ func analyzePhotos(ctx context.Context, part *dmd.Part, dir, planFile string, un
 		return nil, err
 	}
 	if !uncalibrated {
-		calibrations, err := home.LoadCalibrations()
+		calibrations, err := home.LoadCalibrations("")
 		if bench := calibrations.Find(part, analyzer.Plan().Simulated); bench != nil {
 			err = analyzer.Discount(*bench)
 		}

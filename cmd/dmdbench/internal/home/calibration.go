@@ -1,10 +1,17 @@
 package home
 
 import (
+	"cmp"
+	"context"
+	"crypto/sha256"
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/gofrs/flock"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/pixeltest"
@@ -17,17 +24,22 @@ const (
 	pairWithin = 12 * time.Hour
 )
 
-// Calibrations are the bench's blemishes. Each type of part has its own, since its adapter
-// and its magnification put the screen elsewhere.
+// Calibrations are a socket's blemishes. Each camera has its own, and so has each type of part, since
+// its adapter and its magnification put the screen elsewhere.
 type Calibrations struct {
 	Format  int           `json:"format"`
 	Entries []Calibration `json:"entries"`
+
+	camera string // that of this run, as in [Calibration]
 }
 
 // Calibration is the survey of one good part, or what two have in common.
 type Calibration struct {
 	// Bench names the type of part and the size of its array.
-	Bench     string    `json:"bench"`
+	Bench string `json:"bench"`
+	// Camera is a hash of the camera's name, which may hold a password. It is empty if the photographs came from
+	// folders, and the calibration is then for any camera.
+	Camera    string    `json:"camera,omitempty"`
 	Simulated bool      `json:"simulated"`
 	Sources   []string  `json:"sources"` // the parts' serial numbers or folders
 	Made      time.Time `json:"made"`
@@ -46,39 +58,62 @@ func benchFor(part *dmd.Part) string {
 	return fmt.Sprintf("%s %dx%d", name, part.Array.Columns, part.Array.Rows)
 }
 
-// LoadCalibrations reads the stored calibrations, of which there may be none.
-func LoadCalibrations() (*Calibrations, error) {
+// LoadCalibrations reads the socket's calibrations, of which there may be none, for use with a camera.
+// That is named as by --camera, or is empty for photographs in a folder.
+func LoadCalibrations(camera string) (*Calibrations, error) {
 	c := &Calibrations{Format: calibrationFormat}
-	return c, readJSON(calibrationFile, c, calibrationFormat, "run `dmdbench camera calibrate` again")
+	if camera != "" {
+		c.camera = fmt.Sprintf("%.8x", sha256.Sum256([]byte(camera)))
+	}
+	return c, readJSON(forSocket(calibrationFile), c, calibrationFormat, "run `dmdbench camera calibrate` again")
 }
 
-func (c *Calibrations) index(part *dmd.Part, simulated, complete bool) int {
+// waiting returns the index of a first part's survey, or -1.
+func (c *Calibrations) waiting(part *dmd.Part, simulated bool) int {
 	return slices.IndexFunc(c.Entries, func(e Calibration) bool {
-		return e.Bench == benchFor(part) && e.Simulated == simulated && e.Complete() == complete
+		return e.Bench == benchFor(part) && e.Simulated == simulated && e.Camera == c.camera && !e.Complete()
 	})
+}
+
+// choose returns the camera's own calibration, or else one for any camera. Photographs in a folder name
+// no camera, and take the only one that there is. Others is how many it passed over.
+func (c *Calibrations) choose(part *dmd.Part, simulated bool) (chosen *Calibration, others int) {
+	byCamera := map[string]*Calibration{}
+	for i, e := range c.Entries {
+		if e.Bench == benchFor(part) && e.Simulated == simulated && e.Complete() {
+			chosen = &c.Entries[i]
+			byCamera[e.Camera] = chosen
+		}
+	}
+	if c.camera == "" && len(byCamera) == 1 {
+		return chosen, 0
+	}
+	return cmp.Or(byCamera[c.camera], byCamera[""]), len(byCamera)
 }
 
 // Find returns the blemishes to discount for a part, or nil.
 func (c *Calibrations) Find(part *dmd.Part, simulated bool) *pixeltest.Survey {
-	if i := c.index(part, simulated, true); i >= 0 {
-		return &c.Entries[i].Survey
+	if chosen, _ := c.choose(part, simulated); chosen != nil {
+		return &chosen.Survey
 	}
 	return nil
 }
 
 // Made returns when a part's calibration was made, or the zero time if it has none.
-func (c *Calibrations) Made(part *dmd.Part, simulated bool) time.Time {
-	if i := c.index(part, simulated, true); i >= 0 {
-		return c.Entries[i].Made
+// Foreign is then set if another camera has one.
+func (c *Calibrations) Made(part *dmd.Part, simulated bool) (made time.Time, foreign bool) {
+	chosen, others := c.choose(part, simulated)
+	if chosen == nil {
+		return made, others > 0
 	}
-	return time.Time{}
+	return chosen.Made, false
 }
 
 // Add takes one good part's survey. If another part's is waiting, the two make a
 // calibration, which replaces any earlier one.
 func (c *Calibrations) Add(part *dmd.Part, simulated bool, source string, survey pixeltest.Survey) (Calibration, error) {
-	entry := Calibration{benchFor(part), simulated, []string{source}, time.Now(), survey}
-	if i := c.index(part, simulated, false); i >= 0 && time.Since(c.Entries[i].Made) < pairWithin && len(c.Entries[i].Sources) == 1 {
+	entry := Calibration{benchFor(part), c.camera, simulated, []string{source}, time.Now(), survey}
+	if i := c.waiting(part, simulated); i >= 0 && time.Since(c.Entries[i].Made) < pairWithin && len(c.Entries[i].Sources) == 1 {
 		waiting := c.Entries[i]
 		if strings.EqualFold(waiting.Sources[0], source) || len(survey.Blemishes) > 0 && slices.Equal(waiting.Blemishes, survey.Blemishes) {
 			return entry, fmt.Errorf("%s was the first part too; use a different good part, or its own dark mirrors would be taken for blemishes", source)
@@ -89,14 +124,16 @@ func (c *Calibrations) Add(part *dmd.Part, simulated bool, source string, survey
 		}
 		entry.Sources = []string{waiting.Sources[0], source}
 	}
-	c.drop(part, func(e Calibration) bool { return e.Simulated == simulated && (entry.Complete() || !e.Complete()) })
+	c.drop(part, func(e Calibration) bool {
+		return e.Simulated == simulated && e.Camera == c.camera && (entry.Complete() || !e.Complete())
+	})
 	c.Entries = append(c.Entries, entry)
 	return entry, nil
 }
 
 // Restart forgets a first part that is waiting for its second.
 func (c *Calibrations) Restart(part *dmd.Part) {
-	c.drop(part, func(e Calibration) bool { return !e.Complete() })
+	c.drop(part, func(e Calibration) bool { return e.Camera == c.camera && !e.Complete() })
 }
 
 // Clear forgets all that is stored for a part.
@@ -106,8 +143,27 @@ func (c *Calibrations) drop(part *dmd.Part, match func(Calibration) bool) {
 	c.Entries = slices.DeleteFunc(c.Entries, func(e Calibration) bool { return e.Bench == benchFor(part) && match(e) })
 }
 
-// Save stores the calibrations.
-func (c *Calibrations) Save() error {
+// ChangeCalibrations reads, changes and stores the socket's calibrations, while no other process can.
+func ChangeCalibrations(ctx context.Context, camera string, change func(*Calibrations) error) error {
+	dir, err := Dir()
+	if err == nil {
+		err = os.MkdirAll(filepath.Join(dir, "running"), 0o777)
+	}
+	if err != nil {
+		return err
+	}
+	lock := flock.New(filepath.Join(dir, "running", "calibrate"), flock.SetPermissions(0o666))
+	defer lock.Close()
+	if _, err := lock.TryLockContext(ctx, 10*time.Millisecond); err != nil {
+		return err
+	}
+	c, err := LoadCalibrations(camera)
+	if err != nil {
+		return err
+	}
+	if err := change(c); err != nil {
+		return err
+	}
 	c.Format = calibrationFormat
-	return writeJSON(calibrationFile, c)
+	return writeJSON(forSocket(calibrationFile), c)
 }

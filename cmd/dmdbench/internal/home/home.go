@@ -15,7 +15,6 @@ import (
 
 	"github.com/dmdbench/dmdbench/internal/outfile"
 	"github.com/dmdbench/dmdbench/internal/textfile"
-	"github.com/dmdbench/dmdbench/internal/tomlfile"
 )
 
 // Dir returns the folder for settings and records. It may not exist yet.
@@ -70,8 +69,13 @@ func Protect(guard *outfile.Guard) {
 	guard.Protect(filepath.Join(dir, settingsFile), "the station's settings")
 	guard.Protect(filepath.Join(dir, calibrationFile), "the station's calibration")
 	guard.Protect(filepath.Join(dir, referenceFile), "the station's list of reference parts")
-	path, data, _ := read(settingsFile, tomlfile.MaxSize)
-	settings, _ := parseSettings(path, data) // a command that needs them reports their faults
+	for _, pattern := range []string{"settings.*.toml", "calibration.*.json"} {
+		names, _ := fs.Glob(os.DirFS(dir), pattern) // the patterns are good
+		for _, name := range names {
+			guard.Protect(filepath.Join(dir, name), "a socket's settings or calibration")
+		}
+	}
+	settings, path, _ := readSettings(settingsFile, forSocket(settingsFile)) // a command that needs them reports their faults
 	files := slices.Collect(maps.Values(settings.Protocols))
 	if settings.Spectrum != "" {
 		files = append(files, beside(path, settings.Spectrum))

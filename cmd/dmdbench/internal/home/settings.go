@@ -47,6 +47,10 @@ type Settings struct {
 	FrameRate dmd.Hertz `json:"frame_rate"`
 	// Sync is the URL of a server that the station sends its records to.
 	Sync string `json:"sync"`
+	// Station names this one in its records. If it is empty, the computer's name does.
+	Station string `json:"station"`
+	// AfterRun is the command or URL that gets each result.
+	AfterRun string `json:"after_run"`
 	// Company is the name and address at the head of a return.
 	Company string `json:"company"`
 	// Checklist names what to look at on each part, before it is powered.
@@ -79,23 +83,35 @@ func beside(settings, path string) string {
 	if filepath.IsAbs(path) || strings.EqualFold(path, "none") {
 		return path
 	}
-	return filepath.Join(filepath.Dir(settings), path)
+	whole, _ := filepath.Abs(filepath.Join(filepath.Dir(settings), path)) // it fails only with no working folder
+	return whole
 }
 
-// LoadSettings reads the settings, of which there may be none.
+// LoadSettings reads the settings, of which there may be none. A socket's own are laid over the station's.
 func LoadSettings() (Settings, error) {
-	path, data, err := read(settingsFile, tomlfile.MaxSize)
-	if err != nil {
-		return Settings{}, err
-	}
-	s, err := parseSettings(path, data)
+	s, path, err := readSettings(settingsFile, forSocket(settingsFile))
 	if err == nil && s.Spectrum != "" {
 		err = s.Illumination.LoadSpectrum(beside(path, s.Spectrum), s.SpectrumColumn)
 	}
 	return s, err
 }
 
-func parseSettings(path string, data []byte) (s Settings, err error) {
+// readSettings lays each file over those before it, and returns the last one's path.
+func readSettings(files ...string) (s Settings, path string, err error) {
+	for _, file := range slices.Compact(files) {
+		var data []byte
+		path, data, err = read(file, tomlfile.MaxSize)
+		if err == nil {
+			s, err = parseOver(s, path, data)
+		}
+		if err != nil {
+			break
+		}
+	}
+	return s, path, err
+}
+
+func parseOver(s Settings, path string, data []byte) (Settings, error) {
 	f, err := tomlfile.Parse(path, data)
 	if err != nil {
 		return s, err
@@ -105,7 +121,7 @@ func parseSettings(path string, data []byte) (s Settings, err error) {
 	} else if err != nil {
 		return s, err
 	}
-	for key, value := range map[string]string{"operator": s.Operator, "lot": s.Lot} {
+	for key, value := range map[string]string{"operator": s.Operator, "lot": s.Lot, "station": s.Station} {
 		if _, err := plain.Label(key, value); err != nil {
 			return s, f.Errorf(key, "%w", err)
 		}
@@ -191,9 +207,13 @@ func (s Settings) Aliased() (parts []*dmd.Part) {
 
 var firstTable = regexp.MustCompile(`(?m)^[ \t]*\[|\z`)
 
-// Remember stores some top-level settings, and leaves the rest of the file as it was written.
+// Remember stores some top-level settings, in the socket's own file if it has a name. It leaves the rest of the file as it was written.
 func Remember(values map[string]string) error {
-	path, data, err := read(settingsFile, tomlfile.MaxSize)
+	var shared Settings
+	if Socket() != "" {
+		shared, _, _ = readSettings(settingsFile) // any fault was reported when they were loaded
+	}
+	path, data, err := read(forSocket(settingsFile), tomlfile.MaxSize)
 	if err != nil {
 		return err
 	}
@@ -221,8 +241,8 @@ func Remember(values map[string]string) error {
 		text = strings.ReplaceAll(text, "\n", "\r\n")
 	}
 	data = []byte(text)
-	if _, err := parseSettings(path, data); err != nil {
+	if _, err := parseOver(shared, path, data); err != nil {
 		return fmt.Errorf("the settings were not saved: %w", err)
 	}
-	return write(settingsFile, data)
+	return write(forSocket(settingsFile), data)
 }

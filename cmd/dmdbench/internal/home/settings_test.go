@@ -7,6 +7,9 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/dmdbench/dmdbench/internal/dmdtest"
+	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
 func TestRememberKeepsWhatPeopleWrote(t *testing.T) {
@@ -35,7 +38,7 @@ func TestBadSettings(t *testing.T) {
 		"[aliases]\n1910-623AE = 'DLP780NE'":    `line 2.*TI's number for DLP650NE`,
 		"[aliases]\n'*1910-623AE' = 'DLP780NE'": `TI's number for DLP650NE`,
 	} {
-		_, err := parseSettings(settingsFile, []byte(text))
+		_, err := parseOver(Settings{}, settingsFile, []byte(text))
 		if assert.Error(t, err, text) {
 			assert.Regexp(t, want, err.Error())
 		}
@@ -45,10 +48,54 @@ func TestBadSettings(t *testing.T) {
 func FuzzSettings(f *testing.F) {
 	f.Add("fixture = 'sim'\n[aliases]\nX1 = 'DLP780NE'")
 	f.Fuzz(func(t *testing.T, text string) {
-		if s, err := parseSettings(settingsFile, []byte(text)); err != nil {
+		if s, err := parseOver(Settings{}, settingsFile, []byte(text)); err != nil {
 			require.ErrorContains(t, err, settingsFile)
 		} else {
 			require.Len(t, s.Aliased(), len(s.Aliases))
 		}
 	})
+}
+
+func TestASocketsSettingsLieOverTheStations(t *testing.T) {
+	dir := t.TempDir()
+	t.Setenv("DMDBENCH_HOME", dir)
+	t.Setenv(socketVariable, "")
+	require.NoError(t, Remember(map[string]string{"lot": "L1", "fixture": "sim"}))
+	require.Error(t, UseSocket("../x"))
+	require.NoError(t, UseSocket("Left"))
+	require.NoError(t, Remember(map[string]string{"fixture": "usb"}))
+	assert.FileExists(t, filepath.Join(dir, "settings.left.toml"))
+	for socket, want := range map[string]string{"left": "usb", "right": "sim"} {
+		require.NoError(t, UseSocket(socket))
+		s, err := LoadSettings()
+		require.NoError(t, err)
+		assert.Equal(t, []string{"L1", want}, []string{s.Lot, s.Fixture})
+	}
+}
+
+func TestACalibrationBelongsToItsCamera(t *testing.T) {
+	t.Setenv("DMDBENCH_HOME", t.TempDir())
+	part := dmdtest.Small(t, "DLP780NE")
+	calibrate := func(camera string) {
+		for _, source := range []string{"A", "B"} {
+			require.NoError(t, ChangeCalibrations(t.Context(), camera, func(c *Calibrations) error {
+				_, err := c.Add(part, false, source, pixeltest.Survey{})
+				return err
+			}))
+		}
+	}
+	calibrated := func(cameras ...string) (have []bool) {
+		for _, camera := range cameras {
+			c, err := LoadCalibrations(camera)
+			require.NoError(t, err)
+			have = append(have, c.Find(part, false) != nil)
+		}
+		return have
+	}
+	calibrate("v4l2:0")
+	assert.Equal(t, []bool{true, false, true}, calibrated("v4l2:0", "v4l2:1", ""))
+	calibrate("v4l2:1")
+	assert.Equal(t, []bool{true, true, false}, calibrated("v4l2:0", "v4l2:1", ""))
+	calibrate("")
+	assert.Equal(t, []bool{true, true}, calibrated("v4l2:2", ""))
 }

@@ -1,13 +1,15 @@
 // Package shift is what every front end does around an inspection: it applies the calibration, checks the
-// bench with its reference part, says when either is overdue, and keeps the record.
+// bench with its reference part, says when either is overdue, keeps the record and sends it on.
 package shift
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/hook"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/station"
@@ -20,16 +22,21 @@ type Shift struct {
 	calibrations *home.Calibrations
 	references   *home.References
 	now          func() time.Time
+	notStarted   error // why the last delivery did not start
 }
 
-// Load reads the calibrations and the reference parts. Load again for each part, since a command may change them.
-func Load(store *record.Store, settings home.Settings) (*Shift, error) {
-	calibrations, err := home.LoadCalibrations()
+// Load reads the calibrations of a camera, which is named as by --camera, and the reference parts.
+// Load again for each part, since a command may change them.
+func Load(store *record.Store, settings home.Settings, camera string) (*Shift, error) {
+	if _, err := hook.Parse(settings.AfterRun); settings.AfterRun != "" && err != nil {
+		return nil, record.NewRefusal(fmt.Errorf("after_run in the settings: %w", err))
+	}
+	calibrations, err := home.LoadCalibrations(camera)
 	if err != nil {
 		return nil, err
 	}
 	references, err := home.LoadReferences()
-	return &Shift{store, settings, calibrations, references, time.Now}, err
+	return &Shift{store, settings, calibrations, references, time.Now, nil}, err
 }
 
 // Reference returns a type's reference part, or nil.
@@ -46,11 +53,14 @@ func (s *Shift) IsReference(part *dmd.Part, serial string, simulated bool) bool 
 // Inspect is [record.Store.Inspect], with the bench's calibration and its state added.
 func (s *Shift) Inspect(ctx context.Context, bench *station.Station, job station.Job, simulated bool) (record.Record, error) {
 	bench.Calibration = s.calibrations.Find
+	s.store.SetOrigin(record.Origin{Station: s.settings.Station, Socket: home.Socket(), Outbox: s.settings.AfterRun != ""})
+	defer s.StartDelivery()
 	return s.store.Inspect(ctx, bench, job, simulated, func(ctx context.Context, r *record.Record) error {
 		trust, err := s.Trust(ctx, job.Part, r.Simulated)
 		if err != nil {
 			return err
 		}
+		trust.Socket = r.Socket
 		r.Evidence = trust.Evidence
 		if s.IsReference(job.Part, r.Serial, r.Simulated) {
 			r.Reference = compare(*s.Reference(job.Part, r.Simulated), *r)
@@ -69,6 +79,25 @@ func (s *Shift) Inspect(ctx context.Context, bench *station.Station, job station
 	})
 }
 
+// StartDelivery has the results that wait sent to the settings' after_run, in the background.
+func (s *Shift) StartDelivery() {
+	if s.settings.AfterRun != "" {
+		s.notStarted = hook.Start()
+	}
+}
+
+// Undelivered says why results wait for the settings' after_run, or is nil.
+func (s *Shift) Undelivered(ctx context.Context) error {
+	if s.notStarted != nil {
+		return fmt.Errorf("the delivery to after_run did not start (%w). Run `dmdbench records deliver`", s.notStarted)
+	}
+	if s.settings.AfterRun == "" {
+		return nil
+	}
+	waiting, err := s.store.Outbox(ctx, home.Socket())
+	return errors.Join(err, hook.Trouble(waiting))
+}
+
 func (s *Shift) benchName(baseType string, simulated bool) string {
-	return fmt.Sprintf("%s, simulated %t", baseType, simulated)
+	return fmt.Sprintf("socket %q, %s, simulated %t", home.Socket(), baseType, simulated)
 }

@@ -28,7 +28,7 @@ func TestTheReferencePartChecksTheBench(t *testing.T) {
 	defer store.Close()
 	part, later := dmdtest.Sized(t, "DLP780NE", 96, 64), time.Duration(0)
 	load := func() *Shift {
-		s, err := Load(store, home.Settings{})
+		s, err := Load(store, home.Settings{}, "")
 		require.NoError(t, err)
 		s.now = func() time.Time { return time.Now().Add(later) }
 		return s
@@ -77,7 +77,7 @@ func TestTheReferencePartChecksTheBench(t *testing.T) {
 
 func TestAnOldCalibrationIsOverdue(t *testing.T) {
 	t.Setenv("DMDBENCH_HOME", t.TempDir())
-	s, err := Load(nil, home.Settings{CalibrationDays: 7})
+	s, err := Load(nil, home.Settings{CalibrationDays: 7}, "")
 	require.NoError(t, err)
 	part := dmdtest.Small(t, "DLP780NE")
 	for _, source := range []string{"A", "B"} {

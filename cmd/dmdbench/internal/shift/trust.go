@@ -26,7 +26,11 @@ type Trust struct {
 // Trust returns the bench's state now.
 func (s *Shift) Trust(ctx context.Context, part *dmd.Part, simulated bool) (Trust, error) {
 	var t Trust
-	t.Calibrated = s.calibrations.Made(part, simulated)
+	made, foreign := s.calibrations.Made(part, simulated)
+	t.Calibrated = made
+	if foreign {
+		t.warn("The calibration is of another camera, and is not used. Run `dmdbench camera calibrate` with this one.")
+	}
 	days := cmp.Or(s.settings.CalibrationDays, defaultCalibrationDays)
 	if !t.Calibrated.IsZero() && s.overdue(t.Calibrated, time.Duration(days)*24*time.Hour) {
 		t.warn("The calibration of %s is overdue. Run `dmdbench camera calibrate`.", t.Calibrated.Local().Format(time.DateOnly))

@@ -113,6 +113,7 @@ func viewing(part *dmd.Part) []string {
 }
 
 func (m *model) inspect(s screen, job station.Job) {
+	camera := m.Spec.Camera
 	store, simulated, workers := m.store, m.simulated(), m.workers
 	m.takeSocket(s, job.Part, job.Serial, func(ctx context.Context, bench *backend.Bench) (bool, update) {
 		if e, ok := s.(*eye); ok {
@@ -122,7 +123,7 @@ func (m *model) inspect(s screen, job station.Job) {
 			return askAboutUnclear(ctx, workers, bench, session, unclear)
 		}
 		var r record.Record
-		calibrations, err := home.LoadCalibrations()
+		calibrations, err := home.LoadCalibrations(camera)
 		if err == nil {
 			bench.Calibration = calibrations.Find
 			r, err = store.Inspect(ctx, &bench.Station, job, simulated)
