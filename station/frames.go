@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	// leastEyeRate is in Hz. It is our choice: the slowest video that is seen as steady, 50 Hz, less 1% for its measurement.
+	// leastEyeRate is in Hz. It is our choice: the slowest steady video, 50 Hz, less 1% for its measurement.
 	leastEyeRate = 49.5
 	// triggerGap is the pause before each pulse, in which a camera can get ready.
 	triggerGap = 50 * time.Millisecond
@@ -31,7 +31,8 @@ func (r *Session) checkEyeRate(ctx context.Context) error {
 	c := dmd.Check{Name: "frame_rate", Value: rate, Min: new(leastEyeRate), Unit: "Hz"}.Judge(dmd.Inconclusive)
 	r.measure(c)
 	if c.Outcome != dmd.Pass {
-		text := fmt.Sprintf("Gray 10 flashes %g times a second, and a pass by eye needs 50. Use a camera, or a faster display", rate)
+		text := fmt.Sprintf("Gray 10 flashes %g times a second, and a pass by eye needs 50. "+
+			"Use a camera, or a faster display", rate)
 		r.conclude(dmd.Inconclusive, text)
 		r.emit(Event{Notice: plain.Sentence(text)})
 	}
