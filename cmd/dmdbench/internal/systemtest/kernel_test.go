@@ -10,8 +10,6 @@ import (
 	"image/png"
 	"io"
 	"net"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -37,52 +35,9 @@ type guest struct {
 	commands int
 }
 
-const guestInit = `#!/bin/busybox sh
-/bin/busybox --install -s /bin
-mkdir -p /proc /sys /dev /tmp
-mount -t proc proc /proc; mount -t sysfs sys /sys; mount -t devtmpfs dev /dev
-for module in /modules/*; do insmod $module; done
-export HOME=/tmp
-stty -echo
-echo booted
-while read -r line; do eval "$line"; done
-`
-
-func initramfs(t *testing.T, kernel string) string {
-	root := t.TempDir()
-	put := func(from, to string) {
-		data, err := os.ReadFile(from)
-		require.NoError(t, err)
-		require.NoError(t, os.MkdirAll(filepath.Dir(root+to), 0o777))
-		require.NoError(t, os.WriteFile(root+to, data, 0o755))
-	}
-	const libusb = "/usr/lib/x86_64-linux-gnu/libusb-1.0.so.0"
-	for _, library := range regexp.MustCompile(`/\S+\.so\S*`).FindAllString(libusb+" "+run(t, "", "ldd", program)+run(t, "", "ldd", libusb), -1) {
-		put(library, library)
-	}
-	busybox, _ := exec.LookPath("busybox")
-	put(busybox, "/bin/busybox")
-	put(program, "/bin/dmdbench")
-	put(smallPart(t), "/small.toml")
-	put(dmdtest.File(t, "init", guestInit), "/init")
-	versions, _ := filepath.Glob(kernel + "/lib/modules/*")
-	seen := map[string]bool{}
-	for _, module := range regexp.MustCompile(`\S+\.ko\b`).FindAllString(run(t, "", "/sbin/modprobe", "-d", kernel, "-S", filepath.Base(versions[0]), "-a", "--show-depends", "xhci-pci", "ftdi_sio", "vivid"), -1) {
-		if !seen[module] {
-			put(module, fmt.Sprintf("/modules/%02d-%s", len(seen), filepath.Base(module)))
-			seen[module] = true
-		}
-	}
-	return dmdtest.File(t, "initramfs", run(t, root, "sh", "-c", "find . | busybox cpio -o -H newc"))
-}
-
 func boot(t *testing.T) *guest {
-	dmdtest.NeedTools(t, "qemu-system-x86_64", "busybox")
-	cache, _ := os.UserCacheDir()
-	kernel := filepath.Join(cache, "dmdbench", "kernel")
-	_, err := os.Stat(kernel)
-	dmdtest.Need(t, "the kernel that scripts/fetch-kernel unpacks", err)
-
+	kernel := needKernel(t)
+	var err error
 	g, sockets := &guest{t: t}, t.TempDir()
 	g.bench, err = sim.New(sim.Config{Part: dmdtest.Sized(t, "DLP780NE", 96, 64), OnEvent: func(e sim.Event) { fmt.Fprintf(&g.events, "%s %s,", e.Event, e.State) }})
 	require.NoError(t, err)
@@ -99,9 +54,9 @@ func boot(t *testing.T) *guest {
 			_ = g.bench.Serve(conn)
 		}
 	}()
-	images, _ := filepath.Glob(kernel + "/boot/vmlinuz-*")
-	qemu := exec.CommandContext(t.Context(), "qemu-system-x86_64", "-m", "1024", "-nic", "none", "-display", "none", "-serial", "stdio", "-no-reboot",
-		"-kernel", images[0], "-initrd", initramfs(t, kernel), "-append", "console=ttyS0 loglevel=1 panic=-1", "-monitor", "unix:"+monitor.Addr().String(),
+	files := map[string]string{"/small.toml": smallPart(t)}
+	qemu := machine(t, kernel, initramfs(t, kernel, files, "xhci-pci", "ftdi_sio", "vivid"),
+		"-monitor", "unix:"+monitor.Addr().String(),
 		"-device", "qemu-xhci", "-chardev", "socket,id=f,path="+fixture.Addr().String(), "-chardev", "null,id=other", "-device", "usb-serial,chardev=f,id=fixture,serial=FIX1")
 	qemu.Stdout, qemu.Stderr = &g.screen, &g.screen
 	g.keyboard, _ = qemu.StdinPipe()

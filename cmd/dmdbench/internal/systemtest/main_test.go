@@ -23,6 +23,11 @@ const repository = "../../../.."
 var program string
 
 func TestMain(m *testing.M) {
+	if insideGuest() {
+		program = "/bin/dmdbench"
+		m.Run()
+		return
+	}
 	dir, err := os.MkdirTemp("", "systemtest")
 	if err != nil {
 		panic(err)
