@@ -109,8 +109,9 @@ func Parse(path string, data []byte) (*Part, error) {
 	if err := p.validate(f); err != nil {
 		return nil, err
 	}
-	// A record that names a TI part must mean that part's rails.
-	if twin, err := builtin(p.Name); err == nil && twin.Name != p.Base {
+	// A record that names a TI part must mean that part's rails. If those are not known, a file may give them.
+	twin, err := builtin(p.Name)
+	if err == nil && twin.Name != p.Base && (len(twin.Rails) > 0 || len(p.Rails) == 0 || p.Base != "") {
 		return nil, f.Errorf("name", "%s is a built-in part; choose another name, or extend it with base = %q", p.Name, twin.Name)
 	}
 	return p, nil
@@ -121,6 +122,9 @@ func (p *Part) read(f *tomlfile.File) error {
 	err := f.Decode(p)
 	if p.Format > profileFormat {
 		return f.Errorf("format", "format %d is newer than this program reads (%d); upgrade dmdbench", p.Format, profileFormat)
+	}
+	if p.Rails == nil { // so that JSON has tables, and not null
+		p.Rails, p.Deltas = map[string]Rail{}, map[string]Delta{}
 	}
 	for name, rail := range p.Rails {
 		rail.Name, rail.Role = name, Role(strings.ToLower(string(rail.Role)))

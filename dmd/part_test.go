@@ -1,6 +1,7 @@
 package dmd_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -15,6 +16,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
 )
 
@@ -23,6 +25,7 @@ func TestBuiltInParts(t *testing.T) {
 	want := map[string]string{
 		"DLP471NE": "1920x1080+20 LSIF 33 [[VDD VDDA] [VOFFSET] [VBIAS VRESET]] " + usual,
 		"DLP481XE": "1920x1200+20 LSIF 33 [[VDD VDDI] [VOFFSET] [VBIAS VRESET]] " + usual,
+		"DLP6500":  "1920x1080+14 NONE 0 [] ",
 		"DLP650NE": "1920x1080+14 SCP 21 [[VCC VCCI] [VOFFSET] [VBIAS VRESET]] adjacent≤0 out_of_spec≤10 ",
 		"DLP780NE": "1920x1080+12 SCP 21 [[VDD VDDI] [VCC2]] " + usual,
 		"DLP780TE": "1920x1080+12 SCP 21 [[VDD VDDI] [VCC2]] " + usual,
@@ -30,8 +33,8 @@ func TestBuiltInParts(t *testing.T) {
 	got, adapters := map[string]string{}, map[int]bool{}
 	for _, name := range dmd.Names() {
 		p := dmdtest.Part(t, name)
-		bus := map[bool]string{true: "SCP", false: "LSIF"}[p.SCP != nil]
-		got[name] = fmt.Sprintf("%dx%d+%d %s %d %v ", p.Array.Columns, p.Array.Rows, p.Array.POM, bus, p.Tray.Rows*p.Tray.Columns, p.Power.Order)
+		control := cmp.Or(strings.ToUpper(bus.Of(p)), "NONE")
+		got[name] = fmt.Sprintf("%dx%d+%d %s %d %v ", p.Array.Columns, p.Array.Rows, p.Array.POM, control, p.Tray.Rows*p.Tray.Columns, p.Power.Order)
 		for _, l := range p.Limits() {
 			got[name] += fmt.Sprintf("%s≤%d ", l.Name, l.Max)
 			assert.Regexp(t, `^`+name+` \d`, l.Source)
@@ -39,7 +42,7 @@ func TestBuiltInParts(t *testing.T) {
 		adapters[p.AdapterID] = true
 	}
 	assert.Equal(t, want, got)
-	assert.Len(t, adapters, 5, "each part has its own adapter")
+	assert.Len(t, adapters, len(want), "each part has its own adapter")
 }
 
 // Both ends of each rail's ranges must stand close together in TI's own text.

@@ -25,17 +25,22 @@ const (
 
 func (p *Part) validate(f *tomlfile.File) error {
 	v := &tomlfile.Validator{File: f}
-	v.Need(len(p.Rails) > 0, "base", `missing; extend a part, as in base = "DLP780NE", or define a new one with its own [rails]`)
+	if !p.hasNoAdapter() {
+		v.Need(len(p.Rails) > 0, "base", `missing; extend a part, as in base = "DLP780NE", or define a new one with its own [rails]`)
+		v.Need(p.AdapterID >= 1 && p.AdapterID <= maxAdapterID, "adapter_id", "write the adapter's strap code, 1 to %d", maxAdapterID)
+	}
 	v.Need(validName(p.Name), "name", "write a name of 1 to %d printable characters", maxName)
-	v.Need(p.AdapterID >= 1 && p.AdapterID <= maxAdapterID, "adapter_id", "write the adapter's strap code, 1 to %d", maxAdapterID)
 	v.Need(p.Array.Columns >= minSide && p.Array.Columns <= maxSide, "array.columns", "write a number from %d to %d", minSide, maxSide)
 	v.Need(p.Array.Rows >= minSide && p.Array.Rows <= maxSide, "array.rows", "write a number from %d to %d", minSide, maxSide)
 	v.Need(p.Array.POM >= 0 && p.Array.POM <= maxPOM, "array.pom", "write a number from 0 to %d", maxPOM)
 	v.Need(min(p.Tray.Rows, p.Tray.Columns) >= 0 && max(p.Tray.Rows, p.Tray.Columns) <= maxTraySide, "tray", "write rows and columns from 1 to %d", maxTraySide)
-	v.Need(len(p.Limits()) > 0, "acceptance", "no limit is given, so any part would pass; add one such as dark_active = 4")
 	for _, l := range p.Limits() {
 		v.Need(l.Max >= 0, "acceptance."+l.Name, "write 0 or more")
 	}
+	if p.hasNoAdapter() {
+		return v.Err
+	}
+	v.Need(len(p.Limits()) > 0, "acceptance", "no limit is given, so any part would pass; add one such as dark_active = 4")
 	p.validateRails(v)
 	p.validateOrder(v)
 	p.validateDeltas(v)

@@ -98,6 +98,9 @@ func score(part *dmd.Part, defects []Defect, misled map[int]bool) Report {
 			r.Reasons = append(r.Reasons, fmt.Sprintf("%s; the limit is %d (%s).", describe(t, l.Name), l.Max, l.Source))
 		}
 	}
+	if why := unrated(part, defects); why != "" && r.Verdict == dmd.Pass {
+		r.Verdict, r.Reasons = dmd.Inconclusive, append(r.Reasons, why)
+	}
 	for _, name := range []string{"bright_pom", "unstable", "unstable_pom"} {
 		if t := tallies[name]; t != nil && t.Count > 0 {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("%s; not scored for %s.", describe(t, name), part.Name))

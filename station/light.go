@@ -18,7 +18,8 @@ func (r *Session) admitLight() error {
 		return nil
 	}
 	load, err := part.HeatLoad(*light)
-	if err != nil {
+	loadKnown := err == nil
+	if !loadKnown && part.CheckRails() == nil { // of a part with no rails, no setting could give it
 		return fmt.Errorf("the part was not lit: %w in the settings", err)
 	}
 	for _, note := range part.UncheckedLight(*light) {
@@ -37,7 +38,9 @@ func (r *Session) admitLight() error {
 			r.measure(c)
 		}
 	}
-	if identity := r.result.Fixture; identity == nil || !identity.TP1 {
+	if !loadKnown {
+		r.conclude(dmd.Warn, "the array's temperature is not known, since "+part.Name+" has no figures for its heat load")
+	} else if identity := r.result.Fixture; identity == nil || !identity.TP1 {
 		r.conclude(dmd.Warn, fmt.Sprintf("the array's temperature is not known, since the adapter has no sensor at TP1. Under this light it is %v above the ceramic's", part.ArrayTemperature(0, load)))
 	}
 	return nil

@@ -78,7 +78,7 @@ func spaced(n int, kind pixeltest.Kind, y int) (defects []pixeltest.Defect) {
 }
 
 func TestBothSidesOfEachLimit(t *testing.T) {
-	for _, name := range dmd.Names() {
+	for _, name := range dmdtest.Powered() {
 		for i, c := range []struct {
 			defects      []pixeltest.Defect
 			usual, older dmd.Verdict // the second is DLP650NE's

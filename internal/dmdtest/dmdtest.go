@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -36,6 +37,14 @@ func Part(t require.TestingT, name string) *dmd.Part {
 	part, err := dmd.Load(name)
 	require.NoError(t, err)
 	return part
+}
+
+// Powered returns the names of the built-in parts that the FPGA fixture can power.
+func Powered() []string {
+	return slices.DeleteFunc(dmd.Names(), func(name string) bool {
+		part, err := dmd.Load(name)
+		return err == nil && part.CheckRails() != nil
+	})
 }
 
 // File writes a temporary file and returns its path.

@@ -12,6 +12,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"runtime"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -43,7 +44,10 @@ func main() {
 }
 
 func run(t *totals, number int, rng *rand.Rand) error {
-	names := dmd.Names()
+	names := slices.DeleteFunc(dmd.Names(), func(name string) bool {
+		part, err := dmd.Load(name)
+		return err == nil && part.CheckRails() != nil
+	})
 	profile := fmt.Sprintf("base = %q\n[array]\ncolumns = %d\nrows = %d", names[number%len(names)], 96+rng.IntN(65), 64+rng.IntN(33))
 	part, err := dmd.Parse("small.toml", []byte(profile))
 	if err != nil {

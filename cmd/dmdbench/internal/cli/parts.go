@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/dmd/bus"
 )
 
 func (a *app) partsCommand() *cobra.Command {
@@ -43,12 +44,9 @@ func (a *app) listParts() error {
 		if err != nil {
 			return err
 		}
-		bus := "SCP"
-		if part.LSIF != nil {
-			bus = "LSIF"
-		}
+		control := strings.ToUpper(bus.Of(part))
 		parts = append(parts, part)
-		rows = append(rows, []string{name, fmt.Sprintf("%dx%d", part.Array.Columns, part.Array.Rows), fmt.Sprint(part.Array.POM), bus, part.Data.Name, part.Title})
+		rows = append(rows, []string{name, fmt.Sprintf("%dx%d", part.Array.Columns, part.Array.Rows), fmt.Sprint(part.Array.POM), control, part.Data.Name, part.Title})
 	}
 	return a.print(parts, func(p *page) { p.table(rows) })
 }
@@ -88,7 +86,11 @@ func (p *page) part(part *dmd.Part) {
 	p.items("House limits: ", part.Looser)
 	p.blank()
 	f := &facts{part: part}
-	for _, add := range []func(){f.mirrors, f.power, f.buses, f.environment} {
+	groups := []func(){f.mirrors, f.power, f.buses, f.environment}
+	if part.CheckRails() != nil {
+		groups = []func(){f.mirrors, f.unknown}
+	}
+	for _, add := range groups {
 		add()
 		f.rows = append(f.rows, nil)
 	}
@@ -116,6 +118,11 @@ func (f *facts) mirrors() {
 		f.addf("Tray", t.Section, "%d by %d", t.Rows, t.Columns)
 	}
 	f.addf("Adapter ID", "", "%d", part.AdapterID)
+}
+
+func (f *facts) unknown() {
+	f.addf("Acceptance", "", "no datasheet limit is known; only house limits can pass it")
+	f.addf("Rails, heat, light", "", "not known; only its own controller's board can power it")
 }
 
 func (f *facts) power() {

@@ -10,7 +10,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
-	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/dmd/bus"
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/station"
@@ -48,7 +47,7 @@ func TestDocsExample(t *testing.T) {
 }
 
 func TestRegistersOfEveryPart(t *testing.T) {
-	for _, name := range dmd.Names() {
+	for _, name := range dmdtest.Powered() {
 		withConsole(t, name, "", func(c *Console, run func(string) string) {
 			on := func(line string) string { return run(strings.ReplaceAll(line, "BUS", bus.Of(c.Session.Part()))) }
 			assert.Contains(t, on("BUS read ID"), "not powered")

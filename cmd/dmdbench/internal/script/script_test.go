@@ -45,7 +45,7 @@ func TestShippedScripts(t *testing.T) {
 	pair := []pixeltest.Defect{{X: 5, Y: 5, Kind: pixeltest.Dark}, {X: 6, Y: 6, Kind: pixeltest.Dark}}
 	for _, name := range scripts.Names() {
 		text, _ := scripts.Shipped(name)
-		for _, part := range dmd.Names() {
+		for _, part := range dmdtest.Powered() {
 			r := play(t, string(text), part, backend.SimSpec{}, Options{})
 			assert.Equal(t, dmd.Pass, r.Verdict, "%s on %s: %v", name, part, r.Reasons)
 			assert.Equal(t, "camera", r.Method)
