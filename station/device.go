@@ -71,13 +71,15 @@ type Ability uint
 
 // The abilities.
 const (
-	Power       Ability = 1 << iota // it is a [PowerSwitch]
-	Lamp                            // it is a [LampSwitch]
-	Rails                           // it is a [RailMeter]
-	Temperature                     // it is a [Thermometer]
-	ControlBus                      // it is a [BusPort]
-	Registers                       // it is the FPGA fixture: see [Session.Fixture]
-	Trigger                         // it is a [TriggerSource]
+	Power         Ability = 1 << iota // it is a [PowerSwitch]
+	Lamp                              // it is a [LampSwitch]
+	Rails                             // it is a [RailMeter]
+	Temperature                       // it is a [Thermometer]
+	ControlBus                        // it is a [BusPort]
+	Registers                         // it is the FPGA fixture: see [Session.Fixture]
+	Trigger                           // it is a [TriggerSource]
+	OwnController                     // it is a [Controller]
+	Standby                           // it is a [StandbySwitch]
 )
 
 // Abilities returns those of a device. It calls no method, so a nil pointer of the device's type will do.
@@ -88,6 +90,8 @@ func Abilities(device Device) Ability {
 		abilityIf[Thermometer](device, Temperature) |
 		abilityIf[BusPort](device, ControlBus) |
 		abilityIf[TriggerSource](device, Trigger) |
+		abilityIf[Controller](device, OwnController) |
+		abilityIf[StandbySwitch](device, Standby) |
 		abilityIf[*fixture.Client](device, Registers)
 }
 
@@ -110,12 +114,17 @@ var ErrVideo = errors.New(outOfReach + "; that needs a fixture")
 // Can reports whether the session's device has some abilities.
 func (r *Session) Can(needs Ability) bool { return Abilities(r.device).Has(needs) }
 
-// Require returns [ErrVideo] unless the session's device has some abilities.
+// Require returns an error, as a rule [ErrVideo], unless the session's device has some abilities.
 func (r *Session) Require(needs Ability) error {
-	if !r.Can(needs) {
-		return ErrVideo
+	switch {
+	case r.Can(needs):
+		return nil
+	case needs == Standby:
+		return errNoStandby
+	case r.Can(OwnController):
+		return lacking(r.unreachable())
 	}
-	return nil
+	return ErrVideo
 }
 
 // borrowed hides the Close method of a screen that outlasts the run.

@@ -90,7 +90,8 @@ func (r *Session) adopt(report pixeltest.Report) {
 	// The part in a real socket has its whole array and POM, whatever a profile says.
 	array, whole := r.job.Part.Array, r.job.Part.WholeArray()
 	covered := array.Columns == whole.Columns && array.Rows == whole.Rows && array.POM >= whole.POM
-	if !covered && report.Verdict == dmd.Pass && !r.result.Video && !r.result.Simulated {
+	chipKnown := !r.result.Video || r.Can(OwnController)
+	if !covered && report.Verdict == dmd.Pass && chipKnown && !r.result.Simulated {
 		r.conclude(dmd.Inconclusive, fmt.Sprintf("the profile covers %dx%d mirrors with a POM of %d, and the part has "+
 			"%dx%d with a POM of %d. Take the profile's [array] table out, and test again",
 			array.Columns, array.Rows, array.POM, whole.Columns, whole.Rows, whole.POM))

@@ -42,6 +42,8 @@ type Result struct {
 	Camera *camera.Info `json:"camera,omitempty"`
 	// Video is true if a display with its own power, such as a projector, showed the patterns.
 	Video bool `json:"video,omitempty"`
+	// Controller describes the part's own controller, if that display was one.
+	Controller string `json:"controller,omitempty"`
 	pixeltest.Report
 	Steps []Step `json:"steps"`
 	// Visual is the job's checklist, if it had one.

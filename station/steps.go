@@ -46,7 +46,7 @@ func StepNames() []string {
 func (r *Session) ifAble(needs Ability, do func(*Session, context.Context) error) func(context.Context) error {
 	return func(ctx context.Context) error {
 		if !r.Can(needs) {
-			return &finding{outcome: dmd.Skipped, text: outOfReach}
+			return &finding{outcome: dmd.Skipped, text: r.unreachable()}
 		}
 		return do(r, ctx)
 	}
@@ -104,6 +104,8 @@ func (r *Session) identify(ctx context.Context) error {
 	switch device := device.(type) {
 	case *fixture.Client:
 		err = r.selectPart(ctx, device)
+	case Controller:
+		err = r.selectOnController(ctx, device)
 	case Screen:
 		err = device.Attach(ctx, r.job.Part.Array)
 	}
@@ -150,6 +152,9 @@ func (r *Session) finish(run context.Context) {
 	case r.device != nil:
 		_ = r.device.Idle(ctx) // the result does not depend on it, and the display's owner has the power switch
 	}
+	if controller := r.Controller(); controller != nil {
+		r.result.LinkBytes = controller.Traffic()
+	}
 	closeDevice(r.device)
 	r.guard.report(run)
 
@@ -158,7 +163,7 @@ func (r *Session) finish(run context.Context) {
 		return
 	}
 	if !r.Can(Power) && err == nil {
-		r.skip(StepPowerDown, outOfReach)
+		r.skip(StepPowerDown, r.unreachable())
 		return
 	}
 	if !r.everPowered && err == nil {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -137,7 +138,7 @@ func (p *page) record(r record.Record) {
 		about += ", inspected by eye"
 	}
 	if r.Video {
-		about += ", through video output"
+		about += ", through " + cmp.Or(r.Controller, "video output")
 	}
 	if r.Operator != "" {
 		about += ", operator " + r.Operator
