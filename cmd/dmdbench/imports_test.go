@@ -22,7 +22,7 @@ const stages = "pixeltest/internal/"
 // A package may import only those of the layers above its own.
 var layers = [][]string{
 	{"internal/bulk", "internal/parallel", "internal/pause", "internal/program", "internal/suggest", "internal/textfile"},
-	{"internal/outfile"},
+	{"internal/dlpc900test", "internal/outfile"},
 	{"internal/imagefile", "internal/spectrumfile", "internal/tomlfile", "internal/version", "fixture/internal/wire", "scripts"},
 	{"dmd"},
 	{"dmd/bus", "patterns", "internal/plain", "internal/dmdtest"},
@@ -45,7 +45,10 @@ var layers = [][]string{
 }
 
 // only lists the packages that few may import.
-var only = map[string][]string{"fixture/sim": {program + "backend", "scripts/campaign"}, "internal/dmdtest": {}}
+var only = map[string][]string{
+	"fixture/sim": {program + "backend", "scripts/campaign"}, "internal/dmdtest": {},
+	"internal/dlpc900test": {},
+}
 
 func layer(name string) int {
 	return slices.IndexFunc(layers, func(packages []string) bool { return slices.Contains(packages, name) })
