@@ -35,7 +35,7 @@ var layers = [][]string{
 	{stages + "quality"},
 	{"scp", "lsif", "pixeltest", "fixture/camera", "fixture/serial"},
 	{"fixture", "fixture/usb", "fixture/video", "fixture/external", "fixture/sim", "fixture/gateware"},
-	{"station"},
+	{"fixture/dlpc900", "station"},
 	{program + "record", program + "home", program + "console", program + "label", "scripts/campaign"},
 	{program + "report", program + "script", program + "backend", program + "hook"},
 	{program + "shift"},
