@@ -10,6 +10,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture"
+	"github.com/dmdbench/dmdbench/fixture/dlpc900"
 	"github.com/dmdbench/dmdbench/fixture/external"
 	"github.com/dmdbench/dmdbench/fixture/video"
 	"github.com/dmdbench/dmdbench/station"
@@ -49,6 +50,11 @@ func deviceKinds() []deviceKind {
 		{
 			schemes: []string{"usb"}, form: "usb[:SERIAL]",
 			example: fpga, open: openUSB, discover: discoverUSB, probe: probeFPGA,
+		},
+		{
+			schemes: []string{"dlpc900"}, form: "dlpc900",
+			example: (*dlpc900.Controller)(nil), open: openDLPC900,
+			discover: discoverProduct(dlpc900.Product()), probe: probeController,
 		},
 		{
 			schemes: []string{"video"}, form: "video[:PORT]", offer: "Video output: a projector that is attached as a display",
@@ -94,6 +100,12 @@ func unknownFixture(name string) error {
 func (s Spec) Lacks(needs station.Ability) bool {
 	kind, _, err := s.kind()
 	return err == nil && !station.Abilities(kind.example).Has(needs)
+}
+
+// Has reports whether the fixture is of a known kind that has some abilities.
+func (s Spec) Has(needs station.Ability) bool {
+	kind, _, err := s.kind()
+	return err == nil && station.Abilities(kind.example).Has(needs)
 }
 
 // Service is a device that stays open between runs, as the video page's server does.

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/dmdbench/dmdbench/fixture"
@@ -64,22 +63,16 @@ func discoverUSB() ([]Candidate, error) {
 
 // link makes the bench's device the FPGA fixture at the far end of what dial opens.
 func (b *Bench) link(dial func() (io.ReadWriteCloser, error), traceFile string) error {
-	var trace *traceLog
-	if traceFile != "" {
-		file, err := os.OpenFile(traceFile, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
-		if err != nil {
-			return fmt.Errorf("cannot write the trace (%w); give another file", err)
-		}
-		trace = newTraceLog(file)
-		b.trace = trace
+	if err := b.openTrace(traceFile); err != nil {
+		return err
 	}
 	b.Connect = func(ctx context.Context) (*fixture.Client, error) {
 		port, err := dial()
 		if err != nil {
 			return nil, err
 		}
-		if trace != nil {
-			port = fixture.Trace(port, trace)
+		if b.trace != nil {
+			port = fixture.Trace(port, b.trace)
 		}
 		return fixture.Open(ctx, port)
 	}

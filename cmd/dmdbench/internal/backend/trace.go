@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"sync/atomic"
 	"time"
 )
@@ -13,6 +14,19 @@ type traceLog struct {
 	lines   chan string
 	dropped atomic.Int64
 	done    chan error
+}
+
+// openTrace gives the bench a trace, if a file is named.
+func (b *Bench) openTrace(path string) error {
+	if path == "" {
+		return nil
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	if err != nil {
+		return fmt.Errorf("cannot write the trace (%w); give another file", err)
+	}
+	b.trace = newTraceLog(file)
+	return nil
 }
 
 func newTraceLog(file io.WriteCloser) *traceLog {

@@ -39,6 +39,9 @@ func (m *model) header(width int) string {
 	if m.Spec.Lacks(station.Power) {
 		socket = warning.Render(" VIDEO OUTPUT: the projector powers the part ")
 	}
+	if m.Spec.Has(station.OwnController) {
+		socket = warning.Render(" CONTROLLER: its board powers the part ")
+	}
 	words := []string{strong.Render(" dmdbench")}
 	if m.simulated() {
 		words = append(words, warning.Render("SIMULATED"))

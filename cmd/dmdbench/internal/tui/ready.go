@@ -116,6 +116,12 @@ func (ready) welcome(m *model, width int) string {
 	if m.Spec.Lacks(station.Power) {
 		lines = []string{"Switch the projector on, and scan or type the part's marking. The test starts by itself."}
 	}
+	if m.Spec.Has(station.OwnController) {
+		lines = []string{
+			"Switch the controller's board on, and scan or type the part's marking. The test starts by itself.",
+			"Never change the part while the board has power.",
+		}
+	}
 	if m.Spec.Service != nil {
 		lines = m.Spec.Service.Steps()
 	}
