@@ -41,6 +41,9 @@ func (a *app) calculator(cmd *cobra.Command, work func(*dmd.Part) (sum, error)) 
 		if err != nil {
 			return err
 		}
+		if part.CheckRails() != nil { // such a profile has no limits at all
+			return fmt.Errorf("the limits of %s on heat and light are not known. Work from TI's datasheet", part.Name)
+		}
 		s, err := work(part)
 		if err != nil {
 			return err

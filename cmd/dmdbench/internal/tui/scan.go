@@ -104,7 +104,7 @@ func viewing(part *dmd.Part) []string {
 	lines := []string{"The picture is in focus, with linear gamma and nominal brightness and contrast."}
 	v := part.Viewing
 	if v.Diagonal == 0 {
-		return append(lines, part.Name+"'s datasheet gives no screen size or distance. Use your station's own.")
+		return append(lines, "No screen size or distance is known for "+part.Name+". Use your station's own.")
 	}
 	return append(lines,
 		fmt.Sprintf("Its diagonal is at least %.0f in (%.2f m).", v.Diagonal/inch, float64(v.Diagonal)),
