@@ -24,7 +24,7 @@ var layers = [][]string{
 	{"internal/bulk", "internal/parallel", "internal/pause", "internal/program", "internal/suggest", "internal/textfile"},
 	{"internal/dlpc900test", "internal/outfile"},
 	{"internal/imagefile", "internal/spectrumfile", "internal/tomlfile", "internal/version", "fixture/internal/wire", "scripts"},
-	{"dmd"},
+	{"dmd", "fixture/internal/rawframe"},
 	{"dmd/bus", "patterns", "internal/plain", "internal/dmdtest"},
 	{stages + "fit", stages + "vector"},
 	{stages + "grid"},
