@@ -54,6 +54,12 @@ func (l Line) Run(ctx context.Context, fill *strings.Replacer, limit int) ([]byt
 
 // Feed is Run with something on the program's standard input.
 func (l Line) Feed(ctx context.Context, input io.Reader, fill *strings.Replacer, limit int) ([]byte, error) {
+	output, _, err := l.Listen(ctx, input, fill, limit)
+	return output, err
+}
+
+// Listen is Feed, and also returns the start of the program's standard error, since some fail with exit code 0.
+func (l Line) Listen(ctx context.Context, input io.Reader, fill *strings.Replacer, limit int) ([]byte, string, error) {
 	var args []string
 	for _, w := range l[1:] {
 		args = append(args, fill.Replace(w))
@@ -71,13 +77,13 @@ func (l Line) Feed(ctx context.Context, input io.Reader, fill *strings.Replacer,
 	killChildren(cmd)
 	err := cmd.Run()
 	if ctx.Err() != nil {
-		return nil, context.Cause(ctx)
+		return nil, "", context.Cause(ctx)
 	}
+	said := strings.Join(strings.Fields(string(complaint.bytes())), " ")
 	if err != nil && !errors.Is(err, exec.ErrWaitDelay) {
-		words := append([]string{err.Error()}, strings.Fields(string(complaint.bytes()))...)
-		return nil, errors.New(strings.Join(words, " "))
+		return nil, said, errors.New(strings.TrimSpace(err.Error() + " " + said))
 	}
-	return output.bytes(), nil
+	return output.bytes(), said, nil
 }
 
 // capped keeps the start of what is written to it. It keeps pieces, since growing one large buffer
