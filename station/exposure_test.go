@@ -111,6 +111,15 @@ func TestTheRecordHasTheExposureThatHappened(t *testing.T) {
 	}
 }
 
+type correcting struct{ camera.Camera }
+
+func (correcting) Info() camera.Info { return camera.Info{Kind: "test", StillOn: "LUTEnable"} }
+
+func TestACorrectionThatStaysOnIsAWarning(t *testing.T) {
+	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Seed: 1}, func(r *rig) { r.Camera = correcting{r.Camera} })
+	assert.Contains(t, strings.Join(r.Warnings, " "), "could not be turned off: LUTEnable")
+}
+
 func TestAKeptSeriesScoresTheSame(t *testing.T) {
 	for _, faults := range [][]string{nil, {"defocus"}} {
 		dir, part := t.TempDir(), dmdtest.Small(t, "DLP780NE")

@@ -50,7 +50,7 @@ func (r *Session) longestFrame(ctx context.Context) (time.Duration, error) {
 }
 
 var errNoTrigger = errors.New("the camera waits for a trigger, and this display has none. " +
-	"Let the camera run freely, and take \"triggered:\" out of --camera")
+	"Let the camera run freely, and take the trigger out of --camera")
 
 // snap takes one photograph. A camera cannot say when it is ready, and some drop their first frames,
 // so one that waits for the trigger gets pulses until it answers.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"image"
 	"slices"
 
 	"github.com/dmdbench/dmdbench/fixture/camera"
@@ -23,7 +22,7 @@ var errRestedInShot = errors.New("the photograph took so long that the part was 
 // Photograph sets the exposure if it can, takes the shots that an analyzer asks for, and then rests.
 func (r *Session) Photograph(ctx context.Context, analyzer *pixeltest.Analyzer) error {
 	if r.station.Camera == nil {
-		return errors.New("no camera was chosen. Give one")
+		return errNoCamera
 	}
 	shutter, err := r.expose(ctx)
 	if err != nil {
@@ -198,15 +197,6 @@ func (r *Session) capture(ctx context.Context) (*imagefile.Gray, error) {
 		case take == takes || errors.Is(err, camera.ErrTimeout):
 			return nil, err
 		}
-	}
-}
-
-// noteCamera records the camera at its first photograph.
-func (r *Session) noteCamera(size image.Point) {
-	if r.result.Camera == nil {
-		info := camera.Describe(r.station.Camera)
-		info.Width, info.Height = size.X, size.Y
-		r.result.Camera = &info
 	}
 }
 

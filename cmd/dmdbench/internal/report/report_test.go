@@ -19,6 +19,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
 )
 
@@ -139,6 +140,17 @@ func TestSimulatedRunsStayOutOfARealLot(t *testing.T) {
 	assert.NotContains(t, lot(t, source), "SIMULATED")
 	found, _ := parts(t, export(t, source, "stdf"))
 	assert.Len(t, found, 1)
+}
+
+func TestThePartReportNamesTheCamera(t *testing.T) {
+	s := stored(t)
+	require.NoError(t, s.Each(t.Context(), record.Filter{}, func(r record.Record) error {
+		r.Camera = &camera.Info{Kind: "genicam", Name: "<Acme>", Serial: "7", Exposure: 0.02, ExposureConfirmed: true}
+		var page strings.Builder
+		err := Part(t.Context(), &page, s, r)
+		assert.Contains(t, page.String(), "<dt>Camera<dd>&lt;Acme&gt;, serial 7, exposure 20ms\n")
+		return err
+	}))
 }
 
 func TestReports(t *testing.T) {
