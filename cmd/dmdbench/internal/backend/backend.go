@@ -12,7 +12,6 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/dmd/bus"
-	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/fixture/sim"
 	"github.com/dmdbench/dmdbench/station"
 )
@@ -20,7 +19,7 @@ import (
 // Spec names the devices of a bench, as the command line does.
 type Spec struct {
 	Fixture string // one of FixtureForms
-	Camera  string // one of camera.Forms, "none", or empty for the simulator's own
+	Camera  string // one of CameraForms, "none", or empty for the simulator's own
 	Sim     SimSpec
 	// Protocol is a description's file, "none", or "sim". If it is empty, the settings may
 	// name one, and else a simulated fixture gets the simulator's.
@@ -84,7 +83,8 @@ func Open(spec Spec, part *dmd.Part) (_ *Bench, err error) {
 	b.IdleTimeout = spec.Settings.IdleTimeout.Duration()
 	b.KnownParts = spec.Settings.Aliased()
 	if spec.Camera != "" && !strings.EqualFold(spec.Camera, "none") {
-		if b.Camera, err = camera.Open(spec.Camera, spec.Settings.CameraTimeout.Duration()); err != nil {
+		b.Camera, err = spec.OpenCamera()
+		if err != nil {
 			return nil, err
 		}
 		if device, ok := b.Camera.(io.Closer); ok {

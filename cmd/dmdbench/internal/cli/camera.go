@@ -19,9 +19,9 @@ import (
 func (a *app) cameraCommand() *cobra.Command {
 	return group(&cobra.Command{
 		Use:     "camera",
-		Short:   "Aim, focus and calibrate the camera",
+		Short:   "Find, aim, focus and calibrate the camera",
 		Example: "  dmdbench camera check --fixture sim --part DLP780NE --picture view.png",
-	}, a.checkCommand(), a.calibrateCommand(), a.snapCommand())
+	}, a.listCamerasCommand(), a.checkCommand(), a.calibrateCommand(), a.snapCommand())
 }
 
 // checking is the camera check command's flags.

@@ -39,6 +39,36 @@ func (a *app) fixtureCommand() *cobra.Command {
 	}, a.selftestCommand())
 }
 
+func (a *app) listCamerasCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "list",
+		Short:   "List the cameras that are attached",
+		Example: "  dmdbench camera list\n  dmdbench camera list --search",
+		Args:    cobra.NoArgs,
+	}
+	search := cmd.Flags().Bool("search", false, "also find GigE and USB3 Vision cameras, by a broadcast on every network")
+	cmd.RunE = func(*cobra.Command, []string) error {
+		found, err := backend.Cameras(*search)
+		if err != nil {
+			a.warn(err.Error())
+		}
+		return a.print(found, func(p *page) {
+			var rows [][]string
+			for _, c := range found {
+				rows = append(rows, []string{c.Camera, c.About})
+			}
+			p.table(rows)
+			if rows == nil {
+				p.linef("No camera was found. A command, a folder or a URL can be one too.")
+			}
+			if !*search {
+				p.linef("To find GigE Vision and USB3 Vision cameras, add --search.")
+			}
+		})
+	}
+	return cmd
+}
+
 func (a *app) snapCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "snap",
@@ -51,13 +81,15 @@ func (a *app) snapCommand() *cobra.Command {
 	out := cmd.Flags().String("out", "", "the PNG `file` to write")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		settings, err := home.LoadSettings()
-		if err := errors.Join(err, required("--camera", spec.Camera, camera.Forms), required("--out", *out, "a PNG file")); err != nil {
+		spec.Settings = settings
+		err = errors.Join(err, required("--camera", spec.Camera, backend.CameraForms()), required("--out", *out, "a PNG file"))
+		if err != nil {
 			return err
 		}
 		if !strings.EqualFold(filepath.Ext(*out), ".png") {
 			return fmt.Errorf("the photograph is a PNG file; end --out %.80q with .png", *out)
 		}
-		c, err := camera.Open(spec.Camera, settings.CameraTimeout.Duration())
+		c, err := spec.OpenCamera()
 		if err != nil {
 			return err
 		}
@@ -68,7 +100,15 @@ func (a *app) snapCommand() *cobra.Command {
 		if err != nil {
 			return onBench(err)
 		}
-		return a.savePNG(*out, imagefile.FromImage(photo).Gray16())
+		if err := a.savePNG(*out, imagefile.FromImage(photo).Gray16()); err != nil {
+			return err
+		}
+		info := camera.Describe(c)
+		info.Width, info.Height = photo.Bounds().Dx(), photo.Bounds().Dy()
+		return a.print(struct {
+			Camera    camera.Info `json:"camera"`
+			Simulated bool        `json:"simulated"`
+		}{info, c.Simulated()}, func(p *page) { p.linef("%s", marked(info.String(), c.Simulated())) })
 	}
 	return cmd
 }

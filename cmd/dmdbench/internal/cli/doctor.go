@@ -153,7 +153,7 @@ func (d *doctor) camera(ctx context.Context) {
 		d.note("camera", nil, dmd.Skipped, "%s", cmp.Or(map[bool]string{true: "the simulator brings its own"}[d.spec.IsSim()], "none is chosen. Give --camera, or inspect by eye"))
 		return
 	}
-	c, err := camera.Open(d.spec.Camera, d.spec.Settings.CameraTimeout.Duration())
+	c, err := d.spec.OpenCamera()
 	if err != nil || strings.HasPrefix(spec, "folder:") { // nobody is there to take a photograph
 		d.note("camera", err, dmd.Pass, "its folder exists")
 		return
@@ -170,7 +170,11 @@ func (d *doctor) camera(ctx context.Context) {
 		d.note("camera", err, "", "")
 		return
 	}
-	d.note("camera", nil, dmd.Pass, "it gave a photograph of %dx%d", photo.Bounds().Dx(), photo.Bounds().Dy())
+	info := camera.Describe(c)
+	d.note("camera", nil, dmd.Pass, "it gave a photograph of %dx%d (%s)", photo.Bounds().Dx(), photo.Bounds().Dy(), info)
+	if info.StillOn != "" {
+		d.note("camera", nil, dmd.Warn, "turn these corrections off with its maker's software: %s", info.StillOn)
+	}
 	if adjustable, ok := c.(camera.Adjustable); ok {
 		if longest, err := adjustable.Longest(); longest == 0 {
 			d.note("camera", err, dmd.Warn, "its exposure will not be set for you. Fix it at a whole number of the pattern's frames")

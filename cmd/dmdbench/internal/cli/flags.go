@@ -8,7 +8,6 @@ import (
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/dmd"
-	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
@@ -36,7 +35,7 @@ func repeatsFlag(cmd *cobra.Command) func() (int, error) {
 }
 
 func cameraFlag(cmd *cobra.Command, spec *backend.Spec) {
-	cmd.Flags().StringVar(&spec.Camera, "camera", "", "the camera: none, "+camera.Forms)
+	cmd.Flags().StringVar(&spec.Camera, "camera", "", "the camera: none, "+backend.CameraForms())
 }
 
 func fixtureFlags(cmd *cobra.Command, spec *backend.Spec) {

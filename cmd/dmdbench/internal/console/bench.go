@@ -31,6 +31,7 @@ var benchCommands = []command{
 	{"pattern", "SPEC", "show a pattern, lit; help pattern lists them", 1, 1, anyDevice, (*Console).pattern},
 	{"idle", "", "lamp off, and the 50/50 idle pattern", 0, 0, anyDevice, act((*station.Session).Rest, "idle")},
 	{"trigger", "FRAMES", "raise the camera trigger for whole frames", 1, 1, station.Registers, (*Console).trigger},
+	{"camera", "", "take a photograph, and give its level and settings", 0, 0, anyDevice, (*Console).camera},
 	{"lamp on", "", "light the lamp", 0, 0, station.Lamp, lamp(true, "lamp on")},
 	{"lamp off", "", "darken it", 0, 0, station.Lamp, lamp(false, "lamp off")},
 }
@@ -176,4 +177,12 @@ func (c *Console) watch(ctx context.Context, args []string) (err error) {
 			return err
 		}
 	}
+}
+
+func (c *Console) camera(ctx context.Context, _ []string) error {
+	info, level, err := c.Session.Meter(ctx)
+	if err == nil {
+		c.printf("%s: brightest %.0f%% of full scale", info, 100*level)
+	}
+	return onBench(err)
 }

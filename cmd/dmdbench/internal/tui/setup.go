@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -64,12 +63,13 @@ func askCamera(m *model) *setup {
 		return nil
 	}
 	choices := [][2]string{{"none", "None: inspect by eye"}}
-	devices, _ := filepath.Glob("/dev/v4l/by-id/*-index0") // the pattern is well formed
-	for _, path := range devices {
-		choices = append(choices, [2]string{"v4l2:" + path, filepath.Base(path)})
+	found, _ := backend.Cameras(false) // only a search can fail
+	for _, c := range slices.Concat(found, backend.CameraOffers()) {
+		choices = append(choices, [2]string{c.Camera, c.About})
 	}
 	return &setup{
-		key: "camera", title: "Which camera?", typed: "Or type v4l2:, command:, folder: or a URL", current: m.Spec.Camera, choices: choices,
+		key: "camera", title: "Which camera?", typed: "Or type v4l2:, genicam:, command:, folder: or a URL",
+		current: m.Spec.Camera, choices: choices,
 		accept: func(answer string) error {
 			spec := m.Spec
 			spec.Camera = answer
