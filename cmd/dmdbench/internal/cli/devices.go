@@ -108,7 +108,12 @@ func (a *app) snapCommand() *cobra.Command {
 		return a.print(struct {
 			Camera    camera.Info `json:"camera"`
 			Simulated bool        `json:"simulated"`
-		}{info, c.Simulated()}, func(p *page) { p.linef("%s", marked(info.String(), c.Simulated())) })
+		}{info, c.Simulated()}, func(p *page) {
+			p.linef("%s", info)
+			if c.Simulated() {
+				p.linef("The camera is SIMULATED.")
+			}
+		})
 	}
 	return cmd
 }

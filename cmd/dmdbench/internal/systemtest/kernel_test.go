@@ -132,8 +132,8 @@ func TestOnARealKernel(t *testing.T) {
 	assert.Empty(t, g.bench.Violations())
 
 	// vivid draws colour bars, which get darker from left to right.
-	for _, format := range []string{"GREY", "Y16", "Y10", "YUYV", "BA81", "RG12"} {
-		out := g.sh("dmdbench camera snap --camera 'v4l2:/dev/video0?size=320x180&gain=100&format=" + format + "' --out /tmp/a.png && base64 /tmp/a.png")
+	for _, format := range []string{"GREY", "Y16", "Y10", "YUYV", "NV12", "BA81", "RG12"} {
+		out := g.sh("dmdbench camera snap --camera 'v4l2:/dev/video0?size=320x180&gain=100&format=" + format + "' --out /tmp/a.png >/dev/null && base64 /tmp/a.png")
 		file, err := base64.StdEncoding.DecodeString(strings.TrimSuffix(out, "exit 0"))
 		require.NoError(t, err, out)
 		decoded, err := png.Decode(bytes.NewReader(file))
