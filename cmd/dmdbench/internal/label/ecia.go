@@ -62,3 +62,8 @@ func eciaFields(body string) (fields []string) {
 	}
 	return fields
 }
+
+// spacedStart is that of TME's Data Matrix, which has no envelope and has spaces between its fields.
+var spacedStart = regexp.MustCompile(`^P\S+ 1P\S+ Q[0-9]`)
+
+func splitSpaced(text string) (map[string]string, error) { return splitECIA(" " + text) }

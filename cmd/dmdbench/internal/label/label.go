@@ -63,6 +63,7 @@ var forms = []form{
 	{gs1Start, splitGS1, gs1Meanings},
 	{envelopeStart, splitECIA, eciaMeanings},
 	{lcscStart, splitLCSC, lcscMeanings},
+	{spacedStart, splitSpaced, eciaMeanings},
 	{tmeStart, splitTME, tmeMeanings},
 }
 

@@ -43,6 +43,7 @@ func TestEachForm(t *testing.T) {
 	for text, want := range map[string]Label{
 		"[)>\x1e06\x1dP296-DLP650NEFYE-ND\x1d1PDLP650NEFYE\x1dK\x1d1K555\x1d10K666\x1d11K1\x1d1TN/T\x1dQ5\x1d11ZPICK\x1d20Z" +
 			strings.Repeat("0", 300): {Number: "DLP650NEFYE", OtherNumber: "296-DLP650NEFYE-ND", Quantity: 5, Order: "555", Delivery: "666"},
+		"PX1 1PDLP650NEFYE Q4 K16/3":                                                             {Number: "DLP650NEFYE", OtherNumber: "X1", Quantity: 4, Order: "16/3"},
 		"(01)09506000134352(11)261009(10)AB1(37)33(240)DLP471NE(400)77":                          gs1,
 		"]d201095060001343521126100910AB1\x1d3733\x1d240DLP471NE\x1d21X\x1d40077":                gs1,
 		"01095060001343521126100910AB1 3733 240DLP471NE 40077":                                   gs1,
