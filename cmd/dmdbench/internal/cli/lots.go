@@ -39,6 +39,9 @@ func (a *app) listLotsCommand() *cobra.Command {
 				if l.Simulated {
 					tested += " (simulated)"
 				}
+				if l.Changed {
+					l.Decision += " (changed since)"
+				}
 				rows = append(rows, []string{
 					l.Lot, l.Part, tested, fmt.Sprint(l.Failed), fmt.Sprint(l.Held), l.Decision, l.Supplier, l.Order,
 				})

@@ -47,9 +47,13 @@ func (a *app) openLotCommand() *cobra.Command {
 		if *sample {
 			receipt.Sample = record.SampleSize(receipt.Quantity)
 		}
+		before, _ := store.Lot(ctx, receipt.Lot) // most often there is none
 		lot, err := store.OpenLot(ctx, receipt, *amend)
 		if errors.Is(err, record.ErrOtherReceipt) {
 			return fmt.Errorf("%w. Give --lot to open this one under another name, or --amend to replace those details", err)
+		}
+		if err == nil && !before.Received.IsZero() && !*amend {
+			a.warn("this lot is open already. If this is a second box, give --amend with the --quantity of both")
 		}
 		return a.printLot(lot, err)
 	})

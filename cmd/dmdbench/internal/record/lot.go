@@ -3,7 +3,9 @@ package record
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -47,6 +49,8 @@ type LotDecision struct {
 	Made      time.Time `json:"made"`
 	Counts    Counts    `json:"counts"`
 	Simulated bool      `json:"simulated"`
+	// Digest is of the lot's plan and its parts' standings.
+	Digest string `json:"digest"`
 }
 
 // Lot is a lot as it stands. One that has runs and was never opened has no quantity.
@@ -58,7 +62,7 @@ type Lot struct {
 	Simulated bool `json:"simulated"`
 	// Others counts the parts of another type that were tested under the lot's name.
 	Others int `json:"others"`
-	// Decision is that of the last of Decisions, or empty. Changed is set if the counts have changed since.
+	// Decision is that of the last of Decisions, or empty. Changed is set if the plan or a standing has changed since.
 	Decision  string        `json:"decision"`
 	Changed   bool          `json:"changed_since_decision"`
 	Decisions []LotDecision `json:"decisions"`
@@ -89,7 +93,7 @@ func (l Lot) Obstacles() (obstacles []string) {
 	note(untested > 0, "untested parts: %d", untested)
 	note(untested == 0 && l.Tested == 0, "no part has been tested")
 	note(l.Held > 0, "parts held for review: %d", l.Held)
-	note(l.Failed > 0 && l.Sample > 0 && l.Tested < l.Quantity, "failures in a zero-acceptance sample: %d", l.Failed)
+	note(l.Failed > 0 && l.Sample > 0, "failures in a zero-acceptance sample: %d", l.Failed)
 	note(l.Others > 0, "parts of another type: %d", l.Others)
 	return obstacles
 }
@@ -121,9 +125,18 @@ func (s *Store) readLot(ctx context.Context, name string) (Lot, error) {
 	if len(l.Decisions) > 0 {
 		last := l.Decisions[len(l.Decisions)-1]
 		l.Decision = last.Decision
-		l.Changed = last.Counts != l.Counts || last.Simulated != l.Simulated
+		l.Changed = last.Digest != l.digest()
 	}
 	return l, nil
+}
+
+func (l *Lot) digest() string {
+	var standings []string
+	for _, p := range l.Parts {
+		standings = append(standings, fmt.Sprintf("%v %s", p.Key(), p.Standing))
+	}
+	slices.Sort(standings)
+	return fmt.Sprintf("%.8x", sha256.Sum256(fmt.Appendf(nil, "%d %d %d %q", l.Quantity, l.Sample, l.Others, standings)))
 }
 
 func (l *Lot) count(runs []Summary) {
@@ -148,7 +161,7 @@ func (l *Lot) count(runs []Summary) {
 // The kinds of a lot's entries.
 const receiptEntry, decisionEntry = "receipt", "decision"
 
-// readLotEntries applies a lot's entries in their order. A later receipt corrects an earlier one.
+// readLotEntries applies a lot's entries in their order.
 func (s *Store) readLotEntries(ctx context.Context, name string, l *Lot) error {
 	var id, kind, document, follows string
 	var made time.Time
@@ -166,18 +179,45 @@ func (s *Store) readLotEntries(ctx context.Context, name string, l *Lot) error {
 	if err != nil {
 		return err
 	}
+	return errors.Join(l.applyReceipts(kinds, documents), l.applyDecisions(kinds, documents))
+}
+
+// applyReceipts lets a receipt correct those that its station knew of. Of any others, the larger quantity stands.
+func (l *Lot) applyReceipts(kinds map[string]string, documents map[string][]byte) error {
+	standing := ""
 	for _, id := range l.order.sorted() {
-		switch kinds[id] {
-		case receiptEntry:
-			l.Received = cmp.Or(l.Received, l.order[id].made)
-			err = json.Unmarshal(documents[id], &l.Receipt)
-		case decisionEntry:
-			l.Decisions = append(l.Decisions, LotDecision{})
-			err = json.Unmarshal(documents[id], &l.Decisions[len(l.Decisions)-1])
+		if kinds[id] != receiptEntry {
+			continue
 		}
-		if err != nil {
+		var r Receipt
+		if err := json.Unmarshal(documents[id], &r); err != nil {
 			return err
 		}
+		l.Received = cmp.Or(l.Received, l.order[id].made)
+		if r.Quantity >= l.Quantity || l.order.before(id)[standing] {
+			l.Receipt, standing = r, id
+		}
+	}
+	return nil
+}
+
+// applyDecisions puts an accept before any reject or hold that its station did not know of, so that those stand.
+func (l *Lot) applyDecisions(kinds map[string]string, documents map[string][]byte) error {
+	var ids []string
+	for _, id := range l.order.sorted() {
+		if kinds[id] != decisionEntry {
+			continue
+		}
+		var d LotDecision
+		if err := json.Unmarshal(documents[id], &d); err != nil {
+			return err
+		}
+		at := len(ids)
+		if d.Decision == Accept && at > 0 && l.Decisions[at-1].Decision != Accept && !l.order.before(id)[ids[at-1]] {
+			at--
+		}
+		ids = slices.Insert(ids, at, id)
+		l.Decisions = slices.Insert(l.Decisions, at, d)
 	}
 	return nil
 }

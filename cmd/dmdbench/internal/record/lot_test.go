@@ -86,3 +86,24 @@ func (l *line) checkSharedLot() {
 }
 
 func TestTwoStationsShareALot(t *testing.T) { newLine(t).checkSharedLot() }
+
+func TestStationsThatDisagreeOnALot(t *testing.T) {
+	l := newLine(t)
+	l.clocks[1] = l.clocks[0].Add(time.Hour)
+	for at, decision := range []string{record.Reject, record.Accept} {
+		receipt := record.Receipt{Lot: "L1", Part: "DLP780NE", Quantity: 21 - 20*at}
+		_, err := l.stations[at].OpenLot(t.Context(), receipt, false)
+		require.NoError(t, err)
+		_, err = l.stations[at].DecideLot(t.Context(), "L1", decision, "QA", "why")
+		require.NoError(t, err)
+	}
+	l.syncAll()
+	lot, err := l.server.Lot(t.Context(), "L1")
+	require.NoError(t, err)
+	assert.Equal(t, []any{21, record.Reject, false}, []any{lot.Quantity, lot.Decision, lot.Changed})
+
+	lot.Quantity = 2
+	lot, err = l.stations[1].OpenLot(t.Context(), lot.Receipt, true)
+	require.NoError(t, err)
+	assert.Equal(t, []any{2, true}, []any{lot.Quantity, lot.Changed})
+}

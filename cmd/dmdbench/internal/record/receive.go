@@ -91,6 +91,7 @@ func (s *Store) DecideLot(ctx context.Context, name, decision, reviewer, reason 
 		d.Made = s.now().UTC().Truncate(time.Millisecond)
 		d.Counts = l.Counts
 		d.Simulated = l.Simulated
+		d.Digest = l.digest()
 		return d, nil
 	})
 }
