@@ -39,6 +39,9 @@ func (a *app) restoreCommand() *cobra.Command {
 			if err != nil {
 				return fromStore(err)
 			}
+			if replaced != "" {
+				a.warnOfLostFailures(cmd.Context(), replaced)
+			}
 			return a.print(map[string]string{"replaced": replaced}, func(p *page) {
 				p.linef("The backup is restored. It lacks any run that came after it; a sync brings back those on a server.")
 				if replaced != "" {
@@ -46,5 +49,21 @@ func (a *app) restoreCommand() *cobra.Command {
 				}
 			})
 		},
+	}
+}
+
+func (a *app) warnOfLostFailures(ctx context.Context, replaced string) {
+	store, err := openStore(ctx)
+	if err != nil {
+		a.warn(err.Error())
+		return
+	}
+	defer store.Close()
+	lost, err := store.LostFailures(ctx, replaced)
+	for _, run := range lost {
+		a.warn("the backup lacks this FAILED run, so test the part again: " + run)
+	}
+	if err != nil {
+		a.warn("the replaced file cannot be read to its end. Test again any part that failed after the backup was made")
 	}
 }

@@ -67,6 +67,16 @@ func Restore(ctx context.Context, dir, backup string) (replaced string, err erro
 	return replaced, s.failed("replace", os.Rename(copied, s.path))
 }
 
+// LostFailures returns the ID and serial number of each failed run that a replaced file has, and this store lacks.
+func (s *Store) LostFailures(ctx context.Context, replaced string) ([]string, error) {
+	old := &Store{path: replaced, db: openFile(replaced, "&mode=ro")}
+	defer old.Close()
+	const failures = `SELECT id || ' ' || serial FROM runs JOIN results ON run = id WHERE verdict = 'fail' ORDER BY runs.seq`
+	had, errOld := old.column(ctx, failures)
+	has, errNew := s.column(ctx, failures)
+	return without(had, has), errors.Join(errOld, errNew)
+}
+
 // copyChecked copies a file of records, if it is whole and this program can read it.
 func copyChecked(ctx context.Context, from, to string) error {
 	from, _ = filepath.Abs(from)
