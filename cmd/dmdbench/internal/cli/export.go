@@ -31,7 +31,7 @@ func (a *app) exportCommand() *cobra.Command {
 				return fromStore(err)
 			}
 		}
-		f.Own = !*all && f.ID == ""
+		f.Own = !*all && f.ID == "" && f.Serial == "" && f.Lot == ""
 		latest := f
 		latest.Last = 1
 		if some, err := store.List(ctx, latest); err == nil && len(some) == 0 {

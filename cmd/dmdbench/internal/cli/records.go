@@ -127,7 +127,7 @@ func (a *app) listCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		f.Own = !*all && f.Serial == "" // a part's history is whole
+		f.Own = !*all && f.Serial == "" && f.Lot == "" // a part's history is whole, and so is a lot
 		list, err := store.List(ctx, f)
 		if err != nil {
 			return onBench(err)

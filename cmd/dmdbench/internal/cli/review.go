@@ -94,6 +94,9 @@ func (a *app) reviewCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if before.Standing == record.Untested && after.Standing == record.Good {
+			a.warn("no run has passed this part, so it is good on this review alone")
+		}
 		return a.print(struct {
 			record.Review
 			Standing record.Standing `json:"standing"`

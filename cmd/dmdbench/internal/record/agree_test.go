@@ -32,6 +32,16 @@ type happening struct {
 	decision string
 }
 
+// doubted reports whether an error's failed checks were never passed.
+func doubted(history []happening, void map[string]bool) bool {
+	return slices.ContainsFunc(history, func(h happening) bool {
+		return !void[h.run] && h.outcome.end == dmd.Error && !slices.ContainsFunc(history, func(other happening) bool {
+			o := other.outcome
+			return !void[other.run] && o.end == "" && o.fails == "" && strings.Contains(o.passes, h.outcome.fails)
+		})
+	})
+}
+
 func (o outcome) failed() bool { return o.end != dmd.Error && (o.fails != "" || o.end == dmd.Fail) }
 
 // byTheTable follows the manual's table from the last happening back, and shares no code with the store.
@@ -55,7 +65,7 @@ func byTheTable(history []happening, void map[string]bool) record.Standing {
 			standing, failedSince = record.Held, true
 		case h.outcome.passes != "" && h.outcome.end == "":
 			laterPasses = append(laterPasses, h.outcome.passes)
-			if !failedSince {
+			if !failedSince && !doubted(history, void) {
 				standing = record.Good
 			}
 		}

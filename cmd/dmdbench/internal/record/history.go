@@ -25,6 +25,21 @@ type history struct {
 	parts   map[PartKey]*Part
 }
 
+func newHistory() *history {
+	return &history{timeline{}, map[string]*Summary{}, map[string]*Review{}, map[PartKey]*Part{}}
+}
+
+// shelf holds the histories that are being read, by [SerialKey].
+type shelf map[string]*history
+
+// of returns a history that is thrown away if the serial number was not asked for.
+func (s shelf) of(serial string) *history {
+	if h := s[SerialKey(serial)]; h != nil {
+		return h
+	}
+	return newHistory()
+}
+
 // heads returns what a new entry follows. It cannot follow a run whose verdict is not yet known.
 func (h *history) heads() []string {
 	over := timeline{}
@@ -57,13 +72,17 @@ func (s *Store) history(ctx context.Context, serial string) (*history, error) {
 
 // histories reads the runs after the reviews, so that it never has a review without what came before it.
 func (s *Store) histories(ctx context.Context, serialKeys []string) (map[string]*history, error) {
-	all := make(map[string]*history, len(serialKeys))
+	all := make(shelf, len(serialKeys))
 	for _, key := range serialKeys {
-		all[key] = &history{timeline{}, map[string]*Summary{}, map[string]*Review{}, map[PartKey]*Part{}}
+		all[key] = newHistory()
+	}
+	stored, err := s.storedKeys(ctx, serialKeys)
+	if err != nil {
+		return nil, err
 	}
 	var q query
-	q.oneOf("serial_key", serialKeys)
-	for _, read := range []func(context.Context, query, map[string]*history) error{
+	q.oneOf("serial_key", stored)
+	for _, read := range []func(context.Context, query, shelf) error{
 		s.readReviews, s.readRuns, s.readVoids, s.readLinks,
 	} {
 		if err := read(ctx, q, all); err != nil {
@@ -78,33 +97,33 @@ func (s *Store) histories(ctx context.Context, serialKeys []string) (map[string]
 	return all, nil
 }
 
-func (s *Store) readReviews(ctx context.Context, q query, all map[string]*history) error {
+func (s *Store) readReviews(ctx context.Context, q query, all shelf) error {
 	var r Review
-	var key string
+	var serial string
 	return s.each(ctx, `
-		SELECT serial_key, run, reviews.id, made, reviewer, decision, reason
+		SELECT serial, run, reviews.id, made, reviewer, decision, reason
 		FROM reviews JOIN runs ON runs.id = run WHERE `+q.String(), q.args, func() error {
-		all[key].reviews[r.ID] = new(r)
-		all[key].order.add(r.ID, r.Made)
+		all.of(serial).reviews[r.ID] = new(r)
+		all.of(serial).order.add(r.ID, r.Made)
 		return nil
-	}, &key, &r.run, &r.ID, storedTime{&r.Made}, &r.Reviewer, &r.Decision, &r.Reason)
+	}, &serial, &r.run, &r.ID, storedTime{&r.Made}, &r.Reviewer, &r.Decision, &r.Reason)
 }
 
-func (s *Store) readRuns(ctx context.Context, q query, all map[string]*history) error {
+func (s *Store) readRuns(ctx context.Context, q query, all shelf) error {
 	var r Summary
-	var key string
 	var runs []*Summary
 	err := s.each(ctx, `
-		SELECT serial_key, id, started, station, part, serial, lot, operator, profile, coalesce(retest_of, ''),
+		SELECT id, started, station, part, serial, lot, operator, profile, coalesce(retest_of, ''),
 			coalesce(verdict, ''), coalesce(results.simulated, runs.simulated), coalesce(method, ''),
 			EXISTS (SELECT 1 FROM bench_checks WHERE bench_checks.run = runs.id)
 		FROM runs LEFT JOIN results ON run = id WHERE `+q.String(), q.args, func() error {
 		run := new(r)
 		runs = append(runs, run)
-		all[key].runs[r.ID] = run
-		all[key].order.add(r.ID, r.Started, r.RetestOf)
+		h := all.of(r.Serial)
+		h.runs[r.ID] = run
+		h.order.add(r.ID, r.Started, r.RetestOf)
 		return nil
-	}, &key, &r.ID, storedTime{&r.Started}, &r.Station, &r.Part, &r.Serial, &r.Lot, &r.Operator, &r.profile,
+	}, &r.ID, storedTime{&r.Started}, &r.Station, &r.Part, &r.Serial, &r.Lot, &r.Operator, &r.profile,
 		&r.RetestOf, &r.Verdict, &r.Simulated, &r.Method, &r.Reference)
 	for _, run := range runs {
 		if err == nil && run.Verdict == "" {
@@ -140,32 +159,32 @@ func (s *Store) isRunning(id string) bool {
 }
 
 // readVoids keeps the first of a run's voids, should two stations each have made one.
-func (s *Store) readVoids(ctx context.Context, q query, all map[string]*history) error {
+func (s *Store) readVoids(ctx context.Context, q query, all shelf) error {
 	var v Void
-	var key, id string
+	var serial, id string
 	return s.each(ctx, `
-		SELECT serial_key, run, voids.id, made, reviewer, reason
+		SELECT serial, run, voids.id, made, reviewer, reason
 		FROM voids JOIN runs ON runs.id = run WHERE `+q.String()+` ORDER BY made, voids.id`, q.args, func() error {
-		if run := all[key].runs[id]; run != nil && !run.Void {
+		if run := all.of(serial).runs[id]; run != nil && !run.Void {
 			run.Void = true
 			run.voided = new(v)
 		}
 		return nil
-	}, &key, &id, &v.ID, storedTime{&v.Made}, &v.Reviewer, &v.Reason)
+	}, &serial, &id, &v.ID, storedTime{&v.Made}, &v.Reviewer, &v.Reason)
 }
 
-func (s *Store) readLinks(ctx context.Context, q query, all map[string]*history) error {
-	var key, entry, follows string
+func (s *Store) readLinks(ctx context.Context, q query, all shelf) error {
+	var serial, entry, follows string
 	return s.each(ctx, `
-		SELECT serial_key, entry, follows FROM runs JOIN links ON entry = id WHERE `+q.String()+`
+		SELECT serial, entry, follows FROM runs JOIN links ON entry = id WHERE `+q.String()+`
 		UNION ALL
-		SELECT serial_key, entry, follows FROM runs JOIN reviews ON run = runs.id JOIN links ON entry = reviews.id
+		SELECT serial, entry, follows FROM runs JOIN reviews ON run = runs.id JOIN links ON entry = reviews.id
 		WHERE `+q.String(), q.args, func() error {
-		if p := all[key].order[entry]; p != nil {
+		if p := all.of(serial).order[entry]; p != nil {
 			p.follows = append(p.follows, follows)
 		}
 		return nil
-	}, &key, &entry, &follows)
+	}, &serial, &entry, &follows)
 }
 
 // settle sorts a serial number's entries into parts, and gives each run its part's standing.

@@ -48,9 +48,6 @@ type Summary struct {
 	voided  *Void
 }
 
-// SerialKey is equal for the ways of writing one serial number: scanners and people differ in spaces and case.
-func SerialKey(serial string) string { return strings.ToUpper(strings.ReplaceAll(serial, " ", "")) }
-
 // LotKey is equal for the ways of writing one lot's name.
 func LotKey(lot string) string { return strings.ToUpper(lot) }
 
@@ -99,7 +96,6 @@ func (q *query) oneOf(column string, values []string) {
 func (s *Store) query(ctx context.Context, f Filter) (query, error) {
 	var q query
 	q.and(f.ID != "", "runs.id = ?", f.ID)
-	q.and(f.Serial != "", "serial_key = ?", SerialKey(f.Serial))
 	q.and(f.Part != "", "upper(part) = upper(?)", f.Part)
 	q.and(!f.Since.IsZero(), "started >= ?", f.Since.UTC().Format(timeLayout))
 	q.and(!f.Before.IsZero(), "started < ?", f.Before.UTC().Format(timeLayout))
@@ -107,6 +103,13 @@ func (s *Store) query(ctx context.Context, f Filter) (query, error) {
 	q.and(f.Verdict != "", "coalesce(verdict, ?) = ?", string(f.Verdict))
 	if f.Own && s.dir != "" {
 		q.where = append(q.where, "NOT EXISTS (SELECT 1 FROM received WHERE received.run = runs.id)")
+	}
+	if f.Serial != "" {
+		keys, err := s.storedKeys(ctx, []string{SerialKey(f.Serial)})
+		if err != nil {
+			return q, err
+		}
+		q.oneOf("serial_key", keys)
 	}
 	if f.Lot == "" {
 		return q, nil
@@ -155,18 +158,19 @@ func (p *pager) next(ctx context.Context) ([]Summary, error) {
 	if p.last > 0 {
 		order = fmt.Sprint("runs.seq DESC LIMIT ", p.last)
 	}
-	var id, key string
+	var id, serial string
 	var ids, keys, unread []string
 	err := p.store.each(ctx, `
-		SELECT runs.seq, id, serial_key FROM runs LEFT JOIN results ON run = id WHERE `+q.String()+` ORDER BY `+order,
+		SELECT runs.seq, id, serial FROM runs LEFT JOIN results ON run = id WHERE `+q.String()+` ORDER BY `+order,
 		q.args, func() error {
+			key := SerialKey(serial)
 			ids = append(ids, id)
 			keys = append(keys, key)
 			if h := p.histories[key]; h == nil || h.runs[id] == nil {
 				unread = append(unread, key)
 			}
 			return nil
-		}, &p.after, &id, &key)
+		}, &p.after, &id, &serial)
 	if err != nil {
 		return nil, err
 	}

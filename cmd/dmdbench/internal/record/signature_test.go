@@ -5,6 +5,7 @@ import (
 	"errors"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -19,9 +20,10 @@ import (
 // projector shows anything.
 type projector struct{ station.Screen }
 
-func (projector) Attach(context.Context, dmd.Array) error      { return nil }
-func (projector) Idle(context.Context) error                   { return nil }
-func (projector) Show(context.Context, patterns.Pattern) error { return nil }
+func (projector) Attach(context.Context, dmd.Array) error          { return nil }
+func (projector) Idle(context.Context) error                       { return nil }
+func (projector) Show(context.Context, patterns.Pattern) error     { return nil }
+func (projector) FrameTime(context.Context) (time.Duration, error) { return time.Millisecond, nil }
 
 // byEye stores a run in which a person sees what a word says.
 func byEye(t *testing.T, s *Store, serial, seen string) Record {

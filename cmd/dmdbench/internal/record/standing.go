@@ -105,7 +105,7 @@ type event struct {
 // settle works out a part's standing from its events, which are in order. It is the only place that does.
 // It asks for a run's result only if the verdict is not enough.
 func (p *Part) settle(events []event, resultOf func(id string) station.Result) {
-	var failures, passes []*Summary
+	var failures, passes, errored []*Summary
 	var rejects []*Review
 	retested := map[string]int{} // where the passes after each failure begin
 	lastFailure := ""
@@ -128,6 +128,8 @@ func (p *Part) settle(events []event, resultOf func(id string) station.Result) {
 				p.Review = nil
 			} else if e.run.Verdict == dmd.Pass {
 				passes = append(passes, e.run)
+			} else if e.run.Verdict == dmd.Error {
+				errored = append(errored, e.run)
 			}
 			p.noteRun(e.run, failed || e.run.Verdict == dmd.Pass)
 		}
@@ -143,12 +145,14 @@ func (p *Part) settle(events []event, resultOf func(id string) station.Result) {
 		p.Basis = *r
 	}
 	stands := func(failure *Summary) bool { return !repeatedBy(passes[retested[failure.ID]:], failure, resultOf) }
+	// An error may have caused what its run found, so that is no failure. But some pass must have looked there too.
+	unanswered := func(r *Summary) bool { return len(failedTests(resultOf(r.ID))) > 0 && !repeatedBy(passes, r, resultOf) }
 	switch {
 	case p.Review != nil && p.Review.Decision == Reject, slices.ContainsFunc(failures, stands):
 		p.Standing = Failed
 	case len(failures) > 0:
 		p.Standing = Held
-	case p.Review != nil || len(passes) > 0:
+	case p.Review != nil || len(passes) > 0 && !slices.ContainsFunc(errored, unanswered):
 		p.Standing = Good
 	default:
 		p.Standing = Untested
@@ -177,7 +181,7 @@ func (r Record) Words() (sentences []string) {
 	if r.FailedBefore != "" {
 		sentences = append(sentences, fmt.Sprintf("This part failed before, in run %s.", r.FailedBefore))
 	}
-	if r.History == nil || string(r.Standing) == string(r.Verdict) || r.Standing == Untested {
+	if r.History == nil || string(r.Standing) == string(r.Verdict) || r.Standing == Untested && r.Verdict != dmd.Pass {
 		return sentences
 	}
 	return append(sentences, r.History.Words())
@@ -193,6 +197,8 @@ func (p *Part) Words() string {
 		reason = fmt.Sprintf("a review by %s decided to %s it", p.Review.Reviewer, p.Review.Decision)
 	case p.Standing == Failed:
 		reason = fmt.Sprintf("it failed in run %s. That stands until a review accepts the part", p.Basis.ID)
+	case p.Standing == Untested && p.Basis.Verdict == dmd.Pass:
+		reason = "a check failed in a run that ended in an error, and no pass has repeated it. Run that test again"
 	case p.Standing == Good:
 		reason = "it passed in run " + p.Basis.ID
 	}

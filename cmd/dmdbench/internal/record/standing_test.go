@@ -31,6 +31,8 @@ func TestStanding(t *testing.T) {
 	for story, want := range map[string]record.Standing{
 		"inconclusive error abort":                      record.Untested,
 		"pass error":                                    record.Good,
+		"error pass":                                    record.Good,
+		"error pass-b":                                  record.Untested,
 		"pass fail-a":                                   record.Failed,
 		"fail-a pass":                                   record.Held,
 		"fail-a pass-b":                                 record.Failed,
@@ -98,4 +100,13 @@ func TestAResultSaysThatThePartFailedBefore(t *testing.T) {
 	require.NoError(t, l.void(0, failed.ID))
 	assert.ErrorContains(t, l.void(0, failed.ID), "voided by QA")
 	assert.ErrorContains(t, l.review(0, failed.ID, record.Accept), "voided by QA")
+}
+
+func TestAMarkingIsItsSerialNumber(t *testing.T) {
+	l := newLine(t)
+	l.run(0, l.profiles[0], "GH1 L2", "", outcomes["fail-a"])
+	for _, spelling := range []string{"*DLP780NEA0FYU GH1 L2", "dlp780ne-gh1l2", "*GH1 L2", "GH1\u00a0L2", "\ufeffGH1\u200bL2"} {
+		assert.Equal(t, record.Held, l.run(0, l.profiles[0], spelling, "", outcomes["pass"]).Standing, spelling)
+	}
+	assert.Equal(t, []string{"T1", "DLP780NE"}, []string{record.SerialKey("DLP650NE T1"), record.SerialKey("DLP780NE")})
 }

@@ -128,3 +128,14 @@ func TestFormat1KeepsItsOrderAndStandings(t *testing.T) {
 	require.NoError(t, err)
 	assert.EqualValues(t, format, last)
 }
+
+func TestAWholeMarkingOfFormat1IsFound(t *testing.T) {
+	s := format1(t)
+	_, err := s.db.ExecContext(t.Context(), `INSERT INTO runs SELECT NULL, 'old', started, station, software, part,
+		'*DLP780NE GH 1', '*DLP780NEGH1', lot, operator, 0, NULL, profile FROM runs LIMIT 1`)
+	require.NoError(t, err)
+	assert.Equal(t, "old", unplugged(t, s, "gh1", func() {}).RetestOf)
+	list, err := s.List(t.Context(), Filter{Serial: "GH1"})
+	require.NoError(t, err)
+	assert.Len(t, PartsOf(list)[0].Runs, 2)
+}

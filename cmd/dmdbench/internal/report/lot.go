@@ -145,7 +145,7 @@ func (t *lotType) addRun(r record.Summary) {
 func (t *lotType) addPart(p *record.Part) {
 	t.Parts = append(t.Parts, p)
 	t.Tally[p.Standing]++
-	if p.First.Verdict == dmd.Pass {
+	if p.First.Verdict == dmd.Pass && p.Standing != record.Untested {
 		t.FirstPass++
 	}
 	if p.Standing == record.Good && !slices.ContainsFunc(p.Runs, record.Summary.SawMirrors) {

@@ -148,6 +148,9 @@ var passFail = map[dmd.Verdict]uint8{dmd.Pass: 'P', dmd.Fail: 'F', dmd.Verdict(r
 // binOf gives a part's last run its standing, since in STDF a retest supersedes all before it. No run of
 // a part that is not good gets the good bin, for a reader that does not know of retests.
 func binOf(r record.Record, last bool) dmd.Verdict {
+	if r.Standing == record.Untested && r.Verdict == dmd.Pass {
+		return dmd.Inconclusive
+	}
 	if r.Standing != record.Untested && (last || r.Verdict == dmd.Pass) {
 		return dmd.Verdict(r.Standing)
 	}
