@@ -89,6 +89,9 @@ func (r *Session) recordError(ctx context.Context, err error) {
 		err = cause // a time-out ended the context
 	}
 	if c, ok := errors.AsType[*fixture.CurrentError](err); ok {
+		if !slices.ContainsFunc(r.result.Checks, func(old dmd.Check) bool { return old.Name == c.Voltage.Name }) {
+			r.measure(c.Voltage) // a power-up that stops early has measured none
+		}
 		err = &finding{c.Check.Outcome, err.Error(), &c.Check}
 	}
 	if v, ok := errors.AsType[*fixture.VoltageError](err); ok {
