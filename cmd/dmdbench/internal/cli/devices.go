@@ -46,7 +46,8 @@ func (a *app) listCamerasCommand() *cobra.Command {
 		Example: "  dmdbench camera list\n  dmdbench camera list --search",
 		Args:    cobra.NoArgs,
 	}
-	search := cmd.Flags().Bool("search", false, "also find GigE and USB3 Vision cameras, by a broadcast on every network")
+	search := cmd.Flags().Bool("search", false,
+		"also find GigE and USB3 Vision cameras, by a broadcast on every network")
 	cmd.RunE = func(*cobra.Command, []string) error {
 		found, err := backend.Cameras(*search)
 		if err != nil {
@@ -82,7 +83,8 @@ func (a *app) snapCommand() *cobra.Command {
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		settings, err := home.LoadSettings()
 		spec.Settings = settings
-		err = errors.Join(err, required("--camera", spec.Camera, backend.CameraForms()), required("--out", *out, "a PNG file"))
+		err = errors.Join(err, required("--camera", spec.Camera, backend.CameraForms()),
+			required("--out", *out, "a PNG file"))
 		if err != nil {
 			return err
 		}

@@ -101,7 +101,8 @@ func TestGenICam(t *testing.T) {
 		assert.NotContains(t, i.run(append([]string{program}, quiet...)...), "CAM7")
 	}
 	assert.Equal(t, packets, i.table("dev"), "nothing is sent unless a GenICam camera is asked for")
-	assert.Regexp(t, `genicam:Aravis-Fake-CAM7 +Fake, serial CAM7, at 127.0.0.1`, i.run(program, "camera", "list", "--search"))
+	assert.Regexp(t, `genicam:Aravis-Fake-CAM7 +Fake, serial CAM7, at 127.0.0.1`,
+		i.run(program, "camera", "list", "--search"))
 
 	i.run("arv-tool-0.8", "-a", "127.0.0.1", "control", "GainAuto=Continuous", "GainRaw=3")
 	info, photo := i.snap("genicam:127.0.0.1?exposure=10ms&" + features)
@@ -132,7 +133,9 @@ func TestGenICam(t *testing.T) {
 	assert.Regexp(t, `(?s)pass +camera.*CAM7.*exit 0$`, i.run(program, "doctor", "--camera", "genicam:127.0.0.1"))
 
 	// The fake camera sees no DMD, so the run proves nothing. Nor does it have a wire.
-	inspect := []string{program, "inspect", "--json", "--fixture", "sim", "--part", smallPart(t), "--serial", "A1", "--camera"}
+	inspect := []string{
+		program, "inspect", "--json", "--fixture", "sim", "--part", smallPart(t), "--serial", "A1", "--camera",
+	}
 	out := i.run(append(inspect, "genicam:127.0.0.1?format=Mono8")...)
 	assert.Regexp(t, `(?s)"camera": \{.*"serial": "CAM7".*"exposure_confirmed": true.*exit 3$`, out)
 	assert.Contains(t, out, `"exposure_time"`)
@@ -143,7 +146,8 @@ func TestGenICam(t *testing.T) {
 	require.NoError(t, os.Remove(settings))
 
 	assert.Regexp(t, `(?s)Aravis Fake, serial CAM7, 512x64.*brightest \d+%.*exit 0$`,
-		i.run(program, "console", "--fixture", "sim", "--part", smallPart(t), "--camera", "genicam:127.0.0.1", "-c", "camera"))
+		i.run(program, "console", "--fixture", "sim", "--part", smallPart(t),
+			"--camera", "genicam:127.0.0.1", "-c", "camera"))
 
 	libraries, _ := filepath.Glob("/usr/lib/*/libaravis-0.8.so.0")
 	require.Len(t, libraries, 1)
