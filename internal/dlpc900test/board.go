@@ -11,7 +11,10 @@ import (
 )
 
 // The DMD's size.
-const Columns, Rows = 1920, 1080
+const (
+	Columns = 1920
+	Rows    = 1080
+)
 
 // The settings that a board keeps, by command.
 const (

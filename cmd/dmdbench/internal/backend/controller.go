@@ -29,7 +29,7 @@ func discoverProduct(product usb.Product) func() ([]Candidate, error) {
 }
 
 func probeController(ctx context.Context, b *Bench) (string, error) {
-	device, err := b.Station.Open(ctx)
+	device, err := b.Open(ctx)
 	if err != nil {
 		return "", err
 	}

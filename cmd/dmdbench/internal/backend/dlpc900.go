@@ -18,7 +18,7 @@ func openDLPC900(b *Bench, spec Spec, which string) error {
 	if b.trace != nil {
 		options.Trace = b.trace
 	}
-	b.Station.Open = func(ctx context.Context) (station.Device, error) {
+	b.Open = func(ctx context.Context) (station.Device, error) {
 		pipe, err := dlpc900.Product().Open(which)
 		if err != nil {
 			return nil, err
