@@ -61,6 +61,7 @@ func Main() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
 	defer stop()
 	signal.Ignore(syscall.SIGPIPE)
+	cobra.MousetrapHelpText = "" // or Cobra refuses a double-click on Windows, which should open the station
 
 	a := &app{stdout: os.Stdout, stderr: os.Stderr, input: lines()}
 	err := a.root().ExecuteContext(ctx)
@@ -72,6 +73,10 @@ func Main() int {
 	}
 	for line := range strings.Lines(err.Error()) {
 		a.warn(strings.TrimSuffix(line, "\n"))
+	}
+	if doubleClicked() && isTerminal(os.Stdin) { // the window would close before the error is read
+		a.warn("press Enter to close this window")
+		_, _, _ = a.input(ctx)
 	}
 	if _, ok := errors.AsType[benchError](err); ok {
 		return exitBench
@@ -151,7 +156,7 @@ func (a *app) print(value any, describe func(*page)) error {
 		describe(&p)
 	}
 	// A reader such as head may leave early, and that changes no verdict.
-	if _, err := io.WriteString(a.stdout, p.String()); err != nil && !errors.Is(err, syscall.EPIPE) {
+	if _, err := io.WriteString(a.stdout, p.String()); err != nil && !readerLeft(err) {
 		return onBench(fmt.Errorf("cannot print the result: %w", err))
 	}
 	return nil
