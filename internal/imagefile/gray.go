@@ -15,6 +15,8 @@ type Gray struct {
 	Pix           []uint16
 	// Turned reports that the pixels were rearranged to follow an orientation tag.
 	Turned bool
+	// White is the value of full scale, or 0 if the file does not say: 16 bits may hold fewer.
+	White int
 }
 
 // Photographs run to tens of megabytes, and clearing fresh memory for each would cost

@@ -1,140 +1,162 @@
-// Package imagefile reads photographs as cameras save them, into 16-bit gray.
+// Package imagefile reads photographs as cameras save them, into 16-bit gray, and writes pictures.
 //
-// It knows PNG, JPEG, BMP, PGM and TIFF by their content. Values are left as stored, so
-// that 12-bit data in a 16-bit file stays unscaled; only narrower samples are widened.
+// It knows PNG, JPEG, BMP, Netpbm, TIFF, FITS and camera raw by their content. Values are left as stored,
+// so that 12-bit data in a 16-bit file stays unscaled; only narrower samples are widened. Samples that
+// are signed, wider or floating-point are brought into 16 bits by a [Reader].
 package imagefile
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
 	"image"
-	"image/jpeg"
-	"image/png"
 	"io"
 	"io/fs"
 	"os"
-
-	"golang.org/x/image/bmp"
+	"path/filepath"
+	"slices"
+	"strings"
 )
 
-// The largest image accepted, checked against the header before memory is taken.
+// The largest image accepted, checked against the header before memory is taken, and the longest stack.
 const (
 	maxPixels = 128_000_000
 	maxSide   = 32_768
+	maxPages  = 4096
 )
 
-// Suffixes are the endings, in lower case, of the files that Read understands.
-var Suffixes = []string{".png", ".tif", ".tiff", ".pgm", ".bmp", ".jpg", ".jpeg"}
+var commonSuffixes = []string{".png", ".tif", ".tiff", ".pgm", ".bmp", ".jpg", ".jpeg"}
+
+// Suffixes are the endings, in lower case, of the files that Read understands. See also [IsRaw].
+var Suffixes = slices.Concat(commonSuffixes,
+	[]string{".ppm", ".pnm", ".pbm", ".pfm", ".btf", ".tf8", ".fits", ".fit", ".fts"})
+
+// IsCommon reports whether a name is that of a PNG, TIFF, PGM, BMP or JPEG file. People convert the
+// other formats to these, and keep both files.
+func IsCommon(path string) bool {
+	return slices.Contains(commonSuffixes, strings.ToLower(filepath.Ext(path)))
+}
 
 // Read decodes a file and turns it upright by its orientation tag. Errors name the file.
-func Read(path string) (*Gray, error) { return read(path, true) }
+func Read(path string) (*Gray, error) { return new(Reader).Read(Photo{Path: path}) }
 
 // ReadAsStored is Read without the turning.
-func ReadAsStored(path string) (*Gray, error) { return read(path, false) }
+func ReadAsStored(path string) (*Gray, error) { return new(Reader).ReadAsStored(Photo{Path: path}) }
 
-func read(path string, upright bool) (g *Gray, err error) {
+// Decode is ReadAsStored for an image in memory. A live camera's pixels stay put, though one
+// that points up or down tags its shots at random.
+func Decode(data []byte) (*Gray, error) { return new(Reader).Decode(data) }
+
+// ReadColour is Read for a picture whose colours matter. It is not turned.
+func ReadColour(path string) (image.Image, error) {
+	var planes [3]*Gray
+	var reader Reader
+	for i := range planes {
+		channel := func(r, g, b uint16) uint16 { return [3]uint16{r, g, b}[i] }
+		f, err := load(Photo{Path: path}, channel)
+		if err != nil {
+			return nil, err
+		}
+		if f.standard != nil {
+			return f.standard, nil
+		}
+		if f.wide != nil {
+			return nil, fmt.Errorf("%s: %w", path, unsupported("a signed, 32-bit or floating-point picture"))
+		}
+		if planes[i], err = reader.gray(f); err != nil {
+			return nil, err
+		}
+		defer planes[i].Release()
+	}
+	return merge(planes), nil
+}
+
+// source is a file to decode.
+type source struct {
+	*io.SectionReader
+	page int                         // of a stack, from 1; 0 if the file must hold one image
+	mix  func(r, g, b uint16) uint16 // makes gray of colour
+}
+
+// frame is a decoder's result. It holds its pixels in one of three forms.
+type frame struct {
+	gray        *Gray
+	standard    image.Image
+	wide        *wide
+	orientation int // as in EXIF
+}
+
+// open calls use with a file's content, and names the photograph in any error.
+func open(p Photo, use func(*io.SectionReader) error) (err error) {
 	defer func() {
 		if pe, ok := errors.AsType[*fs.PathError](err); ok {
 			err = fmt.Errorf("%w; check the name and the permissions", pe.Err)
 		}
 		if err != nil {
-			err = fmt.Errorf("%s: %w", path, err)
+			err = fmt.Errorf("%v: %w", p, err)
 		}
 	}()
-	f, err := os.Open(path)
+	f, err := os.Open(p.Path)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer f.Close()
 	info, err := f.Stat()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	g, orientation, err := decode(io.NewSectionReader(f, 0, info.Size()))
-	if err != nil || !upright {
-		return g, err
-	}
-	return turn(g, orientation), nil
+	return use(io.NewSectionReader(f, 0, info.Size()))
 }
 
-// ReadColour is Read for a picture whose colours matter. It is not turned.
-func ReadColour(path string) (image.Image, error) {
-	gray, err := ReadAsStored(path) // which checks the size, and names any fault
-	if err != nil {
-		return nil, err
-	}
-	if f, err := os.Open(path); err == nil {
-		defer f.Close()
-		if colour, _, err := image.Decode(bufio.NewReader(f)); err == nil {
-			return colour, nil
+func load(p Photo, mix func(r, g, b uint16) uint16) (f frame, err error) {
+	err = open(p, func(r *io.SectionReader) (err error) {
+		decode := formatOf(r).decode
+		if mayHidePreview(p.Path) {
+			decode = decodeRaw
 		}
-	}
-	return gray, nil // a form that only our own readers know, such as PGM
+		f, err = decode(source{r, p.Page, mix})
+		return err
+	})
+	return f, err
 }
 
-// Decode is ReadAsStored for an image in memory. A live camera's pixels stay put, though one
-// that points up or down tags its shots at random.
-func Decode(data []byte) (*Gray, error) {
-	g, _, err := decode(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
-	return g, err
+func decodeBytes(data []byte) (frame, error) {
+	r := section(data)
+	return formatOf(r).decode(source{r, 0, luma})
 }
 
-func decode(r *io.SectionReader) (g *Gray, orientation int, err error) {
-	var head [4]byte
-	if _, err := r.ReadAt(head[:], 0); err != nil {
-		return nil, 0, damaged(err)
-	}
-	switch magic := string(head[:]); {
-	case magic == "II*\x00", magic == "MM\x00*":
-		return decodeTIFF(r)
-	case magic == "\x89PNG":
-		g, err = decodeWith(r, png.DecodeConfig, png.Decode)
-	case magic[:2] == "\xff\xd8":
-		g, err = decodeWith(r, jpeg.DecodeConfig, jpeg.Decode)
-		orientation = exifOrientation(r)
-	case magic[:2] == "BM":
-		g, err = decodeWith(r, bmp.DecodeConfig, bmp.Decode)
-	case magic[:2] == "P5", magic[:2] == "P2":
-		g, err = decodePGM(r)
-	default:
-		err = unsupported("this kind of file")
-	}
-	return g, orientation, err
-}
-
-func decodeWith(r *io.SectionReader, config func(io.Reader) (image.Config, error), pixels func(io.Reader) (image.Image, error)) (*Gray, error) {
-	fromStart := func() io.Reader { return bufio.NewReaderSize(io.NewSectionReader(r, 0, r.Size()), 1<<16) }
-	c, err := config(fromStart())
-	if err != nil {
-		return nil, damaged(err)
-	}
-	if err := checkSize(c.Width, c.Height); err != nil {
-		return nil, err
-	}
-	img, err := pixels(fromStart())
-	if err != nil {
-		return nil, damaged(err)
-	}
-	return FromImage(img), nil
+func section(data []byte) *io.SectionReader {
+	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
 }
 
 func checkSize(width, height int) error {
 	if width < 1 || height < 1 || width > maxSide || height > maxSide || width*height > maxPixels {
-		return fmt.Errorf("its header gives %dx%d pixels, and the limit is %d megapixels and %d a side; crop the photograph or save it again",
-			width, height, maxPixels/1_000_000, maxSide)
+		return fmt.Errorf("its header gives %dx%d pixels, and the limit is %d megapixels and %d a side; "+
+			"crop the photograph or save it again", width, height, maxPixels/1_000_000, maxSide)
 	}
 	return nil
 }
 
-func damaged(cause error) error {
-	if errors.Is(cause, io.EOF) || errors.Is(cause, io.ErrUnexpectedEOF) {
-		return errors.New("the file is empty or cut short; copy it again or take the photograph again")
+// pageIndex returns the index of the page that is wanted, among count.
+func (s source) pageIndex(kind string, count int) (int, error) {
+	switch {
+	case s.page == 0 && count > 1:
+		return 0, fmt.Errorf("the %s file holds %d pages, where one is needed; save it in a file of its own",
+			kind, count)
+	case s.page > count:
+		return 0, fmt.Errorf("the %s file holds only %d pages; copy it again", kind, count)
 	}
-	return fmt.Errorf("cannot be read (%w); copy it again, or save it as PNG or uncompressed TIFF", cause)
+	return max(s.page-1, 0), nil
+}
+
+func damaged(kind string, cause error) error {
+	if errors.Is(cause, io.EOF) || errors.Is(cause, io.ErrUnexpectedEOF) {
+		return fmt.Errorf("the %s file is empty or cut short; copy it again or take the photograph again", kind)
+	}
+	return fmt.Errorf("the %s file is damaged or of a rare kind (%w); copy it again, or save it as PNG or "+
+		"uncompressed TIFF", kind, cause)
 }
 
 func unsupported(what string) error {
-	return fmt.Errorf("%s cannot be read; save the image as PNG, PGM, BMP, JPEG or uncompressed TIFF", what)
+	return fmt.Errorf("%s cannot be read; save it as PNG or uncompressed TIFF, in gray or RGB with 8 or 16 bits", what)
 }

@@ -1,9 +1,7 @@
 package imagefile
 
 import (
-	"bytes"
 	"encoding/binary"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -24,7 +22,7 @@ func samples(tb testing.TB) map[string][]byte {
 			require.NoError(tb, err)
 		}
 	}
-	require.Equal(tb, 38, len(files))
+	require.Equal(tb, 49, len(files))
 	return files
 }
 
@@ -32,7 +30,7 @@ func TestEveryFormat(t *testing.T) {
 	for name, data := range samples(t) {
 		g, err := upright(data)
 		if name == "rle.bmp" {
-			assert.ErrorContains(t, err, "save it as PNG")
+			assert.ErrorContains(t, err, "a BMP file that is compressed")
 			continue
 		}
 		require.NoError(t, err, name)
@@ -43,6 +41,9 @@ func TestEveryFormat(t *testing.T) {
 		}
 		if strings.Contains(name, "16") || strings.HasPrefix(name, "12") || white < 65535 {
 			tolerance = 0.0008
+		}
+		if strings.HasPrefix(name, "jpeg-") {
+			tolerance = 0.01
 		}
 		if name == "paletted.bmp" { // ImageMagick merges neighbouring levels
 			tolerance = 0.035
@@ -73,7 +74,11 @@ func TestRefusals(t *testing.T) {
 	bmp := files["rgb.bmp"]
 	binary.LittleEndian.PutUint64(bmp[18:], 30000<<32|30000)
 	for want, data := range map[string]string{
-		"30000x30000": string(bmp), "99999x2 pixels": "P5 99999 2 255\n", "cut short": "", "this kind of file": "GIF89a",
+		"30000x30000": string(bmp), "99999x2 pixels": "P5 99999 2 255\n", "cut short": "",
+		"this kind of file": "shot 1", "a GIF file": "GIF89a", "a WebP file": "RIFF\x00\x00\x00\x00WEBPVP8 ",
+		"HEIC": "\x00\x00\x00\x18ftypheic",
+		"HTML": "<!DOCTYPE html>", "CMYK colour": form(t, "cmyk.tif"), "LZMA compression": form(t, "lzma.tif"),
+		"arithmetic coding": form(t, "arithmetic.jpg"), "holds 4 pages": form(t, "stack.tif"),
 	} {
 		path := filepath.Join(t.TempDir(), "shot.png")
 		require.NoError(t, os.WriteFile(path, []byte(data), 0o666))
@@ -87,6 +92,12 @@ func FuzzDecode(f *testing.F) {
 	for _, data := range samples(f) {
 		f.Add(data)
 	}
+	for _, name := range []string{"planar.tif", "fax.tif", "palette.tif", "signed.tif", "stack.tif", "extension.fits"} {
+		f.Add([]byte(form(f, name)))
+	}
+	f.Add([]byte("Pf 1 1 -1.0\n\x00\x00\x00\x3f"))
+	f.Add([]byte("P1 2 1 01"))
+	f.Setenv("PATH", "") // LibRaw is not what is tested
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if g, err := Decode(data); err == nil {
 			require.Len(t, g.Pix, g.Width*g.Height)
@@ -96,9 +107,13 @@ func FuzzDecode(f *testing.F) {
 }
 
 func upright(data []byte) (*Gray, error) {
-	g, orientation, err := decode(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+	f, err := decodeBytes(data)
 	if err != nil {
 		return nil, err
 	}
-	return turn(g, orientation), nil
+	g, err := new(Reader).gray(f)
+	if err != nil {
+		return nil, err
+	}
+	return turn(g, f.orientation), nil
 }

@@ -1,244 +1,207 @@
 package imagefile
 
 import (
-	"bufio"
-	"compress/zlib"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"unsafe"
-
-	"golang.org/x/image/tiff"
-	"golang.org/x/image/tiff/lzw"
+	"slices"
 )
 
-// Values of the compression tag.
+// Values of the photometric tag.
 const (
-	uncompressed  = 1
-	lzwCoded      = 5
-	deflated      = 8
-	deflatedEarly = 32946
+	whiteIsZero = 0
+	blackIsZero = 1
+	rgb         = 2
+	paletted    = 3
+	yCbCr       = 6
+	mosaic      = 32803
+	linearRaw   = 34892
 )
 
-// page is the layout of a TIFF image. x/image/tiff refuses the packed and floating-point
-// samples of scientific cameras, and is several times slower on plain 16-bit ones, so it
-// reads only the layouts that this does not.
+var rareColours = map[int]string{
+	4: "a mask", 5: "CMYK colour", yCbCr: "YCbCr colour outside JPEG", 8: "L*a*b* colour", 9: "L*a*b* colour",
+	10: "L*a*b* colour", 32844: "LogL values", 32845: "LogLuv colour",
+}
+
+// Values of the predictor tag.
+const (
+	noPredictor    = 1
+	differenced    = 2
+	floatPredictor = 3
+)
+
+// page is the layout of a TIFF image. We read the layout ourselves, and leave each compression to a library:
+// x/image/tiff refuses the packed, signed and floating-point samples of scientific cameras, BigTIFF and
+// all but a stack's first page, and is several times slower on plain 16-bit files.
 type page struct {
 	*directory
 	width, height           int
 	blockWidth, blockHeight int // of a strip or a tile
 	offsets, lengths        []int
-	bits, samples           int
+	bits, kind              int // of a sample
+	samples                 int // in a pixel
+	interleaved             int // the samples of a pixel that lie together: all, or 1 in a planar file
+	colours                 int // the samples that are used: 1 or 3
+	photometric             int
 	compression, predictor  int
-	float, inverted, planar bool
+	lowBitFirst             bool
 }
 
-func decodeTIFF(r *io.SectionReader) (*Gray, int, error) {
-	d, err := mainPage(r)
+func surveyTIFF(r *io.SectionReader) (count int, isWide bool) {
+	first, err := firstDirectory(r)
 	if err != nil {
-		return nil, 0, err
+		return 0, false
 	}
-	p := newPage(d)
+	pages, err := mainPages(first)
+	if err != nil {
+		return 0, false
+	}
+	return len(pages), newPage(pages[0]).isWide()
+}
+
+func decodeTIFF(s source) (frame, error) {
+	first, err := firstDirectory(s.SectionReader)
+	if err != nil {
+		return frame{}, damaged("TIFF", err)
+	}
+	if needsConverter(first) {
+		return decodeRaw(s)
+	}
+	pages, err := mainPages(first)
+	if err != nil {
+		return frame{}, damaged("TIFF", err)
+	}
+	index, err := s.pageIndex("TIFF", len(pages))
+	if err != nil {
+		return frame{}, err
+	}
+	p := newPage(pages[index])
 	if err := checkSize(p.width, p.height); err != nil {
-		return nil, 0, err
+		return frame{}, err
 	}
-	var g *Gray
-	switch {
-	case p.readable():
-		if g, err = p.read(); err != nil {
-			err = damaged(err)
-		}
-	case p.planar || p.float:
-		err = unsupported(fmt.Sprintf("this TIFF layout (%d samples of %d bits, compression %d)", p.samples, p.bits, p.compression))
-	default:
-		g, err = decodeWith(r, tiff.DecodeConfig, tiff.Decode)
+	if feature := p.rareFeature(); feature != "" {
+		return frame{}, unsupported("a TIFF file with " + feature)
 	}
-	return g, d.value(tagOrientation, 0), err
+	if err := p.checkBlocks(); err != nil {
+		return frame{}, damaged("TIFF", err)
+	}
+	f, err := p.read(s.mix)
+	if err != nil {
+		return frame{}, damaged("TIFF", err)
+	}
+	f.orientation = p.value(tagOrientation, 0)
+	return f, nil
 }
 
 func newPage(d *directory) *page {
+	const separatePlanes, lowBitFirst, untyped = 2, 2, 4
 	p := &page{
 		directory: d, width: d.value(tagWidth, 0), height: d.value(tagHeight, 0),
-		bits: d.value(tagBits, 1), samples: d.value(tagSamples, 1),
-		compression: d.value(tagCompression, uncompressed), predictor: d.value(tagPredictor, 1),
-		float: d.value(tagSampleFormat, 1) == 3, inverted: d.value(tagPhotometric, 1) == 0,
+		bits: d.value(tagBits, 1), kind: d.value(tagSampleFormat, unsigned), samples: d.value(tagSamples, 1),
+		colours: 1, photometric: d.value(tagPhotometric, blackIsZero),
+		lowBitFirst: d.value(tagFillOrder, 1) == lowBitFirst,
+		compression: d.value(tagCompression, uncompressed), predictor: d.value(tagPredictor, noPredictor),
 		blockWidth: d.value(tagTileWidth, 0), blockHeight: d.value(tagTileHeight, 0),
 		offsets: d.values(tagTileOffsets), lengths: d.values(tagTileBytes),
 	}
-	p.planar = p.samples > 1 && d.value(tagPlanar, 1) == 2
+	p.interleaved = p.samples
+	if d.value(tagPlanar, 1) == separatePlanes {
+		p.interleaved = 1
+	}
+	if p.samples >= 3 && (p.photometric == rgb || p.samples-len(d.values(tagExtraSamples)) >= 3) {
+		p.colours = 3
+	}
+	if p.kind == untyped {
+		p.kind = unsigned
+	}
+	if !compressions[p.compression].predicts { // as libtiff does
+		p.predictor = noPredictor
+	}
+	if !d.has(tagPhotometric) && (p.compression == faxGroup3 || p.compression == faxGroup4) {
+		p.photometric = whiteIsZero
+	}
 	if p.blockWidth == 0 {
 		p.blockWidth, p.blockHeight = p.width, min(d.value(tagStripRows, p.height), p.height)
+	}
+	if p.offsets == nil {
 		p.offsets, p.lengths = d.values(tagStripOffsets), d.values(tagStripBytes)
 	}
 	return p
 }
 
-func (p *page) readable() bool {
-	const rgb, mosaic = 2, 32803
-	photometric := p.value(tagPhotometric, 1)
-	whole := p.value(tagSampleFormat, 1) == 1 && p.bits >= 8 && p.bits <= 16 && p.predictor <= 2
-	return (whole || p.float && (p.bits == 32 || p.bits == 64) && p.predictor != 2) &&
-		(photometric <= rgb || photometric == mosaic) && p.samples >= 1 && p.samples <= 4 && !p.planar &&
-		(p.compression == uncompressed || p.compression == lzwCoded || p.compression == deflated || p.compression == deflatedEarly)
+func (p *page) isWide() bool { return p.kind != unsigned || p.bits > 16 }
+
+// rareFeature names what keeps the page from being read, if anything does.
+func (p *page) rareFeature() string {
+	const maxSamples = 8
+	differs := func(tag int) bool { return len(slices.Compact(p.values(tag))) > 1 }
+	switch coding, known := compressions[p.compression]; {
+	case !known:
+		return fmt.Sprintf("compression number %d", p.compression)
+	case coding.open == nil:
+		return coding.name + " compression"
+	case p.samples < 1 || p.samples > maxSamples:
+		return fmt.Sprintf("%d samples in a pixel", p.samples)
+	case differs(tagBits), differs(tagSampleFormat):
+		return "samples of several sizes or kinds"
+	case !p.knownSamples():
+		kinds := map[int]string{unsigned: "unsigned", signed: "signed", floating: "floating-point"}
+		if kinds[p.kind] == "" {
+			return "complex samples"
+		}
+		return fmt.Sprintf("%d-bit %s samples", p.bits, kinds[p.kind])
+	case p.predictor > floatPredictor, p.predictor == floatPredictor && p.kind != floating:
+		return fmt.Sprintf("predictor number %d", p.predictor)
+	case !p.knownColours() && rareColours[p.photometric] != "":
+		return rareColours[p.photometric]
+	case !p.knownColours():
+		return fmt.Sprintf("photometric interpretation %d of %d-bit samples", p.photometric, p.bits)
+	}
+	return p.rareCoding()
 }
 
-func (p *page) read() (*Gray, error) {
+func (p *page) knownSamples() bool {
+	switch p.kind {
+	case unsigned:
+		return p.bits >= 1 && p.bits <= 16 || p.bits == 32
+	case signed:
+		return p.bits == 8 || p.bits == 16 || p.bits == 32
+	}
+	return p.kind == floating && (p.bits == 32 || p.bits == 64)
+}
+
+func (p *page) knownColours() bool {
+	switch p.photometric {
+	case blackIsZero, rgb, mosaic:
+		return true
+	case whiteIsZero:
+		return !p.isWide()
+	case paletted:
+		return !p.isWide() && p.colours == 1 && len(p.values(tagColourMap)) == 3<<p.bits
+	}
+	return p.photometric == yCbCr && p.compression == jpegCoded && p.interleaved == p.samples
+}
+
+// blocks returns how many strips or tiles make up one plane.
+func (p *page) blocks() (across, down int) {
+	return (p.width + p.blockWidth - 1) / p.blockWidth, (p.height + p.blockHeight - 1) / p.blockHeight
+}
+
+func (p *page) checkBlocks() error {
+	for _, tag := range []int{tagBits, tagSampleFormat, tagPhotometric, tagCompression, tagPredictor, tagFillOrder} {
+		if p.has(tag) && p.values(tag) == nil { // its usual value would give other pixels
+			return fmt.Errorf("tag %d cannot be read", tag)
+		}
+	}
 	if min(p.blockWidth, p.blockHeight) < 1 || max(p.blockWidth, p.blockHeight) > maxSide {
-		return nil, errors.New("bad strip or tile size")
+		return errors.New("bad strip or tile size")
 	}
-	across, down := (p.width+p.blockWidth-1)/p.blockWidth, (p.height+p.blockHeight-1)/p.blockHeight
-	if len(p.offsets) < across*down || len(p.lengths) < across*down {
-		return nil, errors.New("strips or tiles are missing")
+	across, down := p.blocks()
+	if need := across * down * p.samples / p.interleaved; len(p.offsets) < need || len(p.lengths) < need {
+		return errors.New("strips or tiles are missing")
 	}
-	if p.compression == uncompressed && int64(p.width*p.height) > p.file.Size() {
-		return nil, io.ErrUnexpectedEOF
-	}
-	g := New(p.width, p.height)
-	if p.inPlace() {
-		pixels := unsafe.Slice((*byte)(unsafe.Pointer(&g.Pix[0])), 2*len(g.Pix))
-		_, err := p.file.ReadAt(pixels, int64(p.offsets[0]))
-		return g, err
-	}
-	var floats []float32
-	if p.float {
-		floats = make([]float32, len(g.Pix))
-	}
-	for i := range across * down {
-		if err := p.readBlock(i, i%across*p.blockWidth, i/across*p.blockHeight, g, floats); err != nil {
-			return nil, err
-		}
-	}
-	if p.float {
-		return g, scaleFloats(g.Pix, floats)
-	}
-	return g, nil
-}
-
-// inPlace reports whether the file holds the pixels exactly as they lie in memory.
-func (p *page) inPlace() bool {
-	one := []byte{1, 0}
-	if p.compression != uncompressed || p.bits != 16 || p.samples != 1 || p.predictor != 1 || p.inverted ||
-		p.blockWidth != p.width || p.order.Uint16(one) != binary.NativeEndian.Uint16(one) {
-		return false
-	}
-	for i, at := range p.offsets {
-		if at != p.offsets[0]+i*p.blockHeight*p.width*2 {
-			return false
-		}
-	}
-	return true
-}
-
-func (p *page) readBlock(i, x0, y0 int, g *Gray, floats []float32) (err error) {
-	var r io.Reader = bufio.NewReader(io.NewSectionReader(p.file, int64(p.offsets[i]), int64(p.lengths[i])))
-	switch p.compression {
-	case lzwCoded:
-		r = lzw.NewReader(r, lzw.MSB, 8)
-	case deflated, deflatedEarly:
-		if r, err = zlib.NewReader(r); err != nil {
-			return err
-		}
-	}
-	count := p.blockWidth * p.samples
-	raw, samples := make([]byte, (count*p.bits+7)/8), make([]uint16, count)
-	width := min(p.blockWidth, p.width-x0)
-	for y := y0; y < min(y0+p.blockHeight, p.height); y++ {
-		if _, err := io.ReadFull(r, raw); err != nil {
-			return err
-		}
-		if p.float {
-			p.floatRow(floats[y*p.width+x0:][:width], raw)
-		} else {
-			p.wholeRow(g.Row(y)[x0:][:width], raw, samples)
-		}
-	}
-	return nil
-}
-
-func (p *page) wholeRow(row []uint16, raw []byte, samples []uint16) {
-	mask := uint16(1<<p.bits - 1)
-	var pending, have uint32
-	for i := range samples {
-		if p.bits == 16 {
-			samples[i] = p.order.Uint16(raw[2*i:])
-		} else { // packed from the top bit, whatever the byte order
-			for have < uint32(p.bits) {
-				pending, have, raw = pending<<8|uint32(raw[0]), have+8, raw[1:]
-			}
-			have -= uint32(p.bits)
-			samples[i] = uint16(pending>>have) & mask
-		}
-		if p.predictor == 2 && i >= p.samples {
-			samples[i] = (samples[i] + samples[i-p.samples]) & mask
-		}
-	}
-	widened := func(v uint16) uint16 { return v<<(16-p.bits) | v>>(2*p.bits-16) }
-	for x := range row {
-		s := samples[x*p.samples:]
-		row[x] = widened(s[0])
-		if p.samples >= 3 {
-			row[x] = luma(row[x], widened(s[1]), widened(s[2]))
-		}
-		if p.inverted {
-			row[x] = ^row[x]
-		}
-	}
-}
-
-func (p *page) floatRow(row []float32, raw []byte) {
-	size, order := p.bits/8, p.order
-	if p.predictor == 3 { // bytes are differenced, and grouped by significance from the top
-		for i := p.samples; i < len(raw); i++ {
-			raw[i] += raw[i-p.samples]
-		}
-		grouped, count := raw, len(raw)/size
-		raw, order = make([]byte, len(raw)), binary.BigEndian
-		for i, b := range grouped {
-			raw[i%count*size+i/count] = b
-		}
-	}
-	at := func(i int) float32 {
-		if size == 4 {
-			return math.Float32frombits(order.Uint32(raw[4*i:]))
-		}
-		return float32(math.Float64frombits(order.Uint64(raw[8*i:])))
-	}
-	for x := range row {
-		i := x * p.samples
-		row[x] = at(i)
-		if p.samples >= 3 {
-			row[x] = (row[x] + 2*at(i+1) + at(i+2)) / 4
-		}
-	}
-}
-
-// scaleFloats takes values as shares of full scale, with room up to 2, or as sensor counts
-// if they go past that. Stretching each file to its own range would make shots incomparable.
-func scaleFloats(to []uint16, from []float32) error {
-	var counts, huge int
-	for _, v := range from {
-		if v > 2 {
-			counts++
-		}
-		if v > 65535 {
-			huge++
-		}
-	}
-	stray := len(from) / 1000
-	if huge > stray {
-		return errors.New("floating-point values must run from 0 to 1, or be counts up to 65535")
-	}
-	scale := float32(32767)
-	if counts > stray {
-		scale = 1
-	}
-	for i, v := range from {
-		to[i] = 0
-		if v > 0 { // false for NaN too
-			to[i] = uint16(min(v*scale+0.5, 65535))
-		}
+	if p.compression == uncompressed && int64(p.width*p.height*p.bits/8) > p.file.Size() {
+		return io.ErrUnexpectedEOF
 	}
 	return nil
 }

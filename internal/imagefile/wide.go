@@ -1,0 +1,112 @@
+package imagefile
+
+import (
+	"errors"
+	"math"
+)
+
+// wide is an image whose samples do not fit 16 unsigned bits as they are.
+type wide struct {
+	width, height int
+	values        []float32
+	bits          int // of a whole number; 0 for floating point
+}
+
+func newWide(width, height, bits int) *wide {
+	return &wide{width, height, make([]float32, width*height), bits}
+}
+
+func (w *wide) row(y int) []float32 { return w.values[y*w.width:][:w.width] }
+
+// span is a range of values from 0 to top, and the gain that brings it into 16 bits.
+type span struct {
+	top, gain float32
+	white     int // for [Gray.White]
+}
+
+// spans are few and far apart, so that the shots of one camera fall in the same one. Stretching each
+// file to its own range would make them incomparable.
+var spans = []span{
+	{2, 32767, 32767},      // shares of full scale, with room above 1
+	{16, 4095, 255 * 4095}, // such as 0 to 10
+	{255, 257, 65535},      // percentages, or 8-bit counts
+	{65535, 1, 0},          // counts
+	{1 << 20, 1. / (1 << 4), 0},
+	{1 << 24, 1. / (1 << 8), 0},
+	{1 << 28, 1. / (1 << 12), 0},
+	{1 << 32, 1. / (1 << 16), 0},
+}
+
+// Indexes of spans.
+const eightBitSpan, countSpan = 2, 3
+
+// scale says how wide samples are brought into 16 bits.
+type scale struct {
+	span int // an index of spans, or their number if none is wide enough
+	// centred reports signed whole numbers that use their negative half, so that the lowest is black.
+	// Otherwise a negative value is noise about black, and becomes 0.
+	centred bool
+}
+
+// strays is how many pixels may lie outside the scale: hot pixels, and those that a flat field divided by nothing.
+func (w *wide) strays() int { return len(w.values) / 1000 }
+
+func (w *wide) countBelow(limit float32) (count int) {
+	for _, v := range w.values {
+		if v < limit {
+			count++
+		}
+	}
+	return count
+}
+
+// noiseDepth is the share of a range below zero that noise about black can reach.
+const noiseDepth = 1. / 16
+
+func scaleOf(w *wide) (s scale) {
+	if w.bits > 0 {
+		s.span = countSpan
+		if w.bits <= 8 {
+			s.span = eightBitSpan
+		}
+		s.centred = w.countBelow(-spans[s.span].top*noiseDepth) > w.strays()
+	}
+	for ; s.span < len(spans); s.span++ {
+		above, top := 0, spans[s.span].top
+		for _, v := range w.values {
+			if v > top {
+				above++
+			}
+		}
+		if above <= w.strays() {
+			break
+		}
+	}
+	return s
+}
+
+func (s scale) apply(w *wide) (*Gray, error) {
+	if s.span == len(spans) {
+		return nil, errors.New("its floating-point values pass 4,294,967,296; scale them from 0 to 1, or save counts")
+	}
+	to, offset := spans[s.span], float32(0)
+	switch {
+	case s.centred && w.bits > 0:
+		offset = float32(math.Ldexp(1, w.bits-1))
+		to = span{gain: 65535 / (2*offset - 1), white: 65535}
+	case w.countBelow(-max(to.top*noiseDepth, 1./2)) > max(w.strays(), len(w.values)/4):
+		return nil, errors.New("many of its values are far below zero; save it with black at 0")
+	}
+	g := New(w.width, w.height)
+	g.White = to.white
+	for i, v := range w.values {
+		g.Pix[i] = 0
+		if v += offset; v > 0 { // false for NaN too
+			g.Pix[i] = uint16(min(v*to.gain+0.5, 65535))
+		}
+	}
+	return g, nil
+}
+
+// wideLuma is luma for wide samples.
+func wideLuma(r, g, b float32) float32 { return (r + 2*g + b) / 4 }
