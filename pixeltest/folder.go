@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -19,50 +20,60 @@ import (
 // FolderPlan returns the plan kept in a folder of photographs, or else the part's own.
 // A series with no plan file may follow format 1, which its names or its length give away.
 func FolderPlan(dir string, part *dmd.Part) (Plan, error) {
-	entries, _ := os.ReadDir(dir) // an unreadable folder is reported when its photographs are sought
+	folder := dir
+	if isFile(dir) {
+		folder = filepath.Dir(dir)
+	}
+	entries, _ := os.ReadDir(folder) // an unreadable folder is reported when its photographs are sought
 	for _, e := range entries {
 		if strings.EqualFold(e.Name(), planFile) {
-			return ReadPlan(filepath.Join(dir, e.Name()), part)
+			return ReadPlan(filepath.Join(folder, e.Name()), part)
 		}
 	}
 	current, first := NewPlan(part, 1), planOf(part, 1, firstLayout(part.Array, 1))
 	files, _ := imageFiles(dir)
 	namedAsCurrent := countNamed(files, current.Shots)
-	if countNamed(files, first.Shots) > namedAsCurrent || len(files) == len(first.Shots) && namedAsCurrent <= 2 {
+	series, _ := seriesPhotos(dir, func(n int) bool { return n == len(first.Shots) || n == len(current.Shots) }, nil)
+	asLongAsFirst := len(files) == len(first.Shots) || len(series) == len(first.Shots)
+	if countNamed(files, first.Shots) > namedAsCurrent || asLongAsFirst && namedAsCurrent <= 2 {
 		return first, nil
 	}
 	return current, nil
 }
 
 // AddFolder gives the analyzer each shot's photograph from dir, where it is named after the shot. If
-// the camera named them, they are taken in the order of their names. A missing or unreadable photograph is an error that names it.
+// the camera named them, they are taken in the order of their names, and a stack in the order of its pages.
+// In place of a folder, dir may name one stack. A missing or unreadable photograph is an error that names it.
 func (a *Analyzer) AddFolder(ctx context.Context, dir string) error {
-	paths, err := photoPaths(dir, a.plan.Shots, a.wanted)
+	photos, err := shotPhotos(dir, a.plan.Shots, a.wanted)
 	if err != nil {
 		return err
 	}
-	turned, err := a.addFiles(ctx, paths, imagefile.Read)
+	reader := imagefile.Series(ctx, photos)
+	turned, err := a.addFiles(ctx, photos, reader.Read)
 	if err != nil || !turned || a.trouble == nil {
 		return err
 	}
 	// A camera that points up or down tags its shots at random while its pixels stay put.
 	again := a.fresh()
-	if _, err := again.addFiles(ctx, paths, imagefile.ReadAsStored); err == nil && again.trouble == nil {
+	if _, err := again.addFiles(ctx, photos, reader.ReadAsStored); err == nil && again.trouble == nil {
 		*a = *again
 	}
 	return ctx.Err()
 }
 
 // addFiles reads a little ahead of the analysis. It reports whether any file was turned.
-func (a *Analyzer) addFiles(ctx context.Context, paths []string, read func(string) (*imagefile.Gray, error)) (turned bool, err error) {
+func (a *Analyzer) addFiles(
+	ctx context.Context, files []imagefile.Photo, read func(imagefile.Photo) (*imagefile.Gray, error),
+) (turned bool, err error) {
 	const ahead = 2
-	photos := make([]func() (*imagefile.Gray, error), len(paths))
+	photos := make([]func() (*imagefile.Gray, error), len(files))
 	var reading sync.WaitGroup
 	defer reading.Wait()
-	for i := range paths {
-		for next := i; next <= min(i+ahead, len(paths)-1); next++ {
+	for i := range files {
+		for next := i; next <= min(i+ahead, len(files)-1); next++ {
 			if photos[next] == nil {
-				photo := sync.OnceValues(func() (*imagefile.Gray, error) { return read(paths[next]) })
+				photo := sync.OnceValues(func() (*imagefile.Gray, error) { return read(files[next]) })
 				photos[next] = photo
 				reading.Go(func() { _, _ = photo() })
 			}
@@ -72,28 +83,43 @@ func (a *Analyzer) addFiles(ctx context.Context, paths []string, read func(strin
 			return turned, err
 		}
 		turned = turned || photo.Turned
-		if !a.add(photo, func() (*frame, error) { return read(paths[i]) }) || ctx.Err() != nil {
+		if !a.add(photo, func() (*frame, error) { return read(files[i]) }) || ctx.Err() != nil {
 			break
 		}
 	}
 	return turned, ctx.Err()
 }
 
-// imageFiles returns the images in a folder by their lower-case names without suffix.
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
+}
+
+// imageFiles returns the images in a folder by their lower-case names without suffix. An original, such
+// as a camera's raw file, counts only if no image in a common format has its name.
 func imageFiles(dir string) (map[string][]string, error) {
+	if isFile(dir) {
+		return nil, nil
+	}
 	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return nil, fmt.Errorf("%w; give the folder that holds the photographs", err)
 	}
-	files := map[string][]string{}
+	files, originals := map[string][]string{}, map[string][]string{}
 	for _, e := range entries {
 		name := strings.ToLower(e.Name())
-		if suffix := filepath.Ext(name); slices.Contains(imagefile.Suffixes, suffix) && !e.IsDir() && name[0] != '.' {
-			stem := strings.TrimSuffix(strings.TrimSuffix(name, suffix), ".ome") // as microscopy programs end a TIFF's name
+		suffix := filepath.Ext(name)
+		stem := strings.TrimSuffix(strings.TrimSuffix(name, suffix), ".ome") // as microscopy programs end a TIFF's name
+		switch {
+		case e.IsDir(), name[0] == '.':
+		case imagefile.IsCommon(name):
 			files[stem] = append(files[stem], e.Name())
+		case imagefile.IsRaw(name), slices.Contains(imagefile.Suffixes, suffix):
+			originals[stem] = append(originals[stem], e.Name())
 		}
 	}
-	return files, nil
+	maps.Copy(originals, files)
+	return originals, nil
 }
 
 // countNamed returns how many of the shots have a file named after them.
@@ -118,30 +144,66 @@ func seriesPaths(dir string) (paths []string, err error) {
 		}
 	}
 	key := func(path string) string {
-		stem := strings.TrimSuffix(strings.ToLower(path), strings.ToLower(filepath.Ext(path))) // "a" comes before "a (1)"
+		// Without the suffix, "a" comes before "a (1)".
+		stem := strings.TrimSuffix(strings.ToLower(path), strings.ToLower(filepath.Ext(path)))
 		return digits.ReplaceAllStringFunc(stem, func(n string) string { return fmt.Sprintf("%020s", n) })
 	}
 	slices.SortFunc(paths, func(a, b string) int { return cmp.Or(cmp.Compare(key(a), key(b)), cmp.Compare(a, b)) })
 	return paths, err
 }
 
-// cameraPaths returns a series that the camera named. Each photograph is later checked against its
-// pattern, which proves the order.
-func cameraPaths(dir string, shots []Shot, wanted int) ([]string, error) {
+// seriesPhotos returns a series that the camera named, less any patterns of the shots, which may have been
+// exported to the same folder. It takes the common formats alone, or the originals alone, if that count fits.
+func seriesPhotos(dir string, fits func(count int) bool, shots []Shot) ([]imagefile.Photo, error) {
+	if isFile(dir) {
+		return imagefile.Photos(dir), nil
+	}
 	paths, err := seriesPaths(dir)
 	if err != nil {
 		return nil, err
 	}
-	// The plan may have been exported to the same folder.
-	paths = slices.DeleteFunc(paths, func(path string) bool {
-		return slices.ContainsFunc(shots, func(s Shot) bool { return strings.EqualFold(s.Pattern, filepath.Base(path)) })
-	})
-	if len(paths) != len(shots) && len(paths) != wanted {
-		return nil, fmt.Errorf("%s: %d images, where the plan has %d shots, and no photograph of %s by name; keep one "+
-			"photograph of each shot in the folder, named after the shot or in the plan's order",
-			dir, len(paths), len(shots), shots[0].Name)
+	var all, common, originals []string
+	for _, path := range paths {
+		if slices.ContainsFunc(shots, func(s Shot) bool { return strings.EqualFold(s.Pattern, filepath.Base(path)) }) {
+			continue
+		}
+		all = append(all, path)
+		if imagefile.IsCommon(path) {
+			common = append(common, path)
+		} else {
+			originals = append(originals, path)
+		}
 	}
-	return pastRollover(paths)[:wanted], nil
+	for _, choice := range [][]string{common, originals} {
+		if photos := imagefile.Photos(pastRollover(choice)...); fits(len(photos)) {
+			return photos, nil
+		}
+	}
+	return imagefile.Photos(pastRollover(all)...), nil
+}
+
+// cameraPhotos returns the photographs that are wanted of a series that the camera named. Each is later
+// checked against its pattern, which proves the order.
+func cameraPhotos(dir string, shots []Shot, wanted int) ([]imagefile.Photo, error) {
+	fits := func(count int) bool { return count == len(shots) || count == wanted }
+	photos, err := seriesPhotos(dir, fits, shots)
+	switch {
+	case err != nil:
+		return nil, err
+	case fits(len(photos)):
+		return photos[:wanted], nil
+	case len(photos) == 1: // a stack that is damaged counts as one, and has a better reason to give
+		if _, err := imagefile.ReadAsStored(photos[0].Path); err != nil {
+			return nil, err
+		}
+	}
+	if isFile(dir) {
+		return nil, fmt.Errorf("%s: %d images, where the plan has %d shots; give the folder that holds the "+
+			"photographs, or a stack with a page for each shot", dir, len(photos), len(shots))
+	}
+	return nil, fmt.Errorf("%s: %d images, where the plan has %d shots, and no photograph of %s by name; keep one "+
+		"photograph of each shot in the folder, named after the shot or in the plan's order",
+		dir, len(photos), len(shots), shots[0].Name)
 }
 
 // pastRollover puts IMG_9999 before IMG_0001, where a camera's counter ran out during the series.
@@ -152,29 +214,30 @@ func pastRollover(paths []string) []string {
 		return n
 	}
 	const lastCount = 9999
-	if number(paths[0]) > 1 || number(paths[len(paths)-1]) != lastCount {
+	if len(paths) == 0 || number(paths[0]) > 1 || number(paths[len(paths)-1]) != lastCount {
 		return paths
 	}
 	start := max(slices.IndexFunc(paths, func(path string) bool { return number(path) > lastCount/2 }), 0)
 	return slices.Concat(paths[start:], paths[:start])
 }
 
-// photoPaths returns the files of the first shots that are wanted.
-func photoPaths(dir string, shots []Shot, wanted int) ([]string, error) {
+// shotPhotos returns the photographs of the first shots that are wanted.
+func shotPhotos(dir string, shots []Shot, wanted int) ([]imagefile.Photo, error) {
 	files, err := imageFiles(dir)
 	if err != nil {
 		return nil, err
 	}
 	if countNamed(files, shots) == 0 {
-		return cameraPaths(dir, shots, wanted)
+		return cameraPhotos(dir, shots, wanted)
 	}
-	var paths, missing []string
+	var photos []imagefile.Photo
+	var missing []string
 	for _, s := range shots[:wanted] {
 		switch names := files[strings.ToLower(s.Name)]; len(names) {
 		case 0:
 			missing = append(missing, s.Name)
 		case 1:
-			paths = append(paths, filepath.Join(dir, names[0]))
+			photos = append(photos, imagefile.Photo{Path: filepath.Join(dir, names[0])})
 		default:
 			return nil, fmt.Errorf("%s: %s could each be shot %s; keep one", dir, strings.Join(names, " and "), s.Name)
 		}
@@ -185,7 +248,8 @@ func photoPaths(dir string, shots []Shot, wanted int) ([]string, error) {
 		if len(missing) > named {
 			list += fmt.Sprintf(" and %d more", len(missing)-named)
 		}
-		return nil, fmt.Errorf("%s: no photograph of %s; save each as <shot name>.png, .tif, .pgm, .bmp or .jpg", dir, list)
+		return nil, fmt.Errorf("%s: no photograph of %s; save each as <shot name>.png, .tif, .pgm, .bmp or .jpg",
+			dir, list)
 	}
-	return paths, nil
+	return photos, nil
 }

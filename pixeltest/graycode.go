@@ -67,23 +67,25 @@ func (g GrayCode) Aim(ctx context.Context, dir string, points ...Point) (Aim, er
 }
 
 func (g GrayCode) decode(ctx context.Context, dir string) (*decoded, error) {
-	paths, err := seriesPaths(dir)
+	coded := 2 * (g.bits(0) + g.bits(1))
+	fits := func(count int) bool { return count == coded || count == coded+2 }
+	photos, err := seriesPhotos(dir, fits, nil)
 	if err != nil {
 		return nil, err
 	}
-	coded := 2 * (g.bits(0) + g.bits(1))
-	if len(paths) != coded && len(paths) != coded+2 {
+	if !fits(len(photos)) {
 		return nil, fmt.Errorf("%s: %d images, where a Gray code of %dx%d in cells of %d has %d, with white and black; check the size and the cell, and move other images away",
-			dir, len(paths), g.Columns, g.Rows, g.Cell, coded+2)
+			dir, len(photos), g.Columns, g.Rows, g.Cell, coded+2)
 	}
 	d := &decoded{GrayCode: g}
 	var pair [2]*frame
-	for i, path := range paths {
-		f, err := imagefile.Read(path)
+	reader := imagefile.Series(ctx, photos)
+	for i, photo := range photos {
+		f, err := reader.Read(photo)
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
-		if err := d.admit(path, f); err != nil {
+		if err := d.admit(photo.String(), f); err != nil {
 			return nil, err
 		}
 		pair[i%2].Release()

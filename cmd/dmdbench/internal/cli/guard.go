@@ -19,7 +19,7 @@ import (
 var (
 	outputFlags = []string{"out", "junit", "trace", "picture", "debug", "evidence", "keep-photos"}
 	inputFlags  = []string{
-		"part", "script", "protocol", "defects", "sim-defects", "plan", "spectrum", "image", "visual-photo",
+		"part", "script", "protocol", "defects", "sim-defects", "plan", "spectrum", "image", "visual-photo", "photos",
 	}
 	photoFlags = []string{"photos", "camera"}
 )
@@ -99,7 +99,8 @@ func (a *app) protectPhotos(value string) {
 	entries, _ := os.ReadDir(dir) // the command reports a folder that it cannot read
 	for _, entry := range entries {
 		name := strings.ToLower(entry.Name())
-		isPhoto := slices.Contains(imagefile.Suffixes, filepath.Ext(name)) && !ownPicture.MatchString(name)
+		isImage := slices.Contains(imagefile.Suffixes, filepath.Ext(name)) || imagefile.IsRaw(name)
+		isPhoto := isImage && !ownPicture.MatchString(name)
 		if isPhoto || name == "plan.json" {
 			a.guard.Protect(filepath.Join(dir, entry.Name()), anInput)
 		}

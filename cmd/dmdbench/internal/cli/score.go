@@ -30,7 +30,7 @@ func (a *app) scoreCommand() *cobra.Command {
 	}
 	loadPart := partFlag(cmd)
 	defects := cmd.Flags().String("defects", "", "CSV `file` with the columns x,y,kind")
-	photos := cmd.Flags().String("photos", "", "`folder` with a photograph of each shot of the plan, named after it or in its order")
+	photos := cmd.Flags().String("photos", "", "`folder` or stack with a photograph of each shot, named after it or in order")
 	plan, saveEvidence := planFlag(cmd), a.evidenceFlag(cmd)
 	debug := a.debugFlag(cmd)
 	uncalibrated := cmd.Flags().Bool("no-calibration", false, "ignore this station's calibration, for photographs from another bench")
