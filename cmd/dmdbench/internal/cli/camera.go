@@ -155,7 +155,7 @@ func (c *checking) live(ctx context.Context, part *dmd.Part, points []pixeltest.
 func (c *checking) report(aim pixeltest.Aim, simulated bool) error {
 	c.exit = exitCode(aim.Verdict)
 	if c.picture != "" && aim.Picture != nil {
-		if err := c.savePNG(c.picture, aim.Picture); err != nil {
+		if err := c.savePicture(c.picture, aim.Picture); err != nil {
 			return err
 		}
 	}

@@ -35,7 +35,7 @@ func (a *app) saveStages(dir string, stages []pixeltest.Stage) error {
 		path := filepath.Join(dir, fmt.Sprintf("%d-%s.png", i+1, stage.Name))
 		if stage.Picture == nil {
 			_ = a.discard(path) // an earlier run's picture would mislead, and there may be none
-		} else if err := a.savePNG(path, stage.Picture); err != nil {
+		} else if err := a.savePicture(path, stage.Picture); err != nil {
 			return err
 		}
 	}

@@ -102,7 +102,7 @@ func (a *app) snapCommand() *cobra.Command {
 		if err != nil {
 			return onBench(err)
 		}
-		if err := a.savePNG(*out, imagefile.FromImage(photo).Gray16()); err != nil {
+		if err := a.savePicture(*out, imagefile.FromImage(photo).Gray16()); err != nil {
 			return err
 		}
 		info := camera.Describe(c)

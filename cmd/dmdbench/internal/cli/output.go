@@ -4,11 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"image"
-	"image/png"
 	"io"
 	"os"
 	"regexp"
 
+	"github.com/dmdbench/dmdbench/internal/imagefile"
 	"github.com/dmdbench/dmdbench/internal/outfile"
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
@@ -59,6 +59,11 @@ func (a *app) saveBytes(path string, data []byte) error {
 	})
 }
 
-func (a *app) savePNG(path string, img image.Image) error {
-	return a.save(path, func(w io.Writer) error { return onBench(png.Encode(w, img)) })
+// savePicture writes the format that the name says.
+func (a *app) savePicture(path string, img image.Image) error {
+	encode, err := imagefile.Encoder(path, img)
+	if err != nil {
+		return err
+	}
+	return a.save(path, func(w io.Writer) error { return onBench(encode(w)) })
 }

@@ -56,12 +56,12 @@ func (a *app) exportPlanCommand() *cobra.Command {
 func (a *app) renderCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "render SPEC",
-		Short:   "Write one pattern as a PNG file",
+		Short:   "Write one pattern as an image file",
 		Example: "  dmdbench patterns render checker:4 --part DLP780NE --out checker.png",
 		Args:    oneArgument("one pattern's spec"),
 	}
 	loadPart := partFlag(cmd)
-	out := cmd.Flags().String("out", "", "the PNG `file` to write")
+	out := cmd.Flags().String("out", "", "the `file` to write: .png, .bmp, .tif or .pgm")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		part, err := loadPart()
 		if err := errors.Join(err, required("--out", *out, "the file to write")); err != nil {
@@ -71,7 +71,7 @@ func (a *app) renderCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return a.savePNG(*out, pattern.Render())
+		return a.savePicture(*out, pattern.Render())
 	}
 	return cmd
 }
