@@ -41,7 +41,7 @@ var layers = [][]string{
 	{program + "shift"},
 	{program + "tui"},
 	{program + "cli"},
-	{"cmd/dmdbench", program + "manpages", program + "systemtest"},
+	{"cmd/dmdbench", program + "manpages", program + "systemtest", program + "systemtest/testdata/explorer"},
 }
 
 // only lists the packages that few may import.
