@@ -67,7 +67,7 @@ func formatOf(r *io.SectionReader) format {
 			}
 		}
 	}
-	return format{decode: failWith(errors.New("this kind of file is not known; " +
+	return format{decode: failWith(errors.New("this kind of file cannot be read; " +
 		"save the image as PNG, TIFF, PGM, PPM, FITS, BMP or JPEG"))}
 }
 
@@ -78,5 +78,5 @@ func failWith(err error) func(source) (frame, error) {
 func refuse(what string) func(source) (frame, error) { return failWith(unsupported(what)) }
 
 func notAnImage(what, remedy string) func(source) (frame, error) {
-	return failWith(fmt.Errorf("it is %s, not an image; %s", what, remedy))
+	return failWith(fmt.Errorf("%s cannot be read as an image; %s", what, remedy))
 }
