@@ -113,6 +113,15 @@ func TestBadDescriptions(t *testing.T) {
 		{"reset = 0xC3\n", ``, `identity`},
 		{`register = "MODE", value = 0x00`, `register = "ID", value = 0x00`, `read-only`},
 		{`value = 0x01, `, ``, `init.1.value`},
+		{`value = 0x01, `, `value = -1, `, `init.1.value`},
+		{`mask = 0xF0`, `mask = 0`, `line \d+.*no bit would be compared`},
+		{`mask = 0xF0`, `mask = 0x1F0`, `mask.*at most 8 bits`},
+		{"identity = true\n", ``, `only an identity register`},
+		{`FAST = 2`, `FAST = 4`, `line \d+.*FAST.*0 to 3`},
+		{`FAST = 2`, `2 = 2`, `NAME = number`},
+		{`signed = true`, `signed = true, values = { LOW = -9 }`, `-8 to 7`},
+		{`reset = 0x01`, `access = "r"`, `FAULT.*only r`},
+		{`scratch = true`, "scratch = true\nfields.ALL = { bits = '7:0', access = 'RW1C' }", `every bit is w1c`},
 	} {
 		_, err := Parse("d.toml", []byte(strings.Replace(example(t), c[0], c[1], 1)))
 		if assert.Error(t, err, c[1]) {
@@ -148,6 +157,7 @@ func (m memory) Transfer(_ context.Context, out Bits, _ int) (Bits, error) {
 
 func FuzzDescription(f *testing.F) {
 	f.Add(example(f))
+	f.Add(strings.Replace(example(f), "scratch = true", "access = 'w1c'\nsigned = true\nreset = -2\nvalues.LOW = -128", 1))
 	f.Fuzz(func(t *testing.T, text string) {
 		d, err := Parse("d.toml", []byte(text))
 		if err != nil {
@@ -160,8 +170,27 @@ func FuzzDescription(f *testing.F) {
 			require.NoError(t, err)
 			_, _ = device.Read(t.Context(), target)
 			_ = device.Write(t.Context(), target, 1)
+			require.True(t, !r.Identity || d.Checked(r) != 0, "an identity check that cannot fail")
+			for name, field := range r.Fields {
+				fuzzField(t, device, r.Name+"."+name, field)
+			}
 		}
 	})
+}
+
+// fuzzField checks that a field's names read back, and that writing it sends no 1 to another field's flag.
+func fuzzField(t *testing.T, d Device, name string, field Field) {
+	target := find(t, d, name)
+	for _, label := range field.Values.Names() {
+		bits, err := target.Encode(label)
+		require.NoError(t, err)
+		require.Equal(t, (*field.Values)[label], target.Number(bits))
+	}
+	values, address := d.Port.(memory).values, uint64(*target.Register.Address)
+	values[address] = mask(d.Width())
+	if d.Write(t.Context(), target, 0) == nil && values[address] != mask(d.Width()) {
+		require.Zero(t, values[address]&d.Flags(target.Register))
+	}
 }
 
 func ExampleParseBits() {

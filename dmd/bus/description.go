@@ -33,7 +33,7 @@ type Description struct {
 type Register struct {
 	Name    string `json:"-" toml:"-"`
 	Address *int64 `json:"address"`
-	Access  string `json:"access"` // "r", "w" or "rw"
+	Access  string `json:"access"` // "r", "w", "rw" or "w1c"
 	Reset   *int64 `json:"reset"`
 	About   string `json:"about"`
 	// Identity marks a register that must hold its reset value, and Scratch one that any
@@ -42,14 +42,21 @@ type Register struct {
 	Scratch   bool             `json:"scratch"`
 	Dangerous bool             `json:"dangerous"`
 	Fields    map[string]Field `json:"fields"`
+	// Mask, if set, has the bits of an identity register that are compared.
+	Mask *int64 `json:"mask"`
+	// Signed marks a number in two's complement.
+	Signed bool    `json:"signed"`
+	Values *Values `json:"values"`
 }
 
 // Field is some bits of a register.
 type Field struct {
-	Bits      Span   `json:"bits"`
-	Access    string `json:"access"`
-	Dangerous bool   `json:"dangerous"`
-	About     string `json:"about"`
+	Bits      Span    `json:"bits"`
+	Access    string  `json:"access"`
+	Dangerous bool    `json:"dangerous"`
+	About     string  `json:"about"`
+	Signed    bool    `json:"signed"`
+	Values    *Values `json:"values"` // a pointer, so that fields can be compared
 }
 
 // Span is a run of bits, written "7:4" or 3.
@@ -182,6 +189,8 @@ type Target struct {
 
 	access string
 	whole  bool
+	signed bool
+	values *Values
 }
 
 // Find returns the target named REGISTER or REGISTER.FIELD, in any letter case. A number
@@ -194,10 +203,14 @@ func (d *Description) Find(name string) (Target, error) {
 		return Target{}, err
 	}
 	t := Target{Name: r.Name, Register: r, Bits: Span{0, d.Width()}, access: r.Access, whole: !dotted}
-	if dotted {
+	if !dotted {
+		t.signed, t.values = r.Signed, r.Values
+	} else {
 		names := r.FieldNames()
 		if i := slices.IndexFunc(names, func(n string) bool { return strings.EqualFold(n, second) }); i >= 0 {
-			second, t.Bits, t.access = names[i], r.Fields[names[i]].Bits, r.Fields[names[i]].Access
+			second = names[i]
+			f := r.Fields[second]
+			t.Bits, t.access, t.signed, t.values = f.Bits, f.Access, f.Signed, f.Values
 		} else if t.Bits.UnmarshalText([]byte(second)) != nil || t.Bits.Low+t.Bits.Count > d.Width() {
 			return Target{}, fmt.Errorf("%s has no field %.40q; %s", r.Name, second, suggest.Hint(second, append(names, "bits such as 7:4")))
 		}

@@ -3,7 +3,6 @@ package bus
 import (
 	"context"
 	"fmt"
-	"strings"
 )
 
 // Device is a part's registers, reached over a port.
@@ -29,7 +28,7 @@ func (d Device) exchange(ctx context.Context, f frame, r *Register, value uint64
 
 // Read returns a register's or a field's value.
 func (d Device) Read(ctx context.Context, t Target) (uint64, error) {
-	if !strings.Contains(t.access, "r") {
+	if t.access == "w" {
 		return 0, fmt.Errorf("%s is write-only", t.Name)
 	}
 	value, err := d.exchange(ctx, d.file.Frames.Read, t.Register, 0)
@@ -39,18 +38,16 @@ func (d Device) Read(ctx context.Context, t Target) (uint64, error) {
 // Writable reports why a value cannot be written to a target, if it cannot.
 func (t Target) Writable(value uint64) error {
 	switch {
-	case !strings.Contains(t.access, "w"):
+	case t.access == "r":
 		return fmt.Errorf("%s is read-only", t.Name)
-	case value > mask(t.Bits.Count):
-		return fmt.Errorf("0x%X does not fit the %d bits of %s; the most is 0x%X", value, t.Bits.Count, t.Name, mask(t.Bits.Count))
-	case !t.whole && t.Register.Access != "rw":
+	case !t.whole && t.Register.Access == "w":
 		return fmt.Errorf("%s cannot be read, so one field of it cannot be changed; write the whole register", t.Register.Name)
 	}
-	return nil
+	return t.holds(value)
 }
 
-// Write sets a register, or a field by reading its register first. It is the caller who
-// asks before writing a [Target] that is dangerous.
+// Write sets a register, or a field by reading its register first. That leaves the flags outside
+// the field as they are. It is the caller who asks before writing a [Target] that is dangerous.
 func (d Device) Write(ctx context.Context, t Target, value uint64) error {
 	if err := t.Writable(value); err != nil {
 		return err
@@ -65,6 +62,7 @@ func (d Device) Write(ctx context.Context, t Target, value uint64) error {
 				old &^= f.Bits.mask()
 			}
 		}
+		old &^= d.Flags(t.Register) // a 1 would clear them
 		value = old&^t.Bits.mask() | value<<t.Bits.Low
 	}
 	_, err := d.exchange(ctx, d.file.Frames.Write, t.Register, value)

@@ -18,7 +18,10 @@ const (
 	maxWait     = 0.5 // seconds
 )
 
-var identifier = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]{0,63}$`)
+var (
+	identifier = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]{0,63}$`)
+	valueName  = regexp.MustCompile(`^[A-Za-z0-9_]{1,64}$`) // such as 4X
+)
 
 // build checks the file and fills in the description.
 func (d *Description) build(f *tomlfile.File) error {
@@ -100,21 +103,73 @@ func (d *Description) checkRegister(v *tomlfile.Validator, r *Register) {
 	for _, other := range d.Registers {
 		v.Need(*other.Address != *r.Address, key+".address", "%s has this address too; change one", other.Name)
 	}
-	oneOf(v, key+".access", &r.Access, "rw", "r", "w", "rw")
-	v.Need(r.Reset == nil || fits(*r.Reset, d.Width()), key+".reset", "write a value of at most %d bits", d.Width())
-	v.Need(!r.Identity || r.Reset != nil && r.Access != "w", key+".identity", "an identity register must be readable and have a reset value")
-	v.Need(!r.Scratch || r.Access == "rw" && !r.Dangerous, key+".scratch", "a scratch register must be rw and not dangerous")
+	checkAccess(v, key, &r.Access, "rw")
+	v.Need(r.Reset == nil || d.toBits(r, r.Reset), key+".reset", "write a value of at most %d bits", d.Width())
+	v.Need(!r.Identity || r.Reset != nil && r.Access != "w", key+".identity",
+		"an identity register must be readable and have a reset value")
+	v.Need(!r.Scratch || r.Access == "rw" && !r.Dangerous, key+".scratch",
+		"a scratch register must be rw and not dangerous")
+	v.Need(r.Mask == nil || r.Identity, key+".mask", "only an identity register has a mask; add identity = true")
+	v.Need(r.Mask == nil || fits(*r.Mask, d.Width()), key+".mask", "write a value of at most %d bits", d.Width())
+	checkValues(v, key, r.Values, d.Width(), r.Signed)
+	d.checkFields(v, key, r)
+	v.Need(r.Mask == nil || d.Checked(r) != 0, key+".mask", "no bit would be compared; set those that identify the part")
+	v.Need(!r.Identity && !r.Scratch || d.Flags(r) != mask(d.Width()), key,
+		"every bit is w1c, so the control-bus step could check none; remove identity and scratch")
+}
+
+func (d *Description) checkFields(v *tomlfile.Validator, register string, r *Register) {
 	var taken uint64
 	for _, name := range slices.Sorted(maps.Keys(r.Fields)) {
-		f, key := r.Fields[name], key+".fields."+name
+		f, key := r.Fields[name], register+".fields."+name
 		v.Need(identifier.MatchString(name), key, "name the field with letters, digits and _")
 		v.Need(f.Bits.Count > 0 && f.Bits.Low+f.Bits.Count <= d.Width(), key+".bits", "write bits from 0 to %d", d.Width()-1)
+		if v.Err != nil {
+			return
+		}
 		v.Need(taken&f.Bits.mask() == 0, key+".bits", "these overlap another field's")
-		oneOf(v, key+".access", &f.Access, r.Access, "r", "w", "rw")
-		v.Need(strings.Contains(r.Access, f.Access), key+".access", "the register is only %s", r.Access)
-		v.Need(!r.Scratch || !f.Dangerous && f.Access == "rw", key, "every field of a scratch register must be rw and not dangerous")
-		taken, r.Fields[name] = taken|f.Bits.mask(), f
+		checkAccess(v, key, &f.Access, r.Access)
+		v.Need(slices.Contains(fieldAccess[r.Access], f.Access), key+".access", "the register is only %s", r.Access)
+		v.Need(!r.Scratch || !f.Dangerous && (f.Access == "rw" || f.Access == writeOneToClear), key,
+			"every field of a scratch register must be rw or w1c, and not dangerous")
+		checkValues(v, key, f.Values, f.Bits.Count, f.Signed)
+		taken |= f.Bits.mask()
+		r.Fields[name] = f
 	}
+}
+
+// fieldAccess lists what a field's access may be, for each access of its register.
+var fieldAccess = map[string][]string{
+	"r":             {"r"},
+	"w":             {"w"},
+	"rw":            {"r", "w", "rw", writeOneToClear},
+	writeOneToClear: {"r", writeOneToClear},
+}
+
+func checkAccess(v *tomlfile.Validator, table string, access *string, usual string) {
+	if slices.Contains([]string{"rw1c", "r/w1c"}, strings.ToLower(*access)) { // as datasheets also write it
+		*access = writeOneToClear
+	}
+	oneOf(v, table+".access", access, usual, fieldAccess["rw"]...)
+}
+
+func checkValues(v *tomlfile.Validator, table string, values *Values, bits int, signed bool) {
+	least, most := limits(bits, signed)
+	for _, name := range values.Names() {
+		key, value := table+".values."+name, (*values)[name]
+		_, notNumber := parseBig(name)
+		v.Need(valueName.MatchString(name) && notNumber != nil, key,
+			"write NAME = number, with letters, digits and _ in the name")
+		v.Need(value >= least && value <= most, key, "write a value from %d to %d", least, most)
+	}
+}
+
+// toBits reports whether a value fits a register. It turns a negative one into a signed register's bits.
+func (d *Description) toBits(r *Register, value *int64) bool {
+	if least, _ := limits(d.Width(), r.Signed); *value < 0 && *value >= least {
+		*value &= int64(mask(d.Width()))
+	}
+	return fits(*value, d.Width())
 }
 
 // messages makes frames of a sequence. It writes whole registers, since the fixture cannot read first.
@@ -123,9 +178,13 @@ func (d *Description) messages(v *tomlfile.Validator, table string, actions []ac
 		key := fmt.Sprintf("%s.%d", table, i+1)
 		r, err := d.register(a.Register)
 		v.Need(err == nil, key+".register", "%v", err)
-		v.Need(a.Value != nil && fits(*a.Value, d.Width()), key+".value", "write a value of at most %d bits", d.Width())
+		if v.Err != nil {
+			return nil
+		}
+		v.Need(a.Value != nil && d.toBits(r, a.Value), key+".value", "write a value of at most %d bits", d.Width())
 		v.Need(a.Wait >= 0 && a.Wait <= maxWait, key+".wait", "write a time of up to %g s", maxWait)
-		if v.Need(err != nil || r.Access != "r", key+".register", "%s is read-only", a.Register); v.Err != nil {
+		v.Need(r.Access != "r", key+".register", "%s is read-only", a.Register)
+		if v.Err != nil {
 			return nil
 		}
 		messages = append(messages, Message{d.file.Frames.Write.request(uint64(*r.Address), uint64(*a.Value)), a.Wait})
