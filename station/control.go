@@ -48,27 +48,36 @@ func (r *Session) checkIdentity(ctx context.Context, device bus.Device, t bus.Ta
 	if err != nil {
 		return err
 	}
-	want := uint64(*t.Register.Reset)
-	c := dmd.Check{Name: strings.ToLower(t.Name) + "_register", Value: float64(got), Min: new(float64(want)), Max: new(float64(want)), Outcome: dmd.Pass, Source: device.Name}
-	if got != want { // as whole numbers, since a float64 cannot tell wide ones apart
+	checked := device.Checked(t.Register)
+	want := uint64(*t.Register.Reset) & checked
+	c := dmd.Check{
+		Name: strings.ToLower(t.Name) + "_register", Value: float64(got & checked),
+		Min: new(float64(want)), Max: new(float64(want)), Outcome: dmd.Pass, Source: device.Name,
+	}
+	if got&checked != want { // as whole numbers, since a float64 cannot tell wide ones apart
 		c.Outcome = dmd.Fail
-		return &finding{dmd.Fail, fmt.Sprintf("%s reads %s and should be %s (%s)", t.Name, device.Hex(got), device.Hex(want), device.Name), &c}
+		text := fmt.Sprintf("%s reads %s and should be %s", t.Name, device.Hex(got), device.Hex(want))
+		if checked != 1<<device.Width()-1 {
+			text += " in the bits " + device.Hex(checked)
+		}
+		return &finding{dmd.Fail, fmt.Sprintf("%s (%s)", text, device.Name), &c}
 	}
 	r.measure(c)
 	return nil
 }
 
 // checkReadBack moves every bit both ways and against its neighbours, and restores the register.
+// Flags are written 0, which leaves them, and may read as anything.
 func (r *Session) checkReadBack(ctx context.Context, device bus.Device, t bus.Target) error {
 	const alternate = 0x5555555555555555
 	was, err := device.Read(ctx, t)
 	if err != nil {
 		return err
 	}
-	all := uint64(1)<<device.Width() - 1
+	all := (uint64(1)<<device.Width() - 1) &^ device.Flags(t.Register)
 	c := dmd.Check{Name: strings.ToLower(t.Name) + "_readback_errors", Max: new(0.0), Source: device.Name}
 	var first string
-	for _, value := range []uint64{alternate & all, ^uint64(alternate) & all, was} {
+	for _, value := range []uint64{alternate & all, ^uint64(alternate) & all, was & all} {
 		if err := device.Write(ctx, t, value); err != nil {
 			return err
 		}
@@ -76,7 +85,7 @@ func (r *Session) checkReadBack(ctx context.Context, device bus.Device, t bus.Ta
 		if err != nil {
 			return err
 		}
-		if got != value {
+		if got&all != value {
 			if c.Value++; first == "" {
 				first = fmt.Sprintf("%s was written %s and read back %s", t.Name, device.Hex(value), device.Hex(got))
 			}
