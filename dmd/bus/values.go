@@ -43,6 +43,9 @@ func (t Target) Number(bits uint64) int64 {
 	return int64(bits<<spare) >> spare
 }
 
+// Labels returns the names of the target's values.
+func (t Target) Labels() []string { return t.values.Names() }
+
 // Label returns the name of the target's bits, or "". Of several, it is the first in the alphabet.
 func (t Target) Label(bits uint64) string {
 	for _, name := range t.values.Names() {

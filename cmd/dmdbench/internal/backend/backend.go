@@ -124,6 +124,15 @@ func (b *Bench) describe(spec Spec, part *dmd.Part) (d *bus.Description, err err
 	return d, err
 }
 
+// Description returns the protocol description that a real fixture would get for a part, or nil.
+func (s Spec) Description(part *dmd.Part) (*bus.Description, error) {
+	var b Bench
+	if _, err := b.describe(s, part); err != nil || b.Protocol == nil {
+		return nil, err
+	}
+	return b.Protocol(part, false), nil
+}
+
 func loadDescription(path string, part *dmd.Part) (*bus.Description, error) {
 	d, err := bus.Load(path)
 	if err != nil {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/dmdbench/dmdbench/dmd"
@@ -19,8 +18,12 @@ func busCommands(kind string) []command {
 		xfer.arguments, xfer.most = "BITS VALUE [LINE]", 3
 	}
 	list := []command{
+		{"list", "[REGISTER...]", "list the registers and their fields", 0, many, station.ControlBus, (*Console).list},
 		{"read", "REGISTER[.FIELD]", "read and decode", 1, 1, station.ControlBus, (*Console).read},
-		{"write", "REGISTER[.FIELD] VALUE [force]", "write; a field's register is read first", 2, 3, station.ControlBus, (*Console).write},
+		{
+			"write", "REGISTER[.FIELD] VALUE [force]", "write; a field's register is read first",
+			2, 3, station.ControlBus, (*Console).write,
+		},
 		{"dump", "[NAME]", "read every register, and keep the values", 0, 1, station.ControlBus, (*Console).dump},
 		{"diff", "[NAME [NAME]]", "compare the last two dumps, or named ones", 0, 2, station.ControlBus, (*Console).diff},
 		xfer,
@@ -71,54 +74,28 @@ func (c *Console) read(ctx context.Context, args []string) error {
 	}
 	value, err := device.Read(ctx, t)
 	if err == nil {
-		c.decode(device, t, value)
+		c.give(c.decode(device, t, value))
 	}
 	return onBench(err)
 }
 
-func (c *Console) decode(device bus.Device, t bus.Target, value uint64) {
-	if t.Name != t.Register.Name {
-		c.printf("%s = %s", t.Name, number(value, t.Bits.Count))
-		return
-	}
-	c.printf("%s (0x%02X) = %s  %s", t.Name, *t.Register.Address, device.Hex(value), t.Register.About)
-	for _, name := range t.Register.FieldNames() {
-		f := t.Register.Fields[name]
-		c.printf("  %-14s %-7s = %s  %s", name, span(f.Bits), number(f.Bits.Of(value), f.Bits.Count), f.About)
-	}
-}
-
-func number(value uint64, bits int) string {
-	if bits == 1 {
-		return strconv.FormatUint(value, 10)
-	}
-	return fmt.Sprintf("%d (0x%X, 0b%0*b)", value, value, bits, value)
-}
-
-func span(s bus.Span) string {
-	if s.Count == 1 {
-		return fmt.Sprintf("[%d]", s.Low)
-	}
-	return fmt.Sprintf("[%d:%d]", s.Low+s.Count-1, s.Low)
-}
-
 func (c *Console) write(ctx context.Context, args []string) error {
-	args, forced := unforce(args)
-	if len(args) != 2 {
+	rest, forced := unforce(args[2:])
+	if len(rest) > 0 {
 		return errors.New("write a register and a value, and then at most the word force")
 	}
-	value, err := bus.ParseNumber(args[1])
+	return c.Write(ctx, args[0], args[1], forced)
+}
+
+// Write sets a register or a field to a number or a named value. A dangerous one must be forced or confirmed.
+func (c *Console) Write(ctx context.Context, name, value string, forced bool) error {
+	device, t, err := c.Find(name)
 	if err != nil {
 		return err
 	}
-	return c.Write(ctx, args[0], value, forced)
-}
-
-// Write sets a register or a field. A dangerous one must be forced or confirmed.
-func (c *Console) Write(ctx context.Context, name string, value uint64, forced bool) error {
-	device, t, err := c.Find(name)
+	bits, err := t.Encode(value)
 	if err == nil {
-		err = t.Writable(value)
+		err = t.Writable(bits)
 	}
 	if err == nil && t.Dangerous {
 		err = c.permit(ctx, forced, "writing "+t.Name)
@@ -126,7 +103,7 @@ func (c *Console) Write(ctx context.Context, name string, value uint64, forced b
 	if err != nil {
 		return err
 	}
-	return onBench(device.Write(ctx, t, value))
+	return onBench(device.Write(ctx, t, bits))
 }
 
 func (c *Console) xfer(ctx context.Context, args []string) error {
@@ -148,6 +125,7 @@ func (c *Console) xfer(ctx context.Context, args []string) error {
 	if err == nil {
 		c.printf("out %s  %s", out.Hex(), out)
 		c.printf("in  %s  %s", in.Hex(), in)
+		c.give(fields{"value": in.Int(), "hex": in.Hex(), "bits": len(in)})
 	}
 	return onBench(err)
 }
@@ -163,6 +141,7 @@ func (c *Console) clock(_ context.Context, args []string) error {
 	clock, err := c.Session.Fixture().BusClock(wanted)
 	if err == nil {
 		c.printf("clock %v", clock)
+		c.give(fields{"hertz": float64(clock)})
 	}
 	return err
 }
@@ -180,6 +159,7 @@ func (c *Console) dump(ctx context.Context, args []string) error {
 		return err
 	}
 	d := dump{name: strings.Join(args, ""), values: map[string]uint64{}}
+	registers := fields{}
 	for _, r := range device.Registers {
 		if r.Access == "w" {
 			continue
@@ -188,8 +168,9 @@ func (c *Console) dump(ctx context.Context, args []string) error {
 		if d.values[r.Name], err = device.Read(ctx, t); err != nil {
 			return onBench(err)
 		}
-		c.decode(device, t, d.values[r.Name])
+		registers[r.Name] = c.decode(device, t, d.values[r.Name])
 	}
+	c.give(fields{"registers": registers})
 	c.dumps = append(c.dumps[max(len(c.dumps)-kept, 0):], d)
 	return nil
 }
@@ -214,21 +195,23 @@ func (c *Console) diff(_ context.Context, args []string) error {
 			return fmt.Errorf("no dump is named %.40q", name)
 		}
 	}
-	same := true
+	changes := []fields{}
 	for _, r := range device.Registers {
 		before, after := pair[0].values[r.Name], pair[1].values[r.Name]
 		if before == after {
 			continue
 		}
-		same = false
+		t, _ := device.Find(r.Name) // it is the description's own
+		changes = append(changes, fields{"register": r.Name, "before": t.Number(before), "after": t.Number(after)})
 		c.printf("%s: %s -> %s", r.Name, device.Hex(before), device.Hex(after))
-		for _, name := range r.FieldNames() {
-			if bits := r.Fields[name].Bits; bits.Of(before) != bits.Of(after) {
-				c.printf("  %-14s %d -> %d", name, bits.Of(before), bits.Of(after))
+		for name, f := range fieldsOf(device, r) {
+			if f.Bits.Of(before) != f.Bits.Of(after) {
+				c.printf("  %-14s %s -> %s", name, meaning(f, f.Bits.Of(before)), meaning(f, f.Bits.Of(after)))
 			}
 		}
 	}
-	if same {
+	c.give(fields{"changes": changes})
+	if len(changes) == 0 {
 		c.printf("no difference")
 	}
 	return nil

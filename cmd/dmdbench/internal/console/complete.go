@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dmdbench/dmdbench/dmd/bus"
 	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/patterns"
 )
@@ -48,6 +49,10 @@ func (c *Console) candidates(words []string, word string) (names []string) {
 			names = append(names, parts[len(words)])
 		}
 	}
+	if len(words) == 3 && words[1] == "write" && words[0] == bus.Of(c.Session.Part()) {
+		_, t, _ := c.Find(words[2]) // an unknown target has no names
+		return t.Labels()
+	}
 	switch strings.Join(words, " ") {
 	case "rail":
 		return slices.Sorted(maps.Keys(c.Session.Part().Rails))
@@ -59,7 +64,7 @@ func (c *Console) candidates(words []string, word string) (names []string) {
 		for _, r := range fixture.Registers() {
 			names = append(names, r.Name)
 		}
-	case "scp read", "scp write", "lsif read", "lsif write":
+	case "scp list", "scp read", "scp write", "lsif list", "lsif read", "lsif write":
 		device, err := c.device()
 		for i := 0; err == nil && i < len(device.Registers); i++ {
 			r := device.Registers[i]

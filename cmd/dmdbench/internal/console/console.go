@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -38,6 +39,7 @@ type Console struct {
 	// Confirm, if set, asks a person a question. Otherwise a dangerous write needs the word force.
 	Confirm func(ctx context.Context, question string) (bool, error)
 
+	reply  fields // of the command under way, if a program is to get it
 	dumps  []dump
 	warned int // how many of the session's warnings have been printed
 }
@@ -76,6 +78,16 @@ func (c *Console) Attend() { c.Session.Attend() }
 
 func (c *Console) printf(format string, args ...any) {
 	c.Print(strings.TrimRight(plain.Safe(fmt.Sprintf(format, args...)), " "))
+}
+
+// fields are the typed values of a reply.
+type fields map[string]any
+
+// give adds to the reply, if there is one.
+func (c *Console) give(values fields) {
+	if c.reply != nil {
+		maps.Copy(c.reply, values)
+	}
 }
 
 // Check reports the first command of a line that is unknown or has the wrong arguments.

@@ -92,7 +92,8 @@ func TestCommands(t *testing.T) {
 func TestCompletion(t *testing.T) {
 	withConsole(t, "DLP471NE", "", func(c *Console, _ func(string) string) {
 		for line, want := range map[string]string{
-			"ls": "lsif ", "sc": "sc", "safe; watch -n 2 te": "safe; watch -n 2 temp ", "lsif read c": "lsif read CONTROL",
+			"lsif write status.alert o": "lsif write status.alert ONCE ",
+			"ls":                        "lsif ", "sc": "sc", "safe; watch -n 2 te": "safe; watch -n 2 temp ", "lsif read c": "lsif read CONTROL",
 			"lsif write control.g": "lsif write CONTROL.GAIN ", "rail vb": "rail VBIAS ", "pattern che": "pattern checker", "reg read max": "reg read MAX_COLUMNS ",
 		} {
 			got, _ := c.Complete(line)

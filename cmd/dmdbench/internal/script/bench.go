@@ -47,7 +47,7 @@ func (r *runner) pattern(args unpack) (starlark.Value, error) {
 	return nil, r.session.Show(r.ctx, spec)
 }
 
-// target takes a register's name or its address.
+// target takes a name or a whole number, for a register or for its value.
 type target string
 
 func (t *target) Unpack(v starlark.Value) error {
@@ -56,14 +56,15 @@ func (t *target) Unpack(v starlark.Value) error {
 	} else if n, ok := v.(starlark.Int); ok {
 		*t = target(n.String())
 	} else {
-		return errors.New("want a register's name or address")
+		return errors.New("want a name or a whole number")
 	}
 	return nil
 }
 
 func (r *runner) read(args unpack) (starlark.Value, error) {
 	var name target
-	if err := args("register", &name); err != nil {
+	var named bool
+	if err := args("register", &name, "named?", &named); err != nil {
 		return nil, err
 	}
 	device, t, err := r.console.Find(string(name))
@@ -71,17 +72,19 @@ func (r *runner) read(args unpack) (starlark.Value, error) {
 		return nil, err
 	}
 	value, err := device.Read(r.ctx, t)
-	return starlark.MakeUint64(value), err
+	if label := t.Label(value); named && label != "" {
+		return starlark.String(label), err
+	}
+	return starlark.MakeInt64(t.Number(value)), err
 }
 
 func (r *runner) write(args unpack) (starlark.Value, error) {
-	var name target
-	var value uint64
+	var name, value target
 	var force bool
 	if err := args("register", &name, "value", &value, "force?", &force); err != nil {
 		return nil, err
 	}
-	return nil, r.console.Write(r.ctx, string(name), value, force)
+	return nil, r.console.Write(r.ctx, string(name), string(value), force)
 }
 
 func (r *runner) xfer(args unpack) (starlark.Value, error) {
