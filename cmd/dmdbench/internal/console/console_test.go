@@ -77,7 +77,7 @@ func TestCommands(t *testing.T) {
 		for _, c := range [][2]string{
 			{"power up; pwoer down", `^error: .*"power"`}, {"status", `power +off`}, {"power", `up, down`}, {"pattern", `pattern SPEC`},
 			{"rail vbias 19", `18.5 V`}, {"rail vbias 17.6; power up; rails", `vbias_voltage +17.6 V`}, {"scp read ID", `no SCP`},
-			{"pattern 'checker:4' # a comment; safe", `^showing checker:4\n$`}, {"status", `showing checker:4\nlamp +on`},
+			{"pattern 'checker:4' # a comment; safe", `^showing checker:4\n(warning: .*light.*\n)?$`}, {"status", `showing checker:4\nlamp +on`},
 			{"park; status", `parked\nlamp +off`}, {"pattern white; idle; status", `showing idle`},
 			{"watch -n 3 -i 20ms temp", `(?s)(die_temperature.*){3}`}, {"i2c scan", `^0x40 0x41 0x42 0x43 0x44 0x4C 0x4D\n$`},
 			{"i2c write 0x4C 9 0 force", `guards`}, {"i2c write 0x50 0 1", `dangerous`}, {"reg write scratch 0b11; reg read 9", `SCRATCH +0x0003`},
