@@ -24,7 +24,20 @@ type Check struct {
 	Outcome Verdict  `json:"outcome"`
 	Source  string   `json:"source,omitempty"` // where the limits come from
 	Step    string   `json:"step,omitempty"`
+	// Kind is empty for a number, or else [CheckBoolean] or [CheckText].
+	Kind string `json:"kind,omitempty"`
+	// Text is what was found and Expected what was wanted, if the kind is text.
+	Text     string `json:"text,omitempty"`
+	Expected string `json:"expected,omitempty"`
 }
+
+// These kinds of check have a number too, so that code which knows only numbers judges them rightly.
+const (
+	// CheckBoolean has the value 1 for true and 0 for false. Both limits are the value wanted, if any.
+	CheckBoolean = "boolean"
+	// CheckText has the value 1 unless another text was expected. Both limits are 1 if any text was expected.
+	CheckText = "text"
+)
 
 // Judge returns the check with its outcome set: Pass within its limits, or else beyond.
 // A value that is not a number is within no limit.

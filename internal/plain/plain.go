@@ -55,7 +55,15 @@ func Label(what, text string) (string, error) {
 }
 
 // Value returns a check's measurement with its unit.
-func Value(c dmd.Check) string { return quantity(c.Value, c.Unit) }
+func Value(c dmd.Check) string {
+	switch c.Kind {
+	case dmd.CheckText:
+		return `"` + Safe(c.Text) + `"`
+	case dmd.CheckBoolean:
+		return strconv.FormatBool(c.Value != 0)
+	}
+	return quantity(c.Value, c.Unit)
+}
 
 // Limits returns a check's limits, or "" if it has none.
 func Limits(c dmd.Check) string {
@@ -64,6 +72,8 @@ func Limits(c dmd.Check) string {
 		unit = ""
 	}
 	switch {
+	case c.Min != nil && c.Kind != "":
+		return "= " + Value(dmd.Check{Kind: c.Kind, Value: *c.Min, Text: c.Expected})
 	case c.Min != nil && c.Max != nil && *c.Min == *c.Max:
 		return "= " + quantity(*c.Min, unit)
 	case c.Min != nil && c.Max != nil:

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/dmd"
 )
 
 // maxColumns of measurements is well under what a spreadsheet opens.
@@ -36,6 +37,16 @@ func inert(text string) string {
 		starts = strings.ContainsRune(";\t\r\n", r) || starts && (unicode.IsSpace(r) || r == '"')
 	}
 	return b.String()
+}
+
+func cell(c dmd.Check) string {
+	switch c.Kind {
+	case dmd.CheckText:
+		return inert(c.Text)
+	case dmd.CheckBoolean:
+		return strconv.FormatBool(c.Value != 0)
+	}
+	return strconv.FormatFloat(c.Value, 'f', -1, 64)
 }
 
 // writeCSV has a row for each run, and a column for each measurement that any run made. The standing,
@@ -79,7 +90,7 @@ func writeCSV(w *bufio.Writer, s selection) error {
 		row = slices.Concat(row, make([]string, len(header)-fixed))
 		for i, name := range checkNames(r.Checks) {
 			if at, known := columns[[2]string{name, r.Checks[i].Unit}]; known {
-				row[at] = strconv.FormatFloat(r.Checks[i].Value, 'f', -1, 64)
+				row[at] = cell(r.Checks[i])
 			}
 		}
 		row = append(row, string(r.Standing), strconv.FormatBool(r.Void != nil), strconv.FormatBool(r.Reference != nil), inert(r.Socket))

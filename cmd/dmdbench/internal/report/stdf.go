@@ -216,6 +216,19 @@ func (w stdf) test(name string, c dmd.Check) {
 	} else if c.Outcome != dmd.Pass && c.Outcome != dmd.Warn {
 		flags = failed
 	}
-	w.put(15, 10, crc32.ChecksumIEEE([]byte(name))>>1, head, site, flags, parameter, float32(c.Value), name, "", // PTR
+	number := crc32.ChecksumIEEE([]byte(name)) >> 1
+	if c.Kind == dmd.CheckText {
+		w.functionalTest(number, flags, name, c)
+		return
+	}
+	w.put(15, 10, number, head, site, flags, parameter, float32(c.Value), name, "", // PTR
 		optional, [3]int8{}, least, most, stdfUnits.Replace(c.Unit), "", "", "", float32(0), float32(0))
+}
+
+// functionalTest writes an FTR, which has text for its result where a PTR has a number.
+func (w stdf) functionalTest(number uint32, flags uint8, name string, c dmd.Check) {
+	const noVector, noGenerator, noPins = uint8(0xFF), uint8(255), uint16(0) // OPT_FLAG, PATG_NUM, and a Dn
+	var vector [6*4 + 3*2]byte                                               // CYCL_CNT to PGM_ICNT
+	w.put(15, 20, number, head, site, flags, noVector, vector, noPins, "", "", "",
+		name, "", c.Expected, c.Text, noGenerator, noPins) // TEST_TXT, ALARM_ID, PROG_TXT, RSLT_TXT
 }
