@@ -34,7 +34,7 @@ type Result struct {
 	// Orderable is the full number that the part was marked with or chosen by, if that is known.
 	Orderable   string           `json:"orderable,omitempty"`
 	SerialCodes *dmd.SerialCodes `json:"serial_codes,omitempty"`
-	// Simulated is true if either the fixture or the camera was.
+	// Simulated is true if the fixture, the camera or an instrument was.
 	Simulated bool `json:"simulated"`
 	// Method is how the mirrors were judged: "camera", "eye", or empty if they were not.
 	Method string `json:"method,omitempty"`
@@ -52,7 +52,12 @@ type Result struct {
 	Pictures []pixeltest.Picture `json:"-"`
 	Script   *Script             `json:"script,omitempty"`
 	// Protocol names the description of the control bus, if there was one.
-	Protocol string `json:"protocol,omitempty"`
+	Protocol       string `json:"protocol,omitempty"`
+	ProtocolSHA256 string `json:"protocol_sha256,omitempty"`
+	// Answers are all that the operator gave to a script, those of repeated attempts included.
+	Answers []Answer `json:"answers,omitempty"`
+	// Instruments are those that a script used.
+	Instruments []InstrumentInfo `json:"instruments,omitempty"`
 	// Looser lists the limits that were looser than the datasheet's.
 	Looser []string `json:"looser,omitempty"`
 	// SafeToRemove is true only if the fixture confirmed that the socket is off.

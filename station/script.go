@@ -10,6 +10,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
 // ErrStopped is returned for a step after which the run cannot go on. The result has the reason.
@@ -17,6 +18,20 @@ var ErrStopped = errors.New("the run has stopped")
 
 // maxEntries bounds the checks and the steps of one run.
 const maxEntries = 100_000
+
+// ScriptFile is a file of a script, as it was when the run began.
+type ScriptFile struct {
+	Name   string `json:"name"`   // within the script's folder
+	SHA256 string `json:"sha256"` // of its bytes
+	Text   string `json:"text"`   // as UTF-8, with LF line ends
+}
+
+// Answer is what the operator said to a script's question.
+type Answer struct {
+	Step     string `json:"step"`
+	Question string `json:"question"`
+	Answer   string `json:"answer"`
+}
 
 func (r *Session) script(ctx context.Context) {
 	r.next(ctx, stepScript, func(ctx context.Context) error {
@@ -52,7 +67,7 @@ func (r *Session) Step(ctx context.Context, name string, retries int, do func(co
 	}
 	var owed []string // what an attempt did not pass, and the last must repeat
 	for attempt := 1; ; attempt++ {
-		before, outer := r.result, r.current
+		before, outer, judged := r.result, r.current, r.mirrorsJudged
 		before.Checks = slices.Clone(before.Checks)
 		step, err := r.perform(ctx, name, time.Now(), func(ctx context.Context) error {
 			if err := do(ctx); err != nil {
@@ -78,8 +93,8 @@ func (r *Session) Step(ctx context.Context, name string, retries int, do func(co
 			}
 		}
 		slices.Sort(owed)
-		before.Simulated = r.result.Simulated
-		r.result, r.current = before, outer
+		before.Simulated, before.Answers, before.Instruments = r.result.Simulated, r.result.Answers, r.result.Instruments
+		r.result, r.current, r.mirrorsJudged = before, outer, judged
 		r.conclude(dmd.Warn, fmt.Sprintf("attempt %d of %q did not pass, and was repeated. %s", attempt, name, strings.Join(step.Reasons, " ")))
 	}
 }
@@ -130,3 +145,25 @@ func (r *Session) Doubt(reason string) { r.conclude(dmd.Inconclusive, reason) }
 
 // Passing reports whether the step under way has passed so far, with the steps within it.
 func (r *Session) Passing() bool { return gravity[r.current.Outcome] <= gravity[dmd.Warn] }
+
+// Job returns what the session was asked to test.
+func (r *Session) Job() Job { return r.job }
+
+// Answered records an answer of the operator's.
+func (r *Session) Answered(question, answer string) error {
+	const most = 1000
+	if len(r.result.Answers) >= most {
+		return fmt.Errorf("a run has at most %d answers", most)
+	}
+	r.result.Answers = append(r.result.Answers, Answer{r.stepName(), plain.Safe(question), plain.Safe(answer)})
+	return nil
+}
+
+// Mirrors returns what the optical step found, for the caller to read only. Judged is false unless the latest
+// one passed or failed the part, since the lists prove nothing otherwise.
+func (r *Session) Mirrors() (defects []pixeltest.Defect, findings []pixeltest.Finding, judged bool) {
+	if !r.mirrorsJudged {
+		return nil, nil, false
+	}
+	return r.result.Defects, r.result.Findings, true
+}

@@ -23,6 +23,10 @@ type Session struct {
 	current Step // the step under way
 	// final is set by a finding that no retry may undo.
 	final bool
+	// mirrorsJudged is set if a script's latest optical step passed or failed the part.
+	mirrorsJudged bool
+	// instruments are those now open, by name.
+	instruments map[string]Instrument
 
 	everPowered bool
 	powered     atomic.Bool // from before the first rail until the socket is known to be off

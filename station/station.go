@@ -31,6 +31,8 @@ type Station struct {
 	Calibration func(part *dmd.Part, simulated bool) *pixeltest.Survey
 	// Protocol, if set, returns the description of a part's control bus, or nil.
 	Protocol func(part *dmd.Part, simulated bool) *bus.Description
+	// Instrument, if set, opens an instrument by its name. The run closes it.
+	Instrument func(ctx context.Context, name string) (Instrument, error)
 	// Light, if set, is the bench's illumination. A part is not lit beyond its limits.
 	Light *dmd.Light
 	// KnownParts have this station's own part numbers among their aliases. A job is refused if its serial is
@@ -76,6 +78,8 @@ type Script struct {
 	Name       string            `json:"name"`
 	SHA256     string            `json:"sha256"` // of its text
 	Parameters map[string]string `json:"parameters,omitempty"`
+	// Files are the script's own, and then those that it loads.
+	Files []ScriptFile `json:"files,omitempty"`
 	// Run must return when its context ends. If it measures nothing, the part does not pass.
 	Run func(context.Context, *Session) error `json:"-"`
 }
@@ -127,6 +131,7 @@ func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, con
 		r.noteMarking()
 	}
 	func() {
+		defer r.closeInstruments() // after the power-down, which must wait for nothing
 		defer r.finish(ctx)
 		r.checkOutside(ctx)
 		r.next(ctx, StepIdentify, r.identify)

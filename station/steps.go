@@ -76,7 +76,11 @@ func (r *Session) Standard(ctx context.Context, name string) (dmd.Verdict, error
 	if steps[i].alone != nil {
 		do = steps[i].alone
 	}
-	return r.Step(ctx, name, 0, r.ifAble(steps[i].needs, do))
+	outcome, err := r.Step(ctx, name, 0, r.ifAble(steps[i].needs, do))
+	if name == StepOptical {
+		r.mirrorsJudged = slices.Contains([]dmd.Verdict{dmd.Pass, dmd.Warn, dmd.Fail}, outcome)
+	}
+	return outcome, err
 }
 
 func (r *Session) admitLightAndPowerUp(ctx context.Context) error {
@@ -135,7 +139,7 @@ func (r *Session) selectPart(ctx context.Context, client *fixture.Client) error 
 	if err := client.Describe(description); err != nil {
 		return err
 	}
-	r.result.Protocol = description.Name
+	r.result.Protocol, r.result.ProtocolSHA256 = description.Name, description.SHA256
 	return nil
 }
 

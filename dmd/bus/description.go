@@ -2,6 +2,7 @@ package bus
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -25,6 +26,8 @@ type Description struct {
 	// Init is sent after power-up and after a park. Park is loaded into the fixture.
 	Init, Park []Message
 	ReadLine   int
+	// SHA256 is that of the file.
+	SHA256 string
 
 	file file
 }
@@ -127,7 +130,7 @@ func Parse(path string, text []byte) (*Description, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Description{}
+	d := &Description{SHA256: fmt.Sprintf("%x", sha256.Sum256(text))}
 	if err = f.Decode(&d.file); d.file.Format > descriptionFormat {
 		return nil, f.Errorf("format", "format %d is newer than this program reads (%d); upgrade dmdbench", d.file.Format, descriptionFormat)
 	} else if err != nil {

@@ -72,6 +72,7 @@ func htfRecord(r record.Record, pictures []record.Picture) object {
 			"method": r.Method, "retest_of": r.RetestOf, "software": r.Software, "fixture": r.Fixture, "defects": r.Defects, "reviews": r.Reviews,
 			"findings": r.Findings, "standing": r.Standing,
 			"socket": r.Socket, "failed_before": r.FailedBefore,
+			"answers": r.Answers, "instruments": r.Instruments,
 		},
 	}
 }
@@ -136,7 +137,16 @@ func htfMeasurement(name string, c dmd.Check) object {
 			validator = "x == " + number(c.Max)
 		}
 	}
-	if validator != "x" {
+	switch c.Kind {
+	case dmd.CheckText:
+		m["measured_value"], validator = c.Text, "x == "+strconv.Quote(c.Expected)
+	case dmd.CheckBoolean:
+		m["measured_value"], validator = c.Value != 0, "x == True"
+		if c.Min != nil && *c.Min == 0 {
+			validator = "x == False"
+		}
+	}
+	if c.Min != nil || c.Max != nil {
 		m["validators"] = []string{validator}
 	}
 	if unit, known := htfUnits[c.Unit]; known {
