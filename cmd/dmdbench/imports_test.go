@@ -36,6 +36,7 @@ var layers = [][]string{
 	{"scp", "lsif", "pixeltest", "fixture/camera", "fixture/serial"},
 	{"fixture", "fixture/usb", "fixture/video", "fixture/external", "fixture/sim", "fixture/gateware", "fixture/genicam"},
 	{"fixture/dlpc900", "station"},
+	{program + "scpi"},
 	{program + "record", program + "home", program + "console", program + "label", "scripts/campaign"},
 	{program + "report", program + "script", program + "backend", program + "hook"},
 	{program + "shift"},

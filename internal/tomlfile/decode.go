@@ -40,6 +40,13 @@ func (f *File) set(to reflect.Value, from any, key string) error {
 		}
 		return nil
 	}
+	// A table may have a short form, which is one text.
+	if short, ok := to.Addr().Interface().(interface{ SetShortForm(string) }); ok {
+		if text, ok := from.(string); ok {
+			short.SetShortForm(strings.TrimSpace(text))
+			return nil
+		}
+	}
 	switch to.Kind() {
 	case reflect.Struct, reflect.Map:
 		return f.setTable(to, from, key)

@@ -1,0 +1,286 @@
+package scpi
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/station"
+)
+
+// These limits are our choice.
+const (
+	maxCommand = 4000
+	// maxQueued is well above the 10 to 30 errors that instruments' manuals give for their queues.
+	maxQueued = 200
+	// explainTime is how long an instrument that gave no reply has to say why.
+	explainTime = 300 * time.Millisecond
+	// quietTime is longer than a line of 60 characters takes at 9600 baud.
+	quietTime = 80 * time.Millisecond
+)
+
+// simulatedMaker starts the identity of the simulator's meter, wherever that is served.
+const simulatedMaker = "dmdbench,simulated"
+
+var (
+	errSilent = errors.New("no reply")
+
+	// errorForm matches -113,"Undefined header", and the forms without the comma, the quotes or the number.
+	errorForm = regexp.MustCompile(`(?i)^(?:([-+]?\d{1,6})(?:[\s,:;]+"?\s*[a-z].*|[\s,]+".*)?|"?no errors?"?)$`)
+	// readingForm matches one or more numbers, which no identity is.
+	readingForm = regexp.MustCompile(`^[-+\d.,;eE\s]*$`)
+	quoted      = regexp.MustCompile(`"[^"]*"|'[^']*'`)
+)
+
+// Conn is an open instrument. After any error it refuses to go on, since a reply may still be on its way.
+type Conn struct {
+	config Config
+	lines  *lines
+	info   station.InstrumentInfo
+	// noError is how this instrument says that its queue is empty.
+	noError string
+	fault   error
+}
+
+// Open dials an instrument, gets in step with it, and empties its error queue.
+func Open(
+	ctx context.Context, name string, config Config, dial func(context.Context) (io.ReadWriteCloser, error),
+) (*Conn, error) {
+	c := &Conn{config: config, info: station.InstrumentInfo{Name: name, Resource: config.Resource}}
+	stream, err := dial(ctx)
+	if err != nil {
+		return nil, c.blame(ctx, err)
+	}
+	c.lines = newLines(stream)
+	if err := c.greet(ctx); err != nil {
+		_ = c.Close() // the first error says more
+		return nil, c.blame(ctx, err)
+	}
+	c.info.Simulated = strings.HasPrefix(c.info.Identity, simulatedMaker)
+	return c, nil
+}
+
+// Info says which instrument it is.
+func (c *Conn) Info() station.InstrumentInfo {
+	info := c.info
+	info.Identity, info.Cleared = shown(info.Identity), shown(info.Cleared)
+	return info
+}
+
+func shown(reply string) string { return plain.Safe(fmt.Sprintf("%.300s", reply)) }
+
+// Close frees the socket or the port.
+func (c *Conn) Close() error { return c.lines.close() }
+
+func (c *Conn) blame(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	return fmt.Errorf("instrument %s (%s): %w", c.info.Name, c.info.Resource, err)
+}
+
+// greet passes over whatever an earlier user left unread. A serial port keeps that, and so does a socket that
+// leads to one. The instrument is in step once it has given the same identity twice.
+func (c *Conn) greet(ctx context.Context) error {
+	isIdentity := func(line string) bool { return !readingForm.MatchString(line) && !errorForm.MatchString(line) }
+	repeats := func(line string) bool {
+		if !isIdentity(line) {
+			return false
+		}
+		last := c.info.Identity
+		c.info.Identity = line
+		return line == last
+	}
+	identity, err := c.ask(ctx, "*IDN?", c.config.timeout(), isIdentity)
+	if err != nil {
+		return withRemedy(err, "Check that it is on, and its terminator and baud rate in the settings")
+	}
+	c.info.Identity = identity
+	if c.config.hasErrorQueue() {
+		// This query also keeps the two identities apart, so that no old reply can stand for both.
+		entry, err := c.ask(ctx, c.config.errorQuery(), c.config.timeout(), func(line string) bool {
+			repeats(line)
+			return errorForm.MatchString(line)
+		})
+		if err != nil {
+			return withRemedy(err, `If it has no error queue, set error_query = "none" for it in the settings`)
+		}
+		if err := c.clearQueue(ctx, entry); err != nil {
+			return err
+		}
+	}
+	_, err = c.ask(ctx, "*IDN?", c.config.timeout(), repeats)
+	if err != nil {
+		return withRemedy(err, "Switch it off and on")
+	}
+	return c.awaitQuiet(ctx)
+}
+
+// awaitQuiet drops the rest of a backlog, whose start may have looked like the greeting's own replies.
+func (c *Conn) awaitQuiet(ctx context.Context) error {
+	var last string
+	for start := time.Now(); time.Since(start) < c.config.timeout(); {
+		wait, cancel := context.WithTimeoutCause(ctx, quietTime, errSilent)
+		line, err := c.lines.receive(wait)
+		cancel()
+		if err != nil && (last == "" || last == c.info.Identity) { // the first command finds a lost connection
+			return ctx.Err()
+		} else if err != nil {
+			break
+		}
+		last = line
+	}
+	return outOfStep(last)
+}
+
+func withRemedy(err error, remedy string) error {
+	if errors.Is(err, errSilent) {
+		return fmt.Errorf("%w. %s", err, remedy)
+	}
+	return err
+}
+
+// clearQueue starts from the queue's first entry. Old mistakes in commands are only noted. A fault of the
+// instrument itself, such as a failed self-test, is an error.
+func (c *Conn) clearQueue(ctx context.Context, entry string) (err error) {
+	const firstOwn, lastOwn, overflow, firstOfLink = -300, -399, -350, -360 // SCPI's error numbers
+	var old []string
+	faulty := false
+	for code(entry) != 0 {
+		old = append(old, entry)
+		n := code(entry)
+		faulty = faulty || n > 0 || n <= firstOwn && n >= lastOwn && n != overflow && n/10 != firstOfLink/10
+		if len(old) == maxQueued {
+			return fmt.Errorf("it keeps reporting the error %s. See its manual", shown(entry))
+		}
+		entry, err = c.ask(ctx, c.config.errorQuery(), c.config.timeout(), errorForm.MatchString)
+		if err != nil {
+			return err
+		}
+	}
+	c.noError, c.info.Cleared = entry, strings.Join(old, "; ")
+	if faulty {
+		return fmt.Errorf("it reports the error %s. See its manual", shown(c.info.Cleared))
+	}
+	return nil
+}
+
+// code is that of a line in [errorForm].
+func code(entry string) int {
+	n, _ := strconv.Atoi(errorForm.FindStringSubmatch(entry)[1]) // 0 for the words alone
+	return n
+}
+
+// ask sends a command, and returns the first line that accept takes. If accept is nil it waits for none.
+func (c *Conn) ask(
+	ctx context.Context, command string, timeout time.Duration, accept func(string) bool,
+) (line string, err error) {
+	ctx, cancel := context.WithTimeoutCause(ctx, timeout, fmt.Errorf("%w to %.60q within %v", errSilent, command, timeout))
+	defer cancel()
+	err = c.lines.send(ctx, command+c.config.terminator())
+	for err == nil && accept != nil {
+		line, err = c.lines.receive(ctx)
+		if err == nil && accept(line) {
+			return line, nil
+		}
+	}
+	return "", err
+}
+
+func anyLine(string) bool { return true }
+
+type timeoutKey struct{}
+
+// WithTimeout replaces the instrument's time-out for the commands that get the context, unless it is 0.
+func WithTimeout(ctx context.Context, timeout time.Duration) context.Context {
+	return context.WithValue(ctx, timeoutKey{}, timeout)
+}
+
+// Query returns the reply to a command, without its terminator, if the error queue is then empty.
+func (c *Conn) Query(ctx context.Context, command string) (string, error) {
+	asks := func(word string) bool { return strings.Contains(strings.ToUpper(command), word) }
+	return c.do(ctx, command, func(line string) bool { // a greeting's reply may be late too
+		isNoError := line == c.noError && !readingForm.MatchString(line)
+		return (line != c.info.Identity || asks("ID")) && (!isNoError || asks("ERR"))
+	})
+}
+
+// Write sends a command that has no reply, and checks that the error queue is then empty.
+func (c *Conn) Write(ctx context.Context, command string) error {
+	if strings.Contains(quoted.ReplaceAllString(command, ""), "?") {
+		return fmt.Errorf("%.60q is a query, and nothing would read its reply; use query()", command)
+	}
+	_, err := c.do(ctx, command, nil)
+	return err
+}
+
+func checkCommand(command string) error {
+	if strings.TrimSpace(command) == "" || len(command) > maxCommand || plain.Safe(command) != command {
+		return fmt.Errorf("%.60q is not a command; give one line of up to %d bytes, and join commands with ;",
+			command, maxCommand)
+	}
+	return nil
+}
+
+func (c *Conn) do(ctx context.Context, command string, accept func(string) bool) (reply string, err error) {
+	command = strings.TrimSpace(command)
+	if err := cmp.Or(c.fault, checkCommand(command)); err != nil {
+		return "", err
+	}
+	reply, err = c.exchange(ctx, command, accept)
+	if err != nil {
+		c.fault = c.blame(ctx, err)
+		return "", c.fault
+	}
+	return reply, nil
+}
+
+func (c *Conn) exchange(ctx context.Context, command string, accept func(string) bool) (string, error) {
+	timeout, _ := ctx.Value(timeoutKey{}).(time.Duration)
+	timeout = cmp.Or(timeout, c.config.timeout())
+	if line := c.lines.waiting(); line != "" {
+		return "", outOfStep(line)
+	}
+	reply, err := c.ask(ctx, command, timeout, accept)
+	if errors.Is(err, errSilent) {
+		return "", fmt.Errorf("%w. %s", err, c.explainSilence(ctx))
+	} else if err != nil {
+		return "", err
+	}
+	if !c.config.hasErrorQueue() {
+		return reply, nil
+	}
+	entry, err := c.ask(ctx, c.config.errorQuery(), timeout, anyLine)
+	switch {
+	case err != nil:
+		return "", withRemedy(err, fmt.Sprintf("If %.60q is slow, give it a longer timeout", command))
+	case entry == c.noError:
+		return reply, nil
+	case errorForm.MatchString(entry) && code(entry) != 0:
+		return "", fmt.Errorf("after %.60q it reports the error %s. See its manual", command, shown(entry))
+	}
+	return "", outOfStep(entry)
+}
+
+func outOfStep(line string) error {
+	return fmt.Errorf("it sent %.60q, which was not asked for, so its replies cannot be trusted. "+
+		"Ask for one reply at a time, and turn off any echo or continuous output", line)
+}
+
+// explainSilence asks the error queue, since an instrument gives no reply to a query that it does not know.
+func (c *Conn) explainSilence(ctx context.Context) string {
+	if c.config.hasErrorQueue() {
+		entry, err := c.ask(ctx, c.config.errorQuery(), explainTime, anyLine)
+		if err == nil && errorForm.MatchString(entry) && !readingForm.MatchString(entry) && code(entry) != 0 {
+			return "It reports the error " + shown(entry)
+		}
+	}
+	return "Check the command, or give it a longer timeout"
+}
