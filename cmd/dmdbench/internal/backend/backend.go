@@ -81,6 +81,7 @@ func Open(spec Spec, part *dmd.Part) (_ *Bench, err error) {
 	b.Light = spec.Settings.Illumination
 	b.ViewingTime = spec.Settings.ViewingTime.Duration()
 	b.IdleTimeout = spec.Settings.IdleTimeout.Duration()
+	b.Instrument = b.instruments(spec.Settings.Instruments)
 	b.KnownParts = spec.Settings.Aliased()
 	if spec.Camera != "" && !strings.EqualFold(spec.Camera, "none") {
 		b.Camera, err = spec.OpenCamera()

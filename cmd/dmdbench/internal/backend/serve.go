@@ -20,6 +20,8 @@ type SimServer struct {
 	// Fixture and Camera are the values for a [Spec].
 	Fixture string `json:"fixture"`
 	Camera  string `json:"camera"`
+	// Meter is the light meter's VISA resource.
+	Meter string `json:"meter"`
 
 	events chan SimEvent
 	bench  *sim.Bench
@@ -45,7 +47,7 @@ func NewSimServer(spec SimSpec, part *dmd.Part, protocol string) (_ *SimServer, 
 	return s, err
 }
 
-// Serve offers the fixture on a pseudo-terminal and the camera on loopback, calls ready,
+// Serve offers the fixture on a pseudo-terminal and the camera and meter on loopback, calls ready,
 // and then reports each event until ctx ends.
 func (s *SimServer) Serve(ctx context.Context, ready func(), report func(SimEvent)) error {
 	defer s.bench.Close()
@@ -63,6 +65,10 @@ func (s *SimServer) Serve(ctx context.Context, ready func(), report func(SimEven
 	defer server.Close()
 	go func() { _ = server.Serve(listener) }() // ends when the server is closed
 
+	s.Meter, err = listenForMeter(ctx, s.bench)
+	if err != nil {
+		return err
+	}
 	s.Fixture, s.Camera = "serial:"+port, "http://"+listener.Addr().String()+"/snapshot.png"
 	ready()
 	for ctx.Err() == nil || len(s.events) > 0 {

@@ -14,8 +14,9 @@ func (a *app) simCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sim",
 		Short: "Serve a simulated fixture and camera for other programs to use",
-		Long: "Serve a simulated fixture on a pseudo-terminal, and its camera on loopback, until stopped.\n" +
-			"It prints the values for --fixture and --camera, and then a line for each event.\n\n" +
+		Long: "Serve a simulated fixture on a pseudo-terminal, and its camera and light meter on loopback, until stopped.\n" +
+			"It prints the values for --fixture and --camera, and then a line for each event.\n" +
+			"The meter's VISA resource goes to standard error, or in the first line of --json.\n\n" +
 			"Faults for --sim-fault:\n\n" + glossary(backend.SimFaults()) +
 			"\n\nFlaws for --sim-flaw, as in copy:x=3,every=16,dx=8. The keys are x, y, width, height, every, dx, dy and level:\n\n" +
 			glossary(backend.SimFlaws()),
@@ -44,7 +45,12 @@ func (a *app) simCommand() *cobra.Command {
 			fmt.Fprintln(a.stdout, line)
 		}
 		return onBench(server.Serve(cmd.Context(),
-			func() { say(server, "--fixture", server.Fixture, "--camera", server.Camera) },
+			func() {
+				say(server, "--fixture", server.Fixture, "--camera", server.Camera)
+				if !a.json {
+					fmt.Fprintf(a.stderr, "For [instruments] in the settings: lux = %q\n", server.Meter)
+				}
+			},
 			func(e backend.SimEvent) { say(e, e.Event, e.State, e.Rule, e.Detail) }))
 	}
 	return cmd

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/scpi"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture/usb"
 	"github.com/dmdbench/dmdbench/internal/plain"
@@ -63,6 +64,8 @@ type Settings struct {
 	// Protocols maps a part's name to the file that describes its control bus.
 	Protocols    map[string]string `json:"protocols"`
 	Illumination *dmd.Light        `json:"illumination"`
+	// Instruments are those that a script may use, by name.
+	Instruments map[string]scpi.Config `json:"instruments"`
 	// Spectrum is a spectrometer's file, for the illumination's ratios.
 	Spectrum string `json:"spectrum"`
 	// SpectrumColumn is the heading or number of the file's column that holds the power.
@@ -127,6 +130,9 @@ func parseOver(s Settings, path string, data []byte) (Settings, error) {
 		}
 	}
 	if err := s.checkIncoming(f); err != nil {
+		return s, err
+	}
+	if err := s.checkInstruments(f); err != nil {
 		return s, err
 	}
 	if err := s.USB.Validate(); err != nil {
