@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/script"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/imagefile"
 	"github.com/dmdbench/dmdbench/internal/outfile"
@@ -33,6 +34,9 @@ func (a *app) guardOutputs(cmd *cobra.Command, args []string) error {
 	home.Protect(&a.guard)
 	for _, argument := range args {
 		a.protectInput(argument)
+	}
+	if cmd.Name() == "run" && len(args) > 0 {
+		a.protectScript(args[0])
 	}
 	for _, name := range inputFlags {
 		for _, value := range flagValues(cmd, name) {
@@ -90,6 +94,13 @@ func (a *app) protectInput(value string) {
 		if err == nil && !info.IsDir() && !slices.Contains(dmd.Names(), strings.ToUpper(path)) {
 			a.guard.Protect(path, anInput)
 		}
+	}
+}
+
+// protectScript covers the files that it loads too.
+func (a *app) protectScript(name string) {
+	for _, path := range script.Inputs(name) {
+		a.guard.Protect(path, anInput)
 	}
 }
 

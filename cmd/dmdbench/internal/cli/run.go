@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -29,6 +30,8 @@ func (a *app) runCommand() *cobra.Command {
 	parameters := cmd.Flags().StringArray("param", nil, "a parameter of the script, as `NAME=VALUE`; may be repeated")
 	show := cmd.Flags().Bool("show", false, "print a shipped script, to start your own from")
 	cmd.Flags().DurationVar(&options.Timeout, "timeout", 2*time.Hour, "stop the script after this long")
+	patience := cmd.Flags().Duration("answer-timeout", 30*time.Second,
+		"how long a question waits for its answer, if standard input is no terminal")
 	test := a.testFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if text, shipped := scripts.Shipped(args[0]); *show && shipped {
@@ -37,23 +40,56 @@ func (a *app) runCommand() *cobra.Command {
 		} else if *show {
 			return fmt.Errorf("--show takes one of %s", strings.Join(scripts.Names(), ", "))
 		}
-		if isTerminal(os.Stdin) {
-			options.Ask = a.ask
+		options.Ask = a.askAtTerminal
+		if !isTerminal(os.Stdin) {
+			options.Ask = a.askOnPipe(*patience)
 		}
 		return test(cmd.Context(), func(job *station.Job) (err error) {
-			if options.Timeout <= 0 {
-				return errors.New("--timeout must be more than 0, as in 30m")
+			if options.Timeout <= 0 || *patience <= 0 {
+				return errors.New("--timeout and --answer-timeout must be more than 0, as in 30m")
 			}
 			options.Parameters, err = parseParameters(*parameters)
 			if err != nil {
 				return err
 			}
-			options.Serial = job.Serial
 			job.Script, err = script.Load(args[0], options)
 			return err
 		})
 	}
 	return cmd
+}
+
+func prompt(q script.Question) string {
+	if q.YesOrNo {
+		return q.Text + " (yes or no)"
+	}
+	return q.Text
+}
+
+func (a *app) askAtTerminal(ctx context.Context, q script.Question) (string, error) {
+	return a.ask(ctx, prompt(q))
+}
+
+// askOnPipe takes a line for each question. The wait is short, since a pipe may be open with nobody behind it.
+func (a *app) askOnPipe(timeout time.Duration) func(context.Context, script.Question) (string, error) {
+	return func(ctx context.Context, q script.Question) (string, error) {
+		if q.Refused != "" { // the next line is meant for the next question
+			return "", fmt.Errorf("the answer to %.200q is %.40q; give yes or no", q.Text, q.Refused)
+		}
+		a.tell(ctx, plain.Safe(prompt(q))+"\n")
+		wait, cancel := context.WithTimeout(ctx, timeout)
+		defer cancel()
+		answer, answered, err := a.input(wait)
+		switch {
+		case answered, ctx.Err() != nil:
+			return answer, err
+		case wait.Err() != nil:
+			return "", fmt.Errorf("the script asks %.200q, and no operator answered within %v. "+
+				"Run it at a terminal, or raise --answer-timeout", q.Text, timeout)
+		}
+		return "", fmt.Errorf("the script asks %.200q, and no operator is there to answer. "+
+			"Run it at a terminal, or give each answer as a line of standard input", q.Text)
+	}
 }
 
 func parseParameters(given []string) (map[string]string, error) {

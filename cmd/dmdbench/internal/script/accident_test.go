@@ -89,6 +89,11 @@ func TestMemoryIsBounded(t *testing.T) {
 		megabyte + "('{0}' * 9999).format(s)", megabyte + "('%(s)s' * 9999) % {'s': s}",
 		"s = 'x'\nwhile True:\n  s += s", megabyte + "x = [s + str(i) for i in range(99999)]",
 		"n = 1 << 500\nfor i in range(8):\n  n *= n\nx = [-n for i in range(1 << 30)]", "n = 3\nwhile True:\n  n *= n",
+		"json.encode(range(1 << 40))", megabyte + "json.encode([[s] * 999] * 999)", "str([part] * 999999)",
+		megabyte + "json.indent(str([0] * 9999), indent = s)", megabyte + "json.encode_indent([0] * 9999, prefix = s)",
+		"x = []\nfor i in range(9999):\n  x = [x]\njson.encode(x)", "x = [json.decode(str([{}] * 200000)) for i in range(9)]",
+		megabyte + "('{0:9}' * 9999).format(s)", megabyte + "('%(s)9s' * 9999) % {'s': s}",
+		megabyte + "format([s] * 9999)", megabyte + "'%9s' % ([s] * 9999)",
 	} {
 		t.Run(text, func(t *testing.T) {
 			r := playOn(t, healthy+text, "DLP780NE", noBus, Options{})

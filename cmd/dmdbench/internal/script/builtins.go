@@ -26,7 +26,8 @@ var standardSteps = map[string]string{
 func (r *runner) builtins() starlark.StringDict {
 	functions := map[string]builtin{
 		"step": r.step, "measure": r.measure, "reject": r.reject, "param": r.param, "ask": r.ask, "confirm": r.confirm,
-		"sleep": r.sleep, "elapsed": r.elapsed,
+		"sleep": r.sleep, "elapsed": r.elapsed, "instrument": r.instrument,
+		"defects": r.defects, "findings": r.findings, "round": round, "sum": r.sum, "format": r.format,
 
 		"pattern": r.pattern, "console": r.command,
 		"rails":        r.needing(station.Rails, r.readings((*station.Session).Rails)),
@@ -39,17 +40,23 @@ func (r *runner) builtins() starlark.StringDict {
 	for name := range standardSteps {
 		functions[name] = r.standard(name)
 	}
-	all := starlark.StringDict{}
+	all := starlark.StringDict{"math": mathModule(), "json": r.memory.jsonModule()}
 	for name, do := range functions {
-		all[name] = starlark.NewBuiltin(name, func(_ *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, kwargs []starlark.Tuple) (starlark.Value, error) {
-			value, err := do(func(pairs ...any) error { return starlark.UnpackArgs(name, args, kwargs, pairs...) })
-			if value == nil {
-				value = starlark.None
-			}
-			return value, err
-		})
+		all[name] = newBuiltin(name, do)
 	}
 	return all
+}
+
+func newBuiltin(name string, do builtin) *starlark.Builtin {
+	return starlark.NewBuiltin(name, func(
+		_ *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, kwargs []starlark.Tuple,
+	) (starlark.Value, error) {
+		value, err := do(func(pairs ...any) error { return starlark.UnpackArgs(name, args, kwargs, pairs...) })
+		if value == nil {
+			value = starlark.None
+		}
+		return value, err
+	})
 }
 
 // needing returns a function that is refused on a device without some abilities.
@@ -87,10 +94,11 @@ func (n *number) Unpack(v starlark.Value) error {
 	return nil
 }
 
+func record(fields starlark.StringDict) starlark.Value {
+	return starlarkstruct.FromStringDict(starlarkstruct.Default, fields)
+}
+
 func describe(p *dmd.Part) starlark.Value {
-	record := func(fields starlark.StringDict) starlark.Value {
-		return starlarkstruct.FromStringDict(starlarkstruct.Default, fields)
-	}
 	var rails starlark.Tuple
 	for _, r := range p.RailList() {
 		var most starlark.Value = starlark.None

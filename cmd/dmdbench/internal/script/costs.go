@@ -128,6 +128,8 @@ func textSize(v starlark.Value) float64 {
 type textMeter struct {
 	bytes float64
 	open  map[starlark.Value]bool // a list or dict within itself is shown as "..."
+	// expand is for JSON, which spells out a range or any other iterable.
+	expand bool
 }
 
 func (m *textMeter) add(v starlark.Value, depth int) {
@@ -150,6 +152,12 @@ func (m *textMeter) add(v starlark.Value, depth int) {
 			m.open[v] = true
 			m.addItems(v.(starlark.Iterable), depth)
 			delete(m.open, v)
+		}
+	case starlark.HasAttrs: // one of ours, such as part
+		m.bytes += float64(len(v.String()))
+	case starlark.Iterable:
+		if m.expand {
+			m.addItems(v, depth)
 		}
 	}
 }

@@ -130,33 +130,6 @@ func convert(name, text string, usual starlark.Value) (value starlark.Value, err
 	return value, nil
 }
 
-func (r *runner) question(args unpack, suffix string) (string, error) {
-	var question string
-	if err := args("question", &question); err != nil {
-		return "", err
-	}
-	if r.Ask == nil {
-		return "", fmt.Errorf("the script asks %.200q, and no operator is at a terminal. Run it at one, or give the answer as a parameter", question)
-	}
-	answer, err := r.Ask(r.ctx, question+suffix)
-	return strings.TrimSpace(answer), err
-}
-
-func (r *runner) ask(args unpack) (starlark.Value, error) {
-	answer, err := r.question(args, "")
-	return starlark.String(answer), err
-}
-
-// confirm takes no empty line for an answer, since a scanner may have left one.
-func (r *runner) confirm(args unpack) (starlark.Value, error) {
-	for {
-		answer, err := r.question(args, " (yes or no)")
-		if yes, known := map[string]bool{"y": true, "yes": true, "n": false, "no": false}[strings.ToLower(answer)]; known || err != nil {
-			return starlark.Bool(yes), err
-		}
-	}
-}
-
 func (r *runner) sleep(args unpack) (starlark.Value, error) {
 	var seconds number
 	if err := args("seconds", &seconds); err != nil {

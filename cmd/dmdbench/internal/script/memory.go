@@ -72,6 +72,9 @@ func token(v starlark.Value) syntax.Token {
 
 func (m *memory) binary(args starlark.Tuple) (starlark.Value, error) {
 	op, x, y := token(args[0]), args[1], args[2]
+	if op == syntax.PERCENT && hasSpec(percentField, textOf(x), 2, 3, 4) {
+		return m.percent(textOf(x), y)
+	}
 	if err := m.allow(op, x, y); err != nil {
 		return nil, err
 	}
@@ -147,6 +150,9 @@ func (m *memory) counted(value starlark.Value) starlark.Value {
 	return starlark.NewBuiltin(inner.Name(), func(
 		thread *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, kwargs []starlark.Tuple,
 	) (starlark.Value, error) {
+		if text := textOf(inner.Receiver()); inner.Name() == "format" && hasSpec(braceField, text, 3) {
+			return m.braces(text, args, kwargs)
+		}
 		all := args[:len(args):len(args)]
 		for _, pair := range kwargs {
 			all = append(all, pair[1])

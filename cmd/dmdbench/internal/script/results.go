@@ -36,7 +36,7 @@ func (r *runner) skipped(function string) {
 			return
 		case u == steering:
 			r.steered++
-			r.steeredBy = fmt.Sprintf("%s() was skipped, and gave False to line %d", function, frame.Pos.Line)
+			r.steeredBy = fmt.Sprintf("%s() was skipped, and gave False to %s", function, r.lineOf(frame.Pos))
 			return
 		}
 	}
@@ -97,8 +97,8 @@ func (r *runner) drop(args starlark.Tuple) (starlark.Value, error) {
 		n = 1
 	}
 	if r.unexplained(n, r.thread.CallStackDepth()-2) {
-		r.session.Doubt(fmt.Sprintf("line %d of the script gave False, and nothing uses that result. "+
-			"Run it with step(), or test it with if", r.thread.CallFrame(1).Pos.Line))
+		r.session.Doubt(fmt.Sprintf("%s gave False, and nothing uses that result. "+
+			"Run it with step(), or test it with if", r.lineOf(r.thread.CallFrame(1).Pos)))
 	}
 	return starlark.None, nil
 }

@@ -3,7 +3,6 @@ package script
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"maps"
@@ -12,7 +11,6 @@ import (
 	"strings"
 	"time"
 
-	"go.starlark.net/resolve"
 	"go.starlark.net/starlark"
 	"go.starlark.net/syntax"
 
@@ -35,16 +33,21 @@ const (
 	maxNesting = 200
 )
 
+var errSteps = fmt.Errorf("it has run %d million steps; look for a loop, here or just below, that never ends",
+	maxSteps/1_000_000)
+
+// runNames are those of the values that describe a run.
+var runNames = []string{"part", "serial", "lot", "operator", "simulated"}
+
 var dialect = &syntax.FileOptions{While: true, TopLevelControl: true, GlobalReassign: true, Set: true}
 
 // Options are what a run of a script needs besides its part.
 type Options struct {
 	Parameters map[string]string
 	Timeout    time.Duration
-	Serial     string
 	Print      func(line string)
 	// Ask puts a question to the operator. It is nil if nobody is there.
-	Ask func(ctx context.Context, question string) (string, error)
+	Ask func(ctx context.Context, q Question) (string, error)
 }
 
 // Load compiles a shipped script by its name, or else a file. No part is touched.
@@ -64,42 +67,28 @@ func Load(name string, o Options) (*station.Script, error) {
 
 // compile is Load for a file's content.
 func compile(name string, data []byte, o Options) (*station.Script, error) {
-	text, err := textfile.Decode(name, data)
+	l, err := newLibrary(name, data)
 	if err != nil {
 		return nil, err
 	}
-	if line := tooDeep(text); line > 0 {
-		return nil, textfile.Errorf(name, line, "brackets are nested more than %d deep; simplify the line", maxNesting)
+	s := &station.Script{Name: name, SHA256: l.modules[0].SHA256, Parameters: o.Parameters}
+	var trees []*syntax.File
+	for _, m := range l.modules {
+		s.Files, trees = append(s.Files, m.ScriptFile), append(trees, m.tree)
 	}
-	known := (&runner{}).builtins()
-	predeclared := func(n string) bool { return known.Has(n) || n == "part" || n == "serial" || n == "simulated" }
-	file, program, err := starlark.SourceProgramOptions(dialect, name, text, predeclared)
-	if list, ok := errors.AsType[resolve.ErrorList](err); ok {
-		return nil, textfile.Errorf(name, int(list[0].Pos.Line), "%s; docs/scripts.md lists the functions", list[0].Msg)
-	} else if e, ok := errors.AsType[syntax.Error](err); ok {
-		return nil, textfile.Errorf(name, int(e.Pos.Line), "%s; a script is Starlark, which is much like Python", e.Msg)
-	} else if err != nil {
-		return nil, textfile.Errorf(name, 0, "%w", err)
-	}
-	if program.NumLoads() > 0 {
-		_, at := program.Load(0)
-		return nil, textfile.Errorf(name, int(at.Line), "a script cannot load another, since the record names one file; copy the function in")
-	}
-	if word := uncalled(file); word != nil {
-		return nil, textfile.Errorf(name, int(word.NamePos.Line), "%s alone does nothing; to call it, write %[1]s()", word.Name)
-	}
-	if err := checkParameters(name, file, o.Parameters); err != nil {
+	if err := checkParameters(name, trees, o.Parameters); err != nil {
 		return nil, err
 	}
-	program, err = compileHooked(name, text, predeclared)
-	if err != nil {
-		return nil, textfile.Errorf(name, 0, "%w", err)
+	uses := outlineOf(trees)
+	s.Run = func(ctx context.Context, session *station.Session) error { return run(ctx, session, l, uses, o) }
+	return s, nil
+}
+
+// walk visits the nodes of several files.
+func walk(files []*syntax.File, visit func(syntax.Node) bool) {
+	for _, file := range files {
+		syntax.Walk(file, visit)
 	}
-	uses := outlineOf(file)
-	return &station.Script{
-		Name: name, SHA256: fmt.Sprintf("%x", sha256.Sum256(data)), Parameters: o.Parameters,
-		Run: func(ctx context.Context, s *station.Session) error { return run(ctx, s, program, uses, o) },
-	}, nil
 }
 
 func tooDeep(text string) (line int) {
@@ -120,11 +109,11 @@ func tooDeep(text string) (line int) {
 }
 
 // checkParameters refuses one that the script never reads, which would be a silent slip.
-func checkParameters(name string, file *syntax.File, given map[string]string) error {
+func checkParameters(name string, files []*syntax.File, given map[string]string) error {
 	var taken []string
 	var unfit error
 	computed := false
-	syntax.Walk(file, func(n syntax.Node) bool {
+	walk(files, func(n syntax.Node) bool {
 		if call, ok := n.(*syntax.CallExpr); ok && len(call.Args) > 0 {
 			if f, ok := call.Fn.(*syntax.Ident); ok && f.Name == "param" {
 				literal, ok := call.Args[0].(*syntax.Literal)
@@ -176,20 +165,27 @@ type runner struct {
 	ctx     context.Context // of the innermost step
 	started time.Time
 	memory  memory
+	library *library
+	globals starlark.StringDict // what every file is given
+	loaded  map[*module]starlark.StringDict
 	results
 }
 
-func run(ctx context.Context, s *station.Session, program *starlark.Program, uses outline, o Options) error {
+func run(ctx context.Context, s *station.Session, l *library, uses outline, o Options) error {
 	r := &runner{Options: o, session: s, console: &console.Console{Session: s, Print: o.Print}, started: time.Now()}
 	r.results = results{outline: uses, excused: map[int]int{}}
 	r.memory.others = liveHeap()
-	r.thread = &starlark.Thread{Print: r.print, OnMaxSteps: r.checkLimits}
+	r.thread = &starlark.Thread{Print: r.print, OnMaxSteps: r.checkLimits, Load: r.load}
 	r.thread.SetMaxExecutionSteps(stepsPerLook)
-	globals := r.builtins()
-	maps.Copy(globals, r.hooks())
-	globals["part"], globals["serial"], globals["simulated"] = describe(s.Part()), starlark.String(o.Serial), starlark.Bool(s.Simulated())
+	r.library, r.loaded, r.globals = l, map[*module]starlark.StringDict{}, r.builtins()
+	maps.Copy(r.globals, r.hooks())
+	job := s.Job()
+	maps.Copy(r.globals, starlark.StringDict{
+		"part": describe(job.Part), "serial": starlark.String(job.Serial), "lot": starlark.String(job.Lot),
+		"operator": starlark.String(job.Operator), "simulated": starlark.Bool(s.Simulated()),
+	})
 	return r.within(ctx, o.Timeout, "the script", func() error {
-		_, err := program.Init(r.thread, globals)
+		_, err := l.modules[0].program.Init(r.thread, r.globals)
 		if err == nil {
 			r.checkMirrorsSeen()
 		}
@@ -207,8 +203,7 @@ func (r *runner) print(_ *starlark.Thread, text string) {
 
 func (r *runner) checkLimits(t *starlark.Thread) {
 	if t.Steps >= maxSteps {
-		t.Cancel(fmt.Sprintf("it has run %d million steps; look for a loop, here or just below, that never ends",
-			maxSteps/1_000_000))
+		t.Cancel(errSteps.Error())
 		return
 	}
 	if err := r.memory.look(0); err != nil {
@@ -238,6 +233,7 @@ func (r *runner) within(ctx context.Context, timeout time.Duration, what string,
 			r.thread.Uncancel()
 		}
 	}
+	err = innermost(err)
 	file, line := where(err)
 	if eval, ok := errors.AsType[*starlark.EvalError](err); ok && eval.Unwrap() != nil {
 		err = eval.Unwrap()
@@ -256,6 +252,24 @@ func (r *runner) within(ctx context.Context, timeout time.Duration, what string,
 		file, line = where(&starlark.EvalError{CallStack: r.thread.CallStack()})
 	}
 	return textfile.Errorf(file, line, "%w", err)
+}
+
+// innermost returns the error of a loaded file, in place of that of the load statement.
+func innermost(err error) error {
+	if eval, ok := errors.AsType[*starlark.EvalError](err); ok {
+		if inner, ok := errors.AsType[*starlark.EvalError](eval.Unwrap()); ok {
+			return innermost(inner)
+		}
+	}
+	return err
+}
+
+// lineOf names a place for a reason, with the file if that is a loaded one.
+func (r *runner) lineOf(at syntax.Position) string {
+	if at.Filename() == r.library.modules[0].path || at.Line == 0 {
+		return fmt.Sprintf("line %d of the script", at.Line)
+	}
+	return fmt.Sprintf("line %d of %s", at.Line, at.Filename())
 }
 
 // where returns the innermost place in the script that an error came through.

@@ -23,13 +23,18 @@ func play(t *testing.T, text, part string, sim backend.SimSpec, o Options) stati
 	return playOn(t, text, part, backend.Spec{Fixture: "sim", Sim: sim}, o)
 }
 
-func playOn(t *testing.T, text, part string, spec backend.Spec, o Options) (r station.Result) {
-	o.Timeout, spec.Sim.Seed = time.Minute, 1
+func playOn(t *testing.T, text, part string, spec backend.Spec, o Options) station.Result {
+	o.Timeout = time.Minute
 	if o.Print == nil {
 		o.Print = func(string) {}
 	}
 	s, err := compile("t.star", []byte(text), o)
 	require.NoError(t, err, text)
+	return perform(t, s, part, spec)
+}
+
+func perform(t *testing.T, s *station.Script, part string, spec backend.Spec) (r station.Result) {
+	spec.Sim.Seed = 1
 	synctest.Test(t, func(t *testing.T) {
 		job := station.Job{Part: dmdtest.Small(t, part), Script: s}
 		bench, err := backend.Open(spec, job.Part)
@@ -37,7 +42,7 @@ func playOn(t *testing.T, text, part string, spec backend.Spec, o Options) (r st
 		defer bench.Close()
 		r = bench.Inspect(t.Context(), job)
 	})
-	assert.True(t, r.SafeToRemove, text)
+	assert.True(t, r.SafeToRemove, s.Files[0].Text)
 	return r
 }
 
@@ -54,7 +59,7 @@ func TestShippedScripts(t *testing.T) {
 			assert.Equal(t, dmd.Fail, play(t, string(text), "DLP471NE", bad, Options{}).Verdict, "%s with %v", name, bad)
 		}
 	}
-	assert.Len(t, scripts.Names(), 4)
+	assert.Len(t, scripts.Names(), 5)
 }
 
 func TestDocsExample(t *testing.T) {
@@ -123,7 +128,7 @@ func TestOperatorAndParameters(t *testing.T) {
 	answers := []string{"", "maybe", "YES", " 12 "}
 	r := play(t, "if confirm('a') and param('on', False):\n  measure('m', int(ask('b')) + param('n', 0), 28, 28)", "DLP780NE", backend.SimSpec{}, Options{
 		Parameters: map[string]string{"on": "yes", "n": "0x10"},
-		Ask: func(context.Context, string) (answer string, _ error) {
+		Ask: func(context.Context, Question) (answer string, _ error) {
 			answer, answers = answers[0], answers[1:]
 			return answer, nil
 		},

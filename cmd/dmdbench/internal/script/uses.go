@@ -22,9 +22,12 @@ const (
 )
 
 // place is that of a call's opening bracket, which is how the interpreter's stack gives it.
-type place struct{ line, column int32 }
+type place struct {
+	file         string
+	line, column int32
+}
 
-func placeOf(p syntax.Position) place { return place{p.Line, p.Col} }
+func placeOf(p syntax.Position) place { return place{p.Filename(), p.Line, p.Col} }
 
 // outline is what the text says of how a script uses its results.
 type outline struct {
@@ -32,9 +35,9 @@ type outline struct {
 	namesMirrors bool
 }
 
-func outlineOf(file *syntax.File) outline {
+func outlineOf(files []*syntax.File) outline {
 	o := outline{uses: map[place]use{}}
-	syntax.Walk(file, func(n syntax.Node) bool {
+	walk(files, func(n syntax.Node) bool {
 		switch n := n.(type) {
 		case *syntax.Ident:
 			o.namesMirrors = o.namesMirrors || builtinName(n) == checkMirrors
