@@ -70,6 +70,11 @@ func TestDocsExample(t *testing.T) {
 	}
 }
 
+func TestInstrumentExample(t *testing.T) {
+	r := play(t, dmdtest.Examples(t, "instruments.md", "python")[0], "DLP780NE", backend.SimSpec{}, Options{})
+	assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
+}
+
 func TestHowScriptsEnd(t *testing.T) {
 	const measured = "power_up()\nmeasure('m', 1, max = 1)\n"
 	for text, want := range map[string]string{
