@@ -91,7 +91,8 @@ func TestMemoryIsBounded(t *testing.T) {
 		"n = 1 << 500\nfor i in range(8):\n  n *= n\nx = [-n for i in range(1 << 30)]", "n = 3\nwhile True:\n  n *= n",
 		"json.encode(range(1 << 40))", megabyte + "json.encode([[s] * 999] * 999)", "str([part] * 999999)",
 		megabyte + "json.indent(str([0] * 9999), indent = s)", megabyte + "json.encode_indent([0] * 9999, prefix = s)",
-		"x = []\nfor i in range(9999):\n  x = [x]\njson.encode(x)", "x = [json.decode(str([{}] * 200000)) for i in range(9)]",
+		"x = []\nfor i in range(9999):\n  x = [x]\njson.encode(x)",
+		"x = 'x' * (200 << 20)\njson.decode('[' + '{},' * 300000 + '0]')",
 		megabyte + "('{0:9}' * 9999).format(s)", megabyte + "('%(s)9s' * 9999) % {'s': s}",
 		megabyte + "format([s] * 9999)", megabyte + "'%9s' % ([s] * 9999)",
 	} {

@@ -5,12 +5,15 @@ import (
 	"strings"
 
 	"go.starlark.net/starlark"
+	"go.starlark.net/starlarkstruct"
 )
 
 // The sizes of the interpreter's values on a 64-bit machine, rounded up.
 const (
 	itemBytes  = 16  // an item of a list or tuple
 	entryBytes = 128 // an entry of a dict or set, or a small tuple or text with its place in a list
+	// structText and defectText are above the lengths as text of part, which is our largest struct, and of a defect.
+	structText, defectText = 1000, 48
 	// maxDepth is of values within values that are turned into text, which takes stack for each level.
 	maxDepth = 1000
 )
@@ -153,8 +156,10 @@ func (m *textMeter) add(v starlark.Value, depth int) {
 			m.addItems(v.(starlark.Iterable), depth)
 			delete(m.open, v)
 		}
-	case starlark.HasAttrs: // one of ours, such as part
-		m.bytes += float64(len(v.String()))
+	case *starlarkstruct.Struct:
+		m.bytes += structText
+	case *defect:
+		m.bytes += defectText
 	case starlark.Iterable:
 		if m.expand {
 			m.addItems(v, depth)
