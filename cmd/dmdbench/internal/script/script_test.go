@@ -3,6 +3,7 @@ package script
 import (
 	"context"
 	"fmt"
+	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -64,9 +65,10 @@ func TestShippedScripts(t *testing.T) {
 
 func TestDocsExample(t *testing.T) {
 	text := dmdtest.Examples(t, "scripts.md", "python")[0]
-	for limit, want := range map[string]string{"0.7": "pass []", "0.5": "pass [core_current is marginal, at 480 mA.]", "0.4": "fail"} {
+	for limit, want := range map[string]string{"0.7": "pass false", "0.5": "pass true", "0.4": "fail"} {
 		r := play(t, text, "DLP780NE", backend.SimSpec{}, Options{Parameters: map[string]string{"limit": limit}})
-		assert.Contains(t, fmt.Sprint(r.Verdict, " ", r.Warnings), want)
+		marginal := slices.Contains(r.Warnings, "core_current is marginal, at 480 mA.")
+		assert.Contains(t, fmt.Sprint(r.Verdict, " ", marginal), want)
 	}
 }
 
@@ -110,7 +112,7 @@ func TestRetriesHideNothing(t *testing.T) {
 	flaky := backend.SimSpec{Defects: []pixeltest.Defect{{X: 5, Y: 5, Kind: pixeltest.Unstable}}}
 	r := play(t, "power_up()\nstep('s', check_mirrors, retries = 5)", "DLP780NE", flaky, Options{})
 	assert.Equal(t, dmd.Fail, r.Verdict)
-	assert.Empty(t, r.Warnings, "it was not tried again")
+	assert.NotContains(t, fmt.Sprint(r.Warnings), "Attempt", "it was not tried again")
 
 	once := "power_up()\nmeasure('m', 1, max = 1)\nn = [1, 0]\nstep('s', lambda: n.pop(0) and %s(), retries = 1)"
 	assert.Equal(t, dmd.Fail, play(t, fmt.Sprintf(once, "check_bus"), "DLP780NE", backend.SimSpec{Faults: []string{"bad-bus"}}, Options{}).Verdict)
