@@ -36,6 +36,12 @@ type PowerSwitch interface {
 	Park(ctx context.Context) error
 }
 
+// Parker is a device that can park the mirrors, whether or not it is a [PowerSwitch].
+type Parker interface {
+	// Park turns the lamp off first. The next pattern unparks the mirrors.
+	Park(ctx context.Context) error
+}
+
 // LampSwitch is a device that switches the light. As with a power-down, any goroutine may turn it off at any time.
 type LampSwitch interface {
 	Lamp(ctx context.Context, on bool) error
@@ -80,6 +86,7 @@ const (
 	Trigger                           // it is a [TriggerSource]
 	OwnController                     // it is a [Controller]
 	Standby                           // it is a [StandbySwitch]
+	Parking                           // it is a [Parker]
 )
 
 // Abilities returns those of a device. It calls no method, so a nil pointer of the device's type will do.
@@ -92,6 +99,7 @@ func Abilities(device Device) Ability {
 		abilityIf[TriggerSource](device, Trigger) |
 		abilityIf[Controller](device, OwnController) |
 		abilityIf[StandbySwitch](device, Standby) |
+		abilityIf[Parker](device, Parking) |
 		abilityIf[*fixture.Client](device, Registers)
 }
 

@@ -73,6 +73,9 @@ func (r *Session) temperature(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if len(checks) == 0 && r.Can(OwnController) {
+		return &finding{outcome: dmd.Skipped, text: "the controller's board has no sensor for it"}
+	}
 	if len(checks) == 0 {
 		return &finding{outcome: dmd.Skipped, text: fixture.ErrNoThermometer.Error()}
 	}

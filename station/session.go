@@ -148,14 +148,14 @@ func (r *Session) Warnings() []string { return slices.Clone(r.result.Warnings) }
 
 // Park turns the lamp off and parks the mirrors. The next pattern unparks them.
 func (r *Session) Park(ctx context.Context) error {
-	power, ok := r.device.(PowerSwitch)
+	parker, ok := r.device.(Parker)
 	if !ok {
 		return ErrVideo
 	}
 	defer r.display.hold()()
 	r.lit.Store(false)
 	r.shown.Store(nil)
-	return power.Park(ctx)
+	return parker.Park(ctx)
 }
 
 func (r *Session) requirePower() error {

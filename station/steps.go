@@ -155,6 +155,7 @@ func (r *Session) finish(run context.Context) {
 		r.noteSocket(ctx, !r.powered.Load() && err == nil)
 	case r.device != nil:
 		_ = r.device.Idle(ctx) // the result does not depend on it, and the display's owner has the power switch
+		err = errors.Join(err, r.restore(ctx))
 	}
 	if controller := r.Controller(); controller != nil {
 		r.result.LinkBytes = controller.Traffic()

@@ -22,7 +22,7 @@ var benchCommands = []command{
 		act((*station.Session).PowerDown, "off: the part is safe to remove"),
 	},
 	{"safe", "", "the same, from any state", 0, 0, station.Power, act((*station.Session).PowerDown, "off: the part is safe to remove")},
-	{"park", "", "lamp off and park, with the rails up", 0, 0, station.Power, act((*station.Session).Park, "parked")},
+	{"park", "", "lamp off and park, with the rails up", 0, 0, station.Parking, act((*station.Session).Park, "parked")},
 	{"status", "", "the part, the fixture and the socket", 0, 0, anyDevice, (*Console).anyStatus},
 	{"standby", "", "make a controller's board ready to be switched off", 0, 0, station.Standby, (*Console).standby},
 	{"rails", "", "voltages and currents against their limits", 0, 0, station.Rails, readings((*station.Session).Rails)},
@@ -59,7 +59,7 @@ func readings(read func(*station.Session, context.Context) ([]dmd.Check, error))
 			c.printf("%-20s %-10s %-17s %s", check.Name, plain.Value(check), plain.Limits(check), check.Outcome)
 		}
 		if checks == nil && err == nil {
-			c.printf("the part has no diode and the adapter no sensor at TP1")
+			c.printf("no sensor reads the part's diode or TP1")
 		}
 		return onBench(err)
 	}
