@@ -22,7 +22,7 @@ const stages = "pixeltest/internal/"
 // A package may import only those of the layers above its own.
 var layers = [][]string{
 	{"internal/bulk", "internal/parallel", "internal/pause", "internal/program", "internal/suggest", "internal/textfile"},
-	{"internal/dlpc900test", "internal/dynlib", "internal/outfile"},
+	{"internal/dlpc900test", "internal/dlpc7540test", "internal/dynlib", "internal/outfile"},
 	{"internal/imagefile", "internal/spectrumfile", "internal/tomlfile", "internal/version", "fixture/internal/wire", "scripts"},
 	{"dmd", "fixture/internal/rawframe"},
 	{"dmd/bus", "patterns", "internal/plain", "internal/dmdtest"},
@@ -35,7 +35,7 @@ var layers = [][]string{
 	{stages + "quality"},
 	{"scp", "lsif", "pixeltest", "fixture/camera", "fixture/serial"},
 	{"fixture", "fixture/usb", "fixture/video", "fixture/external", "fixture/sim", "fixture/gateware", "fixture/genicam"},
-	{"fixture/dlpc900", "station"},
+	{"fixture/dlpc900", "fixture/dlpc7540", "station"},
 	{program + "scpi"},
 	{program + "record", program + "home", program + "console", program + "label", "scripts/campaign"},
 	{program + "report", program + "script", program + "backend", program + "hook"},
