@@ -10,6 +10,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture"
+	"github.com/dmdbench/dmdbench/fixture/dlpc7540"
 	"github.com/dmdbench/dmdbench/fixture/dlpc900"
 	"github.com/dmdbench/dmdbench/fixture/external"
 	"github.com/dmdbench/dmdbench/fixture/video"
@@ -55,6 +56,11 @@ func deviceKinds() []deviceKind {
 			schemes: []string{"dlpc900"}, form: "dlpc900",
 			example: (*dlpc900.Controller)(nil), open: openDLPC900,
 			discover: discoverProduct(dlpc900.Product()), probe: probeController,
+		},
+		{
+			schemes: []string{"dlpc7540"}, form: "dlpc7540",
+			example: (*dlpc7540.Controller)(nil), open: openDLPC7540, serve: serveDLPC7540,
+			discover: discoverProduct(dlpc7540.Product()), probe: probeController,
 		},
 		{
 			schemes: []string{"video"}, form: "video[:PORT]", offer: "Video output: a projector that is attached as a display",

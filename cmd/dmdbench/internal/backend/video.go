@@ -10,13 +10,18 @@ import (
 )
 
 // videoPage is the [Service] of a projector that shows a web page.
-type videoPage struct{ *video.Screen }
-
-func (p videoPage) Steps() []string {
-	return []string{"Open this page on the projector, and click it to fill the screen:", "  " + p.URL(), video.Advice}
+type videoPage struct {
+	*video.Screen
+	advice string
 }
 
-func serveVideo(address string) (Service, error) {
+func (p videoPage) Steps() []string {
+	return []string{"Open this page on the projector, and click it to fill the screen:", "  " + p.URL(), p.advice}
+}
+
+func serveVideo(address string) (Service, error) { return servePage(address, video.Advice) }
+
+func servePage(address, advice string) (Service, error) {
 	secret, err := home.VideoSecret()
 	if err != nil {
 		return nil, err
@@ -25,7 +30,7 @@ func serveVideo(address string) (Service, error) {
 	if err != nil {
 		return nil, err
 	}
-	return videoPage{screen}, nil
+	return videoPage{screen, advice}, nil
 }
 
 // timedPage is a page whose frame rate the user may have given, since a browser can time the wrong monitor.
@@ -41,19 +46,24 @@ func (p timedPage) FrameTime(ctx context.Context) (time.Duration, error) {
 	return time.Duration(float64(time.Second) / float64(p.rate)), nil
 }
 
-func openVideo(b *Bench, spec Spec, address string) error {
+// openPage returns the spec's page, or else one that is served for this bench alone.
+func (b *Bench) openPage(spec Spec, argument string) (timedPage, error) {
 	page := spec.Service
 	if page == nil {
 		var err error
-		page, err = serveVideo(address)
+		page, err = b.kind.serve(argument)
 		if err != nil {
-			return err
+			return timedPage{}, err
 		}
 		b.closers = append(b.closers, page)
 	}
-	b.Screen = timedPage{page, spec.frameRate()}
 	b.Steps = page.Steps()
-	return nil
+	return timedPage{page, spec.frameRate()}, nil
+}
+
+func openVideo(b *Bench, spec Spec, address string) (err error) {
+	b.Screen, err = b.openPage(spec, address)
+	return err
 }
 
 func probeVideo(_ context.Context, b *Bench) (string, error) {
