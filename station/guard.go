@@ -31,6 +31,8 @@ type guard struct {
 	end     context.CancelCauseFunc
 	dismiss context.CancelFunc
 	working sync.WaitGroup
+	// onlyStopped is true if the alarm is no more than a run that was slow to stop. Read it after stop.
+	onlyStopped bool
 
 	// events wait here for the listener. They are dropped if it falls behind.
 	events   chan Event
@@ -112,6 +114,7 @@ func (g *guard) awaitStop(own, run context.Context) {
 	select {
 	case <-own.Done():
 	case <-grace.C:
+		g.onlyStopped = g.tripped() == nil
 		g.trip(context.Cause(run))
 	}
 }

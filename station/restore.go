@@ -16,14 +16,15 @@ type Restorer interface {
 }
 
 // restore gives a device its own settings back. A lamp that was on before the run is not lit again after the
-// guard has tripped, or after a reading, such as heat or light, that puts the part at risk.
+// guard has found a fault, or after a reading, such as heat or light, that puts the part at risk.
 func (r *Session) restore(ctx context.Context) error {
 	device, ok := r.device.(Restorer)
 	if !ok {
 		return nil
 	}
 	atRisk := slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool { return c.Outcome == dmd.Error })
-	err := guarded(func() error { return device.Restore(ctx, r.guard.tripped() == nil && !atRisk) })
+	alarmed := r.guard.tripped() != nil && !r.guard.onlyStopped
+	err := guarded(func() error { return device.Restore(ctx, !alarmed && !atRisk) })
 	r.guard.warn(device.Warnings()...)
 	return err
 }
