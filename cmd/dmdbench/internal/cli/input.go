@@ -1,35 +1,45 @@
 package cli
 
 import (
-	"bufio"
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"os"
+	"sync"
 
 	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/internal/textfile"
 )
 
 // lines reads standard input in the background, so that waiting for it can be cancelled.
 // The reading starts with the first call.
 func lines() func(context.Context) (line string, ok bool, err error) {
-	var scanner *bufio.Scanner
-	read := make(chan string)
-	return func(ctx context.Context) (string, bool, error) {
-		if scanner == nil {
-			scanner = bufio.NewScanner(os.Stdin)
-			go func() {
-				defer close(read)
-				for scanner.Scan() {
-					read <- scanner.Text()
+	type result struct {
+		line string
+		err  error
+	}
+	read := make(chan result)
+	start := sync.OnceFunc(func() {
+		go func() {
+			defer close(read)
+			for reader := textfile.NewLineReader(os.Stdin); ; {
+				line, err := reader.Next()
+				if errors.Is(err, io.EOF) {
+					return
 				}
-			}()
-		}
-		select {
-		case line, ok := <-read:
-			if !ok {
-				return "", false, scanner.Err()
+				read <- result{line, err}
+				if err != nil && !errors.Is(err, textfile.ErrLongLine) {
+					return
+				}
 			}
-			return line, true, nil
+		}()
+	})
+	return func(ctx context.Context) (string, bool, error) {
+		start()
+		select {
+		case r, open := <-read:
+			return r.line, open && r.err == nil, r.err
 		case <-ctx.Done():
 			return "", false, ctx.Err()
 		}
