@@ -2,15 +2,12 @@ package station
 
 import (
 	"context"
-	"errors"
 	"image"
 	"math"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture/camera"
 )
-
-var errNoCamera = errors.New("no camera is set. Use --camera")
 
 func (r *Session) describeCamera(size image.Point) camera.Info {
 	info := camera.Describe(r.station.Camera)
@@ -34,7 +31,7 @@ func (r *Session) noteCamera(size image.Point) {
 // brightest part, from 0 to 1.
 func (r *Session) Meter(ctx context.Context) (camera.Info, float64, error) {
 	if r.station.Camera == nil {
-		return camera.Info{}, 0, errNoCamera
+		return camera.Info{}, 0, ErrNoCamera
 	}
 	photo, err := r.capture(ctx)
 	if err != nil {

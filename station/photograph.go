@@ -22,7 +22,7 @@ var errRestedInShot = errors.New("the photograph took so long that the part was 
 // Photograph sets the exposure if it can, takes the shots that an analyzer asks for, and then rests.
 func (r *Session) Photograph(ctx context.Context, analyzer *pixeltest.Analyzer) error {
 	if r.station.Camera == nil {
-		return errNoCamera
+		return ErrNoCamera
 	}
 	shutter, err := r.expose(ctx)
 	if err != nil {

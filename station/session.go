@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture"
@@ -40,6 +41,8 @@ type Session struct {
 	shown   atomic.Pointer[shown] // nil while the part rests
 	lit     atomic.Bool
 	viewing viewing
+	// snapshotExposure is 0 until a snapshot has chosen it.
+	snapshotExposure time.Duration
 
 	events    lock
 	eventStep string

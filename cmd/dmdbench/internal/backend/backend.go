@@ -13,6 +13,7 @@ import (
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/dmd/bus"
 	"github.com/dmdbench/dmdbench/fixture/sim"
+	"github.com/dmdbench/dmdbench/internal/outfile"
 	"github.com/dmdbench/dmdbench/station"
 )
 
@@ -123,6 +124,16 @@ func (b *Bench) describe(spec Spec, part *dmd.Part) (d *bus.Description, err err
 		b.Protocol = func(*dmd.Part, bool) *bus.Description { return d }
 	}
 	return d, err
+}
+
+// Guard returns a guard of the home folder's files, and of those that the spec names.
+func (s Spec) Guard() *outfile.Guard {
+	var guard outfile.Guard
+	home.Protect(&guard)
+	for _, path := range []string{s.Protocol, s.Trace, s.Sim.DefectFile} {
+		guard.Protect(path, "a file that this bench uses")
+	}
+	return &guard
 }
 
 // Description returns the protocol description that a real fixture would get for a part, or nil.

@@ -68,12 +68,7 @@ func (s *Shift) Inspect(ctx context.Context, bench *station.Station, job station
 			return nil
 		}
 		if r.Method != "" {
-			r.Warnings = append(r.Warnings, trust.Warnings...)
-		}
-		if r.Verdict == dmd.Pass && r.Method != "" && r.Method == trust.blindBy {
-			r.Verdict = dmd.Inconclusive
-			r.Reasons = append(r.Reasons, "The bench missed a known defect of the reference part, so it cannot pass a part. "+
-				"Repair the bench, and test the reference part again.")
+			trust.qualify(&r.Report, r.Method)
 		}
 		return nil
 	})

@@ -9,6 +9,7 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
 // The usual ages at which a check and a calibration are overdue are our choice: a long shift, and a month.
@@ -63,6 +64,16 @@ func (s *Shift) withLastCheck(ctx context.Context, t Trust, reference home.Refer
 		t.blindBy = last.Method
 	}
 	return t, nil
+}
+
+// qualify adds the bench's state to a judgement of the mirrors. A bench that is known to be blind passes none.
+func (t *Trust) qualify(r *pixeltest.Report, method string) {
+	r.Warnings = append(r.Warnings, t.Warnings...)
+	if r.Verdict == dmd.Pass && method == t.blindBy {
+		r.Verdict = dmd.Inconclusive
+		r.Reasons = append(r.Reasons, "The bench missed a known defect of the reference part, so it cannot pass a part. "+
+			"Repair the bench, and test the reference part again.")
+	}
 }
 
 // overdue is also true of a time well in the future, which a clock that was set back gives.
