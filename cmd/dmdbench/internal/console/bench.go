@@ -2,7 +2,6 @@ package console
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -55,7 +54,10 @@ func lamp(on bool, done string) handler {
 func readings(read func(*station.Session, context.Context) ([]dmd.Check, error)) handler {
 	return func(c *Console, ctx context.Context, _ []string) error {
 		checks, err := read(c.Session, ctx)
+		values := fields{}
+		c.give(fields{"values": values, "checks": append([]dmd.Check{}, checks...)})
 		for _, check := range checks {
+			values[check.Name] = check.Value
 			c.printf("%-20s %-10s %-17s %s", check.Name, plain.Value(check), plain.Limits(check), check.Outcome)
 		}
 		if checks == nil && err == nil {
@@ -71,20 +73,40 @@ func (c *Console) status(ctx context.Context, _ []string) error {
 	if err != nil {
 		return onBench(err)
 	}
-	either := func(first bool, a, b string) string { return map[bool]string{true: a, false: b}[first] }
-	id := client.Identity()
-	c.printf("part     %s%s", c.Session.Part().Name, either(c.Session.Simulated(), " (simulated)", ""))
-	c.printf("fixture  protocol %d, build %d, adapter %d", id.Protocol, id.Build, id.Adapter)
-	c.printf("power    %s", either(s.Ready, "on", either(s.Powered, "changing", "off")))
-	c.printf("mirrors  %s", either(s.Parked, "parked", "showing "+c.Session.Showing()))
-	c.printf("lamp     %s", either(s.Lamp, "on", "off"))
-	if clock, err := client.BusClock(0); err != nil {
-		c.printf("bus      %v", err)
-	} else if device, described := client.Device(); described {
-		c.printf("bus      %v, %s", clock, device.Name)
-	} else {
-		c.printf("bus      %v, no description", clock)
+	power, mirrors, light := "off", "showing "+c.Session.Showing(), "off"
+	if s.Ready {
+		power = "on"
+	} else if s.Powered {
+		power = "changing"
 	}
+	if s.Parked {
+		mirrors = "parked"
+	}
+	if s.Lamp {
+		light = "on"
+	}
+	id := client.Identity()
+	c.printf("part     %s%s", c.Session.Part().Name, c.simulatedMark())
+	c.printf("fixture  protocol %d, build %d, adapter %d", id.Protocol, id.Build, id.Adapter)
+	c.printf("power    %s", power)
+	c.printf("mirrors  %s", mirrors)
+	c.printf("lamp     %s", light)
+	c.give(fields{
+		"part": c.Session.Part().Name, "fixture": id, "pattern": c.Session.Showing(),
+		"powered": s.Powered, "ready": s.Ready, "parked": s.Parked, "lamp": s.Lamp,
+	})
+	clock, err := client.BusClock(0)
+	if err != nil {
+		c.printf("bus      %v", err)
+		return nil
+	}
+	protocol := "no description"
+	if device, described := client.Device(); described {
+		protocol = device.Name
+		c.give(fields{"protocol": protocol})
+	}
+	c.printf("bus      %v, %s", clock, protocol)
+	c.give(fields{"hertz": float64(clock)})
 	return nil
 }
 
@@ -103,6 +125,7 @@ func (c *Console) setRail(_ context.Context, args []string) error {
 		return err
 	}
 	c.printf("%s will be %v", name, volts)
+	c.give(fields{"rail": name, "volts": float64(volts)})
 	return nil
 }
 
@@ -119,7 +142,13 @@ func (c *Console) pattern(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	return act(func(s *station.Session, ctx context.Context) error { return s.Show(ctx, p.String()) }, "showing "+p.String())(c, ctx, nil)
+	c.protectPicture(p.String())
+	if err := c.Session.Show(ctx, p.String()); err != nil {
+		return onBench(err)
+	}
+	c.printf("showing %s", p)
+	c.give(fields{"pattern": p.String()})
+	return nil
 }
 
 func (c *Console) trigger(ctx context.Context, args []string) error {
@@ -127,13 +156,17 @@ func (c *Console) trigger(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	return act(func(s *station.Session, ctx context.Context) error { return s.Fixture().Trigger(ctx, int(frames[0])) }, "triggered")(c, ctx, nil)
+	pulse := func(s *station.Session, ctx context.Context) error { return s.Fixture().Trigger(ctx, int(frames[0])) }
+	return act(pulse, "triggered")(c, ctx, nil)
 }
 
 func (c *Console) patterns() {
+	forms := fields{}
 	for _, u := range patterns.Usage() {
 		c.printf("  %-26s %s", u[0], u[1])
+		forms[u[0]] = u[1]
 	}
+	c.give(fields{"patterns": forms})
 }
 
 func parseWait(text string) (time.Duration, error) {
@@ -153,36 +186,11 @@ func (c *Console) sleep(ctx context.Context, args []string) error {
 	return pause.For(ctx, d)
 }
 
-func (c *Console) watch(ctx context.Context, args []string) (err error) {
-	count, interval := -1, time.Second
-	for ; len(args) > 2 && strings.HasPrefix(args[0], "-"); args = args[2:] {
-		if args[0] == "-i" {
-			interval, err = parseWait(args[1])
-		} else if count, err = strconv.Atoi(args[1]); args[0] != "-n" || err != nil || count < 1 {
-			err = errors.New("write: watch [-n COUNT] [-i SECONDS] COMMAND")
-		}
-		if err != nil {
-			return err
-		}
-	}
-	for start := time.Now(); ; {
-		c.printf("-- %.1f s", time.Since(start).Seconds())
-		if err := c.run(ctx, args); err != nil {
-			return err
-		}
-		if count--; count == 0 {
-			return nil
-		}
-		if err := pause.For(ctx, interval); err != nil {
-			return err
-		}
-	}
-}
-
 func (c *Console) camera(ctx context.Context, _ []string) error {
 	info, level, err := c.Session.Meter(ctx)
 	if err == nil {
 		c.printf("%s: brightest %.0f%% of full scale", info, 100*level)
+		c.give(fields{"camera": info, "level": level})
 	}
 	return onBench(err)
 }

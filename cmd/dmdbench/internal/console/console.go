@@ -6,13 +6,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/dmdbench/dmdbench/fixture"
+	"github.com/dmdbench/dmdbench/internal/outfile"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/internal/suggest"
+	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
 )
 
@@ -25,7 +26,7 @@ type BenchError struct{ error }
 func (e BenchError) Unwrap() error { return e.error }
 
 func onBench(err error) error {
-	if _, typed := errors.AsType[fixture.ArgumentError](err); err == nil || typed {
+	if _, typed := errors.AsType[fixture.ArgumentError](err); err == nil || typed || errors.Is(err, station.ErrNoCamera) {
 		return err
 	}
 	return BenchError{err}
@@ -38,6 +39,9 @@ type Console struct {
 	Print func(line string)
 	// Confirm, if set, asks a person a question. Otherwise a dangerous write needs the word force.
 	Confirm func(ctx context.Context, question string) (bool, error)
+	// Guard checks the file of each photograph, and TestMirrors runs the mirror test. A script's console has neither.
+	Guard       *outfile.Guard
+	TestMirrors func(context.Context, *station.Session) (pixeltest.Report, error)
 
 	reply  fields // of the command under way, if a program is to get it
 	dumps  []dump
@@ -59,7 +63,8 @@ const anyDevice station.Ability = 0
 
 // commands is a function because help and watch refer to the list.
 func commands() []command {
-	return slices.Concat(benchCommands, busCommands("scp"), busCommands("lsif"), deviceCommands, []command{
+	buses := append(busCommands("scp"), busCommands("lsif")...)
+	return slices.Concat(benchCommands, opticalCommands, buses, deviceCommands, []command{
 		{
 			"watch", "[-n COUNT] [-i SECONDS] COMMAND", "repeat a command, by default each second until Ctrl-C",
 			1, many, anyDevice, (*Console).watch,
@@ -78,16 +83,6 @@ func (c *Console) Attend() { c.Session.Attend() }
 
 func (c *Console) printf(format string, args ...any) {
 	c.Print(strings.TrimRight(plain.Safe(fmt.Sprintf(format, args...)), " "))
-}
-
-// fields are the typed values of a reply.
-type fields map[string]any
-
-// give adds to the reply, if there is one.
-func (c *Console) give(values fields) {
-	if c.reply != nil {
-		maps.Copy(c.reply, values)
-	}
 }
 
 // Check reports the first command of a line that is unknown or has the wrong arguments.
@@ -128,9 +123,7 @@ func (c *Console) run(ctx context.Context, words []string) error {
 	}
 	err = cmd.run(c, ctx, args)
 	warnings := c.Session.Warnings()
-	for _, w := range warnings[min(c.warned, len(warnings)):] {
-		c.printf("warning: %s", w)
-	}
+	c.warn(warnings[min(c.warned, len(warnings)):])
 	c.warned = len(warnings)
 	return err
 }
@@ -198,17 +191,19 @@ func find(words []string) (command, []string, error) {
 }
 
 func (c *Console) help(_ context.Context, args []string) error {
-	topic, found := strings.ToLower(strings.Join(args, " ")), false
+	topic := strings.ToLower(strings.Join(args, " "))
+	var found []fields
 	for _, cmd := range commands() {
 		if strings.HasPrefix(cmd.name, topic) && (topic != "" || c.applies(cmd)) {
 			c.printf("%-38s %s", cmd.name+" "+cmd.arguments, cmd.about)
-			found = true
+			found = append(found, fields{"command": cmd.name, "arguments": cmd.arguments, "about": cmd.about})
 		}
 	}
-	if !found {
+	if found == nil {
 		_, _, err := find(args)
 		return err
 	}
+	c.give(fields{"commands": found})
 	if topic == "pattern" {
 		c.patterns()
 	}

@@ -15,14 +15,16 @@ func (c *Console) anyStatus(ctx context.Context, args []string) error {
 		}
 		return c.status(ctx, args)
 	}
-	part := c.Session.Part().Name
-	if c.Session.Simulated() {
-		part += " (simulated)"
-	}
+	part, pattern := c.Session.Part().Name, c.Session.Showing()
 	facts, err := controller.Status(ctx)
-	for _, fact := range append([][2]string{{"part", part}, {"pattern", c.Session.Showing()}}, facts...) {
+	c.printf("part     %s%s", part, c.simulatedMark())
+	c.printf("pattern  %s", pattern)
+	stated := fields{}
+	for _, fact := range facts {
 		c.printf("%-8s %s", fact[0], fact[1])
+		stated[fact[0]] = fact[1]
 	}
+	c.give(fields{"part": part, "pattern": pattern, "controller": stated})
 	return onBench(err)
 }
 

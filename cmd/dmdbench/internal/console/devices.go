@@ -40,14 +40,17 @@ func numbers[T uint8 | uint16](args []string, most T) (values []T, err error) {
 
 func (c *Console) scanI2C(ctx context.Context, _ []string) error {
 	var found []string
+	addresses := []int{}
 	for address := uint8(0x08); address <= 0x77; address++ {
 		if _, err := c.Session.Fixture().ReadI2C(ctx, address, 0, 1); err == nil {
 			found = append(found, fmt.Sprintf("0x%02X", address))
+			addresses = append(addresses, int(address))
 		} else if !errors.Is(err, fixture.ErrNoDevice) {
 			return onBench(err)
 		}
 	}
 	c.printf("%s", strings.Join(found, " "))
+	c.give(fields{"addresses": addresses})
 	return nil
 }
 
@@ -59,6 +62,7 @@ func (c *Console) readI2C(ctx context.Context, args []string) error {
 	value, err := c.Session.Fixture().ReadI2C(ctx, n[0], n[1], int(n[2]))
 	if err == nil {
 		c.printf("0x%0*X", 2*int(n[2]), value)
+		c.give(fields{"value": value})
 	}
 	return onBench(err)
 }
@@ -76,13 +80,18 @@ func (c *Console) writeI2C(ctx context.Context, args []string) error {
 }
 
 func (c *Console) dumpFixture(ctx context.Context, _ []string) error {
+	registers := fields{}
 	for _, r := range fixture.Registers() {
-		if r.Readable {
-			if err := c.show(ctx, r, ""); err != nil {
-				return err
-			}
+		if !r.Readable {
+			continue
 		}
+		reply, err := c.show(ctx, r, "")
+		if err != nil {
+			return err
+		}
+		registers[r.Name] = reply
 	}
+	c.give(fields{"registers": registers})
 	return nil
 }
 
@@ -91,15 +100,19 @@ func (c *Console) peek(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	return c.show(ctx, r, r.About)
+	reply, err := c.show(ctx, r, r.About)
+	c.give(reply)
+	return err
 }
 
-func (c *Console) show(ctx context.Context, r fixture.Register, about string) error {
+// show prints one of the fixture's registers, and returns it for a reply.
+func (c *Console) show(ctx context.Context, r fixture.Register, about string) (fields, error) {
 	words, err := c.Session.Fixture().Peek(ctx, r)
-	if err == nil {
-		c.printf("0x%02X %-15s %s  %s", r.Address, r.Name, strings.Trim(fmt.Sprintf("%#04x", words), "[]"), about)
+	if err != nil {
+		return nil, onBench(err)
 	}
-	return onBench(err)
+	c.printf("0x%02X %-15s %s  %s", r.Address, r.Name, strings.Trim(fmt.Sprintf("%#04x", words), "[]"), about)
+	return fields{"register": r.Name, "address": r.Address, "value": words[0], "words": words}, nil
 }
 
 func (c *Console) poke(ctx context.Context, args []string) error {

@@ -12,6 +12,7 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/console"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/shift"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/station"
 )
@@ -24,6 +25,7 @@ type consolePane struct {
 	recall  int // index in history; its length for a new line
 	output  []string
 	scroll  int
+	spec    backend.Spec
 
 	console  *console.Console // nil until the fixture is open
 	commands chan func(context.Context, *console.Console) (bool, error)
@@ -49,6 +51,7 @@ func (m *model) openConsole() {
 		return
 	}
 	s, workers := newConsolePane(), m.workers
+	s.spec = m.Spec
 	m.takeSocket(s, part, "", func(ctx context.Context, bench *backend.Bench) (bool, update) {
 		err := bench.Operate(ctx, part, func(ctx context.Context, session *station.Session) error {
 			return s.serve(ctx, workers, bench, session)
@@ -67,6 +70,7 @@ func (m *model) openConsole() {
 // serve runs in the station's goroutine.
 func (s *consolePane) serve(ctx context.Context, workers *workers, bench *backend.Bench, session *station.Session) error {
 	c, identity := &console.Console{Session: session}, session.Fixture().Identity()
+	c.Guard, c.TestMirrors = s.spec.Guard(), shift.MirrorTest(&bench.Station, s.spec.Camera)
 	c.Print = func(line string) { workers.post(func(*model) { s.print(line) }) }
 	c.Confirm = func(ctx context.Context, question string) (bool, error) {
 		answer := make(chan bool, 1)
