@@ -11,6 +11,7 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/console"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/shift"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/tui"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/station"
@@ -21,10 +22,13 @@ func (a *app) consoleCommand() *cobra.Command {
 		Use:   "console",
 		Short: "Drive a part by hand: power, patterns, registers",
 		Long: "Drive a part by hand. The console's help command lists the rest. With -c or a pipe it stops at\n" +
-			"the first error. Leaving it powers the part down.",
+			"the first error. With --json it answers each command with one line, and carries on along a pipe.\n" +
+			"Leaving it, or closing the pipe, powers the part down.",
 		Example: "  dmdbench console --fixture sim --part DLP780NE\n" +
-			"  dmdbench console --fixture sim --part DLP780NE -c 'power up; scp read ID; pattern gray10; status'",
-		Args: cobra.NoArgs,
+			"  dmdbench console --fixture sim --part DLP780NE -c 'power up; scp read ID; pattern gray10; status'\n" +
+			"  dmdbench console --fixture sim --part DLP780NE --json",
+		Annotations: map[string]string{writesFiles: ""},
+		Args:        cobra.NoArgs,
 	}
 	var spec backend.Spec
 	benchFlags(cmd, &spec)
@@ -33,17 +37,24 @@ func (a *app) consoleCommand() *cobra.Command {
 	serial := cmd.Flags().String("serial", "", "the part's marking, to check against --part")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		part, err := loadPart()
-		if err := errors.Join(err, required("--fixture", spec.Fixture, backend.FixtureForms()), console.Check(*commands)); err != nil {
+		err = errors.Join(err, required("--fixture", spec.Fixture, backend.FixtureForms()))
+		if !a.json { // which has a reply for a mistyped command
+			err = errors.Join(err, console.Check(*commands))
+		}
+		if err != nil {
 			return err
 		}
 		if err := checkMarking(part, *serial); err != nil {
 			return err
 		}
 		switch {
+		case a.json && cmd.Flags().Changed("command"):
+			return a.serveConsole(cmd.Context(), spec, part, commands)
 		case a.json:
-			return errors.New("the console prints no JSON; use a script with `dmdbench run --json`")
+			return a.serveConsole(cmd.Context(), spec, part, nil)
 		case cmd.Flags().Changed("command"):
-			return a.batch(cmd.Context(), spec, part, func(ctx context.Context, c *console.Console) error { return c.Run(ctx, *commands) })
+			run := func(ctx context.Context, c *console.Console) error { return c.Run(ctx, *commands) }
+			return a.batch(cmd.Context(), spec, part, run)
 		case !isTerminal(os.Stdin) || !isTerminal(a.stdout):
 			return a.batch(cmd.Context(), spec, part, a.piped)
 		case spec.Lacks(station.Registers): // the full-screen console is the FPGA fixture's
@@ -59,6 +70,38 @@ func (a *app) consoleCommand() *cobra.Command {
 		return onBench(ui.Run(cmd.Context(), nil))
 	}
 	return cmd
+}
+
+func (a *app) newConsole(bench *backend.Bench, spec backend.Spec) console.Console {
+	a.guard.Protect(spec.Trace, "the file of --trace")
+	return console.Console{Guard: &a.guard, TestMirrors: shift.MirrorTest(&bench.Station, spec.Camera)}
+}
+
+// serveConsole answers in JSON. It runs the commands of -c, or if they are nil those of standard input.
+func (a *app) serveConsole(ctx context.Context, spec backend.Spec, part *dmd.Part, commands *string) error {
+	bench, done, err := a.openBench(spec, part)
+	if err != nil {
+		return err
+	}
+	defer done()
+	server := console.Server{
+		Console: a.newConsole(bench, spec), Simulated: bench.Simulated(), Warn: a.warn,
+		Input: a.input, Output: a.stdout, Gone: readerGone(ctx, a.stdout),
+	}
+	if commands == nil {
+		return onBench(server.Serve(ctx, &bench.Station, part))
+	}
+	given := false
+	server.Input = func(context.Context) (string, bool, error) {
+		first := !given
+		given = true
+		return *commands, first, nil
+	}
+	err = server.Serve(ctx, &bench.Station, part)
+	if _, bench := errors.AsType[console.BenchError](server.Mistake()); bench {
+		return onBench(errors.Join(server.Mistake(), err))
+	}
+	return errors.Join(server.Mistake(), onBench(err))
 }
 
 func (a *app) piped(ctx context.Context, c *console.Console) error {
@@ -103,9 +146,14 @@ func (a *app) batch(ctx context.Context, spec backend.Spec, part *dmd.Part, run 
 			a.warn(e.Notice)
 		}
 	}
+	if !isTerminal(os.Stdin) {
+		bench.Instruct = nil // the answer would be taken from the commands
+	}
 	var typed error // a fault in what was typed
 	err = bench.Operate(ctx, part, func(ctx context.Context, s *station.Session) error {
-		err := run(ctx, &console.Console{Session: s, Print: func(line string) { fmt.Fprintln(a.stdout, line) }})
+		c := a.newConsole(bench, spec)
+		c.Session, c.Print = s, func(line string) { fmt.Fprintln(a.stdout, line) }
+		err := run(ctx, &c)
 		if _, bench := errors.AsType[console.BenchError](err); bench || ctx.Err() != nil {
 			return err
 		}

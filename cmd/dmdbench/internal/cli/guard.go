@@ -25,10 +25,14 @@ var (
 	photoFlags = []string{"photos", "camera"}
 )
 
+// writesFiles is the annotation of a command that writes files which no flag names.
+const writesFiles = "writes files"
+
 // guardOutputs runs before every command. It tells the guard what to protect, and refuses an output flag that
 // names any of it, before a part is powered or a file is touched.
 func (a *app) guardOutputs(cmd *cobra.Command, args []string) error {
-	if !slices.ContainsFunc(outputFlags, cmd.Flags().Changed) {
+	_, namesOutputsLater := cmd.Annotations[writesFiles]
+	if !namesOutputsLater && !slices.ContainsFunc(outputFlags, cmd.Flags().Changed) {
 		return nil
 	}
 	home.Protect(&a.guard)
