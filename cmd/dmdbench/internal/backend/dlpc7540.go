@@ -31,7 +31,7 @@ func openDLPC7540(b *Bench, spec Spec, argument string) error {
 	}
 	board, _, _ := strings.Cut(argument, "@")
 	dial := func() (usb.Pipe, error) { return dlpc7540.Product().Open(board) }
-	b.Station.Open = func(ctx context.Context) (station.Device, error) {
+	b.Open = func(ctx context.Context) (station.Device, error) {
 		controller, err := dlpc7540.Open(ctx, dial, page, trace)
 		if err != nil {
 			return nil, err
