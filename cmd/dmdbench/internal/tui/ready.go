@@ -89,7 +89,9 @@ func (r ready) view(m *model, width, height int) string {
 		top = append(top, keyCap.Render(banner("scan", width, height/3)), "", r.welcome(m, width), "")
 		return stack(append(top, m.tray())...)
 	}
-	head := stack(append(top, r.verdict(m.last, m.power == powerOff && !m.last.Video, width, height))...)
+	// A board with its own power may be on even when it could not be reached.
+	safe := m.power == powerOff && !m.last.Video && !m.Spec.Lacks(station.Power)
+	head := stack(append(top, r.verdict(m.last, safe, width, height))...)
 	rest := height - lipgloss.Height(head) - 1
 	tray := m.tray()
 	if rest < lipgloss.Height(tray) {
