@@ -26,9 +26,9 @@ def contrast():
     console("idle")  # the lamp goes off, which leaves the room's light
     rooms = readings()
     black, room = mean(blacks), mean(rooms)
-    measure("white", white, unit = "lx")
-    measure("black", black, unit = "lx")
-    measure("room", room, unit = "lx")
+    measure("white_illuminance", white, unit = "lx")
+    measure("black_illuminance", black, unit = "lx")
+    measure("room_illuminance", room, unit = "lx")
 
     # fail() gives a bench error: these readings would say nothing about the part.
     if white <= 0 or white < 10 * room:
@@ -36,7 +36,7 @@ def contrast():
     noise = max(blacks) - min(blacks) + max(rooms) - min(rooms)
     if black - room <= 5 * noise:
         fail("the meter cannot tell black, %.3g lx, from the room, %.3g lx. Darken the room, or use a finer range" % (black, room))
-    measure("contrast", round((white - room) / (black - room), 1), min = MIN_CONTRAST or None)
+    measure("on_off_contrast", round((white - room) / (black - room), 1), min = MIN_CONTRAST or None)
 
 power_up()
 check_rails()

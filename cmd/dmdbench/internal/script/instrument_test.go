@@ -20,12 +20,12 @@ func TestTheSimulatedMeterSeesThePart(t *testing.T) {
 	limit := Options{Parameters: map[string]string{"min_contrast": "900"}}
 	good := play(t, string(text), "DLP780NE", backend.SimSpec{}, limit)
 	assert.Equal(t, dmd.Pass, good.Verdict, good.Reasons)
-	assert.InDelta(t, 1001, dmdtest.Check(t, good.Checks, "contrast").Value, 0.1)
+	assert.InDelta(t, 1001, dmdtest.Check(t, good.Checks, "on_off_contrast").Value, 0.1)
 	require.Len(t, good.Instruments, 1)
 	assert.True(t, good.Instruments[0].Simulated)
 
 	leaky := play(t, string(text), "DLP780NE", backend.SimSpec{Flaws: []string{"leak:y=20"}}, limit)
-	assert.Equal(t, dmd.Fail, dmdtest.Check(t, leaky.Checks, "contrast").Outcome)
+	assert.Equal(t, dmd.Fail, dmdtest.Check(t, leaky.Checks, "on_off_contrast").Outcome)
 	dark := play(t, string(text), "DLP780NE", backend.SimSpec{Faults: []string{"dead-lamp"}}, limit)
 	assert.Regexp(t, `^error .*Aim it at the screen`, summary(dark))
 }
