@@ -29,7 +29,7 @@ func (a *app) runCommand() *cobra.Command {
 	options := script.Options{Print: func(line string) { a.tell(cmd.Context(), plain.Safe(line)+"\n") }}
 	parameters := cmd.Flags().StringArray("param", nil, "a parameter of the script, as `NAME=VALUE`; may be repeated")
 	show := cmd.Flags().Bool("show", false, "print a shipped script, to start your own from")
-	cmd.Flags().DurationVar(&options.Timeout, "timeout", 2*time.Hour, "stop the script after this long")
+	cmd.Flags().DurationVar(&options.Timeout, "timeout", script.UsualTimeout, "stop the script after this long")
 	patience := cmd.Flags().Duration("answer-timeout", 30*time.Second,
 		"how long a question waits for its answer, if standard input is no terminal")
 	test := a.testFlags(cmd)

@@ -71,12 +71,11 @@ func parseResource(resource, system string) (address, error) {
 			"TCPIP0::HOST::5025::SOCKET, ASRL3::INSTR or ASRL/dev/ttyUSB1::INSTR. "+
 			"VXI-11, HiSLIP, GPIB and USBTMC are not supported", resource)
 	}
-	number, err := strconv.ParseUint(m[1], 10, 8)
 	switch {
-	case err != nil:
+	case strings.Trim(m[1], "0123456789") != "":
 		return address{port: m[1]}, nil
 	case system == "windows":
-		return address{port: fmt.Sprint("COM", number)}, nil
+		return address{port: "COM" + m[1]}, nil
 	}
 	// Each VISA library has its own numbering here, and a guess could write to the wrong device.
 	return address{}, fmt.Errorf("%s names a port only on Windows; write its path, as in ASRL/dev/ttyUSB1::INSTR", resource)

@@ -59,20 +59,23 @@ func formatValue(value starlark.Value, text string) (string, error) {
 	whole, isInt := value.(starlark.Int)
 	words, isText := value.(starlark.String)
 	switch {
-	case isText && strings.Contains("s", s.verb) && s.sign == "" && s.align != "=" && !s.prefixed && !s.grouped:
+	case isText && s.verbIn("s") && s.sign == "" && s.align != "=" && !s.prefixed && !s.grouped:
 		if s.precision >= 0 {
 			return s.pad("", fmt.Sprintf("%.*s", s.precision, string(words)), "<"), nil
 		}
 		return s.pad("", string(words), "<"), nil
-	case isInt && strings.Contains("bdoxX", s.verb):
-		if s.precision < 0 && (!s.grouped || strings.Contains("d", s.verb)) {
+	case isInt && s.verbIn("bdoxX"):
+		if s.precision < 0 && (!s.grouped || s.verbIn("d")) {
 			return s.whole(whole.BigInt()), nil
 		}
-	case isNumber && strings.Contains("eEfFgG%", s.verb) && !s.prefixed:
+	case isNumber && s.verbIn("eEfFgG%") && !s.prefixed:
 		return s.float(x), nil
 	}
 	return "", fmt.Errorf("the format %q does not suit a value of type %s", text, value.Type())
 }
+
+// verbIn reports whether the type is one of some letters, or was left out.
+func (s spec) verbIn(letters string) bool { return strings.Contains(letters, s.verb) }
 
 func oneIf(yes bool) float64 {
 	if yes {
@@ -83,7 +86,7 @@ func oneIf(yes bool) float64 {
 
 func (s spec) whole(n *big.Int) string {
 	prefix := ""
-	if s.prefixed && !strings.Contains("d", s.verb) {
+	if s.prefixed && !s.verbIn("d") {
 		prefix = "0" + s.verb
 	}
 	return s.number(n.Sign() < 0, prefix, fmt.Sprintf("%"+cmp.Or(s.verb, "d"), new(big.Int).Abs(n)))

@@ -41,6 +41,9 @@ var runNames = []string{"part", "serial", "lot", "operator", "simulated"}
 
 var dialect = &syntax.FileOptions{While: true, TopLevelControl: true, GlobalReassign: true, Set: true}
 
+// UsualTimeout is for a whole script. It is our choice, and holds the longest shipped one.
+const UsualTimeout = 2 * time.Hour
+
 // Options are what a run of a script needs besides its part.
 type Options struct {
 	Parameters map[string]string
