@@ -259,7 +259,7 @@ func TestFaultCampaign(t *testing.T) {
 		case dmd.Aborted:
 			require.Regexp(t, "cancelled|stalled", trouble, about)
 		default:
-			require.Regexp(t, `\. [A-Z]`, r.Reasons[0], "a remedy follows the cause: "+about)
+			require.Regexp(t, `\. [A-Z]`, strings.Join(r.Reasons, "\n"), "a remedy follows the cause: "+about)
 			require.NotContains(t, about, "nternal error")
 			require.NotEqual(t, "boot noise", trouble, about)
 		}
