@@ -58,7 +58,8 @@ func oneOf(v *tomlfile.Validator, key string, word *string, usual string, choice
 func fits(value int64, bits int) bool { return value >= 0 && uint64(value) <= mask(bits) }
 
 func (d *Description) checkFrame(v *tomlfile.Validator, table string, f frame, write bool) {
-	if v.Need(len(f) > 0 && len(f) <= maxSegments, table, "list the frame's fields, at most %d", maxSegments); v.Err != nil {
+	v.Need(len(f) > 0 && len(f) <= maxSegments, table, "list the frame's fields, at most %d", maxSegments)
+	if v.Err != nil {
 		return
 	}
 	seen := map[string]bool{}
@@ -97,7 +98,8 @@ func (d *Description) checkRegister(v *tomlfile.Validator, r *Register) {
 	key := "registers." + r.Name
 	v.Need(identifier.MatchString(r.Name), key, "name the register with letters, digits and _")
 	bits := d.file.Frames.Write.width(address)
-	if v.Need(r.Address != nil && fits(*r.Address, bits), key+".address", "write an address of at most %d bits", bits); v.Err != nil {
+	v.Need(r.Address != nil && fits(*r.Address, bits), key+".address", "write an address of at most %d bits", bits)
+	if v.Err != nil {
 		return
 	}
 	for _, other := range d.Registers {

@@ -34,7 +34,8 @@ func (a *app) registersCommand() *cobra.Command {
 			return err
 		}
 		if description == nil {
-			return errors.New("no protocol description is set. Give --protocol FILE, or --part P --protocol sim for the simulator's")
+			return errors.New("no protocol description is set. " +
+"Give --protocol FILE, or --part P --protocol sim for the simulator's")
 		}
 		list, err := console.ListRegisters(description, names)
 		if err != nil {

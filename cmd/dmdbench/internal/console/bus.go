@@ -82,7 +82,7 @@ func (c *Console) read(ctx context.Context, args []string) error {
 func (c *Console) write(ctx context.Context, args []string) error {
 	rest, forced := unforce(args[2:])
 	if len(rest) > 0 {
-		return errors.New("write a register and a value, and then at most the word force")
+		return fmt.Errorf("usage: %s write REGISTER[.FIELD] VALUE [force]", bus.Of(c.Session.Part()))
 	}
 	return c.Write(ctx, args[0], args[1], forced)
 }

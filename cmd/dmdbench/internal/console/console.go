@@ -26,7 +26,8 @@ type BenchError struct{ error }
 func (e BenchError) Unwrap() error { return e.error }
 
 func onBench(err error) error {
-	if _, typed := errors.AsType[fixture.ArgumentError](err); err == nil || typed || errors.Is(err, station.ErrNoCamera) {
+	_, typed := errors.AsType[fixture.ArgumentError](err)
+	if err == nil || typed || errors.Is(err, station.ErrNoCamera) {
 		return err
 	}
 	return BenchError{err}
@@ -180,7 +181,7 @@ func find(words []string) (command, []string, error) {
 			args = args[1:]
 		}
 		if len(args) < cmd.least || len(args) > cmd.most {
-			return cmd, nil, fmt.Errorf("write: %s", strings.TrimSpace(cmd.name+" "+cmd.arguments))
+			return cmd, nil, fmt.Errorf("usage: %s", strings.TrimSpace(cmd.name+" "+cmd.arguments))
 		}
 		return cmd, args, nil
 	}

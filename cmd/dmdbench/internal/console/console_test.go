@@ -1,7 +1,12 @@
 package console
 
 import (
+	"bytes"
 	"context"
+	"image/png"
+	"math"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -12,6 +17,7 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/dmd/bus"
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
+	"github.com/dmdbench/dmdbench/internal/outfile"
 	"github.com/dmdbench/dmdbench/station"
 )
 
@@ -86,6 +92,25 @@ func TestCommands(t *testing.T) {
 		} {
 			assert.Regexp(t, c[1], run(c[0]), c[0])
 		}
+	})
+}
+
+func TestPhotographsShareAnExposure(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "photo.png")
+	withConsole(t, "DLP780NE", "", func(c *Console, run func(string) string) {
+		c.Guard = &outfile.Guard{}
+		centre := func(commands string) float64 {
+			require.Contains(t, run(commands+"; photo '"+path+"'"), "(simulated)")
+			data, err := os.ReadFile(path)
+			require.NoError(t, err)
+			photo, err := png.Decode(bytes.NewReader(data))
+			require.NoError(t, err)
+			level, _, _, _ := photo.At(photo.Bounds().Dx()/2, photo.Bounds().Dy()/2).RGBA()
+			return float64(level) / math.MaxUint16
+		}
+		assert.Less(t, centre("power up; pattern white; lamp off"), 0.05, "choosing the exposure left the lamp on")
+		assert.InDelta(t, 0.7, centre("lamp on"), 0.25)
+		assert.Less(t, centre("pattern black"), 0.05)
 	})
 }
 

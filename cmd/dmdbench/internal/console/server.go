@@ -88,7 +88,7 @@ func (s *Server) runCommands(ctx, run context.Context) error {
 	c := &s.Console
 	for {
 		r, ok, err := s.next(run)
-		if run.Err() != nil {
+		if isOver(run) {
 			s.owed = ok
 			return nil
 		}
@@ -101,7 +101,7 @@ func (s *Server) runCommands(ctx, run context.Context) error {
 			err = c.run(run, r.words)
 		}
 		s.Simulated, s.quit = c.Session.Simulated(), errors.Is(err, ErrQuit)
-		if s.quit || run.Err() != nil { // the reply waits for the power-down
+		if s.quit || isOver(run) { // the reply waits for the power-down
 			s.owed = true
 			return nil
 		}
@@ -111,6 +111,9 @@ func (s *Server) runCommands(ctx, run context.Context) error {
 		}
 	}
 }
+
+// isOver is for a context whose cause Serve reports.
+func isOver(ctx context.Context) bool { return ctx.Err() != nil }
 
 // noteError refuses the rest of the line, which may rely on the command that failed.
 func (s *Server) noteError(err error) {
@@ -136,7 +139,7 @@ func (s *Server) answerAfter(ctx context.Context, cause error) error {
 		cause = errors.New("stopped")
 	}
 	for owed := s.owed; ; owed = false {
-		if !owed && (cause == nil || s.quit || ctx.Err() != nil) {
+		if !owed && (cause == nil || s.quit || isOver(ctx)) {
 			return nil
 		}
 		if !owed {

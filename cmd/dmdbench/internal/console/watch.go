@@ -20,7 +20,7 @@ func (c *Console) watch(ctx context.Context, args []string) (err error) {
 		if args[0] == "-i" {
 			interval, err = parseWait(args[1])
 		} else if count, err = strconv.Atoi(args[1]); args[0] != "-n" || err != nil || count < 1 {
-			err = errors.New("write: watch [-n COUNT] [-i SECONDS] COMMAND")
+			err = errors.New("usage: watch [-n COUNT] [-i SECONDS] COMMAND")
 		}
 		if err != nil {
 			return err
