@@ -44,7 +44,8 @@ func New(port Port, part *dmd.Part, fixture, wanted dmd.Hertz) (*Bus, error) {
 	}
 	for _, clock := range []dmd.Hertz{wanted, fixture} {
 		if (clock != 0 || fixture == 0) && !limits.Clock.Contains(clock) {
-			return nil, fmt.Errorf("an LSIF clock of %v is refused: %s allows %v to %v (%s), and it cannot be slowed for debugging",
+			return nil, fmt.Errorf("an LSIF clock of %v is refused: %s allows %v to %v (%s), "+
+				"and it cannot be slowed for debugging",
 				clock, part.Name, limits.Clock.Min, limits.Clock.Max, part.Cite(limits.Clock.Section))
 		}
 	}
@@ -54,12 +55,14 @@ func New(port Port, part *dmd.Part, fixture, wanted dmd.Hertz) (*Bus, error) {
 	// The duty may be anywhere in its range, so the shorter half must still be long enough.
 	half := dmd.Seconds(min(limits.Duty.Min, 1-limits.Duty.Max) / float64(fixture))
 	if need := max(limits.Pulse, limits.Setup, limits.Hold); half < need {
-		return nil, fmt.Errorf("at %v half a clock may be %v, and %s needs %v (%s); build the gateware with a slower LSIF clock", fixture, half, part.Name, need, part.Cite(limits.Section))
+		return nil, fmt.Errorf("at %v half a clock may be %v, and %s needs %v (%s); "+
+			"build the gateware with a slower LSIF clock", fixture, half, part.Name, need, part.Cite(limits.Section))
 	}
 	clocks := func(t dmd.Seconds) int { return int(math.Ceil(float64(t) * float64(fixture))) }
 	s := Settings{Latency: max(clocks(limits.ReadDelay), 1), Wait: clocks(part.Power.ReleaseDelay)}
 	if s.Latency > maxLatency {
-		return nil, fmt.Errorf("a read delay of %v is more than the %d clocks that the fixture can allow for", limits.ReadDelay, maxLatency)
+		return nil, fmt.Errorf("a read delay of %v is more than the %d clocks that the fixture can allow for",
+			limits.ReadDelay, maxLatency)
 	}
 	return &Bus{port, s, fixture, limits.ReadLines}, nil
 }

@@ -75,9 +75,12 @@ func New(port Port, part *dmd.Part, fixture, clock dmd.Hertz) (*Bus, error) {
 	b := &Bus{port, s, fixture}
 	switch {
 	case max(s.High, s.Low, s.Lead, s.Lag, s.Idle, s.Gap) > maxCycles:
-		return nil, fmt.Errorf("an SCP clock of %v is slower than the fixture can count; choose %v or more", clock, fixture/maxCycles)
-	case min(s.High, s.Low) < minCycles || b.Clock() > limits.MaxClock || s.High < cycles(limits.Setup) || !limits.Duty.Contains(float64(s.High)/float64(period)):
-		return nil, fmt.Errorf("from its %v clock the fixture cannot make %v with a setup of %v, a hold of %v and a duty of %g to %g (%s); choose a slower clock",
+		return nil, fmt.Errorf("an SCP clock of %v is slower than the fixture can count; choose %v or more",
+			clock, fixture/maxCycles)
+	case min(s.High, s.Low) < minCycles || b.Clock() > limits.MaxClock || s.High < cycles(limits.Setup) ||
+		!limits.Duty.Contains(float64(s.High)/float64(period)):
+		return nil, fmt.Errorf("from its %v clock the fixture cannot make %v with a setup of %v, "+
+			"a hold of %v and a duty of %g to %g (%s); choose a slower clock",
 			fixture, clock, limits.Setup, limits.Hold, limits.Duty.Min, limits.Duty.Max, source)
 	}
 	return b, nil
@@ -92,7 +95,8 @@ func (b *Bus) Clock() dmd.Hertz { return b.fixture / dmd.Hertz(b.settings.High+b
 // Duration returns how long a transfer takes, with the idle time after it.
 func (b *Bus) Duration(bits int) time.Duration {
 	s := b.settings
-	return dmd.Seconds(float64(s.Lead+bits*(s.High+s.Low)+(bits-1)/8*s.Gap+s.Lag+s.Idle) / float64(b.fixture)).Duration()
+	cycles := s.Lead + bits*(s.High+s.Low) + (bits-1)/8*s.Gap + s.Lag + s.Idle
+	return dmd.Seconds(float64(cycles) / float64(b.fixture)).Duration()
 }
 
 // Transfer implements [bus.Port]. SCP has one read line.
@@ -101,7 +105,8 @@ func (b *Bus) Transfer(ctx context.Context, out bus.Bits, line int) (bus.Bits, e
 		return nil, fmt.Errorf("SCP has only read line 0, not %d", line)
 	}
 	if d := b.Duration(len(out)); d > maxDuration {
-		return nil, fmt.Errorf("%d bits at %v would take %v, and the limit is %v; raise the clock", len(out), b.Clock(), d.Round(time.Millisecond), maxDuration)
+		return nil, fmt.Errorf("%d bits at %v would take %v, and the limit is %v; raise the clock",
+			len(out), b.Clock(), d.Round(time.Millisecond), maxDuration)
 	}
 	return b.port.TransferSCP(ctx, b.settings, out)
 }

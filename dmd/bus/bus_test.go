@@ -66,7 +66,8 @@ func TestFramesFollowTheDescription(t *testing.T) {
 }
 
 func TestWrongAnswers(t *testing.T) {
-	d := played(t, [2]string{readMode[0], strings.Replace(readMode[1], "10000001", "10000011", 1)}, [2]string{writeMode[0], "00 0000 00000000 0 0 0"})
+	d := played(t, [2]string{readMode[0], strings.Replace(readMode[1], "10000001", "10000011", 1)},
+		[2]string{writeMode[0], "00 0000 00000000 0 0 0"})
 	_, err := d.Read(t.Context(), find(t, d, "MODE"))
 	require.ErrorIs(t, err, ErrBadReply)
 	assert.ErrorIs(t, d.Write(t.Context(), find(t, d, "MODE"), 0x80), ErrBadReply)
@@ -74,10 +75,12 @@ func TestWrongAnswers(t *testing.T) {
 
 func TestTargets(t *testing.T) {
 	d := played(t)
-	for name, dangerous := range map[string]bool{"MODE": true, "MODE.RUN": false, "MODE.6:5": true, "0b10": false, "0xF": true} {
+	for name, dangerous := range map[string]bool{"MODE": true, "MODE.RUN": false, "MODE.6:5": true, "0b10": false,
+		"0xF": true} {
 		assert.Equal(t, dangerous, find(t, d, name).Dangerous, name)
 	}
-	for name, want := range map[string]string{"MOED": "MODE", "MODE.RNU": "RUN", "16": "past the last", "MODE.8": "no field"} {
+	for name, want := range map[string]string{"MOED": "MODE", "MODE.RNU": "RUN", "16": "past the last",
+		"MODE.8": "no field"} {
 		_, err := d.Find(name)
 		assert.ErrorContains(t, err, want)
 	}
@@ -157,7 +160,8 @@ func (m memory) Transfer(_ context.Context, out Bits, _ int) (Bits, error) {
 
 func FuzzDescription(f *testing.F) {
 	f.Add(example(f))
-	f.Add(strings.Replace(example(f), "scratch = true", "access = 'w1c'\nsigned = true\nreset = -2\nvalues.LOW = -128", 1))
+	f.Add(strings.Replace(example(f), "scratch = true",
+		"access = 'w1c'\nsigned = true\nreset = -2\nvalues.LOW = -128", 1))
 	f.Fuzz(func(t *testing.T, text string) {
 		d, err := Parse("d.toml", []byte(text))
 		if err != nil {

@@ -132,7 +132,8 @@ func Parse(path string, text []byte) (*Description, error) {
 	}
 	d := &Description{SHA256: fmt.Sprintf("%x", sha256.Sum256(text))}
 	if err = f.Decode(&d.file); d.file.Format > descriptionFormat {
-		return nil, f.Errorf("format", "format %d is newer than this program reads (%d); upgrade dmdbench", d.file.Format, descriptionFormat)
+		return nil, f.Errorf("format", "format %d is newer than this program reads (%d); upgrade dmdbench",
+			d.file.Format, descriptionFormat)
 	} else if err != nil {
 		return nil, err
 	}
@@ -158,11 +159,14 @@ func Of(part *dmd.Part) string {
 func (d *Description) Suits(part *dmd.Part) error {
 	switch {
 	case d.file.Bus != Of(part):
-		return fmt.Errorf("%s describes %s, which %s does not have. Give that part's description", d.Name, strings.ToUpper(d.file.Bus), part.Name)
+		return fmt.Errorf("%s describes %s, which %s does not have. Give that part's description",
+			d.Name, strings.ToUpper(d.file.Bus), part.Name)
 	case len(d.file.Parts) > 0 && !slices.ContainsFunc(d.file.Parts, part.AnswersTo):
-		return fmt.Errorf("%s is for %s, not %s. Give that part's description", d.Name, strings.Join(d.file.Parts, " and "), part.Name)
+		return fmt.Errorf("%s is for %s, not %s. Give that part's description",
+			d.Name, strings.Join(d.file.Parts, " and "), part.Name)
 	case part.LSIF != nil && d.ReadLine >= part.LSIF.ReadLines:
-		return fmt.Errorf("%s reads line %d, and %s has lines 0 to %d. Change read_line", d.Name, d.ReadLine, part.Name, part.LSIF.ReadLines-1)
+		return fmt.Errorf("%s reads line %d, and %s has lines 0 to %d. Change read_line",
+			d.Name, d.ReadLine, part.Name, part.LSIF.ReadLines-1)
 	}
 	return nil
 }
@@ -180,7 +184,8 @@ func (d *Description) Hex(value uint64) string { return fmt.Sprintf("0x%0*X", (d
 
 // FieldNames returns the names of a register's fields, from the highest bits down.
 func (r *Register) FieldNames() []string {
-	return slices.SortedFunc(maps.Keys(r.Fields), func(a, b string) int { return r.Fields[b].Bits.Low - r.Fields[a].Bits.Low })
+	return slices.SortedFunc(maps.Keys(r.Fields),
+		func(a, b string) int { return r.Fields[b].Bits.Low - r.Fields[a].Bits.Low })
 }
 
 // Target is a register or one of its fields.
@@ -215,7 +220,8 @@ func (d *Description) Find(name string) (Target, error) {
 			f := r.Fields[second]
 			t.Bits, t.access, t.signed, t.values = f.Bits, f.Access, f.Signed, f.Values
 		} else if t.Bits.UnmarshalText([]byte(second)) != nil || t.Bits.Low+t.Bits.Count > d.Width() {
-			return Target{}, fmt.Errorf("%s has no field %.40q; %s", r.Name, second, suggest.Hint(second, append(names, "bits such as 7:4")))
+			return Target{}, fmt.Errorf("%s has no field %.40q; %s",
+				r.Name, second, suggest.Hint(second, append(names, "bits such as 7:4")))
 		}
 		t.Name += "." + second
 	}
@@ -241,5 +247,6 @@ func (d *Description) register(name string) (*Register, error) {
 	if most := mask(d.file.Frames.Write.width(address)); number > most {
 		return nil, fmt.Errorf("address 0x%X is past the last, 0x%X", number, most)
 	}
-	return &Register{Name: fmt.Sprintf("0x%02X", number), Address: new(int64(number)), Access: "rw", Dangerous: true}, nil
+	name = fmt.Sprintf("0x%02X", number)
+	return &Register{Name: name, Address: new(int64(number)), Access: "rw", Dangerous: true}, nil
 }

@@ -41,7 +41,8 @@ func (t Target) Writable(value uint64) error {
 	case t.access == "r":
 		return fmt.Errorf("%s is read-only", t.Name)
 	case !t.whole && t.Register.Access == "w":
-		return fmt.Errorf("%s cannot be read, so one field of it cannot be changed; write the whole register", t.Register.Name)
+		return fmt.Errorf("%s cannot be read, so one field of it cannot be changed; write the whole register",
+			t.Register.Name)
 	}
 	return t.holds(value)
 }

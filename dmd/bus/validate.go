@@ -28,11 +28,13 @@ func (d *Description) build(f *tomlfile.File) error {
 	v, file := &tomlfile.Validator{File: f}, &d.file
 	oneOf(v, "bus", &file.Bus, "", "scp", "lsif")
 	oneOf(v, "bit_order", &file.BitOrder, "msb", "msb", "lsb")
-	v.Need(file.ReadLine >= 0 && file.ReadLine < 4 && (file.ReadLine == 0 || file.Bus == "lsif"), "read_line", "write 0, or up to 3 for LSIF")
+	v.Need(file.ReadLine >= 0 && file.ReadLine < 4 && (file.ReadLine == 0 || file.Bus == "lsif"), "read_line",
+		"write 0, or up to 3 for LSIF")
 	write, read := file.Frames.Write, file.Frames.Read
 	d.checkFrame(v, "frames.write", write, true)
 	d.checkFrame(v, "frames.read", read, false)
-	v.Need(write.width(data) == read.width(data) && write.width(address) == read.width(address), "frames.read", "give address and data the same bits in both frames")
+	v.Need(write.width(data) == read.width(data) && write.width(address) == read.width(address), "frames.read",
+		"give address and data the same bits in both frames")
 	if v.Err != nil {
 		return v.Err
 	}
@@ -74,23 +76,29 @@ func (d *Description) checkFrame(v *tomlfile.Validator, table string, f frame, w
 		if s.Field == parity {
 			s.Bits = cmp.Or(s.Bits, 1)
 		}
-		v.Need(s.Bits >= 1 && s.Bits <= maxField && (s.Field != parity || s.Bits == 1) || s.Field == turnaround && s.Bits == 0, key+".bits", "write 1 to %d, and 1 for parity", maxField)
+		v.Need(s.Bits >= 1 && s.Bits <= maxField && (s.Field != parity || s.Bits == 1) || s.Field == turnaround &&
+			s.Bits == 0, key+".bits", "write 1 to %d, and 1 for parity", maxField)
 		if v.Err != nil {
 			return
 		}
-		v.Need(fits(s.Value, s.Bits) && (s.Value == 0 || s.Field == constant), key+".value", "only a constant has a value, and it must fit its %d bits", s.Bits)
+		v.Need(fits(s.Value, s.Bits) && (s.Value == 0 || s.Field == constant), key+".value",
+			"only a constant has a value, and it must fit its %d bits", s.Bits)
 		v.Need(s.Field == parity || !s.Odd, key+".odd", "only parity is odd or even; remove the key")
-		v.Need((s.Field == crc) == (s.Polynomial != 0) && (s.Field == crc || s.Initial == 0 && s.XOR == 0) && fits(s.Polynomial|s.Initial|s.XOR, s.Bits),
+		v.Need((s.Field == crc) == (s.Polynomial != 0) && (s.Field == crc || s.Initial == 0 && s.XOR == 0) &&
+			fits(s.Polynomial|s.Initial|s.XOR, s.Bits),
 			key+".polynomial", "a CRC, and nothing else, has a polynomial; write it without its top bit, as in 0x07")
-		v.Need(s.From == 0 || s.From >= 1 && s.From <= i && (s.Field == crc || s.Field == parity), key+".from", "write the number of an earlier field, on a parity or CRC")
+		v.Need(s.From == 0 || s.From >= 1 && s.From <= i && (s.Field == crc || s.Field == parity), key+".from",
+			"write the number of an earlier field, on a parity or CRC")
 		v.Need(s.Field != turnaround || !seen[turnaround], key+".field", "a frame has one turnaround; remove this one")
-		v.Need(s.Field != address && s.Field != data || s.Bits == f.width(s.Field), key+".bits", "a repeat of the %s must have the same bits", s.Field)
+		v.Need(s.Field != address && s.Field != data || s.Bits == f.width(s.Field), key+".bits",
+			"a repeat of the %s must have the same bits", s.Field)
 		seen[s.Field] = true
 	}
 	request := f[:f.turn()]
 	v.Need(request.width(address) > 0, table, `add a field = "address" before any turnaround`)
 	v.Need(!write || request.width(data) > 0, table, `add a field = "data" before any turnaround`)
-	v.Need(write || request.width(data) == 0 && f.width(data) > 0, table, `add a field = "turnaround", of 0 bits or more, and after it the field = "data"`)
+	v.Need(write || request.width(data) == 0 && f.width(data) > 0, table,
+		`add a field = "turnaround", of 0 bits or more, and after it the field = "data"`)
 	v.Need(f.length() <= MaxBits, table, "a frame has at most %d bits", MaxBits)
 }
 
@@ -115,7 +123,8 @@ func (d *Description) checkRegister(v *tomlfile.Validator, r *Register) {
 	v.Need(r.Mask == nil || fits(*r.Mask, d.Width()), key+".mask", "write a value of at most %d bits", d.Width())
 	checkValues(v, key, r.Values, d.Width(), r.Signed)
 	d.checkFields(v, key, r)
-	v.Need(r.Mask == nil || d.Checked(r) != 0, key+".mask", "no bit would be compared; set those that identify the part")
+	v.Need(r.Mask == nil || d.Checked(r) != 0, key+".mask",
+		"no bit would be compared; set those that identify the part")
 	v.Need(!r.Identity && !r.Scratch || d.Flags(r) != mask(d.Width()), key,
 		"every bit is w1c, so the control-bus step could check none; remove identity and scratch")
 }
@@ -125,7 +134,8 @@ func (d *Description) checkFields(v *tomlfile.Validator, register string, r *Reg
 	for _, name := range slices.Sorted(maps.Keys(r.Fields)) {
 		f, key := r.Fields[name], register+".fields."+name
 		v.Need(identifier.MatchString(name), key, "name the field with letters, digits and _")
-		v.Need(f.Bits.Count > 0 && f.Bits.Low+f.Bits.Count <= d.Width(), key+".bits", "write bits from 0 to %d", d.Width()-1)
+		v.Need(f.Bits.Count > 0 && f.Bits.Low+f.Bits.Count <= d.Width(), key+".bits", "write bits from 0 to %d",
+			d.Width()-1)
 		if v.Err != nil {
 			return
 		}

@@ -16,7 +16,8 @@ func TestEncode(t *testing.T) {
 	for _, c := range [][3]string{
 		{"OFFSET", "-8", "^1000 = -8 $"}, {"OFFSET", "7", "^111 = 7 $"}, {"OFFSET", "0xF", "^1111 = -1 $"},
 		{"OFFSET", "-0x2", "^1110 = -2 $"}, {"OFFSET", "8", "-8 to 7"}, {"OFFSET", "-9", "-8 to 7"},
-		{"OFFSET", "0x10", "does not fit"}, {"OFFSET", "-18446744073709551615", "-8 to 7"}, {"OFFSET", "--1", "not a number"},
+		{"OFFSET", "0x10", "does not fit"}, {"OFFSET", "-18446744073709551615", "-8 to 7"},
+		{"OFFSET", "--1", "not a number"},
 		{"SPEED", "fast", "^10 = 2 FAST$"}, {"SPEED", "3", "^11 = 3 $"}, {"SPEED", "-1", "0 to 3"},
 		{"SPEED", "FSAT", `"FAST"`}, {"7:4", "15", "^1111 = 15 $"},
 	} {
@@ -45,7 +46,8 @@ func TestSignedNumbersReadBack(t *testing.T) {
 
 func TestOnlyAWriteThatNamesAFlagClearsIt(t *testing.T) {
 	const status = 3
-	for name, sent := range map[string]uint64{"STATUS.SPEED": 0xF2, "STATUS.7": 0xF4, "STATUS.FAULT": 0xF5, "STATUS": 1} {
+	for name, sent := range map[string]uint64{"STATUS.SPEED": 0xF2, "STATUS.7": 0xF4, "STATUS.FAULT": 0xF5,
+		"STATUS": 1} {
 		t.Run(name, func(t *testing.T) {
 			d := played(t)
 			part := memory{d.Description, map[uint64]uint64{status: 0xF5}}

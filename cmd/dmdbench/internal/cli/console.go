@@ -136,7 +136,8 @@ func (a *app) prompted(ctx context.Context, c *console.Console) error {
 	}
 }
 
-func (a *app) batch(ctx context.Context, spec backend.Spec, part *dmd.Part, run func(context.Context, *console.Console) error) error {
+func (a *app) batch(ctx context.Context, spec backend.Spec, part *dmd.Part,
+	run func(context.Context, *console.Console) error) error {
 	bench, done, err := a.openBench(spec, part)
 	if err != nil {
 		return err

@@ -24,7 +24,8 @@ func TestTheDocsPythonClient(t *testing.T) {
 	dmdtest.NeedTools(t, "python3")
 	small := strconv.Quote(dmdtest.File(t, "small.toml", dmdtest.Profile("DLP780NE", 160, 96)))
 	defects := strconv.Quote(dmdtest.File(t, "d.csv", "7,9,bright"))
-	client := strings.Replace(dmdtest.Examples(t, "console.md", "python")[0], `"DLP780NE"`, small+`, "--sim-defects", `+defects, 1)
+	client := strings.Replace(dmdtest.Examples(t, "console.md", "python")[0], `"DLP780NE"`,
+		small+`, "--sim-defects", `+defects, 1)
 	cmd := exec.CommandContext(t.Context(), "python3", "-c", client+"print(dmd.returncode)")
 	cmd.Env = append(os.Environ(), "DMDBENCH_HOME="+t.TempDir())
 	out, err := cmd.CombinedOutput()

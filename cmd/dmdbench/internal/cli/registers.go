@@ -21,7 +21,8 @@ func (a *app) registersCommand() *cobra.Command {
 			"  dmdbench registers --protocol dlp780ne.toml STATUS --json",
 	}
 	loadPart := partFlag(cmd)
-	protocol := cmd.Flags().String("protocol", "", "the description: a TOML `file`, or sim (default: the settings' for the part)")
+	protocol := cmd.Flags().String("protocol", "",
+		"the description: a TOML `file`, or sim (default: the settings' for the part)")
 	cmd.RunE = func(cmd *cobra.Command, names []string) error {
 		var description *bus.Description
 		var err error
@@ -35,7 +36,7 @@ func (a *app) registersCommand() *cobra.Command {
 		}
 		if description == nil {
 			return errors.New("no protocol description is set. " +
-"Give --protocol FILE, or --part P --protocol sim for the simulator's")
+				"Give --protocol FILE, or --part P --protocol sim for the simulator's")
 		}
 		list, err := console.ListRegisters(description, names)
 		if err != nil {

@@ -15,18 +15,22 @@ import (
 )
 
 var benchCommands = []command{
-	{"power up", "", "power the part, and show the idle pattern", 0, 0, station.Power, act((*station.Session).PowerUp, "powered")},
+	{"power up", "", "power the part, and show the idle pattern",
+		0, 0, station.Power, act((*station.Session).PowerUp, "powered")},
 	{
 		"power down", "", "lamp off, park, rails down", 0, 0, station.Power,
 		act((*station.Session).PowerDown, "off: the part is safe to remove"),
 	},
-	{"safe", "", "the same, from any state", 0, 0, station.Power, act((*station.Session).PowerDown, "off: the part is safe to remove")},
+	{"safe", "", "the same, from any state",
+		0, 0, station.Power, act((*station.Session).PowerDown, "off: the part is safe to remove")},
 	{"park", "", "lamp off and park, with the rails up", 0, 0, station.Parking, act((*station.Session).Park, "parked")},
 	{"status", "", "the part, the fixture and the socket", 0, 0, anyDevice, (*Console).anyStatus},
 	{"standby", "", "make a controller's board ready to be switched off", 0, 0, station.Standby, (*Console).standby},
-	{"rails", "", "voltages and currents against their limits", 0, 0, station.Rails, readings((*station.Session).Rails)},
+	{"rails", "", "voltages and currents against their limits",
+		0, 0, station.Rails, readings((*station.Session).Rails)},
 	{"rail", "NAME VOLTS", "set a rail for the next power-up", 2, 2, station.Registers, (*Console).setRail},
-	{"temp", "", "temperatures against their limits", 0, 0, station.Temperature, readings((*station.Session).Temperatures)},
+	{"temp", "", "temperatures against their limits",
+		0, 0, station.Temperature, readings((*station.Session).Temperatures)},
 	{"pattern", "SPEC", "show a pattern, lit; help pattern lists them", 1, 1, anyDevice, (*Console).pattern},
 	{"idle", "", "lamp off, and the 50/50 idle pattern", 0, 0, anyDevice, act((*station.Session).Rest, "idle")},
 	{"trigger", "FRAMES", "raise the camera trigger for whole frames", 1, 1, station.Registers, (*Console).trigger},

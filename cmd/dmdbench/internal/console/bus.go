@@ -25,7 +25,8 @@ func busCommands(kind string) []command {
 			2, 3, station.ControlBus, (*Console).write,
 		},
 		{"dump", "[NAME]", "read every register, and keep the values", 0, 1, station.ControlBus, (*Console).dump},
-		{"diff", "[NAME [NAME]]", "compare the last two dumps, or named ones", 0, 2, station.ControlBus, (*Console).diff},
+		{"diff", "[NAME [NAME]]", "compare the last two dumps, or named ones",
+			0, 2, station.ControlBus, (*Console).diff},
 		xfer,
 		{"clock", "[FREQUENCY]", "show or set the clock, as in 250kHz", 0, 2, station.Registers, (*Console).clock},
 	}

@@ -20,7 +20,8 @@ func (c *Console) Complete(line string) (longer string, choices []string) {
 		words = words[min(1+strings.Count(words[0][:1], "-"), len(words)):]
 	}
 	for _, choice := range c.candidates(words, word) {
-		if len(choice) >= len(word) && strings.EqualFold(choice[:len(word)], word) && !slices.Contains(choices, choice) {
+		if len(choice) >= len(word) && strings.EqualFold(choice[:len(word)], word) &&
+			!slices.Contains(choices, choice) {
 			choices = append(choices, choice)
 		}
 	}
@@ -29,7 +30,8 @@ func (c *Console) Complete(line string) (longer string, choices []string) {
 		return line, nil
 	case 1:
 		// A register may go on with a field, and a pattern with its values.
-		if len(words) == 2 && words[0] != "reg" && !strings.Contains(word, ".") || slices.Equal(words, []string{"pattern"}) {
+		if len(words) == 2 && words[0] != "reg" && !strings.Contains(word, ".") ||
+			slices.Equal(words, []string{"pattern"}) {
 			return head + choices[0], nil
 		}
 		return head + choices[0] + " ", nil
@@ -45,7 +47,8 @@ func (c *Console) Complete(line string) (longer string, choices []string) {
 
 func (c *Console) candidates(words []string, word string) (names []string) {
 	for _, cmd := range commands() {
-		if parts := strings.Fields(cmd.name); c.applies(cmd) && len(parts) > len(words) && slices.Equal(parts[:len(words)], words) {
+		if parts := strings.Fields(cmd.name); c.applies(cmd) && len(parts) > len(words) &&
+			slices.Equal(parts[:len(words)], words) {
 			names = append(names, parts[len(words)])
 		}
 	}

@@ -188,7 +188,8 @@ func find(words []string) (command, []string, error) {
 	if seconds != nil {
 		return command{}, nil, fmt.Errorf("after %s, %s", typed, suggest.Hint(append(words, "")[1], seconds))
 	}
-	return command{}, nil, fmt.Errorf("unknown command %.40q; %s", words[0], suggest.Hint(typed, slices.Compact(firsts)))
+	return command{}, nil, fmt.Errorf("unknown command %.40q; %s",
+		words[0], suggest.Hint(typed, slices.Compact(firsts)))
 }
 
 func (c *Console) help(_ context.Context, args []string) error {

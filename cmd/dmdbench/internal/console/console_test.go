@@ -67,11 +67,12 @@ func TestRegistersOfEveryPart(t *testing.T) {
 }
 
 func TestASecondDescriptionAndNone(t *testing.T) {
-	withConsole(t, "DLP780NE", dmdtest.File(t, "d.toml", dmdtest.Examples(t, "buses.md", "toml")[0]), func(_ *Console, run func(string) string) {
-		assert.Contains(t, run("power up; scp read ID"), "= 0xC3")
-		assert.Contains(t, run("scp write MODE.BOOST 3"), "dangerous")
-		assert.Contains(t, run("scp write MODE.BOOST 3 force; scp read MODE"), "= 0xC1")
-	})
+	withConsole(t, "DLP780NE", dmdtest.File(t, "d.toml", dmdtest.Examples(t, "buses.md", "toml")[0]),
+		func(_ *Console, run func(string) string) {
+			assert.Contains(t, run("power up; scp read ID"), "= 0xC3")
+			assert.Contains(t, run("scp write MODE.BOOST 3"), "dangerous")
+			assert.Contains(t, run("scp write MODE.BOOST 3 force; scp read MODE"), "= 0xC1")
+		})
 	withConsole(t, "DLP780NE", "none", func(_ *Console, run func(string) string) {
 		assert.Contains(t, run("power up; scp read ID"), "--protocol")
 		assert.Contains(t, run("scp xfer 24 0x800000"), "in  0x0051D1")
@@ -81,13 +82,19 @@ func TestASecondDescriptionAndNone(t *testing.T) {
 func TestCommands(t *testing.T) {
 	withConsole(t, "DLP471NE", "", func(_ *Console, run func(string) string) {
 		for _, c := range [][2]string{
-			{"power up; pwoer down", `^error: .*"power"`}, {"status", `power +off`}, {"power", `up, down`}, {"pattern", `pattern SPEC`},
-			{"rail vbias 19", `18.5 V`}, {"rail vbias 17.6; power up; rails", `vbias_voltage +17.6 V`}, {"scp read ID", `no SCP`},
-			{"pattern 'checker:4' # a comment; safe", `^showing checker:4\n(warning: .*light.*\n)?$`}, {"status", `showing checker:4\nlamp +on`},
+			{"power up; pwoer down", `^error: .*"power"`}, {"status", `power +off`}, {"power", `up, down`},
+			{"pattern", `pattern SPEC`},
+			{"rail vbias 19", `18.5 V`}, {"rail vbias 17.6; power up; rails", `vbias_voltage +17.6 V`},
+			{"scp read ID", `no SCP`},
+			{"pattern 'checker:4' # a comment; safe", `^showing checker:4\n(warning: .*light.*\n)?$`},
+			{"status", `showing checker:4\nlamp +on`},
 			{"park; status", `parked\nlamp +off`}, {"pattern white; idle; status", `showing idle`},
-			{"watch -n 3 -i 20ms temp", `(?s)(die_temperature.*){3}`}, {"i2c scan", `^0x40 0x41 0x42 0x43 0x44 0x4C 0x4D\n$`},
-			{"i2c write 0x4C 9 0 force", `guards`}, {"i2c write 0x50 0 1", `dangerous`}, {"reg write scratch 0b11; reg read 9", `SCRATCH +0x0003`},
-			{"reg dump", `STATE +0x0003`}, {"lsif xfer 4 0x1F", `needs 5 bits`}, {"lsif xfer 4 1 C", `lines 0 to 1`}, {"lsif write PARK.0 1", `whole register`},
+			{"watch -n 3 -i 20ms temp", `(?s)(die_temperature.*){3}`},
+			{"i2c scan", `^0x40 0x41 0x42 0x43 0x44 0x4C 0x4D\n$`},
+			{"i2c write 0x4C 9 0 force", `guards`}, {"i2c write 0x50 0 1", `dangerous`},
+			{"reg write scratch 0b11; reg read 9", `SCRATCH +0x0003`},
+			{"reg dump", `STATE +0x0003`}, {"lsif xfer 4 0x1F", `needs 5 bits`}, {"lsif xfer 4 1 C", `lines 0 to 1`},
+			{"lsif write PARK.0 1", `whole register`},
 			{"help", `lsif xfer`}, {"help pattern", `crosshair`}, {"pattern \"white", `not closed`},
 		} {
 			assert.Regexp(t, c[1], run(c[0]), c[0])
@@ -118,8 +125,10 @@ func TestCompletion(t *testing.T) {
 	withConsole(t, "DLP471NE", "", func(c *Console, _ func(string) string) {
 		for line, want := range map[string]string{
 			"lsif write status.alert o": "lsif write status.alert ONCE ",
-			"ls":                        "lsif ", "sc": "sc", "safe; watch -n 2 te": "safe; watch -n 2 temp ", "lsif read c": "lsif read CONTROL",
-			"lsif write control.g": "lsif write CONTROL.GAIN ", "rail vb": "rail VBIAS ", "pattern che": "pattern checker", "reg read max": "reg read MAX_COLUMNS ",
+			"ls":                        "lsif ", "sc": "sc", "safe; watch -n 2 te": "safe; watch -n 2 temp ",
+			"lsif read c":          "lsif read CONTROL",
+			"lsif write control.g": "lsif write CONTROL.GAIN ", "rail vb": "rail VBIAS ",
+			"pattern che": "pattern checker", "reg read max": "reg read MAX_COLUMNS ",
 		} {
 			got, _ := c.Complete(line)
 			assert.Equal(t, want, got)

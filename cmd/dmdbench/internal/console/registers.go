@@ -119,7 +119,8 @@ func (e entryInfo) line(indent, place string, notes []string) string {
 	if e.About != "" {
 		notes = append(notes, e.About)
 	}
-	return strings.TrimRight(fmt.Sprintf("%-16s %-7s %-4s %s", indent+e.Name, place, e.Access, strings.Join(notes, ", ")), " ")
+	return strings.TrimRight(fmt.Sprintf("%-16s %-7s %-4s %s",
+		indent+e.Name, place, e.Access, strings.Join(notes, ", ")), " ")
 }
 
 func (c *Console) list(_ context.Context, args []string) error {
@@ -134,7 +135,8 @@ func (c *Console) list(_ context.Context, args []string) error {
 	for _, line := range list.Lines() {
 		c.printf("%s", line)
 	}
-	c.give(fields{"protocol": list.Protocol, "invented": list.Invented, "width": list.Width, "registers": list.Registers})
+	c.give(fields{"protocol": list.Protocol, "invented": list.Invented, "width": list.Width,
+		"registers": list.Registers})
 	return nil
 }
 

@@ -64,7 +64,8 @@ func TestReplies(t *testing.T) {
 			want: []string{
 				ok, ok, `"fields":{"ALERT":0,"OFFSET":-3,"WAS_OFF":1,"WAS_RESET":1}.*"value":64771}`,
 				`"name":"NEVER".*"value":0}`, `"unit":"\\u00b0C".*"values":{"die_temperature":\d`, `"value":20945}`,
-				`"samples":\[{[^}]*"value":1},{[^}]*"value":1}]`, `"lamp":false.*"powered":true`, `"ok":true.*"closed":true`,
+				`"samples":\[{[^}]*"value":1},{[^}]*"value":1}]`, `"lamp":false.*"powered":true`,
+				`"ok":true.*"closed":true`,
 			},
 		},
 		"mistakes": {
@@ -86,14 +87,16 @@ func TestReplies(t *testing.T) {
 			want: []string{`"ok":false.*VDD.*"kind":"bench"`, ok},
 		},
 		"an alarm between commands": {
-			fault: "overheat", failure: "too hot", lines: []string{"power up; pattern white", "wait", "status", "power up"},
-			want: []string{ok, `"white"`, `"ok":false.*too hot.*"closed":true`, `"ok":false.*too hot.*"closed":true`},
+			fault: "overheat", failure: "too hot",
+			lines: []string{"power up; pattern white", "wait", "status", "power up"},
+			want:  []string{ok, `"white"`, `"ok":false.*too hot.*"closed":true`, `"ok":false.*too hot.*"closed":true`},
 		},
 		"an alarm in a command": {
 			fault: "overheat", failure: "too hot", lines: []string{"power up; pattern white; sleep 60; status"},
 			want: []string{ok, `"white"`, `"ok":false.*too hot.*"closed":true`, `"ok":false.*too hot`},
 		},
-		"no session": {fault: "empty-socket", failure: "socket", lines: []string{"power up"}, want: []string{`"ok":false`}},
+		"no session": {fault: "empty-socket", failure: "socket",
+			lines: []string{"power up"}, want: []string{`"ok":false`}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {

@@ -28,7 +28,8 @@ func (c *Console) watch(ctx context.Context, args []string) (err error) {
 	}
 	whole, samples := c.reply, []fields{}
 	if whole != nil && (count < 0 || count > maxSamples || strings.EqualFold(args[0], "watch")) {
-		return fmt.Errorf("with --json, watch has one reply; give -n with a count of up to %d, and no second watch", maxSamples)
+		return fmt.Errorf("with --json, watch has one reply; give -n with a count of up to %d, and no second watch",
+			maxSamples)
 	}
 	defer func() {
 		c.reply = whole
