@@ -101,7 +101,7 @@ func (a *app) root() *cobra.Command {
 		SilenceUsage:  true,
 	}, a.inspectCommand(), a.runCommand(), a.consoleCommand(), a.calcCommand(), a.scoreCommand(),
 		a.patternsCommand(), a.partsCommand(), a.cameraCommand(), a.recordsCommand(),
-		a.lotsCommand(), a.referenceCommand(), a.registersCommand(),
+		a.lotsCommand(), a.referenceCommand(), a.registersCommand(), a.pinCommand(),
 		a.fixtureCommand(), a.doctorCommand(), a.simCommand(), a.versionCommand())
 	a.stationFlags(root)
 	socket := root.PersistentFlags().String("socket", "", "`name` of the socket, where several share a home folder")

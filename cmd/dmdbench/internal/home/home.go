@@ -66,6 +66,7 @@ func Protect(guard *outfile.Guard) {
 		return
 	}
 	guard.ProtectDatabase(filepath.Join(dir, "records.db"), "a store of records, or a part of one")
+	guard.Protect(filepath.Join(dir, pinFile), "the lead's PIN")
 	guard.Protect(filepath.Join(dir, settingsFile), "the station's settings")
 	guard.Protect(filepath.Join(dir, calibrationFile), "the station's calibration")
 	guard.Protect(filepath.Join(dir, referenceFile), "the station's list of reference parts")
