@@ -55,6 +55,8 @@ func LotKey(lot string) string { return strings.ToUpper(lot) }
 type Filter struct {
 	ID, Serial, Lot, Part string
 	Verdict               dmd.Verdict
+	// SerialHas is any part of the serial.
+	SerialHas string
 	// Since is inclusive and Before is not.
 	Since, Before time.Time
 	Simulated     *bool
@@ -96,6 +98,7 @@ func (q *query) oneOf(column string, values []string) {
 func (s *Store) query(ctx context.Context, f Filter) (query, error) {
 	var q query
 	q.and(f.ID != "", "runs.id = ?", f.ID)
+	q.and(f.SerialHas != "", "replace(serial_key, ?, '') <> serial_key", SerialKey(f.SerialHas))
 	q.and(f.Part != "", "upper(part) = upper(?)", f.Part)
 	q.and(!f.Since.IsZero(), "started >= ?", f.Since.UTC().Format(timeLayout))
 	q.and(!f.Before.IsZero(), "started < ?", f.Before.UTC().Format(timeLayout))
