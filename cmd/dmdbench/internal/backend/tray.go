@@ -19,6 +19,8 @@ type sample struct {
 	fault   string
 	// flaw is formatted with a column and a row of the top left quarter, and a size.
 	flaw string
+	// once is set if the flaw comes from how the part was seated, so that a retest does not have it.
+	once bool
 }
 
 // samples start with a good part, and come round again after the last.
@@ -41,11 +43,18 @@ var samples = []sample{
 	{name: "SMUDGE", flaw: "shadow:x=%[1]d,y=%[2]d,width=%[3]d,height=%[3]d"},
 	{name: "LEAK", flaw: "leak:y=%[2]d"},
 	{name: "GOOD"},
+	{name: "CONTACT", flaw: "copy:x=%[1]d,every=16,dx=-8", once: true},
 }
 
 // SimTray deals varied parts to the simulator. A serial number keeps its part, and one that
 // holds a sample's name, such as PAIR-7, gets that kind.
 type SimTray struct{ dealt map[string]sample }
+
+// NamesSample reports whether a serial is a sample's name with any number, such as PAIR-7.
+func NamesSample(serial string) bool {
+	name := strings.TrimRight(strings.ToUpper(serial), "-0123456789")
+	return slices.ContainsFunc(samples, func(s sample) bool { return s.name == name })
+}
 
 // Deal returns spec with the part of a serial number in the socket, unless spec plants its own.
 func (t *SimTray) Deal(spec Spec, part *dmd.Part, serial string) Spec {
@@ -74,7 +83,7 @@ func (t *SimTray) Deal(spec Spec, part *dmd.Part, serial string) Spec {
 	seed.Write([]byte(serial))
 	a, rng := part.Array, rand.New(rand.NewPCG(seed.Sum64(), 0))
 	spec.Sim.Defects = s.defects(a, rng)
-	if s.flaw != "" {
+	if s.flaw != "" && (!s.once || !again) {
 		spec.Sim.Flaws = []string{fmt.Sprintf(s.flaw, rng.IntN(a.Columns/4), rng.IntN(a.Rows/4), min(a.Columns, a.Rows)/3)}
 	}
 	return spec
