@@ -66,14 +66,18 @@ func TestAURLDisplayRunsUnattended(t *testing.T) {
 func TestStationOnAURLDisplay(t *testing.T) {
 	term := newTerminal(t, 80, 24)
 	flags := projector(t, pixeltest.Defect{X: 9, Y: 9, Kind: pixeltest.Dark})
+	term.settings(`serial_form = "U#"`)
 	term.keys(fmt.Sprintf("dmdbench --fixture %s --camera %s --part small.toml --operator Ana --lot L7", flags[1], flags[3]), "Enter")
 	term.see("Tray 1: 0 of 21")
 	term.keys("U1", "Enter")
-	term.see("PASS small U1", `dark_active +1 +≤ 4`)
+	term.see("PASS small U1")
+	term.keys("F4")
+	term.see(`\(9, 9\) is dark`)
+	term.keys("F4")
 	term.keys("F6", "U2", "Enter")
 	term.see("viewing conditions")
 	term.enter()
-	term.see("Gray 10: Look for bright")
+	term.see("▶ Gray 10")
 }
 
 func TestStationSettlesUnclearMirrorsByEye(t *testing.T) {
@@ -81,7 +85,7 @@ func TestStationSettlesUnclearMirrorsByEye(t *testing.T) {
 	term.settings(`viewing_time = "1 s"`)
 	term.keys(openSim+" --sim-fault dusty-screen --sim-seed 1", "Enter")
 	term.see("SOCKET OFF")
-	term.keys("S1", "Enter")
+	term.keys("GOOD1", "Enter")
 	term.see("The camera cannot judge the mirror", "This is 1 of", "SOCKET POWERED", "What do you see")
 	term.keys("F5")
 	term.see("other screen too")
@@ -93,7 +97,7 @@ func TestStationSettlesUnclearMirrorsByEye(t *testing.T) {
 			term.keys("F3")
 		}
 	}
-	term.see("FAIL small S1", "SOCKET OFF")
+	term.see("FAIL small GOOD1", "SOCKET OFF")
 	term.keys("C-c")
 	term.requireRestored(exitPass)
 	term.keys("dmdbench records export --format json --out - | grep -o 'settled them by eye'", "Enter")

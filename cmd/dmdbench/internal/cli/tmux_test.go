@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -91,159 +92,118 @@ func (term *terminal) requireRestored(code int) {
 
 const openSim = "dmdbench --fixture sim --part small.toml --operator Ana --lot L7"
 
-func TestStationThroughATray(t *testing.T) {
+// pick chooses from the open menu or question, with the arrows and Enter alone.
+func (term *terminal) pick(words string) {
+	term.t.Helper()
+	term.see(words, "Enter Select")
+	chosen := regexp.MustCompile(`▶ ([^│]*)`)
+	for {
+		option := chosen.FindStringSubmatch(term.tmux("capture-pane", "-p"))
+		if option != nil && strings.Contains(option[1], words) {
+			break
+		}
+		term.keys("Down")
+		term.seeChange(chosen, option)
+	}
+	term.enter()
+}
+
+func (term *terminal) seeChange(pattern *regexp.Regexp, before []string) {
+	require.Eventually(term.t, func() bool {
+		now := pattern.FindStringSubmatch(term.tmux("capture-pane", "-p"))
+		return now != nil && !slices.Equal(now, before)
+	}, time.Minute, 10*time.Millisecond)
+}
+
+func (term *terminal) fromMenu(words string) {
+	term.t.Helper()
+	term.keys("Escape")
+	term.pick(words)
+}
+
+// fill answers each field of a form.
+func (term *terminal) fill(first string, answers ...string) {
+	term.t.Helper()
+	term.see("❯ " + first)
+	for _, answer := range answers {
+		term.keys(answer, "Enter")
+	}
+}
+
+// The terminal UI's own tests drive its model. This one shows that it all holds on a terminal.
+func TestStationFromBoxToReturn(t *testing.T) {
 	for name, c := range map[string]struct {
 		width, height int
 		env           []string
-	}{"small": {80, 24, nil}, "large": {160, 50, nil}, "no colour": {80, 24, []string{"NO_COLOR=1"}}} {
+	}{"small with no colour": {80, 24, []string{"NO_COLOR=1"}}, "large": {160, 50, nil}} {
 		t.Run(name, func(t *testing.T) {
 			term := newTerminal(t, c.width, c.height, c.env...)
-			term.settings(`viewing_time = "1 s"`)
-			term.keys(openSim, "Enter")
-			term.see("SOCKET OFF", "SIMULATED", "Tray 1: 0 of 21")
+			term.settings(`company = "Example Optics"`)
+			term.keys("dmdbench --fixture sim --part small.toml --operator Ana", "Enter")
+			term.see("Which lot")
+			term.keys("[)>", "C-^", "06", "C-]", "KPO-114", "C-]", "1PDLP780NEA0FYU", "C-]", "Q3", "C-]", "1TL7", "C-^", "C-d")
+			term.see("SOCKET OFF", "SIMULATED", "lot L7", "0 of 3 tested")
 
-			term.keys("*DLP780NEA0FYU", "C-]", "GOOD1 q", "Enter", "C-j")
-			term.see(`PASS small GOOD1 q \(simulated\)`, "Safe to remove", `dark_active +0 +≤ 4`, "████", `\[P\]`)
-			assert.Equal(t, c.env == nil, regexp.MustCompile(`\[[0-9;]*32[;m]`).MatchString(term.tmux("capture-pane", "-p", "-e")), "green")
+			term.keys("q", "Enter")
+			term.pick("Test it as q")
+			term.see("PASS small q", "1 of 3 tested")
+			assert.Equal(t, c.env == nil, strings.Contains(term.tmux("capture-pane", "-p", "-e"), "48;5;28m"), "green")
+			term.fromMenu("Void a run")
+			term.pick("  q")
+			term.fill("Your name", "Bo", "A stray key")
+			term.see("is void", "0 of 3 tested")
 
+			term.keys("*DLP780NEA0FYU", "C-]", "GOOD123 4C2871M", "Enter", "C-j")
+			term.see(`PASS small GOOD123 4C2871M \(simulated\)`, "Safe to remove", "████", `\[P\]`)
 			term.keys("BRIGHT2", "Tab")
-			term.see("FAIL small BRIGHT2", "1 bright mirror in the active array", `FAIL +bright_active +1 +≤ 0`, "yield: 50.0%")
-			term.keys("F4", "F7")
-			term.see(`is bright: defect 1 of 1`, "1:1 ", "B<")
-			term.keys("F4", "F5")
-			term.see("still in the socket")
-			term.enter()
-			term.see("SOCKET POWERED", "Done: power down", "B<", "██")
-			term.keys("Escape")
-			term.see("SOCKET OFF", "FAIL small BRIGHT2")
+			term.see("FAIL small BRIGHT2", `Bright mirrors +1 +≤ 0`, "Gray 10", "yield: 50.0%")
+			term.keys("CONTACT3", "Enter")
+			term.see("FAIL small CONTACT3")
+			term.keys("CONTACT3", "Enter", "Enter")
+			term.pick("Retest it")
+			term.see("HELD small CONTACT3", "3 of 3 tested", "1 held")
 
-			term.keys("*1910-623AE GH1", "Tab", "L2", "Enter")
-			term.see("REFUSED The part was not powered", "That is a DLP650NE")
+			term.fromMenu("Review 1 held part")
+			term.pick("DLP780NE CONTACT3")
+			term.pick("Accept the part")
+			term.fill("Your name", "Bo", "Reseated")
+			term.see("2 pass, 1 fail", "Ready to close")
+			term.fromMenu("Close the lot")
+			term.pick("Accept the lot")
+			term.fill("Your name", "Bo", "One goes back")
+			term.see("Lot closed: ACCEPT")
+			term.fromMenu("Write the return")
+			term.fill("File", "r.html")
+			term.see("The return is in")
 
-			time.Sleep(1100 * time.Millisecond) // until then, a scan counts as the rest of the refused one
-			term.keys("BLUR3", "Enter")
-			term.see("INCONCLUSIVE small BLUR3", "out of focus", "1 pass, 1 fail, 1 open")
-			term.keys("BLUR3", "Enter", "Enter")
-			term.see("has been tested before", "INCONCLUSIVE")
-			term.keys("OTHER", "Enter")
-			term.see("has been tested before", "scan was ignored")
-			term.enter()
-			term.see(`PASS small BLUR3 \(simulated\) \(retest\)`, "2 pass, 1 fail, 0 open")
-
-			term.keys("F6", "PAIR4", "Enter")
-			term.see("viewing conditions", "60 in")
-			term.enter()
-			term.see("Gray 10: Look for bright", "SOCKET POWERED", "See a defect")
-			term.enter()
-			term.see("White: Look for dark", `o `)
-			term.keys("20,30", "Enter")
-			term.keys("F3", "Right", "Down", "F2", "F5", "F3")
-			term.see(`Marked \(21, 31\) as dark`, "Marks: 2", "Fails: adjacent")
-			screens := []string{
-				"See a defect", "Black: Look", "Checkerboard: Look", "Inverse checkerboard: Look",
-				`(?s)Small squares: Look.*Fails: adjacent`, "Large squares: Look", `FAIL small PAIR4 \(simulated\) \(by eye\)`,
-			}
-			if name != "small" { // each screen takes its least time
-				screens = nil
-				term.keys("F9")
-			}
-			for _, next := range screens {
-				term.enter()
-				term.see(next, "See a defect|SOCKET OFF")
-			}
-			term.see(`FAIL +adjacent +2 +≤ 0`, "2 pass, 2 fail")
-
-			term.keys("C-c")
+			term.fromMenu("Quit")
 			term.requireRestored(exitPass)
-			term.keys("dmdbench records list | cut -c 45-", "Enter")
-			term.see(`(?s)GOOD1 q +L7 +PASS.*BRIGHT2.*FAIL.*INCONCLUSIVE.*PASS.*PAIR4.*FAIL`)
+			term.keys("dmdbench lots show L7; grep -o BRIGHT2 r.html | head -1", "Enter")
+			term.see("3 of 3: 2 pass, 1 fail", "accept, by Bo", `(?m)^BRIGHT2$`)
 		})
 	}
-}
-
-func TestQuickKeysConfirmNoScreen(t *testing.T) {
-	term := newTerminal(t, 80, 24)
-	term.settings(`viewing_time = "60 s"`)
-	term.keys(openSim+" --camera none", "Enter")
-	term.see("SOCKET OFF")
-	term.keys("GOOD1", "Enter")
-	term.see("viewing conditions")
-	term.enter()
-	term.see("Gray 10: Look", `Keep looking: \d+ s left`)
-	term.enter()
-	term.enter()
-	term.see("too soon", `\[ \] Gray 10 ◀`)
-}
-
-func TestStationResizedAndAborted(t *testing.T) {
-	term := newTerminal(t, 80, 24)
-	term.keys("dmdbench --repeats 50 --fixture sim --part DLP780NE --operator Ana --lot L7", "Enter")
-	for i, abort := range []string{"Escape", "C-c"} {
-		term.see("SOCKET OFF: safe")
-		term.keys(fmt.Sprint("GOOD", i), "Enter")
-		term.see("SOCKET POWERED", `shot \d+ of 930`, `vcc2_voltage +10 V +9.5 to 10.5 V`, "Pattern: [a-z]")
-		for _, size := range [][2]string{{"160", "50"}, {"12", "3"}, {"80", "24"}} {
-			term.tmux("resize-window", "-x", size[0], "-y", size[1])
-		}
-		term.see(`(?m)^ dmdbench.{40}.*do not touch$`, "Abort and power down")
-		term.keys(abort)
-		term.see(fmt.Sprint("ABORTED DLP780NE GOOD", i), "SOCKET OFF")
-	}
-	term.keys("C-c")
-	term.requireRestored(exitPass)
-}
-
-func TestStationFirstStartAndRestart(t *testing.T) {
-	term := newTerminal(t, 80, 24)
-	term.keys("dmdbench", "Enter")
-	for _, step := range [][2]string{{"Which fixture", "sim"}, {"Which part", "small.toml"}, {"Who is testing", "*DLP780NE 1"}, {"a part's marking", "Müller"}, {"Which lot", "L9"}} {
-		term.see(step[0])
-		term.keys(step[1], "Enter")
-	}
-	term.see("small  lot L9  Müller", "F9 takes the next part")
-	term.keys("F9")
-	term.see("PASS small SIM")
-	term.keys("F7")
-	term.enter()
-	term.see("READY", `ok +blur`)
-	term.keys("Escape")
-	term.see("SOCKET OFF: safe")
-	term.keys("C-c")
-	term.requireRestored(exitPass)
-
-	term.keys("dmdbench", "Enter")
-	term.see("▶ Müller")
-	term.enter()
-	term.see("▶ L9")
-	term.enter()
-	term.see("Tray 1: 1 of 21")
-	term.keys("PageUp")
-	term.see("History", `PASS \(sim\) +SIM\w+ +small +L9`)
-	term.enter()
-	term.see("record 2", `dark_active +0 mirrors`)
-	term.keys("NOBODY", "Enter")
-	term.see("History NOBODY", "No runs")
 }
 
 func TestStationSurvivesAPulledCableAndPowersDownWhenKilled(t *testing.T) {
 	term := newTerminal(t, 80, 24)
 	s := serve(t)
+	term.settings(`serial_form = "S#"`)
 	term.keys(fmt.Sprintf("dmdbench --fixture %s --camera none --part any --operator Ana --lot L7", s.Fixture), "Enter")
 	begin := func(serial string) {
 		term.see("SOCKET OFF: safe")
 		term.keys("*DLP471NE "+serial, "Enter")
 		term.see("viewing conditions")
 		term.enter()
-		term.see("Gray 10: Look", "SIMULATED")
+		term.see("▶ Gray 10", "SIMULATED")
 	}
 	term.see("SOCKET OFF: safe")
 	term.keys("*DLP780NE S0", "Enter")
-	term.see("REFUSED", "needs adapter 2, and adapter 4 is fitted")
+	term.see("REFUSED", "needs adapter 2, and adapter 4")
 
 	time.Sleep(1100 * time.Millisecond)
 	begin("S1")
 	require.NoError(t, s.process.Signal(syscall.SIGSTOP))
-	term.see("ERROR DLP471NE S1", "SOCKET UNKNOWN", "Check the port, the cable")
+	term.see("ERROR DLP471NE S1", "SOCKET UNKNOWN", `(?s)Check.*the.*port`)
 	require.NoError(t, s.process.Signal(syscall.SIGCONT))
 	assert.NotContains(t, strings.Join(s.untilOff(), ","), "violation")
 
@@ -277,7 +237,7 @@ func TestInteractiveConsole(t *testing.T) {
 	term.see("CONTROL.ENABLE = 1")
 	for _, answer := range [][2]string{{"y", "nothing was written"}, {"yes", `TRIM \(0x10\) = 0x0007`}} {
 		term.keys("scp write trim 7; scp read trim", "Enter")
-		term.see(`Type yes to go on.\n >\s*\n`)
+		term.see(`(?s)Type.*yes.*go.*on\. *│\n│ > +│`)
 		term.keys(answer[0], "Enter")
 		term.see(answer[1])
 	}
@@ -289,24 +249,11 @@ func TestInteractiveConsole(t *testing.T) {
 	term.requireRestored(exitPass)
 
 	term.keys(openSim, "Enter")
-	term.see("F8 Console")
+	term.see("Seat a part")
 	term.keys("F8")
 	term.see("Type help")
 	term.keys("Up", "Up", "Up", "Up", "Enter")
 	term.see("> power up", "SOCKET POWERED")
 	term.keys("Escape")
 	term.see("Seat a part", "SOCKET OFF")
-}
-
-func TestARailThatStaysUpStopsTheStation(t *testing.T) {
-	term := newTerminal(t, 80, 24)
-	term.keys(openSim+" --sim-fault stuck:VCC2", "Enter")
-	term.see("Seat a part and scan it")
-	term.keys("GOOD1", "Enter")
-	term.see("DO NOT TOUCH", "VCC2 did not discharge", "████")
-	assert.NotRegexp(t, `(?i)safe to remove|scan it`, term.tmux("capture-pane", "-p"))
-	term.keys("GOOD2", "Enter")
-	term.see("scan was ignored", "DO NOT TOUCH")
-	term.keys("F9")
-	term.see("SOCKET OFF", "Seat a part and scan it")
 }

@@ -37,6 +37,8 @@ type Settings struct {
 	Part     string `json:"part"`
 	Operator string `json:"operator"`
 	Lot      string `json:"lot"`
+	// SerialForm is what a serial looks like. The terminal UI asks before it tests any other.
+	SerialForm string `json:"serial_form"`
 	// CameraTimeout is for each photograph.
 	CameraTimeout dmd.Seconds `json:"camera_timeout"`
 	// IdleTimeout is how long a pattern may stand still before the part is rested. It is 0 if it was not given.

@@ -126,12 +126,14 @@ func TestVideoPageSteersAnInspectionByEye(t *testing.T) {
 	part := dmdtest.File(t, "p.toml", dmdtest.Profile("DLP780NE", pageArray.Columns, pageArray.Rows))
 	see := terminalUI(t, "--fixture", "video:0", "--camera", "none", "--part", part, "--operator", "Ana", "--lot", "L7")
 	b := newBrowser(t, image.Pt(pageArray.Columns, pageArray.Rows), 1)
-	b.open(see(`http://\S+`)[0])
+	b.open(see(`http://[^\s│]+`)[0])
 	b.evaluate("document.body.click()")
 	b.press("V", "1", "Enter")
+	see("Test it as V1")
+	b.press("ArrowDown", "Enter")
 	see("viewing conditions")
 	b.press("Enter")
-	see("Gray 10: Look for bright")
+	see("▶ Gray 10")
 
 	b.call("Emulation.setDeviceMetricsOverride", map[string]any{
 		"width": 500, "height": 300, "deviceScaleFactor": 1, "mobile": false,
@@ -142,7 +144,7 @@ func TestVideoPageSteersAnInspectionByEye(t *testing.T) {
 
 	see("See a defect")
 	b.press("Enter")
-	see("White: Look for dark")
+	see("▶ White")
 	b.press("7", ",", "9", "Enter", "PageUp", "F7", "ArrowDown")
 	at := see(`Crosshair at (\(7, \d\d+\))`)[1]
 	b.press("F3")

@@ -21,42 +21,46 @@ type aiming struct {
 }
 
 func (m *model) aim() {
-	part, workers := m.trayPart(), m.workers
+	part, w := m.trayPart(), m.workers
 	if part == nil {
-		m.notice = "Press F2 and choose the part first."
+		m.notice = "Choose the part in the set-up first."
 		return
 	}
-	m.show(&confirm{
-		title: "Is a " + part.Name + " in the socket?", yes: "Yes, power it",
-		lines: []string{"It will be powered, and will show patterns while you aim and focus the camera. Another type of part could be harmed."},
-		then: func() {
-			a := &aiming{}
-			m.use(a, part, "", func(ctx context.Context, _ *backend.Bench, screen *station.Session) error {
-				for {
-					latest, err := screen.Aim(ctx)
-					if err != nil {
-						return err
-					}
-					workers.post(func(*model) { a.latest, a.looks = latest, a.looks+1 })
+	lines := []string{"It will be powered, and will show patterns while you aim and focus the camera. " +
+		"Another type of part could be harmed."}
+	m.confirm("Is a "+part.Name+" in the socket?", lines, "Yes, power it", func() {
+		a := &aiming{}
+		m.use(a, part, "", func(ctx context.Context, _ *backend.Bench, on *station.Session) error {
+			for {
+				latest, err := on.Aim(ctx)
+				if err != nil {
+					return err
 				}
-			})
-		},
+				w.post(func(*model) { a.latest, a.looks = latest, a.looks+1 })
+			}
+		})
 	})
 }
 
 func (*aiming) keys(*model) []binding { return []binding{{"esc", "Done: power down", nil}} }
 
 func (a *aiming) view(m *model, width, height int) string {
-	progress := faint.Render(fmt.Sprintf("  look %d, shot %d of %d. Keep still for a whole look.", a.looks+1, m.live.shot, m.live.shots))
+	return panel("Aim and focus", a.report(m, width-panelColumns, height-panelRows), width, height)
+}
+
+func (a *aiming) report(m *model, width, height int) string {
+	progress := fmt.Sprintf("Look %d, shot %d of %d. Keep still for a whole look.", a.looks+1, m.live.shot, m.live.shots)
 	if a.looks == 0 {
-		return strong.Render("Aim and focus") + progress
+		return progress
 	}
-	top := good.Render("READY") + progress
+	top := lookOf(dmd.Pass).badge.Render(" READY ") + " " + progress
 	if a.latest.Verdict != dmd.Pass {
-		top = stack(warning.Render("NOT READY")+progress, wrap(a.latest.Reasons[0], width))
+		top = stack(caution.Render(" NOT READY ")+" "+progress, wrap(a.latest.Reasons[0], width))
 	}
-	figures := stack(checkTable(a.latest.Checks, true), "", m.live.healthSummary())
-	return stack(top, "", beside(figures, picture(a.latest.Picture, width-lipgloss.Width(figures)-3, height-lipgloss.Height(top)-1)))
+	flagged, passed := splitChecks(a.latest.Checks)
+	figures := stack(checkTable(append(flagged, passed...), true), "", m.live.healthSummary())
+	view := picture(a.latest.Picture, width-lipgloss.Width(figures)-2, height-lipgloss.Height(top)-1)
+	return stack(top, "", beside(figures, view))
 }
 
 // picture draws a photograph in shades, and whatever is drawn on it in colour as a cross.
@@ -92,5 +96,5 @@ func pictureCell(img image.Image, cell image.Rectangle) string {
 			}
 		}
 	}
-	return string([]rune(" ░▒▓█")[total/count*5/256])
+	return shade(int(total / count))
 }

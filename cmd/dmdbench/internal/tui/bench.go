@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
@@ -69,7 +68,7 @@ func (m *model) probeAfter(wait time.Duration) {
 				m.power, m.fixtureError = powerUnknown, plain.Sentence(err.Error())
 			default:
 				if m.fixtureError != "" {
-					m.notice = "The fixture is back. Carry on."
+					m.notice = "The fixture is back. You can go on."
 				}
 				fresh := m.identity == nil
 				m.Spec = m.Spec.Pinned()
@@ -89,85 +88,59 @@ func (m *model) probeAgain(probe int) {
 	}
 }
 
-// live is the progress of the work that has the socket.
-type live struct {
-	step        string
-	outcomes    map[string]dmd.Verdict
-	pattern     string
-	shot, shots int
-	readings    []dmd.Check
-	sim         *backend.SimView
-}
+// socketWork reports whether it knows the socket to be off, and what else to do.
+type socketWork func(context.Context, *backend.Bench) (safe bool, then update)
 
-func (m *model) observe(e station.Event) {
-	l := &m.live
-	if l.step = e.Step; e.Outcome != "" {
-		l.outcomes[e.Step] = e.Outcome
-	}
-	if e.Pattern != "" {
-		l.pattern, l.shot, l.shots = e.Pattern, e.Shot, e.Shots
-	}
-	for _, c := range e.Readings {
-		if i := slices.IndexFunc(l.readings, func(old dmd.Check) bool { return old.Name == c.Name }); i >= 0 {
-			l.readings[i] = c
-		} else {
-			l.readings = append(l.readings, c)
-		}
-	}
-	if e.Notice != "" {
-		m.notice = e.Notice
-	}
-	if e.Powered {
-		m.power, m.everPowered = powerOn, true
-	} else if m.power == powerOn {
-		m.power = powerOff
-	}
-}
-
-// takeSocket gives the socket to some work and shows its screen. The work reports whether it
-// knows the socket to be off, and what else to do. Serial picks the simulated part.
-func (m *model) takeSocket(s screen, part *dmd.Part, serial string, work func(context.Context, *backend.Bench) (safe bool, then update)) {
-	spec, workers := m.Spec, m.workers
+// takeSocket gives the socket to some work and shows its screen. Serial picks the simulated part.
+func (m *model) takeSocket(s screen, part *dmd.Part, serial string, work socketWork) {
+	spec, w := m.Spec, m.workers
 	if serial != "" {
 		spec = m.simTray.Deal(spec, part, serial)
 	}
 	m.show(s)
 	m.probe++
 	m.power = powerStarting
-	m.live = live{outcomes: map[string]dmd.Verdict{}}
-	m.abort = workers.start(func(ctx context.Context) update {
-		workers.bench.Lock()
-		defer workers.bench.Unlock()
+	m.live = live{steps: station.StepNames(), outcomes: map[string]dmd.Verdict{}}
+	m.abort = w.start(func(ctx context.Context) update {
+		w.bench.Lock()
+		defer w.bench.Unlock()
 		safe, then := true, update(nil)
-		var unlogged error
+		var traceError error
 		if bench, err := backend.Open(spec, part); err != nil {
 			then = func(m *model) { m.showError(err) }
 		} else {
-			defer func() { unlogged = bench.Close() }()
-			bench.OnEvent = func(e station.Event) { workers.post(func(m *model) { m.observe(e) }) }
-			bench.Instruct = workers.instruct
+			defer func() { traceError = bench.Close() }()
+			bench.OnEvent = func(e station.Event) { w.post(func(m *model) { m.observe(e) }) }
+			bench.Instruct = w.instruct
 			safe, then = work(ctx, bench)
 		}
 		return func(m *model) {
-			m.hazard = !safe && m.power == powerOn
-			m.abort, m.power = nil, powerUnknown
-			if safe {
-				m.power = powerOff
-			}
-			m.show(ready{})
-			m.watchFixture()
+			m.releaseSocket(safe)
 			then(m)
-			if unlogged != nil {
-				m.showError(unlogged)
+			if traceError != nil {
+				m.showError(traceError)
 			}
 		}
 	})
 }
 
+func (m *model) releaseSocket(safe bool) {
+	m.hazard = !safe && m.power == powerOn
+	m.bell = m.bell || m.hazard
+	m.abort, m.power = nil, powerUnknown
+	if safe {
+		m.power = powerOff
+	}
+	m.show(ready{})
+	m.watchFixture()
+}
+
 // use powers a part for work that gives no verdict, until it ends or the user stops it.
-func (m *model) use(s screen, part *dmd.Part, serial string, do func(context.Context, *backend.Bench, *station.Session) error) {
+func (m *model) use(
+	s screen, part *dmd.Part, serial string, do func(context.Context, *backend.Bench, *station.Session) error,
+) {
 	m.takeSocket(s, part, serial, func(ctx context.Context, bench *backend.Bench) (bool, update) {
-		err := bench.Use(ctx, part, func(ctx context.Context, screen *station.Session) error { return do(ctx, bench, screen) })
+		err := bench.Use(ctx, part, func(ctx context.Context, on *station.Session) error { return do(ctx, bench, on) })
 		if err == nil || errors.Is(err, context.Canceled) {
 			return true, func(*model) {}
 		}

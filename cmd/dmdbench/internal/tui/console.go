@@ -34,10 +34,11 @@ type consolePane struct {
 }
 
 func newConsolePane() *consolePane {
-	s := &consolePane{input: textinput.New(), history: home.History(), commands: make(chan func(context.Context, *console.Console) (bool, error), 256)}
+	s := &consolePane{input: textinput.New(), history: home.History()}
+	s.commands = make(chan func(context.Context, *console.Console) (bool, error), 256)
 	s.recall, s.input.CharLimit = len(s.history), 4096
 	styles := textinput.Styles{}
-	styles.Focused.Prompt = keyCap
+	styles.Focused.Prompt = accent
 	s.input.SetStyles(styles)
 	s.input.KeyMap.Paste.SetEnabled(false) // the terminal's own paste needs no clipboard tool
 	s.input.Focus()
@@ -47,7 +48,7 @@ func newConsolePane() *consolePane {
 func (m *model) openConsole() {
 	part := m.trayPart()
 	if part == nil {
-		m.notice = "Press F2 and choose the part first."
+		m.notice = "Choose the part in the set-up first."
 		return
 	}
 	s, workers := newConsolePane(), m.workers
@@ -60,7 +61,8 @@ func (m *model) openConsole() {
 			err = nil
 		}
 		return err == nil, func(m *model) {
-			if m.quit, m.failure = m.consoleOnly, err; err != nil {
+			m.quit, m.failure = m.consoleOnly, err
+			if err != nil {
 				m.showError(err)
 			}
 		}
@@ -100,8 +102,9 @@ func (s *consolePane) print(line string) {
 func (s *consolePane) submit(m *model) {
 	line := s.input.Value()
 	s.input.Reset()
-	s.print(keyCap.Render(s.input.Prompt) + plain.Safe(line))
-	if s.scroll = 0; s.answer != nil {
+	s.print(accent.Render(s.input.Prompt) + plain.Safe(line))
+	s.scroll = 0
+	if s.answer != nil {
 		s.answer <- strings.EqualFold(strings.TrimSpace(line), "yes")
 		s.answer = nil
 		return
@@ -131,7 +134,8 @@ func (s *consolePane) submit(m *model) {
 // take handles every key and paste.
 func (s *consolePane) take(m *model, msg tea.Msg) {
 	if paste, ok := msg.(tea.PasteMsg); ok { // several lines wait for Enter, as one
-		msg = tea.PasteMsg{Content: strings.Join(strings.FieldsFunc(paste.Content, func(r rune) bool { return r == '\r' || r == '\n' }), "; ")}
+		lines := strings.FieldsFunc(paste.Content, func(r rune) bool { return r == '\r' || r == '\n' })
+		msg = tea.PasteMsg{Content: strings.Join(lines, "; ")}
 	}
 	key, _ := msg.(tea.KeyPressMsg)
 	switch name := key.Keystroke(); {
@@ -151,7 +155,8 @@ func (s *consolePane) take(m *model, msg tea.Msg) {
 		s.submit(m)
 	case name == "tab" && s.console != nil:
 		line, choices := s.console.Complete(s.input.Value())
-		if s.setLine(line); choices != nil {
+		s.setLine(line)
+		if choices != nil {
 			s.print(faint.Render(plain.Safe(strings.Join(choices, "  "))))
 		}
 	case name == "up", name == "down":
@@ -183,6 +188,10 @@ func (s *consolePane) keys(m *model) []binding {
 }
 
 func (s *consolePane) view(_ *model, width, height int) string {
+	return panel("Console", s.lines(width-panelColumns, max(height-panelRows, 1)), width, height)
+}
+
+func (s *consolePane) lines(width, height int) string {
 	var lines []string
 	for i := len(s.output) - 1; i >= 0 && len(lines) < height+s.scroll; i-- {
 		lines = append(strings.Split(fold(s.output[i], width), "\n"), lines...)

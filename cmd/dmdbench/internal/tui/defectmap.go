@@ -1,98 +1,126 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
 	"image"
 	"slices"
+
+	"charm.land/lipgloss/v2"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
-// defectMap is the map of the last inspection's defects and findings.
+// defectMap shows where an inspection's defects and findings are, with the photograph of each defect.
 type defectMap struct {
 	*viewport
-	defects  []pixeltest.Defect
-	index    int
+	*outcome
+	index    int // of the chosen defect
 	findings []pixeltest.Finding
 	finding  int // the index of the chosen one
+	back     screen
+}
+
+// mapItem is the menu's way to a run's map, if it has one.
+func (m *model) mapItem(o *outcome) []binding {
+	if !o.hasMap() {
+		return nil
+	}
+	return []binding{{"f4", "Map and photographs", func() {
+		dm := newDefectMap(o)
+		dm.back = m.screen
+		m.show(dm)
+	}}}
 }
 
 // newDefectMap needs a defect or a finding. It starts on the first defect, unless findings sum some up.
 func newDefectMap(o *outcome) *defectMap {
-	a := &defectMap{viewport: newViewport(o.part.Array), defects: o.Defects, findings: o.Findings}
-	if len(a.defects) == 0 || len(a.findings) > 0 && a.findings[0].Mirrors > 0 {
-		a.stepFinding(0)
+	dm := &defectMap{viewport: newViewport(o.array), outcome: o, findings: o.Findings}
+	if len(dm.Defects) == 0 || len(dm.findings) > 0 && dm.findings[0].Mirrors > 0 {
+		dm.stepFinding(0)
 	} else {
-		a.step(0)
+		dm.step(0)
 	}
-	return a
+	return dm
 }
 
-func (a *defectMap) step(by int) {
-	a.index = (a.index + by + len(a.defects)) % len(a.defects)
-	a.cursor = image.Pt(a.defects[a.index].X, a.defects[a.index].Y)
+func (dm *defectMap) step(by int) {
+	dm.index = (dm.index + by + len(dm.Defects)) % len(dm.Defects)
+	dm.cursor = image.Pt(dm.Defects[dm.index].X, dm.Defects[dm.index].Y)
 }
 
 // stepFinding goes to the corner of a line or block, or to the middle of a blemish or dim area.
-func (a *defectMap) stepFinding(by int) {
-	a.finding = (a.finding + by + len(a.findings)) % len(a.findings)
-	f := a.findings[a.finding]
+func (dm *defectMap) stepFinding(by int) {
+	dm.finding = (dm.finding + by + len(dm.findings)) % len(dm.findings)
+	f := dm.findings[dm.finding]
 	at := f.Bounds().Min
 	if f.Mirrors == 0 {
 		at = at.Add(f.Bounds().Size().Div(2))
 	}
-	a.moveTo(at)
-	if i := a.defectHere(); i >= 0 {
-		a.index = i
+	dm.moveTo(at)
+	if i := dm.defectHere(); i >= 0 {
+		dm.index = i
 	}
 }
 
 // defectHere returns the index of the defect under the cursor, or -1.
-func (a *defectMap) defectHere() int {
-	return slices.IndexFunc(a.defects, func(d pixeltest.Defect) bool { return image.Pt(d.X, d.Y) == a.cursor })
+func (dm *defectMap) defectHere() int {
+	return slices.IndexFunc(dm.Defects, func(d pixeltest.Defect) bool { return image.Pt(d.X, d.Y) == dm.cursor })
 }
 
-func (a *defectMap) keys(m *model) []binding {
-	keys := a.viewport.keys(func() {})
-	if len(a.findings) > 0 {
-		keys = append(keys,
-			binding{"f2", "Previous finding", func() { a.stepFinding(-1) }},
-			binding{"f3", "Next finding", func() { a.stepFinding(1) }})
-	}
-	if len(a.defects) > 0 {
-		keys = append(keys,
-			binding{"f5", "Previous defect", func() { a.step(-1) }},
-			binding{"f6", "Next defect", func() { a.step(1) }})
-	}
-	return append(keys, binding{"esc  f4", "Back", func() { m.show(ready{}) }})
+func (dm *defectMap) keys(m *model) []binding {
+	return append(dm.viewport.keys(func() {}), m.menuKey("enter"), binding{"esc  f4", "Back", func() { m.show(dm.back) }})
 }
 
-func (a *defectMap) view(m *model, width, height int) string {
-	here := fmt.Sprintf("Mirror (%d, %d)", a.cursor.X, a.cursor.Y)
-	if i := a.defectHere(); i >= 0 {
-		here += fmt.Sprintf(" is %s: defect %d of %d", a.defects[i].Kind, i+1, len(a.defects))
+func (dm *defectMap) menu(*model) (items []binding) {
+	if len(dm.Defects) > 0 {
+		items = append(items,
+			binding{"f6", "Next defect", func() { dm.step(1) }},
+			binding{"f5", "Previous defect", func() { dm.step(-1) }})
 	}
-	lines := []string{strong.Render(here) + faint.Render("  "+plain.Safe(m.last.Serial))}
-	lines = append(lines, a.listFindings(max(height/6, 1))...)
+	if len(dm.findings) > 0 {
+		items = append(items,
+			binding{"f3", "Next finding", func() { dm.stepFinding(1) }},
+			binding{"f2", "Previous finding", func() { dm.stepFinding(-1) }})
+	}
+	return append(items, binding{"f7", "Zoom", dm.nextZoom})
+}
+
+func (dm *defectMap) view(m *model, width, height int) string {
+	here, photo := fmt.Sprintf("Mirror (%d, %d)", dm.cursor.X, dm.cursor.Y), ""
+	photoWidth := 0
+	if len(dm.photos) > 0 { // the panel stays, so that the map keeps its scale as the cursor moves
+		photoWidth = max(width*3/10, 29)
+		photo = faint.Render(fold("There is none of this mirror.", photoWidth-panelColumns))
+	}
+	if i := dm.defectHere(); i >= 0 {
+		here += fmt.Sprintf(" is %s: defect %d of %d", dm.Defects[i].Kind, i+1, len(dm.Defects))
+		size := photoSize{photoWidth - panelColumns, height - panelRows, m.fewColours}
+		photo = cmp.Or(dm.photo(dm.Defects[i], size), photo)
+	}
+	width -= photoWidth
+	lines := []string{strong.Render(here)}
+	if len(dm.findings) > 0 {
+		lines = append(lines, list(dm.findingLines(), dm.finding, width-panelColumns, max(height/6, 1)))
+	}
 	shown := scene{
-		marks: a.defects, findings: a.findings, chosen: a.finding + 1,
+		marks: dm.Defects, findings: dm.findings, chosen: dm.finding + 1,
 		cursor: true, crosshair: m.abort != nil, sim: m.simView(),
 	}
-	return stack(append(lines, a.draw(width, height-len(lines), shown))...)
+	head := stack(lines...)
+	array := dm.draw(width-panelColumns, height-panelRows-lipgloss.Height(head), shown)
+	view := panel("Map of "+dm.Serial, stack(head, array), width, height)
+	if photoWidth == 0 {
+		return view
+	}
+	return row(view, panel("Photograph", photo, photoWidth, height))
 }
 
-// listFindings describes at most so many of them, with the chosen one in view.
-func (a *defectMap) listFindings(most int) (lines []string) {
-	count := min(most, len(a.findings))
-	top := min(max(a.finding-count/2, 0), len(a.findings)-count)
-	for i := top; i < top+count; i++ {
-		pointer := "  "
-		if i == a.finding {
-			pointer = keyCap.Render("▶ ")
-		}
-		lines = append(lines, fmt.Sprintf("%s%d of %d: %s", pointer, i+1, len(a.findings), plain.Safe(a.findings[i].String())))
+func (dm *defectMap) findingLines() (lines []string) {
+	for i, f := range dm.findings {
+		lines = append(lines, fmt.Sprintf("%d of %d: %s", i+1, len(dm.findings), plain.Safe(f.String())))
 	}
 	return lines
 }

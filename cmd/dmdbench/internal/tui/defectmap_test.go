@@ -12,7 +12,8 @@ import (
 )
 
 func TestTheMapOfAPartWithOnlyBlemishes(t *testing.T) {
-	m := &model{last: &outcome{part: dmdtest.Part(t, "DLP780NE")}, screen: ready{}}
+	m := newModel(Config{})
+	m.last, m.screen = &outcome{array: dmdtest.Part(t, "DLP780NE").Array}, ready{}
 	for i := range 9 {
 		spot := pixeltest.Finding{Kind: pixeltest.DarkSpot, X: 100 + 200*i, Y: 500, Width: 20, Height: 10, Contrast: -0.1}
 		m.last.Findings = append(m.last.Findings, spot)
@@ -23,6 +24,6 @@ func TestTheMapOfAPartWithOnlyBlemishes(t *testing.T) {
 	m.action("f2")()
 	assert.Equal(t, image.Pt(1710, 505), m.screen.(*defectMap).cursor)
 	assert.Regexp(t, `(?s)▶ 9 of 9: dark spot of 20x10 mirrors at \(1700, 500\).*1 ──.*9 ━━┓.*┃ ><┃`,
-		ansi.Strip(m.screen.view(m, 78, 20)))
-	assert.Contains(t, m.last.notes(78, true), "Finding 9: dark spot")
+		ansi.Strip(m.screen.view(m, 82, 22)))
+	assert.Contains(t, stack(m.last.allNotes()...), "Finding 9: dark spot")
 }

@@ -1,41 +1,48 @@
 package tui
 
 import (
-	"strings"
-
-	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 )
 
-// details lists every check of an inspection.
+// details lists every check of an inspection, failures first.
 type details struct {
 	*outcome
-	back      prompter // the screen that it came from, which takes any scan
-	top, page int
+	scroller
+	back prompter // the screen that it came from, which takes any scan
 }
 
 func (d *details) keys(m *model) []binding {
-	scroll := func(by int) func() { return func() { d.top += by } }
-	return []binding{
-		{"up down", "Scroll", nil}, {"up", "", scroll(-1)}, {"down", "", scroll(1)}, {"pgup", "", scroll(-d.page)}, {"pgdown", "", scroll(d.page)},
-		{"esc  f3", "Back", func() { m.show(d.back) }},
+	keys := d.scroller.keys()
+	if len(d.menu(m)) > 0 {
+		keys = append(keys, m.menuKey("enter"))
 	}
+	return append(keys, binding{"esc  f3", "Back", func() { m.show(d.back) }})
+}
+
+func (d *details) menu(m *model) []binding {
+	items := m.mapItem(d.outcome)
+	if d.Void != nil || d.Verdict == record.Running {
+		return items
+	}
+	items = append(items,
+		binding{"", "Accept or reject the part", m.forLead("review a part", func() { m.review(d.ID) })},
+		binding{"", "Void this run", m.forLead("void a run", func() { m.void(d.ID, d.Serial) })})
+	if d.SawMirrors() && len(d.Defects) > 0 {
+		set := m.forLead("set the reference part", func() { m.setReference(d.Record) })
+		items = append(items, binding{"", "Make it the reference part", set})
+	}
+	return items
 }
 
 func (d *details) prompt(m *model) string       { return d.back.prompt(m) }
 func (d *details) submit(m *model, line string) { d.back.submit(m, line) }
 
 func (d *details) view(_ *model, width, height int) string {
-	o := d.outcome
-	title := styleOf(o.Verdict).Render(strings.ToUpper(string(o.Verdict))) + " " + plain.Safe(o.Part+" "+o.Serial) + faint.Render("  record "+o.ID)
-	if o.Simulated {
-		title += " (simulated)"
+	flagged, passed := splitChecks(d.Checks)
+	blocks := problems(flagged, d.allNotes(), false, width-panelColumns)
+	steps, groups := byStep(passed)
+	for _, step := range steps {
+		blocks = append(blocks, "", strong.Render(step), checkTable(groups[step], false))
 	}
-	lines := strings.Split(strings.TrimPrefix(stack(o.notes(width, true), "", checkTable(o.Checks, false)), "\n"), "\n")
-	d.page = max(height-2, 1)
-	d.top = max(min(d.top, len(lines)-d.page), 0)
-	more := ""
-	if d.top+d.page < len(lines) {
-		more = faint.Render("↓ more")
-	}
-	return stack(title, box(stack(lines[d.top:]...), width, d.page), more)
+	return panel("Run "+d.ID, stack(d.title(), d.draw(stack(blocks...), height-panelRows-1)), width, height)
 }

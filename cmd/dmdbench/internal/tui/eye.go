@@ -129,31 +129,62 @@ func undo(_ context.Context, on *station.Eye) (string, error) {
 	return "There is no mark to take back.", nil
 }
 
+// keys make Enter open the menu at the crosshair, where it is the way to mark a mirror, and Esc elsewhere.
 func (e *eye) keys(m *model) []binding {
 	if !e.begun {
 		return e.running.keys(m)
 	}
-	mark := func(kind pixeltest.Kind) func() { return func() { e.mark(m, kind) } }
-	next, abort := binding{"enter", "Screen checked", func() { e.next(m) }}, "esc"
-	if e.pointing {
-		next.keys, next.label, abort = "enter  esc", "Back to the screen", "ctrl+c"
+	next, steer := func() { e.next(m) }, e.viewport.keys(func() { e.point(m) })
+	if !e.pointing {
+		return slices.Concat([]binding{{"enter", "Screen checked", next}}, steer, []binding{m.menuKey("esc")})
 	}
-	keys := append([]binding{next}, e.viewport.keys(func() { e.point(m) })...)
-	keys = append(keys,
-		binding{"f2", "Bright", mark(pixeltest.Bright)}, binding{"f3", "Dark", mark(pixeltest.Dark)}, binding{"f4", "Unstable", mark(pixeltest.Unstable)},
-		binding{"f5  ctrl+z", "Undo", func() { e.do(m, undo) }},
-		binding{"f6", "Previous screen", func() {
-			e.pointing = false
-			e.do(m, func(ctx context.Context, on *station.Eye) (string, error) {
-				return "", on.Show(ctx, max(on.Current()-1, 0))
-			})
-		}})
+	title := fmt.Sprintf("What is at (%d, %d)?", e.cursor.X, e.cursor.Y)
+	ask := binding{"enter", "Mark it", func() { m.dialog = &choice{title: title, options: e.menu(m)} }}
+	return slices.Concat([]binding{ask}, steer, []binding{{"esc", "Back to the screen", next}})
+}
+
+func (e *eye) menu(m *model) []binding {
+	if !e.begun {
+		return nil
+	}
+	back := binding{"", "Back to the screen", nil}
+	if e.pointing {
+		back.do = func() { e.next(m) }
+	}
+	mark := func(kind pixeltest.Kind) func() { return func() { e.mark(m, kind) } }
+	items := []binding{
+		back,
+		{"f2", "Bright", mark(pixeltest.Bright)},
+		{"f3", "Dark", mark(pixeltest.Dark)},
+		{"f4", "Unstable", mark(pixeltest.Unstable)},
+		{"f5  ctrl+z", "Undo the last mark", func() { e.do(m, undo) }},
+		{"f6", "Previous screen", func() { e.previous(m) }},
+		{"f7", "Zoom", e.nextZoom},
+	}
 	if e.report.Verdict == dmd.Fail {
-		keys = append(keys, binding{"f9", "Fail now", func() {
+		items = append(items, binding{"f9", "Fail now", func() {
 			send(e.commands, func(context.Context, *station.Eye) (bool, error) { return true, nil })
 		}})
 	}
-	return append(keys, binding{abort, "Abort", nil})
+	return append(items, m.abortItem())
+}
+
+func (e *eye) previous(m *model) {
+	e.pointing = false
+	e.do(m, func(ctx context.Context, on *station.Eye) (string, error) {
+		return "", on.Show(ctx, max(on.Current()-1, 0))
+	})
+}
+
+// abortItem asks before it throws away a person's work. Ctrl-C does not ask.
+func (m *model) abortItem() binding {
+	return binding{"", "Abort", func() {
+		m.dialog = &choice{
+			title:   "Abort this inspection?",
+			lines:   []string{"The part will be powered down, and you will have to inspect it again."},
+			options: []binding{{"", "No, go on", nil}, {"", "Yes, abort and power down", m.stopWork}},
+		}
+	}}
 }
 
 func (e *eye) prompt(*model) string {
@@ -164,7 +195,7 @@ func (e *eye) prompt(*model) string {
 }
 
 func (e *eye) submit(m *model, line string) {
-	if err := e.jump(line); err != nil {
+	if err := e.jump(spaced(line)); err != nil {
 		m.showError(err)
 		return
 	}
@@ -175,39 +206,47 @@ func (e *eye) view(m *model, width, height int) string {
 	if !e.begun {
 		return e.running.view(m, width, height)
 	}
-	const side = 28
-	screens := station.EyeScreens()
-	var list []string
-	for i, s := range screens {
-		line := "[ ] " + s.Name
-		if e.confirmed[i] {
-			line = "[x] " + s.Name
+	const sideWidth = 31
+	current := station.EyeScreens()[e.current]
+	task := wrap(current.LookFor, width-panelColumns)
+	top := panel(current.Name, strong.Render(task), width, lipgloss.Height(task)+panelRows)
+	width, height = width-sideWidth, height-lipgloss.Height(top)
+	shown := scene{marks: e.report.Defects, cursor: e.pointing, crosshair: e.pointing, sim: m.live.sim}
+	return stack(top, row(
+		panel(e.job.Serial, e.status(m, sideWidth-panelColumns), sideWidth, height),
+		panel("Array", e.draw(width-panelColumns, height-panelRows, shown), width, height)))
+}
+
+func (e *eye) status(m *model, width int) string {
+	var lines []string
+	for i, s := range station.EyeScreens() {
+		switch {
+		case i == e.current:
+			lines = append(lines, accent.Render("▶ "+s.Name))
+		case e.confirmed[i]:
+			lines = append(lines, verdictMark(dmd.Pass)+" "+s.Name)
+		default:
+			lines = append(lines, faint.Render("  "+s.Name))
 		}
-		if i == e.current {
-			line = keyCap.Render(line + " ◀")
-		}
-		list = append(list, line)
 	}
 	hint := cmp.Or(timeLeft(e.due), "See a defect? Steer to it.")
 	if e.pointing {
 		hint = fmt.Sprintf("Crosshair at (%d, %d)", e.cursor.X, e.cursor.Y)
 	}
-	panel := stack(stack(list...), "", strong.Render(hint), fmt.Sprintf("Step: %d (F7 changes it)", e.scale()), "", e.marks(), "", m.live.healthSummary())
-	title := wrap(fmt.Sprintf("%s: %s", screens[e.current].Name, screens[e.current].LookFor), width)
-	height -= lipgloss.Height(title)
-	return stack(strong.Render(title), beside(box(panel, side, height), e.draw(width-side-3, height, scene{marks: e.report.Defects, cursor: e.pointing, crosshair: e.pointing, sim: m.live.sim})))
+	return stack(stack(lines...), "", strong.Render(hint), "Step: "+counted(e.scale(), "mirror"),
+		e.marks(width), m.live.healthSummary())
 }
 
-func (e *eye) marks() string {
+func (e *eye) marks(width int) string {
 	var broken []string
 	for _, c := range e.report.Checks {
 		if c.Outcome == dmd.Fail {
-			broken = append(broken, c.Name)
+			broken = append(broken, strings.ToLower(checkName(c.Name)))
 		}
 	}
-	state := good.Render("Within the limits")
+	count := fmt.Sprintf("Marks: %d, ", len(e.report.Defects))
 	if len(broken) > 0 {
-		state = bad.Render("Fails: " + strings.Join(broken, ", "))
+		return bad.Render(fold(count+"FAIL: "+strings.Join(broken, ", "), width))
 	}
-	return stack(fmt.Sprintf("Marks: %d", len(e.report.Defects)), state)
+	return count + good.Render("within limits")
 }

@@ -1,14 +1,14 @@
 package tui
 
 import (
-	"cmp"
-	"fmt"
+	"slices"
 	"strings"
 
 	tea "charm.land/bubbletea/v2"
 	"charm.land/lipgloss/v2"
 	"github.com/charmbracelet/x/ansi"
 
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/station"
 )
@@ -16,35 +16,24 @@ import (
 func (m *model) View() tea.View {
 	width := max(m.width, 20)
 	foot := m.footer(width)
-	height := max(m.height-2-lipgloss.Height(foot), 1)
-	body := box(m.screen.view(m, width-2, height), width-2, height)
-	v := tea.NewView(stack(m.header(width), "", indent(body), foot))
+	height := max(m.height-1-lipgloss.Height(foot), 1)
+	body := box(m.screen.view(m, width, height), width, height)
+	if m.dialog != nil {
+		body = overlay(body, m.dialog.view(m, width, height), width, height)
+	}
+	v := tea.NewView(stack(m.header(width), body, foot))
 	v.AltScreen, v.WindowTitle = true, "dmdbench"
 	return v
 }
 
-func indent(text string) string { return " " + strings.ReplaceAll(text, "\n", "\n ") }
-
 // header keeps the socket's state in view, at the cost of all else on a narrow terminal.
 func (m *model) header(width int) string {
-	socket := map[power]string{
-		powerOff:      good.Render(" SOCKET OFF: safe to remove "),
-		powerOn:       bad.Reverse(true).Render(" SOCKET POWERED: do not touch "),
-		powerStarting: warning.Reverse(true).Render(" SOCKET STARTING: do not touch "),
-		powerUnknown:  warning.Reverse(true).Render(" SOCKET UNKNOWN: do not touch "),
-	}[m.power]
-	if m.power == powerUnknown && !m.watching {
-		socket = faint.Render(" not connected yet ")
-	}
-	if m.Spec.Lacks(station.Power) {
-		socket = warning.Render(" VIDEO OUTPUT: the projector powers the part ")
-	}
-	if m.Spec.Has(station.OwnController) {
-		socket = warning.Render(" CONTROLLER: its board powers the part ")
-	}
-	words := []string{strong.Render(" dmdbench")}
+	words := []string{accent.Render(" dmdbench")}
 	if m.simulated() {
 		words = append(words, warning.Render("SIMULATED"))
+	}
+	if socket := home.Socket(); socket != "" {
+		words = append(words, strong.Render(socket))
 	}
 	if m.syncError != nil {
 		words = append(words, warning.Render("NOT SYNCED"))
@@ -53,34 +42,80 @@ func (m *model) header(width int) string {
 		words = append(words, plain.Safe(m.part.Name))
 	}
 	if m.Lot != "" {
-		words = append(words, "lot "+m.Lot)
+		words = append(words, "lot "+plain.Safe(m.Lot))
 	}
-	return box(strings.Join(append(words, m.Operator), "  "), max(width-lipgloss.Width(socket), 0), 1) + socket
+	words = append(words, m.Operator)
+	socket := m.socketBadge()
+	return box(strings.Join(words, "  "), width-lipgloss.Width(socket), 1) + socket
 }
 
-var keyNames = strings.NewReplacer("up down left right", "←↑↓→", "up down", "↑↓", "left right", "←→", "ctrl+c", "Ctrl-C", "pgup", "PgUp", "esc", "Esc", "enter", "Enter", "f", "F")
+func (m *model) socketBadge() string {
+	switch {
+	case m.Spec.Has(station.OwnController):
+		return warning.Render(" CONTROLLER: its board powers the part ")
+	case m.Spec.Lacks(station.Power):
+		return warning.Render(" VIDEO OUTPUT: the projector powers the part ")
+	case m.power == powerOff:
+		return good.Render(" SOCKET OFF: safe to remove ")
+	case m.power == powerOn:
+		return alarm.Render(" SOCKET POWERED: do not touch ")
+	case m.power == powerStarting:
+		return caution.Render(" SOCKET STARTING: do not touch ")
+	case m.watching:
+		return caution.Render(" SOCKET UNKNOWN: do not touch ")
+	}
+	return faint.Render(" not connected yet ")
+}
 
 func (m *model) footer(width int) string {
 	var lines []string
 	if m.notice != "" {
 		lines = append(lines, indent(warning.Render(wrap(m.notice, width-2))))
 	}
-	if prompt := m.prompt(); prompt != "" {
-		line := plain.Safe(m.keyboard.shown())
-		line = ansi.TruncateLeft(line, max(lipgloss.Width(prompt+line)+5-width, 0), "")
-		lines = append(lines, " "+strong.Render(prompt+":")+" "+line+lipgloss.NewStyle().Reverse(true).Render(" "))
+	_, inForm := m.dialog.(*form) // which draws the line in its field
+	if prompt := m.prompt(); prompt != "" && !inForm {
+		prompt = accent.Render(" ❯ ") + strong.Render(prompt+": ")
+		lines = append(lines, prompt+editedLine(m.keyboard.shown(), m.keyboard.cursor, width-lipgloss.Width(prompt)))
 	}
-	row := ""
-	for _, b := range m.screen.keys(m) {
-		if b.label == "" {
+	return stack(append(lines, m.keyHints(width)...)...)
+}
+
+// editedLine draws typed text with its cursor, which is a number of characters from the start.
+func editedLine(text string, cursor, width int) string {
+	characters := []rune(text + " ")
+	cursor = min(cursor, len(characters)-1)
+	before := string(characters[:cursor])
+	before = ansi.TruncateLeft(before, max(lipgloss.Width(before)+2-width, 0), "")
+	under := lipgloss.NewStyle().Reverse(true).Render(string(characters[cursor]))
+	return ansi.Truncate(before+under+string(characters[cursor+1:]), max(width, 0), "")
+}
+
+var keyNames = strings.NewReplacer(
+	"up down left right", "←↑↓→", "up down", "↑↓", "left right", "←→", "pgup pgdown", "PgUp PgDn", "left", "←",
+	"ctrl+c", "Ctrl-C", "pgup", "PgUp", "pgdown", "PgDn", "down", "↓", "esc", "Esc", "enter", "Enter", "f", "F",
+)
+
+// keyName is how a binding's first key is printed on the keyboard.
+func (b binding) keyName() string {
+	name, _, _ := strings.Cut(b.keys, "  ")
+	return keyNames.Replace(name)
+}
+
+// keyHints lists the screen's keys, and fills the last line with its menu's shortcuts.
+func (m *model) keyHints(width int) []string {
+	lines, own := []string{""}, m.top().keys(m)
+	for i, b := range slices.Concat(own, m.menuItems()) {
+		if b.label == "" || b.keys == "" {
 			continue
 		}
-		name, _, _ := strings.Cut(b.keys, "  ") // any keys after two spaces are alternatives
-		item := fmt.Sprintf(" %s %s ", keyCap.Render(keyNames.Replace(name)), b.label)
-		if lipgloss.Width(row+item) > width {
-			lines, row = append(lines, row), ""
+		hint := " " + accent.Render(b.keyName()) + " " + b.label + " "
+		if lipgloss.Width(lines[len(lines)-1]+hint) > width {
+			if i >= len(own) {
+				break
+			}
+			lines = append(lines, "")
 		}
-		row += item
+		lines[len(lines)-1] += hint
 	}
-	return stack(append(lines, cmp.Or(row, " "))...)
+	return lines
 }

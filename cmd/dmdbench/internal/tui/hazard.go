@@ -1,32 +1,30 @@
 package tui
 
 import (
-	"strings"
+	"charm.land/lipgloss/v2"
 
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
 
 // hazardView takes the place of the verdict and the scan prompt while the socket may still be powered.
 func hazardView(m *model, width, height int) string {
+	top, inner := banner("do not touch", alarm, width, bannerHeight(height)), width-panelColumns
 	blocks := []string{
-		bad.Render(banner("do not touch", width, height/3)), "",
-		bad.Render("DO NOT TOUCH.") + " The socket may still be powered.",
-		wrap("Leave the part where it is. Testing resumes when the fixture reports that the socket is off.", width), "",
+		bad.Render("The socket may still be powered."),
+		wrap("Leave the part where it is. Testing resumes when the fixture reports that the socket is off.", inner),
 	}
 	if o := m.last; o != nil {
-		verdict := styleOf(o.Verdict).Render(strings.ToUpper(string(o.Verdict)))
-		blocks = append(blocks, verdict+" "+plain.Safe(o.Part+" "+o.Serial), o.notes(width, false))
+		blocks = append(blocks, "", verdictWord(o.Verdict)+" "+plain.Safe(o.Part+" "+o.Serial), wrapAll(o.notes(), inner))
 	}
 	if m.fixtureError != "" {
-		blocks = append(blocks, "", wrap(m.fixtureError, width))
+		blocks = append(blocks, "", wrap(m.fixtureError, inner))
 	}
-	return stack(blocks...)
+	return stack(top, borderedPanel(bad, "DO NOT TOUCH", stack(blocks...), width, height-lipgloss.Height(top)))
 }
 
-func hazardKeys(m *model) []binding {
-	quit := binding{"ctrl+c", "Quit", nil}
+func hazardMenu(m *model) []binding {
 	if !m.Spec.IsSim() {
-		return []binding{quit}
+		return nil
 	}
-	return []binding{{"f9", "Switch the simulated supply off", func() { m.hazard, m.power = false, powerOff }}, quit}
+	return []binding{{"f9", "Switch the simulated supply off", func() { m.hazard, m.power = false, powerOff }}}
 }

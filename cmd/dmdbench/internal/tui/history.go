@@ -2,9 +2,12 @@ package tui
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
+
+	"charm.land/lipgloss/v2"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
@@ -13,87 +16,106 @@ import (
 
 // history lists stored runs, newest first. A scan here looks a part up, and does not test it.
 type history struct {
-	serial       string
+	search       string // any part of a serial
 	runs         []record.Summary
+	loaded       bool
 	cursor, page int
 }
 
-func (m *model) openHistory(serial string) {
+func (m *model) openHistory(search string) {
 	const most = 1000
-	h, store := &history{serial: serial}, m.store
+	h, store := &history{search: search}, m.store
 	m.show(h)
 	m.workers.start(func(ctx context.Context) update {
-		runs, err := store.List(ctx, record.Filter{Serial: serial, Last: most})
+		runs, err := store.List(ctx, record.Filter{SerialHas: search, Last: most})
 		slices.Reverse(runs)
 		return func(m *model) {
-			if h.runs = runs; err != nil {
+			h.runs, h.loaded = runs, true
+			if err != nil {
 				m.showError(err)
 			}
 		}
 	})
 }
 
-func (*history) prompt(*model) string { return "Scan or type a serial to look up" }
+func (*history) prompt(*model) string { return "Scan a part, or type some of its serial" }
 
 func (*history) submit(m *model, line string) {
 	if marking, err := dmd.ParseMarking(line, m.knownParts()...); err == nil {
 		line = marking.Serial
 	}
-	m.openHistory(line)
+	m.openHistory(spaced(line))
 }
 
 func (h *history) keys(m *model) []binding {
-	move := func(by int) func() { return func() { h.cursor = max(min(h.cursor+by, len(h.runs)-1), 0) } }
-	keys := []binding{{"up down", "Choose", nil}, {"up", "", move(-1)}, {"down", "", move(1)}, {"pgup", "", move(-h.page)}, {"pgdown", "", move(h.page)}}
+	turn := func(by int) func() { return func() { h.cursor = max(min(h.cursor+by, len(h.runs)-1), 0) } }
+	var keys []binding
 	if len(h.runs) > 0 {
-		keys = append(keys, binding{"enter", "Open", func() {
-			if r, err := m.store.Get(m.workers.ctx, h.runs[h.cursor].ID); err != nil {
-				m.showError(err)
-			} else {
-				m.show(&details{outcome: &outcome{Record: r}, back: h})
-			}
-		}})
+		keys = append(listKeys(&h.cursor, len(h.runs)),
+			binding{"pgup", "", turn(-h.page)},
+			binding{"pgdown", "", turn(h.page)},
+			binding{"enter", "Open", func() { h.open(m) }})
 	}
 	return append(keys, binding{"esc", "Back to testing", func() { m.show(ready{}) }})
 }
 
+func (h *history) open(m *model) {
+	o, err := m.loadOutcome(h.runs[h.cursor].ID)
+	if err != nil {
+		m.showError(err)
+		return
+	}
+	m.show(&details{outcome: o, back: h})
+}
+
 func (h *history) view(m *model, width, height int) string {
-	title := strong.Render(strings.TrimSpace("History " + plain.Safe(h.serial)))
+	inner, title := width-panelColumns, "History"
+	if h.search != "" {
+		title += " of serials with " + h.search
+	}
+	var blocks []string
+	h.page = max(height-panelRows, 1)
 	if m.syncError != nil {
-		title = stack(title, wrap("Records are safe here, and will be sent later: "+m.syncError.Error(), width))
-		height -= strings.Count(title, "\n")
+		blocks = append(blocks, wrap("Records are safe here, and will be sent later: "+m.syncError.Error(), inner))
+		h.page = max(h.page-lipgloss.Height(blocks[0]), 1)
 	}
-	if len(h.runs) == 0 {
-		return stack(title, "", "No runs.")
+	if len(h.runs) > 0 {
+		top := h.cursor / h.page * h.page
+		var rows [][]string
+		for _, r := range h.runs[top:min(top+h.page, len(h.runs))] {
+			rows = append(rows, historyRow(r))
+		}
+		blocks = append(blocks, list(strings.Split(table(rows), "\n"), h.cursor-top, inner, h.page))
+		title += fmt.Sprintf(": run %d of %d", h.cursor+1, len(h.runs))
+	} else if h.loaded {
+		blocks = append(blocks, "No runs.")
 	}
-	h.page = max(height-2, 1)
-	top := h.cursor / h.page * h.page
-	var rows [][]string
-	for i, r := range h.runs[top:min(top+h.page, len(h.runs))] {
-		pointer, verdict := " ", styleOf(r.Verdict).Render(strings.ToUpper(string(r.Verdict)))
-		if top+i == h.cursor {
-			pointer = keyCap.Render("▶")
-		}
-		if r.Simulated {
-			verdict += " (sim)"
-		}
-		if r.Method == "eye" {
-			verdict += " (eye)"
-		} else if r.Method == "" && r.Verdict == dmd.Pass {
-			verdict += " (no mirrors)"
-		}
-		note := r.Decision
-		if r.Void {
-			note = "void"
-		} else if note == "" && r.Standing != record.Untested && string(r.Standing) != string(r.Verdict) {
-			note = "now " + string(r.Standing)
-		}
-		rows = append(rows, []string{
-			pointer, r.Started.Local().Format(time.DateOnly + " 15:04"), verdict,
-			plain.Safe(r.Serial), plain.Safe(r.Part), plain.Safe(r.Lot), plain.Safe(note),
-		})
+	return panel(title, stack(blocks...), width, height)
+}
+
+func historyRow(r record.Summary) []string {
+	verdict := verdictWord(r.Verdict)
+	if r.Simulated {
+		verdict += " (sim)"
 	}
-	return stack(title, "", table(rows))
+	if r.Method == "eye" {
+		verdict += " (eye)"
+	} else if r.Method == "" && r.Verdict == dmd.Pass {
+		verdict += " (no mirrors)"
+	}
+	note := r.Decision
+	switch {
+	case r.Void:
+		note = "void"
+	case r.Reference:
+		note = "bench check"
+	case note == "" && r.Standing != record.Untested && string(r.Standing) != string(r.Verdict):
+		note = "now " + string(r.Standing)
+	}
+	return []string{
+		faint.Render(r.Started.Local().Format(time.DateOnly + " 15:04")), verdict,
+		plain.Safe(r.Serial), warning.Render(plain.Safe(note)), plain.Safe(r.Part), plain.Safe(r.Lot),
+	}
 }
 
 // keepSynced sends records to the settings' server, if they name one, for as long as the station is open.

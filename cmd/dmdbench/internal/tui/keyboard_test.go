@@ -47,7 +47,7 @@ func TestAScanIsOneLineAndNoKey(t *testing.T) {
 		ty.send(strings.Replace(frame, "_", scan, 1), time.Duration(rapid.IntRange(0, 100).Draw(t, "gap"))*time.Millisecond, wanted)
 		want := input{dropped: true}
 		if wanted {
-			want = input{line: strings.Join(fields, " ")}
+			want = input{line: scan}
 		}
 		assert.Equal(t, []input{want}, ty.seen)
 	})
@@ -71,6 +71,6 @@ func TestPeopleAndScannersShareTheKeyboard(t *testing.T) {
 
 	ty.send("A", time.Second, true)
 	assert.Zero(t, ty.press(tea.KeyPressMsg{Code: tea.KeyF8}, ty.now, true), "some scanners send F8 for GS")
-	assert.Equal(t, input{line: "A B"}, ty.paste("B\r\nC\r\n", ty.now, true))
+	assert.Equal(t, input{line: "A\x1dB"}, ty.paste("B\r\nC\r\n", ty.now, true))
 	assert.Zero(t, ty.paste("\r", ty.now.Add(time.Hour), true))
 }

@@ -7,16 +7,16 @@ import (
 	"time"
 
 	tea "charm.land/bubbletea/v2"
+	"github.com/charmbracelet/colorprofile"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/internal/plain"
-	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
-// screen is what fills the terminal between the header and the footer.
+// screen is what fills the terminal between the header and the footer, or a dialog on top of that.
 type screen interface {
 	view(m *model, width, height int) string
 	keys(m *model) []binding
@@ -26,12 +26,18 @@ type screen interface {
 type prompter interface {
 	screen
 	prompt(m *model) string
+	// submit is given the line with any GS and RS of a scan still in it: see [spaced].
 	submit(m *model, line string)
 }
 
-// binding is a key and what it does. One with no label is left out of the footer.
+// menuer is a screen with a menu. An item's key, if it has one, also works while the menu is closed.
+type menuer interface {
+	menu(m *model) []binding
+}
+
+// binding is an action and its keys. One with no label is left out of the footer.
 type binding struct {
-	keys  string // separated by spaces
+	keys  string // separated by spaces; those after two spaces are not shown
 	label string
 	do    func()
 }
@@ -50,7 +56,7 @@ type model struct {
 	Config
 	part    *dmd.Part // nil if each marking names its own
 	byEye   bool
-	opening []question
+	opening []setupQuestion // nil once the first set-up is over
 
 	store     *record.Store
 	workers   *workers
@@ -58,22 +64,27 @@ type model struct {
 	simTray   backend.SimTray
 
 	width, height int
+	fewColours    bool // too few to draw a photograph
+	now           func() time.Time
 	keyboard      keyboard
 	screen        screen
+	dialog        screen // if it is not nil, it has the keyboard
 	notice        string
-	quit          bool
+	bell, quit    bool // for the end of this update
 	consoleOnly   bool
 	failure       error // what ended the console
 
 	fixtureState
-	abort   context.CancelFunc // of the work that has the socket; nil if there is none
-	live    live
-	last    *outcome
-	refused time.Time
-	refusal string           // of the last scan
-	scanned *dmd.Part        // the type last tested
-	runs    []record.Summary // of the lot
-	loads   int              // counts the readings of them, so that a late one is dropped
+	abort     context.CancelFunc // of the work that has the socket; nil if there is none
+	live      live
+	last      *outcome
+	refusal   string // of the last scan
+	refusedAt time.Time
+	scanned   *dmd.Part        // the type last tested
+	runs      []record.Summary // of the lot
+	lot       record.Lot       // with every station's parts; it has no name until it is opened or has a run
+	overdue   []string         // warnings about the bench's check and calibration
+	loads     int              // counts the readings of them, so that a late one is dropped
 }
 
 // fixtureState is what is known of the fixture.
@@ -87,83 +98,86 @@ type fixtureState struct {
 	probe        int    // counts the changes that make a probe under way stale
 }
 
-// outcome is the last inspection, with what is needed to look at it again.
-type outcome struct {
-	record.Record
-	part *dmd.Part
-}
-
-func (o *outcome) defects() []pixeltest.Defect {
-	if o == nil {
-		return nil
-	}
-	return o.Defects
-}
-
-// hasMap reports whether there is anything to show on the array.
-func (o *outcome) hasMap() bool { return o != nil && len(o.Defects)+len(o.Findings) > 0 }
+func newModel(c Config) *model { return &model{Config: c, width: 80, height: 24, now: time.Now} }
 
 func (m *model) simulated() bool { return m.Spec.IsSim() || m.identity != nil && m.identity.Simulated }
 
-func (m *model) show(s screen) { m.screen, m.notice = s, "" }
+func (m *model) show(s screen) { m.screen, m.dialog, m.notice = s, nil, "" }
 
 func (m *model) showError(err error) {
 	m.notice = plain.Sentence(strings.ReplaceAll(err.Error(), "\n", " "))
+}
+
+// top returns what has the keyboard.
+func (m *model) top() screen {
+	if m.dialog != nil {
+		return m.dialog
+	}
+	return m.screen
 }
 
 func (m *model) Init() tea.Cmd {
 	if m.consoleOnly {
 		m.openConsole()
 	} else {
-		m.ask(m.opening)
+		m.startSetup(m.opening)
 	}
 	return nil
 }
 
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	m.receive(msg)
+	switch {
+	case m.quit:
+		return m, tea.Quit
+	case m.bell:
+		m.bell = false
+		return m, tea.Raw("\a")
+	}
+	return m, nil
+}
+
+func (m *model) receive(msg tea.Msg) {
 	_, key := msg.(tea.KeyPressMsg)
 	_, paste := msg.(tea.PasteMsg)
-	if s, ok := m.screen.(*consolePane); ok && (key || paste) {
+	if s, ok := m.top().(*consolePane); ok && (key || paste) {
 		m.notice = ""
 		s.take(m, msg)
-		return m, nil
+		return
 	}
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
 		m.width, m.height = msg.Width, msg.Height
+	case tea.ColorProfileMsg:
+		m.fewColours = msg.Profile < colorprofile.ANSI256
 	case tea.KeyPressMsg:
-		m.handle(m.keyboard.press(msg, time.Now(), m.prompt() != ""))
+		m.handle(m.keyboard.press(msg, m.now(), m.prompt() != ""))
 	case tea.PasteMsg:
-		m.handle(m.keyboard.paste(msg.Content, time.Now(), m.prompt() != ""))
+		m.handle(m.keyboard.paste(msg.Content, m.now(), m.prompt() != ""))
 	case updatesPending:
 		for _, u := range m.workers.take() {
 			u(m)
 		}
 	}
-	if m.quit {
-		return m, tea.Quit
-	}
-	return m, nil
 }
 
 func (m *model) prompt() string {
-	if p, ok := m.screen.(prompter); ok {
+	if p, ok := m.top().(prompter); ok {
 		return p.prompt(m)
 	}
 	return ""
 }
 
 func (m *model) handle(in input) {
-	p, _ := m.screen.(prompter)
+	p, _ := m.top().(prompter)
 	switch {
 	case in.line != "" && m.prompt() != "":
 		m.notice = ""
 		p.submit(m, in.line)
 	case in.line != "" || in.dropped:
-		m.notice = "That scan was ignored. Scan again when the station asks."
+		m.notice, m.bell = "That scan was ignored. Scan again when the station asks.", true
 	case m.abort != nil && (in.key == "esc" && m.action("esc") == nil || in.key == "ctrl+c"):
-		m.abort()
-		m.notice = "Stopping, and powering down."
+		m.stopWork()
 	case in.key == "ctrl+c":
 		m.quit = true
 	case in.key != "":
@@ -174,12 +188,27 @@ func (m *model) handle(in input) {
 	}
 }
 
-// action returns what the screen does for a key, or nil.
+// stopWork ends whatever has the socket.
+func (m *model) stopWork() {
+	if m.abort != nil {
+		m.abort()
+		m.notice = "Stopping, and powering down."
+	}
+}
+
+// action returns what a key does now, or nil.
 func (m *model) action(key string) func() {
-	for _, b := range m.screen.keys(m) {
+	for _, b := range slices.Concat(m.top().keys(m), m.menuItems()) {
 		if b.do != nil && slices.Contains(strings.Fields(b.keys), key) {
 			return b.do
 		}
+	}
+	return nil
+}
+
+func (m *model) menuItems() []binding {
+	if s, ok := m.top().(menuer); ok {
+		return s.menu(m)
 	}
 	return nil
 }

@@ -35,13 +35,14 @@ func (m *model) relayPageKeys(keys <-chan video.Key) {
 }
 
 func (m *model) pressPageKey(key video.Key) {
-	// The set-up can name a program to run, and the page may be on another computer.
-	if _, inSetup := m.screen.(*setup); inSetup {
-		m.notice = "Use the terminal for the set-up. The video page's keys are ignored here."
+	// The set-up can name a program to run and a form can name a file, and the page may be on another computer.
+	switch m.top().(type) {
+	case *setup, *form:
+		m.notice = "Use the terminal for the set-up and for forms. The video page's keys are ignored here."
 		return
 	}
 	if press, known := keyPress(key); known {
-		m.Update(press)
+		m.receive(press)
 	}
 }
 

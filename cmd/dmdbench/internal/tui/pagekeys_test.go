@@ -28,7 +28,8 @@ func TestPageKeysAreTheTerminals(t *testing.T) {
 }
 
 func TestPageKeysDoNotReachTheSetUp(t *testing.T) {
-	m := &model{screen: &setup{}}
+	m := newModel(Config{})
+	m.screen = &setup{}
 	m.pressPageKey(video.Key{Name: "x"})
 	assert.Empty(t, m.keyboard.line)
 	assert.Contains(t, m.notice, "Use the terminal")

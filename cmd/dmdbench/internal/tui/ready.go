@@ -1,18 +1,13 @@
 package tui
 
 import (
-	"cmp"
 	"crypto/rand"
-	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"charm.land/lipgloss/v2"
 
-	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
-	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/station"
 )
 
@@ -20,100 +15,133 @@ import (
 type ready struct{}
 
 func (ready) prompt(m *model) string {
-	if m.hazard {
+	switch {
+	case m.hazard:
 		return ""
-	}
-	if m.fixtureError != "" {
+	case m.fixtureError != "":
 		return "Wait for SOCKET OFF"
 	}
+	prompt := "Seat a part and scan it"
 	if m.Spec.Lacks(station.Power) {
-		return "Scan or type the part's marking" + map[bool]string{true: ", to inspect by eye"}[m.byEye]
+		prompt = "Scan or type the part's marking"
 	}
 	if m.byEye {
-		return "Seat a part and scan it, to inspect by eye"
+		prompt += ", to inspect by eye"
 	}
-	return "Seat a part and scan it"
+	return prompt
 }
 
 func (ready) submit(m *model, line string) { m.scan(line) }
 
-func (ready) keys(m *model) []binding {
+func (ready) keys(m *model) []binding { return []binding{m.menuKey("esc  down up")} }
+
+func (ready) menu(m *model) []binding {
+	quit := binding{"ctrl+c", "Quit", func() { m.quit = true }}
 	if m.hazard {
-		return hazardKeys(m)
+		return append(hazardMenu(m), quit)
 	}
-	keys := []binding{{"f2", "Setup", func() { m.ask(allQuestions) }}}
-	if m.last != nil {
-		keys = append(keys, binding{"f3", "Checks", func() { m.show(&details{outcome: m.last, back: ready{}}) }})
-	}
-	if m.last.hasMap() {
-		keys = append(keys, binding{"f4", "Map", func() { m.show(newDefectMap(m.last)) }})
-	}
-	if len(m.last.defects()) > 0 {
-		keys = append(keys, binding{"f5", "Review", m.review})
-	}
-	if m.hasCamera() {
-		other := map[bool]string{false: "By eye", true: "Camera"}[m.byEye]
-		keys = append(keys, binding{"f6", other, func() { m.byEye = !m.byEye }}, binding{"f7", "Aim", m.aim})
-	}
-	if !m.Spec.Lacks(station.Registers) {
-		keys = append(keys, binding{"f8", "Console", m.openConsole})
-	}
+	items := []binding{{"f1", "Help", m.openHelp}}
 	if m.Spec.IsSim() {
-		keys = append(keys, binding{"f9", "Next part", func() {
-			marking := "SIM" + rand.Text()[:5]
-			if m.part == nil {
-				marking = "*DLP780NE " + marking
-			}
-			m.scan(marking)
-		}})
+		items = append(items, binding{"f9", "Next simulated part", m.scanSimulated})
 	}
-	return append(keys, binding{"pgup", "History", func() { m.openHistory("") }}, binding{"ctrl+c", "Quit", nil})
+	if o := m.last; o != nil {
+		items = append(items, binding{"f3", "All checks", func() { m.show(&details{outcome: o, back: ready{}}) }})
+		items = append(items, m.mapItem(o)...)
+		if len(o.Defects) > 0 {
+			items = append(items, binding{"f5", "Point at each defect", m.pointAtDefects})
+		}
+	}
+	items = slices.Concat(items, m.decisionItems(), m.lotItems())
+	items = append(items, binding{"pgup", "History", func() { m.openHistory("") }})
+	return append(append(items, m.benchItems()...), quit)
 }
 
-// voltRange finds the end of a range of volts, to shorten it beside a wide tray.
-var voltRange = regexp.MustCompile(`(?m) to (\S+) V$`)
+// benchItems are the menu's ways to change or check the bench.
+func (m *model) benchItems() (items []binding) {
+	if m.hasCamera() {
+		other := "Inspect by eye"
+		if m.byEye {
+			other = "Inspect by camera"
+		}
+		items = append(items,
+			binding{"f6", other, func() { m.byEye = !m.byEye }},
+			binding{"f7", "Aim the camera", m.aim})
+	}
+	items = append(items,
+		binding{"", "Change the operator or lot", func() { m.startSetup([]setupQuestion{askOperator, askLot}) }},
+		binding{"f2", "Set-up", m.forLead("change the set-up", func() { m.startSetup(allQuestions) })})
+	if !m.Spec.Lacks(station.Registers) {
+		items = append(items, binding{"f8", "Console", m.forLead("open the console", m.openConsole)})
+	}
+	return items
+}
+
+// scanSimulated stands in for a scanner, with a serial of the usual form.
+func (m *model) scanSimulated() {
+	random := rand.Text()
+	marking := dmd.Marking{Part: m.part, Serial: "SIM" + random[:4] + " " + random[4:10] + "M"}
+	if marking.Part == nil {
+		marking.Part, _ = dmd.Load("DLP780NE") // it is built in
+	}
+	m.last, m.refusal = nil, ""
+	m.test(marking)
+}
 
 func (r ready) view(m *model, width, height int) string {
 	if m.hazard {
 		return hazardView(m, width, height)
 	}
-	var top []string
+	top := r.headline(m, width, bannerHeight(height))
+	height -= lipgloss.Height(top)
+	trayWidth := m.trayWidth(width)
+	const addressWidth = 64 // of the video page, which can be copied only if it is on one line
+	if m.Spec.Service != nil && m.last == nil && width-trayWidth < addressWidth {
+		return stack(top, r.leftPanels(m, width, height))
+	}
+	return stack(top, row(r.leftPanels(m, width-trayWidth, height), m.trayPanels(trayWidth, height)))
+}
+
+// headline is the banner and the line beneath it.
+func (ready) headline(m *model, width, height int) string {
+	switch o := m.last; {
+	case m.refusal != "":
+		return stack(banner("refused", lookOf(refused).badge, width, height),
+			" "+verdictWord(refused)+" The part was not powered.")
+	case o != nil:
+		line := o.title()
+		// A board with its own power may be on even when it could not be reached.
+		if m.power == powerOff && !o.Video && !m.Spec.Lacks(station.Power) {
+			line += strong.Render("  Safe to remove.")
+		}
+		return stack(banner(string(o.headline()), lookOf(o.headline()).badge, width, height),
+			indent(lipgloss.Wrap(line, width-2, "")))
+	}
+	return banner("scan", accent, width, height)
+}
+
+func (r ready) leftPanels(m *model, width, height int) string {
+	inner := width - panelColumns
+	var blocks []string
 	if m.fixtureError != "" {
-		top = append(top, bad.Render("The fixture is not ready."), wrap(m.fixtureError+" The station carries on by itself once that is mended.", width), "")
+		blocks = append(blocks, bad.Render("The fixture is not ready."),
+			wrap(m.fixtureError+" Testing resumes when the fault is fixed.", inner), "")
 	}
-	if m.refusal != "" {
-		top = append(top, warning.Render(banner("refused", width, height/3)), "", warning.Render("REFUSED")+" The part was not powered.", wrap(m.refusal, width), "")
-		return stack(append(top, m.tray())...)
+	switch {
+	case m.refusal != "":
+		return panel("Why", stack(append(blocks, wrap(m.refusal, inner))...), width, height)
+	case m.last == nil:
+		for _, w := range m.overdue {
+			blocks = append(blocks, warning.Render(wrap(w, inner)), "")
+		}
+		return panel("Next part", stack(append(blocks, r.welcome(m, inner))...), width, height)
 	}
-	if m.last == nil {
-		top = append(top, keyCap.Render(banner("scan", width, height/3)), "", r.welcome(m, width), "")
-		return stack(append(top, m.tray())...)
-	}
-	// A board with its own power may be on even when it could not be reached.
-	safe := m.power == powerOff && !m.last.Video && !m.Spec.Lacks(station.Power)
-	head := stack(append(top, r.verdict(m.last, safe, width, height))...)
-	rest := height - lipgloss.Height(head) - 1
-	tray := m.tray()
-	if rest < lipgloss.Height(tray) {
-		tray = m.yield()
-	}
-	checks := briefChecks(m.last.Checks, rest)
-	left := width - lipgloss.Width(tray) - 3
-	if lipgloss.Width(checks) > left {
-		checks = voltRange.ReplaceAllString(checks, "..$1")
-	}
-	columns := []string{box(checks, min(max(lipgloss.Width(checks), 36), left), rest), tray}
-	if room := width - lipgloss.Width(beside(columns...)) - 3; room >= 44 && rest >= 12 && m.last.Method != "" {
-		found := scene{marks: m.last.Defects, findings: m.last.Findings}
-		columns = append(columns, newViewport(m.last.part.Array).draw(room, rest, found))
-	}
-	return stack(head, "", beside(columns...))
+	return resultPanels(m, blocks, width, height)
 }
 
 func (ready) welcome(m *model, width int) string {
 	lines := []string{"Seat the part, close the socket, and scan or type its marking. The test starts by itself."}
 	if m.part != nil && m.part.Handling != "" {
-		lines = append(lines, m.part.Handling)
+		lines = append(lines, "", m.part.Handling)
 	}
 	if m.Spec.Lacks(station.Power) {
 		lines = []string{"Switch the projector on, and scan or type the part's marking. The test starts by itself."}
@@ -127,104 +155,79 @@ func (ready) welcome(m *model, width int) string {
 	if m.Spec.Service != nil {
 		lines = m.Spec.Service.Steps()
 	}
+	if m.lot.Received.IsZero() {
+		lines = append(lines, "", "To open a lot, scan its box's label.")
+	}
 	if m.Spec.IsSim() {
-		lines = append(lines, "No scanner? F9 takes the next part from the simulator's tray.")
+		lines = append(lines, "", "No scanner? Press Esc for the menu, and choose the next simulated part.")
 	}
-	for i, line := range lines {
-		lines[i] = wrap(line, width)
-	}
-	return stack(lines...)
+	return wrapAll(lines, width)
 }
 
-func (ready) verdict(o *outcome, safe bool, width, height int) string {
-	word := o.headline()
-	style := styleOf(word)
-	facts := []string{style.Render(strings.ToUpper(string(word))), plain.Safe(o.Part + " " + o.Serial)}
-	for _, note := range []struct {
-		applies bool
-		text    string
-	}{
-		{word != o.Verdict, "this run: " + string(o.Verdict)}, {o.Simulated, "simulated"}, {o.Method == "eye", "by eye"},
-		{o.RetestOf != "", "retest"}, {len(o.Looser) > 0, "looser limits"},
-	} {
-		if note.applies {
-			facts = append(facts, "("+note.text+")")
-		}
+// resultPanels show the last run: what went wrong first, and then as much evidence as there is room for.
+func resultPanels(m *model, blocks []string, width, height int) string {
+	const roomyWidth, roomyHeight = 84, 26
+	o := m.last
+	if width < roomyWidth || height < roomyHeight || !o.hasMap() && !o.SawMirrors() {
+		return resultPanel(m, blocks, width, height, true)
 	}
-	if safe {
-		facts = append(facts, strong.Render(" Safe to remove."))
+	upper := max(height/2, height-2*10-panelRows)
+	if len(o.photos) == 0 {
+		upper = height * 2 / 5
 	}
-	blocks := []string{style.Render(banner(string(word), width, height*2/7)), "", lipgloss.Wrap(strings.Join(facts, " "), width, "")}
-	if notes := o.notes(width, false); notes != "" {
-		const most = 5
-		if lines := strings.Split(notes, "\n"); len(lines) > max(most, height/4) {
-			notes = stack(append(lines[:max(most, height/4)-1], faint.Render("F3 has the rest."))...)
-		}
-		blocks = append(blocks, notes)
+	mapWidth := width * 2 / 5
+	found := scene{marks: o.Defects, findings: o.Findings}
+	drawMap := func(width, height int) string {
+		return panel("Map", newViewport(o.array).draw(width-panelColumns, height-panelRows, found), width, height)
 	}
-	return stack(blocks...)
+	if len(o.photos) == 0 {
+		return stack(resultPanel(m, blocks, width, upper, false), drawMap(width, height-upper))
+	}
+	photos := o.gallery(m, width-panelColumns, height-upper-panelRows)
+	return stack(
+		row(resultPanel(m, blocks, width-mapWidth, upper, false), drawMap(mapWidth, upper)),
+		panel("Photographs: "+counted(len(o.Defects), "faulty mirror"), photos, width, height-upper))
 }
 
-// headline is what is read from across the bench, so it says PASS only for a part that is good.
-func (o *outcome) headline() dmd.Verdict {
-	if o.Verdict == dmd.Pass && o.Standing != record.Good {
-		return dmd.Verdict(o.Standing)
+func resultPanel(m *model, blocks []string, width, height int, withPhotos bool) string {
+	o, inner := m.last, width-panelColumns
+	flagged, passed := splitChecks(o.Checks)
+	notes := o.notes()
+	if o.headline() == benchOK { // the reference part's defects are no news
+		flagged, notes, withPhotos = nil, o.Words(), false
 	}
-	return o.Verdict
+	roomAfter := func(notes []string) int {
+		return height - panelRows - linesIn(slices.Concat(blocks, problems(flagged, notes, true, inner)))
+	}
+	photos := ""
+	if withPhotos {
+		photos = o.gallery(m, inner, roomAfter(notes)-1)
+	}
+	if withPhotos && photos == "" && o.Verdict == dmd.Fail { // why it failed matters more than a warning
+		brief := o.notesWithoutWarnings()
+		photos = o.gallery(m, inner, roomAfter(brief)-1)
+		if photos != "" {
+			notes = brief
+		}
+	}
+	room := roomAfter(notes) - linesIn([]string{photos})
+	blocks = append(blocks, problems(flagged, notes, true, inner)...)
+	if len(blocks) > 0 && room > 1 {
+		blocks, room = append(blocks, ""), room-1
+	}
+	if room > 0 {
+		blocks = append(blocks, foldedChecks(passed, room))
+	}
+	if photos != "" {
+		blocks = append(blocks, photos)
+	}
+	title := strings.TrimSuffix(lookOf(o.headline()).advice, ".")
+	return panel(title, clip(stack(blocks...), height-panelRows, "… The rest is under All checks."), width, height)
 }
 
-// notes are the reasons, warnings and skipped steps in words, and with all the findings too.
-func (o *outcome) notes(width int, all bool) string {
-	notes := slices.Concat(o.Reasons, o.Words())
-	for _, w := range o.Warnings {
-		notes = append(notes, "Warning: "+w)
+func linesIn(blocks []string) int {
+	if text := stack(blocks...); text != "" {
+		return lipgloss.Height(text)
 	}
-	if all {
-		for i, f := range o.Findings {
-			notes = append(notes, fmt.Sprintf("Finding %d: %s.", i+1, f))
-		}
-	}
-	var skipped []string
-	for _, s := range o.Steps {
-		if s.Outcome == dmd.Skipped && all {
-			notes = append(notes, fmt.Sprintf("Skipped: %s (%s).", s.Name, s.Note))
-		} else if s.Outcome == dmd.Skipped {
-			skipped = append(skipped, s.Name)
-		}
-	}
-	if len(skipped) > 0 {
-		notes = append(notes, "Skipped: "+strings.Join(skipped, ", ")+".")
-	}
-	for _, r := range o.Reviews {
-		notes = append(notes, fmt.Sprintf("Review by %s: %s. %s", r.Reviewer, r.Decision, r.Reason))
-	}
-	for _, l := range o.Looser {
-		if all {
-			notes = append(notes, "House limits: "+l+".")
-		}
-	}
-	for i, note := range notes {
-		notes[i] = wrap(note, width)
-	}
-	return stack(notes...)
-}
-
-// briefChecks lists what went wrong, then the mirrors' limits, then as many others as fit.
-func briefChecks(checks []dmd.Check, height int) string {
-	rank := func(c dmd.Check) int {
-		switch {
-		case c.Outcome != dmd.Pass:
-			return 0
-		case c.Unit == "mirrors" && c.Source != "":
-			return 1
-		}
-		return 2
-	}
-	checks = slices.Clone(checks)
-	slices.SortStableFunc(checks, func(a, b dmd.Check) int { return cmp.Compare(rank(a), rank(b)) })
-	if len(checks) <= height {
-		return checkTable(checks, true)
-	}
-	shown := max(height-1, 0)
-	return strings.TrimPrefix(stack(checkTable(checks[:shown], true), faint.Render(fmt.Sprintf("F3 shows all %d checks.", len(checks)))), "\n")
+	return 0
 }

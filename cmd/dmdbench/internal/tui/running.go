@@ -3,59 +3,145 @@ package tui
 import (
 	"cmp"
 	"fmt"
-	"strings"
+	"math"
+	"slices"
+	"time"
 
+	"charm.land/lipgloss/v2"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/station"
 )
 
-// running shows an inspection's progress.
-type running struct{ job station.Job }
+// live is the progress of the work that has the socket.
+type live struct {
+	steps       []string // those that are expected, and any others as they begin
+	step        string
+	outcomes    map[string]dmd.Verdict
+	pattern     string
+	shot, shots int
+	shotTimes   []time.Duration // from each shot to the next
+	lastShot    time.Time
+	readings    []dmd.Check
+	sim         *backend.SimView
+}
 
-func (*running) keys(*model) []binding { return []binding{{"esc", "Abort and power down", nil}} }
-
-func (r *running) view(m *model, width, _ int) string {
-	l := m.live
-	if m.Spec.Service != nil && l.outcomes[station.StepIdentify] == "" {
-		return fold(stack(append([]string{"Waiting for the video page.", ""}, m.Spec.Service.Steps()...)...), width)
+func (m *model) observe(e station.Event) {
+	m.live.note(e, m.now())
+	if e.Notice != "" {
+		m.notice = e.Notice
 	}
-	var rows [][]string
-	for _, step := range station.StepNames() {
-		switch outcome := l.outcomes[step]; {
-		case outcome != "":
-			rows = append(rows, []string{" ", step, styleOf(outcome).Render(string(outcome))})
-		case step == l.step:
-			rows = append(rows, []string{keyCap.Render("▶"), strong.Render(step)})
-		default:
-			rows = append(rows, []string{" ", faint.Render(step)})
+	if e.Powered {
+		m.power, m.everPowered = powerOn, true
+	} else if m.power == powerOn {
+		m.power = powerOff
+	}
+}
+
+func (l *live) note(e station.Event, now time.Time) {
+	if e.Step != "" && !slices.Contains(l.steps, e.Step) {
+		l.steps = slices.Insert(l.steps, slices.Index(l.steps, l.step)+1, e.Step)
+	}
+	l.step = e.Step
+	if e.Outcome != "" {
+		l.outcomes[e.Step] = e.Outcome
+	}
+	if e.Pattern != "" {
+		if e.Shot == l.shot+1 && l.shot > 0 {
+			l.shotTimes = append(l.shotTimes, now.Sub(l.lastShot))
+		}
+		l.pattern, l.shot, l.shots, l.lastShot = e.Pattern, e.Shot, e.Shots, now
+	}
+	for _, c := range e.Readings {
+		if i := slices.IndexFunc(l.readings, func(old dmd.Check) bool { return old.Name == c.Name }); i >= 0 {
+			l.readings[i] = c
+		} else {
+			l.readings = append(l.readings, c)
 		}
 	}
-	cells, done := min(width-20, 60), 0
-	if l.shots > 0 {
-		done = max(cells, 0) * l.shot / l.shots
+}
+
+// timeLeft words how long the other shots will take, or is "" until a few have been timed. It goes by the
+// median, since one shot may have waited for a person.
+func (l *live) timeLeft() string {
+	const fewest = 3
+	if len(l.shotTimes) < fewest {
+		return ""
 	}
-	bar := keyCap.Render(strings.Repeat("█", done)) + faint.Render(strings.Repeat("░", max(cells-done, 0)))
-	if l.shots > 0 {
-		bar += fmt.Sprintf(" shot %d of %d", l.shot, l.shots)
+	each := slices.Sorted(slices.Values(l.shotTimes))[len(l.shotTimes)/2]
+	seconds := max(math.Ceil(each.Seconds()*float64(l.shots-l.shot+1)), 1)
+	if seconds >= 120 {
+		return fmt.Sprintf("about %.0f min left", seconds/60)
 	}
-	return stack(
-		strong.Render("Testing "+plain.Safe(r.job.Part.Name+" "+r.job.Serial)), bar, "Pattern: "+cmp.Or(l.pattern, "none yet"), "",
-		beside(box(table(rows), 24, len(rows)), checkTable(l.readings, true)))
+	return fmt.Sprintf("about %.0f s left", seconds)
 }
 
 // healthSummary sums the readings up in two lines.
-func (l live) healthSummary() string {
+func (l *live) healthSummary() string {
 	if l.readings == nil {
 		return ""
 	}
-	rails, heat := good.Render("rails ok"), ""
+	rails, heat := good.Render("Rails good"), ""
 	for _, c := range l.readings {
 		if c.Unit == "°C" {
-			heat = "\n" + styleOf(c.Outcome).Render(plain.Value(c)) + faint.Render(" ("+plain.Limits(c)+")")
+			heat = "\n" + lookOf(c.Outcome).text.Render(plain.Value(c)) + faint.Render(" ("+plain.Limits(c)+")")
 		} else if c.Outcome != dmd.Pass {
 			rails = bad.Render("RAIL OUT")
 		}
 	}
 	return rails + heat
+}
+
+// running shows the progress of a job, whatever its steps are.
+type running struct{ job station.Job }
+
+func (*running) keys(*model) []binding { return []binding{{"esc", "Abort and power down", nil}} }
+
+func (r *running) view(m *model, width, height int) string {
+	l, title := &m.live, "Testing "+r.job.Part.Name+" "+r.job.Serial
+	if m.Spec.Service != nil && l.outcomes[station.StepIdentify] == "" {
+		steps := append([]string{"Waiting for the video page.", ""}, m.Spec.Service.Steps()...)
+		return panel(title, fold(stack(steps...), width-panelColumns), width, height)
+	}
+	top := stack(banner("testing", selected, width, bannerHeight(height)), panel(title, l.progress(width), width, 4))
+	height -= lipgloss.Height(top)
+	stepsWidth := max(width/4, 28)
+	return stack(top, row(
+		panel("Steps", l.stepList(height-panelRows), stepsWidth, height),
+		panel("Readings", l.readingList(), width-stepsWidth, height)))
+}
+
+func (l *live) progress(width int) string {
+	status := capitalise(plain.Safe(cmp.Or(l.step, "starting")))
+	if l.shots > 0 {
+		status = fmt.Sprintf("Shot %d of %d  %s  %s", l.shot, l.shots, strong.Render(l.timeLeft()),
+			faint.Render(plain.Safe(l.pattern)))
+	}
+	return stack(progressBar(l.shot, l.shots, width-panelColumns), status)
+}
+
+// stepList keeps the step under way in view.
+func (l *live) stepList(height int) string {
+	var lines []string
+	for _, step := range l.steps {
+		name := capitalise(plain.Safe(step))
+		switch outcome := l.outcomes[step]; {
+		case outcome == dmd.Pass:
+			lines = append(lines, verdictMark(outcome)+" "+name)
+		case outcome != "":
+			lines = append(lines, verdictMark(outcome)+" "+name+" "+lookOf(outcome).text.Render(string(outcome)))
+		case step == l.step:
+			lines = append(lines, accent.Render("▶ "+name))
+		default:
+			lines = append(lines, faint.Render("  "+name))
+		}
+	}
+	return stack(lines[min(max(slices.Index(l.steps, l.step)+1-height, 0), len(lines)):]...)
+}
+
+func (l *live) readingList() string {
+	flagged, passed := splitChecks(l.readings)
+	return checkTable(append(flagged, passed...), true)
 }

@@ -1,7 +1,7 @@
 package tui
 
 import (
-	"context"
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,12 +9,9 @@ import (
 	"time"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
-	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
-	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/label"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
-	"github.com/dmdbench/dmdbench/pixeltest"
-	"github.com/dmdbench/dmdbench/station"
 )
 
 func (m *model) knownParts() []*dmd.Part {
@@ -24,118 +21,115 @@ func (m *model) knownParts() []*dmd.Part {
 	return slices.Insert(m.Settings.Aliased(), 0, m.part)
 }
 
-// recognise turns a scan into a job, or says why the part must not be powered.
-func (m *model) recognise(line string) (station.Job, error) {
-	job := station.Job{Part: m.part, Lot: m.Lot, Operator: m.Operator, Repeats: m.Repeats}
+// wholeMarking returns the part that a scan names along with a serial, or nil. Typed words that only
+// begin with a part's name, such as a lot's name or a reason, are not a marking.
+func (m *model) wholeMarking(line string) *dmd.Part {
+	marking, err := dmd.ParseMarking(line, m.knownParts()...)
+	if err != nil || marking.Part == nil {
+		return nil
+	}
+	if !strings.HasPrefix(line, "*") && !fitsForm(marking.Serial, "", marking.Part) {
+		return nil
+	}
+	return marking.Part
+}
+
+// readMarking returns a scan's serial with the profile to test it by, or says why the part must not be powered.
+func (m *model) readMarking(line string) (dmd.Marking, error) {
 	marking, err := dmd.ParseMarking(line, m.knownParts()...)
 	switch {
-	case m.fixtureError != "":
-		return job, errors.New("nothing was tested, since the fixture was not ready. Scan again when it is back")
 	case err != nil:
-		return job, err
+		return marking, err
 	case m.part == nil && marking.Part == nil:
-		return job, errors.New("that scan does not name its part. Scan the whole marking, or press F2 to choose the part")
-	case m.part == nil:
-		job.Part = marking.Part
-	case marking.Part != nil && marking.Part.AdapterID != m.part.AdapterID:
-		return job, fmt.Errorf("that is a %s, and the station and its adapter are set up for %s. Take it out, or change the adapter and press F2", marking.Part.Name, m.part.Name)
+		return marking, errors.New("that scan does not name its part. Scan the whole marking, " +
+			"or choose the part in the set-up")
+	case m.part != nil && marking.Part != nil && marking.Part.AdapterID != m.part.AdapterID:
+		return marking, fmt.Errorf("that is a %s, and the station and its adapter are set up for %s. "+
+			"Take it out, or change the adapter and the set-up", marking.Part.Name, m.part.Name)
 	}
-	if m.identity != nil && m.identity.Adapter != job.Part.AdapterID {
-		return job, fmt.Errorf("%s needs adapter %d, and adapter %d is fitted. Take the part out and change the adapter", job.Part.Name, job.Part.AdapterID, m.identity.Adapter)
+	marking.Part = cmp.Or(m.part, marking.Part)
+	if m.identity != nil && m.identity.Adapter != marking.Part.AdapterID {
+		return marking, fmt.Errorf("%s needs adapter %d, and adapter %d is fitted. Take the part out and change the adapter",
+			marking.Part.Name, marking.Part.AdapterID, m.identity.Adapter)
 	}
-	job.Orderable = marking.Orderable
-	job.Serial, err = plain.Label("serial", marking.Serial)
-	return job, err
+	marking.Serial, err = plain.Label("serial", marking.Serial)
+	return marking, err
+}
+
+func (m *model) looksLikeSerial(marking dmd.Marking) bool {
+	return fitsForm(marking.Serial, m.Settings.SerialForm, marking.Part) ||
+		m.Spec.IsSim() && backend.NamesSample(marking.Serial)
+}
+
+// misreading returns the fault of the keyboard that would make a scan a good marking, and that marking.
+func (m *model) misreading(line string) (cause, meant string, marking dmd.Marking) {
+	for _, fault := range layoutFaults {
+		text := strings.Map(fault.undo, line)
+		candidate, err := m.readMarking(text)
+		if err == nil && m.looksLikeSerial(candidate) {
+			return fault.cause, text, candidate
+		}
+	}
+	return "", "", dmd.Marking{}
 }
 
 // scan starts a test, after any question that has to be asked first.
 func (m *model) scan(line string) {
 	// A scanner that puts Tab or CR between fields sends the rest of a refused marking as more lines.
-	if m.refusal != "" && time.Since(m.refused) < time.Second {
+	if m.refusal != "" && m.now().Sub(m.refusedAt) < time.Second {
+		return
+	}
+	if label.Is(line) {
+		m.receiveBox(line, m.backToTray)
 		return
 	}
 	// The last verdict goes at once, or it could be taken for this part's.
-	m.last, m.refusal, m.refused = nil, "", time.Time{}
-	job, err := m.recognise(line)
-	if err != nil {
-		m.show(ready{})
-		m.refusal, m.refused = plain.Sentence(err.Error()), time.Now()
+	m.show(ready{})
+	m.last, m.refusal = nil, ""
+	marking, err := m.readMarking(line)
+	if err == nil && (m.looksLikeSerial(marking) || m.testedBefore(marking)) {
+		m.test(marking)
 		return
 	}
-	// An index makes this quick, and doing it here leaves no moment in which a key could go astray.
-	part, err := m.store.Part(m.workers.ctx, job.Part, job.Serial, m.simulated())
-	if err != nil {
-		m.showError(err)
+	cause, meant, corrected := m.misreading(spaced(line))
+	if err != nil && cause == "" {
+		m.refuse(err)
 		return
 	}
-	runs := slices.DeleteFunc(slices.Clone(part.Runs), func(r record.Summary) bool { return r.Void })
-	if len(runs) == 0 {
-		m.begin(job)
-		return
+	question := m.oddScanQuestion(line)
+	if cause != "" {
+		question.lines = append(question.lines, "", cause+". The scan would then be:", "  "+meant)
+		question.options = append(question.options, binding{"", "Test it as " + corrected.Serial, func() { m.test(corrected) }})
 	}
-	before := runs[len(runs)-1]
-	lines := []string{fmt.Sprintf("Its last verdict was %s, on %s.",
-		strings.ToUpper(string(before.Verdict)), before.Started.Local().Format(time.DateTime))}
-	if len(part.Failures) > 0 {
-		failed, err := m.store.Get(m.workers.ctx, part.Basis.ID)
-		if err == nil && len(failed.Reasons) > 0 {
-			lines = append(lines, "It failed: "+failed.Reasons[0])
-		}
+	if err == nil {
+		question.options = append(question.options, binding{"", "Test it as " + marking.Serial, func() { m.test(marking) }})
 	}
-	if part.Standing != record.Untested {
-		lines = append(lines, part.Words())
-	}
-	lines = append(lines, "If this is the same part, the new run is recorded as a retest. If it is another part, check its marking.")
-	m.show(&confirm{title: job.Serial + " has been tested before.", yes: "Retest it", then: func() { m.begin(job) }, lines: lines})
+	m.dialog, m.bell = question, true
 }
 
-func (m *model) begin(job station.Job) {
-	if !m.byEye {
-		m.inspect(&running{job: job}, job)
-		return
+// oddScanQuestion starts on the answer that powers nothing.
+func (m *model) oddScanQuestion(line string) *choice {
+	form := "A serial looks like " + formExample + ". If yours differ, set serial_form in the settings."
+	if m.Settings.SerialForm != "" {
+		form = "The settings give a serial the form " + m.Settings.SerialForm + "."
 	}
-	m.show(&confirm{title: "Are the viewing conditions met?", yes: "Yes, begin", lines: viewing(job.Part), then: func() {
-		m.inspect(newEye(job), job)
-	}})
+	asked := m.now()
+	question := &choice{
+		title:   "That does not look like this part's serial",
+		lines:   []string{fmt.Sprintf("Nothing was powered. The scan was: %.100s", spaced(line)), form},
+		options: []binding{{"", "Do not test it", nil}},
+	}
+	question.rescan = func(line string) {
+		if m.now().Sub(asked) < time.Second { // the rest of the same scan
+			m.dialog = question
+			return
+		}
+		m.scan(line)
+	}
+	return question
 }
 
-func viewing(part *dmd.Part) []string {
-	const inch = 0.0254
-	lines := []string{"The picture is in focus, with linear gamma and nominal brightness and contrast."}
-	v := part.Viewing
-	if v.Diagonal == 0 {
-		return append(lines, "No screen size or distance is known for "+part.Name+". Use your station's own.")
-	}
-	return append(lines,
-		fmt.Sprintf("Its diagonal is at least %.0f in (%.2f m).", v.Diagonal/inch, float64(v.Diagonal)),
-		fmt.Sprintf("You look from at least %.0f in (%.2f m) away.", v.Distance/inch, float64(v.Distance)),
-		"See "+part.Cite(v.Section)+" for the screen and the rest.")
-}
-
-func (m *model) inspect(s screen, job station.Job) {
-	camera := m.Spec.Camera
-	store, simulated, workers := m.store, m.simulated(), m.workers
-	m.takeSocket(s, job.Part, job.Serial, func(ctx context.Context, bench *backend.Bench) (bool, update) {
-		if e, ok := s.(*eye); ok {
-			job.ByEye = func(ctx context.Context, on *station.Eye) error { return e.runCommands(ctx, workers, bench, on) }
-		}
-		job.Settle = func(ctx context.Context, session *station.Session, unclear []pixeltest.Defect) ([]pixeltest.Settled, error) {
-			return askAboutUnclear(ctx, workers, bench, session, unclear)
-		}
-		var r record.Record
-		calibrations, err := home.LoadCalibrations(camera)
-		if err == nil {
-			bench.Calibration = calibrations.Find
-			r, err = store.Inspect(ctx, &bench.Station, job, simulated)
-		}
-		return err != nil || r.SafeToRemove, func(m *model) {
-			if err != nil {
-				m.showError(err)
-				return
-			}
-			r.Pictures = nil
-			m.last, m.scanned = &outcome{r, job.Part}, job.Part
-			m.loadLot()
-		}
-	})
+func (m *model) refuse(err error) {
+	m.show(ready{})
+	m.refusal, m.refusedAt, m.bell = plain.Sentence(err.Error()), m.now(), true
 }

@@ -115,15 +115,22 @@ func (s *settling) keys(m *model) []binding {
 	if s.done {
 		return nil
 	}
+	return []binding{{"enter", "Other screen", s.afterLooking(m, func() { s.flip(m) })}, m.menuKey("down  up esc")}
+}
+
+func (s *settling) menu(m *model) []binding {
+	if s.done {
+		return nil
+	}
 	answer := func(kind pixeltest.Kind) func() { return s.afterLooking(m, func() { s.answer(m, kind) }) }
 	return []binding{
-		{"enter", "Other screen", s.afterLooking(m, func() { s.flip(m) })},
+		{"", "Look again", nil},
 		{"f1", "Bright", answer(pixeltest.Bright)},
 		{"f2", "Dark", answer(pixeltest.Dark)},
 		{"f3", "Unstable", answer(pixeltest.Unstable)},
 		{"f5", "Good", answer("")},
 		{"f6", "I cannot tell", s.finish},
-		{"esc", "Abort", nil},
+		m.abortItem(),
 	}
 }
 
@@ -131,7 +138,7 @@ func (s *settling) status() string {
 	if s.due.IsZero() {
 		return "Moving the crosshair."
 	}
-	return cmp.Or(timeLeft(s.due), "What do you see?")
+	return cmp.Or(timeLeft(s.due), "What do you see? Press ↓ to answer.")
 }
 
 func (s *settling) view(m *model, width, height int) string {
@@ -139,11 +146,12 @@ func (s *settling) view(m *model, width, height int) string {
 	if s.onWhite {
 		ground = "white"
 	}
-	head := stack(
-		warning.Render(fmt.Sprintf("The camera cannot judge the mirror at (%d, %d).", mirror.X, mirror.Y)),
-		wrap(fmt.Sprintf("This is %d of %d. It may be %s, or it may be dust or a reflection. The crosshair points at it, on %s. "+
-			"The record will say that you judged it by eye.",
-			min(len(s.answers)+1, len(s.unclear)), len(s.unclear), mirror.Kind, ground), width),
-		strong.Render(s.status()))
-	return stack(head, s.draw(width, max(height-lipgloss.Height(head), 1), scene{sim: m.live.sim, cursor: true, crosshair: true}))
+	text := fmt.Sprintf("This is %d of %d. It may be %s, or it may be dust or a reflection. "+
+		"The crosshair points at it, on %s. The record will say that you judged it by eye.",
+		min(len(s.answers)+1, len(s.unclear)), len(s.unclear), mirror.Kind, ground)
+	head := stack(wrap(text, width-panelColumns), warning.Render(s.status()))
+	shown := scene{sim: m.live.sim, cursor: true, crosshair: true}
+	array := s.draw(width-panelColumns, max(height-panelRows-lipgloss.Height(head), 1), shown)
+	title := fmt.Sprintf("The camera cannot judge the mirror at (%d, %d)", mirror.X, mirror.Y)
+	return panel(title, stack(head, array), width, height)
 }

@@ -2,20 +2,21 @@ package tui
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"net/url"
 	"slices"
 	"strings"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/label"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/shift"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
 
-// question returns a page of the set-up, or nil if it does not apply.
-type question func(*model) *setup
+// setupQuestion returns a page of the set-up, or nil if it does not apply.
+type setupQuestion func(*model) *setup
 
 // setup asks one thing. The answer is picked from a list, or typed or scanned.
 type setup struct {
@@ -24,12 +25,14 @@ type setup struct {
 	current           string
 	accept            func(answer string) error
 
-	cursor int
-	rest   []question
+	cursor    int
+	questions []setupQuestion
+	index     int // of this one among them
 }
 
 func askFixture(m *model) *setup {
-	s := &setup{key: "fixture", title: "Which fixture?", typed: "Or type a port, a URL or command:", current: m.Spec.Fixture}
+	s := &setup{key: "fixture", title: "Which fixture?", typed: "Or type a port, a URL or a command"}
+	s.current = m.Spec.Fixture
 	candidates, _ := backend.Candidates() // without libusb there are still the serial ports
 	for _, c := range candidates {
 		s.choices = append(s.choices, [2]string{c.Fixture, c.Fixture + "  " + c.About})
@@ -83,7 +86,8 @@ func askCamera(m *model) *setup {
 }
 
 func askPart(m *model) *setup {
-	s := &setup{key: "part", title: "Which part?", typed: "Or type a profile's path", current: m.Part, accept: m.choosePart}
+	s := &setup{key: "part", title: "Which part?", typed: "Or scan a part, or type a profile's path"}
+	s.current, s.accept = m.Part, m.choosePart
 	for _, name := range dmd.Names() {
 		if part, err := dmd.Load(name); err == nil {
 			s.choices = append(s.choices, [2]string{name, name + "  " + part.Title})
@@ -94,53 +98,63 @@ func askPart(m *model) *setup {
 }
 
 func askOperator(m *model) *setup { return askLabel("operator", "Who is testing?", &m.Operator) }
-func askLot(m *model) *setup      { return askLabel("lot", "Which lot?", &m.Lot) }
+
+func askLot(m *model) *setup {
+	s := askLabel("lot", "Which lot?", &m.Lot)
+	s.typed = "Scan the box's label, or type the lot"
+	return s
+}
 
 func askLabel(key, title string, value *string) *setup {
 	return &setup{
 		key: key, title: title, typed: "Type or scan the " + key, current: *value,
 		choices: [][2]string{{"", "Leave it blank"}},
 		accept: func(answer string) error {
-			if marking, err := dmd.ParseMarking(answer); err == nil && marking.Part != nil && strings.HasPrefix(answer, "*") {
-				return errors.New("that is a part's marking. Give the " + key + " first")
-			}
-			label, err := plain.Label(key, answer)
+			text, err := plain.Label(key, answer)
 			if err == nil {
-				*value = label
+				*value = text
 			}
 			return err
 		},
 	}
 }
 
-var allQuestions = []question{askFixture, askCamera, askPart, askOperator, askLot}
+var allQuestions = []setupQuestion{askFixture, askCamera, askPart, askOperator, askLot}
 
-// ask shows the first question that applies, or the station when there are no more.
-func (m *model) ask(questions []question) {
-	for i, q := range questions {
-		s := q(m)
+func (m *model) startSetup(questions []setupQuestion) { m.askFrom(questions, 0, 1) }
+
+// askFrom shows the first question that applies, going forward or back by step. After the last, it opens the station.
+func (m *model) askFrom(questions []setupQuestion, index, step int) {
+	for ; index >= 0 && index < len(questions); index += step {
+		s := questions[index](m)
 		if s == nil {
 			continue
 		}
-		s.rest = questions[i+1:]
+		s.questions, s.index = questions, index
 		s.cursor = slices.IndexFunc(s.choices, func(c [2]string) bool { return c[0] == s.current })
 		if s.cursor < 0 && s.current != "" {
-			shown := s.current
-			if u, err := url.Parse(shown); err == nil && u.Host != "" { // without any password
-				shown = u.Scheme + "://" + u.Host + u.Path
-			}
-			s.choices = slices.Insert(s.choices, 0, [2]string{s.current, shown})
+			s.choices = slices.Insert(s.choices, 0, [2]string{s.current, withoutPassword(s.current)})
 		}
 		s.cursor, m.screen = max(s.cursor, 0), s
 		return
 	}
-	m.open()
+	if step > 0 {
+		m.finishSetup()
+	}
 }
 
-// open ends the set-up. The flags are remembered where nothing else is stored.
-func (m *model) open() {
+func withoutPassword(address string) string {
+	u, err := url.Parse(address)
+	if err != nil || u.Host == "" {
+		return address
+	}
+	return u.Scheme + "://" + u.Host + u.Path
+}
+
+// finishSetup opens the station. The flags are remembered where nothing else is stored.
+func (m *model) finishSetup() {
 	m.screen, m.byEye, m.last, m.refusal = ready{}, !m.hasCamera(), nil, ""
-	m.opening = nil
+	m.opening, m.lot, m.runs = nil, record.Lot{}, nil
 	values := map[string]string{"operator": m.Operator, "lot": m.Lot, "part": cmp.Or(m.Settings.Part, m.Part)}
 	if m.Settings.Fixture == "" || m.Settings.Fixture == m.Spec.Fixture {
 		values["fixture"], values["camera"] = m.Spec.Fixture, cmp.Or(m.Settings.Camera, m.Spec.Camera)
@@ -158,7 +172,37 @@ func (m *model) hasCamera() bool {
 
 func (s *setup) prompt(*model) string { return s.typed }
 
-func (s *setup) submit(m *model, answer string) {
+func (s *setup) submit(m *model, line string) {
+	what, part := "a box's label", ""
+	if label.Is(line) {
+		box, _ := label.Parse(line) // the lot's question says what is wrong with it
+		part = shift.ReceiptOf(box, m.Settings).Part
+	} else if marked := m.wholeMarking(line); marked != nil {
+		what, part = "a part's marking", marked.Name
+	} else {
+		s.answer(m, spaced(line))
+		return
+	}
+	switch {
+	case s.key == "part" && part != "":
+		s.answer(m, m.profileFor(part))
+	case s.key == "lot" && label.Is(line):
+		m.receiveBox(line, func() { s.answer(m, m.Lot) })
+	default:
+		m.notice = "That is " + what + ". Give the " + s.key + " first, and scan it again when the station asks."
+		m.bell = true
+	}
+}
+
+// profileFor returns the chosen profile if it is one for a type of part, or else the type's name.
+func (m *model) profileFor(name string) string {
+	if m.part == nil || !m.part.AnswersTo(name) {
+		return name
+	}
+	return m.Part
+}
+
+func (s *setup) answer(m *model, answer string) {
 	if err := s.accept(answer); err != nil {
 		m.showError(err)
 		return
@@ -169,29 +213,33 @@ func (s *setup) submit(m *model, answer string) {
 	case "part":
 		m.Settings.Part = m.Part
 	}
-	m.ask(s.rest)
+	m.askFrom(s.questions, s.index+1, 1)
 }
 
 func (s *setup) keys(m *model) []binding {
-	move := func(by int) func() { return func() { s.cursor = (s.cursor + by + len(s.choices)) % len(s.choices) } }
-	keys := []binding{
-		{"up down", "Choose", nil}, {"up", "", move(-1)}, {"down", "", move(1)},
-		{"enter", "Next", func() { s.submit(m, s.choices[s.cursor][0]) }}, {"ctrl+c", "Quit", nil},
+	back := func() { m.askFrom(s.questions, s.index-1, -1) }
+	keys := append(listKeys(&s.cursor, len(s.choices)),
+		binding{"enter", "Next", func() { s.answer(m, s.choices[s.cursor][0]) }})
+	if s.index > 0 {
+		keys = append(keys, binding{"left", "Back", back})
 	}
 	if m.opening == nil {
-		keys = append(keys, binding{"esc", "Keep the rest", m.open})
+		keys = append(keys, binding{"esc", "Keep the rest", m.finishSetup})
+	} else {
+		keys = append(keys, binding{"esc", "", back})
 	}
-	return keys
+	return append(keys, binding{"ctrl+c", "Quit", nil})
 }
 
-func (s *setup) view(m *model, _, _ int) string {
-	lines := []string{strong.Render(s.title), ""}
+func (s *setup) view(m *model, width, height int) string {
+	lines := make([]string, len(s.choices))
 	for i, c := range s.choices {
-		if line := plain.Safe(c[1]); i == s.cursor && m.keyboard.shown() == "" {
-			lines = append(lines, keyCap.Render(fmt.Sprint("▶ ", line)))
-		} else {
-			lines = append(lines, "  "+line)
-		}
+		lines[i] = plain.Safe(c[1])
 	}
-	return stack(lines...)
+	chosen := s.cursor
+	if m.keyboard.shown() != "" {
+		chosen = -1
+	}
+	body := stack("", strong.Render(s.title), "", list(lines, chosen, width-panelColumns, height-panelRows-3))
+	return panel("Set-up", body, width, height)
 }

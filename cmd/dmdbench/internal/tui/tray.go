@@ -2,52 +2,33 @@ package tui
 
 import (
 	"cmp"
-	"context"
 	"fmt"
+	"image"
 	"slices"
 	"strings"
-	"time"
+
+	"charm.land/lipgloss/v2"
+	"github.com/charmbracelet/x/ansi"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
 
-// loadLot reads the lot's runs from the records, so the tray outlives a restart.
-func (m *model) loadLot() {
-	store, lot, simulated := m.store, m.Lot, m.simulated()
-	filter := record.Filter{Lot: lot, Own: true}          // the tray is this station's
-	if year, month, day := time.Now().Date(); lot == "" { // parts with no lot are counted by the day
-		filter.Since = time.Date(year, month, day, 0, 0, 0, 0, time.Local)
-	}
-	if m.workers.ctx.Err() != nil {
-		return
-	}
-	m.loads++
-	load := m.loads
-	m.workers.start(func(ctx context.Context) update {
-		runs, err := store.List(ctx, filter)
-		runs = slices.DeleteFunc(runs, func(r record.Summary) bool {
-			return r.Simulated != simulated || record.LotKey(r.Lot) != record.LotKey(lot)
-		})
-		return func(m *model) {
-			if err != nil {
-				m.showError(err)
-			} else if load == m.loads {
-				if m.runs = runs; m.scanned == nil && len(runs) > 0 {
-					m.scanned, _ = dmd.Load(runs[len(runs)-1].History.Type) // with no built-in part there is no tray to resume
-				}
-			}
-		}
-	})
-}
-
 // trayPart is the type of part that the tray holds, or nil if none has been scanned or chosen.
 func (m *model) trayPart() *dmd.Part {
 	return cmp.Or(m.part, m.scanned)
 }
 
-// pockets returns the parts of the tray's type, in the order that they came.
+// parts returns the lot's parts, in the order that they came.
+func (m *model) parts() []*record.Part {
+	if m.lot.Lot != "" && m.lot.Simulated == m.simulated() {
+		return slices.Clone(m.lot.Parts)
+	}
+	return m.pockets()
+}
+
+// pockets returns the parts of the tray's type that this station tested, in the order that they came.
 func (m *model) pockets() []*record.Part {
 	part := m.trayPart()
 	return slices.DeleteFunc(record.PartsOf(m.runs), func(p *record.Part) bool {
@@ -55,48 +36,147 @@ func (m *model) pockets() []*record.Part {
 	})
 }
 
-func (m *model) yield() string {
-	tally := record.TallyOf(m.pockets())
-	counts := fmt.Sprintf("%d pass, %d fail, %d open", tally[record.Good], tally[record.Failed], tally[record.Untested])
-	yield := "Lot yield: none yet"
-	if tally.Judged() > 0 {
-		yield = "Lot yield: " + plain.Percent(float64(tally[record.Good])/float64(tally.Judged()))
+// trayWidth is that of the panels at the right of the main screen.
+func (m *model) trayWidth(width int) int {
+	const narrowestPocket, narrowest = 3, 31
+	columns := 0
+	if part := m.trayPart(); part != nil {
+		columns = part.Tray.Columns
 	}
-	if tally[record.Held] > 0 {
-		return stack(counts, warning.Render(fmt.Sprintf("%d held for review", tally[record.Held])), yield)
-	}
-	return stack(counts, yield)
+	return min(max(width*2/5-1, narrowest, columns*narrowestPocket+panelColumns), width/2)
 }
 
-// tray draws the tray that holds the newest part. A pointer marks the part just tested.
-func (m *model) tray() string {
-	part := m.trayPart()
-	if part == nil {
-		return ""
-	}
-	size, pockets := part.Tray.Rows*part.Tray.Columns, m.pockets()
-	if size == 0 {
-		return m.yield()
-	}
-	number := max(len(pockets)-1, 0) / size
-	pockets = pockets[number*size:]
-	lines := []string{strong.Render(fmt.Sprintf("Tray %d", number+1)) + fmt.Sprintf(": %d of %d", len(pockets), size)}
-	for i := range size {
-		if i%part.Tray.Columns == 0 {
-			lines = append(lines, "")
+// trayPanels show the tray and the lot's counts, and the latest runs if there is room.
+func (m *model) trayPanels(width, height int) string {
+	inner, pockets := width-panelColumns, m.pockets()
+	title, body := "Lot", stack(append(m.lotLines(inner), m.yield(m.parts()))...)
+	if part := m.trayPart(); part != nil && part.Tray.Rows*part.Tray.Columns > 0 {
+		size := part.Tray.Rows * part.Tray.Columns
+		number := max(len(pockets)-1, 0) / size // of the tray that holds the newest part
+		pockets = pockets[number*size:]
+		title = fmt.Sprintf("Tray %d", number+1)
+		if m.lot.ToTest() == 0 {
+			title += fmt.Sprintf(": %d of %d", len(pockets), size)
 		}
-		cell := faint.Render(" · ")
-		if i < len(pockets) {
-			r, letter, edges := pockets[i], "?", "  "
-			if r.Standing != record.Untested {
-				letter = strings.ToUpper(string(r.Standing[:1]))
-			}
-			if m.last != nil && record.SerialKey(r.Serial) == record.SerialKey(m.last.Serial) {
-				edges = "[]"
-			}
-			cell = edges[:1] + styleOf(dmd.Verdict(r.Standing)).Render(letter) + edges[1:]
-		}
-		lines[len(lines)-1] += cell
+		body = stack(m.drawTray(part.Tray, pockets, inner, height-panelRows-lipgloss.Height(body)), body)
 	}
-	return stack(append(lines, m.yield())...)
+	const fewestRuns = 4
+	used := lipgloss.Height(body) + panelRows
+	if height-used < fewestRuns+panelRows {
+		return panel(title, body, width, height)
+	}
+	return stack(panel(title, body, width, used), panel("Latest runs", m.latestRuns(height-used), width, height-used))
+}
+
+// lotLines say how far the lot has come.
+func (m *model) lotLines(width int) (lines []string) {
+	l := m.lot
+	if l.ToTest() > 0 {
+		progress := l.Progress() + " tested "
+		if l.Sample > 0 {
+			progress = l.Progress() + " sampled "
+		}
+		lines = append(lines, strong.Render(progress)+progressBar(l.Tested, l.ToTest(), width-len(progress)))
+	}
+	switch {
+	case l.Changed:
+		lines = append(lines, warning.Render("Changed: close it again"))
+	case l.Decision != "":
+		lines = append(lines, strong.Render("Lot closed: "+strings.ToUpper(plain.Safe(l.Decision))))
+	case l.ToTest() > 0 && l.Tested >= l.ToTest() && l.Held == 0:
+		lines = append(lines, accent.Render("Ready to close the lot"))
+	}
+	return lines
+}
+
+func (m *model) yield(parts []*record.Part) string {
+	tally := record.TallyOf(parts)
+	counts := []string{
+		good.Render(fmt.Sprint(tally[record.Good], " pass")),
+		bad.Render(fmt.Sprint(tally[record.Failed], " fail")),
+	}
+	if tally[record.Untested] > 0 {
+		counts = append(counts, warning.Render(fmt.Sprint(tally[record.Untested], " open")))
+	}
+	lines := []string{strings.Join(counts, ", ")}
+	if tally[record.Held] > 0 {
+		lines = append(lines, lookOf(held).text.Render(fmt.Sprint(tally[record.Held], " held for review")))
+	}
+	if tally.Judged() > 0 {
+		lines = append(lines, "Lot yield: "+plain.Percent(float64(tally[record.Good])/float64(tally.Judged())))
+	}
+	return stack(lines...)
+}
+
+// drawTray makes the pockets as large as fits. Brackets mark the part just tested.
+func (m *model) drawTray(tray dmd.Tray, parts []*record.Part, width, height int) string {
+	const tallest = 4
+	size := image.Pt(max((width+1)/tray.Columns, 3), min(max(height/tray.Rows, 1), tallest))
+	if size.X < 5 {
+		size.Y = min(size.Y, 2)
+	}
+	rows := make([]string, tray.Rows)
+	for y := range rows {
+		pockets := make([]string, tray.Columns)
+		for x := range pockets {
+			pockets[x] = emptyPocket(size)
+			if i := y*tray.Columns + x; i < len(parts) {
+				pockets[x] = m.filledPocket(parts[i], size)
+			}
+		}
+		rows[y] = row(pockets...)
+	}
+	return stack(rows...)
+}
+
+func emptyPocket(size image.Point) string {
+	width := max(size.X-1, 3)
+	if size.Y < 3 {
+		return box(faint.Render(centre("·", width)), size.X, size.Y)
+	}
+	outline := faint.Border(lipgloss.RoundedBorder()).BorderForeground(gray)
+	return box(outline.Render(box("", width-2, size.Y-2)), size.X, size.Y)
+}
+
+func (m *model) filledPocket(part *record.Part, size image.Point) string {
+	letter := "?"
+	if part.Standing != record.Untested {
+		letter = strings.ToUpper(string(part.Standing[:1]))
+	}
+	if m.last != nil && record.SerialKey(part.Serial) == record.SerialKey(m.last.Serial) {
+		letter = "[" + letter + "]"
+	}
+	name, _, _ := strings.Cut(part.Serial, " ") // a pocket has room for one half of a serial at most
+	return drawPocket(lookOf(dmd.Verdict(part.Standing)).badge, letter, plain.Safe(name), size)
+}
+
+// drawPocket fills a size, less a gap at the right and below. A tall pocket has the end of the part's name.
+func drawPocket(style lipgloss.Style, letter, name string, size image.Point) string {
+	width := max(size.X-1, 3)
+	lines := []string{style.Render(centre(letter, width))}
+	edge := func(half string) string {
+		return lipgloss.NewStyle().Foreground(style.GetBackground()).Render(strings.Repeat(half, width))
+	}
+	if size.Y >= 4 {
+		name = ansi.TruncateLeft(name, max(ansi.StringWidth(name)-width, 0), "")
+		lines = append(lines, style.Bold(false).Render(centre(name, width)))
+	}
+	if size.Y >= 3 {
+		lines = slices.Insert(lines, 0, edge("▄"))
+	}
+	return box(stack(append(lines, edge("▀"))...), size.X, size.Y)
+}
+
+func (m *model) latestRuns(most int) string {
+	var rows [][]string
+	for _, r := range slices.Backward(m.runs[max(len(m.runs)-most, 0):]) {
+		verdict := verdictWord(r.Verdict)
+		if r.Void {
+			verdict = faint.Render("VOID")
+		} else if r.Reference {
+			verdict = accent.Render("BENCH CHECK")
+		}
+		rows = append(rows, []string{faint.Render(r.Started.Local().Format("15:04")), verdict, plain.Safe(r.Serial)})
+	}
+	return table(rows)
 }

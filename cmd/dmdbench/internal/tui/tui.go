@@ -1,7 +1,8 @@
 // Package tui is the technician's station. It shows what package station does and has no
 // test logic of its own.
 //
-// Every shortcut is a function key or an arrow, since a barcode scanner types everything else.
+// A barcode scanner types letters, digits and Enter, so none of those is a shortcut. Every action is in a menu that
+// Esc and the arrows work, and the usual ones also have a function key.
 package tui
 
 import (
@@ -37,9 +38,9 @@ type UI struct{ m *model }
 
 // New checks a configuration. It touches neither the terminal nor any device.
 func New(c Config) (*UI, error) {
-	m := &model{Config: c, width: 80, height: 24}
+	m := newModel(c)
 	m.Spec.Settings = c.Settings
-	var questions []question
+	var questions []setupQuestion
 	m.Spec = m.Spec.OrStored()
 	if m.Spec.Fixture == "" {
 		questions = append(questions, askFixture)
@@ -78,7 +79,9 @@ func NewConsole(spec backend.Spec, part *dmd.Part) (*UI, error) {
 		return nil, err
 	}
 	bench.Close()
-	return &UI{&model{Config: Config{Spec: spec}, part: part, consoleOnly: true, width: 80, height: 24}}, nil
+	m := newModel(Config{Spec: spec})
+	m.part, m.consoleOnly = part, true
+	return &UI{m}, nil
 }
 
 func (m *model) checkSpec(spec backend.Spec) error {
@@ -118,6 +121,7 @@ func (u *UI) Run(ctx context.Context, store *record.Store) error {
 	m.store = store
 	m.workers = newWorkers(ctx)
 	m.keepSynced()
+	m.keepLotFresh()
 	program := tea.NewProgram(m, tea.WithoutSignalHandler(), tea.WithFPS(30))
 	go m.workers.deliver(program.Send)
 	// Quitting, unlike a cancelled program, lets Bubble Tea drain the terminal's replies.

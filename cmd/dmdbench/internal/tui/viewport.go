@@ -40,19 +40,23 @@ func (v *viewport) moveTo(p image.Point) {
 	v.cursor = image.Pt(min(max(p.X, -a.POM), a.Columns+a.POM-1), min(max(p.Y, -a.POM), a.Rows+a.POM-1))
 }
 
-func (v *viewport) zoomKey() binding {
-	return binding{"f7", "Zoom", func() { v.zoom = (min(v.zoom, len(v.scales())-1) + 1) % len(v.scales()) }}
+// nextZoom goes round the zooms.
+func (v *viewport) nextZoom() { v.zoom = (min(v.zoom, len(v.scales())-1) + 1) % len(v.scales()) }
+
+func (v *viewport) zoomKeys() []binding {
+	return []binding{
+		{"pgup pgdown", "Zoom", nil},
+		{"pgdown", "", func() { v.zoom = min(v.zoom+1, len(v.scales())-1) }},
+		{"pgup", "", func() { v.zoom = max(min(v.zoom, len(v.scales())-1)-1, 0) }},
+		{"f7", "", v.nextZoom},
+	}
 }
 
 // keys steer and zoom, and call moved after each move. With Shift, a step is ten cells.
 func (v *viewport) keys(moved func()) []binding {
-	keys := []binding{
-		{"up down left right", "Move", nil},
-		v.zoomKey(),
-		{"pgdown", "", func() { v.zoom = min(v.zoom+1, len(v.scales())-1) }},
-		{"pgup", "", func() { v.zoom = max(v.zoom-1, 0) }},
-	}
-	for name, direction := range map[string]image.Point{"up": {0, -1}, "down": {0, 1}, "left": {-1, 0}, "right": {1, 0}} {
+	keys := append([]binding{{"up down left right", "Move", nil}}, v.zoomKeys()...)
+	directions := map[string]image.Point{"up": {0, -1}, "down": {0, 1}, "left": {-1, 0}, "right": {1, 0}}
+	for name, direction := range directions {
 		for prefix, cells := range map[string]int{"": 1, "shift+": 10} {
 			keys = append(keys, binding{prefix + name, "", func() {
 				v.moveTo(v.cursor.Add(direction.Mul(cells * v.scale())))
@@ -68,8 +72,11 @@ func (v *viewport) jump(text string) error {
 	var p image.Point
 	var extra string
 	a := v.array
-	if n, _ := fmt.Sscan(strings.NewReplacer(",", " ", ";", " ", "(", "", ")", "").Replace(text), &p.X, &p.Y, &extra); n != 2 || !a.Contains(p.X, p.Y) {
-		return fmt.Errorf("type a mirror as x,y, with x from %d to %d and y from %d to %d", -a.POM, a.Columns+a.POM-1, -a.POM, a.Rows+a.POM-1)
+	text = strings.NewReplacer(",", " ", ";", " ", "(", "", ")", "").Replace(text)
+	read, _ := fmt.Sscan(text, &p.X, &p.Y, &extra)
+	if read != 2 || !a.Contains(p.X, p.Y) {
+		return fmt.Errorf("type a mirror as x,y, with x from %d to %d and y from %d to %d",
+			-a.POM, a.Columns+a.POM-1, -a.POM, a.Rows+a.POM-1)
 	}
 	v.cursor, v.zoom = p, 2
 	return nil
@@ -86,7 +93,9 @@ type scene struct {
 }
 
 var kindMarks = map[pixeltest.Kind]string{
-	pixeltest.Bright: warning.Render("B"), pixeltest.Dark: keyCap.Render("D"), pixeltest.Unstable: strong.Foreground(lipgloss.Magenta).Render("U"),
+	pixeltest.Bright:   caution.Render("B"),
+	pixeltest.Dark:     selected.Render("D"),
+	pixeltest.Unstable: filled(white, purple).Render("U"),
 }
 
 func (v *viewport) draw(width, height int, s scene) string {
@@ -125,7 +134,10 @@ func (v *viewport) draw(width, height int, s scene) string {
 			}
 			// At one mirror to a cell, the simulator's view has the crosshair in it.
 			if s.crosshair && (s.sim == nil || scale > 1) && cell.In(active) && (x == cursor.X) != (y == cursor.Y) {
-				text = map[bool]string{true: "│ ", false: "──"}[x == cursor.X]
+				text = "──"
+				if x == cursor.X {
+					text = "│ "
+				}
 			}
 			if spot, ok := spots[cell]; ok {
 				text = spot + " "
@@ -144,14 +156,18 @@ func (v *viewport) draw(width, height int, s scene) string {
 	if len(s.findings) > 0 {
 		legend += "  □ finding"
 	}
-	return stack(append(lines, faint.Render(fmt.Sprintf("1:%d  %s", scale, legend)))...)
+	legend = fmt.Sprintf("1:%d  %s", scale, legend)
+	if lipgloss.Width(legend) > width {
+		legend = strings.ReplaceAll(legend, "  ", " ")
+	}
+	return stack(append(lines, faint.Render(legend))...)
 }
 
 func cursorCell(spot string) string {
 	if spot == "" {
-		return bad.Reverse(true).Render("><")
+		return alarm.Render("><")
 	}
-	return spot + bad.Reverse(true).Render("<")
+	return spot + alarm.Render("<")
 }
 
 // spots returns a character for each cell that holds a mark, or a mirror that stands out.

@@ -1,0 +1,68 @@
+package tui
+
+import (
+	"strings"
+
+	"github.com/dmdbench/dmdbench/dmd"
+)
+
+// scroller shows a block that may be longer than its panel.
+type scroller struct{ top, page int }
+
+func (s *scroller) keys() []binding {
+	scroll := func(by int) func() { return func() { s.top += by } }
+	return []binding{
+		{"up down", "Scroll", nil},
+		{"up", "", scroll(-1)}, {"down", "", scroll(1)},
+		{"pgup", "", scroll(-s.page)}, {"pgdown", "", scroll(s.page)},
+	}
+}
+
+func (s *scroller) draw(block string, height int) string {
+	lines := strings.Split(block, "\n")
+	s.page = max(height-1, 1)
+	s.top = max(min(s.top, len(lines)-height), 0)
+	return clip(stack(lines[s.top:]...), height, "↓ more")
+}
+
+// help is the technician's guide in brief.
+type help struct{ scroller }
+
+func (m *model) openHelp() { m.show(&help{}) }
+
+func (h *help) keys(m *model) []binding {
+	return append(h.scroller.keys(), binding{"esc  enter f1", "Back", func() { m.show(ready{}) }})
+}
+
+func (h *help) view(_ *model, width, height int) string {
+	var verdicts [][]string
+	for _, v := range []struct {
+		verdict dmd.Verdict
+		meaning string
+	}{
+		{dmd.Pass, "The part is good."},
+		{dmd.Fail, "The part is at fault."},
+		{held, "It failed, then passed."},
+		{dmd.Inconclusive, "Nothing was proved."},
+		{dmd.Error, "The bench is at fault."},
+		{dmd.Aborted, "The test was stopped."},
+		{refused, "It was not powered. Check the part and the set-up."},
+	} {
+		look := lookOf(v.verdict)
+		word := look.badge.Render(centre(strings.ToUpper(string(v.verdict)), len(dmd.Inconclusive)+2))
+		verdicts = append(verdicts, []string{word, v.meaning + " " + look.advice})
+	}
+	keys := table([][]string{
+		{accent.Render("Esc"), "Opens the menu, or goes back. In a test, it stops it."},
+		{accent.Render("↑ ↓ Enter"), "Choose from a menu or a question. A scan cannot."},
+		{accent.Render("← → Home End"), "Move in what you have typed. Ctrl-U clears it."},
+		{accent.Render("By eye"), "Steer to a defect with the arrows, and press Enter."},
+	})
+	text := stack(
+		"1. Scan the box's label, to open its lot.",
+		"2. Seat a part, close the socket, and scan its marking.",
+		"3. Read the verdict. "+strong.Render("Touch the part only when the corner says SOCKET OFF."),
+		"", table(verdicts), "", keys, "",
+		"In the tray, P passed, F failed, H is held, and ? needs another test.")
+	return panel("Help", h.draw(text, height-panelRows), width, height)
+}
