@@ -22,7 +22,7 @@ const stages = "pixeltest/internal/"
 // A package may import only those of the layers above its own.
 var layers = [][]string{
 	{"internal/bulk", "internal/parallel", "internal/pause", "internal/program", "internal/suggest", "internal/textfile"},
-	{"internal/dlpc900test", "internal/dlpc7540test", "internal/dynlib", "internal/outfile"},
+	{"internal/dlpc900test", "internal/dlpc7540test", "internal/dynlib", "internal/outfile", "scripts/screenshot"},
 	{"internal/imagefile", "internal/spectrumfile", "internal/tomlfile", "internal/version", "fixture/internal/wire", "scripts"},
 	{"dmd", "fixture/internal/rawframe"},
 	{"dmd/bus", "patterns", "internal/plain", "internal/dmdtest"},
