@@ -206,7 +206,9 @@ func (g *guard) report(ctx context.Context) {
 	for _, warning := range g.warnings {
 		r.conclude(dmd.Warn, warning)
 	}
-	warned := slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool { return c.Unit == "°C" && c.Outcome != dmd.Pass })
+	warned := slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool {
+		return c.Quantity() == dmd.QuantityTemperature && c.Outcome != dmd.Pass
+	})
 	if g.hottest != nil && !warned {
 		r.recordTemperature(*g.hottest)
 	}

@@ -22,7 +22,8 @@ func (r *Session) electrical(ctx context.Context) error {
 
 // requireCurrent keeps a socket with no diode and no switch from having its silence on the bus blamed on a part.
 func requireCurrent(rails []dmd.Check) error {
-	if !slices.ContainsFunc(rails, func(c dmd.Check) bool { return c.Unit == "A" && c.Value >= leastCurrent }) {
+	drawsCurrent := func(c dmd.Check) bool { return c.Quantity() == dmd.QuantityCurrent && c.Value >= leastCurrent }
+	if !slices.ContainsFunc(rails, drawsCurrent) {
 		return errors.New("no rail draws any current, so the socket is empty or the part badly seated. Seat the part and close the socket")
 	}
 	return nil

@@ -120,12 +120,15 @@ func (p *partPage) sortChecks() {
 		}
 		if c.Outcome == dmd.Fail {
 			p.Failed = append(p.Failed, c)
-		} else if slices.Contains([]string{"V", "°C", "W/cm²", "lm"}, c.Unit) {
+		} else if slices.Contains(ambientQuantities, c.Quantity()) {
 			p.Ambient = append(p.Ambient, c)
 		}
 	}
 	slices.SortStableFunc(p.Limits, func(a, b dmd.Check) int { return passing[a.Outcome] - passing[b.Outcome] })
 }
+
+// ambientQuantities describe the conditions that a part was tested under.
+var ambientQuantities = []dmd.Quantity{dmd.QuantityVoltage, dmd.QuantityTemperature, dmd.QuantityLight}
 
 // builtInDatasheet serves for a run whose stored profile does not name one. Its limits came from the same.
 func builtInDatasheet(baseType string) string {

@@ -189,7 +189,7 @@ func (t *lotType) add(r record.Record) {
 		if c.Outcome == dmd.Fail {
 			causes[c.Name] = true
 		}
-		if name == c.Name && slices.Contains([]string{"V", "A", "°C"}, c.Unit) {
+		if name == c.Name && slices.Contains(spreadQuantities, c.Quantity()) {
 			at := slices.IndexFunc(t.Spreads, func(s *spread) bool { return s.Name == c.Name && s.Unit == c.Unit })
 			if at < 0 {
 				at, t.Spreads = len(t.Spreads), append(t.Spreads, &spread{Check: c})
@@ -234,3 +234,6 @@ func (t *lotType) fillTrays() {
 		t.Trays = append(t.Trays, slices.Collect(slices.Chunk(tray, columns)))
 	}
 }
+
+// spreadQuantities are those whose spread over a lot is shown.
+var spreadQuantities = []dmd.Quantity{dmd.QuantityVoltage, dmd.QuantityCurrent, dmd.QuantityTemperature}
