@@ -153,7 +153,7 @@ func (e *Eye) Report() pixeltest.Report {
 }
 
 func (r *Session) byEye(ctx context.Context) error {
-	r.result.Method = "eye"
+	r.result.Method = MethodEye
 	e := &Eye{session: r, ended: ctx.Done(), confirmed: make([]bool, len(EyeScreens()))}
 	err := r.job.ByEye(ctx, e)
 	if err == nil {

@@ -16,7 +16,7 @@ func (r *Session) optical(ctx context.Context) error {
 		r.conclude(dmd.Inconclusive, "no picture was taken, since no camera was chosen. Give one and test again")
 		return &finding{outcome: dmd.Skipped, text: "no camera"}
 	}
-	r.result.Method = "camera"
+	r.result.Method = MethodCamera
 	defer func() { r.result.Simulated = r.Simulated() }()
 	analyzer, err := r.analyzer()
 	if err != nil {

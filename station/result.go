@@ -20,6 +20,12 @@ const (
 	StepPowerDown   = "power down"
 )
 
+// The values of [Result.Method].
+const (
+	MethodCamera = "camera"
+	MethodEye    = "eye"
+)
+
 // stepScript holds whatever a script does outside its own steps, and stepLight the checks of the bench's light.
 const stepScript, stepLight = "script", "light"
 
@@ -36,7 +42,7 @@ type Result struct {
 	SerialCodes *dmd.SerialCodes `json:"serial_codes,omitempty"`
 	// Simulated is true if the fixture, the camera or an instrument was.
 	Simulated bool `json:"simulated"`
-	// Method is how the mirrors were judged: "camera", "eye", or empty if they were not.
+	// Method is how the mirrors were judged: [MethodCamera], [MethodEye], or empty if they were not.
 	Method string `json:"method,omitempty"`
 	// Camera is the one that took the photographs, with the exposure of the white screen.
 	Camera *camera.Info `json:"camera,omitempty"`

@@ -134,7 +134,7 @@ func (p *page) record(r record.Record) {
 	if r.Script != nil {
 		about += ", script " + r.Script.Name
 	}
-	if r.Method == "eye" {
+	if r.Method == station.MethodEye {
 		about += ", inspected by eye"
 	}
 	if r.Video {

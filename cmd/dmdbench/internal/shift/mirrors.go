@@ -26,7 +26,7 @@ func MirrorTest(bench *station.Station, camera string) mirrorTest {
 			return report, err
 		}
 		trust, err := s.Trust(ctx, session.Part(), session.Simulated())
-		trust.qualify(&report, "camera")
+		trust.qualify(&report, station.MethodCamera)
 		return report, err
 	}
 }
