@@ -11,6 +11,7 @@ import (
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/pixeltest"
+	"github.com/dmdbench/dmdbench/station"
 )
 
 // outcome shouts whatever needs attention.
