@@ -36,7 +36,8 @@ type sum struct {
 // calculator finishes a command that works a sum out for a part.
 func (a *app) calculator(cmd *cobra.Command, work func(*dmd.Part) (sum, error)) *cobra.Command {
 	loadPart := partFlag(cmd)
-	cmd.Args, cmd.RunE = cobra.NoArgs, func(*cobra.Command, []string) error {
+	cmd.Args = cobra.NoArgs
+	cmd.RunE = func(*cobra.Command, []string) error {
 		part, err := loadPart()
 		if err != nil {
 			return err
@@ -55,7 +56,10 @@ func (a *app) calculator(cmd *cobra.Command, work func(*dmd.Part) (sum, error)) 
 			}
 		}
 		a.exit = exitCode(verdict)
-		result := map[string]any{"part": part.Name, "verdict": verdict, "checks": append([]dmd.Check{}, s.checks...), "notes": append([]string{}, s.notes...)}
+		result := map[string]any{
+			"part": part.Name, "verdict": verdict, "checks": append([]dmd.Check{}, s.checks...),
+			"notes": append([]string{}, s.notes...),
+		}
 		for name, value := range s.figures {
 			result[name] = math.Round(value*1e6) / 1e6
 		}
@@ -90,7 +94,8 @@ func (f *figure) Set(text string) error {
 		value /= 100
 	}
 	if err != nil || !(value >= f.low && value <= f.high) || percent && f.kind != shareKind && f.kind != "PERCENT" {
-		return fmt.Errorf("write a number from %g to %g%s", f.low, f.high, map[string]string{shareKind: ", or a percentage with its %"}[f.kind])
+		return fmt.Errorf("write a number from %g to %g%s", f.low, f.high,
+			map[string]string{shareKind: ", or a percentage with its %"}[f.kind])
 	}
 	f.value, f.given = value, true
 	return nil
@@ -135,15 +140,20 @@ func temperatureNote(part *dmd.Part, c dmd.Check) []string {
 	case dmd.Celsius(c.Value) < limits.Min:
 		return []string{fmt.Sprintf("Below %v is allowed for a short time only (%s).", limits.Min, part.Cite(limits.Section))}
 	}
-	return []string{fmt.Sprintf("Above %v the limit depends on the landed duty cycle: see the derating curve in %s.", limits.Max, part.Cite(limits.Section))}
+	return []string{
+		fmt.Sprintf("Above %v the limit depends on the landed duty cycle: see the derating curve in %s.",
+			limits.Max, part.Cite(limits.Section)),
+	}
 }
 
 func (a *app) thermalCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "thermal", Short: "The array's temperature, from the ceramic's and the light",
-		Example: "  dmdbench calc thermal --part DLP780NE --ceramic 55 --incident 40\n  dmdbench calc thermal --part DLP650NE --ceramic 55 --lumens 4200",
+		Example: "  dmdbench calc thermal --part DLP780NE --ceramic 55 --incident 40\n" +
+			"  dmdbench calc thermal --part DLP650NE --ceramic 55 --lumens 4200",
 	}
-	ceramic, incident := celsiusFlag(cmd, "ceramic", "temperature at test point TP1, not that of the die's diode"), incidentFlag(cmd)
+	ceramic := celsiusFlag(cmd, "ceramic", "temperature at test point TP1, not that of the die's diode")
+	incident := incidentFlag(cmd)
 	lumens := figureFlag(cmd, "lumens", "LM", 0, 1e7, "ANSI screen lumens, for DLP650NE")
 	return a.calculator(cmd, func(part *dmd.Part) (sum, error) {
 		if !ceramic.given || incident.given == lumens.given {
@@ -155,9 +165,13 @@ func (a *app) thermalCommand() *cobra.Command {
 		c := part.CheckTemperature("array_temperature", array)
 		return sum{
 			figures: map[string]float64{"array_c": float64(array), "load_w": float64(load)},
-			lines:   []string{fmt.Sprintf("The array takes %.2f W and is at %.1f °C (%s).", float64(load), c.Value, part.Cite(part.Thermal.Section))},
-			checks:  append([]dmd.Check{c}, part.CheckLight(dmd.Light{Lumens: light.Lumens})...),
-			notes:   append(temperatureNote(part, c), "The limits on power density were not checked: use `dmdbench calc density`."),
+			lines: []string{
+				fmt.Sprintf("The array takes %.2f W and is at %.1f °C (%s).",
+					float64(load), c.Value, part.Cite(part.Thermal.Section)),
+			},
+			checks: append([]dmd.Check{c}, part.CheckLight(dmd.Light{Lumens: light.Lumens})...),
+			notes: append(temperatureNote(part, c),
+				"The limits on power density were not checked: use `dmdbench calc density`."),
 		}, err
 	})
 }
@@ -169,7 +183,8 @@ func (a *app) densityCommand() *cobra.Command {
 			"      --ratio uv=0.00017,visible=0.99977,ir=0.00006,blue=0.281,blue1=0.032\n" +
 			"  dmdbench calc density --part DLP471NE --incident 25 --source solid-state --spectrum led.csv",
 	}
-	incident, overfill := incidentFlag(cmd), shareFlag(cmd, "overfill", "share of the light that falls outside the array (default 0)")
+	incident := incidentFlag(cmd)
+	overfill := shareFlag(cmd, "overfill", "share of the light that falls outside the array (default 0)")
 	ratios := cmd.Flags().StringToString("ratio", nil, "each band's share of the power, as `BAND=SHARE`,...")
 	spectrum := cmd.Flags().String("spectrum", "", "a spectrometer's text or CSV `file`, in place of --ratio")
 	column := cmd.Flags().String("column", "", "the `heading` or number of the spectrum's column that holds the power")
@@ -181,7 +196,10 @@ func (a *app) densityCommand() *cobra.Command {
 		if *column != "" && *spectrum == "" {
 			return s, errors.New("--column chooses a column of --spectrum; give that too, or leave it out")
 		}
-		light := dmd.Light{Incident: dmd.Watts(incident.value), Overfill: overfill.value, Source: strings.ToLower(*source), Ratios: map[string]float64{}}
+		light := dmd.Light{
+			Incident: dmd.Watts(incident.value), Overfill: overfill.value,
+			Source: strings.ToLower(*source), Ratios: map[string]float64{},
+		}
 		for name, text := range *ratios {
 			share := figure{high: 1, kind: shareKind}
 			if err := share.Set(text); err != nil {
@@ -196,7 +214,8 @@ func (a *app) densityCommand() *cobra.Command {
 			if err := light.LoadSpectrum(*spectrum, *column); err != nil {
 				return s, err
 			}
-			s.notes = append(s.notes, fmt.Sprintf("Light outside the spectrum's %g to %g nm is not counted.", light.Spectrum[0][0], light.Spectrum[len(light.Spectrum)-1][0]))
+			s.notes = append(s.notes, fmt.Sprintf("Light outside the spectrum's %g to %g nm is not counted.",
+				light.Spectrum[0][0], light.Spectrum[len(light.Spectrum)-1][0]))
 		}
 		area := part.WholeArray().Area() / (1 - light.Overfill)
 		s.figures, s.lines = map[string]float64{"area_cm2": area}, []string{fmt.Sprintf("The light covers %.4f cm².", area)}
@@ -218,11 +237,17 @@ func (a *app) overfillCommand() *cobra.Command {
 		Use: "overfill", Short: "The power density on the window's aperture",
 		Example: "  dmdbench calc overfill --part DLP780NE --incident 40 --ratio 0.312% --lit 25%",
 	}
-	incident, ratio := incidentFlag(cmd), shareFlag(cmd, "ratio", "share of the power on the aperture's critical area")
+	incident := incidentFlag(cmd)
+	ratio := shareFlag(cmd, "ratio", "share of the power on the aperture's critical area")
 	lit := figureFlag(cmd, "lit", shareKind, 1e-6, 1, "share of that area which is lit")
 	return a.calculator(cmd, func(part *dmd.Part) (sum, error) {
-		c, err := part.CheckAperture(dmd.Light{Incident: dmd.Watts(incident.value), ApertureRatio: ratio.value, ApertureLit: lit.value})
-		return sum{figures: map[string]float64{"overfill_w_cm2": c.Value}, lines: []string{"The aperture takes " + plain.Value(c) + "."}, checks: []dmd.Check{c}},
+		c, err := part.CheckAperture(dmd.Light{
+			Incident: dmd.Watts(incident.value), ApertureRatio: ratio.value, ApertureLit: lit.value,
+		})
+		return sum{
+				figures: map[string]float64{"overfill_w_cm2": c.Value},
+				lines:   []string{"The aperture takes " + plain.Value(c) + "."}, checks: []dmd.Check{c},
+			},
 			errors.Join(need(map[string]*figure{"incident": incident, "ratio": ratio, "lit": lit}), err)
 	})
 }
@@ -232,17 +257,24 @@ func (a *app) dewPointCommand() *cobra.Command {
 		Use: "dewpoint", Short: "The dew point, from the air's temperature and humidity",
 		Example: "  dmdbench calc dewpoint --part DLP780NE --air 30 --humidity 70 --surface 26",
 	}
-	air, humidity := figureFlag(cmd, "air", "DEGC", -40, 100, "the air's temperature"), figureFlag(cmd, "humidity", "PERCENT", 1, 100, "its relative humidity")
+	air := figureFlag(cmd, "air", "DEGC", -40, 100, "the air's temperature")
+	humidity := figureFlag(cmd, "humidity", "PERCENT", 1, 100, "its relative humidity")
 	surface := celsiusFlag(cmd, "surface", "the part's temperature, to check for condensation")
 	return a.calculator(cmd, func(part *dmd.Part) (sum, error) {
 		dew := dmd.DewPointOf(dmd.Celsius(air.value), humidity.value/100)
 		c, err := part.CheckDewPoint(dew)
-		s := sum{figures: map[string]float64{"dew_point_c": float64(dew)}, lines: []string{fmt.Sprintf("The dew point is %.1f °C.", float64(dew))}, checks: []dmd.Check{c}}
+		s := sum{
+			figures: map[string]float64{"dew_point_c": float64(dew)},
+			lines:   []string{fmt.Sprintf("The dew point is %.1f °C.", float64(dew))}, checks: []dmd.Check{c},
+		}
 		if limits := part.DewPoint; c.Outcome == dmd.Warn {
-			s.notes = []string{fmt.Sprintf("Above %v is allowed for %d months of the part's life.", limits.Average, limits.ElevatedMonths)}
+			s.notes = []string{
+				fmt.Sprintf("Above %v is allowed for %d months of the part's life.", limits.Average, limits.ElevatedMonths),
+			}
 		}
 		if surface.given {
-			s.checks = append(s.checks, dmd.Check{Name: "above_dew_point", Value: surface.value - float64(dew), Min: new(0.0), Unit: "°C"}.Judge(dmd.Fail))
+			s.checks = append(s.checks,
+				dmd.Check{Name: "above_dew_point", Value: surface.value - float64(dew), Min: new(0.0), Unit: "°C"}.Judge(dmd.Fail))
 		}
 		return s, errors.Join(need(map[string]*figure{"air": air, "humidity": humidity}), err)
 	})

@@ -22,7 +22,8 @@ func (a *app) dutyCommand() *cobra.Command {
 	colour := cmd.Flags().String("rgb", "", "the colour, as `R,G,B`: each a percentage, or from 0 to 255")
 	picture := cmd.Flags().String("image", "", "an image `file`, in place of --rgb")
 	cycleText := cmd.Flags().String("cycle", "30%,50%,20%", "each primary's share of the frame, as `R,G,B`")
-	gamma, array := figureFlag(cmd, "gamma", "N", 0.1, 10, "the controller's gamma (default 1)"), celsiusFlag(cmd, "array", "the array's temperature, to judge with the duty cycle")
+	gamma := figureFlag(cmd, "gamma", "N", 0.1, 10, "the controller's gamma (default 1)")
+	array := celsiusFlag(cmd, "array", "the array's temperature, to judge with the duty cycle")
 	gamma.value = 1
 	return a.calculator(cmd, func(part *dmd.Part) (s sum, err error) {
 		cycle, err := triple("--cycle", *cycleText, 1)
@@ -38,17 +39,25 @@ func (a *app) dutyCommand() *cobra.Command {
 			var rgb dmd.RGB
 			rgb, err = triple("--rgb", *colour, 255)
 			mean = dmd.LandedDuty(rgb, cycle, gamma.value)
-			worst, s.lines = mean, []string{"The landed duty cycle is " + onOff(mean) + "."}
+			worst = mean
+			s.lines = []string{"The landed duty cycle is " + onOff(mean) + "."}
 		default:
 			var img image.Image
-			if img, err = imagefile.ReadColour(*picture); err == nil {
+			img, err = imagefile.ReadColour(*picture)
+			if err == nil {
 				mean, worst = imageDuty(img, cycle, gamma.value)
-				s.lines = []string{fmt.Sprintf("The landed duty cycle is %s on average, and %s for the most uneven mirror.", onOff(mean), onOff(worst))}
+				s.lines = []string{
+					fmt.Sprintf("The landed duty cycle is %s on average, and %s for the most uneven mirror.",
+						onOff(mean), onOff(worst)),
+				}
 			}
 		}
 		s.figures = map[string]float64{"duty": mean, "worst_duty": worst}
 		if !array.given {
-			s.notes = []string{fmt.Sprintf("Any duty cycle is allowed from %v to %v. Give --array to judge another temperature.", part.Thermal.LongTerm.Min, part.Thermal.LongTerm.Max)}
+			s.notes = []string{
+				fmt.Sprintf("Any duty cycle is allowed from %v to %v. Give --array to judge another temperature.",
+					part.Thermal.LongTerm.Min, part.Thermal.LongTerm.Max),
+			}
 			return s, err
 		}
 		s.checks = []dmd.Check{part.CheckDuty(worst, dmd.Celsius(array.value))}
@@ -70,7 +79,8 @@ func triple(flag, text string, full float64) (rgb dmd.RGB, err error) {
 			f.high, f.kind = 1, shareKind
 		}
 		if len(cells) != len(rgb) || f.Set(cell) != nil || f.high == 255 && f.value != math.Trunc(f.value) {
-			return rgb, fmt.Errorf("%s needs three values with commas between, each a percentage such as 60%% or a number from 0 to %g", flag, full)
+			return rgb, fmt.Errorf("%s needs three values with commas between, "+
+				"each a percentage such as 60%% or a number from 0 to %g", flag, full)
 		}
 		rgb[i] = f.value / f.high
 	}
@@ -84,7 +94,8 @@ func imageDuty(img image.Image, cycle dmd.RGB, gamma float64) (mean, worst float
 		for x := b.Min.X; x < b.Max.X; x++ {
 			red, green, blue, _ := img.At(x, y).RGBA()
 			duty := dmd.LandedDuty(dmd.RGB{float64(red) / 0xFFFF, float64(green) / 0xFFFF, float64(blue) / 0xFFFF}, cycle, gamma)
-			if mean += duty; math.Abs(duty-0.5) > math.Abs(worst-0.5) {
+			mean += duty
+			if math.Abs(duty-0.5) > math.Abs(worst-0.5) {
 				worst = duty
 			}
 		}

@@ -52,7 +52,8 @@ func (a *app) calibrateCommand() *cobra.Command {
 	}
 	benchFlags(cmd, &c.spec)
 	c.loadPart, c.plan = partFlag(cmd), planFlag(cmd)
-	cmd.Flags().StringArrayVar(&c.photos, "photos", nil, "`folder` of one part's photographs, in place of a fixture; may be given twice")
+	cmd.Flags().StringArrayVar(&c.photos, "photos", nil,
+		"`folder` of one part's photographs, in place of a fixture; may be given twice")
 	cmd.Flags().StringVar(&c.serial, "serial", "", "the serial number of the part in the socket")
 	cmd.Flags().BoolVar(&c.clear, "clear", false, "forget this type of part's calibration")
 	return cmd
@@ -155,16 +156,20 @@ func (c *calibrating) live(ctx context.Context, part *dmd.Part) ([]capture, erro
 
 func (p *page) calibration(c home.Calibration) {
 	if !c.Complete() {
-		p.linef("The first part, %s, shows %d dark spots. Now run this again with another good part.", c.Sources[0], len(c.Blemishes))
+		p.linef("The first part, %s, shows %d dark spots. Now run this again with another good part.",
+			c.Sources[0], len(c.Blemishes))
 		return
 	}
 	if len(c.Blemishes) > 0 {
 		rows := [][]string{{"Blemish at mirror", "Camera pixel", "Light lost"}}
 		for _, b := range c.Blemishes {
-			rows = append(rows, []string{fmt.Sprintf("(%.0f, %.0f)", b.X, b.Y), fmt.Sprintf("(%.0f, %.0f)", b.U, b.V), fmt.Sprintf("%.1f mirrors", b.Mass)})
+			rows = append(rows, []string{
+				fmt.Sprintf("(%.0f, %.0f)", b.X, b.Y), fmt.Sprintf("(%.0f, %.0f)", b.U, b.V), fmt.Sprintf("%.1f mirrors", b.Mass),
+			})
 		}
 		p.table(rows)
 		p.blank()
 	}
-	p.linef("%s  %s: %d blemishes are common to %s.", marked("CALIBRATED", c.Simulated), c.Bench, len(c.Blemishes), strings.Join(c.Sources, " and "))
+	p.linef("%s  %s: %d blemishes are common to %s.", marked("CALIBRATED", c.Simulated),
+		c.Bench, len(c.Blemishes), strings.Join(c.Sources, " and "))
 }

@@ -53,7 +53,8 @@ func (a *app) checkCommand() *cobra.Command {
 	benchFlags(cmd, &c.spec)
 	c.loadPart, c.plan = partFlag(cmd), planFlag(cmd)
 	cmd.Flags().StringVar(&c.photos, "photos", "", "`folder` of photographs, in place of a fixture")
-	cmd.Flags().StringVar(&c.grayCode, "graycode", "", "the folder is a Gray-code series for a projector of `COLUMNSxROWS`")
+	cmd.Flags().StringVar(&c.grayCode, "graycode", "",
+		"the folder is a Gray-code series for a projector of `COLUMNSxROWS`")
 	cmd.Flags().IntVar(&c.cell, "cell", 1, "the Gray code's cells are `N` pixels a side")
 	cmd.Flags().StringArrayVar(&c.at, "at", nil, "report the mirror that camera pixel `U,V` sees; may be repeated")
 	cmd.Flags().StringVar(&c.picture, "picture", "", "PNG `file` for a picture of what the camera sees")
@@ -134,7 +135,8 @@ func (c *checking) live(ctx context.Context, part *dmd.Part, points []pixeltest.
 			if err != nil {
 				return err
 			}
-			if aim, simulated = latest, screen.Simulated(); !c.watch {
+			aim, simulated = latest, screen.Simulated()
+			if !c.watch {
 				return nil
 			}
 			if err := c.report(aim, simulated); err != nil {
@@ -164,7 +166,8 @@ func (c *checking) report(aim pixeltest.Aim, simulated bool) error {
 		Simulated bool `json:"simulated"`
 	}{aim, simulated}, func(p *page) {
 		if c.watch {
-			p.linef("coverage %.1f%%  sampling %.2f  blur %.2f  exposure %.0f%%  residual %.3f", 100*aim.Coverage, aim.Sampling, aim.Blur, 100*aim.Exposure, aim.Residual)
+			p.linef("coverage %.1f%%  sampling %.2f  blur %.2f  exposure %.0f%%  residual %.3f",
+				100*aim.Coverage, aim.Sampling, aim.Blur, 100*aim.Exposure, aim.Residual)
 		} else {
 			p.checks(aim.Checks)
 		}

@@ -60,7 +60,8 @@ func (a *app) consoleCommand() *cobra.Command {
 		case spec.Lacks(station.Registers): // the full-screen console is the FPGA fixture's
 			return a.batch(cmd.Context(), spec, part, a.prompted)
 		}
-		if spec.Settings, err = home.LoadSettings(); err != nil {
+		spec.Settings, err = home.LoadSettings()
+		if err != nil {
 			return err
 		}
 		ui, err := tui.NewConsole(spec, part)
@@ -153,7 +154,8 @@ func (a *app) batch(ctx context.Context, spec backend.Spec, part *dmd.Part,
 	var typed error // a fault in what was typed
 	err = bench.Operate(ctx, part, func(ctx context.Context, s *station.Session) error {
 		c := a.newConsole(bench, spec)
-		c.Session, c.Print = s, func(line string) { fmt.Fprintln(a.stdout, line) }
+		c.Session = s
+		c.Print = func(line string) { fmt.Fprintln(a.stdout, line) }
 		err := run(ctx, &c)
 		if _, bench := errors.AsType[console.BenchError](err); bench || ctx.Err() != nil {
 			return err

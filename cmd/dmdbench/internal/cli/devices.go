@@ -16,7 +16,9 @@ import (
 )
 
 func (a *app) fixtureCommand() *cobra.Command {
-	return group(&cobra.Command{Use: "fixture", Short: "Find a fixture, and test it", Example: "  dmdbench fixture list"}, &cobra.Command{
+	return group(&cobra.Command{
+		Use: "fixture", Short: "Find a fixture, and test it", Example: "  dmdbench fixture list",
+	}, &cobra.Command{
 		Use:     "list",
 		Short:   "List the devices that could be a fixture, and send nothing to them",
 		Example: "  dmdbench fixture list",
@@ -31,7 +33,8 @@ func (a *app) fixtureCommand() *cobra.Command {
 				for _, c := range found {
 					rows = append(rows, []string{c.Fixture, c.About, c.Trouble})
 				}
-				if p.table(rows); rows == nil {
+				p.table(rows)
+				if rows == nil {
 					p.linef("There is no USB serial port or FTDI bridge. With no fixture, there are sim, video, a URL and a command.")
 				}
 			})
@@ -106,7 +109,8 @@ func (a *app) snapCommand() *cobra.Command {
 			return err
 		}
 		info := camera.Describe(c)
-		info.Width, info.Height = photo.Bounds().Dx(), photo.Bounds().Dy()
+		info.Width = photo.Bounds().Dx()
+		info.Height = photo.Bounds().Dy()
 		return a.print(struct {
 			Camera    camera.Info `json:"camera"`
 			Simulated bool        `json:"simulated"`

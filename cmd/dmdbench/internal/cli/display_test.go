@@ -46,9 +46,11 @@ func projector(t *testing.T, defects ...pixeltest.Defect) []string {
 func TestAURLDisplayRunsUnattended(t *testing.T) {
 	t.Parallel()
 	planted := []pixeltest.Defect{
-		{X: -3, Y: 20, Kind: pixeltest.Bright}, {X: 165, Y: 40, Kind: pixeltest.Bright}, {X: 159, Y: 95, Kind: pixeltest.Dark},
+		{X: -3, Y: 20, Kind: pixeltest.Bright},
+		{X: 165, Y: 40, Kind: pixeltest.Bright}, {X: 159, Y: 95, Kind: pixeltest.Dark},
 	}
-	debug, part := t.TempDir(), dmdtest.File(t, "small.toml", dmdtest.Profile("DLP780NE", 160, 96))
+	debug := t.TempDir()
+	part := dmdtest.File(t, "small.toml", dmdtest.Profile("DLP780NE", 160, 96))
 	args := append(projector(t, planted...), "inspect", "--part", part, "--serial", "U1", "--json", "--debug", debug)
 	cmd := exec.CommandContext(t.Context(), "dmdbench", args...)
 	cmd.Env = append(os.Environ(), "DMDBENCH_HOME="+t.TempDir())
@@ -67,7 +69,8 @@ func TestStationOnAURLDisplay(t *testing.T) {
 	term := newTerminal(t, 80, 24)
 	flags := projector(t, pixeltest.Defect{X: 9, Y: 9, Kind: pixeltest.Dark})
 	term.settings(`serial_form = "U#"`)
-	term.keys(fmt.Sprintf("dmdbench --fixture %s --camera %s --part small.toml --operator Ana --lot L7", flags[1], flags[3]), "Enter")
+	term.keys(fmt.Sprintf("dmdbench --fixture %s --camera %s --part small.toml --operator Ana --lot L7",
+		flags[1], flags[3]), "Enter")
 	term.see("Tray 1: 0 of 21")
 	term.keys("U1", "Enter")
 	term.see("PASS small U1")

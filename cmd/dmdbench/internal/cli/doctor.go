@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -62,7 +61,9 @@ func (a *app) doctorCommand() *cobra.Command {
 func (d *doctor) note(name string, fault error, outcome dmd.Verdict, format string, args ...any) {
 	text := fmt.Sprintf(format, args...)
 	if fault != nil {
-		d.Verdict, outcome, text = dmd.Error, dmd.Error, strings.ReplaceAll(fault.Error(), "\n", "; ")
+		d.Verdict = dmd.Error
+		outcome = dmd.Error
+		text = strings.ReplaceAll(fault.Error(), "\n", "; ")
 	}
 	d.Checks = append(d.Checks, fixture.Finding{Name: name, Outcome: outcome, Note: plain.Sentence(text)})
 }
@@ -150,7 +151,11 @@ func (d *doctor) reach(ctx context.Context) (about string, err error) {
 func (d *doctor) camera(ctx context.Context) {
 	spec := strings.ToLower(d.spec.Camera)
 	if spec == "" || spec == "none" {
-		d.note("camera", nil, dmd.Skipped, "%s", cmp.Or(map[bool]string{true: "the simulator brings its own"}[d.spec.IsSim()], "none is chosen. Give --camera, or inspect by eye"))
+		note := "none is chosen. Give --camera, or inspect by eye"
+		if d.spec.IsSim() {
+			note = "the simulator brings its own"
+		}
+		d.note("camera", nil, dmd.Skipped, "%s", note)
 		return
 	}
 	c, err := d.spec.OpenCamera()
@@ -162,7 +167,8 @@ func (d *doctor) camera(ctx context.Context) {
 		defer device.Close()
 	}
 	if wired, ok := c.(camera.Triggered); ok && wired.AwaitsTrigger() {
-		d.note("camera", nil, dmd.Skipped, "it waits for the trigger, which needs a powered part. Try `dmdbench camera check`")
+		d.note("camera", nil, dmd.Skipped,
+			"it waits for the trigger, which needs a powered part. Try `dmdbench camera check`")
 		return
 	}
 	photo, err := c.Capture(ctx)
@@ -177,7 +183,8 @@ func (d *doctor) camera(ctx context.Context) {
 	}
 	if adjustable, ok := c.(camera.Adjustable); ok {
 		if longest, err := adjustable.Longest(); longest == 0 {
-			d.note("camera", err, dmd.Warn, "its exposure will not be set for you. Fix it at a whole number of the pattern's frames")
+			d.note("camera", err, dmd.Warn,
+				"its exposure will not be set for you. Fix it at a whole number of the pattern's frames")
 		}
 	}
 }

@@ -15,7 +15,8 @@ import (
 var evidenceFile = regexp.MustCompile(`^(map|visual_[0-9]+|(bright|dark|unstable)_x-?[0-9]+_y-?[0-9]+)\.png$`)
 
 // ownPicture matches what --evidence and --debug write, which may lie among photographs.
-var ownPicture = regexp.MustCompile(evidenceFile.String() + `|^[1-5]-(geometry|photometry|signals|detection|quality)\.png$`)
+var ownPicture = regexp.MustCompile(evidenceFile.String() +
+	`|^[1-5]-(geometry|photometry|signals|detection|quality)\.png$`)
 
 // evidenceFlag adds --evidence, whose folder is made before the command runs. It returns the
 // function that saves pictures there, in place of any that an earlier run left.

@@ -16,17 +16,21 @@ import (
 func (a *app) exportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "export", Short: "Write runs as " + strings.Join(report.Formats(), ", "),
-		Example: "  dmdbench records export --format csv --out runs.csv\n  dmdbench records export --format stdf --lot L7 --out L7.stdf", Args: cobra.NoArgs,
+		Example: "  dmdbench records export --format csv --out runs.csv\n" +
+			"  dmdbench records export --format stdf --lot L7 --out L7.stdf", Args: cobra.NoArgs,
 	}
-	filter, id := filterFlags(cmd), cmd.Flags().String("id", "", "only the run with this ID")
+	filter := filterFlags(cmd)
+	id := cmd.Flags().String("id", "", "only the run with this ID")
 	all := allStationsFlag(cmd)
-	format, out := cmd.Flags().String("format", "", strings.Join(report.Formats(), ", ")), cmd.Flags().String("out", "", "the `file` to write, or - for standard output")
+	format := cmd.Flags().String("format", "", strings.Join(report.Formats(), ", "))
+	out := cmd.Flags().String("out", "", "the `file` to write, or - for standard output")
 	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, _ []string) error {
 		f, err := filter()
 		if err := errors.Join(err, report.CheckFormat(*format), required("--out", *out, "a file, or -")); err != nil {
 			return err
 		}
-		if f.ID = *id; f.ID != "" {
+		f.ID = *id
+		if f.ID != "" {
 			if _, err := store.Get(ctx, f.ID); err != nil {
 				return fromStore(err)
 			}
@@ -44,11 +48,13 @@ func (a *app) exportCommand() *cobra.Command {
 func (a *app) reportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "report [ID]", Short: "Write the report of a run or of a lot",
-		Long:    "Write a report as one HTML or PDF file: of a run, of a part's latest run with --serial, or of a lot.",
-		Example: "  dmdbench records report --serial DEMO1 --out DEMO1.html\n  dmdbench records report --lot L7 --out L7.html",
-		Args:    cobra.MaximumNArgs(1),
+		Long: "Write a report as one HTML or PDF file: of a run, of a part's latest run with --serial, or of a lot.",
+		Example: "  dmdbench records report --serial DEMO1 --out DEMO1.html\n" +
+			"  dmdbench records report --lot L7 --out L7.html",
+		Args: cobra.MaximumNArgs(1),
 	}
-	filter, out := filterFlags(cmd), cmd.Flags().String("out", "", "the `file` to write, or - for standard output")
+	filter := filterFlags(cmd)
+	out := cmd.Flags().String("out", "", "the `file` to write, or - for standard output")
 	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, args []string) error {
 		f, err := filter()
 		if err := errors.Join(err, required("--out", *out, "an HTML or PDF file")); err != nil {

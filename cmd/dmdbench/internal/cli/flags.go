@@ -14,7 +14,8 @@ import (
 // partFlag adds --part, and returns the function that loads it.
 func partFlag(cmd *cobra.Command) func() (*dmd.Part, error) {
 	name := cmd.Flags().String("part", "", "the part: a `name`, an orderable number or a TOML profile")
-	_ = cmd.RegisterFlagCompletionFunc("part", cobra.FixedCompletions(dmd.Names(), cobra.ShellCompDirectiveDefault)) // the flag exists
+	// The flag exists.
+	_ = cmd.RegisterFlagCompletionFunc("part", cobra.FixedCompletions(dmd.Names(), cobra.ShellCompDirectiveDefault))
 	return func() (*dmd.Part, error) {
 		if *name == "" {
 			return nil, fmt.Errorf("--part is missing; give one of %s, or a TOML profile", strings.Join(dmd.Names(), ", "))
@@ -46,7 +47,8 @@ func fixtureFlags(cmd *cobra.Command, spec *backend.Spec) {
 func benchFlags(cmd *cobra.Command, spec *backend.Spec) {
 	fixtureFlags(cmd, spec)
 	cameraFlag(cmd, spec)
-	cmd.Flags().StringVar(&spec.Protocol, "protocol", "", "the control bus's description: a TOML `file`, or none (a simulator brings its own)")
+	cmd.Flags().StringVar(&spec.Protocol, "protocol", "",
+		"the control bus's description: a TOML `file`, or none (a simulator brings its own)")
 	cmd.Flags().Float64Var((*float64)(&spec.FrameRate), "frame-rate", 0,
 		"`frames` in a second of a display (default: the settings', what the video page measures, or 60)")
 	simFlags(cmd, &spec.Sim)
@@ -54,8 +56,10 @@ func benchFlags(cmd *cobra.Command, spec *backend.Spec) {
 
 func simFlags(cmd *cobra.Command, spec *backend.SimSpec) {
 	cmd.Flags().StringVar(&spec.DefectFile, "sim-defects", "", "CSV `file` of x,y,kind to plant in the simulated part")
-	cmd.Flags().StringArrayVar(&spec.Flaws, "sim-flaw", nil, "a `flaw` to give the simulated part; dmdbench sim --help lists them")
-	cmd.Flags().StringSliceVar(&spec.Faults, "sim-fault", nil, "a `fault` to give the simulated bench; dmdbench sim --help lists them")
+	cmd.Flags().StringArrayVar(&spec.Flaws, "sim-flaw", nil,
+		"a `flaw` to give the simulated part; dmdbench sim --help lists them")
+	cmd.Flags().StringSliceVar(&spec.Faults, "sim-fault", nil,
+		"a `fault` to give the simulated bench; dmdbench sim --help lists them")
 	cmd.Flags().Uint64Var(&spec.Seed, "sim-seed", 0, "fix the simulator's noise with a `number` other than 0")
 }
 

@@ -39,14 +39,17 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 	var spec backend.Spec
 	var job station.Job
 	benchFlags(cmd, &spec)
-	part, repeats, saveEvidence := partFlag(cmd), repeatsFlag(cmd), a.evidenceFlag(cmd)
+	part := partFlag(cmd)
+	repeats := repeatsFlag(cmd)
+	saveEvidence := a.evidenceFlag(cmd)
 	cmd.Flags().StringVar(&job.Serial, "serial", "", "the part's serial number or marking")
 	cmd.Flags().StringVar(&job.Lot, "lot", "", "the lot that it belongs to")
 	cmd.Flags().StringVar(&job.Operator, "operator", "", "who is testing it")
 	junit := cmd.Flags().String("junit", "", "`file` for the result as JUnit XML")
 	debug := a.debugFlag(cmd)
 	visual := visualFlags(cmd)
-	keep := cmd.Flags().String("keep-photos", "", "new `folder` for the photographs and their plan, which score --photos takes")
+	keep := cmd.Flags().String("keep-photos", "",
+		"new `folder` for the photographs and their plan, which score --photos takes")
 	return func(ctx context.Context, prepare func(*station.Job) error) error {
 		errs := [10]error{
 			required("--fixture", spec.Fixture, backend.FixtureForms()),
@@ -125,10 +128,12 @@ func (a *app) inspect(ctx context.Context, spec backend.Spec, job station.Job, f
 
 // openBench returns a bench that shows its progress. Call done when finished with it.
 func (a *app) openBench(spec backend.Spec, part *dmd.Part) (bench *backend.Bench, done func(), err error) {
-	if spec.Settings, err = home.LoadSettings(); err != nil {
+	spec.Settings, err = home.LoadSettings()
+	if err != nil {
 		return nil, nil, err
 	}
-	if bench, err = backend.Open(spec, part); err != nil {
+	bench, err = backend.Open(spec, part)
+	if err != nil {
 		if _, busy := errors.AsType[*os.SyscallError](err); busy { // the video page's port
 			err = onBench(err)
 		}
@@ -149,7 +154,8 @@ func (a *app) openBench(spec backend.Spec, part *dmd.Part) (bench *backend.Bench
 	finish := func() {}
 	if isTerminal(a.stderr) {
 		a.progress = newProgress(a.stderr)
-		bench.OnEvent, finish = a.progress.show, a.progress.close
+		bench.OnEvent = a.progress.show
+		finish = a.progress.close
 	}
 	return bench, func() {
 		finish()
@@ -160,7 +166,8 @@ func (a *app) openBench(spec backend.Spec, part *dmd.Part) (bench *backend.Bench
 }
 
 func (a *app) printRun(r record.Record) error {
-	if a.exit = exitCode(r.Verdict); a.exit == exitBench && (!isTerminal(a.stdout) || !isTerminal(a.stderr)) {
+	a.exit = exitCode(r.Verdict)
+	if a.exit == exitBench && (!isTerminal(a.stdout) || !isTerminal(a.stderr)) {
 		for _, reason := range r.Reasons {
 			a.warn(reason)
 		}

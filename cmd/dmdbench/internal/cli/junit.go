@@ -27,7 +27,9 @@ func (a *app) startJUnit(path string, job station.Job) error {
 // untested stands for a run that gave no record.
 func untested(job station.Job, cause error) record.Record {
 	var r record.Record
-	r.Serial, r.Lot, r.Operator = job.Serial, job.Lot, job.Operator
+	r.Serial = job.Serial
+	r.Lot = job.Lot
+	r.Operator = job.Operator
 	if job.Part != nil {
 		r.Part = job.Part.Name
 	}

@@ -67,7 +67,8 @@ func (a *app) showLotCommand() *cobra.Command {
 func (a *app) closeLotCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "close LOT", Short: "Accept, reject or hold a lot",
-		Long:    "Decide a lot. To accept one that has untested or held parts needs --reason.\nA later decision supersedes this one.",
+		Long: "Decide a lot. To accept one that has untested or held parts needs --reason.\n" +
+			"A later decision supersedes this one.",
 		Example: "  dmdbench lots close L7 --decision accept --reviewer QA2", Args: oneArgument("one lot's name"),
 	}
 	decision := cmd.Flags().String("decision", "", "accept, reject or hold")

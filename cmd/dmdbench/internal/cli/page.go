@@ -26,7 +26,8 @@ func (p *page) items(label string, texts []string) {
 	for _, text := range texts {
 		// The library breaks at hyphens too, which would split names and flags.
 		const hyphen = "\ue000"
-		wrapped := strings.ReplaceAll(ansi.Wordwrap(strings.ReplaceAll(plain.Safe(text), "-", hyphen), pageWidth-len(label), ""), hyphen, "-")
+		wrapped := strings.ReplaceAll(ansi.Wordwrap(strings.ReplaceAll(plain.Safe(text), "-", hyphen),
+			pageWidth-len(label), ""), hyphen, "-")
 		p.WriteString(label + strings.ReplaceAll(wrapped, "\n", "\n"+strings.Repeat(" ", len(label))) + "\n")
 	}
 }

@@ -46,7 +46,10 @@ func (a *app) listParts() error {
 		}
 		control := strings.ToUpper(bus.Of(part))
 		parts = append(parts, part)
-		rows = append(rows, []string{name, fmt.Sprintf("%dx%d", part.Array.Columns, part.Array.Rows), fmt.Sprint(part.Array.POM), control, part.Data.Name, part.Title})
+		rows = append(rows, []string{
+			name, fmt.Sprintf("%dx%d", part.Array.Columns, part.Array.Rows),
+			fmt.Sprint(part.Array.POM), control, part.Data.Name, part.Title,
+		})
 	}
 	return a.print(parts, func(p *page) { p.table(rows) })
 }
@@ -170,7 +173,8 @@ func (f *facts) buses() {
 }
 
 func (f *facts) environment() {
-	thermal, light := f.part.Thermal, f.part.Illumination
+	thermal := f.part.Thermal
+	light := f.part.Illumination
 	addRange(f, "Temperature", thermal.Operating)
 	addRange(f, "  long term", thermal.LongTerm)
 	addRange(f, "  absolute maximum", thermal.Absolute)

@@ -27,7 +27,8 @@ func (a *app) exportPlanCommand() *cobra.Command {
 		Example: "  dmdbench patterns export --part DLP780NE --out plan",
 		Args:    cobra.NoArgs,
 	}
-	loadPart, loadRepeats := partFlag(cmd), repeatsFlag(cmd)
+	loadPart := partFlag(cmd)
+	loadRepeats := repeatsFlag(cmd)
 	out := cmd.Flags().String("out", "", "`folder` for the patterns and plan.json")
 	cmd.RunE = func(*cobra.Command, []string) error {
 		part, badPart := loadPart()

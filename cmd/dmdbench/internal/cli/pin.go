@@ -44,7 +44,8 @@ func (a *app) pinCommand() *cobra.Command {
 	return group(&cobra.Command{
 		Use:   "pin",
 		Short: "Set or clear the lead's PIN for the station",
-		Long: "With a PIN set, the station asks for it before a review, a void, closing a lot, the set-up and the console.\n" +
+		Long: "With a PIN set, the station asks for it before a review, a void, closing a lot, " +
+			"the set-up and the console.\n" +
 			"It prevents slips, and is not security: commands do not ask for it, and anyone can replace it here.",
 		Example: "  dmdbench pin set",
 	}, set, remove)

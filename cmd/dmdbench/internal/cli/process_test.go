@@ -69,7 +69,8 @@ func (s *served) finish(cmd *exec.Cmd, out *bytes.Buffer, exit int) (r record.Re
 func (s *served) untilOff() (seen []string) {
 	for len(seen) == 0 || seen[len(seen)-1] != "power off" {
 		var e backend.SimEvent
-		if require.NoError(s.t, s.events.Decode(&e)); e.Event != "write" || e.State == "PARK" {
+		require.NoError(s.t, s.events.Decode(&e))
+		if e.Event != "write" || e.State == "PARK" {
 			seen = append(seen, e.Event+" "+e.State+e.Rule)
 		}
 	}
@@ -107,7 +108,9 @@ func TestKilledHost(t *testing.T) {
 	r := s.finish(cmd, out, exitPass)
 	assert.True(t, r.Simulated)
 	assert.Equal(t, []pixeltest.Defect{{X: 7, Y: 9, Kind: pixeltest.Dark}}, r.Defects)
-	assert.Equal(t, []string{"power on", "mirrors running", "lamp on", "lamp off", "write PARK", "mirrors parked", "power off"}, s.untilOff())
+	assert.Equal(t, []string{
+		"power on", "mirrors running", "lamp on", "lamp off", "write PARK", "mirrors parked", "power off",
+	}, s.untilOff())
 
 	listing, err := s.command("records", "list").Output()
 	require.NoError(t, err)
@@ -117,7 +120,9 @@ func TestKilledHost(t *testing.T) {
 func TestSignalsPowerDown(t *testing.T) {
 	t.Parallel()
 	s := serve(t)
-	for _, signals := range [][]os.Signal{{syscall.SIGINT, syscall.SIGINT, syscall.SIGINT}, {syscall.SIGTERM}, {syscall.SIGHUP}} {
+	for _, signals := range [][]os.Signal{
+		{syscall.SIGINT, syscall.SIGINT, syscall.SIGINT}, {syscall.SIGTERM}, {syscall.SIGHUP},
+	} {
 		cmd, out := s.stalled()
 		for _, signal := range signals {
 			require.NoError(t, cmd.Process.Signal(signal))
@@ -125,7 +130,9 @@ func TestSignalsPowerDown(t *testing.T) {
 		r := s.finish(cmd, out, exitBench)
 		assert.Equal(t, dmd.Aborted, r.Verdict)
 		assert.True(t, r.SafeToRemove)
-		assert.Equal(t, []string{"power on", "mirrors running", "lamp on", "lamp off", "write PARK", "mirrors parked", "power off"}, s.untilOff())
+		assert.Equal(t, []string{
+			"power on", "mirrors running", "lamp on", "lamp off", "write PARK", "mirrors parked", "power off",
+		}, s.untilOff())
 	}
 }
 

@@ -48,7 +48,8 @@ func (p *progress) show(e station.Event) {
 	case e.Shots > 0:
 		const width = 20
 		filled := width * e.Shot / e.Shots
-		state = fmt.Sprintf("[%s%s] %d/%d %s", strings.Repeat("#", filled), strings.Repeat("-", width-filled), e.Shot, e.Shots, e.Pattern)
+		state = fmt.Sprintf("[%s%s] %d/%d %s", strings.Repeat("#", filled),
+			strings.Repeat("-", width-filled), e.Shot, e.Shots, e.Pattern)
 	}
 	select {
 	case p.lines <- fmt.Sprintf("\r%-24.24s %-52s%s", plain.Safe(e.Step), state, end):

@@ -79,7 +79,8 @@ func receiptFrom(scan string, given record.Receipt, quantityGiven bool) (r recor
 			return r, err
 		}
 		if r.BaseType != "" && r.BaseType != part.BaseType() {
-			return r, fmt.Errorf("the label is that of a %s, and --part gives a %s; leave out one of them", r.BaseType, part.BaseType())
+			return r, fmt.Errorf("the label is that of a %s, and --part gives a %s; leave out one of them",
+				r.BaseType, part.BaseType())
 		}
 		r.Part, r.BaseType = part.Name, part.BaseType()
 		if slices.Contains(part.Orderable, strings.ToUpper(given.Part)) {

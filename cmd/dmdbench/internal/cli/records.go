@@ -79,7 +79,8 @@ func filterFlags(cmd *cobra.Command) func() (record.Filter, error) {
 	cmd.Flags().StringVar(&f.Lot, "lot", "", "only runs of this lot")
 	cmd.Flags().StringVar(&f.Part, "part", "", "only runs of this type of part")
 	verdict := cmd.Flags().String("verdict", "", "only runs with this verdict")
-	since := cmd.Flags().String("since", "", "only runs from this local `date` on, as 2026-12-01, or from an RFC 3339 time")
+	since := cmd.Flags().String("since", "",
+		"only runs from this local `date` on, as 2026-12-01, or from an RFC 3339 time")
 	until := cmd.Flags().String("until", "", "only runs up to the end of this `date`, or to a time")
 	simulated := cmd.Flags().Bool("simulated", false, "only simulated runs, or with =false only real ones")
 	return func() (record.Filter, error) {
@@ -89,9 +90,13 @@ func filterFlags(cmd *cobra.Command) func() (record.Filter, error) {
 		if part, err := dmd.Load(f.Part); err == nil { // else it is the name in a profile that has gone
 			f.Part = part.Name
 		}
-		verdicts := []string{string(dmd.Pass), string(dmd.Fail), string(dmd.Inconclusive), string(dmd.Error), string(dmd.Aborted), string(record.Interrupted), string(record.Running)}
+		verdicts := []string{
+			string(dmd.Pass), string(dmd.Fail), string(dmd.Inconclusive), string(dmd.Error),
+			string(dmd.Aborted), string(record.Interrupted), string(record.Running),
+		}
 		var errs [3]error
-		if f.Verdict = dmd.Verdict(strings.ToLower(*verdict)); f.Verdict != "" && !slices.Contains(verdicts, string(f.Verdict)) {
+		f.Verdict = dmd.Verdict(strings.ToLower(*verdict))
+		if f.Verdict != "" && !slices.Contains(verdicts, string(f.Verdict)) {
 			errs[0] = fmt.Errorf("unknown verdict %.40q; %s", *verdict, suggest.Hint(*verdict, verdicts))
 		}
 		f.Since, errs[1] = parseDate("--since", *since, 0)
@@ -120,8 +125,12 @@ func parseDate(flag, text string, daysOn int) (time.Time, error) {
 }
 
 func (a *app) listCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "list", Short: "List runs, oldest first", Example: "  dmdbench records list --lot L7 --verdict fail --since 2026-12-01", Args: cobra.NoArgs}
-	filter, all := filterFlags(cmd), allStationsFlag(cmd)
+	cmd := &cobra.Command{
+		Use: "list", Short: "List runs, oldest first",
+		Example: "  dmdbench records list --lot L7 --verdict fail --since 2026-12-01", Args: cobra.NoArgs,
+	}
+	filter := filterFlags(cmd)
+	all := allStationsFlag(cmd)
 	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, _ []string) error {
 		f, err := filter()
 		if err != nil {
@@ -152,22 +161,28 @@ func (a *app) listCommand() *cobra.Command {
 }
 
 func (a *app) showCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "show ID", Short: "Show one run", Example: "  dmdbench records show 20261221-153000-k3j7qa --evidence pictures", Args: oneArgument("one run's ID")}
+	cmd := &cobra.Command{
+		Use: "show ID", Short: "Show one run",
+		Example: "  dmdbench records show 20261221-153000-k3j7qa --evidence pictures", Args: oneArgument("one run's ID"),
+	}
 	saveEvidence := a.evidenceFlag(cmd)
 	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, args []string) error {
 		r, err := store.Get(ctx, args[0])
 		if err != nil {
 			return fromStore(err)
 		}
-		return errors.Join(a.print(r, func(p *page) { p.record(r) }), saveEvidence(func() ([]record.Picture, error) { return store.Pictures(ctx, r.ID) }))
+		return errors.Join(a.print(r, func(p *page) { p.record(r) }), saveEvidence(func() ([]record.Picture, error) {
+			return store.Pictures(ctx, r.ID)
+		}))
 	})
 }
 
 func (a *app) compareCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "compare [ID ID]", Short: "Compare two runs of a part for new defects",
-		Long:    "Compare two runs of a part. The exit code is 1 if the later has new defects.",
-		Example: "  dmdbench records compare --serial DEMO1\n  dmdbench records compare 20261221-153000-k3j7qa 20261222-091500-m2x5bd",
+		Long: "Compare two runs of a part. The exit code is 1 if the later has new defects.",
+		Example: "  dmdbench records compare --serial DEMO1\n" +
+			"  dmdbench records compare 20261221-153000-k3j7qa 20261222-091500-m2x5bd",
 	}
 	serial := cmd.Flags().String("serial", "", "compare this part's last two runs that judged its mirrors")
 	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, args []string) (err error) {
@@ -197,7 +212,8 @@ func (a *app) compareCommand() *cobra.Command {
 		return a.print(c, func(p *page) {
 			p.defects("New", c.New)
 			p.defects("Gone", c.Gone)
-			p.linef("%s  %d new, %d gone and %d the same, from %s to %s.", marked("compared", c.Simulated), len(c.New), len(c.Gone), len(c.Same), c.Before, c.After)
+			p.linef("%s  %d new, %d gone and %d the same, from %s to %s.",
+				marked("compared", c.Simulated), len(c.New), len(c.Gone), len(c.Same), c.Before, c.After)
 		})
 	})
 }

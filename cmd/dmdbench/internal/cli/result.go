@@ -37,10 +37,12 @@ func (p *page) checks(checks []dmd.Check) {
 	rows := [][]string{{"Check", "Value", "Limit", "Outcome", "Source"}}
 	for i, c := range checks {
 		// A script may make one check in several steps.
-		if outer, _, nested := strings.Cut(c.Step, " / "); nested && (i == 0 || !strings.HasPrefix(checks[i-1].Step, outer+" / ")) {
+		if outer, _, nested := strings.Cut(c.Step, " / "); nested &&
+			(i == 0 || !strings.HasPrefix(checks[i-1].Step, outer+" / ")) {
 			rows = append(rows, []string{"[" + outer + "]"})
 		}
-		limits, result := plain.Limits(c), outcome(c.Outcome)
+		limits := plain.Limits(c)
+		result := outcome(c.Outcome)
 		if limits == "" && c.Outcome == dmd.Pass {
 			result = "recorded"
 		}
@@ -87,9 +89,11 @@ func (p *page) catch(chances []pixeltest.Catch) {
 	if len(chances) == 0 {
 		return
 	}
-	shares, odds := []string{"Unstable in this share of shots"}, []string{"Chance of being caught"}
+	shares := []string{"Unstable in this share of shots"}
+	odds := []string{"Chance of being caught"}
 	for _, c := range chances {
-		shares, odds = append(shares, fmt.Sprintf("%g%%", 100*c.Share)), append(odds, fmt.Sprintf("%.1f%%", math.Floor(1000*c.Chance)/10))
+		shares = append(shares, fmt.Sprintf("%g%%", 100*c.Share))
+		odds = append(odds, fmt.Sprintf("%.1f%%", math.Floor(1000*c.Chance)/10))
 	}
 	p.table([][]string{shares, odds})
 	p.blank()
@@ -154,5 +158,7 @@ func (p *page) record(r record.Record) {
 }
 
 func (p *page) review(r record.Review) {
-	p.items("Review: ", []string{fmt.Sprintf("%s, by %s on %s. %s", r.Decision, r.Reviewer, r.Made.Local().Format(time.DateTime), r.Reason)})
+	p.items("Review: ", []string{
+		fmt.Sprintf("%s, by %s on %s. %s", r.Decision, r.Reviewer, r.Made.Local().Format(time.DateTime), r.Reason),
+	})
 }

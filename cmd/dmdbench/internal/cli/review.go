@@ -53,7 +53,8 @@ func (a *app) withSharedStore(cmd *cobra.Command, do storeCommand) *cobra.Comman
 			unreached = sync()
 		}
 		if unreached != nil {
-			a.warn(fmt.Sprintf("this station's records are not synced, and `dmdbench records sync` can do that later: %v", unreached))
+			a.warn(fmt.Sprintf("this station's records are not synced, and `dmdbench records sync` can do that later: %v",
+				unreached))
 		}
 		return err
 	}
@@ -80,8 +81,9 @@ func reviewerFlags(cmd *cobra.Command) (reviewer, reason *string) {
 func (a *app) reviewCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "review ID", Short: "Accept or reject the part that a run tested. The run's verdict stays as it is",
-		Example: "  dmdbench records review 20261221-153000-k3j7qa --decision accept --reviewer QA2 --reason 'Concession 114'",
-		Args:    oneArgument("one run's ID"),
+		Example: "  dmdbench records review 20261221-153000-k3j7qa --decision accept --reviewer QA2 --reason " +
+			"'Concession 114'",
+		Args: oneArgument("one run's ID"),
 	}
 	decision := cmd.Flags().String("decision", "", record.Accept+" or "+record.Reject)
 	reviewer, reason := reviewerFlags(cmd)
@@ -138,7 +140,9 @@ func (a *app) voidCommand() *cobra.Command {
 }
 
 // change adds an entry, and returns the part that a run tested as it was before and is after.
-func change(ctx context.Context, store *record.Store, id string, add func() error) (before, after *record.Part, err error) {
+func change(
+	ctx context.Context, store *record.Store, id string, add func() error,
+) (before, after *record.Part, err error) {
 	was, err := store.Get(ctx, id)
 	if err != nil {
 		return nil, nil, fromStore(err)

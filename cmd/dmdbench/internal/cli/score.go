@@ -30,10 +30,13 @@ func (a *app) scoreCommand() *cobra.Command {
 	}
 	loadPart := partFlag(cmd)
 	defects := cmd.Flags().String("defects", "", "CSV `file` with the columns x,y,kind")
-	photos := cmd.Flags().String("photos", "", "`folder` or stack with a photograph of each shot, named after it or in order")
-	plan, saveEvidence := planFlag(cmd), a.evidenceFlag(cmd)
+	photos := cmd.Flags().String("photos", "",
+		"`folder` or stack with a photograph of each shot, named after it or in order")
+	plan := planFlag(cmd)
+	saveEvidence := a.evidenceFlag(cmd)
 	debug := a.debugFlag(cmd)
-	uncalibrated := cmd.Flags().Bool("no-calibration", false, "ignore this station's calibration, for photographs from another bench")
+	uncalibrated := cmd.Flags().Bool("no-calibration", false,
+		"ignore this station's calibration, for photographs from another bench")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		part, err := loadPart()
 		if err != nil {
@@ -56,7 +59,9 @@ func (a *app) scoreCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			report, pictures, simulated = analyzer.Report(), analyzer.Pictures, analyzer.Plan().Simulated
+			report = analyzer.Report()
+			pictures = analyzer.Pictures
+			simulated = analyzer.Plan().Simulated
 			if saveStages != nil {
 				if err := saveStages(analyzer.Stages()); err != nil {
 					a.warn(err.Error())
@@ -65,13 +70,16 @@ func (a *app) scoreCommand() *cobra.Command {
 		case *plan != "":
 			return errors.New("--plan goes with --photos, not with --defects")
 		default:
-			if report, err = scoreDefects(part, *defects); err != nil {
+			report, err = scoreDefects(part, *defects)
+			if err != nil {
 				return err
 			}
 		}
 		a.exit = exitCode(report.Verdict)
 		return errors.Join(
-			a.print(scored{part.Name, simulated, report, part.Looser}, func(p *page) { p.report(report, part.Name, simulated, part.Looser) }),
+			a.print(scored{part.Name, simulated, report, part.Looser}, func(p *page) {
+				p.report(report, part.Name, simulated, part.Looser)
+			}),
 			saveEvidence(func() ([]record.Picture, error) { return record.Encode(pictures(report)) }))
 	}
 	return cmd
@@ -85,7 +93,9 @@ func scoreDefects(part *dmd.Part, path string) (pixeltest.Report, error) {
 	return pixeltest.Score(part, defects)
 }
 
-func analyzePhotos(ctx context.Context, part *dmd.Part, dir, planFile string, uncalibrated bool) (*pixeltest.Analyzer, error) {
+func analyzePhotos(
+	ctx context.Context, part *dmd.Part, dir, planFile string, uncalibrated bool,
+) (*pixeltest.Analyzer, error) {
 	analyzer, err := folderAnalyzer(part, dir, planFile)
 	if err != nil {
 		return nil, err
@@ -103,7 +113,8 @@ func analyzePhotos(ctx context.Context, part *dmd.Part, dir, planFile string, un
 }
 
 func planFlag(cmd *cobra.Command) *string {
-	return cmd.Flags().String("plan", "", "the photographs' plan `file` (default: plan.json in the folder, else the part's own)")
+	return cmd.Flags().String("plan", "",
+		"the photographs' plan `file` (default: plan.json in the folder, else the part's own)")
 }
 
 // folderAnalyzer returns an analyzer for the plan that a folder of photographs follows.

@@ -25,7 +25,8 @@ func (a *app) selftestCommand() *cobra.Command {
 	var spec backend.Spec
 	fixtureFlags(cmd, &spec)
 	loadPart := partFlag(cmd)
-	cmd.Flags().StringSliceVar(&spec.Sim.Faults, "sim-fault", nil, "a `fault` to give the simulated bench; dmdbench sim --help lists them")
+	cmd.Flags().StringSliceVar(&spec.Sim.Faults, "sim-fault", nil,
+		"a `fault` to give the simulated bench; dmdbench sim --help lists them")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		var part *dmd.Part
 		if cmd.Flags().Changed("part") {
@@ -46,7 +47,8 @@ func (a *app) selftestCommand() *cobra.Command {
 			return err
 		}
 		result, err := a.selftest(cmd, bench, part)
-		if done(); err != nil {
+		done()
+		if err != nil {
 			return onBench(err)
 		}
 		a.exit = exitCode(result.Verdict)
@@ -56,7 +58,11 @@ func (a *app) selftestCommand() *cobra.Command {
 				rows = append(rows, []string{f.Name, outcome(f.Outcome), f.Note})
 			}
 			p.table(rows)
-			p.linef("Fixture self-test: %s%s", result.Verdict, map[bool]string{true: " (simulated)"}[result.Simulated])
+			verdict := string(result.Verdict)
+			if result.Simulated {
+				verdict += " (simulated)"
+			}
+			p.linef("Fixture self-test: %s", verdict)
 		})
 	}
 	return cmd
@@ -75,7 +81,8 @@ func (a *app) selftest(cmd *cobra.Command, bench *backend.Bench, part *dmd.Part)
 		return r, err
 	}
 	defer client.Close()
-	r.Fixture, r.Simulated = client.Identity(), client.Identity().Simulated
+	r.Fixture = client.Identity()
+	r.Simulated = client.Identity().Simulated
 	r.Verdict = dmd.Pass
 	err = client.Selftest(cmd.Context(), part, func(f fixture.Finding) {
 		r.Checks = append(r.Checks, f)

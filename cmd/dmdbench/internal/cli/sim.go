@@ -18,7 +18,8 @@ func (a *app) simCommand() *cobra.Command {
 			"It prints the values for --fixture and --camera, and then a line for each event.\n" +
 			"The meter's VISA resource goes to standard error, or in the first line of --json.\n\n" +
 			"Faults for --sim-fault:\n\n" + glossary(backend.SimFaults()) +
-			"\n\nFlaws for --sim-flaw, as in copy:x=3,every=16,dx=8. The keys are x, y, width, height, every, dx, dy and level:\n\n" +
+			"\n\nFlaws for --sim-flaw, as in copy:x=3,every=16,dx=8. " +
+			"The keys are x, y, width, height, every, dx, dy and level:\n\n" +
 			glossary(backend.SimFlaws()),
 		Example: "  dmdbench sim --part DLP780NE --sim-defects planted.csv --json",
 		Args:    cobra.NoArgs,
@@ -26,7 +27,8 @@ func (a *app) simCommand() *cobra.Command {
 	var spec backend.SimSpec
 	simFlags(cmd, &spec)
 	loadPart := partFlag(cmd)
-	protocol := cmd.Flags().String("protocol", "", "a protocol description `file` for the part to follow, in place of its invented one")
+	protocol := cmd.Flags().String("protocol", "",
+		"a protocol description `file` for the part to follow, in place of its invented one")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		part, err := loadPart()
 		if err != nil {

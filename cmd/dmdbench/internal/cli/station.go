@@ -19,7 +19,8 @@ func (a *app) stationFlags(root *cobra.Command) {
 	var config tui.Config
 	benchFlags(root, &config.Spec)
 	repeats := repeatsFlag(root)
-	root.Flags().StringVar(&config.Part, "part", "", "the part: a `name`, an orderable number, a TOML profile, or any to go by the marking")
+	root.Flags().StringVar(&config.Part, "part", "",
+		"the part: a `name`, an orderable number, a TOML profile, or any to go by the marking")
 	root.Flags().StringVar(&config.Lot, "lot", "", "the lot being tested")
 	root.Flags().StringVar(&config.Operator, "operator", "", "who is testing it")
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -56,6 +57,7 @@ func (a *app) lastSync(ctx context.Context, store *record.Store, address string)
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
 	if _, err := store.Sync(ctx, server, record.SyncOptions{}); err != nil {
-		a.warn(fmt.Sprintf("some records may not have reached %v. They are safe here, and `dmdbench records sync` sends them", server))
+		a.warn(fmt.Sprintf("some records may not have reached %v. "+
+			"They are safe here, and `dmdbench records sync` sends them", server))
 	}
 }

@@ -39,13 +39,16 @@ func newTerminal(t *testing.T, width, height int, env ...string) *terminal {
 	})
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "small.toml"), []byte(dmdtest.Profile("DLP780NE", 160, 96)), 0o666))
 	shell := append(append([]string{"env", "DMDBENCH_HOME=" + term.home, "PS1=$ "}, env...), "sh")
-	term.tmux(append([]string{"-u", "-f", os.DevNull, "new-session", "-d", "-c", dir, "-x", fmt.Sprint(width), "-y", fmt.Sprint(height)}, shell...)...)
+	term.tmux(append([]string{
+		"-u", "-f", os.DevNull, "new-session", "-d", "-c", dir, "-x", fmt.Sprint(width), "-y", fmt.Sprint(height),
+	}, shell...)...)
 	term.see(`^\$\n`)
 	return term
 }
 
 func (term *terminal) tmux(args ...string) string {
-	out, err := exec.CommandContext(term.t.Context(), "tmux", append([]string{"-S", term.socket}, args...)...).CombinedOutput()
+	out, err := exec.CommandContext(term.t.Context(), "tmux",
+		append([]string{"-S", term.socket}, args...)...).CombinedOutput()
 	require.NoError(term.t, err, "%s", out)
 	return string(out)
 }
@@ -67,7 +70,8 @@ func (term *terminal) enter() {
 func (term *terminal) see(patterns ...string) {
 	term.t.Helper()
 	for giveUp := time.Now().Add(time.Minute); ; time.Sleep(25 * time.Millisecond) {
-		screen, missing := term.tmux("capture-pane", "-p"), ""
+		screen := term.tmux("capture-pane", "-p")
+		missing := ""
 		for _, p := range patterns {
 			if !regexp.MustCompile(p).MatchString(screen) {
 				missing = p
