@@ -75,11 +75,13 @@ func byTheTable(history []happening, void map[string]bool) record.Standing {
 
 // live makes random histories for a lot's parts. Unless the line is in step, a station may act on old knowledge.
 func (l *line) live(rng *rand.Rand, lot string, inStep bool) (histories map[string][]happening, void map[string]bool) {
-	histories, void = map[string][]happening{}, map[string]bool{}
+	histories = map[string][]happening{}
+	void = map[string]bool{}
 	kinds := slices.Sorted(maps.Keys(outcomes))
 	lastAt := 0
 	for range 25 {
-		at, serial := rng.IntN(2), fmt.Sprint(lot, "S", rng.IntN(5))
+		at := rng.IntN(2)
+		serial := fmt.Sprint(lot, "S", rng.IntN(5))
 		if inStep && at != lastAt || !inStep && rng.IntN(4) == 0 {
 			l.syncAll()
 		}
@@ -188,7 +190,8 @@ func released(history []happening, void map[string]bool) bool {
 
 func (l *line) checkAgreement() {
 	for seed := range uint64(*lotCount) {
-		lot, inStep := fmt.Sprint("L", seed), seed%2 == 0
+		lot := fmt.Sprint("L", seed)
+		inStep := seed%2 == 0
 		histories, void := l.live(rand.New(rand.NewPCG(seed, 15)), lot, inStep)
 		want := standings{}
 		for serial, history := range histories {

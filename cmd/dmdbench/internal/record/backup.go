@@ -71,7 +71,8 @@ func Restore(ctx context.Context, dir, backup string) (replaced string, err erro
 func (s *Store) LostFailures(ctx context.Context, replaced string) ([]string, error) {
 	old := &Store{path: replaced, db: openFile(replaced, "&mode=ro")}
 	defer old.Close()
-	const failures = `SELECT id || ' ' || serial FROM runs JOIN results ON run = id WHERE verdict = 'fail' ORDER BY runs.seq`
+	const failures = `SELECT id || ' ' || serial FROM runs JOIN results ON run = id
+		WHERE verdict = 'fail' ORDER BY runs.seq`
 	had, errOld := old.column(ctx, failures)
 	has, errNew := s.column(ctx, failures)
 	return without(had, has), errors.Join(errOld, errNew)

@@ -24,7 +24,8 @@ func Compare(before, after Record) (Comparison, error) {
 	}
 	c := Comparison{before.ID, after.ID, after.Simulated, []pixeltest.Defect{}, []pixeltest.Defect{}, []pixeltest.Defect{}}
 	if before.History.Key() != after.History.Key() || before.Shape().Array != after.Shape().Array {
-		return c, fmt.Errorf("%s and %s are not runs of the same part; `dmdbench records list --serial S` gives one part's", before.ID, after.ID)
+		return c, fmt.Errorf("%s and %s are not runs of the same part; `dmdbench records list --serial S` gives one part's",
+			before.ID, after.ID)
 	}
 	for _, r := range []Record{before, after} {
 		if !r.SawMirrors() {

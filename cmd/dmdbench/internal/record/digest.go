@@ -30,10 +30,13 @@ func (k entryKind) differences(ctx context.Context, local, server *Store, ids []
 }
 
 // digests returns those of each entry's rows, on each side.
-func (t table) digests(ctx context.Context, local, server *Store, ids []string) (ours, theirs map[string][]string, err error) {
+func (t table) digests(
+	ctx context.Context, local, server *Store, ids []string,
+) (ours, theirs map[string][]string, err error) {
 	ctx, cancel := context.WithTimeout(ctx, networkWait)
 	defer cancel()
-	ours, theirs = map[string][]string{}, map[string][]string{}
+	ours = map[string][]string{}
+	theirs = map[string][]string{}
 	err = t.read(ctx, local, ids, func(id string, row []any) { ours[id] = append(ours[id], digest(row)) })
 	if err != nil {
 		return nil, nil, local.failed("read", err)

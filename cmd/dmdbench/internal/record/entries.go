@@ -25,7 +25,8 @@ type entryKind struct {
 	count func(*Copied) *int // nil if the kind is not counted
 }
 
-const runColumns = "id, started, station, software, part, serial, serial_key, lot, operator, simulated, retest_of, profile"
+const runColumns = "id, started, station, software, part, serial, serial_key, lot, operator, simulated, " +
+	"retest_of, profile"
 
 var resultTables = []table{
 	{name: "results", columns: "run, verdict, simulated, method, document", entry: "run"},

@@ -262,7 +262,8 @@ func (s *Store) typeOf(ctx context.Context, sum string) (string, error) {
 		Name      string `json:"name"`
 		AdapterID int    `json:"adapter_id"`
 	}
-	if err := s.db.QueryRowContext(ctx, `SELECT document FROM profiles WHERE sha256 = $1`, sum).Scan(&document); err != nil {
+	if err := s.db.QueryRowContext(ctx,
+		`SELECT document FROM profiles WHERE sha256 = $1`, sum).Scan(&document); err != nil {
 		return "", err
 	}
 	if err := json.Unmarshal(document, &profile); err != nil {

@@ -155,7 +155,9 @@ func (l *Lot) count(runs []Summary) {
 		}
 	}
 	tally := TallyOf(l.Parts)
-	l.Counts = Counts{Tested: tally.Judged(), Passed: tally[Good], Failed: tally[Failed], Held: tally[Held], Open: tally[Untested]}
+	l.Counts = Counts{
+		Tested: tally.Judged(), Passed: tally[Good], Failed: tally[Failed], Held: tally[Held], Open: tally[Untested],
+	}
 }
 
 // The kinds of a lot's entries.
@@ -165,15 +167,18 @@ const receiptEntry, decisionEntry = "receipt", "decision"
 func (s *Store) readLotEntries(ctx context.Context, name string, l *Lot) error {
 	var id, kind, document, follows string
 	var made time.Time
-	kinds, documents := map[string]string{}, map[string][]byte{}
+	kinds := map[string]string{}
+	documents := map[string][]byte{}
 	err := s.each(ctx, `
-		SELECT id, made, kind, document, coalesce(follows, '') FROM lot_entries LEFT JOIN links ON entry = id WHERE lot_key = $1`,
+		SELECT id, made, kind, document, coalesce(follows, '')
+		FROM lot_entries LEFT JOIN links ON entry = id WHERE lot_key = $1`,
 		[]any{LotKey(name)}, func() error {
 			if l.order[id] == nil {
 				l.order.add(id, made)
 			}
 			l.order[id].follows = append(l.order[id].follows, follows)
-			kinds[id], documents[id] = kind, []byte(document)
+			kinds[id] = kind
+			documents[id] = []byte(document)
 			return nil
 		}, &id, storedTime{&made}, &kind, &document, &follows)
 	if err != nil {

@@ -18,7 +18,8 @@ func TestSampleSize(t *testing.T) {
 		record.SampleSize(1), record.SampleSize(10), record.SampleSize(21), record.SampleSize(100_000),
 	})
 	for quantity := 2; quantity <= 50; quantity++ {
-		bad, size := (quantity+9)/10, record.SampleSize(quantity)
+		bad := (quantity + 9) / 10
+		size := record.SampleSize(quantity)
 		missed := func(size int) float64 {
 			if size > quantity-bad {
 				return 0

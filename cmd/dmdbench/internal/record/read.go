@@ -273,7 +273,8 @@ func (s *Store) load(ctx context.Context, run Summary) (Record, error) {
 	}}
 	var document []byte
 	err := s.db.QueryRowContext(ctx, `
-		SELECT software, results.document, profiles.document FROM runs JOIN profiles ON sha256 = profile LEFT JOIN results ON run = id WHERE id = $1`,
+		SELECT software, results.document, profiles.document
+		FROM runs JOIN profiles ON sha256 = profile LEFT JOIN results ON run = id WHERE id = $1`,
 		run.ID).Scan(&r.Software, &document, (*[]byte)(&r.Profile))
 	if err == nil && document != nil && run.Verdict != Running {
 		err = json.Unmarshal(document, r.stored())
@@ -314,9 +315,10 @@ type Picture struct {
 // Pictures returns a run's map if it has one, and then its other pictures.
 func (s *Store) Pictures(ctx context.Context, id string) (pictures []Picture, err error) {
 	var p Picture
-	err = s.each(ctx, `SELECT name, png FROM pictures WHERE run = $1 ORDER BY name <> 'map', name`, []any{id}, func() error {
-		pictures = append(pictures, p)
-		return nil
-	}, &p.Name, &p.PNG)
+	err = s.each(ctx, `SELECT name, png FROM pictures WHERE run = $1 ORDER BY name <> 'map', name`,
+		[]any{id}, func() error {
+			pictures = append(pictures, p)
+			return nil
+		}, &p.Name, &p.PNG)
 	return pictures, s.failed("read", err)
 }

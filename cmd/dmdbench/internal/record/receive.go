@@ -71,7 +71,8 @@ func (s *Store) OpenLot(ctx context.Context, r Receipt, amend bool) (Lot, error)
 func (s *Store) DecideLot(ctx context.Context, name, decision, reviewer, reason string) (Lot, error) {
 	reviewer, err := plain.Label("reviewer", reviewer)
 	d := LotDecision{Decision: strings.ToLower(decision), Reviewer: reviewer, Reason: strings.TrimSpace(reason)}
-	switch err = errors.Join(err, checkReason(d.Reason)); {
+	err = errors.Join(err, checkReason(d.Reason))
+	switch {
 	case err != nil:
 		return Lot{}, Refusal{err}
 	case d.Decision != Accept && d.Decision != Reject && d.Decision != Hold:

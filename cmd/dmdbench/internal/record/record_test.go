@@ -30,7 +30,9 @@ func open(t *testing.T, dir string) *Store {
 // unplugged stores a run that calls during, and then fails to reach its fixture.
 func unplugged(t *testing.T, s *Store, serial string, during func()) Record {
 	bench := &station.Station{Screen: absent{during: during}}
-	r, err := s.Inspect(t.Context(), bench, station.Job{Part: dmdtest.Part(t, "DLP780NE"), Serial: serial, Lot: "L1"}, false)
+	r, err := s.Inspect(t.Context(), bench, station.Job{
+		Part: dmdtest.Part(t, "DLP780NE"), Serial: serial, Lot: "L1",
+	}, false)
 	assert.NoError(t, err)
 	return r
 }
@@ -69,7 +71,8 @@ func TestARunIsStoredFromItsStart(t *testing.T) {
 	assert.True(t, second.Started.Equal(back.Started))
 	assert.Equal(t, 1920, back.Shape().Array.Columns)
 	back.Profile = nil
-	back.Started, back.Finished = second.Started, second.Finished
+	back.Started = second.Started
+	back.Finished = second.Finished
 	assert.Equal(t, second, back)
 
 	_, err = s.db.ExecContext(t.Context(), `UPDATE results SET verdict = 'pass'`)
@@ -107,7 +110,10 @@ func TestANewerOrDamagedStoreIsRefusedUntouched(t *testing.T) {
 	s := open(t, t.TempDir())
 	_, err := s.db.ExecContext(t.Context(), `INSERT INTO goose_db_version (version_id, is_applied) VALUES (99, 1)`)
 	require.NoError(t, err)
-	for want, path := range map[string]string{"Upgrade dmdbench": s.path, "not a database": dmdtest.File(t, "records.db", "some other file, long enough for a header")} {
+	for want, path := range map[string]string{
+		"Upgrade dmdbench": s.path,
+		"not a database":   dmdtest.File(t, "records.db", "some other file, long enough for a header"),
+	} {
 		before, err := os.ReadFile(path)
 		require.NoError(t, err)
 		_, err = Open(t.Context(), filepath.Dir(path))
@@ -127,8 +133,10 @@ func TestFiltersAndPages(t *testing.T) {
 	}
 	day := time.Date(2026, 1, 2, 0, 0, 0, 0, time.UTC)
 	assert.Equal(t, []int{1003, 101, 1, 1003, 0, 0, 24, 5}, []int{
-		count(Filter{}), count(Filter{Verdict: dmd.Fail}), count(Filter{Serial: "s 77"}), count(Filter{Part: "dlp780ne", Simulated: new(true)}),
-		count(Filter{Simulated: new(false)}), count(Filter{Verdict: Interrupted}), count(Filter{Since: day, Before: day.AddDate(0, 0, 1)}), count(Filter{Last: 5}),
+		count(Filter{}), count(Filter{Verdict: dmd.Fail}), count(Filter{Serial: "s 77"}),
+		count(Filter{Part: "dlp780ne", Simulated: new(true)}),
+		count(Filter{Simulated: new(false)}), count(Filter{Verdict: Interrupted}),
+		count(Filter{Since: day, Before: day.AddDate(0, 0, 1)}), count(Filter{Last: 5}),
 	})
 	// A reader that has stalled must not keep a test from being stored.
 	require.NoError(t, s.Each(t.Context(), Filter{Serial: "S1"}, func(Record) error {
@@ -155,7 +163,9 @@ func TestReviewsAndBackup(t *testing.T) {
 	require.ErrorIs(t, s.Backup(t.Context(), copied), os.ErrExist)
 	back, err := open(t, filepath.Dir(copied)).Get(t.Context(), r.ID)
 	require.NoError(t, err)
-	assert.Equal(t, []any{dmd.Error, Reject, Accept}, []any{back.Verdict, back.Reviews[0].Decision, back.Reviews[1].Decision})
+	assert.Equal(t, []any{dmd.Error, Reject, Accept}, []any{
+		back.Verdict, back.Reviews[0].Decision, back.Reviews[1].Decision,
+	})
 }
 
 // filled returns a store with copies of the stored format's first run, an hour apart. Every tenth fails.
@@ -168,9 +178,11 @@ func filled(tb testing.TB, n int) *Store {
 	_, err = big.db.ExecContext(tb.Context(), fmt.Sprintf(`ATTACH '%s' AS old; BEGIN;
 		INSERT INTO profiles SELECT * FROM old.profiles;
 		WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i + 1 < %d)
-		INSERT INTO runs SELECT i + 1, 'r' || i, strftime('%%Y-%%m-%%dT%%H:%%M:%%fZ', '2026-01-01', i || ' hours'), station, software, 'DLP780NE', 'S' || i, 'S' || i, 'L' || (i / 100), operator, 1, NULL, profile
+		INSERT INTO runs SELECT i + 1, 'r' || i, strftime('%%Y-%%m-%%dT%%H:%%M:%%fZ', '2026-01-01', i || ' hours'),
+			station, software, 'DLP780NE', 'S' || i, 'S' || i, 'L' || (i / 100), operator, 1, NULL, profile
 			FROM n, old.runs WHERE seq = 1;
-		INSERT INTO results SELECT runs.seq, id, iif(runs.seq %% 10 = 1, 'fail', 'pass'), 1, method, document FROM main.runs, old.results WHERE old.results.seq = 1;
+		INSERT INTO results SELECT runs.seq, id, iif(runs.seq %% 10 = 1, 'fail', 'pass'), 1, method, document
+			FROM main.runs, old.results WHERE old.results.seq = 1;
 		COMMIT; DETACH old`, s.path, n))
 	require.NoError(tb, err)
 	return big
@@ -221,7 +233,8 @@ func BenchmarkLargeStore(b *testing.B) {
 		var seen, peak uint64
 		for b.Loop() {
 			require.NoError(b, s.Each(b.Context(), Filter{}, func(Record) error {
-				if seen++; seen%1000 == 0 {
+				seen++
+				if seen%1000 == 0 {
 					var memory runtime.MemStats
 					runtime.ReadMemStats(&memory)
 					peak = max(peak, memory.HeapAlloc)

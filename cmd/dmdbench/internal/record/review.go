@@ -94,7 +94,8 @@ func (s *Store) AddReview(ctx context.Context, id string, r Review) error {
 		if err != nil {
 			return err
 		}
-		_, err = tx.ExecContext(ctx, `INSERT INTO reviews (id, run, made, reviewer, decision, reason) VALUES (?, ?, ?, ?, ?, ?)`,
+		_, err = tx.ExecContext(ctx,
+			`INSERT INTO reviews (id, run, made, reviewer, decision, reason) VALUES (?, ?, ?, ?, ?, ?)`,
 			r.ID, id, r.Made.Format(timeLayout), r.Reviewer, r.Decision, r.Reason)
 		if err != nil {
 			return err

@@ -23,13 +23,15 @@ func ParseServer(address string) (Server, error) {
 	// An unescaped /, ?, # or @ in a password would spill the rest of it into names that errors show.
 	u, err := url.Parse(address)
 	ats := strings.Count(address, "@")
-	if err == nil && (u.Scheme == "postgres" || u.Scheme == "postgresql") && u.Fragment == "" && (ats == 0 || ats == 1 && u.User != nil) {
+	if err == nil && (u.Scheme == "postgres" || u.Scheme == "postgresql") && u.Fragment == "" &&
+		(ats == 0 || ats == 1 && u.User != nil) {
 		if config, err := pgx.ParseConfig(address); err == nil {
 			config.ConnectTimeout = cmp.Or(config.ConnectTimeout, 10*time.Second)
 			return Server{config}, nil
 		}
 	}
-	return Server{}, errors.New("the server's address is not understood; write postgres://USER@HOST/DATABASE, with any password in PGPASSWORD or percent-encoded")
+	return Server{}, errors.New("the server's address is not understood; " +
+		"write postgres://USER@HOST/DATABASE, with any password in PGPASSWORD or percent-encoded")
 }
 
 func (s Server) String() string {

@@ -30,7 +30,9 @@ type earlierPart struct {
 // checkSignature makes a run a bench error if a fault that a contact could cause is where the parts
 // before it had the same one. The run keeps its defects, findings and other reasons.
 func checkSignature(ctx context.Context, tx *sql.Tx, r *Record, array dmd.Array) error {
-	suspects := slices.DeleteFunc(slices.Clone(r.Findings), func(f pixeltest.Finding) bool { return !f.MayBeContact(array) })
+	suspects := slices.DeleteFunc(slices.Clone(r.Findings), func(f pixeltest.Finding) bool {
+		return !f.MayBeContact(array)
+	})
 	if len(suspects) == 0 || r.Reference != nil {
 		return nil
 	}
@@ -81,7 +83,9 @@ func partsBefore(ctx context.Context, tx *sql.Tx, r Record, most int) (parts []e
 		if err := errors.Join(json.Unmarshal(findingsJSON, &part.findings), json.Unmarshal(stepsJSON, &steps)); err != nil {
 			return nil, err
 		}
-		counted := slices.ContainsFunc(parts, func(p earlierPart) bool { return SerialKey(p.serial) == SerialKey(part.serial) })
+		counted := slices.ContainsFunc(parts, func(p earlierPart) bool {
+			return SerialKey(p.serial) == SerialKey(part.serial)
+		})
 		if !counted && slices.ContainsFunc(steps, judgedMirrors) {
 			parts = append(parts, part)
 		}

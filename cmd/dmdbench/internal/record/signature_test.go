@@ -96,7 +96,8 @@ func TestABenchErrorNamesTheSignatureAndTheParts(t *testing.T) {
 	byEye(t, s, "A1", "row")
 	byEye(t, s, "B2", "row")
 	r := byEye(t, s, "C3", "row")
-	assert.Regexp(t, `A1, B2 and this one.*row 20, from x = 0 to 63.*socket, the cable and the adapter.*again`, r.Reasons[0])
+	assert.Regexp(t, `A1, B2 and this one.*row 20, from x = 0 to 63.*socket, the cable and the adapter.*again`,
+		r.Reasons[0])
 	assert.Len(t, r.Findings, 1)
 	assert.Len(t, r.Defects, 64)
 }

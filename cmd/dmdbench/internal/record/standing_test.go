@@ -105,7 +105,9 @@ func TestAResultSaysThatThePartFailedBefore(t *testing.T) {
 func TestAMarkingIsItsSerialNumber(t *testing.T) {
 	l := newLine(t)
 	l.run(0, l.profiles[0], "GH1 L2", "", outcomes["fail-a"])
-	for _, spelling := range []string{"*DLP780NEA0FYU GH1 L2", "dlp780ne-gh1l2", "*GH1 L2", "GH1\u00a0L2", "\ufeffGH1\u200bL2"} {
+	for _, spelling := range []string{
+		"*DLP780NEA0FYU GH1 L2", "dlp780ne-gh1l2", "*GH1 L2", "GH1\u00a0L2", "\ufeffGH1\u200bL2",
+	} {
 		assert.Equal(t, record.Held, l.run(0, l.profiles[0], spelling, "", outcomes["pass"]).Standing, spelling)
 	}
 	assert.Equal(t, []string{"T1", "DLP780NE"}, []string{record.SerialKey("DLP650NE T1"), record.SerialKey("DLP780NE")})

@@ -84,7 +84,9 @@ func locate(dir string) (*Store, error) {
 func openFile(path, moreOptions string) *sql.DB {
 	options := fmt.Sprintf("_txlock=immediate&_pragma=busy_timeout(%d)", lockWait.Milliseconds()) +
 		"&_pragma=synchronous(EXTRA)&_pragma=fullfsync(1)&_pragma=checkpoint_fullfsync(1)&_pragma=foreign_keys(1)"
-	dsn := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options + moreOptions}
+	dsn := url.URL{
+		Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options + moreOptions,
+	}
 	db, _ := sql.Open("sqlite", dsn.String()) // it fails only for an unknown driver
 	return db
 }

@@ -96,7 +96,8 @@ func (s *Store) syncOnce(ctx context.Context, with Server, compare bool, done *S
 // exchange lists the kinds of entry from last to first, and copies them from first to last. So whatever a listed
 // entry refers to is listed too, and is copied before it, though other stations write meanwhile.
 func (s *Store) exchange(ctx context.Context, server *Store, compare bool, done *Synced) error {
-	ours, theirs := make([][]string, len(entryKinds)), make([][]string, len(entryKinds))
+	ours := make([][]string, len(entryKinds))
+	theirs := make([][]string, len(entryKinds))
 	for i, kind := range slices.Backward(entryKinds) {
 		var errs [2]error
 		ours[i], errs[0] = s.listEntries(ctx, kind)

@@ -142,7 +142,9 @@ func (s *Store) runLock(id string, options ...flock.Option) *flock.Flock {
 }
 
 // begin notes a run. It gives the record the part's standing so far, in case no result can be stored.
-func (s *Store) begin(ctx context.Context, tx *sql.Tx, r *Record, job station.Job, now time.Time, simulated bool) error {
+func (s *Store) begin(
+	ctx context.Context, tx *sql.Tx, r *Record, job station.Job, now time.Time, simulated bool,
+) error {
 	h, err := s.history(ctx, job.Serial)
 	if err != nil {
 		return err
@@ -162,7 +164,8 @@ func (s *Store) begin(ctx context.Context, tx *sql.Tx, r *Record, job station.Jo
 		return err
 	}
 	sum := fmt.Sprintf("%x", sha256.Sum256(profile))
-	if _, err := tx.ExecContext(ctx, `INSERT INTO profiles VALUES (?, ?) ON CONFLICT DO NOTHING`, sum, string(profile)); err != nil {
+	if _, err := tx.ExecContext(ctx, `INSERT INTO profiles VALUES (?, ?) ON CONFLICT DO NOTHING`,
+		sum, string(profile)); err != nil {
 		return err
 	}
 	_, err = tx.ExecContext(ctx, `
@@ -203,9 +206,11 @@ func finish(ctx context.Context, tx *sql.Tx, r Record) error {
 			return err
 		}
 	}
-	_, err = tx.ExecContext(ctx, `INSERT INTO results (run, verdict, simulated, method, document) VALUES (?, ?, ?, ?, ?)`, r.ID, r.Verdict, r.Simulated, r.Method, string(document))
+	_, err = tx.ExecContext(ctx, `INSERT INTO results (run, verdict, simulated, method, document) VALUES (?, ?, ?, ?, ?)`,
+		r.ID, r.Verdict, r.Simulated, r.Method, string(document))
 	if err == nil && r.Reference != nil {
-		_, err = tx.ExecContext(ctx, `INSERT INTO bench_checks VALUES (?, ?, ?)`, r.ID, r.Reference.Bench, r.Reference.Outcome)
+		_, err = tx.ExecContext(ctx, `INSERT INTO bench_checks VALUES (?, ?, ?)`,
+			r.ID, r.Reference.Bench, r.Reference.Outcome)
 	}
 	return err
 }

@@ -26,10 +26,14 @@ func pareto(causes map[string]int) (bars []failure) {
 	for _, n := range causes {
 		total += n
 	}
-	names := slices.SortedFunc(maps.Keys(causes), func(a, b string) int { return cmp.Or(causes[b]-causes[a], cmp.Compare(a, b)) })
+	names := slices.SortedFunc(maps.Keys(causes), func(a, b string) int {
+		return cmp.Or(causes[b]-causes[a], cmp.Compare(a, b))
+	})
 	for _, name := range names {
 		sofar += causes[name]
-		bars = append(bars, failure{name, causes[name], 100 * float64(causes[name]) / float64(causes[names[0]]), float64(sofar) / float64(total)})
+		bars = append(bars, failure{
+			name, causes[name], 100 * float64(causes[name]) / float64(causes[names[0]]), float64(sofar) / float64(total),
+		})
 	}
 	return bars
 }
@@ -62,7 +66,9 @@ func (s *scatter) scale() float64 {
 
 func (s *scatter) add(shape record.Shape, defects []pixeltest.Defect) {
 	if s.cells == nil {
-		s.shape, s.cells, s.Counts = shape, map[pixeltest.Defect]int{}, map[string]int{}
+		s.shape = shape
+		s.cells = map[pixeltest.Defect]int{}
+		s.Counts = map[string]int{}
 	}
 	cell := func(n int) int {
 		return int((float64(n+s.shape.Array.POM) + 0.5) * s.scale() * scatterCells / scatterWidth)
@@ -100,7 +106,10 @@ func (s *scatter) Frame() [4]float64 {
 func (s *scatter) Marks() (marks []mark) {
 	const side = float64(scatterWidth) / scatterCells
 	for at, parts := range s.cells {
-		marks = append(marks, mark{math.Round((float64(at.X) + 0.5) * side), math.Round((float64(at.Y) + 0.5) * side), min(math.Round(40*math.Sqrt(float64(parts)))/10, 16), at.Kind})
+		marks = append(marks, mark{
+			math.Round((float64(at.X) + 0.5) * side), math.Round((float64(at.Y) + 0.5) * side),
+			min(math.Round(40*math.Sqrt(float64(parts)))/10, 16), at.Kind,
+		})
 	}
 	slices.SortFunc(marks, func(a, b mark) int {
 		return cmp.Or(cmp.Compare(b.Size, a.Size), cmp.Compare(a.Y, b.Y), cmp.Compare(a.X, b.X), cmp.Compare(a.Kind, b.Kind))
@@ -143,7 +152,8 @@ func (s *spread) Histogram() (h histogram) {
 		}
 	}
 	all := slices.Concat(s.values, limits)
-	low, span := slices.Min(all), slices.Max(all)-slices.Min(all)
+	low := slices.Min(all)
+	span := slices.Max(all) - slices.Min(all)
 	bar := func(x float64) int { return int(math.Round((bars - 1) * (x - low) / cmp.Or(span, 1))) }
 	counts := make([]float64, bars)
 	for _, x := range s.values {

@@ -52,15 +52,19 @@ func cell(c dmd.Check) string {
 // writeCSV has a row for each run, and a column for each measurement that any run made. The standing,
 // two marks, the socket and the findings come last, so that no other column moves.
 func writeCSV(w *bufio.Writer, s selection) error {
-	header := strings.Fields("id started part serial lot operator station verdict simulated method retest_of decision reviewer review_reason defects reasons warnings looser software")
-	fixed, columns, crowded := len(header), map[[2]string]int{}, false
+	header := strings.Fields("id started part serial lot operator station verdict simulated method retest_of " +
+		"decision reviewer review_reason defects reasons warnings looser software")
+	fixed := len(header)
+	columns := map[[2]string]int{}
+	crowded := false
 	if err := s.each(func(r record.Record) error {
 		for i, name := range checkNames(r.Checks) {
 			key := [2]string{name, r.Checks[i].Unit}
 			if _, known := columns[key]; !known && len(columns) == maxColumns {
 				crowded = true
 			} else if !known {
-				columns[key], header = len(header), append(header, inert(strings.TrimSuffix(name+" ("+key[1]+")", " ()")))
+				columns[key] = len(header)
+				header = append(header, inert(strings.TrimSuffix(name+" ("+key[1]+")", " ()")))
 			}
 		}
 		return nil
@@ -68,7 +72,8 @@ func writeCSV(w *bufio.Writer, s selection) error {
 		return err
 	}
 	if crowded {
-		s.notice(fmt.Sprintf("only the first %d kinds of measurement have a column; the json format has them all", maxColumns))
+		s.notice(fmt.Sprintf("only the first %d kinds of measurement have a column; the json format has them all",
+			maxColumns))
 	}
 	fmt.Fprint(w, "\ufeff") // without it, Excel does not read UTF-8
 	out := csv.NewWriter(w)
@@ -81,8 +86,10 @@ func writeCSV(w *bufio.Writer, s selection) error {
 			defects = strconv.Itoa(len(r.Defects))
 		}
 		row := []string{
-			r.ID, r.Started.UTC().Format(time.RFC3339), r.Part, r.Serial, r.Lot, r.Operator, r.Station, string(r.Verdict), strconv.FormatBool(r.Simulated), r.Method, r.RetestOf,
-			review.Decision, review.Reviewer, review.Reason, defects, strings.Join(r.Reasons, " "), strings.Join(r.Warnings, " "), strings.Join(r.Looser, "; "), r.Software,
+			r.ID, r.Started.UTC().Format(time.RFC3339), r.Part, r.Serial, r.Lot, r.Operator,
+			r.Station, string(r.Verdict), strconv.FormatBool(r.Simulated), r.Method, r.RetestOf,
+			review.Decision, review.Reviewer, review.Reason, defects, strings.Join(r.Reasons, " "),
+			strings.Join(r.Warnings, " "), strings.Join(r.Looser, "; "), r.Software,
 		}
 		for i := range row {
 			row[i] = inert(row[i])
@@ -93,7 +100,8 @@ func writeCSV(w *bufio.Writer, s selection) error {
 				row[at] = cell(r.Checks[i])
 			}
 		}
-		row = append(row, string(r.Standing), strconv.FormatBool(r.Void != nil), strconv.FormatBool(r.Reference != nil), inert(r.Socket))
+		row = append(row, string(r.Standing), strconv.FormatBool(r.Void != nil),
+			strconv.FormatBool(r.Reference != nil), inert(r.Socket))
 		return out.Write(append(row, inert(strings.Join(describeFindings(r.Findings), "; "))))
 	})
 }

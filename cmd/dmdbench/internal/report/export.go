@@ -56,7 +56,9 @@ func (s selection) counted(use func(record.Record) error) error {
 }
 
 // An exporter need not check its writes, since the writer keeps the first error.
-var exporters = map[string]func(*bufio.Writer, selection) error{"csv": writeCSV, "json": writeJSON, "junit": writeJUnit, "openhtf": writeOpenHTF, "stdf": writeSTDF}
+var exporters = map[string]func(*bufio.Writer, selection) error{
+	"csv": writeCSV, "json": writeJSON, "junit": writeJUnit, "openhtf": writeOpenHTF, "stdf": writeSTDF,
+}
 
 // Formats returns those that [Export] writes.
 func Formats() []string { return slices.Sorted(maps.Keys(exporters)) }
@@ -70,7 +72,9 @@ func CheckFormat(format string) error {
 }
 
 // Export writes the runs that match, one at a time.
-func Export(ctx context.Context, w io.Writer, format string, source Source, f record.Filter, notice func(string)) error {
+func Export(
+	ctx context.Context, w io.Writer, format string, source Source, f record.Filter, notice func(string),
+) error {
 	if err := CheckFormat(format); err != nil {
 		return err
 	}
@@ -93,7 +97,8 @@ func writeJSON(w *bufio.Writer, s selection) error {
 // checkNames returns a name for each of a run's checks. A script may make one check many times,
 // and the later ones are numbered.
 func checkNames(checks []dmd.Check) []string {
-	names, taken := make([]string, len(checks)), map[string]int{}
+	names := make([]string, len(checks))
+	taken := map[string]int{}
 	for i, c := range checks {
 		for names[i] = c.Name; taken[names[i]] > 0; names[i] = fmt.Sprint(c.Name, " #", taken[c.Name]) {
 			taken[c.Name]++

@@ -33,7 +33,8 @@ func render(w io.Writer, name string, data any) error {
 		"percent":    plain.Percent,
 		"heading":    func(title string, simulated bool) heading { return heading{title, simulated} },
 		"sampleRule": func() string { return record.SampleRule },
-		"chance":     func(share float64) string { return plain.Percent(math.Floor(1000*share+1e-9) / 1000) }, // never overstated
+		// Never overstated.
+		"chance": func(share float64) string { return plain.Percent(math.Floor(1000*share+1e-9) / 1000) },
 		"png": func(data []byte) template.URL {
 			return template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(data))
 		},

@@ -82,10 +82,14 @@ func newSuite(r record.Record) junitSuite {
 	}
 	measured := map[string][]string{}
 	for _, c := range r.Checks {
-		measured[c.Step] = append(measured[c.Step], strings.Join([]string{c.Name, plain.Value(c), plain.Limits(c), string(c.Outcome)}, "  "))
+		measured[c.Step] = append(measured[c.Step], strings.Join([]string{
+			c.Name, plain.Value(c), plain.Limits(c), string(c.Outcome),
+		}, "  "))
 	}
 	for _, s := range r.Steps {
-		suite.add(junitCase{Name: s.Name, Class: r.Part, Time: s.Seconds, Output: strings.Join(measured[s.Name], "\n")}, s.Outcome, append(s.Reasons, s.Note))
+		suite.add(junitCase{
+			Name: s.Name, Class: r.Part, Time: s.Seconds, Output: strings.Join(measured[s.Name], "\n"),
+		}, s.Outcome, append(s.Reasons, s.Note))
 	}
 	suite.add(junitCase{Name: "verdict", Class: r.Part, Output: strings.Join(notes, "\n")}, r.Verdict, r.Reasons)
 	return suite
@@ -96,7 +100,8 @@ func (s *junitSuite) add(c junitCase, outcome dmd.Verdict, reasons []string) {
 	switch outcome {
 	case dmd.Pass, dmd.Warn:
 	case dmd.Skipped:
-		c.Skipped, s.Skipped = &junitMessage{Message: message.Message}, s.Skipped+1
+		c.Skipped = &junitMessage{Message: message.Message}
+		s.Skipped++
 	case dmd.Fail:
 		c.Failure, s.Failures = message, s.Failures+1
 	default:

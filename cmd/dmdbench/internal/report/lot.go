@@ -192,7 +192,8 @@ func (t *lotType) add(r record.Record) {
 		if name == c.Name && slices.Contains(spreadQuantities, c.Quantity()) {
 			at := slices.IndexFunc(t.Spreads, func(s *spread) bool { return s.Name == c.Name && s.Unit == c.Unit })
 			if at < 0 {
-				at, t.Spreads = len(t.Spreads), append(t.Spreads, &spread{Check: c})
+				at = len(t.Spreads)
+				t.Spreads = append(t.Spreads, &spread{Check: c})
 			}
 			t.Spreads[at].values = append(t.Spreads[at].values, c.Value)
 		}

@@ -20,11 +20,13 @@ type object = map[string]any
 
 var (
 	htfUnits = map[string][2]string{
-		"V": {"volt", "VLT"}, "A": {"ampere", "AMP"}, "°C": {"degree Celsius", "CEL"}, "%": {"percent", "P1"}, "s": {"second [unit of time]", "SEC"},
+		"V": {"volt", "VLT"}, "A": {"ampere", "AMP"}, "°C": {"degree Celsius", "CEL"},
+		"%": {"percent", "P1"}, "s": {"second [unit of time]", "SEC"},
 		"lm": {"lumen", "LUM"}, "W/cm²": {"watt per square centimetre", "N48"},
 	}
 	htfOptions = object{
-		"name": nil, "timeout_s": nil, "run_if": nil, "requires_state": false, "force_repeat": false, "repeat_on_measurement_fail": false, "repeat_on_timeout": false,
+		"name": nil, "timeout_s": nil, "run_if": nil, "requires_state": false,
+		"force_repeat": false, "repeat_on_measurement_fail": false, "repeat_on_timeout": false,
 		"repeat_limit": nil, "run_under_pdb": false, "phase_name_case": "KEEP", "stop_on_measurement_fail": false,
 	}
 	// OpenHTF has no word for inconclusive, which is the bench's fault as an error is.
@@ -39,7 +41,8 @@ func writeOpenHTF(w *bufio.Writer, s selection) error {
 	return s.counted(func(r record.Record) (err error) {
 		var pictures []record.Picture
 		if len(r.Defects)+len(r.Findings) > 0 {
-			if pictures, err = s.source.Pictures(s.ctx, r.ID); err != nil {
+			pictures, err = s.source.Pictures(s.ctx, r.ID)
+			if err != nil {
 				return err
 			}
 		}
@@ -50,26 +53,37 @@ func writeOpenHTF(w *bufio.Writer, s selection) error {
 func codeInfo(name string) object { return object{"name": name, "docstring": nil, "sourcecode": ""} }
 
 func htfRecord(r record.Record, pictures []record.Picture) object {
-	name, start, end := "inspect", r.Started.UnixMilli(), max(r.Finished.UnixMilli(), r.Started.UnixMilli())
+	name := "inspect"
+	start := r.Started.UnixMilli()
+	end := max(r.Finished.UnixMilli(), r.Started.UnixMilli())
 	if r.Script != nil {
 		name = r.Script.Name
 	}
-	outcome := cmp.Or(htfOutcomes[r.Verdict], map[dmd.Verdict]string{dmd.Aborted: "ABORTED", record.Interrupted: "ABORTED"}[r.Verdict], "ERROR")
+	outcome := cmp.Or(htfOutcomes[r.Verdict], map[dmd.Verdict]string{
+		dmd.Aborted: "ABORTED", record.Interrupted: "ABORTED",
+	}[r.Verdict], "ERROR")
 	details, logs := nothing, nothing
 	for _, reason := range r.Reasons {
 		details = append(details, object{"code": r.Verdict, "description": reason})
 	}
 	for _, warning := range r.Warnings {
 		const pythonWarning = 30
-		logs = append(logs, object{"level": pythonWarning, "logger_name": "dmdbench", "source": name, "lineno": 0, "timestamp_millis": end, "message": warning})
+		logs = append(logs, object{
+			"level": pythonWarning, "logger_name": "dmdbench", "source": name,
+			"lineno": 0, "timestamp_millis": end, "message": warning,
+		})
 	}
 	return object{
-		"dut_id": r.Serial, "station_id": r.Station, "start_time_millis": start, "end_time_millis": end, "outcome": outcome, "outcome_details": details,
-		"marginal": len(r.Warnings) > 0 && r.Verdict == dmd.Pass, "code_info": codeInfo(name), "phases": htfPhases(r, pictures),
+		"dut_id": r.Serial, "station_id": r.Station, "start_time_millis": start,
+		"end_time_millis": end, "outcome": outcome, "outcome_details": details,
+		"marginal":  len(r.Warnings) > 0 && r.Verdict == dmd.Pass,
+		"code_info": codeInfo(name), "phases": htfPhases(r, pictures),
 		"subtests": nothing, "branches": nothing, "diagnosers": nothing, "diagnoses": nothing, "log_records": logs,
 		"metadata": object{
-			"test_name": name, "config": object{}, "record": r.ID, "part": r.Part, "lot": r.Lot, "operator": r.Operator, "verdict": r.Verdict, "simulated": r.Simulated,
-			"method": r.Method, "retest_of": r.RetestOf, "software": r.Software, "fixture": r.Fixture, "defects": r.Defects, "reviews": r.Reviews,
+			"test_name": name, "config": object{}, "record": r.ID, "part": r.Part, "lot": r.Lot,
+			"operator": r.Operator, "verdict": r.Verdict, "simulated": r.Simulated,
+			"method": r.Method, "retest_of": r.RetestOf, "software": r.Software,
+			"fixture": r.Fixture, "defects": r.Defects, "reviews": r.Reviews,
 			"findings": r.Findings, "standing": r.Standing,
 			"socket": r.Socket, "failed_before": r.FailedBefore,
 			"answers": r.Answers, "instruments": r.Instruments,
@@ -79,7 +93,8 @@ func htfRecord(r record.Record, pictures []record.Picture) object {
 
 // withEveryStep adds a step for any checks that were made outside all of them.
 func withEveryStep(r record.Record) []station.Step {
-	steps, own := slices.Clone(r.Steps), len(r.Steps)
+	steps := slices.Clone(r.Steps)
+	own := len(r.Steps)
 	for _, c := range r.Checks {
 		i := slices.IndexFunc(steps, func(s station.Step) bool { return s.Name == c.Step })
 		if i < 0 {
@@ -93,7 +108,8 @@ func withEveryStep(r record.Record) []station.Step {
 
 // htfPhases lays the steps end to end, since a record has only their lengths.
 func htfPhases(r record.Record, pictures []record.Picture) []any {
-	measured, names := map[string]object{}, checkNames(r.Checks)
+	measured := map[string]object{}
+	names := checkNames(r.Checks)
 	for i, c := range r.Checks {
 		if measured[c.Step] == nil {
 			measured[c.Step] = object{}
@@ -102,23 +118,29 @@ func htfPhases(r record.Record, pictures []record.Picture) []any {
 	}
 	phases, at := nothing, r.Started.UnixMilli()
 	for i, step := range withEveryStep(r) {
-		measurements, attachments := measured[step.Name], object{}
-		if delete(measured, step.Name); measurements == nil {
+		measurements := measured[step.Name]
+		attachments := object{}
+		delete(measured, step.Name)
+		if measurements == nil {
 			measurements = object{}
 		}
 		if strings.HasSuffix(step.Name, station.StepOptical) {
 			for _, p := range pictures {
-				attachments[p.Name+".png"] = object{"mimetype": "image/png", "sha1": fmt.Sprintf("%x", sha1.Sum(p.PNG)), "data": p.PNG}
+				attachments[p.Name+".png"] = object{
+					"mimetype": "image/png", "sha1": fmt.Sprintf("%x", sha1.Sum(p.PNG)), "data": p.PNG,
+				}
 			}
 			pictures = nil
 		}
 		outcome := cmp.Or(htfOutcomes[step.Outcome], "ERROR")
 		end := min(at+int64(1000*step.Seconds), max(r.Finished.UnixMilli(), at))
 		phases = append(phases, object{
-			"name": step.Name, "descriptor_id": i + 1, "codeinfo": codeInfo(step.Name), "measurements": measurements, "attachments": attachments,
+			"name": step.Name, "descriptor_id": i + 1, "codeinfo": codeInfo(step.Name),
+			"measurements": measurements, "attachments": attachments,
 			"start_time_millis": at, "end_time_millis": end, "outcome": outcome, "marginal": step.Outcome == dmd.Warn,
 			"result":  object{"phase_result": cmp.Or(map[string]string{"SKIP": "SKIP", "ERROR": "STOP"}[outcome], "CONTINUE")},
-			"options": htfOptions, "subtest_name": nil, "diagnosers": nothing, "diagnosis_results": nothing, "failure_diagnosis_results": nothing,
+			"options": htfOptions, "subtest_name": nil, "diagnosers": nothing,
+			"diagnosis_results": nothing, "failure_diagnosis_results": nothing,
 		})
 		at = end
 	}
@@ -133,15 +155,18 @@ func htfMeasurement(name string, c dmd.Check) object {
 		validator = number(c.Min) + " <= x"
 	}
 	if c.Max != nil {
-		if validator += " <= " + number(c.Max); c.Min != nil && *c.Min == *c.Max {
+		validator += " <= " + number(c.Max)
+		if c.Min != nil && *c.Min == *c.Max {
 			validator = "x == " + number(c.Max)
 		}
 	}
 	switch c.Kind {
 	case dmd.CheckText:
-		m["measured_value"], validator = c.Text, "x == "+strconv.Quote(c.Expected)
+		m["measured_value"] = c.Text
+		validator = "x == " + strconv.Quote(c.Expected)
 	case dmd.CheckBoolean:
-		m["measured_value"], validator = c.Value != 0, "x == True"
+		m["measured_value"] = c.Value != 0
+		validator = "x == True"
 		if c.Min != nil && *c.Min == 0 {
 			validator = "x == False"
 		}

@@ -66,7 +66,8 @@ func AsFile(ctx context.Context, path string, page func(io.Writer) error) (func(
 	}, nil
 }
 
-// printPDF works beside the output, since a browser that is packaged as a snap cannot see the system's temporary folder.
+// printPDF works beside the output, since a browser that is packaged as a snap cannot see the system's
+// temporary folder.
 func printPDF(ctx context.Context, browser, beside string, html []byte) ([]byte, error) {
 	const longestWait = 3 * time.Minute
 	beside, _ = filepath.Abs(beside)
@@ -75,7 +76,8 @@ func printPDF(ctx context.Context, browser, beside string, html []byte) ([]byte,
 		return nil, err
 	}
 	defer os.RemoveAll(dir)
-	source, printed := filepath.Join(dir, "page.html"), filepath.Join(dir, "page.pdf")
+	source := filepath.Join(dir, "page.html")
+	printed := filepath.Join(dir, "page.pdf")
 	if err := os.WriteFile(source, html, 0o600); err != nil {
 		return nil, err
 	}

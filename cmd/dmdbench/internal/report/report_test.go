@@ -56,8 +56,12 @@ func TestTextFormats(t *testing.T) {
 	require.NoError(t, xml.Unmarshal(export(t, s, "junit"), &junit))
 	htf := json.NewDecoder(bytes.NewReader(export(t, s, "openhtf")))
 	for i, serial := range serials {
-		assert.Equal(t, []string{strings.Replace(serial, "=", "'=", 1), verdicts[i], "true"}, []string{rows[i+1][3], rows[i+1][7], rows[i+1][8]})
-		assert.Equal(t, []any{serial, verdicts[i], true}, []any{records[i].Serial, string(records[i].Verdict), records[i].Simulated})
+		assert.Equal(t, []string{
+			strings.Replace(serial, "=", "'=", 1), verdicts[i], "true",
+		}, []string{rows[i+1][3], rows[i+1][7], rows[i+1][8]})
+		assert.Equal(t, []any{serial, verdicts[i], true}, []any{
+			records[i].Serial, string(records[i].Verdict), records[i].Simulated,
+		})
 		assert.Equal(t, "SMALL "+serial+" (simulated)", junit.Suites[i].Name)
 		assert.Equal(t, verdicts[i] == "pass", junit.Suites[i].Failures+junit.Suites[i].Errors == 0)
 		var r struct {
@@ -67,10 +71,13 @@ func TestTextFormats(t *testing.T) {
 			Phases   []struct{ Measurements, Attachments map[string]any }
 		}
 		require.NoError(t, htf.Decode(&r))
-		assert.Equal(t, []any{serial, strings.Fields("PASS PASS FAIL ERROR PASS FAIL ERROR ABORTED")[i], true}, []any{r.DUT, r.Outcome, r.Metadata.Simulated})
+		assert.Equal(t, []any{
+			serial, strings.Fields("PASS PASS FAIL ERROR PASS FAIL ERROR ABORTED")[i], true,
+		}, []any{r.DUT, r.Outcome, r.Metadata.Simulated})
 		measured, attached := 0, 0
 		for _, p := range r.Phases {
-			measured, attached = measured+len(p.Measurements), attached+len(p.Attachments)
+			measured = measured + len(p.Measurements)
+			attached = attached + len(p.Attachments)
 		}
 		assert.Len(t, records[i].Checks, measured)
 		assert.Equal(t, len(records[i].Defects)+min(len(records[i].Defects), 1), attached)
@@ -90,8 +97,10 @@ func TestNoCellIsAFormula(t *testing.T) {
 // parts returns each PRR's flags, bin and ID, and the file's kinds of record with repeats left out.
 func parts(t *testing.T, data []byte) (found []string, kinds string) {
 	for last := ""; len(data) > 0; {
-		body, kind := data[4:][:binary.LittleEndian.Uint16(data)], fmt.Sprint(data[2], "/", data[3], " ")
-		if data = data[4+len(body):]; kind != last {
+		body := data[4:][:binary.LittleEndian.Uint16(data)]
+		kind := fmt.Sprint(data[2], "/", data[3], " ")
+		data = data[4+len(body):]
+		if kind != last {
 			kinds, last = kinds+kind, kind
 		}
 		switch kind {
@@ -106,7 +115,10 @@ func parts(t *testing.T, data []byte) (found []string, kinds string) {
 
 func TestSTDF(t *testing.T) {
 	found, kinds := parts(t, export(t, stored(t), "stdf"))
-	assert.Equal(t, []string{"0 1 =1+1", "0 1 <script>", "1 1 <script>", "24 3 ../x", "1 1 ../x", `8 2 M\u00fcller`, `28 4 \u6d4b\u8bd5`, "28 6 CUT"}, found)
+	assert.Equal(t, []string{
+		"0 1 =1+1", "0 1 <script>", "1 1 <script>", "24 3 ../x",
+		"1 1 ../x", `8 2 M\u00fcller`, `28 4 \u6d4b\u8bd5`, "28 6 CUT",
+	}, found)
 	assert.Regexp(t, `^0/10 1/10 (5/10 (15/10 )?5/20 ){8}1/40 1/50 1/30 1/20 $`, kinds)
 }
 
@@ -121,7 +133,8 @@ func (s oneReal) List(ctx context.Context, f record.Filter) ([]record.Summary, e
 
 func (s oneReal) Each(ctx context.Context, f record.Filter, use func(record.Record) error) error {
 	return s.Store.Each(ctx, record.Filter{}, func(r record.Record) error {
-		if r.Simulated = r.Serial != serials[0]; f.Simulated != nil && *f.Simulated != r.Simulated {
+		r.Simulated = r.Serial != serials[0]
+		if f.Simulated != nil && *f.Simulated != r.Simulated {
 			return nil
 		}
 		return use(r)
@@ -156,8 +169,10 @@ func TestThePartReportNamesTheCamera(t *testing.T) {
 func TestReports(t *testing.T) {
 	s := stored(t)
 	pages := []string{lot(t, s)}
-	assert.Regexp(t, `(?s)less than a whole.*Parts<b>6</b>2 with no verdict; runs: 8.*First-pass yield<b>75.0%.*Final yield<b>75.0%.*reviewed: 1`+
-		`.*bright_active<td>1.*vdd_current<td>1.*Runs that failed.*bright.*FAIL.*Trays.*&lt;script&gt;.*Müller.*测试.*1 bright.*1 dark.*vdd_current<td>4<td>448 mA<td>592 mA<td>960 mA`, pages[0])
+	assert.Regexp(t, `(?s)less than a whole.*Parts<b>6</b>2 with no verdict; runs: 8`+
+		`.*First-pass yield<b>75.0%.*Final yield<b>75.0%.*reviewed: 1`+
+		`.*bright_active<td>1.*vdd_current<td>1.*Runs that failed.*bright.*FAIL.*Trays`+
+		`.*&lt;script&gt;.*Müller.*测试.*1 bright.*1 dark.*vdd_current<td>4<td>448 mA<td>592 mA<td>960 mA`, pages[0])
 	require.NoError(t, s.Each(t.Context(), record.Filter{}, func(r record.Record) error {
 		var page strings.Builder
 		err := Part(t.Context(), &page, s, r)
@@ -165,7 +180,8 @@ func TestReports(t *testing.T) {
 		assert.Equal(t, r.Verdict == dmd.Pass, strings.Contains(page.String(), ">PASS<"))
 		return err
 	}))
-	assert.Regexp(t, `(?s)FAIL.*Concession 114.*bright at \(10, 20\).*<circle.*(data:image/png.*){2}bright_active.*DLP780NE 5.10.*blur.*this one`, pages[3])
+	assert.Regexp(t, `(?s)FAIL.*Concession 114.*bright at \(10, 20\).*<circle.*(data:image/png.*){2}`+
+		`bright_active.*DLP780NE 5.10.*blur.*this one`, pages[3])
 	for _, page := range pages {
 		assert.Contains(t, page, "SIMULATED")
 		assert.NotRegexp(t, `<script|ZgotmplZ|https?://|NaN`, page)

@@ -17,7 +17,9 @@ import (
 )
 
 // bins are both the hard and the soft bins, from 1.
-var bins = []dmd.Verdict{dmd.Pass, dmd.Fail, dmd.Inconclusive, dmd.Error, dmd.Aborted, record.Interrupted, dmd.Verdict(record.Held)}
+var bins = []dmd.Verdict{
+	dmd.Pass, dmd.Fail, dmd.Inconclusive, dmd.Error, dmd.Aborted, record.Interrupted, dmd.Verdict(record.Held),
+}
 
 const head, site, allHeads = uint8(1), uint8(1), uint8(255)
 
@@ -72,10 +74,12 @@ func (l *stdfLot) add(r record.Record) {
 		}
 		l.shared[i] = value
 	}
-	if l.runs++; l.runs == 1 {
+	l.runs++
+	if l.runs == 1 {
 		l.start = r.Started
 	}
-	l.finish, l.judged = cmp.Or(r.Finished, r.Started), l.judged || record.Judged(r.Verdict)
+	l.finish = cmp.Or(r.Finished, r.Started)
+	l.judged = l.judged || record.Judged(r.Verdict)
 }
 
 func seconds(t time.Time) uint32 { return uint32(max(t.Unix(), 0)) }
@@ -97,9 +101,15 @@ func writeSTDF(buffer *bufio.Writer, s selection) error {
 	}
 	simulated := !realLot.judged && simulatedLot.runs > 0
 	s.filter.Simulated = &simulated
-	lot, other, mode, note := realLot, simulatedLot, uint8('P'), ""
+	lot := realLot
+	other := simulatedLot
+	mode := uint8('P')
+	note := ""
 	if simulated {
-		lot, other, mode, note = simulatedLot, realLot, 'D', "SIMULATED"
+		lot = simulatedLot
+		other = realLot
+		mode = 'D'
+		note = "SIMULATED"
 	}
 	if other.runs > 0 {
 		s.notice(fmt.Sprintf("STDF cannot mix real and simulated runs, so it leaves out %d; --simulated=%t exports the rest",
@@ -109,7 +119,8 @@ func writeSTDF(buffer *bufio.Writer, s selection) error {
 	const intel, version, blank, noBurnIn = uint8(2), uint8(4), uint8(' '), uint16(math.MaxUint16)
 	w.put(0, 10, intel, version)                                                                        // FAR
 	w.put(1, 10, seconds(lot.start), seconds(lot.start), uint8(1), mode, blank, blank, noBurnIn, blank, // MIR
-		lot.shared[0], lot.shared[1], lot.shared[2], "dmdbench", lot.shared[3], "", "", lot.shared[4], "dmdbench", lot.shared[5], "", "", note)
+		lot.shared[0], lot.shared[1], lot.shared[2], "dmdbench", lot.shared[3],
+		"", "", lot.shared[4], "dmdbench", lot.shared[5], "", "", note)
 	var runs, retests, aborts uint32
 	final := map[record.PartKey]dmd.Verdict{}
 	if err := s.counted(func(r record.Record) error {
@@ -199,16 +210,23 @@ func (w stdf) test(name string, c dmd.Check) {
 	const high, low, inclusive = 1 << 3, 1 << 4, 0xC0       // PARM_FLG
 	const reservedAndNoSpecs, noLow, noHigh = 0x0E, 64, 128 // OPT_FLAG
 	var flags uint8
-	parameter, optional := uint8(inclusive), uint8(reservedAndNoSpecs)
+	parameter := uint8(inclusive)
+	optional := uint8(reservedAndNoSpecs)
 	var least, most float32
 	if c.Min == nil {
 		optional |= noLow
-	} else if least = float32(*c.Min); c.Value < *c.Min {
+	} else {
+		least = float32(*c.Min)
+	}
+	if c.Min != nil && c.Value < *c.Min {
 		parameter |= low
 	}
 	if c.Max == nil {
 		optional |= noHigh
-	} else if most = float32(*c.Max); c.Value > *c.Max {
+	} else {
+		most = float32(*c.Max)
+	}
+	if c.Max != nil && c.Value > *c.Max {
 		parameter |= high
 	}
 	if c.Min == nil && c.Max == nil {
