@@ -23,7 +23,10 @@ const stages = "pixeltest/internal/"
 var layers = [][]string{
 	{"internal/bulk", "internal/parallel", "internal/pause", "internal/program", "internal/suggest", "internal/textfile"},
 	{"internal/dlpc900test", "internal/dlpc7540test", "internal/dynlib", "internal/outfile", "scripts/screenshot"},
-	{"internal/imagefile", "internal/spectrumfile", "internal/tomlfile", "internal/version", "fixture/internal/wire", "scripts"},
+	{
+		"internal/imagefile", "internal/spectrumfile", "internal/tomlfile",
+		"internal/version", "fixture/internal/wire", "scripts",
+	},
 	{"dmd", "fixture/internal/rawframe"},
 	{"dmd/bus", "patterns", "internal/plain", "internal/dmdtest"},
 	{stages + "fit", stages + "vector"},
@@ -70,8 +73,10 @@ func TestImportsRunOneWay(t *testing.T) {
 			for _, path := range p.Imports {
 				if used, ours := strings.CutPrefix(path, module); ours {
 					allowed, restricted := only[used]
-					assert.True(t, layer(used) < layer(name) && (!restricted || slices.Contains(allowed, name)), "%s imports %s", name, used)
-					assert.False(t, strings.HasPrefix(name, "pixeltest") && strings.HasPrefix(used, "fixture"), "pixeltest drives no device")
+					assert.True(t, layer(used) < layer(name) && (!restricted || slices.Contains(allowed, name)),
+						"%s imports %s", name, used)
+					assert.False(t, strings.HasPrefix(name, "pixeltest") && strings.HasPrefix(used, "fixture"),
+						"pixeltest drives no device")
 				}
 			}
 		}

@@ -38,7 +38,8 @@ type Spec struct {
 
 // OrStored fills in the settings' fixture, and with it the settings' camera.
 func (s Spec) OrStored() Spec {
-	if s.Fixture = cmp.Or(s.Fixture, s.Settings.Fixture); s.Fixture == s.Settings.Fixture {
+	s.Fixture = cmp.Or(s.Fixture, s.Settings.Fixture)
+	if s.Fixture == s.Settings.Fixture {
 		s.Camera = cmp.Or(s.Camera, s.Settings.Camera)
 	}
 	return s

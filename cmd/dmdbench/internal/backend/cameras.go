@@ -96,7 +96,8 @@ func Cameras(search bool) ([]FoundCamera, error) {
 	for _, kind := range cameraKinds {
 		if kind.discover != nil && (search || !kind.broadcasts) {
 			some, err := kind.discover()
-			found, trouble = append(found, some...), errors.Join(trouble, err)
+			found = append(found, some...)
+			trouble = errors.Join(trouble, err)
 		}
 	}
 	return found, trouble

@@ -32,7 +32,8 @@ type SimServer struct {
 func NewSimServer(spec SimSpec, part *dmd.Part, protocol string) (_ *SimServer, err error) {
 	var description *bus.Description
 	if protocol != "" {
-		if description, err = loadDescription(protocol, part); err != nil {
+		description, err = loadDescription(protocol, part)
+		if err != nil {
 			return nil, err
 		}
 	}

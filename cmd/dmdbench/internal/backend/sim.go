@@ -71,7 +71,8 @@ func (s SimSpec) start(part *dmd.Part, protocol *bus.Description, onEvent func(s
 	}
 	if s.DefectFile != "" {
 		var err error
-		if config.Defects, err = pixeltest.ReadDefects(s.DefectFile, part.Array); err != nil {
+		config.Defects, err = pixeltest.ReadDefects(s.DefectFile, part.Array)
+		if err != nil {
 			return nil, err
 		}
 	}

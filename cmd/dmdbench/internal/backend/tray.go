@@ -81,7 +81,8 @@ func (t *SimTray) Deal(spec Spec, part *dmd.Part, serial string) Spec {
 	}
 	seed := fnv.New64()
 	seed.Write([]byte(serial))
-	a, rng := part.Array, rand.New(rand.NewPCG(seed.Sum64(), 0))
+	a := part.Array
+	rng := rand.New(rand.NewPCG(seed.Sum64(), 0))
 	spec.Sim.Defects = s.defects(a, rng)
 	if s.flaw != "" && (!s.once || !again) {
 		spec.Sim.Flaws = []string{fmt.Sprintf(s.flaw, rng.IntN(a.Columns/4), rng.IntN(a.Rows/4), min(a.Columns, a.Rows)/3)}
@@ -96,7 +97,8 @@ func (s sample) defects(a dmd.Array, rng *rand.Rand) (defects []pixeltest.Defect
 		if s.name == "POM" && a.POM > 0 {
 			d.Y = -1 - rng.IntN(a.POM)
 		}
-		if defects = append(defects, d); s.name == "PAIR" {
+		defects = append(defects, d)
+		if s.name == "PAIR" {
 			defects = append(defects, pixeltest.Defect{X: d.X + 1, Y: d.Y + 1, Kind: s.kind})
 		}
 	}

@@ -77,7 +77,9 @@ func (c *Console) status(ctx context.Context, _ []string) error {
 	if err != nil {
 		return onBench(err)
 	}
-	power, mirrors, light := "off", "showing "+c.Session.Showing(), "off"
+	power := "off"
+	mirrors := "showing " + c.Session.Showing()
+	light := "off"
 	if s.Ready {
 		power = "on"
 	} else if s.Powered {

@@ -15,7 +15,8 @@ import (
 func busCommands(kind string) []command {
 	xfer := command{"xfer", "BITS VALUE", "a raw transfer, high bit first", 2, 2, station.Registers, (*Console).xfer}
 	if kind == "lsif" {
-		xfer.arguments, xfer.most = "BITS VALUE [LINE]", 3
+		xfer.arguments = "BITS VALUE [LINE]"
+		xfer.most = 3
 	}
 	list := []command{
 		{"list", "[REGISTER...]", "list the registers and their fields", 0, many, station.ControlBus, (*Console).list},
@@ -31,7 +32,8 @@ func busCommands(kind string) []command {
 		{"clock", "[FREQUENCY]", "show or set the clock, as in 250kHz", 0, 2, station.Registers, (*Console).clock},
 	}
 	for i, cmd := range list {
-		list[i].name, list[i].run = kind+" "+cmd.name, func(c *Console, ctx context.Context, args []string) error {
+		list[i].name = kind + " " + cmd.name
+		list[i].run = func(c *Console, ctx context.Context, args []string) error {
 			if part := c.Session.Part(); bus.Of(part) != kind {
 				return fmt.Errorf("%s has no %s port; see help", part.Name, strings.ToUpper(kind))
 			}
@@ -118,7 +120,8 @@ func (c *Console) xfer(ctx context.Context, args []string) error {
 	}
 	line := 0
 	if len(args) == 3 {
-		if line = strings.Index("0123ABCD", strings.ToUpper(args[2])) % 4; line < 0 || len(args[2]) != 1 {
+		line = strings.Index("0123ABCD", strings.ToUpper(args[2])) % 4
+		if line < 0 || len(args[2]) != 1 {
 			return errors.New("the read line is 0 to 3, or A to D")
 		}
 	}
@@ -166,7 +169,8 @@ func (c *Console) dump(ctx context.Context, args []string) error {
 			continue
 		}
 		t, _ := device.Find(r.Name) // it is the description's own
-		if d.values[r.Name], err = device.Read(ctx, t); err != nil {
+		d.values[r.Name], err = device.Read(ctx, t)
+		if err != nil {
 			return onBench(err)
 		}
 		registers[r.Name] = c.decode(device, t, d.values[r.Name])
@@ -198,7 +202,8 @@ func (c *Console) diff(_ context.Context, args []string) error {
 	}
 	changes := []fields{}
 	for _, r := range device.Registers {
-		before, after := pair[0].values[r.Name], pair[1].values[r.Name]
+		before := pair[0].values[r.Name]
+		after := pair[1].values[r.Name]
 		if before == after {
 			continue
 		}

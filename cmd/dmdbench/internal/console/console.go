@@ -152,8 +152,10 @@ func split(line string) (statements [][]string, err error) {
 			if word != nil {
 				words, word = append(words, string(word)), nil
 			}
-			if comment = false; ends && words != nil {
-				statements, words = append(statements, words), nil
+			comment = false
+			if ends && words != nil {
+				statements = append(statements, words)
+				words = nil
 			}
 		default:
 			word = append(word, r)
@@ -170,11 +172,13 @@ func find(words []string) (command, []string, error) {
 	var firsts, seconds []string
 	for _, cmd := range commands() {
 		first, second, _ := strings.Cut(cmd.name, " ")
-		if firsts = append(firsts, first); first != typed {
+		firsts = append(firsts, first)
+		if first != typed {
 			continue
 		}
 		args := words[1:]
-		if seconds = append(seconds, second); second != "" {
+		seconds = append(seconds, second)
+		if second != "" {
 			if len(args) == 0 || !strings.EqualFold(args[0], second) {
 				continue
 			}

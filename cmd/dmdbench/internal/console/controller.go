@@ -15,7 +15,8 @@ func (c *Console) anyStatus(ctx context.Context, args []string) error {
 		}
 		return c.status(ctx, args)
 	}
-	part, pattern := c.Session.Part().Name, c.Session.Showing()
+	part := c.Session.Part().Name
+	pattern := c.Session.Showing()
 	facts, err := controller.Status(ctx)
 	c.printf("part     %s%s", part, c.simulatedMark())
 	c.printf("pattern  %s", pattern)

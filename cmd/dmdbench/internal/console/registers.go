@@ -156,7 +156,8 @@ func (c *Console) decode(device bus.Device, t bus.Target, bits uint64) fields {
 		shown += " = " + meaning(t, bits)
 	}
 	c.printf("%s (0x%02X) = %s  %s", t.Name, *r.Address, shown, r.About)
-	values, labels := map[string]int64{}, map[string]string{}
+	values := map[string]int64{}
+	labels := map[string]string{}
 	for name, f := range fieldsOf(device, r) {
 		own := f.Bits.Of(bits)
 		c.printf("  %-14s %-7s = %s  %s", name, span(f.Bits), number(f, own), r.Fields[name].About)

@@ -64,7 +64,8 @@ func (s *Server) Serve(ctx context.Context, bench *station.Station, part *dmd.Pa
 	bench.Instruct = nil // the answer would be taken from the commands
 	var broken error     // of the input or the output
 	ended := bench.Operate(ctx, part, func(run context.Context, session *station.Session) error {
-		s.Console.Session, s.Console.Print = session, func(string) {}
+		s.Console.Session = session
+		s.Console.Print = func(string) {}
 		broken = s.runCommands(ctx, run)
 		return nil // the guard reports its own alarm
 	})

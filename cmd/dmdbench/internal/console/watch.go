@@ -19,7 +19,10 @@ func (c *Console) watch(ctx context.Context, args []string) (err error) {
 	for ; len(args) > 2 && strings.HasPrefix(args[0], "-"); args = args[2:] {
 		if args[0] == "-i" {
 			interval, err = parseWait(args[1])
-		} else if count, err = strconv.Atoi(args[1]); args[0] != "-n" || err != nil || count < 1 {
+		} else {
+			count, _ = strconv.Atoi(args[1]) // 0 if it is no number
+		}
+		if args[0] != "-i" && (args[0] != "-n" || count < 1) {
 			err = errors.New("usage: watch [-n COUNT] [-i SECONDS] COMMAND")
 		}
 		if err != nil {

@@ -111,15 +111,21 @@ func (c *Calibrations) Made(part *dmd.Part, simulated bool) (made time.Time, for
 
 // Add takes one good part's survey. If another part's is waiting, the two make a
 // calibration, which replaces any earlier one.
-func (c *Calibrations) Add(part *dmd.Part, simulated bool, source string, survey pixeltest.Survey) (Calibration, error) {
+func (c *Calibrations) Add(
+	part *dmd.Part, simulated bool, source string, survey pixeltest.Survey,
+) (Calibration, error) {
 	entry := Calibration{benchFor(part), c.camera, simulated, []string{source}, time.Now(), survey}
-	if i := c.waiting(part, simulated); i >= 0 && time.Since(c.Entries[i].Made) < pairWithin && len(c.Entries[i].Sources) == 1 {
+	if i := c.waiting(part, simulated); i >= 0 && time.Since(c.Entries[i].Made) < pairWithin &&
+		len(c.Entries[i].Sources) == 1 {
 		waiting := c.Entries[i]
-		if strings.EqualFold(waiting.Sources[0], source) || len(survey.Blemishes) > 0 && slices.Equal(waiting.Blemishes, survey.Blemishes) {
-			return entry, fmt.Errorf("%s was the first part too; use a different good part, or its own dark mirrors would be taken for blemishes", source)
+		if strings.EqualFold(waiting.Sources[0], source) ||
+			len(survey.Blemishes) > 0 && slices.Equal(waiting.Blemishes, survey.Blemishes) {
+			return entry, fmt.Errorf("%s was the first part too; "+
+				"use a different good part, or its own dark mirrors would be taken for blemishes", source)
 		}
 		var err error
-		if entry.Survey, err = pixeltest.Common(waiting.Survey, survey); err != nil {
+		entry.Survey, err = pixeltest.Common(waiting.Survey, survey)
+		if err != nil {
 			return entry, fmt.Errorf("%w, or start again with --clear", err)
 		}
 		entry.Sources = []string{waiting.Sources[0], source}

@@ -36,7 +36,8 @@ func read(name string, limit int64) (path string, data []byte, err error) {
 		return "", nil, nil //nolint:nilerr // with no folder, nothing was ever stored
 	}
 	path = filepath.Join(dir, name)
-	if data, err = textfile.Read(path, limit); errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
+	data, err = textfile.Read(path, limit)
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
 		return path, nil, nil
 	}
 	return path, data, err
@@ -76,7 +77,8 @@ func Protect(guard *outfile.Guard) {
 			guard.Protect(filepath.Join(dir, name), "a socket's settings or calibration")
 		}
 	}
-	settings, path, _ := readSettings(settingsFile, forSocket(settingsFile)) // a command that needs them reports their faults
+	// A command that needs them reports their faults.
+	settings, path, _ := readSettings(settingsFile, forSocket(settingsFile))
 	files := slices.Collect(maps.Values(settings.Protocols))
 	if settings.Spectrum != "" {
 		files = append(files, beside(path, settings.Spectrum))
@@ -102,7 +104,8 @@ func readJSON(name string, into any, format int, remedy string) error {
 	}
 	var stored struct{ Format int }
 	if json.Unmarshal([]byte(text), &stored) == nil && stored.Format > format {
-		return textfile.Errorf(path, 0, "format %d is newer than this program reads (%d); upgrade dmdbench", stored.Format, format)
+		return textfile.Errorf(path, 0,
+			"format %d is newer than this program reads (%d); upgrade dmdbench", stored.Format, format)
 	}
 	if err := json.Unmarshal([]byte(text), into); err != nil {
 		return textfile.Errorf(path, 0, "%w; delete the file and %s", err, remedy)

@@ -2,6 +2,7 @@ package home
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -121,8 +122,10 @@ func parseOver(s Settings, path string, data []byte) (Settings, error) {
 	if err != nil {
 		return s, err
 	}
-	if err = f.Decode(&s); s.Format > settingsFormat {
-		return s, f.Errorf("format", "format %d is newer than this program reads (%d); upgrade dmdbench", s.Format, settingsFormat)
+	err = f.Decode(&s)
+	if s.Format > settingsFormat {
+		return s, f.Errorf("format",
+			"format %d is newer than this program reads (%d); upgrade dmdbench", s.Format, settingsFormat)
 	} else if err != nil {
 		return s, err
 	}
@@ -140,33 +143,46 @@ func parseOver(s Settings, path string, data []byte) (Settings, error) {
 	if err := s.USB.Validate(); err != nil {
 		return s, f.Errorf("usb.channel", "%w", err)
 	}
-	if s.CameraTimeout < 0 || s.CameraTimeout > 3600 {
-		return s, f.Errorf("camera_timeout", `write a time of up to an hour, as in "90 s"`)
-	}
-	if s.IdleTimeout != 0 && (s.IdleTimeout < shortestIdleTimeout || s.IdleTimeout > longestIdleTimeout) {
-		return s, f.Errorf("idle_timeout", `write a time from %d to %d seconds, as in "600 s"`,
-			shortestIdleTimeout, longestIdleTimeout)
-	}
-	if t := s.ViewingTime; t != 0 && (t < shortestViewingTime || t > longestViewingTime ||
-		s.IdleTimeout != 0 && t >= s.IdleTimeout) {
-		return s, f.Errorf("viewing_time", `write a time from %d to %d seconds and below idle_timeout, as in "5 s"`,
-			shortestViewingTime, longestViewingTime)
-	}
-	if err := CheckFrameRate(s.FrameRate); err != nil {
-		return s, f.Errorf("frame_rate", `%w, as in "60 Hz"`, err)
-	}
-	for _, number := range slices.Sorted(maps.Keys(s.Aliases)) {
-		if name := s.Aliases[number]; !slices.Contains(dmd.Names(), strings.ToUpper(name)) {
-			return s, f.Errorf("aliases."+number, "%.40q is not a built-in part; write one of %s", name, strings.Join(dmd.Names(), ", "))
-		}
-		if m, err := dmd.ParseMarking(number + " 1"); err == nil && m.Part != nil && m.Serial == "1" && !m.Part.AnswersTo(s.Aliases[number]) {
-			return s, f.Errorf("aliases."+number, "this is TI's number for %s; remove the alias", m.Part.Name)
-		}
+	if err := cmp.Or(s.checkTimes(f), s.checkAliases(f)); err != nil {
+		return s, err
 	}
 	for name, file := range s.Protocols {
 		s.Protocols[name] = beside(path, file)
 	}
 	return s, s.checkLight(f)
+}
+
+func (s Settings) checkTimes(f *tomlfile.File) error {
+	if s.CameraTimeout < 0 || s.CameraTimeout > 3600 {
+		return f.Errorf("camera_timeout", `write a time of up to an hour, as in "90 s"`)
+	}
+	if s.IdleTimeout != 0 && (s.IdleTimeout < shortestIdleTimeout || s.IdleTimeout > longestIdleTimeout) {
+		return f.Errorf("idle_timeout", `write a time from %d to %d seconds, as in "600 s"`,
+			shortestIdleTimeout, longestIdleTimeout)
+	}
+	if t := s.ViewingTime; t != 0 && (t < shortestViewingTime || t > longestViewingTime ||
+		s.IdleTimeout != 0 && t >= s.IdleTimeout) {
+		return f.Errorf("viewing_time", `write a time from %d to %d seconds and below idle_timeout, as in "5 s"`,
+			shortestViewingTime, longestViewingTime)
+	}
+	if err := CheckFrameRate(s.FrameRate); err != nil {
+		return f.Errorf("frame_rate", `%w, as in "60 Hz"`, err)
+	}
+	return nil
+}
+
+func (s Settings) checkAliases(f *tomlfile.File) error {
+	for _, number := range slices.Sorted(maps.Keys(s.Aliases)) {
+		if name := s.Aliases[number]; !slices.Contains(dmd.Names(), strings.ToUpper(name)) {
+			return f.Errorf("aliases."+number, "%.40q is not a built-in part; write one of %s",
+				name, strings.Join(dmd.Names(), ", "))
+		}
+		if m, err := dmd.ParseMarking(number + " 1"); err == nil && m.Part != nil && m.Serial == "1" &&
+			!m.Part.AnswersTo(s.Aliases[number]) {
+			return f.Errorf("aliases."+number, "this is TI's number for %s; remove the alias", m.Part.Name)
+		}
+	}
+	return nil
 }
 
 func (s Settings) checkLight(f *tomlfile.File) error {
@@ -194,7 +210,8 @@ func (s Settings) checkLight(f *tomlfile.File) error {
 	bands = slices.Compact(bands)
 	ratios := map[string]float64{}
 	for name, ratio := range light.Ratios {
-		if ratios[strings.ToLower(name)] = ratio; !slices.Contains(bands, strings.ToLower(name)) {
+		ratios[strings.ToLower(name)] = ratio
+		if !slices.Contains(bands, strings.ToLower(name)) {
 			return f.Errorf("illumination.ratios."+name, "no part has this band; %s", suggest.Hint(name, bands))
 		}
 	}
@@ -215,7 +232,8 @@ func (s Settings) Aliased() (parts []*dmd.Part) {
 
 var firstTable = regexp.MustCompile(`(?m)^[ \t]*\[|\z`)
 
-// Remember stores some top-level settings, in the socket's own file if it has a name. It leaves the rest of the file as it was written.
+// Remember stores some top-level settings, in the socket's own file if it has a name. It leaves the rest of
+// the file as it was written.
 func Remember(values map[string]string) error {
 	var shared Settings
 	if Socket() != "" {
@@ -245,7 +263,8 @@ func Remember(values map[string]string) error {
 			top = strings.TrimLeft(body+"\n", "\n") + string(line) + strings.TrimPrefix(top[len(body):], "\n")
 		}
 	}
-	if text = top + text[split:]; bytes.Contains(data, []byte("\r")) {
+	text = top + text[split:]
+	if bytes.Contains(data, []byte("\r")) {
 		text = strings.ReplaceAll(text, "\n", "\r\n")
 	}
 	data = []byte(text)

@@ -16,12 +16,15 @@ func TestRememberKeepsWhatPeopleWrote(t *testing.T) {
 	dir := t.TempDir()
 	t.Setenv("DMDBENCH_HOME", dir)
 	path := filepath.Join(dir, settingsFile)
-	require.NoError(t, os.WriteFile(path, []byte("\ufeff# Bench 2\r\nLot = \"L\\\"1\" # from the traveller\r\n\r\n[aliases]\r\n'1910-553AB' = 'dlp471ne'\r\nlot = 'DLP780NE'\r\n"), 0o666))
+	require.NoError(t, os.WriteFile(path, []byte("\ufeff# Bench 2\r\nLot = \"L\\\"1\" # from the traveller\r\n"+
+		"\r\n[aliases]\r\n'1910-553AB' = 'dlp471ne'\r\nlot = 'DLP780NE'\r\n"), 0o666))
 	require.NoError(t, Remember(map[string]string{"lot": "$1 'L2'", "operator": `Müller "测试"`}))
 
 	s, err := LoadSettings()
 	require.NoError(t, err)
-	assert.Equal(t, Settings{Lot: "$1 'L2'", Operator: `Müller "测试"`, Aliases: map[string]string{"1910-553AB": "dlp471ne", "lot": "DLP780NE"}}, s)
+	assert.Equal(t, Settings{
+		Lot: "$1 'L2'", Operator: `Müller "测试"`, Aliases: map[string]string{"1910-553AB": "dlp471ne", "lot": "DLP780NE"},
+	}, s)
 	text, err := os.ReadFile(path)
 	require.NoError(t, err)
 	assert.Regexp(t, `# Bench 2\r\n.*# from the traveller`, string(text))

@@ -24,7 +24,8 @@ import (
 func homeWithRuns(t *testing.T, afterRun string, serials ...string) string {
 	dir := t.TempDir()
 	t.Setenv("DMDBENCH_HOME", dir)
-	require.NoError(t, os.WriteFile(filepath.Join(dir, "settings.toml"), fmt.Appendf(nil, "after_run = %q", afterRun), 0o666))
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "settings.toml"),
+		fmt.Appendf(nil, "after_run = %q", afterRun), 0o666))
 	store, err := record.Open(t.Context(), dir)
 	require.NoError(t, err)
 	defer store.Close()

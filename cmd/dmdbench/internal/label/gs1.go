@@ -17,7 +17,8 @@ var gs1Meanings = []meaning{
 const gs1Symbology = `^\](?:C1|d2|Q3|e0)|` + header + `05`
 
 var (
-	gs1Start  = regexp.MustCompile(`^(?:\]C1|\]Q3|\]e0|\]d2[0-9\x1d])|` + header + `05|^\([0-9]{2,4}\).|^0[12][0-9]{14}[0-9]{2}.`)
+	gs1Start = regexp.MustCompile(`^(?:\]C1|\]Q3|\]e0|\]d2[0-9\x1d])|` + header +
+		`05|^\([0-9]{2,4}\).|^0[12][0-9]{14}[0-9]{2}.`)
 	gs1Prefix = regexp.MustCompile(gs1Symbology)
 	bracketed = regexp.MustCompile(`\(([0-9]{2,4})\)`)
 )

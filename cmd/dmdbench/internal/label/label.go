@@ -104,7 +104,8 @@ func Parse(text string) (Label, error) {
 	text = normal(text)
 	f := formOf(text)
 	if f == nil {
-		return Label{}, errors.New("that is not a box label of a known form. Scan the square 2D code, or type the lot's details")
+		return Label{}, errors.New("that is not a box label of a known form. " +
+			"Scan the square 2D code, or type the lot's details")
 	}
 	values, err := f.split(text)
 	if err != nil {
@@ -127,11 +128,13 @@ func Parse(text string) (Label, error) {
 	if fields[quantity] != "" {
 		l.Quantity, err = strconv.Atoi(wholeCount.ReplaceAllString(fields[quantity], "$1"))
 		if err != nil || l.Quantity < 0 {
-			return Label{}, fmt.Errorf("the label's quantity is %.20q, which is not a count. Type the lot's details", fields[quantity])
+			return Label{}, fmt.Errorf("the label's quantity is %.20q, which is not a count. Type the lot's details",
+				fields[quantity])
 		}
 	}
 	if l == (Label{}) {
-		return l, errors.New("the label has no part number, lot or quantity. Scan the box's other 2D code, or type the lot's details")
+		return l, errors.New("the label has no part number, lot or quantity. " +
+			"Scan the box's other 2D code, or type the lot's details")
 	}
 	return l, nil
 }
@@ -148,7 +151,8 @@ func put(values map[string]string, meanings []meaning, identifier, value string)
 	values[identifier] = cmp.Or(value, old)
 	for _, m := range meanings {
 		if m.identifier == identifier && old != "" && value != "" && old != value {
-			return fmt.Errorf("the label gives its field %s twice, as %.30q and %.30q. Type each lot's details", identifier, old, value)
+			return fmt.Errorf("the label gives its field %s twice, as %.30q and %.30q. Type each lot's details",
+				identifier, old, value)
 		}
 	}
 	return nil

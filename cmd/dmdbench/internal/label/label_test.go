@@ -12,7 +12,8 @@ import (
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
 
-const box = "[)>\x1e06\x1dKPO-77\x1d14K002\x1d1PDLP780NEA0FYU\x1dQ21\x1d1TL2641\x1d9D2641\x1d4LTW\x1d11K0815\x1d1VTexas Instruments\x1e\x04"
+const box = "[)>\x1e06\x1dKPO-77\x1d14K002\x1d1PDLP780NEA0FYU\x1dQ21\x1d" +
+	"1TL2641\x1d9D2641\x1d4LTW\x1d11K0815\x1d1VTexas Instruments\x1e\x04"
 
 func TestEveryWayThatAScannerSendsALabel(t *testing.T) {
 	want := Label{
@@ -39,11 +40,17 @@ func TestEveryWayThatAScannerSendsALabel(t *testing.T) {
 }
 
 func TestEachForm(t *testing.T) {
-	gs1 := Label{Number: "DLP471NE", OtherNumber: "09506000134352", Quantity: 33, Lot: "AB1", DateCode: "261009", Order: "77"}
+	gs1 := Label{
+		Number: "DLP471NE", OtherNumber: "09506000134352", Quantity: 33, Lot: "AB1", DateCode: "261009", Order: "77",
+	}
 	for text, want := range map[string]Label{
 		"[)>\x1e06\x1dP296-DLP650NEFYE-ND\x1d1PDLP650NEFYE\x1dK\x1d1K555\x1d10K666\x1d11K1\x1d1TN/T\x1dQ5\x1d11ZPICK\x1d20Z" +
-			strings.Repeat("0", 300): {Number: "DLP650NEFYE", OtherNumber: "296-DLP650NEFYE-ND", Quantity: 5, Order: "555", Delivery: "666"},
-		"PX1 1PDLP650NEFYE Q4 K16/3":                                                             {Number: "DLP650NEFYE", OtherNumber: "X1", Quantity: 4, Order: "16/3"},
+			strings.Repeat("0", 300): {
+			Number: "DLP650NEFYE", OtherNumber: "296-DLP650NEFYE-ND", Quantity: 5, Order: "555", Delivery: "666",
+		},
+		"PX1 1PDLP650NEFYE Q4 K16/3": {
+			Number: "DLP650NEFYE", OtherNumber: "X1", Quantity: 4, Order: "16/3",
+		},
 		"(01)09506000134352(11)261009(10)AB1(37)33(240)DLP471NE(400)77":                          gs1,
 		"]d201095060001343521126100910AB1\x1d3733\x1d240DLP471NE\x1d21X\x1d40077":                gs1,
 		"01095060001343521126100910AB1 3733 240DLP471NE 40077":                                   gs1,
@@ -52,7 +59,8 @@ func TestEachForm(t *testing.T) {
 			Number: "DLP471NEA0FYN", OtherNumber: "C1", Quantity: 2, Order: "SO1", Delivery: "P1",
 		},
 		"QTY:5 PN:DLP650 PO:31/3 MFR:TI MPN:DLP650NEFYE CoO:TW RoHS https://shop.example/x": {
-			Number: "DLP650NEFYE", OtherNumber: "DLP650", Quantity: 5, Order: "31/3", Delivery: "31/3", Origin: "TW", Supplier: "TI",
+			Number: "DLP650NEFYE", OtherNumber: "DLP650", Quantity: 5,
+			Order: "31/3", Delivery: "31/3", Origin: "TW", Supplier: "TI",
 		},
 	} {
 		t.Run(text[:12], func(t *testing.T) {

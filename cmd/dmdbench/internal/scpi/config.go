@@ -78,7 +78,8 @@ func parseResource(resource, system string) (address, error) {
 		return address{port: "COM" + m[1]}, nil
 	}
 	// Each VISA library has its own numbering here, and a guess could write to the wrong device.
-	return address{}, fmt.Errorf("%s names a port only on Windows; write its path, as in ASRL/dev/ttyUSB1::INSTR", resource)
+	return address{}, fmt.Errorf("%s names a port only on Windows; write its path, as in ASRL/dev/ttyUSB1::INSTR",
+		resource)
 }
 
 // Validate returns what is wrong, and its key.

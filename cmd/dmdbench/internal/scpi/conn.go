@@ -165,7 +165,8 @@ func (c *Conn) clearQueue(ctx context.Context, entry string) (err error) {
 			return err
 		}
 	}
-	c.noError, c.info.Cleared = entry, strings.Join(old, "; ")
+	c.noError = entry
+	c.info.Cleared = strings.Join(old, "; ")
 	if faulty {
 		return fmt.Errorf("it reports the error %s. See its manual", shown(c.info.Cleared))
 	}

@@ -247,7 +247,8 @@ func TestResources(t *testing.T) {
 		"TCPIP0::127.0.0.1::5025::SOCKET": "{127.0.0.1:5025 }", "tcpip::lux-1.lab::5025::socket": "{lux-1.lab:5025 }",
 		"TCPIP::[::1]::5025::SOCKET": "{[::1]:5025 }", "ASRL3::INSTR": "{ COM3}", "ASRLCOM12": "{ COM12}",
 		"ASRL/dev/serial/by-path/pci-0:1.0::INSTR": "{ /dev/serial/by-path/pci-0:1.0}",
-		"TCPIP0::h::INSTR":                         "VXI-11", "GPIB0::4::INSTR": "GPIB", "TCPIP0::h::70000::SOCKET": "not a TCP port",
+		"TCPIP0::h::INSTR":                         "VXI-11",
+		"GPIB0::4::INSTR":                          "GPIB", "TCPIP0::h::70000::SOCKET": "not a TCP port",
 		"ASRL1::SOCKET": "not a resource", "": "not a resource",
 	} {
 		t.Run(resource, func(t *testing.T) { assert.Contains(t, fmt.Sprint(parseResource(resource, "windows")), want) })

@@ -29,7 +29,8 @@ func (s *Shift) SetReference(r record.Record) (home.Reference, error) {
 		return reference, record.NewRefusal(errors.New("this part has no bright or dark mirror, so it cannot show that " +
 			"the bench finds one; choose a part that has"))
 	case len(r.Defects) > maxKnownDefects:
-		return reference, record.NewRefusal(fmt.Errorf("this part has more than %d defects; choose one with fewer", maxKnownDefects))
+		return reference, record.NewRefusal(fmt.Errorf("this part has more than %d defects; choose one with fewer",
+			maxKnownDefects))
 	}
 	s.references.Set(reference)
 	return reference, s.references.Save()
@@ -71,7 +72,8 @@ func compare(reference home.Reference, r record.Record) *record.ReferenceCheck {
 	if !r.SawMirrors() {
 		return check
 	}
-	check.Missed = slices.DeleteFunc(notAmong(reference.Defects, r.Defects), func(d pixeltest.Defect) bool { return !steady(d) })
+	check.Missed = slices.DeleteFunc(notAmong(reference.Defects, r.Defects),
+		func(d pixeltest.Defect) bool { return !steady(d) })
 	check.Extra = notAmong(r.Defects, reference.Defects)
 	check.Extra = check.Extra[:min(len(check.Extra), maxKnownDefects)]
 	check.Outcome = dmd.Pass

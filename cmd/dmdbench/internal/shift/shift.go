@@ -51,7 +51,9 @@ func (s *Shift) IsReference(part *dmd.Part, serial string, simulated bool) bool 
 }
 
 // Inspect is [record.Store.Inspect], with the bench's calibration and its state added.
-func (s *Shift) Inspect(ctx context.Context, bench *station.Station, job station.Job, simulated bool) (record.Record, error) {
+func (s *Shift) Inspect(
+	ctx context.Context, bench *station.Station, job station.Job, simulated bool,
+) (record.Record, error) {
 	bench.Calibration = s.calibrations.Find
 	s.store.SetOrigin(record.Origin{Station: s.settings.Station, Socket: home.Socket(), Outbox: s.settings.AfterRun != ""})
 	defer s.StartDelivery()

@@ -26,7 +26,8 @@ func TestTheReferencePartChecksTheBench(t *testing.T) {
 	store, err := record.Open(t.Context(), dir)
 	require.NoError(t, err)
 	defer store.Close()
-	part, later := dmdtest.Sized(t, "DLP780NE", 96, 64), time.Duration(0)
+	part := dmdtest.Sized(t, "DLP780NE", 96, 64)
+	later := time.Duration(0)
 	load := func() *Shift {
 		s, err := Load(store, home.Settings{}, "")
 		require.NoError(t, err)
@@ -69,7 +70,8 @@ func TestTheReferencePartChecksTheBench(t *testing.T) {
 
 	lots, err := store.Lots(t.Context())
 	require.NoError(t, err)
-	assert.Equal(t, record.Counts{Tested: 1, Failed: 1}, lots[0].Counts, "the part still counts in the lot that it came in")
+	assert.Equal(t, record.Counts{Tested: 1, Failed: 1}, lots[0].Counts,
+		"the part still counts in the lot that it came in")
 	assert.Equal(t, record.Counts{Tested: 1, Passed: 1}, lots[1].Counts)
 	_, err = load().SetReference(stored)
 	assert.ErrorContains(t, err, "no bright or dark mirror")

@@ -34,7 +34,8 @@ func (s *Shift) Trust(ctx context.Context, part *dmd.Part, simulated bool) (Trus
 	}
 	days := cmp.Or(s.settings.CalibrationDays, defaultCalibrationDays)
 	if !t.Calibrated.IsZero() && s.overdue(t.Calibrated, time.Duration(days)*24*time.Hour) {
-		t.warn("The calibration of %s is overdue. Run `dmdbench camera calibrate`.", t.Calibrated.Local().Format(time.DateOnly))
+		t.warn("The calibration of %s is overdue. Run `dmdbench camera calibrate`.",
+			t.Calibrated.Local().Format(time.DateOnly))
 	}
 	reference := s.Reference(part, simulated)
 	if reference == nil {
@@ -52,11 +53,14 @@ func (s *Shift) withLastCheck(ctx context.Context, t Trust, reference home.Refer
 		t.warn("The bench has not been checked. Test the reference part, %s.", reference.Serial)
 		return t, nil
 	}
-	t.LastCheck, t.LastOutcome, t.Checked = last.ID, last.Reference.Outcome, last.Started
+	t.LastCheck = last.ID
+	t.LastOutcome = last.Reference.Outcome
+	t.Checked = last.Started
 	when := last.Started.Local().Format(time.DateOnly + " 15:04")
 	hours := cmp.Or(s.settings.ReferenceHours, defaultReferenceHours)
 	if last.Reference.Outcome == dmd.Fail {
-		t.warn("The bench failed its check of %s. Find the cause, and test the reference part, %s, again.", when, reference.Serial)
+		t.warn("The bench failed its check of %s. Find the cause, and test the reference part, %s, again.",
+			when, reference.Serial)
 	} else if s.overdue(last.Started, time.Duration(hours)*time.Hour) {
 		t.warn("The bench's check is overdue; the last was at %s. Test the reference part, %s.", when, reference.Serial)
 	}

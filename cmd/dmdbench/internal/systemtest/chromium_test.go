@@ -43,8 +43,10 @@ func newBrowser(t *testing.T, screen image.Point, scale float64, flags ...string
 	profile, err := os.MkdirTemp("", "chromium")
 	require.NoError(t, err)
 	args := []string{
-		"--headless", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
-		"--remote-debugging-pipe", "--user-data-dir=" + profile, fmt.Sprintf("--screen-info={%dx%d devicePixelRatio=%g}", screen.X, screen.Y, scale), fmt.Sprint("--force-device-scale-factor=", scale),
+		"--headless", "--disable-quic", "--no-first-run",
+		"--disable-background-networking", "--disable-component-update", "--disable-sync",
+		"--remote-debugging-pipe", "--user-data-dir=" + profile, fmt.Sprintf("--screen-info={%dx%d devicePixelRatio=%g}",
+			screen.X, screen.Y, scale), fmt.Sprint("--force-device-scale-factor=", scale),
 	}
 	if !slices.Contains(flags, emulatedGPU[0]) {
 		args = append(args, "--disable-gpu")
@@ -53,7 +55,8 @@ func newBrowser(t *testing.T, screen image.Point, scale float64, flags ...string
 		args = append(args, "--no-sandbox")
 	}
 	cmd := exec.CommandContext(t.Context(), "chromium", append(args, flags...)...)
-	cmd.ExtraFiles, cmd.Cancel = []*os.File{theirIn, theirOut}, in.Close // it leaves when its pipe closes
+	cmd.ExtraFiles = []*os.File{theirIn, theirOut}
+	cmd.Cancel = in.Close // it leaves when its pipe closes
 	require.NoError(t, cmd.Start())
 	_, _ = theirIn.Close(), theirOut.Close()
 	t.Cleanup(func() { _, _ = cmd.Wait(), os.RemoveAll(profile) })
@@ -91,7 +94,8 @@ func (b *browser) call(method string, parameters map[string]any) reply {
 			Result reply
 			Error  any
 		}
-		if require.NoError(b.t, json.Unmarshal(text[:len(text)-1], &message)); message.ID == b.calls {
+		require.NoError(b.t, json.Unmarshal(text[:len(text)-1], &message))
+		if message.ID == b.calls {
 			require.Nil(b.t, message.Error, method)
 			return message.Result
 		}
@@ -99,7 +103,9 @@ func (b *browser) call(method string, parameters map[string]any) reply {
 }
 
 func (b *browser) evaluate(script string) any {
-	return b.call("Runtime.evaluate", map[string]any{"expression": script, "awaitPromise": true, "userGesture": true}).Result.Value
+	return b.call("Runtime.evaluate", map[string]any{
+		"expression": script, "awaitPromise": true, "userGesture": true,
+	}).Result.Value
 }
 
 func (b *browser) open(url string) {
@@ -108,7 +114,8 @@ func (b *browser) open(url string) {
 }
 
 func (b *browser) screenshot() image.Image {
-	shot, err := png.Decode(bytes.NewReader(b.call("Page.captureScreenshot", map[string]any{"optimizeForSpeed": true}).Data))
+	shot, err := png.Decode(bytes.NewReader(b.call("Page.captureScreenshot",
+		map[string]any{"optimizeForSpeed": true}).Data))
 	require.NoError(b.t, err)
 	return shot
 }

@@ -69,7 +69,8 @@ func TestDLPC7540OnARealKernel(t *testing.T) {
 		planted := []pixeltest.Defect{{X: 30, Y: 20, Kind: pixeltest.Bright}, {X: 100, Y: 70, Kind: pixeltest.Dark}}
 		optics, err := sim.NewBoard(sim.Config{Part: part, Defects: planted, Seed: 1})
 		require.NoError(t, err)
-		board, cable := dlpc7540test.New(dlpc7540test.Projector()), &videoCable{array: part.Array}
+		board := dlpc7540test.New(dlpc7540test.Projector())
+		cable := &videoCable{array: part.Array}
 		camera := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			mirrors, lit := board.Project(*cable.picture.Load())
 			optics.Step(0, sim.Pins{Lamp: lit})
@@ -80,7 +81,8 @@ func TestDLPC7540OnARealKernel(t *testing.T) {
 		device := gadget{product: dlpc7540.Product(), serial: "B1", serve: board.Serve}
 		unplug := device.plug(t)
 
-		home, profile := t.TempDir(), dmdtest.File(t, "p.toml", dmdtest.Profile("DLP471NE", columns, rows))
+		home := t.TempDir()
+		profile := dmdtest.File(t, "p.toml", dmdtest.Profile("DLP471NE", columns, rows))
 		start := func(args ...string) (*exec.Cmd, *transcript, *transcript) {
 			cmd := dmdbench(t, home, append(args, "--fixture", "dlpc7540:@0", "--part", profile)...)
 			out, prompts := &transcript{}, &transcript{}

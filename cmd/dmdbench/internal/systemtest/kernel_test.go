@@ -39,7 +39,9 @@ func boot(t *testing.T) *guest {
 	kernel := needKernel(t)
 	var err error
 	g, sockets := &guest{t: t}, t.TempDir()
-	g.bench, err = sim.New(sim.Config{Part: dmdtest.Sized(t, "DLP780NE", 96, 64), OnEvent: func(e sim.Event) { fmt.Fprintf(&g.events, "%s %s,", e.Event, e.State) }})
+	g.bench, err = sim.New(sim.Config{Part: dmdtest.Sized(t, "DLP780NE", 96, 64), OnEvent: func(e sim.Event) {
+		fmt.Fprintf(&g.events, "%s %s,", e.Event, e.State)
+	}})
 	require.NoError(t, err)
 	t.Cleanup(g.bench.Close)
 	listen := func(name string) net.Listener {
@@ -57,7 +59,8 @@ func boot(t *testing.T) *guest {
 	files := map[string]string{"/small.toml": smallPart(t)}
 	qemu := machine(t, kernel, initramfs(t, kernel, files, "xhci-pci", "ftdi_sio", "vivid"),
 		"-monitor", "unix:"+monitor.Addr().String(),
-		"-device", "qemu-xhci", "-chardev", "socket,id=f,path="+fixture.Addr().String(), "-chardev", "null,id=other", "-device", "usb-serial,chardev=f,id=fixture,serial=FIX1")
+		"-device", "qemu-xhci", "-chardev", "socket,id=f,path="+fixture.Addr().String(),
+		"-chardev", "null,id=other", "-device", "usb-serial,chardev=f,id=fixture,serial=FIX1")
 	qemu.Stdout, qemu.Stderr = &g.screen, &g.screen
 	g.keyboard, _ = qemu.StdinPipe()
 	require.NoError(t, qemu.Start())
@@ -87,7 +90,8 @@ func (g *guest) sh(line string) string {
 	g.t.Helper()
 	g.commands++
 	fmt.Fprintf(g.keyboard, "echo begin%d; %s; echo exit $? end%[1]d\n", g.commands, line)
-	return strings.ReplaceAll(await(g.t, &g.screen, fmt.Sprintf(`(?s)begin%d\r\n(.*) end%[1]d\r`, g.commands))[1], "\r", "")
+	return strings.ReplaceAll(await(g.t, &g.screen, fmt.Sprintf(`(?s)begin%d\r\n(.*) end%[1]d\r`, g.commands))[1],
+		"\r", "")
 }
 
 func (g *guest) until(test string) { g.sh("until " + test + "; do sleep 0.2; done") }
@@ -97,8 +101,10 @@ func TestOnARealKernel(t *testing.T) {
 	const console = "dmdbench console --part /small.toml --fixture "
 	cycle := func(fixture string) {
 		before := len(g.events.String())
-		assert.Regexp(t, `(?s)showing gray10.*showing checker:1.*0x51D1.*exit 0$`, g.sh(console+fixture+" -c 'power up; pattern gray10; pattern checker:1; scp read ID'"), fixture)
-		assert.Equal(t, "power on,write CONTROL,mirrors running,lamp on,lamp off,write PARK,mirrors parked,power off,", g.events.String()[before:], fixture)
+		assert.Regexp(t, `(?s)showing gray10.*showing checker:1.*0x51D1.*exit 0$`,
+			g.sh(console+fixture+" -c 'power up; pattern gray10; pattern checker:1; scp read ID'"), fixture)
+		assert.Equal(t, "power on,write CONTROL,mirrors running,lamp on,lamp off,write PARK,mirrors parked,power off,",
+			g.events.String()[before:], fixture)
 	}
 	g.until("[ -e /dev/ttyUSB0 ]")
 	assert.Regexp(t, `(?s)serial:FIX1 +/dev/ttyUSB0.*usb:FIX1 +FT232`, g.sh("dmdbench fixture list"))
@@ -133,7 +139,8 @@ func TestOnARealKernel(t *testing.T) {
 
 	// vivid draws colour bars, which get darker from left to right.
 	for _, format := range []string{"GREY", "Y16", "Y10", "YUYV", "NV12", "BA81", "RG12"} {
-		out := g.sh("dmdbench camera snap --camera 'v4l2:/dev/video0?size=320x180&gain=100&format=" + format + "' --out /tmp/a.png >/dev/null && base64 /tmp/a.png")
+		out := g.sh("dmdbench camera snap --camera 'v4l2:/dev/video0?size=320x180&gain=100&format=" + format +
+			"' --out /tmp/a.png >/dev/null && base64 /tmp/a.png")
 		file, err := base64.StdEncoding.DecodeString(strings.TrimSuffix(out, "exit 0"))
 		require.NoError(t, err, out)
 		decoded, err := png.Decode(bytes.NewReader(file))
@@ -143,10 +150,13 @@ func TestOnARealKernel(t *testing.T) {
 		assert.InDelta(t, 0.73, float64(row[20])/65535, 0.05, "%s: the 75%% white bar", format)
 		assert.Less(t, row[300], uint16(5000), "%s: the black bar", format)
 	}
-	assert.Regexp(t, `(?s)pass +libusb.*pass +fixture +It answers \(simulated\).*pass +camera.*exit 0$`, g.sh("dmdbench doctor --fixture usb --camera '/dev/video0?size=320x180'"))
+	assert.Regexp(t, `(?s)pass +libusb.*pass +fixture +It answers \(simulated\).*pass +camera.*exit 0$`,
+		g.sh("dmdbench doctor --fixture usb --camera '/dev/video0?size=320x180'"))
 
-	g.sh("mkdir /etc; echo user:x:1000:1000::/tmp/u:/bin/sh >/etc/passwd; echo user:x:1000: >/etc/group; chmod 777 /tmp; chmod 755 /")
-	assert.Regexp(t, `(?s)dialout.*70-dmdbench.rules.*-aG\s+video.*exit 4$`, g.sh("su user -c 'dmdbench doctor --fixture usb --camera /dev/video0'"))
+	g.sh("mkdir /etc; echo user:x:1000:1000::/tmp/u:/bin/sh >/etc/passwd; echo user:x:1000: >/etc/group; " +
+		"chmod 777 /tmp; chmod 755 /")
+	assert.Regexp(t, `(?s)dialout.*70-dmdbench.rules.*-aG\s+video.*exit 4$`,
+		g.sh("su user -c 'dmdbench doctor --fixture usb --camera /dev/video0'"))
 
 	g.sh("rm /usr/lib/x86_64-linux-gnu/libusb*")
 	assert.Regexp(t, `(?s)apt install libusb.*exit 4$`, g.sh(console+"usb -c status"))

@@ -23,11 +23,14 @@ import (
 )
 
 func TestTwoSocketsShareAHomeFolder(t *testing.T) {
-	home, part := t.TempDir(), dmdtest.File(t, "small.toml", dmdtest.Profile("DLP780NE", 160, 96))
+	home := t.TempDir()
+	part := dmdtest.File(t, "small.toml", dmdtest.Profile("DLP780NE", 160, 96))
 	require.NoError(t, os.WriteFile(home+"/settings.toml", []byte(`station = "Line 4"`), 0o666))
 	dusty := []string{"--fixture", "sim", "--sim-fault", "dusty-screen", "--part", part}
 	for _, serial := range []string{"GOOD1", "GOOD2"} {
-		out, err := dmdbench(t, home, append([]string{"--socket", "Left", "camera", "calibrate", "--serial", serial}, dusty...)...).CombinedOutput()
+		out, err := dmdbench(t, home, append([]string{
+			"--socket", "Left", "camera", "calibrate", "--serial", serial,
+		}, dusty...)...).CombinedOutput()
 		require.NoError(t, err, "%s", out)
 	}
 	for socket, want := range map[string]dmd.Verdict{"left": dmd.Pass, "right": dmd.Inconclusive} {

@@ -34,8 +34,11 @@ func records(t *testing.T, home string, args ...string) string {
 func TestFourStationsSyncThroughRestarts(t *testing.T) {
 	const each = 550
 	url, control := dmdtest.Postgres(t)
-	bench := &station.Station{Connect: func(context.Context) (*fixture.Client, error) { return nil, errors.New("no port") }}
-	homes, part := []string{t.TempDir(), t.TempDir(), t.TempDir(), t.TempDir()}, dmdtest.Small(t, "DLP780NE")
+	bench := &station.Station{Connect: func(context.Context) (*fixture.Client, error) {
+		return nil, errors.New("no port")
+	}}
+	homes := []string{t.TempDir(), t.TempDir(), t.TempDir(), t.TempDir()}
+	part := dmdtest.Small(t, "DLP780NE")
 	for _, home := range homes {
 		store, err := record.Open(t.Context(), home)
 		require.NoError(t, err)
@@ -90,8 +93,10 @@ func TestTheServerGivesWhatTheStationDoes(t *testing.T) {
 	records(t, home, "review", first, "--decision", "reject", "--reviewer", "测试", "--reason", "'; --")
 	assert.Contains(t, records(t, home, "sync", "--to", url), "runs 0, reviews 1")
 	for _, command := range []string{
-		"list --json", "list --verdict interrupted", "list --serial müller --part small --simulated --since 2026-01-01", "show " + first, "compare --serial <script> --json",
-		"export --out - --format csv", "export --out - --format json", "export --out - --format junit", "export --out - --format openhtf", "export --out - --format stdf",
+		"list --json", "list --verdict interrupted", "list --serial müller --part small --simulated --since 2026-01-01",
+		"show " + first, "compare --serial <script> --json",
+		"export --out - --format csv", "export --out - --format json", "export --out - --format junit",
+		"export --out - --format openhtf", "export --out - --format stdf",
 		"report --out - --lot L7", "report --out - --serial <script>",
 	} {
 		output := func(args ...string) string {
@@ -103,7 +108,8 @@ func TestTheServerGivesWhatTheStationDoes(t *testing.T) {
 		assert.Equal(t, output(), output("--from", url), command)
 	}
 
-	out, _ := dmdbench(t, home, "records", "sync", "--to", strings.Replace(url, dmdtest.Password, "wrong-w0rd", 1)).CombinedOutput()
+	out, _ := dmdbench(t, home, "records", "sync", "--to",
+		strings.Replace(url, dmdtest.Password, "wrong-w0rd", 1)).CombinedOutput()
 	assert.Contains(t, string(out), "authentication failed")
 	assert.NotContains(t, string(out), "w0rd")
 

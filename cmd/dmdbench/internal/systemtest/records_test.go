@@ -46,23 +46,30 @@ func (k *killer) Write(p []byte) (int, error) {
 }
 
 func TestKilledAtRandom(t *testing.T) {
-	home, part, defects := t.TempDir(), smallPart(t), dmdtest.File(t, "d.csv", "5,5,bright")
+	home := t.TempDir()
+	part := smallPart(t)
+	defects := dmdtest.File(t, "d.csv", "5,5,bright")
 	var printed sync.Map
 	var stations sync.WaitGroup
 	for station := range uint64(4) {
 		stations.Go(func() {
 			// The moment of the kill follows the length of a run, whatever the machine's speed.
-			rng, length := rand.New(rand.NewPCG(station, 1)), time.Second
+			rng := rand.New(rand.NewPCG(station, 1))
+			length := time.Second
 			for n := range 50 {
-				cmd := dmdbench(t, home, "inspect", "--fixture", "sim", "--part", part, "--serial", fmt.Sprint(station, "-", n), "--sim-defects", defects, "--json")
+				cmd := dmdbench(t, home, "inspect", "--fixture", "sim", "--part", part,
+					"--serial", fmt.Sprint(station, "-", n), "--sim-defects", defects, "--json")
 				out, start := &killer{cmd: cmd}, time.Now()
-				if cmd.Stdout = out; !assert.NoError(t, cmd.Start()) {
+				cmd.Stdout = out
+				if !assert.NoError(t, cmd.Start()) {
 					return
 				}
-				timer := time.AfterFunc(time.Duration((0.1+1.3*max(rng.Float64(), rng.Float64()))*float64(length)), func() { _ = cmd.Process.Kill() })
+				timer := time.AfterFunc(time.Duration((0.1+1.3*max(rng.Float64(), rng.Float64()))*float64(length)),
+					func() { _ = cmd.Process.Kill() })
 				_, _ = cmd.Wait(), timer.Stop()
 				var r record.Record
-				if length += length / 20; json.Unmarshal(out.printed.Bytes(), &r) == nil {
+				length += length / 20
+				if json.Unmarshal(out.printed.Bytes(), &r) == nil {
 					printed.Store(r.ID, r.Verdict)
 					length = time.Since(start)
 				}
@@ -70,7 +77,8 @@ func TestKilledAtRandom(t *testing.T) {
 		})
 	}
 	stations.Wait()
-	stored, counts := verdicts(t, home), map[dmd.Verdict]int{}
+	stored := verdicts(t, home)
+	counts := map[dmd.Verdict]int{}
 	for id, verdict := range printed.Range {
 		assert.Equal(t, verdict, stored[id.(string)])
 		counts["printed"]++
@@ -90,7 +98,9 @@ func TestNoPassWithoutARecord(t *testing.T) {
 	passes, refusals := 0, 0
 	for room := int64(0); passes < 3; room += 8192 {
 		cmd := dmdbench(t, home, "inspect", "--fixture", "sim", "--part", part, "--serial", "S")
-		cmd.Path, cmd.Args = "/bin/sh", append([]string{"sh", "-c", fmt.Sprintf(`ulimit -f %d; exec "$@"`, room/512), "sh"}, cmd.Args...)
+		cmd.Path, cmd.Args = "/bin/sh", append([]string{
+			"sh", "-c", fmt.Sprintf(`ulimit -f %d; exec "$@"`, room/512), "sh",
+		}, cmd.Args...)
 		if out, err := cmd.CombinedOutput(); err == nil {
 			passes++
 		} else {

@@ -61,7 +61,8 @@ func (old release) testGoNames(t *testing.T) {
 	run(t, repository, "apidiff", "-m", "-w", after, module)
 
 	// Nobody can import a main package, so one may move.
-	programs := strings.Fields(run(t, old.source, "go", "list", "-f", `{{if eq .Name "main"}}{{.ImportPath}}{{end}}`, "./..."))
+	programs := strings.Fields(run(t, old.source, "go", "list",
+		"-f", `{{if eq .Name "main"}}{{.ImportPath}}{{end}}`, "./..."))
 	for change := range strings.Lines(run(t, repository, "apidiff", "-m", "-incompatible", before, after)) {
 		movedProgram := slices.ContainsFunc(programs, func(path string) bool {
 			return strings.TrimSpace(change) == "- package "+path+": removed"

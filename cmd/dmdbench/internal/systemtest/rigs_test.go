@@ -52,7 +52,9 @@ func newRig(t *testing.T, name string, seed int, defects []pixeltest.Defect, opt
 	for _, d := range defects {
 		options = append(options, fmt.Sprintf("--fault=%d,%d,%s", d.X, d.Y, d.Kind))
 	}
-	return rig{dmdtest.OpenCV(t), dmdtest.File(t, "part.toml", dmdtest.Profile("DLP780NE", *rigColumns, *rigRows)), options}
+	return rig{
+		dmdtest.OpenCV(t), dmdtest.File(t, "part.toml", dmdtest.Profile("DLP780NE", *rigColumns, *rigRows)), options,
+	}
 }
 
 func (r rig) judge(t *testing.T, args ...string) (report pixeltest.Report) {
@@ -74,7 +76,8 @@ func (r rig) live(t *testing.T) pixeltest.Report {
 }
 
 func (r rig) folder(t *testing.T) pixeltest.Report {
-	plan, photos := filepath.Join(t.TempDir(), "plan"), t.TempDir()
+	plan := filepath.Join(t.TempDir(), "plan")
+	photos := t.TempDir()
 	run(t, ".", program, "patterns", "export", "--part", r.part, "--out", plan)
 	run(t, ".", append([]string{r.python, "-B", rigModel, "shoot", plan, photos}, r.options...)...)
 	return r.judge(t, "score", "--photos", photos, "--no-calibration")
@@ -136,11 +139,13 @@ func TestOrdinaryRigs(t *testing.T) {
 	}
 }
 
-// Each fault is inspected on the ideal rig, where it must fail. With -seeds above 1, no ordinary rig may pass it either.
+// Each fault is inspected on the ideal rig, where it must fail. With -seeds above 1, no ordinary rig may
+// pass it either.
 func TestFaultsOfTheOutsideModel(t *testing.T) {
 	ofOneMirror := []string{"twinkling", "buzzing", "floating", "late"}
 	for _, fault := range append([]string{"lanes", "shadow", "rows", "pom-ring", "row-leak", "no-gray"}, ofOneMirror...) {
-		option, isSingle := fmt.Sprintf("--set=array_fault=%q", fault), slices.Contains(ofOneMirror, fault)
+		option := fmt.Sprintf("--set=array_fault=%q", fault)
+		isSingle := slices.Contains(ofOneMirror, fault)
 		if isSingle {
 			option = "--fault=70,40," + fault
 		}

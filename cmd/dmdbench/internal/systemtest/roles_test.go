@@ -37,7 +37,8 @@ func newLineServer(t *testing.T) lineServer {
 	admin, _ := dmdtest.Postgres(t)
 	manual, err := os.ReadFile(repository + "/docs/server.md")
 	require.NoError(t, err)
-	for statement := range strings.Lines(regexp.MustCompile("(?s)```sql\n(.*?)```").FindStringSubmatch(string(manual))[1]) {
+	statements := regexp.MustCompile("(?s)```sql\n(.*?)```").FindStringSubmatch(string(manual))[1]
+	for statement := range strings.Lines(statements) {
 		require.NoError(t, execSQL(t, admin, statement))
 	}
 	address, err := url.Parse(admin)
@@ -72,7 +73,10 @@ func refusal(t *testing.T, home string, args ...string) string {
 }
 
 func TestALineWithARoleForEachStation(t *testing.T) {
-	server, first, second, part := newLineServer(t), t.TempDir(), t.TempDir(), smallPart(t)
+	server := newLineServer(t)
+	first := t.TempDir()
+	second := t.TempDir()
+	part := smallPart(t)
 	bright := dmdtest.File(t, "bright.csv", "5,5,bright")
 	failed := inspectWith(t, program, first, "--part", part, "--serial", "S1", "--sim-defects", bright)
 	assert.Contains(t, refusal(t, first, "sync", "--to", server.as("bench1")), "records setup")
@@ -113,7 +117,9 @@ func TestALineWithARoleForEachStation(t *testing.T) {
 
 // testStoredData has the released program make a home folder and a server's schema.
 func (old release) testStoredData(t *testing.T) {
-	server, home, part := newLineServer(t), t.TempDir(), smallPart(t)
+	server := newLineServer(t)
+	home := t.TempDir()
+	part := smallPart(t)
 	t.Setenv("DMDBENCH_HOME", home)
 	require.NoError(t, os.WriteFile(home+"/settings.toml", []byte("format = 1\nlot = 'L7'\nfixture = 'sim'\n"), 0o666))
 	run(t, home, old.program, "camera", "calibrate", "--fixture", "sim", "--part", part, "--serial", "GOOD")
@@ -121,10 +127,12 @@ func (old release) testStoredData(t *testing.T) {
 	failed := inspectWith(t, old.program, home, "--part", part, "--serial", "S1", "--sim-defects", bright)
 	inspectWith(t, old.program, home, "--part", part, "--serial", "S1")
 	rejected := inspectWith(t, old.program, home, "--part", part, "--serial", "S2")
-	run(t, home, old.program, "records", "review", rejected.ID, "--decision", "reject", "--reviewer", "QA", "--reason", "Chipped")
+	run(t, home, old.program, "records", "review", rejected.ID,
+		"--decision", "reject", "--reviewer", "QA", "--reason", "Chipped")
 	run(t, home, old.program, "records", "sync", "--to", server.as("dmdbench"))
 	var before []map[string]any
-	require.NoError(t, json.Unmarshal([]byte(run(t, home, old.program, "records", "export", "--format", "json", "--out", "-")), &before))
+	require.NoError(t, json.Unmarshal([]byte(run(t, home, old.program,
+		"records", "export", "--format", "json", "--out", "-")), &before))
 	requireWhole := func(from ...string) {
 		var after []map[string]any
 		text := records(t, home, append([]string{"export", "--format", "json", "--out", "-"}, from...)...)

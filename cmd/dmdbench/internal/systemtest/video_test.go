@@ -47,12 +47,14 @@ func TestVideoIsPixelForPixel(t *testing.T) {
 				shot := b.screenshot()
 				require.Equal(t, image.Pt(a.Columns, a.Rows), shot.Bounds().Size())
 				for i, level := range p.Render().Pix {
-					if got := color.RGBAModel.Convert(shot.At(i%a.Columns, i/a.Columns)); got != (color.RGBA{level, level, level, 255}) {
+					if got := color.RGBAModel.Convert(shot.At(i%a.Columns,
+						i/a.Columns)); got != (color.RGBA{level, level, level, 255}) {
 						t.Fatalf("%s at (%d, %d) is %v, not %d", spec, i%a.Columns, i/a.Columns, got, level)
 					}
 				}
 			}
-			assert.Equal(t, fmt.Sprint(c.scale, " none"), b.evaluate(`devicePixelRatio + " " + getComputedStyle(document.elementFromPoint(500, 300)).cursor`))
+			assert.Equal(t, fmt.Sprint(c.scale, " none"),
+				b.evaluate(`devicePixelRatio + " " + getComputedStyle(document.elementFromPoint(500, 300)).cursor`))
 		})
 	}
 }
@@ -62,7 +64,8 @@ func TestInspectionThroughVideo(t *testing.T) {
 	const columns, rows = 600, 400
 	// Only a covered lens tells bright mirrors in the POM from spots of the room's light.
 	planted := []pixeltest.Defect{
-		{X: -3, Y: 20, Kind: pixeltest.Bright}, {X: 605, Y: 40, Kind: pixeltest.Bright}, {X: 599, Y: 399, Kind: pixeltest.Dark},
+		{X: -3, Y: 20, Kind: pixeltest.Bright}, {X: 605, Y: 40, Kind: pixeltest.Bright},
+		{X: 599, Y: 399, Kind: pixeltest.Dark},
 	}
 	board, err := sim.NewBoard(sim.Config{Part: dmdtest.Sized(t, "DLP780NE", columns, rows), Defects: planted, Seed: 1})
 	require.NoError(t, err)
