@@ -48,6 +48,7 @@ func onBench(err error) error {
 type app struct {
 	stdout, stderr io.Writer
 	json           bool
+	verbose        bool
 	exit           int
 	guard          outfile.Guard // of every output file
 	// input reads standard input, a line at a time.
@@ -145,7 +146,7 @@ func group(parent *cobra.Command, children ...*cobra.Command) *cobra.Command {
 
 // print writes value as JSON, or else what describe writes.
 func (a *app) print(value any, describe func(*page)) error {
-	var p page
+	p := page{brief: !a.verbose && isTerminal(a.stdout)}
 	if a.json {
 		encoder := json.NewEncoder(&p)
 		encoder.SetIndent("", "  ")

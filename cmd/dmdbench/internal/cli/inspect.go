@@ -48,6 +48,7 @@ func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare fu
 	junit := cmd.Flags().String("junit", "", "`file` for the result as JUnit XML")
 	debug := a.debugFlag(cmd)
 	visual := visualFlags(cmd)
+	a.verboseFlag(cmd)
 	keep := cmd.Flags().String("keep-photos", "",
 		"new `folder` for the photographs and their plan, which score --photos takes")
 	return func(ctx context.Context, prepare func(*station.Job) error) error {

@@ -13,7 +13,11 @@ import (
 const pageWidth = 100
 
 // page collects readable output. All text passes through plain.Safe on its way in.
-type page struct{ strings.Builder }
+type page struct {
+	strings.Builder
+	// brief is set for a person at a terminal, who wants the verdict first.
+	brief bool
+}
 
 func (p *page) linef(format string, args ...any) {
 	p.WriteString(plain.Safe(fmt.Sprintf(format, args...)) + "\n")

@@ -166,6 +166,7 @@ func (a *app) showCommand() *cobra.Command {
 		Example: "  dmdbench records show 20261221-153000-k3j7qa --evidence pictures", Args: oneArgument("one run's ID"),
 	}
 	saveEvidence := a.evidenceFlag(cmd)
+	a.verboseFlag(cmd)
 	return withAnyStore(cmd, func(ctx context.Context, store *record.Store, args []string) error {
 		r, err := store.Get(ctx, args[0])
 		if err != nil {

@@ -4,8 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
+
+	"github.com/spf13/cobra"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
@@ -99,20 +102,50 @@ func (p *page) catch(chances []pixeltest.Catch) {
 	p.blank()
 }
 
-// report ends with the verdict, where the eye lands. Subject is what the verdict is on.
+// report gives the whole of one, with the verdict last, where the eye lands. A brief page has only the
+// verdict here, and then calls [page.attention]. Subject is what the verdict is on.
 func (p *page) report(r pixeltest.Report, subject string, simulated bool, looser []string) {
-	p.checks(r.Checks)
+	if !p.brief {
+		p.checks(r.Checks)
+		p.faults(r)
+		p.catch(r.Catch)
+	}
+	p.linef("%s  %s", marked(string(r.Verdict), simulated), subject)
+	p.items("  ", r.Reasons)
+	p.items("  Warning: ", r.Warnings)
+	p.items("  House limits: ", looser)
+}
+
+func (p *page) faults(r pixeltest.Report) {
 	p.findings(r.Findings)
 	title, scattered := "Defect", r.Scattered()
 	if len(scattered) < len(r.Defects) {
 		title = "Other defect"
 	}
 	p.defects(title, scattered)
-	p.catch(r.Catch)
-	p.linef("%s  %s", marked(string(r.Verdict), simulated), subject)
-	p.items("  ", r.Reasons)
-	p.items("  Warning: ", r.Warnings)
-	p.items("  House limits: ", looser)
+}
+
+// attention follows the verdict on a brief page, with what did not pass and what a script measured itself.
+func (p *page) attention(r pixeltest.Report) {
+	if !p.brief {
+		return
+	}
+	shown := slices.DeleteFunc(slices.Clone(r.Checks), func(c dmd.Check) bool {
+		builtIn := func(step string) bool { return strings.HasSuffix(c.Step, step) }
+		standard := c.Step == "" || c.Step == station.StepVisual || slices.ContainsFunc(station.StepNames(), builtIn)
+		return c.Outcome == dmd.Pass && (standard || c.Source != "")
+	})
+	p.blank()
+	p.checks(shown)
+	p.faults(r)
+	if hidden := len(r.Checks) - len(shown); hidden > 0 {
+		p.linef("Checks that passed and are not shown: %d. --verbose shows them.", hidden)
+	}
+}
+
+// verboseFlag is for a command whose result is brief on a terminal.
+func (a *app) verboseFlag(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&a.verbose, "verbose", false, "on a terminal too, show every check, with the verdict last")
 }
 
 func (p *page) record(r record.Record) {
@@ -135,6 +168,7 @@ func (p *page) record(r record.Record) {
 	for _, note := range notes {
 		p.items("  Skipped: ", []string{fmt.Sprintf("%s (%s).", strings.Join(skipped[note], ", "), note)})
 	}
+	p.attention(r.Report)
 	about := fmt.Sprintf("Record %s, %s", r.ID, r.Started.Local().Format(time.DateTime))
 	if r.Script != nil {
 		about += ", script " + r.Script.Name

@@ -35,6 +35,7 @@ func (a *app) scoreCommand() *cobra.Command {
 	plan := planFlag(cmd)
 	saveEvidence := a.evidenceFlag(cmd)
 	debug := a.debugFlag(cmd)
+	a.verboseFlag(cmd)
 	uncalibrated := cmd.Flags().Bool("no-calibration", false,
 		"ignore this station's calibration, for photographs from another bench")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -79,6 +80,7 @@ func (a *app) scoreCommand() *cobra.Command {
 		return errors.Join(
 			a.print(scored{part.Name, simulated, report, part.Looser}, func(p *page) {
 				p.report(report, part.Name, simulated, part.Looser)
+				p.attention(report)
 			}),
 			saveEvidence(func() ([]record.Picture, error) { return record.Encode(pictures(report)) }))
 	}

@@ -1,0 +1,26 @@
+package cli
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/dmd"
+)
+
+func TestATerminalGetsTheVerdictFirst(t *testing.T) {
+	var r record.Record
+	r.Verdict = dmd.Fail
+	r.Checks = []dmd.Check{
+		{Name: "blur", Step: "optical", Outcome: dmd.Pass},
+		{Name: "bright_active", Step: "optical", Outcome: dmd.Fail},
+		{Name: "lux", Step: "script", Outcome: dmd.Pass},
+	}
+	terminal, pipe := page{brief: true}, page{}
+	terminal.record(r)
+	pipe.record(r)
+	assert.Regexp(t, `(?s)^FAIL.*bright_active.*lux.*not shown: 1`, terminal.String())
+	assert.NotContains(t, terminal.String(), "blur")
+	assert.Regexp(t, `(?s)^Check.*blur.*\nFAIL`, pipe.String())
+}
