@@ -39,8 +39,13 @@ func (a *app) guardOutputs(cmd *cobra.Command, args []string) error {
 	for _, argument := range args {
 		a.protectInput(argument)
 	}
-	if cmd.Name() == "run" && len(args) > 0 {
-		a.protectScript(args[0])
+	settings, _ := home.LoadSettings() // a command that needs them reports their faults
+	scripts := append(flagValues(cmd, "script"), settings.Script)
+	if cmd.Name() == "run" {
+		scripts = append(scripts, args...)
+	}
+	for _, name := range scripts {
+		a.protectScript(name)
 	}
 	for _, name := range inputFlags {
 		for _, value := range flagValues(cmd, name) {

@@ -27,7 +27,7 @@ func (a *app) runCommand() *cobra.Command {
 		Args: oneArgument("one script's name or file"),
 	}
 	options := script.Options{Print: func(line string) { a.tell(cmd.Context(), plain.Safe(line)+"\n") }}
-	parameters := cmd.Flags().StringArray("param", nil, "a parameter of the script, as `NAME=VALUE`; may be repeated")
+	parameters := parametersFlag(cmd)
 	show := cmd.Flags().Bool("show", false, "print a shipped script, to start your own from")
 	cmd.Flags().DurationVar(&options.Timeout, "timeout", script.UsualTimeout, "stop the script after this long")
 	patience := cmd.Flags().Duration("answer-timeout", 30*time.Second,
@@ -48,7 +48,7 @@ func (a *app) runCommand() *cobra.Command {
 			if options.Timeout <= 0 || *patience <= 0 {
 				return errors.New("--timeout and --answer-timeout must be more than 0, as in 30m")
 			}
-			options.Parameters, err = parseParameters(*parameters)
+			options.Parameters, err = parameters()
 			if err != nil {
 				return err
 			}
@@ -90,6 +90,12 @@ func (a *app) askOnPipe(timeout time.Duration) func(context.Context, script.Ques
 		return "", fmt.Errorf("the script asks %.200q, and no operator is there to answer. "+
 			"Run it at a terminal, or give each answer as a line of standard input", q.Text)
 	}
+}
+
+// parametersFlag adds --param, and returns the function that reads it.
+func parametersFlag(cmd *cobra.Command) func() (map[string]string, error) {
+	given := cmd.Flags().StringArray("param", nil, "a parameter of the script, as `NAME=VALUE`; may be repeated")
+	return func() (map[string]string, error) { return parseParameters(*given) }
 }
 
 func parseParameters(given []string) (map[string]string, error) {

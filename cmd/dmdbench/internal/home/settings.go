@@ -67,6 +67,9 @@ type Settings struct {
 	// Protocols maps a part's name to the file that describes its control bus.
 	Protocols    map[string]string `json:"protocols"`
 	Illumination *dmd.Light        `json:"illumination"`
+	// Script is what the terminal UI runs for each part, with Parameters, in place of an inspection.
+	Script     string               `json:"script"`
+	Parameters map[string]Parameter `json:"parameters"`
 	// Instruments are those that a script may use, by name.
 	Instruments map[string]scpi.Config `json:"instruments"`
 	// Spectrum is a spectrometer's file, for the illumination's ratios.
@@ -148,6 +151,9 @@ func parseOver(s Settings, path string, data []byte) (Settings, error) {
 	}
 	for name, file := range s.Protocols {
 		s.Protocols[name] = beside(path, file)
+	}
+	if f.Text("script") != "" {
+		s.Script = scriptBeside(path, s.Script)
 	}
 	return s, s.checkLight(f)
 }
