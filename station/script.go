@@ -43,7 +43,7 @@ func (r *Session) script(ctx context.Context) {
 		if err := r.look(ctx); err != nil { // a script may end between two rounds of the guard
 			return err
 		}
-		if !slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool {
+		if !r.judged.own && !slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool {
 			return (c.Min != nil || c.Max != nil) && c.Step != stepLight && c.Step != StepVisual
 		}) && r.result.Verdict == dmd.Pass {
 			r.conclude(dmd.Inconclusive, "the script measured nothing against a limit, so it cannot pass a part")
@@ -67,7 +67,7 @@ func (r *Session) Step(ctx context.Context, name string, retries int, do func(co
 	}
 	var owed []string // what an attempt did not pass, and the last must repeat
 	for attempt := 1; ; attempt++ {
-		before, outer, judged := r.result, r.current, r.mirrorsJudged
+		before, outer, judged := r.result, r.current, r.judged
 		before.Checks = slices.Clone(before.Checks)
 		step, err := r.perform(ctx, name, time.Now(), func(ctx context.Context) error {
 			if err := do(ctx); err != nil {
@@ -94,7 +94,7 @@ func (r *Session) Step(ctx context.Context, name string, retries int, do func(co
 		}
 		slices.Sort(owed)
 		before.Simulated, before.Answers, before.Instruments = r.result.Simulated, r.result.Answers, r.result.Instruments
-		r.result, r.current, r.mirrorsJudged = before, outer, judged
+		r.result, r.current, r.judged = before, outer, judged
 		r.conclude(dmd.Warn, fmt.Sprintf("attempt %d of %q did not pass, and was repeated. %s", attempt, name, strings.Join(step.Reasons, " ")))
 	}
 }
@@ -122,6 +122,7 @@ func (r *Session) Measure(c dmd.Check) error {
 		return fmt.Errorf("a run has at most %d measurements", maxEntries)
 	}
 	c.Step = r.stepName()
+	r.judged.own = r.judged.own || c.Min != nil || c.Max != nil
 	r.result.Checks = append(r.result.Checks, c)
 	switch c.Outcome {
 	case dmd.Fail:
@@ -162,7 +163,7 @@ func (r *Session) Answered(question, answer string) error {
 // Mirrors returns what the optical step found, for the caller to read only. Judged is false unless the latest
 // one passed or failed the part, since the lists prove nothing otherwise.
 func (r *Session) Mirrors() (defects []pixeltest.Defect, findings []pixeltest.Finding, judged bool) {
-	if !r.mirrorsJudged {
+	if !r.judged.mirrors {
 		return nil, nil, false
 	}
 	return r.result.Defects, r.result.Findings, true

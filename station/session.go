@@ -24,8 +24,11 @@ type Session struct {
 	current Step // the step under way
 	// final is set by a finding that no retry may undo.
 	final bool
-	// mirrorsJudged is set if a script's latest optical step passed or failed the part.
-	mirrorsJudged bool
+	// judged is what a script has settled so far. A retry takes it back with the attempt.
+	judged struct {
+		mirrors bool // its latest optical step passed or failed the part
+		own     bool // it has held a measurement of its own to a limit
+	}
 	// instruments are those now open, by name.
 	instruments map[string]Instrument
 

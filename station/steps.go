@@ -78,7 +78,7 @@ func (r *Session) Standard(ctx context.Context, name string) (dmd.Verdict, error
 	}
 	outcome, err := r.Step(ctx, name, 0, r.ifAble(steps[i].needs, do))
 	if name == StepOptical {
-		r.mirrorsJudged = slices.Contains([]dmd.Verdict{dmd.Pass, dmd.Warn, dmd.Fail}, outcome)
+		r.judged.mirrors = slices.Contains([]dmd.Verdict{dmd.Pass, dmd.Warn, dmd.Fail}, outcome)
 	}
 	return outcome, err
 }

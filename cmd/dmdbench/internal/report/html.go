@@ -112,7 +112,7 @@ func (p *partPage) sortChecks() {
 	for _, c := range p.Checks {
 		scripted := p.Script != nil && !strings.HasSuffix(c.Step, station.StepOptical) && plain.Limits(c) != ""
 		switch {
-		case c.Step == station.StepVisual: // the checklist has a table of its own
+		case c.Step == station.StepVisual && strings.HasPrefix(c.Name, "visual_"): // the checklist has a table of its own
 			continue
 		case c.Source != "" || scripted:
 			p.Limits = append(p.Limits, c)

@@ -108,6 +108,13 @@ func TestHowScriptsEnd(t *testing.T) {
 	}
 }
 
+func TestAStepMayShareTheNameOfOneOfOurs(t *testing.T) {
+	for _, name := range []string{"light", station.StepVisual} {
+		r := playOn(t, fmt.Sprintf("step(%q, lambda: measure('m', 1, max = 1))", name), "DLP780NE", noBus, Options{})
+		assert.Equal(t, dmd.Pass, r.Verdict, name)
+	}
+}
+
 func TestRetriesHideNothing(t *testing.T) {
 	flaky := backend.SimSpec{Defects: []pixeltest.Defect{{X: 5, Y: 5, Kind: pixeltest.Unstable}}}
 	r := play(t, "power_up()\nstep('s', check_mirrors, retries = 5)", "DLP780NE", flaky, Options{})
