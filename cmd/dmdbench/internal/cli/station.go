@@ -23,14 +23,20 @@ func (a *app) stationFlags(root *cobra.Command) {
 		"the part: a `name`, an orderable number, a TOML profile, or any to go by the marking")
 	root.Flags().StringVar(&config.Lot, "lot", "", "the lot being tested")
 	root.Flags().StringVar(&config.Operator, "operator", "", "who is testing it")
+	root.Flags().StringVar(&config.Script, "script", "", "a `script` to run for each part, in place of the inspection, or none")
+	parameters := parametersFlag(root)
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
 		if !isTerminal(os.Stdin) || !isTerminal(a.stdout) {
+			if config.Script != "" { // an exit code of 0 could be taken for a pass
+				return errors.New("--script opens the station, which needs a terminal; without one, use `dmdbench run`")
+			}
 			return cmd.Help()
 		}
-		var badRepeats, badSettings error
+		var badRepeats, badSettings, badParameters error
+		config.Parameters, badParameters = parameters()
 		config.Repeats, badRepeats = repeats()
 		config.Settings, badSettings = home.LoadSettings()
-		if err := errors.Join(badRepeats, badSettings); err != nil {
+		if err := errors.Join(badRepeats, badSettings, badParameters); err != nil {
 			return err
 		}
 		ui, err := tui.New(config)

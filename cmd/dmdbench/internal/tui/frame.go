@@ -44,7 +44,7 @@ func (m *model) header(width int) string {
 	if m.Lot != "" {
 		words = append(words, "lot "+plain.Safe(m.Lot))
 	}
-	words = append(words, m.Operator)
+	words = append(append(words, m.Operator), m.scriptWords()...)
 	socket := m.socketBadge()
 	return box(strings.Join(words, "  "), width-lipgloss.Width(socket), 1) + socket
 }

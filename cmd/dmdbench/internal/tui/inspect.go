@@ -50,6 +50,7 @@ func (m *model) test(marking dmd.Marking) {
 		m.begin(s, job)
 		return
 	}
+	job.Script = m.script // only now, since the bench is checked by the standard inspection
 	part, runs, err := m.earlierRuns(marking)
 	if err != nil {
 		m.refuse(err)
@@ -148,4 +149,7 @@ func (m *model) inspect(progress screen, s *shift.Shift, job station.Job) {
 			}
 		}
 	})
+	if job.Script != nil {
+		m.live.steps = nil // they are known only as they begin
+	}
 }

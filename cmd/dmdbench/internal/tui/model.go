@@ -14,6 +14,7 @@ import (
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/station"
 )
 
 // screen is what fills the terminal between the header and the footer, or a dialog on top of that.
@@ -56,6 +57,7 @@ type model struct {
 	Config
 	part    *dmd.Part // nil if each marking names its own
 	byEye   bool
+	script  *station.Script // nil for the standard inspection
 	opening []setupQuestion // nil once the first set-up is over
 
 	store     *record.Store

@@ -31,6 +31,9 @@ type Config struct {
 	Part, Lot, Operator string
 	Repeats             int
 	Settings            home.Settings
+	// Script is a name or a file, or "none" to inspect in spite of the settings' script.
+	Script     string
+	Parameters map[string]string
 }
 
 // UI is a station that is ready to open.
@@ -69,7 +72,7 @@ func New(c Config) (*UI, error) {
 	if _, err := record.ParseServer(c.Settings.Sync); c.Settings.Sync != "" && err != nil {
 		return nil, fmt.Errorf("sync in settings.toml: %w", err)
 	}
-	return &UI{m}, errors.Join(badOperator, badLot)
+	return &UI{m}, errors.Join(badOperator, badLot, m.loadScript())
 }
 
 // NewConsole is New for the engineer's console alone, which keeps no records.

@@ -1,0 +1,88 @@
+package tui
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/script"
+	"github.com/dmdbench/dmdbench/internal/plain"
+)
+
+// loadScript reads the script once, so that every part of a shift gets the same test.
+func (m *model) loadScript() (err error) {
+	name, parameters := cmp.Or(m.Script, m.Settings.Script, "none"), map[string]string{}
+	if strings.EqualFold(name, "none") {
+		if len(m.Parameters) > 0 {
+			return errors.New("--param needs a script; give --script")
+		}
+		return nil
+	}
+	if m.Script == "" { // those of the settings are for the settings' script
+		for key, value := range m.Settings.Parameters {
+			parameters[key] = string(value)
+		}
+	}
+	maps.Copy(parameters, m.Parameters)
+	m.script, err = script.Load(name, script.Options{
+		Parameters: parameters, Timeout: script.UsualTimeout, Print: m.scriptPrinter(),
+		Ask: func(ctx context.Context, q script.Question) (string, error) { return m.workers.ask(ctx, q) },
+	})
+	return err
+}
+
+// scriptWords are for the header.
+func (m *model) scriptWords() []string {
+	if m.script == nil {
+		return nil
+	}
+	return []string{plain.Safe(strings.TrimSuffix(filepath.Base(m.script.Name), ".star"))}
+}
+
+// scriptPrinter shows the latest line. Only one update waits at a time, however fast a script prints.
+func (m *model) scriptPrinter() func(string) {
+	var latest atomic.Pointer[string]
+	return func(line string) {
+		line = plain.Safe(fmt.Sprintf("%.200s", line))
+		if latest.Swap(&line) == nil {
+			m.workers.post(func(m *model) { m.notice = *latest.Swap(nil) })
+		}
+	}
+}
+
+// scriptQuestion is a choice that a scan or a typed line also answers.
+type scriptQuestion struct {
+	choice
+	hint string
+}
+
+func (q *scriptQuestion) prompt(*model) string { return q.hint }
+
+// ask holds a run until the technician has answered its script. Esc aborts the run.
+func (w *workers) ask(ctx context.Context, q script.Question) (string, error) {
+	dialog := &scriptQuestion{choice{title: "The test asks", lines: []string{plain.Safe(q.Text)}}, "Scan or type the answer"}
+	defer w.post(func(m *model) { // a step's time-out may end the question, and the run go on
+		if m.dialog == dialog {
+			m.dialog = nil
+			m.keyboard.unwanted = m.keyboard.shown() != ""
+		}
+	})
+	return await(ctx, w, func(m *model, answer func(string)) screen {
+		dialog.rescan, dialog.cancel = answer, m.stopWork
+		option := func(label, text string) binding { return binding{"", label, func() { answer(text) }} }
+		dialog.options = []binding{option("Go on with no answer", "")}
+		if q.YesOrNo {
+			dialog.hint, dialog.options = "Or scan or type yes or no", []binding{option("Yes", "yes"), option("No", "no")}
+		}
+		dialog.options = append(dialog.options, binding{"", "Abort and power down", m.stopWork})
+		if q.Refused != "" {
+			m.notice, m.bell = fmt.Sprintf("%.40q is not yes or no. Answer again.", q.Refused), true
+		}
+		return dialog
+	})
+}
