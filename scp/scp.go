@@ -15,7 +15,8 @@ const (
 	// usualShare of the fastest clock leaves room for the fixture's crystal and slow edges.
 	usualShare = 0.8
 	// A fixture needs minCycles to fetch the next bit.
-	minCycles, maxCycles = 4, math.MaxUint16
+	minCycles = 4
+	maxCycles = math.MaxUint16
 	// maxDuration keeps a transfer shorter than the link's wait for its reply.
 	maxDuration = 100 * time.Millisecond
 )

@@ -52,10 +52,12 @@ func ParseNumber(text string) (uint64, error) {
 }
 
 func parseBig(text string) (*big.Int, error) {
-	digits, base := strings.ToLower(strings.ReplaceAll(text, "_", "")), 10
+	digits := strings.ToLower(strings.ReplaceAll(text, "_", ""))
+	base := 10
 	for prefix, b := range map[string]int{"0x": 16, "0b": 2} {
 		if base == 10 && strings.HasPrefix(digits, prefix) {
-			digits, base = digits[2:], b
+			digits = digits[2:]
+			base = b
 		}
 	}
 	if len(digits) <= 2*MaxBits {
@@ -70,7 +72,8 @@ func parseBig(text string) (*big.Int, error) {
 func (b Bits) String() string {
 	text := make([]byte, len(b))
 	for i, bit := range b {
-		if text[i] = '0'; bit {
+		text[i] = '0'
+		if bit {
 			text[i] = '1'
 		}
 	}

@@ -75,12 +75,21 @@ func TestWrongAnswers(t *testing.T) {
 
 func TestTargets(t *testing.T) {
 	d := played(t)
-	for name, dangerous := range map[string]bool{"MODE": true, "MODE.RUN": false, "MODE.6:5": true, "0b10": false,
-		"0xF": true} {
+	for name, dangerous := range map[string]bool{
+		"MODE":     true,
+		"MODE.RUN": false,
+		"MODE.6:5": true,
+		"0b10":     false,
+		"0xF":      true,
+	} {
 		assert.Equal(t, dangerous, find(t, d, name).Dangerous, name)
 	}
-	for name, want := range map[string]string{"MOED": "MODE", "MODE.RNU": "RUN", "16": "past the last",
-		"MODE.8": "no field"} {
+	for name, want := range map[string]string{
+		"MOED":     "MODE",
+		"MODE.RNU": "RUN",
+		"16":       "past the last",
+		"MODE.8":   "no field",
+	} {
 		_, err := d.Find(name)
 		assert.ErrorContains(t, err, want)
 	}

@@ -76,7 +76,8 @@ func (s *Span) UnmarshalText(text []byte) error {
 	if badA != nil || badB != nil || max(a, b) >= maxField {
 		return fmt.Errorf(`%.40q is not a run of bits; write "7:4" or 3`, text)
 	}
-	s.Low, s.Count = int(min(a, b)), int(max(a, b)-min(a, b))+1
+	s.Low = int(min(a, b))
+	s.Count = int(max(a, b)-min(a, b)) + 1
 	return nil
 }
 
@@ -131,13 +132,16 @@ func Parse(path string, text []byte) (*Description, error) {
 		return nil, err
 	}
 	d := &Description{SHA256: fmt.Sprintf("%x", sha256.Sum256(text))}
-	if err = f.Decode(&d.file); d.file.Format > descriptionFormat {
+	err = f.Decode(&d.file)
+	if d.file.Format > descriptionFormat {
 		return nil, f.Errorf("format", "format %d is newer than this program reads (%d); upgrade dmdbench",
 			d.file.Format, descriptionFormat)
 	} else if err != nil {
 		return nil, err
 	}
-	d.Name, d.Invented, d.ReadLine = cmp.Or(d.file.Name, filepath.Base(path)), d.file.Invented, d.file.ReadLine
+	d.Name = cmp.Or(d.file.Name, filepath.Base(path))
+	d.Invented = d.file.Invented
+	d.ReadLine = d.file.ReadLine
 	if err := d.build(f); err != nil {
 		return nil, err
 	}
@@ -212,13 +216,17 @@ func (d *Description) Find(name string) (Target, error) {
 	}
 	t := Target{Name: r.Name, Register: r, Bits: Span{0, d.Width()}, access: r.Access, whole: !dotted}
 	if !dotted {
-		t.signed, t.values = r.Signed, r.Values
+		t.signed = r.Signed
+		t.values = r.Values
 	} else {
 		names := r.FieldNames()
 		if i := slices.IndexFunc(names, func(n string) bool { return strings.EqualFold(n, second) }); i >= 0 {
 			second = names[i]
 			f := r.Fields[second]
-			t.Bits, t.access, t.signed, t.values = f.Bits, f.Access, f.Signed, f.Values
+			t.Bits = f.Bits
+			t.access = f.Access
+			t.signed = f.Signed
+			t.values = f.Values
 		} else if t.Bits.UnmarshalText([]byte(second)) != nil || t.Bits.Low+t.Bits.Count > d.Width() {
 			return Target{}, fmt.Errorf("%s has no field %.40q; %s",
 				r.Name, second, suggest.Hint(second, append(names, "bits such as 7:4")))

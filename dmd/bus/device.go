@@ -20,7 +20,8 @@ func (d Device) exchange(ctx context.Context, f frame, r *Register, value uint64
 	if len(in) != len(out) {
 		return 0, fmt.Errorf("the port returned %d bits for %d", len(in), len(out))
 	}
-	if value, err = f.reply(out, in, uint64(*r.Address)); err != nil {
+	value, err = f.reply(out, in, uint64(*r.Address))
+	if err != nil {
 		return 0, fmt.Errorf("at %s, %w", r.Name, err)
 	}
 	return value, nil

@@ -92,7 +92,8 @@ func (f frame) expected(bits Bits, i int, addr, value uint64) uint64 {
 	case parity, crc:
 		from := s.From - 1
 		if s.From == 0 {
-			if from = 0; i > f.turn() {
+			from = 0
+			if i > f.turn() {
 				from = f.turn() + 1
 			}
 		}
@@ -110,14 +111,16 @@ func (f frame) expected(bits Bits, i int, addr, value uint64) uint64 {
 // checksum runs the bits through a shift register in wire order. Parity is the CRC of x + 1.
 func (s segment) checksum(bits Bits) uint64 {
 	if s.Field == parity {
-		if s.Polynomial = 1; s.Odd {
+		s.Polynomial = 1
+		if s.Odd {
 			s.XOR = 1
 		}
 	}
 	sum := uint64(s.Initial)
 	for _, bit := range bits {
 		top := sum>>(s.Bits-1)&1 != 0
-		if sum = sum << 1 & mask(s.Bits); top != bit {
+		sum = sum << 1 & mask(s.Bits)
+		if top != bit {
 			sum ^= uint64(s.Polynomial)
 		}
 	}
@@ -129,7 +132,8 @@ func mask(bits int) uint64 { return 1<<bits - 1 }
 // fill writes segments from up to to into bits.
 func (f frame) fill(bits Bits, from, to int, addr, value uint64) {
 	for i := from; i < to; i++ {
-		v, field := f.expected(bits, i, addr, value), f.at(bits, i)
+		v := f.expected(bits, i, addr, value)
+		field := f.at(bits, i)
 		for n := range field {
 			field[n] = v>>f[i].place(n)&1 != 0
 		}

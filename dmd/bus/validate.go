@@ -25,7 +25,8 @@ var (
 
 // build checks the file and fills in the description.
 func (d *Description) build(f *tomlfile.File) error {
-	v, file := &tomlfile.Validator{File: f}, &d.file
+	v := &tomlfile.Validator{File: f}
+	file := &d.file
 	oneOf(v, "bus", &file.Bus, "", "scp", "lsif")
 	oneOf(v, "bit_order", &file.BitOrder, "msb", "msb", "lsb")
 	v.Need(file.ReadLine >= 0 && file.ReadLine < 4 && (file.ReadLine == 0 || file.Bus == "lsif"), "read_line",
@@ -41,13 +42,15 @@ func (d *Description) build(f *tomlfile.File) error {
 	for _, name := range slices.Sorted(maps.Keys(file.Registers)) {
 		r := file.Registers[name]
 		r.Name = name
-		if d.checkRegister(v, &r); v.Err != nil {
+		d.checkRegister(v, &r)
+		if v.Err != nil {
 			return v.Err
 		}
 		d.Registers = append(d.Registers, &r)
 	}
 	slices.SortFunc(d.Registers, func(a, b *Register) int { return cmp.Compare(*a.Address, *b.Address) })
-	d.Init, d.Park = d.messages(v, "init", file.Init), d.messages(v, "park", file.Park)
+	d.Init = d.messages(v, "init", file.Init)
+	d.Park = d.messages(v, "park", file.Park)
 	return v.Err
 }
 
@@ -66,7 +69,8 @@ func (d *Description) checkFrame(v *tomlfile.Validator, table string, f frame, w
 	}
 	seen := map[string]bool{}
 	for i := range f {
-		s, key := &f[i], fmt.Sprintf("%s.%d", table, i+1)
+		s := &f[i]
+		key := fmt.Sprintf("%s.%d", table, i+1)
 		oneOf(v, key+".field", &s.Field, "", kinds...)
 		order := d.file.BitOrder
 		if s.Field == crc { // the shift register's top bit leaves first
@@ -81,14 +85,7 @@ func (d *Description) checkFrame(v *tomlfile.Validator, table string, f frame, w
 		if v.Err != nil {
 			return
 		}
-		v.Need(fits(s.Value, s.Bits) && (s.Value == 0 || s.Field == constant), key+".value",
-			"only a constant has a value, and it must fit its %d bits", s.Bits)
-		v.Need(s.Field == parity || !s.Odd, key+".odd", "only parity is odd or even; remove the key")
-		v.Need((s.Field == crc) == (s.Polynomial != 0) && (s.Field == crc || s.Initial == 0 && s.XOR == 0) &&
-			fits(s.Polynomial|s.Initial|s.XOR, s.Bits),
-			key+".polynomial", "a CRC, and nothing else, has a polynomial; write it without its top bit, as in 0x07")
-		v.Need(s.From == 0 || s.From >= 1 && s.From <= i && (s.Field == crc || s.Field == parity), key+".from",
-			"write the number of an earlier field, on a parity or CRC")
+		checkOptions(v, key, s, i)
 		v.Need(s.Field != turnaround || !seen[turnaround], key+".field", "a frame has one turnaround; remove this one")
 		v.Need(s.Field != address && s.Field != data || s.Bits == f.width(s.Field), key+".bits",
 			"a repeat of the %s must have the same bits", s.Field)
@@ -100,6 +97,18 @@ func (d *Description) checkFrame(v *tomlfile.Validator, table string, f frame, w
 	v.Need(write || request.width(data) == 0 && f.width(data) > 0, table,
 		`add a field = "turnaround", of 0 bits or more, and after it the field = "data"`)
 	v.Need(f.length() <= MaxBits, table, "a frame has at most %d bits", MaxBits)
+}
+
+// checkOptions checks the keys that only some kinds of field have. Earlier is the number of fields before this one.
+func checkOptions(v *tomlfile.Validator, key string, s *segment, earlier int) {
+	v.Need(fits(s.Value, s.Bits) && (s.Value == 0 || s.Field == constant), key+".value",
+		"only a constant has a value, and it must fit its %d bits", s.Bits)
+	v.Need(s.Field == parity || !s.Odd, key+".odd", "only parity is odd or even; remove the key")
+	v.Need((s.Field == crc) == (s.Polynomial != 0) && (s.Field == crc || s.Initial == 0 && s.XOR == 0) &&
+		fits(s.Polynomial|s.Initial|s.XOR, s.Bits),
+		key+".polynomial", "a CRC, and nothing else, has a polynomial; write it without its top bit, as in 0x07")
+	v.Need(s.From == 0 || s.From >= 1 && s.From <= earlier && (s.Field == crc || s.Field == parity), key+".from",
+		"write the number of an earlier field, on a parity or CRC")
 }
 
 func (d *Description) checkRegister(v *tomlfile.Validator, r *Register) {
@@ -132,7 +141,8 @@ func (d *Description) checkRegister(v *tomlfile.Validator, r *Register) {
 func (d *Description) checkFields(v *tomlfile.Validator, register string, r *Register) {
 	var taken uint64
 	for _, name := range slices.Sorted(maps.Keys(r.Fields)) {
-		f, key := r.Fields[name], register+".fields."+name
+		f := r.Fields[name]
+		key := register + ".fields." + name
 		v.Need(identifier.MatchString(name), key, "name the field with letters, digits and _")
 		v.Need(f.Bits.Count > 0 && f.Bits.Low+f.Bits.Count <= d.Width(), key+".bits", "write bits from 0 to %d",
 			d.Width()-1)
@@ -168,7 +178,8 @@ func checkAccess(v *tomlfile.Validator, table string, access *string, usual stri
 func checkValues(v *tomlfile.Validator, table string, values *Values, bits int, signed bool) {
 	least, most := limits(bits, signed)
 	for _, name := range values.Names() {
-		key, value := table+".values."+name, (*values)[name]
+		key := table + ".values." + name
+		value := (*values)[name]
 		_, notNumber := parseBig(name)
 		v.Need(valueName.MatchString(name) && notNumber != nil, key,
 			"write NAME = number, with letters, digits and _ in the name")

@@ -75,12 +75,15 @@ func (b *Board) Answer(request []byte) []byte {
 	if len(request) < header || int(binary.LittleEndian.Uint16(request[2:])) != len(request)-header {
 		return b.violate("wrong length", request)
 	}
-	selector, data := request[1:2:2], request[header:]
+	selector := request[1:2:2]
+	data := request[header:]
 	if request[1] == actuator && len(data) >= 2 {
-		selector, data = append(selector, data[:2]...), data[2:]
+		selector = append(selector, data[:2]...)
+		data = data[2:]
 	}
 	key := fmt.Sprintf("% X", selector)
-	listed, now := Projector()[key], b.state[key]
+	listed := Projector()[key]
+	now := b.state[key]
 	writable := slices.Contains([]string{"11", "36", "40", "80", "B5", "E9"}, key[:2])
 	switch {
 	case listed != nil && now == nil:

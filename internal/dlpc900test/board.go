@@ -103,7 +103,8 @@ func (b *Board) Refuse(command uint16, code byte) {
 func (b *Board) Abort() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.running, b.settings[Hardware] = false, []byte{b.settings[Hardware][0] | 1<<6}
+	b.running = false
+	b.settings[Hardware] = []byte{b.settings[Hardware][0] | 1<<6}
 }
 
 // Faults lists what a client did that could hang or mislead a real board.
@@ -138,16 +139,19 @@ func (b *Board) Report(report []byte) []byte {
 		return nil
 	}
 	b.message = append(b.message, report...)
-	m, end := b.message, header+int(binary.LittleEndian.Uint16(b.message[2:]))
+	m := b.message
+	end := header + int(binary.LittleEndian.Uint16(b.message[2:]))
 	if end > longest || end < header+2 {
-		b.faults, b.message = append(b.faults, fmt.Sprintf("a message of %d bytes", end)), nil
+		b.faults = append(b.faults, fmt.Sprintf("a message of %d bytes", end))
+		b.message = nil
 		return nil
 	}
 	if len(m) < end {
 		return nil
 	}
 	b.message = nil
-	flags, command := m[0], binary.LittleEndian.Uint16(m[header:])
+	flags := m[0]
+	command := binary.LittleEndian.Uint16(m[header:])
 	var data []byte
 	code, refused := b.refused[command]
 	switch {
@@ -212,8 +216,10 @@ func (b *Board) write(command uint16, data []byte) (code byte) {
 	case b.running && (command == Mode || command == Invert || command == Idle && data[0] != 0):
 		b.faults = append(b.faults, fmt.Sprintf("command 0x%04X came with the sequence running", command))
 	case command == Power && data[0] == 0 && b.is(Power): // it wakes as it starts
-		b.running, b.patterns = true, patterns{}
-		b.settings[Mode], b.settings[LEDs] = []byte{1}, []byte{0x0F}
+		b.running = true
+		b.patterns = patterns{}
+		b.settings[Mode] = []byte{1}
+		b.settings[LEDs] = []byte{0x0F}
 	}
 	b.settings[command] = slices.Clone(data)
 	return 0

@@ -37,7 +37,9 @@ func (p *patterns) define(command uint16, data []byte) (code byte) {
 	case command == TableSize && len(data) == 6:
 		p.count = word(0) & 0x7FF
 	case command == ImageBegin && len(data) == 6 && p.images != nil:
-		p.loading, p.size, p.file = word(0), int(binary.LittleEndian.Uint32(data[2:])), nil
+		p.loading = word(0)
+		p.size = int(binary.LittleEndian.Uint32(data[2:]))
+		p.file = nil
 	case command == ImageData && len(data) >= 2 && word(0) == len(data)-2 && len(p.file)+word(0) <= p.size:
 		p.file = append(p.file, data[2:]...)
 		if len(p.file) < p.size {
@@ -66,7 +68,8 @@ func (p *patterns) complete() bool {
 // draw takes an entry's bits, which count from a pixel's third byte.
 func (p *patterns) draw(levels []byte, index int) {
 	e := p.entries[index]
-	pixels, most := p.images[e.image], 1<<e.depth-1
+	pixels := p.images[e.image]
+	most := 1<<e.depth - 1
 	var scaled [256]byte
 	for value := range most + 1 {
 		scaled[value] = byte(value * 255 / most)
@@ -86,7 +89,8 @@ func Decode(file []byte) ([]byte, error) {
 		return nil, errImage
 	}
 	width, height := int(binary.LittleEndian.Uint16(file[4:])), int(binary.LittleEndian.Uint16(file[6:]))
-	body, stride := file[headerSize:], pixelSize*width
+	body := file[headerSize:]
+	stride := pixelSize * width
 	switch {
 	case int(binary.LittleEndian.Uint32(file[8:])) != len(body) || width == 0 || width > Columns || height > Rows:
 	case file[25] == plain && len(body) == stride*height:

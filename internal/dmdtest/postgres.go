@@ -36,8 +36,10 @@ func Postgres(t *testing.T) (url string, control func(args ...string)) {
 		require.NoError(t, os.Chown(dir, id, id))
 	}
 	control = func(args ...string) {
-		cmd := exec.CommandContext(context.Background(), found[0], append([]string{"-D", "data", "-l", "log", "-w"}, args...)...)
-		cmd.Dir, cmd.SysProcAttr = dir, &syscall.SysProcAttr{Credential: owner}
+		args = append([]string{"-D", "data", "-l", "log", "-w"}, args...)
+		cmd := exec.CommandContext(context.Background(), found[0], args...)
+		cmd.Dir = dir
+		cmd.SysProcAttr = &syscall.SysProcAttr{Credential: owner}
 		out, err := cmd.CombinedOutput()
 		require.NoError(t, err, "%s", out)
 	}

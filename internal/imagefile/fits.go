@@ -46,7 +46,8 @@ func (h *fitsImage) whole(key string, usual int) int {
 // readFITSHeader reads the cards from an offset to END.
 func readFITSHeader(r *io.SectionReader, at int64) (*fitsImage, error) {
 	const maxBlocks = 1000
-	h, block := &fitsImage{cards: map[string]string{}, start: at}, make([]byte, fitsBlock)
+	h := &fitsImage{cards: map[string]string{}, start: at}
+	block := make([]byte, fitsBlock)
 	for range maxBlocks {
 		if _, err := r.ReadAt(block, h.start); err != nil {
 			return nil, err
@@ -81,15 +82,20 @@ func openFITS(r *io.SectionReader) (*fitsImage, error) {
 	case extension != "" && extension != "IMAGE", axes < 2, axes > 4, axes == 4 && h.whole("NAXIS4", 1) != 1:
 		return nil, unsupported("a FITS file that holds a table, a spectrum or more than three axes")
 	}
-	h.width, h.height, h.planes = h.whole("NAXIS1", 0), h.whole("NAXIS2", 0), h.whole("NAXIS3", 1)
-	h.zero, h.gain = h.number("BZERO", 0), h.number("BSCALE", 1)
-	switch h.bits = h.whole("BITPIX", 0); h.bits {
+	h.width = h.whole("NAXIS1", 0)
+	h.height = h.whole("NAXIS2", 0)
+	h.planes = h.whole("NAXIS3", 1)
+	h.zero = h.number("BZERO", 0)
+	h.gain = h.number("BSCALE", 1)
+	h.bits = h.whole("BITPIX", 0)
+	switch h.bits {
 	case 8:
 		h.kind = unsigned
 	case 16, 32, 64:
 		h.kind = signed
 	case -32, -64:
-		h.bits, h.kind = -h.bits, floating
+		h.bits = -h.bits
+		h.kind = floating
 	default:
 		return nil, damaged("FITS", errors.New("BITPIX is wrong"))
 	}
@@ -131,7 +137,8 @@ func decodeFITS(s source) (frame, error) {
 	}
 	planes := make([]*wide, h.colours())
 	for i := range planes {
-		if planes[i], err = h.readPlane(s.SectionReader, index+i); err != nil {
+		planes[i], err = h.readPlane(s.SectionReader, index+i)
+		if err != nil {
 			return frame{}, damaged("FITS", err)
 		}
 	}
@@ -139,7 +146,9 @@ func decodeFITS(s source) (frame, error) {
 	if h.cards["ROWORDER"] == "TOP-DOWN" { // as capture programs write it
 		f.orientation = 0
 	}
-	red, green, blue := planes[0].values, planes[len(planes)/2].values, planes[len(planes)-1].values
+	red := planes[0].values
+	green := planes[len(planes)/2].values
+	blue := planes[len(planes)-1].values
 	if h.isWide() {
 		f.wide = planes[0]
 		for i := range red {
@@ -150,7 +159,8 @@ func decodeFITS(s source) (frame, error) {
 	f.gray = New(h.width, h.height)
 	gain := uint16(1)
 	if h.bits == 8 {
-		gain, f.gray.White = 257, 65535
+		gain = 257
+		f.gray.White = 65535
 	}
 	for i := range red {
 		f.gray.Pix[i] = s.mix(gain*uint16(red[i]), gain*uint16(green[i]), gain*uint16(blue[i]))
@@ -159,7 +169,8 @@ func decodeFITS(s source) (frame, error) {
 }
 
 func (h *fitsImage) readPlane(file *io.SectionReader, index int) (*wide, error) {
-	raw, samples := make([]byte, h.width*h.bits/8), make([]uint64, h.width)
+	raw := make([]byte, h.width*h.bits/8)
+	samples := make([]uint64, h.width)
 	size := int64(len(raw)) * int64(h.height)
 	if h.start+int64(index+1)*size > file.Size() {
 		return nil, io.ErrUnexpectedEOF

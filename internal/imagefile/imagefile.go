@@ -63,7 +63,8 @@ func ReadColour(path string) (image.Image, error) {
 		if f.wide != nil {
 			return nil, fmt.Errorf("%s: %w", path, unsupported("a signed, 32-bit or floating-point picture"))
 		}
-		if planes[i], err = reader.gray(f); err != nil {
+		planes[i], err = reader.gray(f)
+		if err != nil {
 			return nil, err
 		}
 		defer planes[i].Release()

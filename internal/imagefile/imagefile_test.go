@@ -57,11 +57,16 @@ func TestEveryFormat(t *testing.T) {
 func TestEXIFOrientation(t *testing.T) {
 	jpeg := samples(t)["gray.jpg"]
 	// The levels at the top left and top right, from the table in Exif 2.3, 4.6.4.
-	for orientation, want := range map[byte][2]float64{1: {0, 36}, 2: {36, 0}, 3: {80, 44}, 4: {44, 80}, 5: {0, 44}, 6: {44, 0}, 7: {80, 36}, 8: {36, 80}} {
-		exif := "\xff\xe1\x00\x22Exif\x00\x00MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00" + string(orientation) + "\x00\x00\x00\x00\x00\x00"
+	for orientation, want := range map[byte][2]float64{
+		1: {0, 36}, 2: {36, 0}, 3: {80, 44}, 4: {44, 80},
+		5: {0, 44}, 6: {44, 0}, 7: {80, 36}, 8: {36, 80},
+	} {
+		exif := "\xff\xe1\x00\x22Exif\x00\x00MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00" +
+			string(orientation) + "\x00\x00\x00\x00\x00\x00"
 		g, err := upright(slices.Concat(jpeg[:2], []byte(exif), jpeg[2:]))
 		require.NoError(t, err)
-		assert.InDeltaSlice(t, want[:], []float64{float64(g.Pix[0]) / 655, float64(g.Pix[g.Width-1]) / 655}, 1, "orientation %d", orientation)
+		assert.InDeltaSlice(t, want[:], []float64{float64(g.Pix[0]) / 655, float64(g.Pix[g.Width-1]) / 655},
+			1, "orientation %d", orientation)
 	}
 }
 

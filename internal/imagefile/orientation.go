@@ -6,16 +6,21 @@ func turn(g *Gray, orientation int) *Gray {
 		return g
 	}
 	defer g.Release()
-	start, along, down := 0, 1, g.Width
+	start := 0
+	along := 1
+	down := g.Width
 	if o := orientation; o == 2 || o == 3 || o == 7 || o == 8 {
-		start, along = g.Width-1, -1
+		start = g.Width - 1
+		along = -1
 	}
 	if o := orientation; o == 3 || o == 4 || o == 6 || o == 7 {
-		start, down = start+(g.Height-1)*g.Width, -g.Width
+		start += (g.Height - 1) * g.Width
+		down = -g.Width
 	}
 	width, height := g.Width, g.Height
 	if orientation >= 5 {
-		width, height, along, down = height, width, down, along
+		width, height = height, width
+		along, down = down, along
 	}
 	out := New(width, height)
 	out.Turned = true

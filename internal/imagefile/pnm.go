@@ -23,7 +23,8 @@ func openNetpbm(s source, name string) (n netpbm, err error) {
 	if n.kind == '3' || n.kind == '6' || n.kind == 'F' {
 		n.samples = 3
 	}
-	if n.width, err = n.number(maxDigits); err == nil {
+	n.width, err = n.number(maxDigits)
+	if err == nil {
 		n.height, err = n.number(maxDigits)
 	}
 	if err != nil {
@@ -45,9 +46,11 @@ func decodePNM(s source) (frame, error) {
 	if err != nil {
 		return frame{}, err
 	}
-	largest, bitmap := 1, n.kind == '1' || n.kind == '4'
+	largest := 1
+	bitmap := n.kind == '1' || n.kind == '4'
 	if !bitmap {
-		if largest, err = n.number(maxDigits); err != nil {
+		largest, err = n.number(maxDigits)
+		if err != nil {
 			return frame{}, damaged(name, err)
 		}
 	}
@@ -63,7 +66,8 @@ func decodePNM(s source) (frame, error) {
 	case largest < 65535: // which many programs write, whatever the sensor's depth
 		g.White = largest
 	}
-	raw, samples := make([]byte, 2*n.width*n.samples), make([]uint16, n.width*n.samples)
+	raw := make([]byte, 2*n.width*n.samples)
+	samples := make([]uint16, n.width*n.samples)
 	for y := range n.height {
 		if err := n.readRow(samples, raw, largest); err != nil {
 			return frame{}, damaged(name, err)
@@ -142,7 +146,8 @@ func (n netpbm) number(digits int) (int, error) {
 }
 
 func (n netpbm) word(longest int) (string, error) {
-	word, comment := make([]byte, 0, maxDigits), false
+	word := make([]byte, 0, maxDigits)
+	comment := false
 	for {
 		c, err := n.ReadByte()
 		switch {
@@ -184,7 +189,8 @@ func decodePFM(s source) (frame, error) {
 	if scale < 0 {
 		order = binary.LittleEndian
 	}
-	w, raw := newWide(n.width, n.height, 0), make([]byte, n.width*n.samples*sampleSize)
+	w := newWide(n.width, n.height, 0)
+	raw := make([]byte, n.width*n.samples*sampleSize)
 	at := func(i int) float32 { return math.Float32frombits(order.Uint32(raw[sampleSize*i:])) }
 	for y := n.height - 1; y >= 0; y-- {
 		if _, err := io.ReadFull(n, raw); err != nil {

@@ -57,7 +57,8 @@ type Reader struct {
 // Series returns a Reader that has met the whole range of the photographs, whichever is read first.
 // That costs a further reading of those that are floating-point, signed or 32-bit.
 func Series(ctx context.Context, photos []Photo) *Reader {
-	r, isWide := new(Reader), false
+	r := new(Reader)
+	isWide := false
 	for i, p := range photos {
 		if i == 0 || p.Path != photos[i-1].Path {
 			_, isWide = survey(p.Path)
@@ -101,7 +102,8 @@ func (r *Reader) read(p Photo) (g *Gray, orientation int, err error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	if g, err = r.gray(f); err != nil {
+	g, err = r.gray(f)
+	if err != nil {
 		return nil, 0, fmt.Errorf("%v: %w", p, err)
 	}
 	return g, f.orientation, nil

@@ -30,7 +30,8 @@ func unpack[T uint16 | uint64](samples []T, raw []byte, bits int, order binary.B
 			samples[i] = T(order.Uint64(raw[8*i:]))
 		}
 	default:
-		pending, have := uint32(0), 0
+		pending := uint32(0)
+		have := 0
 		for i := range samples {
 			for ; have < bits; have += 8 {
 				pending = pending<<8 | uint32(raw[0])

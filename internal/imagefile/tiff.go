@@ -121,10 +121,12 @@ func newPage(d *directory) *page {
 		p.photometric = whiteIsZero
 	}
 	if p.blockWidth == 0 {
-		p.blockWidth, p.blockHeight = p.width, min(d.value(tagStripRows, p.height), p.height)
+		p.blockWidth = p.width
+		p.blockHeight = min(d.value(tagStripRows, p.height), p.height)
 	}
 	if p.offsets == nil {
-		p.offsets, p.lengths = d.values(tagStripOffsets), d.values(tagStripBytes)
+		p.offsets = d.values(tagStripOffsets)
+		p.lengths = d.values(tagStripBytes)
 	}
 	return p
 }

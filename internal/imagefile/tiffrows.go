@@ -30,11 +30,13 @@ func (p *page) read(mix func(r, g, b uint16) uint16) (f frame, err error) {
 	across, down := p.blocks()
 	for block := range across * down {
 		for i := range planes {
-			if planes[i].rows, err = planes[i].open(p, i*across*down+block); err != nil {
+			planes[i].rows, err = planes[i].open(p, i*across*down+block)
+			if err != nil {
 				return frame{}, err
 			}
 		}
-		x, top := block%across*p.blockWidth, block/across*p.blockHeight
+		x := block % across * p.blockWidth
+		top := block / across * p.blockHeight
 		for y := top; y < min(top+p.blockHeight, p.height); y++ {
 			for i := range planes {
 				if err := p.readRow(&planes[i]); err != nil {
@@ -94,12 +96,14 @@ func (p *page) newFrame(channels []channel, mix func(r, g, b uint16) uint16) (fr
 			}
 		}
 	}
-	g, levels := New(p.width, p.height), p.levels(mix)
+	g := New(p.width, p.height)
+	levels := p.levels(mix)
 	if p.bits < 16 || p.photometric == paletted {
 		g.White = 65535
 	}
 	return frame{gray: g}, func(at, width int) {
-		row, first := g.Pix[at:][:width], channels[0]
+		row := g.Pix[at:][:width]
+		first := channels[0]
 		for x := range row {
 			row[x] = levels[first[x*stride]]
 		}
@@ -117,7 +121,8 @@ func (p *page) levels(mix func(r, g, b uint16) uint16) []uint16 {
 	if p.photometric != paletted {
 		return evenLevels(count-1, p.photometric == whiteIsZero)
 	}
-	colours, gain := p.values(tagColourMap), 1
+	colours := p.values(tagColourMap)
+	gain := 1
 	if slices.Max(colours) <= 255 { // an old fault of many writers, which libtiff also allows for
 		gain = 257
 	}
@@ -138,7 +143,8 @@ func (p *page) readRow(from *plane) error {
 	}
 	unpack(from.samples, from.raw, p.bits, p.order)
 	if p.predictor == differenced {
-		samples, mask := from.samples, uint64(1)<<p.bits-1
+		samples := from.samples
+		mask := uint64(1)<<p.bits - 1
 		for i := p.interleaved; i < len(samples); i++ {
 			samples[i] = (samples[i] + samples[i-p.interleaved]) & mask
 		}

@@ -80,7 +80,8 @@ func firstDirectory(r *io.SectionReader) (*directory, error) {
 
 func (c container) directoryAt(at int) (*directory, error) {
 	const maxEntries = 4096 // as in libtiff
-	entrySize, count := 4+2*c.word, make([]byte, 2)
+	entrySize := 4 + 2*c.word
+	count := make([]byte, 2)
 	if c.word == 8 {
 		count = make([]byte, 8)
 	}
@@ -111,7 +112,9 @@ func (d *directory) bytes(tag int) []byte {
 	if entry == nil {
 		return nil
 	}
-	size, count, raw := typeSizes[d.order.Uint16(entry)], d.number(entry[2:][:d.word]), entry[2+d.word:]
+	size := typeSizes[d.order.Uint16(entry)]
+	count := d.number(entry[2:][:d.word])
+	raw := entry[2+d.word:]
 	if size == 0 || count > maxValues || int64(count*size) > d.file.Size() {
 		return nil
 	}
@@ -164,7 +167,8 @@ func mainPages(first *directory) (pages []*directory, err error) {
 			return nil, fmt.Errorf("it has more than the limit of %d pages", maxPages)
 		}
 		seen[d.next] = struct{}{}
-		if d, err = d.directoryAt(d.next); err != nil {
+		d, err = d.directoryAt(d.next)
+		if err != nil {
 			return nil, err
 		}
 	}

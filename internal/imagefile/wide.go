@@ -72,7 +72,8 @@ func scaleOf(w *wide) (s scale) {
 		s.centred = w.countBelow(-spans[s.span].top*noiseDepth) > w.strays()
 	}
 	for ; s.span < len(spans); s.span++ {
-		above, top := 0, spans[s.span].top
+		above := 0
+		top := spans[s.span].top
 		for _, v := range w.values {
 			if v > top {
 				above++
@@ -89,7 +90,8 @@ func (s scale) apply(w *wide) (*Gray, error) {
 	if s.span == len(spans) {
 		return nil, errors.New("its floating-point values pass 4,294,967,296; scale them from 0 to 1, or save counts")
 	}
-	to, offset := spans[s.span], float32(0)
+	to := spans[s.span]
+	offset := float32(0)
 	switch {
 	case s.centred && w.bits > 0:
 		offset = float32(math.Ldexp(1, w.bits-1))
@@ -101,7 +103,8 @@ func (s scale) apply(w *wide) (*Gray, error) {
 	g.White = to.white
 	for i, v := range w.values {
 		g.Pix[i] = 0
-		if v += offset; v > 0 { // false for NaN too
+		v += offset
+		if v > 0 { // false for NaN too
 			g.Pix[i] = uint16(min(v*to.gain+0.5, 65535))
 		}
 	}

@@ -45,7 +45,9 @@ func Encoder(path string, img image.Image) (func(io.Writer) error, error) {
 }
 
 func encodePGM(to io.Writer, img image.Image, sixteen bool) error {
-	g, w, largest := FromImage(img), bufio.NewWriter(to), 255
+	g := FromImage(img)
+	w := bufio.NewWriter(to)
+	largest := 255
 	defer g.Release()
 	if sixteen {
 		largest = 65535

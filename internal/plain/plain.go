@@ -43,7 +43,8 @@ const maxLabel = 200
 
 // Label checks and trims a serial, lot or name. What says which it is.
 func Label(what, text string) (string, error) {
-	switch text = strings.TrimSpace(text); {
+	text = strings.TrimSpace(text)
+	switch {
 	case !utf8.ValidString(text):
 		return "", fmt.Errorf("the %s is not valid UTF-8; type it again", what)
 	case Safe(text) != text:

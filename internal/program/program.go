@@ -66,7 +66,9 @@ func (l Line) Listen(ctx context.Context, input io.Reader, fill *strings.Replace
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	output := &capped{room: limit, full: func() { cancel(fmt.Errorf("it printed more than the limit of %d MiB", limit>>20)) }}
+	output := &capped{room: limit, full: func() {
+		cancel(fmt.Errorf("it printed more than the limit of %d MiB", limit>>20))
+	}}
 	complaint := &capped{room: complaintSize, full: func() {}}
 
 	cmd := exec.CommandContext(ctx, l[0], args...)

@@ -92,7 +92,9 @@ func (t *table) series(x, y int, convert converter) ([]run, error) {
 	if err := t.checkThousands(y); err != nil {
 		return nil, err
 	}
-	runs, seen, last := []run{{line: t.rows[0].line}}, map[float64]bool{}, 0.0
+	runs := []run{{line: t.rows[0].line}}
+	seen := map[float64]bool{}
+	last := 0.0
 	for _, r := range t.rows {
 		wavelength, isWavelength := number(r.cell(x))
 		power, isPower := number(r.cell(y))
@@ -105,11 +107,13 @@ func (t *table) series(x, y int, convert converter) ([]run, error) {
 				"a wavelength of %g; give it in nm, in the first column, with no mark between thousands", wavelength)
 		}
 		if seen[wavelength] && wavelength != last {
-			runs, seen = append(runs, run{line: r.line}), map[float64]bool{}
+			runs = append(runs, run{line: r.line})
+			seen = map[float64]bool{}
 		} else if r.below > 0 {
 			return nil, t.badRow(r.below)
 		}
-		seen[wavelength], last = true, wavelength
+		seen[wavelength] = true
+		last = wavelength
 		current := &runs[len(runs)-1]
 		current.points = append(current.points, [2]float64{wavelength, power})
 	}

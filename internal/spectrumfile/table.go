@@ -48,11 +48,13 @@ var (
 
 func readTable(name, text string) (*table, error) {
 	t := &table{name: name}
-	stray, n := 0, 0
+	stray := 0
+	n := 0
 	for line := range strings.SplitSeq(strings.ReplaceAll(norm.NFKC.String(text), "−", "-"), "\n") {
 		n++
 		if m := xmlReading.FindStringSubmatch(line); m != nil {
-			line, t.uneven = m[1]+";"+m[2], true
+			line = m[1] + ";" + m[2]
+			t.uneven = true
 		}
 		r := row{line: n, text: strings.TrimSpace(line), cells: split(line)}
 		filled := slices.DeleteFunc(slices.Clone(r.cells), func(c string) bool { return c == "" })
@@ -66,7 +68,8 @@ func readTable(name, text string) (*table, error) {
 			stray = cmp.Or(stray, n)
 			t.footer = append(t.footer, r)
 		default:
-			r.below, stray = stray, 0
+			r.below = stray
+			stray = 0
 			t.rows = append(t.rows, r)
 			t.width = max(t.width, len(r.cells))
 		}
@@ -182,10 +185,12 @@ var thousands = regexp.MustCompile(`^-?[1-9]\d{0,2}([.,])\d{3}$`)
 // Read wrongly, it would cut the tops off the spectrum's peaks.
 func (t *table) checkThousands(y int) error {
 	var unclear row
-	mark, hundreds := "", false
+	mark := ""
+	hundreds := false
 	for _, r := range t.rows {
 		if m := thousands.FindStringSubmatch(r.cell(y)); m != nil {
-			unclear, mark = r, m[1]
+			unclear = r
+			mark = m[1]
 		} else if n, _ := number(r.cell(y)); n >= 100 {
 			hundreds = true
 		}

@@ -75,8 +75,11 @@ const exportPower = "export the lamp's spectral irradiance against wavelength"
 
 // units works out from the file's words what its figures are.
 func (t *table) units(x, y int) (converter, []string, error) {
-	xUnit, yUnit, remarks := t.heading(x), t.heading(y), []row(nil)
-	headings, text := t.headingRows(), t.header
+	xUnit := t.heading(x)
+	yUnit := t.heading(y)
+	remarks := []row(nil)
+	headings := t.headingRows()
+	text := t.header
 	if len(headings) > 0 && headings[0].hasNames() { // any other line may fit the columns by chance
 		text = text[:len(text)-len(headings)]
 	}

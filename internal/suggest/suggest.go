@@ -24,10 +24,12 @@ func Nearest(word string, choices []string) string {
 	if utf8.RuneCountInString(word) > longestWord {
 		return ""
 	}
-	best, least := "", utf8.RuneCountInString(word)/3+2
+	best := ""
+	least := utf8.RuneCountInString(word)/3 + 2
 	for _, c := range choices {
 		if d := levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(c)); d < least {
-			best, least = c, d
+			best = c
+			least = d
 		}
 	}
 	return best

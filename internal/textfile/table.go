@@ -73,7 +73,9 @@ func firstRow(lines []string, t Table) (int, rune) {
 
 func newReader(text string, comma rune) *csv.Reader {
 	r := csv.NewReader(strings.NewReader(text))
-	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = comma, -1, comma != '\t'
+	r.Comma = comma
+	r.FieldsPerRecord = -1
+	r.TrimLeadingSpace = comma != '\t'
 	return r
 }
 

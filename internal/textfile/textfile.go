@@ -73,7 +73,8 @@ func DecodeLoosely(name string, data []byte) (string, error) {
 	}
 	if wide := wideEncoding(data); wide != nil {
 		var err error
-		if data, err = wide.NewDecoder().Bytes(data); err != nil {
+		data, err = wide.NewDecoder().Bytes(data)
+		if err != nil {
 			return "", Errorf(name, 0, "%w; save the file as UTF-8", err)
 		}
 	}

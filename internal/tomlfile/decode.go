@@ -141,7 +141,8 @@ func (f *File) setEntry(to reflect.Value, name string, from any, key string) err
 	if to.IsNil() {
 		to.Set(reflect.MakeMap(to.Type()))
 	}
-	at, entry := reflect.ValueOf(name), reflect.New(to.Type().Elem()).Elem()
+	at := reflect.ValueOf(name)
+	entry := reflect.New(to.Type().Elem()).Elem()
 	for k, v := range to.Seq2() {
 		if strings.EqualFold(k.String(), name) {
 			at = k

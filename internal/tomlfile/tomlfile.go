@@ -40,7 +40,8 @@ func Parse(name string, data []byte) (*File, error) {
 		if lines := strings.Split(text, "\n"); line > 0 && line <= len(lines) && strings.Contains(lines[line-1], "\u00a0") {
 			return nil, textfile.Errorf(name, line, "the line has a no-break space, as pasted text may; type its spaces again")
 		}
-		return nil, textfile.Errorf(name, line, `%s; write key = value, with text and units in straight quotes, as in max = "1.9 V"`,
+		return nil, textfile.Errorf(name, line,
+			`%s; write key = value, with text and units in straight quotes, as in max = "1.9 V"`,
 			strings.TrimPrefix(err.Error(), "toml: "))
 	}
 	f.index(text)
@@ -50,10 +51,11 @@ func Parse(name string, data []byte) (*File, error) {
 // index notes the line of each table header and key.
 func (f *File) index(text string) {
 	var (
-		p          unstable.Parser
-		table      string
-		entries    = map[string]int{}
-		line, seen = 1, 0
+		p       unstable.Parser
+		table   string
+		entries = map[string]int{}
+		line    = 1
+		seen    = 0
 	)
 	p.Reset([]byte(text))
 	for p.NextExpression() {
@@ -64,7 +66,8 @@ func (f *File) index(text string) {
 		}
 		for parts := e.Key(); parts.Next(); {
 			if at := int(parts.Node().Raw.Offset); at > seen {
-				line, seen = line+strings.Count(text[seen:at], "\n"), at
+				line += strings.Count(text[seen:at], "\n")
+				seen = at
 			}
 			key = join(key, strings.ToLower(string(parts.Node().Data)))
 			if _, ok := f.lines[key]; !ok {
