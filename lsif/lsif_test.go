@@ -21,8 +21,10 @@ func TestRefusals(t *testing.T) {
 		"fixed at 114 MHz": {"DLP471NE", 114e6, 120e6}, "no LSIF": {"DLP780NE", 114e6, 0},
 		"is refused": {"DLP471NE", 0, 0},
 	} {
-		_, err := lsif.New(nil, dmdtest.Part(t, c.part), c.fixture, c.wanted)
-		assert.ErrorContains(t, err, want)
+		t.Run(want, func(t *testing.T) {
+			_, err := lsif.New(nil, dmdtest.Part(t, c.part), c.fixture, c.wanted)
+			assert.ErrorContains(t, err, want)
+		})
 	}
 	port, err := lsif.New(nil, dmdtest.Part(t, "DLP471NE"), 125e6, 0)
 	require.NoError(t, err)

@@ -47,8 +47,10 @@ func TestRefusals(t *testing.T) {
 		"slower than the fixture":               {"DLP650NE", 48e6, 10},
 		"cannot make":                           {"DLP780NE", 1.5e6, 500e3}, "no SCP": {"DLP471NE", 48e6, 0},
 	} {
-		_, err := scp.New(nil, dmdtest.Part(t, c.part), c.fixture, c.clock)
-		assert.ErrorContains(t, err, want)
+		t.Run(want, func(t *testing.T) {
+			_, err := scp.New(nil, dmdtest.Part(t, c.part), c.fixture, c.clock)
+			assert.ErrorContains(t, err, want)
+		})
 	}
 	slow, err := scp.New(nil, dmdtest.Part(t, "DLP650NE"), 48e6, 1e3)
 	require.NoError(t, err)

@@ -82,7 +82,9 @@ func TestTargets(t *testing.T) {
 		"0b10":     false,
 		"0xF":      true,
 	} {
-		assert.Equal(t, dangerous, find(t, d, name).Dangerous, name)
+		t.Run(name, func(t *testing.T) {
+			assert.Equal(t, dangerous, find(t, d, name).Dangerous, name)
+		})
 	}
 	for name, want := range map[string]string{
 		"MOED":     "MODE",
@@ -90,8 +92,10 @@ func TestTargets(t *testing.T) {
 		"16":       "past the last",
 		"MODE.8":   "no field",
 	} {
-		_, err := d.Find(name)
-		assert.ErrorContains(t, err, want)
+		t.Run(name, func(t *testing.T) {
+			_, err := d.Find(name)
+			assert.ErrorContains(t, err, want)
+		})
 	}
 	assert.ErrorContains(t, d.Write(t.Context(), find(t, d, "ID"), 1), "read-only")
 	assert.ErrorContains(t, d.Write(t.Context(), find(t, d, "MODE.RUN"), 2), "does not fit")
@@ -107,7 +111,9 @@ func TestStandardCRCs(t *testing.T) {
 		0x29B1:     {Bits: 16, Polynomial: 0x1021, Initial: 0xFFFF},
 		0xFC891918: {Bits: 32, Polynomial: 0x04C11DB7, Initial: 0xFFFFFFFF, XOR: 0xFFFFFFFF},
 	} {
-		assert.Equal(t, want, s.checksum(message))
+		t.Run(fmt.Sprintf("%#x", want), func(t *testing.T) {
+			assert.Equal(t, want, s.checksum(message))
+		})
 	}
 }
 

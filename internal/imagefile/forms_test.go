@@ -53,9 +53,11 @@ func TestForms(t *testing.T) {
 
 func TestFITSRowsRunUpwardsUnlessItSaysOtherwise(t *testing.T) {
 	for name, turned := range map[string]bool{"extension.fits": true, "float.fits": false} {
-		g, err := Read(forms + name)
-		require.NoError(t, err)
-		assert.Equal(t, turned, g.Pix[0] > 0, name)
+		t.Run(name, func(t *testing.T) {
+			g, err := Read(forms + name)
+			require.NoError(t, err)
+			assert.Equal(t, turned, g.Pix[0] > 0, name)
+		})
 	}
 }
 

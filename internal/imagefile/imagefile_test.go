@@ -2,6 +2,7 @@ package imagefile
 
 import (
 	"encoding/binary"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -61,12 +62,14 @@ func TestEXIFOrientation(t *testing.T) {
 		1: {0, 36}, 2: {36, 0}, 3: {80, 44}, 4: {44, 80},
 		5: {0, 44}, 6: {44, 0}, 7: {80, 36}, 8: {36, 80},
 	} {
-		exif := "\xff\xe1\x00\x22Exif\x00\x00MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00" +
-			string(orientation) + "\x00\x00\x00\x00\x00\x00"
-		g, err := upright(slices.Concat(jpeg[:2], []byte(exif), jpeg[2:]))
-		require.NoError(t, err)
-		assert.InDeltaSlice(t, want[:], []float64{float64(g.Pix[0]) / 655, float64(g.Pix[g.Width-1]) / 655},
-			1, "orientation %d", orientation)
+		t.Run(fmt.Sprint(orientation), func(t *testing.T) {
+			exif := "\xff\xe1\x00\x22Exif\x00\x00MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00" +
+				string(orientation) + "\x00\x00\x00\x00\x00\x00"
+			g, err := upright(slices.Concat(jpeg[:2], []byte(exif), jpeg[2:]))
+			require.NoError(t, err)
+			assert.InDeltaSlice(t, want[:], []float64{float64(g.Pix[0]) / 655, float64(g.Pix[g.Width-1]) / 655},
+				1, "orientation %d", orientation)
+		})
 	}
 }
 
@@ -85,11 +88,13 @@ func TestRefusals(t *testing.T) {
 		"HTML": "<!DOCTYPE html>", "CMYK colour": form(t, "cmyk.tif"), "LZMA compression": form(t, "lzma.tif"),
 		"arithmetic coding": form(t, "arithmetic.jpg"), "holds 4 pages": form(t, "stack.tif"),
 	} {
-		path := filepath.Join(t.TempDir(), "shot.png")
-		require.NoError(t, os.WriteFile(path, []byte(data), 0o666))
-		_, err := Read(path)
-		require.ErrorContains(t, err, want)
-		assert.ErrorContains(t, err, path)
+		t.Run(want, func(t *testing.T) {
+			path := filepath.Join(t.TempDir(), "shot.png")
+			require.NoError(t, os.WriteFile(path, []byte(data), 0o666))
+			_, err := Read(path)
+			require.ErrorContains(t, err, want)
+			assert.ErrorContains(t, err, path)
+		})
 	}
 }
 

@@ -31,6 +31,8 @@ func TestChecks(t *testing.T) {
 		"2.5 mA, ":                {Value: 0.0025, Unit: "A"},
 		"-14 V, -14.5 to -13.5 V": {Value: -14, Min: new(-14.5), Max: new(-13.5), Unit: "V"},
 	} {
-		assert.Equal(t, want, Value(c)+", "+Limits(c))
+		t.Run(want, func(t *testing.T) {
+			assert.Equal(t, want, Value(c)+", "+Limits(c))
+		})
 	}
 }
