@@ -48,8 +48,8 @@ type scale struct {
 	centred bool
 }
 
-// strays is how many pixels may lie outside the scale: hot pixels, and those that a flat field divided by nothing.
-func (w *wide) strays() int { return len(w.values) / 1000 }
+// maxOutliers is how many pixels may lie outside the scale: hot pixels, and those that a flat field divided by nothing.
+func (w *wide) maxOutliers() int { return len(w.values) / 1000 }
 
 func (w *wide) countBelow(limit float32) (count int) {
 	for _, v := range w.values {
@@ -69,7 +69,7 @@ func scaleOf(w *wide) (s scale) {
 		if w.bits <= 8 {
 			s.span = eightBitSpan
 		}
-		s.centred = w.countBelow(-spans[s.span].top*noiseDepth) > w.strays()
+		s.centred = w.countBelow(-spans[s.span].top*noiseDepth) > w.maxOutliers()
 	}
 	for ; s.span < len(spans); s.span++ {
 		above := 0
@@ -79,7 +79,7 @@ func scaleOf(w *wide) (s scale) {
 				above++
 			}
 		}
-		if above <= w.strays() {
+		if above <= w.maxOutliers() {
 			break
 		}
 	}
@@ -96,7 +96,7 @@ func (s scale) apply(w *wide) (*Gray, error) {
 	case s.centred && w.bits > 0:
 		offset = float32(math.Ldexp(1, w.bits-1))
 		to = span{gain: 65535 / (2*offset - 1), white: 65535}
-	case w.countBelow(-max(to.top*noiseDepth, 1./2)) > max(w.strays(), len(w.values)/4):
+	case w.countBelow(-max(to.top*noiseDepth, 1./2)) > max(w.maxOutliers(), len(w.values)/4):
 		return nil, errors.New("many of its values are far below zero; save it with black at 0")
 	}
 	g := New(w.width, w.height)
