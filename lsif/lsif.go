@@ -61,7 +61,7 @@ func New(port Port, part *dmd.Part, fixture, wanted dmd.Hertz) (*Bus, error) {
 	clocks := func(t dmd.Seconds) int { return int(math.Ceil(float64(t) * float64(fixture))) }
 	s := Settings{Latency: max(clocks(limits.ReadDelay), 1), Wait: clocks(part.Power.ReleaseDelay)}
 	if s.Latency > maxLatency {
-		return nil, fmt.Errorf("a read delay of %v is more than the %d clocks that the fixture can allow for",
+		return nil, fmt.Errorf("a read delay of %v is more than the fixture's limit of %d clocks",
 			limits.ReadDelay, maxLatency)
 	}
 	return &Bus{port, s, fixture, limits.ReadLines}, nil

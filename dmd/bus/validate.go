@@ -106,7 +106,8 @@ func checkOptions(v *tomlfile.Validator, key string, s *segment, earlier int) {
 	v.Need(s.Field == parity || !s.Odd, key+".odd", "only parity is odd or even; remove the key")
 	v.Need((s.Field == crc) == (s.Polynomial != 0) && (s.Field == crc || s.Initial == 0 && s.XOR == 0) &&
 		fits(s.Polynomial|s.Initial|s.XOR, s.Bits),
-		key+".polynomial", "a CRC, and nothing else, has a polynomial; write it without its top bit, as in 0x07")
+		key+".polynomial", "a CRC needs a polynomial, and no other field may have one; "+
+			"write it without its top bit, as in 0x07")
 	v.Need(s.From == 0 || s.From >= 1 && s.From <= earlier && (s.Field == crc || s.Field == parity), key+".from",
 		"write the number of an earlier field, on a parity or CRC")
 }
@@ -133,9 +134,9 @@ func (d *Description) checkRegister(v *tomlfile.Validator, r *Register) {
 	checkValues(v, key, r.Values, d.Width(), r.Signed)
 	d.checkFields(v, key, r)
 	v.Need(r.Mask == nil || d.Checked(r) != 0, key+".mask",
-		"no bit would be compared; set those that identify the part")
+		"no bit would be compared; set the bits that identify the part")
 	v.Need(!r.Identity && !r.Scratch || d.Flags(r) != mask(d.Width()), key,
-		"every bit is w1c, so the control-bus step could check none; remove identity and scratch")
+		"every bit is w1c, so the control-bus step has no bit to check; remove identity and scratch")
 }
 
 func (d *Description) checkFields(v *tomlfile.Validator, register string, r *Register) {

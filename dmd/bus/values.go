@@ -86,7 +86,7 @@ func (t Target) Encode(text string) (uint64, error) {
 
 func (t Target) holds(bits uint64) error {
 	if most := mask(t.Bits.Count); bits > most {
-		return fmt.Errorf("0x%X does not fit the %d bits of %s; the most is 0x%X", bits, t.Bits.Count, t.Name, most)
+		return fmt.Errorf("0x%X does not fit the %d bits of %s; the maximum is 0x%X", bits, t.Bits.Count, t.Name, most)
 	}
 	return nil
 }

@@ -154,7 +154,7 @@ func damaged(kind string, cause error) error {
 	if errors.Is(cause, io.EOF) || errors.Is(cause, io.ErrUnexpectedEOF) {
 		return fmt.Errorf("the %s file is empty or cut short; copy it again or take the photograph again", kind)
 	}
-	return fmt.Errorf("the %s file is damaged or of a rare kind (%w); copy it again, or save it as PNG or "+
+	return fmt.Errorf("the %s file is damaged or of an unsupported kind (%w); copy it again, or save it as PNG or "+
 		"uncompressed TIFF", kind, cause)
 }
 

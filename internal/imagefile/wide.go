@@ -88,7 +88,7 @@ func scaleOf(w *wide) (s scale) {
 
 func (s scale) apply(w *wide) (*Gray, error) {
 	if s.span == len(spans) {
-		return nil, errors.New("its floating-point values pass 4,294,967,296; scale them from 0 to 1, or save counts")
+		return nil, errors.New("its floating-point values are above 4,294,967,296; scale them from 0 to 1, or save counts")
 	}
 	to := spans[s.span]
 	offset := float32(0)

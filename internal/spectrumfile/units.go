@@ -33,7 +33,7 @@ const (
 // quantities are applied in order, so a count of photons in dB is made linear first.
 var quantities = []quantity{
 	{stated: words(ratios + `|% ?[tr]|[tr] ?%|od|optical density`), hinted: words(ratios),
-		reason: "a ratio to another light, which says nothing of a lamp's power"},
+		reason: "a ratio to another light, which does not give a lamp's power"},
 	{stated: inFrequency, hinted: words(`(?:per|/) ?\(?(?:` + frequency + `)`),
 		reason: "per unit of frequency or photon energy, and not per nm"},
 	{stated: words(`lux|lx|lm|lumens?|cd|luminous|(?:il)?luminance|photopic`),

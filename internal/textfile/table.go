@@ -45,7 +45,7 @@ func ReadTable(name, text, usual string, t Table) error {
 					continue
 				}
 				if at, _ := firstRow(top[:i], t); at >= 0 {
-					return Errorf(name, at+1, "this row stands above the header; move it below")
+					return Errorf(name, at+1, "this row is above the header; move it below")
 				}
 				return readRows(name, strings.Join(lines[i+1:], ""), i+1, comma, t)
 			}
@@ -123,7 +123,8 @@ func readRows(name, text string, above int, comma rune, t Table) error {
 		line += above
 		raw := strings.Trim(text[start:r.InputOffset()], "\n")
 		if joinsRows(raw, comma, t) {
-			return Errorf(name, line, "a quotation mark joins this row to the next; remove it, or write out what it stands for")
+			return Errorf(name, line,
+				"a quotation mark joins this row to the next; remove it, or replace it with the text that it repeats")
 		}
 		if strings.Join(tidy(cells), "") == "" {
 			continue

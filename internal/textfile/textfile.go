@@ -57,7 +57,7 @@ func Decode(name string, data []byte) (string, error) {
 	}
 	for i, line := range strings.Split(text, "\n") {
 		if !utf8.ValidString(line) {
-			return "", Errorf(name, i+1, "the text is in a legacy code page; save the file as UTF-8")
+			return "", Errorf(name, i+1, "the text uses an old character encoding; save the file as UTF-8")
 		}
 	}
 	return text, nil

@@ -38,7 +38,8 @@ func Parse(name string, data []byte) (*File, error) {
 			line, _ = de.Position()
 		}
 		if lines := strings.Split(text, "\n"); line > 0 && line <= len(lines) && strings.Contains(lines[line-1], "\u00a0") {
-			return nil, textfile.Errorf(name, line, "the line has a no-break space, as pasted text may; type its spaces again")
+			return nil, textfile.Errorf(name, line,
+				"the line has a no-break space, which often comes with pasted text; type its spaces again")
 		}
 		return nil, textfile.Errorf(name, line,
 			`%s; write key = value, with text and units in straight quotes, as in max = "1.9 V"`,
