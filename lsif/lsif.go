@@ -36,7 +36,7 @@ type Bus struct {
 }
 
 // New works out the settings for a fixture's LSIF clock. A wanted clock of 0 means that
-// one, and no other can be had. It refuses a clock outside the part's limits.
+// clock, which is the only one available. It refuses a clock outside the part's limits.
 func New(port Port, part *dmd.Part, fixture, wanted dmd.Hertz) (*Bus, error) {
 	limits := part.LSIF
 	if limits == nil {

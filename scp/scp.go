@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	// usualShare of the fastest clock leaves room for the fixture's crystal and slow edges.
+	// usualShare is the default clock as a fraction of the fastest. It leaves room for the fixture's crystal and slow
+	// edges.
 	usualShare = 0.8
 	// A fixture needs minCycles to fetch the next bit.
 	minCycles = 4
