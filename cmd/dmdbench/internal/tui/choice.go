@@ -2,7 +2,6 @@ package tui
 
 import (
 	"context"
-	"slices"
 	"strings"
 
 	"charm.land/lipgloss/v2"
@@ -120,7 +119,7 @@ func (w *workers) choose(ctx context.Context, title, text string, answers ...str
 		for i, label := range answers {
 			c.options = append(c.options, binding{"", label, func() { answer(i) }})
 		}
-		c.options = slices.Concat(c.options, []binding{{"", "Abort and power down", m.stopWork}})
+		c.options = append(c.options, binding{"", "Abort and power down", m.stopWork})
 		return c
 	})
 }

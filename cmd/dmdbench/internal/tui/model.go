@@ -177,7 +177,7 @@ func (m *model) handle(in input) {
 		m.notice = ""
 		p.submit(m, in.line)
 	case in.line != "" || in.dropped:
-		m.notice, m.bell = "That scan was ignored. Scan again when the station asks.", true
+		m.dropScan()
 	case m.abort != nil && (in.key == "esc" && m.action("esc") == nil || in.key == "ctrl+c"):
 		m.stopWork()
 	case in.key == "ctrl+c":
@@ -188,6 +188,10 @@ func (m *model) handle(in input) {
 			do()
 		}
 	}
+}
+
+func (m *model) dropScan() {
+	m.notice, m.bell = "That scan was ignored. Scan again when the station asks.", true
 }
 
 // stopWork ends whatever has the socket.

@@ -171,10 +171,7 @@ func resultPanels(m *model, blocks []string, width, height int) string {
 	if width < roomyWidth || height < roomyHeight || !o.hasMap() && !o.SawMirrors() {
 		return resultPanel(m, blocks, width, height, true)
 	}
-	upper := max(height/2, height-2*10-panelRows)
-	if len(o.photos) == 0 {
-		upper = height * 2 / 5
-	}
+	upper := height / 2
 	mapWidth := width * 2 / 5
 	found := scene{marks: o.Defects, findings: o.Findings}
 	drawMap := func(width, height int) string {

@@ -77,6 +77,7 @@ func (m *model) misreading(line string) (cause, meant string, marking dmd.Markin
 func (m *model) scan(line string) {
 	// A scanner that puts Tab or CR between fields sends the rest of a refused marking as more lines.
 	if m.refusal != "" && m.now().Sub(m.refusedAt) < time.Second {
+		m.dropScan()
 		return
 	}
 	if label.Is(line) {
@@ -122,6 +123,7 @@ func (m *model) oddScanQuestion(line string) *choice {
 	question.rescan = func(line string) {
 		if m.now().Sub(asked) < time.Second { // the rest of the same scan
 			m.dialog = question
+			m.dropScan()
 			return
 		}
 		m.scan(line)

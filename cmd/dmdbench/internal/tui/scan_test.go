@@ -83,7 +83,9 @@ func TestAnotherPartIsRefusedWithABell(t *testing.T) {
 	d.scan("*1910-623AE GH12345 4C2871M")
 	d.see("REFUSED The part was not powered", "That is a DLP650NE")
 	assert.Equal(t, 1, d.bells)
-	assert.Empty(t, d.storedRuns())
+	d.press("GOOD1", "enter")
+	d.see("That scan was ignored", "REFUSED")
+	assert.Empty(t, d.storedRuns(), "what follows at once may be the rest of the marking")
 }
 
 func TestNoScanOpensOrWorksTheMenu(t *testing.T) {

@@ -1,6 +1,8 @@
 package tui
 
 import (
+	"context"
+	"fmt"
 	"image/color"
 	"math"
 	"strings"
@@ -82,6 +84,23 @@ func TestAnAbortedRunHasNoMap(t *testing.T) {
 	d.see("ABORTED small GOOD1", "SOCKET OFF")
 	assert.NotContains(t, d.text(), "╱")
 	assert.Nil(t, d.action("f4"))
+}
+
+func TestARunWaitsForAnAnswer(t *testing.T) {
+	d := drive(t)
+	d.workers.start(func(ctx context.Context) update {
+		answer, err := d.workers.choose(ctx, "A question", "Is the window clean?", "Yes", "No")
+		return func(m *model) { m.notice = fmt.Sprint("Answer ", answer, " ", err) }
+	})
+	d.see("Is the window clean")
+	d.scan("Yes")
+	d.pick("No")
+	d.see("Answer 1 <nil>")
+}
+
+func TestAWideTrayFitsASmallTerminal(t *testing.T) {
+	d := drive(t, func(c *Config) { c.Part = "DLP471NE" })
+	d.see("Tray 1: 0 of 33", `│( +·){11} +│`)
 }
 
 func TestTimeLeftIgnoresAWaitForAPerson(t *testing.T) {
