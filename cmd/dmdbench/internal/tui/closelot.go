@@ -38,7 +38,9 @@ func (m *model) closeLot() {
 		m.showError(err)
 		return
 	}
-	lines := []string{fmt.Sprintf("Tested: %s. %d pass, %d fail, %d held.", lot.Progress(), lot.Passed, lot.Failed, lot.Held)}
+	lines := []string{
+		fmt.Sprintf("Tested: %s. %d pass, %d fail, %d held.", lot.Progress(), lot.Passed, lot.Failed, lot.Held),
+	}
 	if lot.Simulated {
 		lines = append(lines, "These results are SIMULATED.")
 	}

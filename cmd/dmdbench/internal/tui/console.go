@@ -70,7 +70,9 @@ func (m *model) openConsole() {
 }
 
 // serve runs in the station's goroutine.
-func (s *consolePane) serve(ctx context.Context, workers *workers, bench *backend.Bench, session *station.Session) error {
+func (s *consolePane) serve(
+	ctx context.Context, workers *workers, bench *backend.Bench, session *station.Session,
+) error {
 	c, identity := &console.Console{Session: session}, session.Fixture().Identity()
 	c.Guard, c.TestMirrors = s.spec.Guard(), shift.MirrorTest(&bench.Station, s.spec.Camera)
 	c.Print = func(line string) { workers.post(func(*model) { s.print(line) }) }

@@ -42,9 +42,12 @@ func TestAScanIsOneLineAndNoKey(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		fields := rapid.SliceOfN(rapid.StringMatching(`[!-~]{1,12}`), 1, 4).Draw(t, "fields")
 		scan := strings.Join(fields, rapid.SampledFrom([]string{" ", "\x1d", "\x1e"}).Draw(t, "separator"))
-		frame := rapid.SampledFrom([]string{"_\r", "_\n", "_\r\n", "_\r\r", "_\t", "_\t\r", "_\x1e\x04", "_\x1e\x04\r\n", "\x02_\x03", "\x02_\x03\r"}).Draw(t, "frame")
+		frame := rapid.SampledFrom([]string{
+			"_\r", "_\n", "_\r\n", "_\r\r", "_\t", "_\t\r", "_\x1e\x04", "_\x1e\x04\r\n", "\x02_\x03", "\x02_\x03\r",
+		}).Draw(t, "frame")
 		wanted, ty := rapid.Bool().Draw(t, "wanted"), &typist{now: time.Unix(1000, 0)}
-		ty.send(strings.Replace(frame, "_", scan, 1), time.Duration(rapid.IntRange(0, 100).Draw(t, "gap"))*time.Millisecond, wanted)
+		gap := time.Duration(rapid.IntRange(0, 100).Draw(t, "gap")) * time.Millisecond
+		ty.send(strings.Replace(frame, "_", scan, 1), gap, wanted)
 		want := input{dropped: true}
 		if wanted {
 			want = input{line: scan}

@@ -85,9 +85,12 @@ func borderedPanel(border lipgloss.Style, title, body string, width, height int)
 	return stack(append(lines, border.Render("╰"+strings.Repeat("─", inner+2)+"╯"))...)
 }
 
+// withoutBlocks takes out banners and photographs, which mean nothing once they have lost their colours.
+var withoutBlocks = strings.NewReplacer("█", " ", "▀", " ", "▄", " ")
+
 // overlay dims a block of a known size, and sets another in the middle of it.
 func overlay(under, over string, width, height int) string {
-	lines := strings.Split(ansi.Strip(box(under, width, height)), "\n")
+	lines := strings.Split(withoutBlocks.Replace(ansi.Strip(box(under, width, height))), "\n")
 	overLines, overWidth := strings.Split(over, "\n"), lipgloss.Width(over)
 	left, top := max(width-overWidth, 0)/2, max(height-len(overLines), 0)/2
 	for y, line := range lines {

@@ -128,7 +128,7 @@ func drawDots(dots *image.Gray, fewColours bool) string {
 // grayRamp picks from the 24 grays that end the 256-colour palette.
 func grayRamp(level uint8) lipgloss.ANSIColor { return lipgloss.ANSIColor(232 + int(level)*24/256) }
 
-func shade(level int) string { return string([]rune(" ░▒▓█")[level*5/256]) }
+func shade(level int) string { return lit.Render(string([]rune(" ░▒▓█")[level*5/256])) }
 
 // gallery draws the photographs of as many defects as fit, in rows.
 func (o *outcome) gallery(m *model, width, height int) string {

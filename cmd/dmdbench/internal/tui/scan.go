@@ -98,12 +98,15 @@ func (m *model) scan(line string) {
 		return
 	}
 	question := m.oddScanQuestion(line)
+	testAs := func(marking dmd.Marking) binding {
+		return binding{"", "Test it as " + marking.Serial, func() { m.test(marking) }}
+	}
 	if cause != "" {
 		question.lines = append(question.lines, "", cause+". The scan would then be:", "  "+meant)
-		question.options = append(question.options, binding{"", "Test it as " + corrected.Serial, func() { m.test(corrected) }})
+		question.options = append(question.options, testAs(corrected))
 	}
 	if err == nil {
-		question.options = append(question.options, binding{"", "Test it as " + marking.Serial, func() { m.test(marking) }})
+		question.options = append(question.options, testAs(marking))
 	}
 	m.dialog, m.bell = question, true
 }

@@ -11,6 +11,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/colorprofile"
+	"github.com/charmbracelet/x/ansi"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -33,7 +34,7 @@ func TestAFailureComesFirstWithItsPhotograph(t *testing.T) {
 
 	// Each view is 11 dots wide. On Gray 10, the bright mirror is in the middle, and the top is dark.
 	d.send(tea.ColorProfileMsg{Profile: colorprofile.Ascii}, 0)
-	lines := strings.Split(d.last.photo(d.last.Defects[0], photoSize{24, 10, d.fewColours}), "\n")
+	lines := strings.Split(ansi.Strip(d.last.photo(d.last.Defects[0], photoSize{24, 10, d.fewColours})), "\n")
 	assert.Contains(t, "▒▓█", string([]rune(lines[2])[13+5]), stack(lines...))
 	assert.Contains(t, " ░", string([]rune(lines[0])[13+5]), stack(lines...))
 

@@ -31,12 +31,14 @@ const (
 
 // Colour only ever repeats what the words and shapes say.
 var (
-	strong   = lipgloss.NewStyle().Bold(true)
-	faint    = lipgloss.NewStyle().Foreground(gray)
-	accent   = strong.Foreground(blue)
-	good     = strong.Foreground(green)
-	bad      = strong.Foreground(red)
-	warning  = strong.Foreground(orange)
+	strong  = lipgloss.NewStyle().Bold(true)
+	faint   = lipgloss.NewStyle().Foreground(gray)
+	accent  = strong.Foreground(blue)
+	good    = strong.Foreground(green)
+	bad     = strong.Foreground(red)
+	warning = strong.Foreground(orange)
+	// lit keeps what is bright in a picture bright on a terminal with a white background.
+	lit      = lipgloss.NewStyle().Foreground(white).Background(black)
 	selected = filled(white, blue)
 	alarm    = filled(white, darkRed)
 	caution  = filled(black, yellow)

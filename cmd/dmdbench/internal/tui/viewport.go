@@ -190,7 +190,10 @@ func (s scene) spots(cellOf func(image.Point) image.Point) map[image.Point]strin
 
 var (
 	pomCell, activeCell = faint.Render("╱╱"), faint.Render("· ")
-	shades              = []string{"  ", faint.Render("· "), "░░", "▒▒", "▓▓", "██"}
+	shades              = []string{
+		lit.Render("  "), lit.Foreground(gray).Render("· "),
+		lit.Render("░░"), lit.Render("▒▒"), lit.Render("▓▓"), lit.Render("██"),
+	}
 )
 
 func (s scene) ground(cell image.Point, scale int, active, onChip bool) string {
