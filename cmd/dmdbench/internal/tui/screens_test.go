@@ -106,8 +106,8 @@ func TestAWideTrayFitsASmallTerminal(t *testing.T) {
 
 func TestTimeLeftIgnoresAWaitForAPerson(t *testing.T) {
 	l, now := live{steps: station.StepNames(), outcomes: map[string]dmd.Verdict{}}, time.Unix(0, 0)
-	for shot, wait := range []time.Duration{0, 2, 90, 2, 2} {
-		now = now.Add(wait * time.Second)
+	for shot, wait := range []int{0, 2, 90, 2, 2} {
+		now = now.Add(time.Duration(wait) * time.Second)
 		l.note(station.Event{Step: "contrast", Pattern: "white", Shot: shot + 1, Shots: 14}, now)
 	}
 	assert.Equal(t, "about 20 s left", l.timeLeft())
