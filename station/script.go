@@ -93,7 +93,8 @@ func (r *Session) Step(ctx context.Context, name string, retries int, do func(co
 			}
 		}
 		slices.Sort(owed)
-		before.Simulated, before.Answers, before.Instruments = r.result.Simulated, r.result.Answers, r.result.Instruments
+		before.Simulated = r.result.Simulated
+		before.Answers, before.Instruments = r.result.Answers, r.result.Instruments
 		r.result, r.current, r.judged = before, outer, judged
 		r.conclude(dmd.Warn, fmt.Sprintf("attempt %d of %q did not pass, and was repeated. %s", attempt, name, strings.Join(step.Reasons, " ")))
 	}

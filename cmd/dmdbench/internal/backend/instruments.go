@@ -51,7 +51,7 @@ func (b *Bench) instruments(settings map[string]scpi.Config) func(context.Contex
 
 func (b *Bench) dialSimMeter(context.Context) (io.ReadWriteCloser, error) {
 	if b.sim == nil {
-		return nil, errors.New("the simulated meter needs --fixture sim. Give the real meter's resource in the settings")
+		return nil, errors.New("the simulated meter needs --fixture sim. Name a real meter in the settings")
 	}
 	host, meter := net.Pipe()
 	go serveMeter(b.sim, meter)

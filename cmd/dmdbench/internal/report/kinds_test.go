@@ -20,7 +20,10 @@ func (s scripted) Each(ctx context.Context, f record.Filter, use func(record.Rec
 	return s.Store.Each(ctx, f, func(r record.Record) error {
 		one, step := new(1.0), station.StepIdentify
 		r.Checks = []dmd.Check{
-			{Name: "code", Kind: dmd.CheckText, Text: "=<B>", Expected: "A", Min: one, Max: one, Outcome: dmd.Fail, Step: step},
+			{
+				Name: "code", Kind: dmd.CheckText, Text: "=<B>", Expected: "A",
+				Min: one, Max: one, Outcome: dmd.Fail, Step: step,
+			},
 			{Name: "clean", Kind: dmd.CheckBoolean, Value: 1, Min: one, Max: one, Outcome: dmd.Pass, Step: step},
 		}
 		r.Answers = []station.Answer{{Question: "Tray?", Answer: "<T7>"}}

@@ -183,7 +183,8 @@ func code(entry string) int {
 func (c *Conn) ask(
 	ctx context.Context, command string, timeout time.Duration, accept func(string) bool,
 ) (line string, err error) {
-	ctx, cancel := context.WithTimeoutCause(ctx, timeout, fmt.Errorf("%w to %.60q within %v", errSilent, command, timeout))
+	silent := fmt.Errorf("%w to %.60q within %v", errSilent, command, timeout)
+	ctx, cancel := context.WithTimeoutCause(ctx, timeout, silent)
 	defer cancel()
 	err = c.lines.send(ctx, command+c.config.terminator())
 	for err == nil && accept != nil {

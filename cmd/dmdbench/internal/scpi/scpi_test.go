@@ -148,9 +148,11 @@ func TestAGoodInstrument(t *testing.T) {
 
 func TestFaultsAreErrors(t *testing.T) {
 	for command, want := range map[string]string{
-		"SILENT?": `no reply to "SILENT\?" within 5s. Check`, "SLOW? 1": `no reply`, "WHAT?": `no reply.*-113,"Undefined`,
-		"SPOILT?": `reports the error -230`, "CUT?": `connection was lost`, "TWICE?": `sent "0", which was not asked for`,
-		"HUGE?": `longer than the limit`,
+		"SILENT?": `no reply to "SILENT\?" within 5s. Check`, "SLOW? 1": `no reply`,
+		"WHAT?":   `no reply.*-113,"Undefined`,
+		"SPOILT?": `reports the error -230`, "CUT?": `connection was lost`,
+		"TWICE?": `sent "0", which was not asked for`,
+		"HUGE?":  `longer than the limit`,
 	} {
 		t.Run(command, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {

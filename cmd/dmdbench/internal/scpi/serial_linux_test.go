@@ -26,7 +26,9 @@ func TestASerialPort(t *testing.T) {
 			_, _ = io.WriteString(far, replies[command]+"\r")
 		}
 	}()
-	config := Config{Resource: "ASRL" + port.Name() + "::INSTR", Baud: 19200, Frame: "8n2", Terminator: "\r", Timeout: 60}
+	config := Config{
+		Resource: "ASRL" + port.Name() + "::INSTR", Baud: 19200, Frame: "8n2", Terminator: "\r", Timeout: 60,
+	}
 	c, err := Open(t.Context(), "lux", config, config.Dial)
 	require.NoError(t, err)
 	defer c.Close()

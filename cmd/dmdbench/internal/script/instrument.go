@@ -47,7 +47,9 @@ func (r *runner) tell(name string, args unpack) error {
 	if err := args("command", &command, "timeout?", &limit); err != nil {
 		return err
 	}
-	return r.exchange(name, limit, func(ctx context.Context, i station.Instrument) error { return i.Write(ctx, command) })
+	return r.exchange(name, limit, func(ctx context.Context, i station.Instrument) error {
+		return i.Write(ctx, command)
+	})
 }
 
 func (r *runner) query(name string, args unpack) (starlark.Value, error) {

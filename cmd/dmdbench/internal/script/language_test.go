@@ -31,9 +31,11 @@ for x in WHOLE:
     for spec in ["d", "5", "05d", "+d", " d", "<6d", "*^9d", ",", "x", "#06x", "#X", "08b", "#o", "=+8d", "<05", ".1f"]:
         print(x, spec, format(x, spec))
 for x in WHOLE[:-1]:
-    print("%5d|%-5d|%05d|%+d|%#x|%04X|%8s|%-4r|%.2f %%" % (x, x, x, x, x, x, x, x, x), round(x), round(x, -1), round(x, 2))
+    print("%5d|%-5d|%05d|%+d|%#x|%04X|%8s|%-4r|%.2f %%" % (x, x, x, x, x, x, x, x, x),
+          round(x), round(x, -1), round(x, 2))
 for x in FLOATS:
-    for spec in [".2f", "f", ".0f", "10.3f", "+08.1f", ",.2f", "e", ".2E", "g", ".3g", ".0g", "G", ".1%", "12", ".3", ".1"]:
+    for spec in [".2f", "f", ".0f", "10.3f", "+08.1f", ",.2f", "e", ".2E", "g", ".3g", ".0g", "G",
+                 ".1%", "12", ".3", ".1"]:
         print(spec, format(x, spec))
     print("%.3f %8.2e %-9.3g|% .1f %3d" % (x, x, x, x, x), round(x), "{:.17g}".format(round(x, 2)))
     print("{0:.1f} {v:>10.2f} {0:.17g}".format(round(x, -1), v = x))
@@ -94,8 +96,10 @@ func TestMistakesInTheLanguage(t *testing.T) {
 
 func TestTextAndBooleanMeasurements(t *testing.T) {
 	for text, want := range map[string]string{
-		"'A1', equals = 'A1'": `pass`, "'', equals = ''": `pass`, "False, equals = False": `pass`, "2, equals = 2.0": `pass`,
-		"'a1', equals = 'A1'": `fail \[M is "a1"; the limit is = "A1"`, "'x', equals = ''": `fail`, "3, equals = 2": `fail`,
+		"'A1', equals = 'A1'": `pass`, "'', equals = ''": `pass`, "False, equals = False": `pass`,
+		"2, equals = 2.0":     `pass`,
+		"'a1', equals = 'A1'": `fail \[M is "a1"; the limit is = "A1"`, "'x', equals = ''": `fail`,
+		"3, equals = 2":        `fail`,
 		"False, equals = True": `fail \[M is false; the limit is = true`, "True, equals = False": `fail`,
 		"'A1'": `inconclusive.*measured nothing`, "True": `inconclusive.*measured nothing`,
 		"False": `inconclusive \[M is false, and`, "False, equals = None": `inconclusive \[The script measured nothing`,
@@ -120,7 +124,9 @@ print([(f.kind, f.y, f.width) for f in findings()])`
 		printed(t, text, backend.Spec{Fixture: "sim", Sim: backend.SimSpec{Defects: planted}}))
 
 	const count = "measure('n', len(defects()), 1, 1)"
-	assert.Regexp(t, `^inconclusive.*Line 3.*defects\(\)`, summary(playOn(t, healthy+count, "DLP780NE", noBus, Options{})))
+	r := playOn(t, healthy+count, "DLP780NE", noBus, Options{})
+	assert.Regexp(t, `^inconclusive.*Line 3.*defects\(\)`, summary(r))
 	blurred := backend.SimSpec{Faults: []string{"defocus"}}
-	assert.Equal(t, dmd.Inconclusive, play(t, healthy+"check_mirrors()\n"+count, "DLP780NE", blurred, Options{}).Verdict)
+	r = play(t, healthy+"check_mirrors()\n"+count, "DLP780NE", blurred, Options{})
+	assert.Equal(t, dmd.Inconclusive, r.Verdict)
 }

@@ -94,7 +94,8 @@ func (m *module) compile() (err error) {
 		return textfile.Errorf(m.path, 0, "%w", err)
 	}
 	if word := uncalled(m.tree); word != nil {
-		return textfile.Errorf(m.path, int(word.NamePos.Line), "%s alone does nothing; to call it, write %[1]s()", word.Name)
+		return textfile.Errorf(m.path, int(word.NamePos.Line),
+			"%s alone does nothing; to call it, write %[1]s()", word.Name)
 	}
 	m.program, err = compileHooked(m.path, m.Text, predeclared)
 	if err != nil {
@@ -125,7 +126,8 @@ func (l *library) follow(from *module, load *syntax.LoadStmt) (*module, error) {
 	at := slices.IndexFunc(l.modules, same)
 	if at < 0 {
 		if len(l.modules) == maxFiles || l.size+len(data) > maxTotalSize {
-			return nil, refuse(fmt.Errorf("a script has at most %d files, and %d MiB in all", maxFiles, maxTotalSize>>20))
+			return nil, refuse(fmt.Errorf("a script has at most %d files, and %d MiB in all",
+				maxFiles, maxTotalSize>>20))
 		}
 		at = len(l.modules)
 		m := &module{path: filepath.Join(l.folder, filepath.FromSlash(name)), info: info}

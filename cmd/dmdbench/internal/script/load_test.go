@@ -48,7 +48,8 @@ func TestLoadsThatAreRefused(t *testing.T) {
 	for name, want := range map[string]string{
 		"../secret.star": `main.star, line 1: .*only from its own folder`, `..\\secret.star`: `own folder`,
 		"lib/../../secret.star": `own folder`, "/secret.star": `own folder`, "": `not an ordinary file`,
-		"main.star": `cycle: main.star loads main.star`, "missing.star": `there is no file`, "lib": `not an ordinary file`,
+		"main.star": `cycle: main.star loads main.star`, "missing.star": `there is no file`,
+		"lib":         `not an ordinary file`,
 		"lib/a.star":  `b.star, line 1: .*cycle: lib/a.star loads lib/b.star loads lib/a.star`,
 		"broken.star": `broken.star, line 2: undefined: z`, "other.star": `does not define x`,
 		"idle.star": `idle.star, line 2.*write check_mirrors\(\)`,
@@ -77,7 +78,8 @@ func TestALoadedFileIsHeldToTheSameRules(t *testing.T) {
 		{"memory", "x = [0] * 1000000000", "", `error .*lib.star, line 3: .*256 MiB`},
 		{"memory in a function", "def g():\n  return 'x' * 1000000000", "g()", `error .*lib.star, line 4: .*256 MiB`},
 		{"an unused False", "def g():\n  1 > 2", "g()", `inconclusive .*Line 4 of .*lib.star gave False`},
-		{"a skip that steers", "def g():\n  if check_bus():\n    check_mirrors()", "g()", `inconclusive.*line 4 of .*lib`},
+		{"a skip that steers", "def g():\n  if check_bus():\n    check_mirrors()", "g()",
+			`inconclusive.*line 4 of .*lib`},
 		// Both files call at line 4, column 15, and only one of them drops the result.
 		{"one place in two files", "def g():\n     check_bus()", "ok = check_bus()\nif ok:\n  check_mirrors()",
 			`inconclusive.*line 4 of the script`},

@@ -65,7 +65,8 @@ func (q *scriptQuestion) prompt(*model) string { return q.hint }
 
 // ask holds a run until the technician has answered its script. Esc aborts the run.
 func (w *workers) ask(ctx context.Context, q script.Question) (string, error) {
-	dialog := &scriptQuestion{choice{title: "The test asks", lines: []string{plain.Safe(q.Text)}}, "Scan or type the answer"}
+	dialog := &scriptQuestion{hint: "Scan or type the answer"}
+	dialog.title, dialog.lines = "The test asks", []string{plain.Safe(q.Text)}
 	defer w.post(func(m *model) { // a step's time-out may end the question, and the run go on
 		if m.dialog == dialog {
 			m.dialog = nil
@@ -77,7 +78,8 @@ func (w *workers) ask(ctx context.Context, q script.Question) (string, error) {
 		option := func(label, text string) binding { return binding{"", label, func() { answer(text) }} }
 		dialog.options = []binding{option("Go on with no answer", "")}
 		if q.YesOrNo {
-			dialog.hint, dialog.options = "Or scan or type yes or no", []binding{option("Yes", "yes"), option("No", "no")}
+			dialog.hint = "Or scan or type yes or no"
+			dialog.options = []binding{option("Yes", "yes"), option("No", "no")}
 		}
 		dialog.options = append(dialog.options, binding{"", "Abort and power down", m.stopWork})
 		if q.Refused != "" {

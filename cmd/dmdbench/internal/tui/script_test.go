@@ -35,7 +35,8 @@ step("window", lambda: confirm("Window clean?"))`)
 	d.scan("YES")
 	d.see("PASS", "SOCKET OFF", "1 pass", "Skipped: optical")
 	assert.Equal(t, []station.Answer{
-		{Step: "tray", Question: "Which tray?", Answer: "T7"}, {Step: "window", Question: "Window clean?", Answer: "yes"},
+		{Step: "tray", Question: "Which tray?", Answer: "T7"},
+		{Step: "window", Question: "Window clean?", Answer: "yes"},
 	}, d.last.Answers)
 
 	d.scan("GOOD2")
