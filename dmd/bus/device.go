@@ -49,7 +49,7 @@ func (t Target) Writable(value uint64) error {
 }
 
 // Write sets a register, or a field by reading its register first. That leaves the flags outside
-// the field as they are. It is the caller who asks before writing a [Target] that is dangerous.
+// the field as they are. The caller must ask the user before writing a [Target] that is dangerous.
 func (d Device) Write(ctx context.Context, t Target, value uint64) error {
 	if err := t.Writable(value); err != nil {
 		return err

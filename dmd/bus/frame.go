@@ -129,7 +129,7 @@ func (s segment) checksum(bits Bits) uint64 {
 
 func mask(bits int) uint64 { return 1<<bits - 1 }
 
-// fill writes segments from up to to into bits.
+// fill writes the segments [from, to) into bits.
 func (f frame) fill(bits Bits, from, to int, addr, value uint64) {
 	for i := from; i < to; i++ {
 		v := f.expected(bits, i, addr, value)
@@ -147,7 +147,7 @@ func (f frame) request(addr, value uint64) Bits {
 	return bits
 }
 
-// find returns the value of the first segment of a kind, among those from up to to.
+// find returns the value of the first segment of a kind, among the segments [from, to).
 func (f frame) find(bits Bits, kind string, from, to int) (value uint64, found bool) {
 	for i := from; i < to; i++ {
 		if f[i].Field == kind {
@@ -157,7 +157,7 @@ func (f frame) find(bits Bits, kind string, from, to int) (value uint64, found b
 	return 0, false
 }
 
-// verify checks segments from up to to.
+// verify checks the segments [from, to).
 func (f frame) verify(bits Bits, from, to int, addr, value uint64) error {
 	for i := from; i < to; i++ {
 		if kind := f[i].Field; kind == turnaround || kind == ignored {
@@ -178,7 +178,7 @@ func (f frame) reply(out, in Bits, addr uint64) (uint64, error) {
 	return value, f.verify(bits, f.turn(), len(f), addr, value)
 }
 
-// Answer plays the part, for a simulator. If out is a sound frame it calls access, with the
+// Answer plays the part, for a simulator. If out is a valid frame it calls access, with the
 // data for a write, and returns the bits that the part drives. Otherwise they are all low.
 func (d *Description) Answer(out Bits, access func(address, value uint64, write bool) uint64) Bits {
 	in := make(Bits, len(out))

@@ -43,8 +43,8 @@ func Read(path string) (*Gray, error) { return new(Reader).Read(Photo{Path: path
 // ReadAsStored is Read without the turning.
 func ReadAsStored(path string) (*Gray, error) { return new(Reader).ReadAsStored(Photo{Path: path}) }
 
-// Decode is ReadAsStored for an image in memory. A live camera's pixels stay put, though one
-// that points up or down tags its shots at random.
+// Decode is ReadAsStored for an image in memory. A live camera's pixels must not be turned:
+// one that points up or down gives its shots random orientation tags.
 func Decode(data []byte) (*Gray, error) { return new(Reader).Decode(data) }
 
 // ReadColour is Read for a picture whose colours matter. It is not turned.

@@ -106,7 +106,7 @@ var usualTables = sync.OnceValue(func() (tables []byte) {
 	return tables
 })
 
-// withTables makes a JPEG of a webcam's frame, which may take the usual Huffman tables for granted.
+// withTables makes a JPEG of a webcam's frame, which may leave out the usual Huffman tables.
 // There are no usual quantization tables, and without them Go's decoder gives a flat gray.
 func withTables(data []byte) ([]byte, error) {
 	var huffman, quantizer bool

@@ -47,14 +47,14 @@ func survey(path string) (pages int, isWide bool) {
 }
 
 // Reader reads the photographs of one camera on one scale. A floating-point file does not say what its full
-// scale is, and a dark shot cannot show it, so a Reader keeps the widest range that it has met.
+// scale is, and a dark shot cannot show it, so a Reader keeps the widest range that it has seen.
 // The zero value is ready for use, by several goroutines at once.
 type Reader struct {
 	mu    sync.Mutex
 	scale scale
 }
 
-// Series returns a Reader that has met the whole range of the photographs, whichever is read first.
+// Series returns a Reader that has seen the whole range of the photographs, whichever is read first.
 // That costs a further reading of those that are floating-point, signed or 32-bit.
 func Series(ctx context.Context, photos []Photo) *Reader {
 	r := new(Reader)

@@ -48,7 +48,7 @@ type scale struct {
 	centred bool
 }
 
-// maxOutliers is how many pixels may lie outside the scale: hot pixels, and those that a flat field divided by nothing.
+// maxOutliers is how many pixels may lie outside the scale: hot pixels, and those that a flat field divided by zero.
 func (w *wide) maxOutliers() int { return len(w.values) / 1000 }
 
 func (w *wide) countBelow(limit float32) (count int) {

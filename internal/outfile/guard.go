@@ -53,7 +53,7 @@ func (g *Guard) Check(path string) error {
 	return nil
 }
 
-// same goes by the files' identity. If one does not exist yet, it goes by their folders and their names. Letter
+// same compares the files' identity. If one does not exist yet, it compares their folders and their names. Letter
 // case is then ignored, since the usual file systems of macOS and Windows ignore it.
 func same(a, b string) bool {
 	infoA, errA := os.Stat(a)

@@ -30,7 +30,7 @@ func peak(points [][2]float64) float64 {
 	return highest
 }
 
-// Baseline returns how far below zero the readings lie over a stretch of wavelengths. No light is negative,
+// Baseline returns how far below zero the readings lie over a stretch of wavelengths. Light cannot be negative,
 // so they are too low by at least sure, which every reading of a stretch shows, and perhaps by likely, its mean.
 func Baseline(points [][2]float64) (sure, likely float64) {
 	// Stretches overlap by half, so that the work grows only with the number of points.

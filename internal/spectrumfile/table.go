@@ -104,7 +104,7 @@ func (t *table) checkFirstRow() error {
 	return nil
 }
 
-// checkFooter keeps the last rows from being taken for text, and so lost, if their wavelengths are spoilt.
+// checkFooter keeps the last rows from being taken for text, and so lost, if their wavelengths are malformed.
 func (t *table) checkFooter() error {
 	for _, r := range t.footer {
 		if len(r.cells) == t.width && firstFigure.MatchString(r.cell(0)) && isNumber(r.cell(t.width-1)) {

@@ -1,4 +1,4 @@
-// Package suggest words the remedy for a name that was not recognised.
+// Package suggest offers valid choices for a name that was not recognised.
 package suggest
 
 import (
@@ -9,7 +9,7 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
-// Hint lists the valid choices, led by the nearest one if word looks like a slip for it.
+// Hint lists the valid choices, led by the nearest one if word looks like a misspelling of it.
 func Hint(word string, choices []string) string {
 	all := "choose from " + strings.Join(choices, ", ")
 	if best := Nearest(word, choices); best != "" {
@@ -18,7 +18,7 @@ func Hint(word string, choices []string) string {
 	return all
 }
 
-// Nearest returns the choice that word looks like a slip for, or "".
+// Nearest returns the choice that word is probably a misspelling of, or "".
 func Nearest(word string, choices []string) string {
 	const longestWord = 64
 	if utf8.RuneCountInString(word) > longestWord {
