@@ -160,3 +160,20 @@ func TestAPhotographOfARestedPartIsNotUsed(t *testing.T) {
 	assert.Equal(t, dmd.Error, result.Verdict)
 	assert.Contains(t, fmt.Sprint(result.Reasons), "raise idle_timeout")
 }
+
+func TestNothingIsMeasuredOnARestedPart(t *testing.T) {
+	for want, showAgain := range map[dmd.Verdict]bool{dmd.Inconclusive: false, dmd.Pass: true} {
+		t.Run(string(want), func(t *testing.T) {
+			result, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+				r.afterWhite(t, func(ctx context.Context, s *station.Session) error {
+					time.Sleep(4 * time.Minute)
+					if showAgain {
+						require.NoError(t, s.Show(ctx, "white"))
+					}
+					return s.Measure(dmd.Check{Name: "lux", Max: new(5.0)}.Judge(dmd.Fail))
+				})
+			})
+			assert.Equal(t, want, result.Verdict)
+		})
+	}
+}

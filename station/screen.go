@@ -68,6 +68,7 @@ func (r *Session) showPattern(ctx context.Context, pattern patterns.Pattern) err
 	err := r.device.Show(ctx, pattern)
 	if err == nil {
 		r.shown.Store(&shown{pattern.String(), time.Now()})
+		r.restedUnasked.Store(false)
 	}
 	return err
 }
@@ -115,6 +116,7 @@ func (r *Session) Rest(ctx context.Context) error {
 		return err
 	}
 	defer r.display.hold()()
+	r.restedUnasked.Store(false)
 	return r.rest(ctx)
 }
 
@@ -140,6 +142,7 @@ func (r *Session) restIfStill(ctx context.Context, timeout time.Duration) (reste
 	if !isStill() {
 		return false, nil
 	}
+	r.restedUnasked.Store(true)
 	err = r.rest(ctx)
 	if r.requirePower() != nil {
 		return false, nil // it was powered down meanwhile, which is a better rest

@@ -124,6 +124,9 @@ func (r *Session) Measure(c dmd.Check) error {
 	}
 	c.Step = r.stepName()
 	r.judged.own = r.judged.own || c.Min != nil || c.Max != nil
+	if r.doubtIfRested(c.Name+" was measured") && c.Outcome == dmd.Fail {
+		c.Outcome = dmd.Inconclusive
+	}
 	r.result.Checks = append(r.result.Checks, c)
 	switch c.Outcome {
 	case dmd.Fail:
@@ -137,6 +140,16 @@ func (r *Session) Measure(c dmd.Check) error {
 	default:
 	}
 	return nil
+}
+
+// doubtIfRested keeps what was seen of a dark screen from being taken for the script's pattern.
+func (r *Session) doubtIfRested(what string) bool {
+	if !r.restedUnasked.Load() {
+		return false
+	}
+	r.Doubt(what + " after the idle time-out had taken the pattern away. " +
+		"Show the pattern again first, or raise idle_timeout in the settings")
+	return true
 }
 
 // Reject fails the part for a reason that is no measurement.
@@ -157,6 +170,7 @@ func (r *Session) Answered(question, answer string) error {
 	if len(r.result.Answers) >= most {
 		return fmt.Errorf("a run has at most %d answers", most)
 	}
+	r.doubtIfRested("a question was answered")
 	r.result.Answers = append(r.result.Answers, Answer{r.stepName(), plain.Safe(question), plain.Safe(answer)})
 	return nil
 }

@@ -43,7 +43,9 @@ type Session struct {
 	display lock
 	shown   atomic.Pointer[shown] // nil while the part rests
 	lit     atomic.Bool
-	viewing viewing
+	// restedUnasked is set from the guard's rest of the part until the next pattern, or a rest that was asked for.
+	restedUnasked atomic.Bool
+	viewing       viewing
 	// snapshotExposure is 0 until a snapshot has chosen it.
 	snapshotExposure time.Duration
 
