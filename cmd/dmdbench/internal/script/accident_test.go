@@ -31,6 +31,7 @@ func TestNoAccidentalPass(t *testing.T) {
 		{"False after a retry", "n = [1, 2]\n" + mine +
 			"step('s', lambda: measure('m', n.pop(), max = 1), retries = 1)\n  return False" + asStep, `fail`},
 		{"False in a list", "step('s', lambda: [check_bus(), 2 < 1])", `fail`},
+		{"False deep in a result", "a = [{'x': (2 < 1,)}]\na.append(a)\nstep('s', lambda: a)", `fail`},
 		{"a skip cuts a step short", "step('s', lambda: check_bus() and 2 < 1)", `inconclusive.*check_bus.. was skipped`},
 		{"a skip in all", "step('s', lambda: all([check_bus(), 2 < 1]))", `inconclusive`},
 		{"a skip before the mirrors", "if check_temperature() and check_bus():\n  check_mirrors()",

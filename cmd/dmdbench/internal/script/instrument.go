@@ -1,8 +1,10 @@
 package script
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -73,12 +75,15 @@ func (r *runner) query(name string, args unpack) (starlark.Value, error) {
 	return starlark.String(reply), r.memory.need(float64(len(reply)))
 }
 
+// exponentForm is a number that a unit may follow with no space, as in +9.9E37VDC.
+var exponentForm = regexp.MustCompile(`^[-+]?[0-9]\.[0-9]*[eE]\+?[0-9]+`)
+
 // isOverload finds SCPI's infinity (9.9E37) or not-a-number (9.91E37), which a limit would take for a reading.
 func isOverload(reply string) bool {
-	const least, most = 9.89e37, 9.92e37 // an instrument may round them to single precision
+	const least = 9.89e37 // an instrument may round them to single precision, and some send 9.999999E37
 	for field := range strings.FieldsFuncSeq(reply, func(r rune) bool { return strings.ContainsRune(",; ", r) }) {
-		x, err := strconv.ParseFloat(field, 64)
-		if size := max(x, -x); err == nil && (!finite(x) || size > least && size < most) {
+		x, err := strconv.ParseFloat(cmp.Or(exponentForm.FindString(field), field), 64)
+		if err == nil && (!finite(x) || max(x, -x) > least) {
 			return true
 		}
 	}

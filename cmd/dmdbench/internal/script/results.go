@@ -3,6 +3,7 @@ package script
 import (
 	"fmt"
 	"maps"
+	"slices"
 
 	"go.starlark.net/starlark"
 
@@ -49,18 +50,31 @@ func (r *runner) unexplained(falses, depth int) bool {
 	return falses > excused && r.session.Passing()
 }
 
-// falses counts a False, or those in a list of results.
+// falses counts a False, or those in lists and dictionaries of results. Each is looked into once.
 func falses(value starlark.Value) (n int) {
-	switch list := value.(type) {
-	case starlark.Tuple, *starlark.List:
-		for item := range starlark.Elements(list.(starlark.Iterable)) {
-			if item == starlark.False {
+	const mostValues = 1 << 22 // a tuple cannot be marked as seen, and may be shared many times over
+	seen := map[starlark.Value]bool{}
+	waiting := []starlark.Value{value}
+	for i := 0; i < len(waiting) && i < mostValues; i++ {
+		switch v := waiting[i].(type) {
+		case starlark.Bool:
+			if !v {
 				n++
 			}
-		}
-	case starlark.Bool:
-		if !list {
-			n++
+		case starlark.Tuple:
+			waiting = append(waiting, v[:min(len(v), max(mostValues-len(waiting), 0))]...)
+		case *starlark.List:
+			if !seen[v] {
+				seen[v] = true
+				waiting = slices.AppendSeq(waiting, v.Elements())
+			}
+		case *starlark.Dict:
+			if !seen[v] {
+				seen[v] = true
+				for _, item := range v.Entries() {
+					waiting = append(waiting, item)
+				}
+			}
 		}
 	}
 	return n
