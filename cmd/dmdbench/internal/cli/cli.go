@@ -110,6 +110,9 @@ func (a *app) root() *cobra.Command {
 		if err := home.UseSocket(*socket); err != nil {
 			return err
 		}
+		if home.SocketLacksSettings() {
+			a.warn(fmt.Sprintf("socket %q has no settings of its own, as others have. Check its name", home.Socket()))
+		}
 		return a.guardOutputs(cmd, args)
 	}
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON")

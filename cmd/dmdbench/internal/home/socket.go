@@ -2,9 +2,11 @@ package home
 
 import (
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -28,6 +30,17 @@ func UseSocket(name string) error {
 
 // Socket returns the name of this process's socket, in lower case. It is empty where a station has only one.
 func Socket() string { return strings.ToLower(os.Getenv(socketVariable)) }
+
+// SocketLacksSettings reports whether other sockets have settings of their own and this one has none,
+// as happens when its name is mistyped.
+func SocketLacksSettings() bool {
+	dir, err := Dir()
+	if err != nil || Socket() == "" {
+		return false
+	}
+	files, _ := fs.Glob(os.DirFS(dir), "settings.*.toml") // the pattern is good
+	return len(files) > 0 && !slices.Contains(files, forSocket(settingsFile))
+}
 
 // forSocket returns the name of the socket's own version of a file: settings.left.toml for settings.toml.
 func forSocket(file string) string {

@@ -109,7 +109,10 @@ func (s *State) round(ctx context.Context, dir string) error {
 	if err != nil {
 		return err
 	}
-	receiver, err := Parse(settings.AfterRun) // none is left in a home folder that was removed
+	if settings.AfterRun == "" { // this also ends the work on a home folder that was removed
+		return record.NewRefusal(errors.New("the settings have no after_run. Add it, or give the --socket that has one"))
+	}
+	receiver, err := Parse(settings.AfterRun)
 	if err != nil {
 		return record.NewRefusal(fmt.Errorf("after_run in the settings: %w", err))
 	}
