@@ -63,7 +63,8 @@ func (p *Part) safeFor(chip *Part) error {
 		return fmt.Errorf("has %d rails in place of its %d", len(p.Rails), len(chip.Rails))
 	}
 	for _, want := range chip.RailList() {
-		r, limits := p.rail(want.Role), want.Recommended
+		r := p.rail(want.Role)
+		limits := want.Recommended
 		if !limits.Contains(r.Nominal) || !limits.Contains(r.Recommended.Min) || !limits.Contains(r.Recommended.Max) {
 			return fmt.Errorf("does not keep %s within %v to %v", want.Name, limits.Min, limits.Max)
 		}
@@ -114,12 +115,15 @@ func (p *Part) rail(role Role) Rail {
 
 // nameRailsAs gives each rail the name that other has for the rail of that role.
 func (p *Part) nameRailsAs(other *Part) {
-	names, rails, deltas := map[string]string{}, map[string]Rail{}, map[string]Delta{}
+	names := map[string]string{}
+	rails := map[string]Rail{}
+	deltas := map[string]Delta{}
 	for old, r := range p.Rails {
 		if name := other.rail(r.Role).Name; name != "" {
 			r.Name = name
 		}
-		names[old], rails[r.Name] = r.Name, r
+		names[old] = r.Name
+		rails[r.Name] = r
 	}
 	if len(rails) < len(p.Rails) { // a name has moved to another role, which extend refuses
 		return

@@ -17,12 +17,14 @@ func LandedDuty(colour, cycle RGB, gamma float64) (on float64) {
 // CheckDuty holds an array temperature to the limit for a landed duty cycle. Without a
 // derating curve in the profile, it can only warn above the long-term range.
 func (p *Part) CheckDuty(on float64, array Celsius) Check {
-	c, curve := p.CheckTemperature("array_temperature", array), p.Thermal.Derating
+	c := p.CheckTemperature("array_temperature", array)
+	curve := p.Thermal.Derating
 	if len(curve) == 0 || c.Outcome == Fail {
 		return c
 	}
 	// Past the curve's last point nothing is known, so the long-term limit holds.
-	duty, most := max(on, 1-on), min(p.Thermal.LongTerm.Max, curve[len(curve)-1].Max)
+	duty := max(on, 1-on)
+	most := min(p.Thermal.LongTerm.Max, curve[len(curve)-1].Max)
 	for i, point := range curve {
 		if duty <= point.Duty {
 			if most = point.Max; i > 0 {
@@ -31,7 +33,8 @@ func (p *Part) CheckDuty(on float64, array Celsius) Check {
 			break
 		}
 	}
-	c.Max, c.Source = new(round(float64(most), 9)), "the derating curve of "+p.Name
+	c.Max = new(round(float64(most), 9))
+	c.Source = "the derating curve of " + p.Name
 	if c = c.Judge(Fail); c.Outcome == Pass && array < p.Thermal.LongTerm.Min {
 		c.Outcome = Warn
 	}

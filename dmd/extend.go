@@ -28,7 +28,9 @@ func extension(f *tomlfile.File, name, baseName string, alone *Part) (*Part, err
 		return nil, err
 	}
 	if alone != nil { // such a file had to give these, and may have put them in its own way
-		p.Power.Order, p.Power.ResetPin, p.Data.Name = base.Power.Order, base.Power.ResetPin, base.Data.Name
+		p.Power.Order = base.Power.Order
+		p.Power.ResetPin = base.Power.ResetPin
+		p.Data.Name = base.Data.Name
 		p.Adapter = base.Adapter
 	}
 	return p, p.extend(base, f)
@@ -80,7 +82,8 @@ func (c Current) heldTo(base Current) Current {
 
 // looserThan describes each way in which p asks less of a part than base does.
 func (p *Part) looserThan(base *Part) (looser []string) {
-	was, source := base.Acceptance.all(), base.Cite(base.Acceptance.Section)
+	was := base.Acceptance.all()
+	source := base.Cite(base.Acceptance.Section)
 	for i, l := range p.Acceptance.all() {
 		switch old := was[i].max; {
 		case old == nil:
@@ -131,7 +134,8 @@ func tightenedFields(f *tomlfile.File, table string, now, was reflect.Value) err
 			continue
 		}
 		key := strings.TrimPrefix(table+"."+tomlfile.Key(field), ".")
-		old, rule := was.FieldByIndex(field.Index), field.Tag.Get("limit")
+		old := was.FieldByIndex(field.Index)
+		rule := field.Tag.Get("limit")
 		switch {
 		case rule == "":
 			if err := tightened(f, key, value, old); err != nil {

@@ -130,7 +130,8 @@ func (l Light) share(name string, b Band) shareRange {
 // checkDensity fails a band that is surely over its limit, or if wary, one that is probably over it.
 func (p *Part) checkDensity(l Light, wary bool) ([]Check, error) {
 	limits := p.lightLimits()
-	bands, names := limits.Bands, limits.bandsFor("")
+	bands := limits.Bands
+	names := limits.bandsFor("")
 	if len(names) == 0 || p.WholeArray().Pitch <= 0 {
 		return nil, fmt.Errorf("the profile of %s gives no pitch or no bands; add them", p.Name)
 	}
@@ -143,15 +144,20 @@ func (p *Part) checkDensity(l Light, wary bool) ([]Check, error) {
 	var checks []Check
 	for _, name := range limits.bandsFor(l.Source) {
 		b := bands[name]
-		share, limit := l.share(name, b), float64(b.Max)
-		ratio, beyond := share.likely, Fail
+		share := l.share(name, b)
+		limit := float64(b.Max)
+		ratio := share.likely
+		beyond := Fail
 		over := share.least*whole > limit || wary && share.likely*whole > limit
 		if !over && (share.most == 1 || share.most*whole > limit) {
-			ratio, beyond = share.most, Inconclusive
+			ratio = share.most
+			beyond = Inconclusive
 		}
 		c := Check{Name: name + "_density", Value: ratio * whole, Max: new(float64(b.Max)), Unit: "W/cm²", Source: p.Cite(limits.Section)}
 		if b.Max < 0.1 {
-			c.Value, c.Max, c.Unit = c.Value*1000, new(round(*c.Max*1000, 12)), "mW/cm²"
+			c.Value = c.Value * 1000
+			c.Max = new(round(*c.Max*1000, 12))
+			c.Unit = "mW/cm²"
 		}
 		checks = append(checks, c.Judge(beyond))
 	}

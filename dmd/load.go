@@ -127,7 +127,8 @@ func (p *Part) read(f *tomlfile.File) error {
 		p.Rails, p.Deltas = map[string]Rail{}, map[string]Delta{}
 	}
 	for name, rail := range p.Rails {
-		rail.Name, rail.Role = name, Role(strings.ToLower(string(rail.Role)))
+		rail.Name = name
+		rail.Role = Role(strings.ToLower(string(rail.Role)))
 		p.Rails[name] = rail
 	}
 	return err

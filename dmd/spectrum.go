@@ -40,7 +40,8 @@ func (l *Light) LoadSpectrum(path, column string) error {
 	if errors.Is(err, spectrumfile.ErrColumn) {
 		return fmt.Errorf("%w, with --column, or with spectrum_column in the settings", err)
 	}
-	l.Spectrum, l.spectrumDoubts = s.Points, s.Doubts
+	l.Spectrum = s.Points
+	l.spectrumDoubts = s.Doubts
 	return err
 }
 

@@ -108,7 +108,8 @@ func (p *Part) DeltaRails(key string) (a, b Rail) {
 
 func (p *Part) validateDeltas(v *tomlfile.Validator) {
 	for _, name := range slices.Sorted(maps.Keys(p.Deltas)) {
-		d, key := p.Deltas[name], "deltas."+name
+		d := p.Deltas[name]
+		key := "deltas." + name
 		a, b := p.DeltaRails(name)
 		v.Need(a.Name != "" && b.Name != "", key, "name two of the part's rails, as in [deltas.VBIAS-VOFFSET]")
 		v.Need(d.Recommended > 0 && d.Recommended <= d.Absolute, key, "write a recommended limit above 0 and no higher than the absolute one")

@@ -20,16 +20,19 @@ func checker(a *args) Generator {
 }
 
 func stripes(a *args) Generator {
-	alongY, width := a.alongY(), a.size("WIDTH", 1, maxSize)
+	alongY := a.alongY()
+	width := a.size("WIDTH", 1, maxSize)
 	return oneAxis(alongY, wave(2*width, width, 0))
 }
 
 func grid(a *args) Generator { return both(wave(a.size("PITCH", 32, maxSize), 1, 0), x0|y0) }
 
 func ramp(a *args) Generator {
-	g, last := Generator{Ramp: RampX}, a.array.Columns-1
+	g := Generator{Ramp: RampX}
+	last := a.array.Columns - 1
 	if len(a.words) > 0 && a.alongY() {
-		g.Ramp, last = RampY, a.array.Rows-1
+		g.Ramp = RampY
+		last = a.array.Rows - 1
 	}
 	last = max(last, 1)
 	g.Step = uint32((255<<16 + last - 1) / last) // rounded up, so that the last mirror reaches 255
@@ -54,7 +57,8 @@ func dots(a *args) Generator {
 // grayCode uses the fact that bit b of a reflected Gray code is a square wave: it rises
 // after 2^b cells and turns over every 2^(b+1).
 func grayCode(a *args) Generator {
-	alongY, bit := a.alongY(), a.number("BIT", 0, 12)
+	alongY := a.alongY()
+	bit := a.number("BIT", 0, 12)
 	quarter := a.size("CELL", 1, maxSize>>bit) << bit
 	return oneAxis(alongY, wave(4*quarter, 2*quarter, quarter))
 }

@@ -43,7 +43,8 @@ func (p Pattern) Render() *image.Gray {
 	}
 	drawn := map[int][]uint8{}
 	for y := range p.rows {
-		row, key := img.Pix[y*p.columns:][:p.columns], p.generator.rowKey(y)
+		row := img.Pix[y*p.columns:][:p.columns]
+		key := p.generator.rowKey(y)
 		if twin, ok := drawn[key]; ok {
 			copy(row, twin)
 			continue

@@ -16,13 +16,15 @@ type Plane struct {
 
 // Planes splits the pattern into [Pattern.Depth] bit planes, least significant first.
 func (p Pattern) Planes() []Plane {
-	img, stride := p.Render(), (p.columns+15)/16
+	img := p.Render()
+	stride := (p.columns + 15) / 16
 	planes := make([]Plane, p.Depth())
 	for bit := range planes {
 		words := make([]uint16, stride*p.rows)
 		var above []uint8
 		for y := range p.rows {
-			row, packed := img.Pix[y*p.columns:][:p.columns], words[y*stride:][:stride]
+			row := img.Pix[y*p.columns:][:p.columns]
+			packed := words[y*stride:][:stride]
 			if bytes.Equal(row, above) {
 				copy(packed, words[(y-1)*stride:])
 				continue
@@ -65,7 +67,8 @@ const (
 // that may follow it.
 func (p Plane) Encode() []uint16 {
 	var out []uint16
-	w, literal := p.Words, 0
+	w := p.Words
+	literal := 0
 	flush := func(end int) {
 		for literal < end {
 			n := min(end-literal, maxCount)
@@ -117,7 +120,8 @@ func DecodePlane(code []uint16, stride, rows int) (Plane, []uint16, error) {
 		case n == 0 || len(w)+n > size:
 			return Plane{}, nil, errCode
 		case op == opLiteral && len(code) >= n:
-			w, code = append(w, code[:n]...), code[n:]
+			w = append(w, code[:n]...)
+			code = code[n:]
 		case op == opRepeat && len(code) >= 1:
 			for range n {
 				w = append(w, code[0])

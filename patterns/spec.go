@@ -60,7 +60,8 @@ func Parse(spec string, array dmd.Array) (Pattern, error) {
 func parse(spec string, array dmd.Array) (Pattern, error) {
 	spec, inverse := strings.CutPrefix(spec, "~")
 	if base, ok := strings.CutSuffix(spec, ":inv"); ok {
-		spec, inverse = base, !inverse
+		spec = base
+		inverse = !inverse
 	}
 	p := Pattern{columns: array.Columns, rows: array.Rows}
 	var err error
@@ -76,7 +77,9 @@ func parse(spec string, array dmd.Array) (Pattern, error) {
 	if p.generator.Ramp != NoRamp {
 		return p, errors.New("a ramp has no inverse")
 	}
-	p.spec, p.generator.On, p.generator.Off = "~"+p.spec, ^p.generator.On, ^p.generator.Off
+	p.spec = "~" + p.spec
+	p.generator.On = ^p.generator.On
+	p.generator.Off = ^p.generator.Off
 	if p.picture != nil {
 		for i := range p.picture.Pix {
 			p.picture.Pix[i] ^= 255

@@ -69,7 +69,9 @@ func (a *Analyzer) Aim(points ...Point) Aim {
 
 // drawGeometry returns the white screen with the mesh drawn on it, as far as that is known.
 func (a *Analyzer) drawGeometry() image.Image {
-	s, r, blur := a.bench.sketch, a.bench.registration, a.bench.optics.Focus.Blur
+	s := a.bench.sketch
+	r := a.bench.registration
+	blur := a.bench.optics.Focus.Blur
 	if s == nil {
 		return nil
 	}
@@ -146,7 +148,9 @@ func (s *sketch) dot(at geometry.Spot, ok bool) {
 // outline draws a line at a distance outside the active array.
 func (s *sketch) outline(m *geometry.Mesh, distance int, c color.RGBA) {
 	const steps = 1000
-	near, right, bottom := -0.5-float64(distance), float64(m.Columns+distance)-0.5, float64(m.Rows+distance)-0.5
+	near := -0.5 - float64(distance)
+	right := float64(m.Columns+distance) - 0.5
+	bottom := float64(m.Rows+distance) - 0.5
 	for i := range steps + 1 {
 		x, y := fit.Lerp(near, right, float64(i)/steps), fit.Lerp(near, bottom, float64(i)/steps)
 		for _, at := range []geometry.Spot{m.At(x, near), m.At(x, bottom), m.At(near, y), m.At(right, y)} {

@@ -69,7 +69,8 @@ func (l *defectList) Header(cells []string) (bool, error) {
 	if !found || err != nil {
 		return false, err
 	}
-	l.places, l.partColumns = at, map[int]string{}
+	l.places = at
+	l.partColumns = map[int]string{}
 	for i, cell := range cells {
 		if cell != "" {
 			l.width = i + 1

@@ -24,11 +24,13 @@ const (
 	// maxCrops bounds the pictures of one part.
 	maxCrops = 100
 	// A crop shows cropMirrors a side, each as cropZoom pixels.
-	cropMirrors, cropZoom = 15, 12
-	cropSide              = cropMirrors * cropZoom
-	captionHeight         = 18
+	cropMirrors   = 15
+	cropZoom      = 12
+	cropSide      = cropMirrors * cropZoom
+	captionHeight = 18
 	// A map has mapMargin pixels about it, and a legend with an entry every legendStep pixels.
-	mapMargin, legendStep = 16, 130
+	mapMargin  = 16
+	legendStep = 130
 )
 
 // Picture is evidence for a verdict. Its name is safe in a file name.
@@ -181,7 +183,8 @@ func (e *exhibits) holds(f *frame) bool {
 func (e *exhibits) add(p photo, res *signals.Residuals, sighting detection.Sighting) {
 	this := exhibit{shot: p.Name, residuals: res}
 	if e.white.residuals == nil {
-		e.white, e.lapses = this, map[int]exhibit{}
+		e.white = this
+		e.lapses = map[int]exhibit{}
 	}
 	if e.gray.residuals == nil && p.role == roleGray {
 		e.gray = this
@@ -204,7 +207,8 @@ func (e exhibit) cut(x, y int) *image.Gray {
 		return e.crop
 	}
 	const headroom = 1.15
-	res, crop := e.residuals, image.NewGray(image.Rect(0, 0, cropSide, cropSide))
+	res := e.residuals
+	crop := image.NewGray(image.Rect(0, 0, cropSide, cropSide))
 	centre := res.Mesh.Centre(x, y)
 	offset := func(pixel int) float64 { return (float64(pixel)+0.5)/cropZoom - cropMirrors/2.0 }
 	for i := range crop.Pix {

@@ -64,7 +64,8 @@ func (f Finding) Bounds() image.Rectangle { return image.Rect(f.X, f.Y, f.X+f.Wi
 
 // String describes it in plain words.
 func (f Finding) String() string {
-	name, last := strings.ReplaceAll(string(f.Kind), "_", " "), f.Bounds().Max.Sub(image.Pt(1, 1))
+	name := strings.ReplaceAll(string(f.Kind), "_", " ")
+	last := f.Bounds().Max.Sub(image.Pt(1, 1))
 	var text string
 	switch f.Kind {
 	case Row, DimRow:
@@ -108,7 +109,8 @@ func summarise(array dmd.Array, defects []Defect) (findings []Finding) {
 		if r.Every > 0 {
 			f.Kind = seriesKinds[r.Shape]
 		}
-		f.Every, f.Mirrors = r.Every, r.Mirrors
+		f.Every = r.Every
+		f.Mirrors = r.Mirrors
 		findings = append(findings, f)
 	}
 	return findings

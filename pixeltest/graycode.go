@@ -103,7 +103,8 @@ func (d *decoded) admit(path string, f *frame) error {
 		copy(d.white.Pix, f.Pix)
 		copy(d.black.Pix, f.Pix)
 		for axis := range d.cells {
-			d.cells[axis], d.contrast[axis] = make([]uint16, len(f.Pix)), make([]uint16, len(f.Pix))
+			d.cells[axis] = make([]uint16, len(f.Pix))
+			d.contrast[axis] = make([]uint16, len(f.Pix))
 		}
 	}
 	if f.Width != d.width || f.Height != d.height || min(f.Width, f.Height) < quality.LeastSide {
@@ -111,7 +112,8 @@ func (d *decoded) admit(path string, f *frame) error {
 			path, f.Width, f.Height, d.width, d.height, quality.LeastSide)
 	}
 	for i, v := range f.Pix {
-		d.white.Pix[i], d.black.Pix[i] = max(d.white.Pix[i], v), min(d.black.Pix[i], v)
+		d.white.Pix[i] = max(d.white.Pix[i], v)
+		d.black.Pix[i] = min(d.black.Pix[i], v)
 	}
 	return nil
 }
@@ -120,12 +122,15 @@ func (d *decoded) addBit(axis int, pattern, inverse *frame) {
 	var total float64
 	cells, contrast := d.cells[axis], d.contrast[axis]
 	for i, a := range pattern.Pix {
-		b, bit := inverse.Pix[i], cells[i]&1
+		b := inverse.Pix[i]
+		bit := cells[i] & 1
 		if a > b {
 			bit ^= 1
 		}
 		swing := max(a, b) - min(a, b)
-		cells[i], contrast[i], total = cells[i]<<1|bit, max(contrast[i], swing), total+float64(swing)
+		cells[i] = cells[i]<<1 | bit
+		contrast[i] = max(contrast[i], swing)
+		total = total + float64(swing)
 	}
 	d.swings[axis] = append(d.swings[axis], total)
 }
@@ -145,7 +150,8 @@ func (d *decoded) planes(u, v float64) (x, y *fit.Surface) {
 	// The window grows until it spans enough cells for their steps to average out.
 	for half := 10; half <= 160; half *= 2 {
 		var xs, ys []fit.Datum
-		step, all := half/10, 0
+		step := half / 10
+		all := 0
 		for pv := max(int(v+0.5)-half, 0); pv <= min(int(v+0.5)+half, d.height-1); pv += step {
 			for pu := max(int(u+0.5)-half, 0); pu <= min(int(u+0.5)+half, d.width-1); pu += step {
 				all++

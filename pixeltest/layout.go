@@ -62,7 +62,8 @@ func (s step) shot(index int) Shot {
 	}
 	switch s.role {
 	case roleUnlit:
-		shot.Name, shot.Light = fmt.Sprintf("%02d-unlit", index+1), false
+		shot.Name = fmt.Sprintf("%02d-unlit", index+1)
+		shot.Light = false
 	case roleLook:
 		shot.Name = fmt.Sprintf("%02d-look", index+1)
 	default:

@@ -71,10 +71,14 @@ func (a *Analyzer) learn(p photo) *quality.Trouble {
 
 func (a *Analyzer) expose() *quality.Trouble {
 	defer a.times.start(stagePhotometry)()
-	b, black, white := &a.bench, a.opening.black.frame, a.opening.white
+	b := &a.bench
+	black := a.opening.black.frame
+	white := a.opening.white
 	e := photometry.MeasureExposure(black, white.frame)
 	a.proof.Note(exposureName, 100*e.White()/photometry.FullScale(white.frame), "%")
-	b.rawExposure, b.exposure, b.sketch = e, e, newSketch(white.Name, white.frame, e)
+	b.rawExposure = e
+	b.exposure = e
+	b.sketch = newSketch(white.Name, white.frame, e)
 	if t := a.proof.Light(white.Name, e); t != nil {
 		return t
 	}
@@ -119,7 +123,9 @@ func (a *Analyzer) register() *quality.Trouble {
 
 // measureLight finds the two curves, and then all that needs counts which follow light.
 func (a *Analyzer) measureLight(lastShot string) *quality.Trouble {
-	b, o, r := &a.bench, &a.opening, a.bench.registration
+	b := &a.bench
+	o := &a.opening
+	r := a.bench.registration
 	stop := a.times.start(stagePhotometry)
 	var short, long photometry.Patches
 	b.hasRamps = len(o.ramps) == 2

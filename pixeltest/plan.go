@@ -91,7 +91,8 @@ func (p Plan) array() dmd.Array { return dmd.Array{Columns: p.Columns, Rows: p.R
 // steps returns what a plan of this format and length must hold. A series that was taken live may end in
 // shots that its own photographs called for.
 func (p Plan) steps() []step {
-	build, fixed := firstLayout, len(p.Shots)
+	build := firstLayout
+	fixed := len(p.Shots)
 	var further []step
 	if p.Format != 1 {
 		build = layout

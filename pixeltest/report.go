@@ -55,7 +55,8 @@ func (a *Analyzer) judgement() detection.Judgement {
 func (a *Analyzer) judgeAfresh() detection.Judgement {
 	defer a.times.start(stageDetection)()
 	evidence := a.series.evidence
-	evidence.Blemishes, evidence.LastMesh = a.blemishes(), a.series.mesh
+	evidence.Blemishes = a.blemishes()
+	evidence.LastMesh = a.series.mesh
 	judgement := detection.Judge(evidence)
 	for _, s := range a.settled {
 		i := a.grid.Index(s.X, s.Y)
@@ -82,7 +83,8 @@ func (a *Analyzer) defects(judgement detection.Judgement) []Defect {
 // has a fault, or if any shot is missing.
 func (a *Analyzer) Report() Report {
 	proof := a.proof.Clone()
-	report, trouble := NewReport(dmd.Inconclusive), a.examined(proof)
+	report := NewReport(dmd.Inconclusive)
+	trouble := a.examined(proof)
 	if trouble == nil {
 		report, trouble = a.conclude(proof)
 		report.Catch = a.plan.Catch()
@@ -103,7 +105,8 @@ func (a *Analyzer) Report() Report {
 // conclude scores the series. A part that fails on its certain defects fails, whatever
 // else is in doubt; any other part passes only if nothing is.
 func (a *Analyzer) conclude(proof *quality.Proof) (Report, *quality.Trouble) {
-	s, judgement := a.series, a.judgement()
+	s := a.series
+	judgement := a.judgement()
 	defects := a.defects(judgement)
 	var misfit *quality.Trouble
 	if a.calibration != nil {
@@ -226,7 +229,8 @@ func (a *Analyzer) Unclear() []Defect {
 	suspected := map[detection.Mark]Kind{
 		detection.Dim: Dark, detection.Marginal: Unstable, detection.Stray: Bright, detection.Crept: Unstable,
 	}
-	judgement, trial := a.judgement(), *a
+	judgement := a.judgement()
+	trial := *a
 	mirrors := judgement.With(detection.Doubts...)
 	if len(mirrors) > mostUnclear || judgement.DisturbedShot != "" {
 		return nil

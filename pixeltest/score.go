@@ -99,7 +99,8 @@ func score(part *dmd.Part, defects []Defect, misled map[int]bool) Report {
 		}
 	}
 	if why := unrated(part, defects); why != "" && r.Verdict == dmd.Pass {
-		r.Verdict, r.Reasons = dmd.Inconclusive, append(r.Reasons, why)
+		r.Verdict = dmd.Inconclusive
+		r.Reasons = append(r.Reasons, why)
 	}
 	for _, name := range []string{"bright_pom", "unstable", "unstable_pom"} {
 		if t := tallies[name]; t != nil && t.Count > 0 {

@@ -46,7 +46,8 @@ type series struct {
 
 // startSeries makes the reference, and judges the shots of the opening against it.
 func (a *Analyzer) startSeries() *quality.Trouble {
-	o, optics := a.opening, &a.bench.optics
+	o := a.opening
+	optics := &a.bench.optics
 	a.opening = opening{}
 	for _, p := range o.locating {
 		if p.frame != nil {
@@ -90,7 +91,8 @@ func (a *Analyzer) startSeries() *quality.Trouble {
 // firstMesh returns the mesh of the first white shot, which came well before the checkerboard. White has only the
 // array's edges, where a zoom looks like dead lines. So if those have moved, the stripes are followed back to it.
 func (a *Analyzer) firstMesh(o opening) (*geometry.Mesh, *quality.Trouble) {
-	mesh, allLit := a.bench.registration.Mesh, signals.Flat(a.grid, 1).Lit
+	mesh := a.bench.registration.Mesh
+	allLit := signals.Flat(a.grid, 1).Lit
 	if geometry.EdgesMoved(mesh, o.white.frame, allLit) {
 		for _, p := range slices.Backward(o.locating) {
 			f, trouble := a.recall(p)
@@ -217,7 +219,8 @@ func (a *Analyzer) follow(shot *signals.Shot) geometry.Tracked {
 		return geometry.Tracked{}
 	}
 	tracked := geometry.Track(shot.Mesh, shot.Photo, shot.Picture.Lit)
-	a.series.mesh, shot.Mesh = tracked.Mesh, tracked.Mesh
+	a.series.mesh = tracked.Mesh
+	shot.Mesh = tracked.Mesh
 	const fastStep = 0.5 // mirrors; fitted: the outside models' ordinary rigs stay under it
 	a.series.evidence.Drifted = a.series.evidence.Drifted || tracked.Step > fastStep
 	return tracked
@@ -286,7 +289,8 @@ func (a *Analyzer) record(p photo, pattern patterns.Pattern, res *signals.Residu
 			s.noise = max(s.noise, sighting.NoiseLimit)
 			break
 		}
-		s.evidence.FirstWhite, s.firstFaults = res, len(sighting.Changes)
+		s.evidence.FirstWhite = res
+		s.firstFaults = len(sighting.Changes)
 		s.addWhite(res)
 		s.evidence.Darkness = detection.AssumeDarkness(sighting.NoiseLimit)
 	case roleGray:

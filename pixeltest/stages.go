@@ -125,7 +125,8 @@ func drawChecks(report Report) image.Image {
 	caption(img, 8, 0, "Verdict: "+string(report.Verdict))
 	for i, c := range report.Checks {
 		top := (i + 1) * captionHeight
-		colour, limit := good, ""
+		colour := good
+		limit := ""
 		if c.Outcome != dmd.Pass {
 			colour = bad
 		}

@@ -76,7 +76,9 @@ func Common(a, b Survey) (Survey, error) {
 				return apart(p, q) < 0.7+0.3*min(p.Radius, q.Radius) && max(p.Mass, q.Mass) < 3*min(p.Mass, q.Mass)
 			}); i >= 0 {
 				p := a.Blemishes[i]
-				q.Radius, q.Mass, q.Depth = max(p.Radius, q.Radius), min(p.Mass, q.Mass), max(p.Depth, q.Depth)
+				q.Radius = max(p.Radius, q.Radius)
+				q.Mass = min(p.Mass, q.Mass)
+				q.Depth = max(p.Depth, q.Depth)
 				shared = append(shared, q)
 			}
 		}
@@ -101,7 +103,8 @@ func (a *Analyzer) Discount(bench Survey) error {
 	if len(bench.Blemishes) > maxBlemishes || slices.ContainsFunc(bench.Blemishes, func(b Blemish) bool { return !(b.Radius >= 0 && b.Radius < widest && b.Mass > 0) }) {
 		return errors.New("the calibration is damaged. Run `dmdbench camera calibrate` again")
 	}
-	a.calibration, a.judged = &bench, nil
+	a.calibration = &bench
+	a.judged = nil
 	return nil
 }
 

@@ -26,9 +26,12 @@ func (r *Session) TryMirrors(ctx context.Context) (pixeltest.Report, error) {
 	if err := r.requirePower(); err != nil {
 		return pixeltest.Report{}, err
 	}
-	report, step, final := r.result.Report, r.current, r.final
+	report := r.result.Report
+	step := r.current
+	final := r.final
 	defer func() { r.result.Report, r.current, r.final = report, step, final }()
-	r.result.Report, r.final = pixeltest.NewReport(dmd.Pass), false
+	r.result.Report = pixeltest.NewReport(dmd.Pass)
+	r.final = false
 	if err := r.optical(ctx); err != nil {
 		_ = r.Rest(ctx) // the first error is the one to mend, and the guard rests the part in the end
 		return pixeltest.Report{}, err
@@ -62,7 +65,8 @@ func (r *Session) exposeSnapshot(ctx context.Context) error {
 	if r.snapshotExposure > 0 {
 		return r.station.Camera.(camera.Adjustable).Expose(r.snapshotExposure)
 	}
-	spec, lit := r.Showing(), r.lit.Load()
+	spec := r.Showing()
+	lit := r.lit.Load()
 	if spec == Idle {
 		return nil
 	}

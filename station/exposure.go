@@ -77,10 +77,12 @@ func (r *Session) expose(ctx context.Context) (*shutter, error) {
 
 // recordExposure prefers the camera's own word to what it was asked for, which may not be known to have happened.
 func (r *Session) recordExposure(asked time.Duration, known bool) {
-	info, now := r.result.Camera, camera.Describe(r.station.Camera)
+	info := r.result.Camera
+	now := camera.Describe(r.station.Camera)
 	switch {
 	case now.ExposureConfirmed:
-		info.Exposure, info.ExposureConfirmed = now.Exposure, true
+		info.Exposure = now.Exposure
+		info.ExposureConfirmed = true
 	case known:
 		info.Exposure = asked.Seconds()
 	default:
@@ -127,7 +129,9 @@ func (m *metering) try(ctx context.Context, frames int) (trial, error) {
 func (m *metering) search(ctx context.Context, most int) (aimed bool, err error) {
 	const tries, aim, tolerance = 10, 0.72, 0.12
 	// A 12-bit camera may fill only the low bits, so its full scale is known only once it has clipped.
-	frames, fullScale, clippedAt := 1, float64(math.MaxUint16), most+1
+	frames := 1
+	fullScale := float64(math.MaxUint16)
+	clippedAt := most + 1
 	for {
 		t, err := m.try(ctx, frames)
 		if err != nil {
@@ -138,7 +142,9 @@ func (m *metering) search(ctx context.Context, most int) (aimed bool, err error)
 			next = max(next, frames+1)
 		}
 		if t.clipped {
-			fullScale, clippedAt, next = t.level, frames, frames/2
+			fullScale = t.level
+			clippedAt = frames
+			next = frames / 2
 		}
 		next = max(min(next, clippedAt-1), 1)
 		aimed = !t.clipped && math.Abs(t.level/fullScale-aim) < tolerance

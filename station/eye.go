@@ -137,7 +137,8 @@ func (e *Eye) Mark(d pixeltest.Defect) error {
 // Undo takes back the last mark, and returns it. It reports false if there is none.
 func (e *Eye) Undo() (last pixeltest.Defect, ok bool) {
 	if ok = len(e.history) > 0; ok {
-		last, e.history = e.history[len(e.history)-1], e.history[:len(e.history)-1]
+		last = e.history[len(e.history)-1]
+		e.history = e.history[:len(e.history)-1]
 	}
 	return last, ok
 }

@@ -50,7 +50,9 @@ func (g *guard) start(ctx context.Context) context.Context {
 	const waitingEvents = 16
 	run, end := context.WithCancelCause(ctx)
 	own, dismiss := context.WithCancel(context.WithoutCancel(ctx))
-	g.end, g.dismiss, g.events = end, dismiss, make(chan Event, waitingEvents)
+	g.end = end
+	g.dismiss = dismiss
+	g.events = make(chan Event, waitingEvents)
 	g.every(own, g.checkHealth)
 	g.every(own, g.checkIdle) // apart, since a display may be slow to answer
 	g.every(own, g.watchPicture())

@@ -12,7 +12,8 @@ import (
 // admitLight refuses a bench whose light is beyond the part's limits, or whose heat load cannot be
 // worked out. It warns of each limit that it could not check.
 func (r *Session) admitLight() error {
-	part, light := r.job.Part, r.station.Light
+	part := r.job.Part
+	light := r.station.Light
 	if light == nil {
 		r.warnOfNoLight()
 		return nil

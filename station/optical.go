@@ -81,7 +81,9 @@ func (r *Session) calibrate(analyzer *pixeltest.Analyzer) error {
 func (r *Session) adopt(report pixeltest.Report) {
 	r.measure(report.Checks...)
 	if !r.final { // a second look that misses an unstable mirror does not take it off the list
-		r.result.Defects, r.result.Catch, r.result.Settled = report.Defects, report.Catch, report.Settled
+		r.result.Defects = report.Defects
+		r.result.Catch = report.Catch
+		r.result.Settled = report.Settled
 		r.result.Findings = report.Findings
 	}
 	r.final = r.final || report.Verdict == dmd.Fail

@@ -152,7 +152,8 @@ func (r *Session) restIfStill(ctx context.Context, timeout time.Duration) (reste
 
 // Point puts the crosshair on a defect, on the screen that shows its kind best.
 func (r *Session) Point(ctx context.Context, d pixeltest.Defect) error {
-	view, ground := mirrorView{d.X, d.Y, d.Kind == pixeltest.Dark}, 10
+	view := mirrorView{d.X, d.Y, d.Kind == pixeltest.Dark}
+	ground := 10
 	if view.onWhite {
 		ground = 255
 	}

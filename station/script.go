@@ -67,7 +67,9 @@ func (r *Session) Step(ctx context.Context, name string, retries int, do func(co
 	}
 	var owed []string // what an attempt did not pass, and the last must repeat
 	for attempt := 1; ; attempt++ {
-		before, outer, judged := r.result, r.current, r.judged
+		before := r.result
+		outer := r.current
+		judged := r.judged
 		before.Checks = slices.Clone(before.Checks)
 		step, err := r.perform(ctx, name, time.Now(), func(ctx context.Context) error {
 			if err := do(ctx); err != nil {
@@ -94,8 +96,11 @@ func (r *Session) Step(ctx context.Context, name string, retries int, do func(co
 		}
 		slices.Sort(owed)
 		before.Simulated = r.result.Simulated
-		before.Answers, before.Instruments = r.result.Answers, r.result.Instruments
-		r.result, r.current, r.judged = before, outer, judged
+		before.Answers = r.result.Answers
+		before.Instruments = r.result.Instruments
+		r.result = before
+		r.current = outer
+		r.judged = judged
 		r.conclude(dmd.Warn, fmt.Sprintf("attempt %d of %q did not pass, and was repeated. %s", attempt, name, strings.Join(step.Reasons, " ")))
 	}
 }

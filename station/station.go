@@ -126,7 +126,8 @@ func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, con
 		Report: pixeltest.NewReport(dmd.Pass), Started: time.Now(),
 	}
 	if job.Part != nil {
-		r.result.Part, r.result.Looser = job.Part.Name, job.Part.Looser
+		r.result.Part = job.Part.Name
+		r.result.Looser = job.Part.Looser
 		r.result.BaseType = job.Part.BaseType()
 		r.noteMarking()
 	}

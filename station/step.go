@@ -59,8 +59,10 @@ func (r *Session) perform(ctx context.Context, name string, start time.Time, do 
 		return nil
 	}))
 	step := r.current
-	outer.Outcome, outer.Reasons = graver(outer.Outcome, step.Outcome), slices.Concat(outer.Reasons, step.Reasons)
-	r.result.Steps, r.current = append(r.result.Steps, step), outer
+	outer.Outcome = graver(outer.Outcome, step.Outcome)
+	outer.Reasons = slices.Concat(outer.Reasons, step.Reasons)
+	r.result.Steps = append(r.result.Steps, step)
+	r.current = outer
 	return step, err
 }
 
@@ -100,7 +102,8 @@ func (r *Session) recordError(ctx context.Context, err error) {
 	}
 	switch f, found := errors.AsType[*finding](err); {
 	case found && f.outcome == dmd.Skipped:
-		r.current.Outcome, r.current.Note = dmd.Skipped, f.text
+		r.current.Outcome = dmd.Skipped
+		r.current.Note = f.text
 	case found:
 		if f.check != nil {
 			r.measure(*f.check)
@@ -122,7 +125,8 @@ func (r *Session) conclude(v dmd.Verdict, reasons ...string) {
 	r.current.Outcome = graver(r.current.Outcome, v)
 	list := &r.result.Warnings
 	if v != dmd.Warn {
-		r.result.Verdict, list = graver(r.result.Verdict, v), &r.result.Reasons
+		r.result.Verdict = graver(r.result.Verdict, v)
+		list = &r.result.Reasons
 	}
 	const most = 200 // a script may fail in a loop
 	for _, reason := range reasons {
@@ -158,6 +162,7 @@ func (r *Session) emit(e Event) {
 		return
 	}
 	defer r.events.hold()()
-	e.Step, e.Powered = r.eventStep, r.powered.Load()
+	e.Step = r.eventStep
+	e.Powered = r.powered.Load()
 	r.station.OnEvent(e)
 }

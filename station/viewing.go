@@ -37,7 +37,8 @@ func (v *viewing) start(thing any, least time.Duration) {
 	if _, before := v.owed[thing]; !before {
 		v.owed[thing] = least
 	}
-	v.up, v.since = thing, time.Now()
+	v.up = thing
+	v.since = time.Now()
 }
 
 func (v *viewing) stop() {
@@ -69,7 +70,8 @@ func (r *Session) Due() time.Time {
 func (r *Session) viewed(answers []pixeltest.Settled) []pixeltest.Settled {
 	r.viewing.stop()
 	return slices.DeleteFunc(slices.Clone(answers), func(a pixeltest.Settled) bool {
-		onWhite, onGray := r.viewing.seen(mirrorView{a.X, a.Y, true}), r.viewing.seen(mirrorView{a.X, a.Y, false})
+		onWhite := r.viewing.seen(mirrorView{a.X, a.Y, true})
+		onGray := r.viewing.seen(mirrorView{a.X, a.Y, false})
 		if a.Kind == "" {
 			return !onWhite || !onGray
 		}

@@ -119,7 +119,8 @@ func (p *planting) addressing() {
 }
 
 func (p *planting) grayFault() {
-	y, height := p.rng.IntN(p.array.Rows-12), 1+p.rng.IntN(2)*p.rng.IntN(12)
+	y := p.rng.IntN(p.array.Rows-12)
+	height := 1+p.rng.IntN(2)*p.rng.IntN(12)
 	p.area = image.Rect(0, y, p.array.Columns, y+height)
 	p.fails = true
 	p.flaw("%s:y=%d,height=%d", p.pick("leak", "no-gray"), y, height)

@@ -105,7 +105,8 @@ func (f *finder) isGross(x, y int, residual, line float32) bool {
 // shared returns the median of the residuals at some offsets that are not gross, if there are enough of them.
 func (f *finder) shared(x, y int, offsets []image.Point, line float32) (median float32, found bool) {
 	var sorted [8]float32
-	count, active := 0, f.Active(x, y)
+	count := 0
+	active := f.Active(x, y)
 	for _, d := range offsets {
 		x, y := x+d.X, y+d.Y
 		if !f.Contains(x, y) || f.Active(x, y) != active {

@@ -116,7 +116,8 @@ type Cover struct {
 func (j *judge) liftBlemishes() {
 	for _, b := range j.placeBlemishes() {
 		under(&j.h.Grid, b, func(i int) {
-			loss, mark := j.losses[i], j.Marks[i]
+			loss := j.losses[i]
+			mark := j.Marks[i]
 			swing, looked := j.Swings[i]
 			if mark != Dim && mark != Dark || loss > max(b.Depth+0.25, opaqueLoss) && mark == Dark {
 				return // more than the blemish can do
@@ -153,7 +154,9 @@ func (j *judge) placeBlemishes() (present []Blemish) {
 			}
 		}
 		if explained > best {
-			best, present, j.Cover = explained, found, cover
+			best = explained
+			present = found
+			j.Cover = cover
 		}
 	}
 	return present

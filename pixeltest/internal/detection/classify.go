@@ -190,7 +190,8 @@ func (j *judge) isAmongDark(x, y int) bool {
 
 // isStuckOn is true of a mirror that was fully on in most of the shots that could show it.
 func (j *judge) isStuckOn(r *record, on, off int32) bool {
-	seenOn, chances := int(r.glows+r.bright+r.brightHints), j.h.faints+int(off)
+	seenOn := int(r.glows + r.bright + r.brightHints)
+	chances := j.h.faints + int(off)
 	mostlyOn := r.glows > 0 && 2*seenOn > chances && 3*(r.bright+r.brightHints) > off
 	seldomDim := 6*(r.losses-r.aliasedLosses) <= on
 	// Aliasing makes some of its readings seem partial, but not on a gray.

@@ -112,7 +112,8 @@ func (h *History) Add(shot string, number int, s Sighting) {
 		r.evidence += size
 		r.largest = max(r.largest, size)
 		if c.Clarity > r.clarity && !c.Aliased {
-			r.clarity, r.shot = c.Clarity, int32(len(h.shots)-1)
+			r.clarity = c.Clarity
+			r.shot = int32(len(h.shots) - 1)
 		}
 		if c.Sharpness > 0 && !c.Clipped {
 			r.sharpness += c.Sharpness

@@ -67,7 +67,8 @@ func (j *judge) isTorn(l line, shot int, wrong map[line][]int) bool {
 	changed := func(number int) bool {
 		var place [2]int
 		place[l.axis] = number
-		length, changes := counts[1-l.axis], 0
+		length := counts[1-l.axis]
+		changes := 0
 		for place[1-l.axis] = range length {
 			rise, known := j.h.change(j.h.Index(place[0], place[1]), shot)
 			if rise != 0 || !known {

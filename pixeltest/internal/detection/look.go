@@ -14,7 +14,8 @@ import (
 // prove that the photograph is of this very pattern.
 const (
 	// MostLooks is derived: nine shots keep any set of mirrors lookApart from one another.
-	MostLooks, lookApart = 9, 3
+	MostLooks = 9
+	lookApart = 3
 	// mostPerLook keeps a pattern within what the FPGA fixture can be sent.
 	mostPerLook = 300
 	// Controls is how many good mirrors each look has. They come first in its list.
@@ -38,7 +39,8 @@ func PlanLooks(g grid.Grid, suspects []int, avoid func(mirror int) bool) [][]ima
 	for n, look := range looks {
 		var controls []image.Point
 		for ; len(controls) < Controls && len(spare) > 0; spare = spare[1:] {
-			p, troubled := spare[0], false
+			p := spare[0]
+			troubled := false
 			g.Around(p.X, p.Y, 2, func(_, _, i int) { troubled = troubled || avoid(i) })
 			if !troubled && isClear(look, p, controlsApart) && isClear(controls, p, lookApart) {
 				controls = append(controls, p)

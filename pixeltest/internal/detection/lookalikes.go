@@ -116,7 +116,8 @@ func (j *judge) markStrayLight() {
 		})
 	}
 	for _, i := range j.With(Bright, Unstable) {
-		r, active := j.h.records[i], j.h.Active(j.h.Place(i))
+		r := j.h.records[i]
+		active := j.h.Active(j.h.Place(i))
 		switch {
 		case r.glows == 0:
 		case j.litWithNoLamp(i), j.Unlit == nil && j.smearsPixels && r.largest < leastDip && j.isAlone(i):

@@ -45,14 +45,17 @@ var patches = sync.Pool{New: func() any { return new(patch) }}
 
 func newPatch(g *grid.Grid, t *tile, kernelAt func(x, y int) signals.Kernel) *patch {
 	p, _ := patches.Get().(*patch)
-	p.Grid, p.kernelAt = g, kernelAt
+	p.Grid = g
+	p.kernelAt = kernelAt
 	p.left, p.top = t.x-patchHalo, t.y-patchHalo
 	clear(p.sampled[:])
 	clear(p.taken[:])
 	clear(p.slots[:])
 	clear(p.departure[:])
 	clear(p.misfit[:])
-	p.samples, p.unknowns, p.settled = p.samples[:0], p.unknowns[:0], p.settled[:0]
+	p.samples = p.samples[:0]
+	p.unknowns = p.unknowns[:0]
+	p.settled = p.settled[:0]
 	return p
 }
 
@@ -135,7 +138,8 @@ func (p *patch) solve(problem problem) {
 	for _, at := range p.samples {
 		p.misfit[at] = problem.residual(p.mirror(at)) - p.predict(at)
 	}
-	least, closeEnough := problem.least, problem.least/100
+	least := problem.least
+	closeEnough := problem.least / 100
 	p.descend(least/4, closeEnough)
 	p.drop(func(u *unknown) bool { return fit.Abs32(p.departure[u.at]) < least/4 })
 	p.descend(0, closeEnough)
@@ -181,7 +185,8 @@ func (p *patch) relocate() {
 // picture, noise often splits one mirror's departure between two.
 func (p *patch) isSpare(u *unknown, problem *problem) bool {
 	const spareSigmas, alike = 4, 0.5
-	own, noise := p.departure[u.at], problem.noise
+	own := p.departure[u.at]
+	noise := problem.noise
 	x, y := p.mirror(u.at)
 	onLine := problem.onLine(x, y, own)
 	for dy := -1; dy <= 1; dy++ {

@@ -25,7 +25,8 @@ func Cells(g grid.Grid, row func(out []float32, x, y int)) grid.Field {
 	}
 	cells.Values = make([]float64, cells.Across*cells.Down)
 	parallel.For(cells.Down, func(j int) {
-		light, sums := make([]float32, cells.Across*cellSide), cells.Values[j*cells.Across:]
+		light := make([]float32, cells.Across*cellSide)
+		sums := cells.Values[j*cells.Across:]
 		for y := range cellSide {
 			row(light, margin, margin+j*cellSide+y)
 			for x, level := range light {
@@ -97,7 +98,8 @@ func dip(medians []float64, first int, limit float64) (from, to int, peak float6
 	for to < len(medians) && medians[to] <= -limit {
 		to++
 	}
-	from, peak = first, slices.Min(medians[first:to])
+	from = first
+	peak = slices.Min(medians[first:to])
 	for medians[from] > core*peak {
 		from++
 	}

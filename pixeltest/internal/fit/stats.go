@@ -46,7 +46,8 @@ func selectRank(values []float64, rank int) {
 		case rank <= high:
 			values = values[:high+1]
 		case rank >= low:
-			values, rank = values[low:], rank-low
+			values = values[low:]
+			rank = rank - low
 		default:
 			return
 		}
@@ -85,7 +86,8 @@ func MidMean(values []float64) float64 {
 // Clipping, unlike a median, also works on coarsely quantised values.
 func Spread(values []float64) float64 {
 	const rounds, clipAt = 5, 3.5
-	limit, sigma := math.Inf(1), 0.0
+	limit := math.Inf(1)
+	sigma := 0.0
 	for range rounds {
 		var squares, count float64
 		for _, v := range values {

@@ -56,7 +56,9 @@ func measureWave(f *frame, s Spot) wave {
 			if i >= wavePoints || j >= wavePoints {
 				continue
 			}
-			a, b, level := &waveTable[i], &waveTable[j], float32(row[u])
+			a := &waveTable[i]
+			b := &waveTable[j]
+			level := float32(row[u])
 			weight += a.weight * b.weight
 			total += level * a.weight * b.weight
 			sinSin += level * a.sin * b.sin

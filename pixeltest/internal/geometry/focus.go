@@ -31,7 +31,8 @@ const (
 // per mirror by exp(-k²·sigma²/2) and flare scales all waves alike, so the checkerboard's third
 // harmonic over its fundamental gives the blur.
 func MeasureFocus(r Registration, checker, black *frame) Focus {
-	blurs, contrasts := [2]grid.Field{r.Lattice.Like(), r.Lattice.Like()}, r.Lattice.Like()
+	blurs := [2]grid.Field{r.Lattice.Like(), r.Lattice.Like()}
+	contrasts := r.Lattice.Like()
 	parallel.For(len(r.Nodes), func(i int) {
 		n := r.Nodes[i]
 		if !n.Found || n.Residual > 2*MaxResidual {
@@ -51,7 +52,8 @@ func MeasureFocus(r Registration, checker, black *frame) Focus {
 		smooth.Fill(1)
 		for i, sigma := range smooth.Values {
 			if sigma > focus.Worst {
-				focus.Worst, focus.Where = sigma, smooth.Place(i)
+				focus.Worst = sigma
+				focus.Where = smooth.Place(i)
 			}
 		}
 		focus.Blur[axis] = smooth

@@ -36,7 +36,8 @@ func (s Scanlines) Decode(code Code, stripes []Stripes) Axis {
 	// Fitted on the outside models: a sound series keeps over 0.9 of both.
 	const leastKept, leastCrossed = 0.7, 0.45
 	crossings, edges := s.crossings(code, stripes)
-	data, boundaries := make([]fit.Datum, len(crossings)), map[float64]bool{}
+	data := make([]fit.Datum, len(crossings))
+	boundaries := map[float64]bool{}
 	for i, c := range crossings {
 		data[i] = c.Datum
 		boundaries[c.Value] = true
@@ -62,7 +63,8 @@ func (s Scanlines) Decode(code Code, stripes []Stripes) Axis {
 }
 
 func (s Scanlines) crossings(code Code, stripes []Stripes) ([]crossing, []float64) {
-	found, counted := make([][]crossing, len(s.lines)), make([][]float64, len(s.lines))
+	found := make([][]crossing, len(s.lines))
+	counted := make([][]float64, len(s.lines))
 	parallel.For(len(s.lines), func(i int) {
 		var bits [][]float32
 		for _, shot := range stripes {

@@ -149,7 +149,9 @@ func (r *Registration) fitMesh(g grid.Grid, picture image.Point) {
 			samplings = append(samplings, n.seen.Sampling())
 		}
 	}
-	r.Mesh, r.LitNodes, r.Sampling = nil, len(samplings), fit.Median(samplings)
+	r.Mesh = nil
+	r.LitNodes = len(samplings)
+	r.Sampling = fit.Median(samplings)
 
 	// A miswired line pulls a whole row or column of nodes aside, often with no other sign.
 	const mostLines = 3

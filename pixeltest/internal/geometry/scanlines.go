@@ -44,7 +44,8 @@ func NewScanlines(black, white *frame, signal float64) Scanlines {
 
 func (l *scanline) read(f *frame) []float32 {
 	values := make([]float32, l.du*f.Width+l.dv*f.Height-1)
-	at, step := l.v*f.Width+l.u, l.dv*f.Width+l.du
+	at := l.v*f.Width + l.u
+	step := l.dv*f.Width + l.du
 	for j := range values {
 		values[j] = float32(int(f.Pix[at])+int(f.Pix[at+1])+int(f.Pix[at+f.Width])+int(f.Pix[at+f.Width+1])) / 4
 		at += step
@@ -139,7 +140,9 @@ func (l *scanline) crossings(code Code, bits [][]float32) (found []crossing, edg
 			if (a-b != 1 && b-a != 1) || (from > 0.5) == (to > 0.5) {
 				continue
 			}
-			at, du, dv := float64(j)+(0.5-from)/(to-from), float64(l.du), float64(l.dv)
+			at := float64(j) + (0.5-from)/(to-from)
+			du := float64(l.du)
+			dv := float64(l.dv)
 			place := fit.Datum{
 				X:     float64(l.u) + 0.5 + at*du,
 				Y:     float64(l.v) + 0.5 + at*dv,

@@ -173,7 +173,8 @@ func fitMotion(offsets []fit.Datum, tried int) motion {
 	// Of the steps that the edges suggest, the smallest that half of them support is believed.
 	var best motion
 	for _, start := range []float64{0, fit.MedianOr(values, 0)} {
-		m, agreeing := motion{start}, offsets
+		m := motion{start}
+		agreeing := offsets
 		for _, tolerance := range []float64{0.5, 0.35, 0.3} {
 			agreeing = slices.DeleteFunc(slices.Clone(offsets), func(d fit.Datum) bool {
 				return math.Abs(d.Value-m.at(d.X, d.Y)) > tolerance

@@ -102,7 +102,8 @@ func (f *Field) Row(out []float32, x, y int) {
 		fx := (float64(x+i) - f.X0) / f.StepX
 		column := int(math.Floor(fx))
 		left, right := at(column), at(column+1)
-		value, step := float32(fit.Lerp(left, right, fx-float64(column))), float32((right-left)/f.StepX)
+		value := float32(fit.Lerp(left, right, fx-float64(column)))
+		step := float32((right - left) / f.StepX)
 		end := min(len(out), max(i+1, int(math.Ceil(f.X0+float64(column+1)*f.StepX))-x))
 		for ; i < end; i++ {
 			out[i] = value

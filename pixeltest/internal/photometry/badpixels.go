@@ -93,7 +93,8 @@ func newPixelTest(r geometry.Registration, focus geometry.Focus, black, white *f
 	e := MeasureExposure(black, white)
 	t := pixelTest{black: black, white: white, signal: e.Signal, least: max(faintest*e.Signal, 6*e.Noise), spill: 1}
 	for i, n := range r.Nodes {
-		sampling, blur := r.Mesh.At(n.X, n.Y).Sampling(), min(focus.Blur[0].Values[i], focus.Blur[1].Values[i])
+		sampling := r.Mesh.At(n.X, n.Y).Sampling()
+		blur := min(focus.Blur[0].Values[i], focus.Blur[1].Values[i])
 		centre, next := geometry.Spill(0, blur), geometry.Spill(1/sampling, blur)
 		// In a sharp, finely sampled picture the extreme is a mirror's corner, not its centre.
 		corner := 1 - 2*fit.Normal(-0.5/sampling/blur)
@@ -113,14 +114,16 @@ func (t *pixelTest) isHot(i int) bool {
 
 func (t *pixelTest) isDead(i int) bool {
 	floor := ring(t.black, i, t.far)[3]
-	level, around := float64(t.white.Pix[i])-floor, neighbourMean(t.white, i)-floor
+	level := float64(t.white.Pix[i]) - floor
+	around := neighbourMean(t.white, i) - floor
 	lit := ring(t.white, i, t.far)[6] - floor
 	return lit > t.signal/10 && (around-level > t.sharpest*lit || around > 0.3*lit && level < 0.02*around)
 }
 
 // scanRow makes cheap tests first: above a side in the dark, or a quarter below one in the light.
 func (t *pixelTest) scanRow(found []int, y int) []int {
-	dark, least := t.black.Row(y), int(t.least)
+	dark := t.black.Row(y)
+	least := int(t.least)
 	bright := t.white.Row(y)[:len(dark)]
 	for x := 1; x+1 < len(dark); x++ {
 		side := int(max(bright[x-1], bright[x+1]))

@@ -96,11 +96,13 @@ func MeasureExposure(black, white *frame) Exposure {
 // Clipped returns the percentage of a white screen's pixels that are piled up at the top value. That
 // needs no knowledge of the sensor's bit depth, which a file does not record when it stores 12 bits in 16.
 func Clipped(f *frame, e Exposure) float64 {
-	step, top := rowStep(f, 40)+1, uint16(0)
+	step := rowStep(f, 40) + 1
+	top := uint16(0)
 	for y := 0; y < f.Height; y += step {
 		top = max(top, slices.Max(f.Row(y)))
 	}
-	dim, ceiling := uint16(min(e.Black+e.Signal/4, float64(top))), top-top/512
+	dim := uint16(min(e.Black+e.Signal/4, float64(top)))
+	ceiling := top - top/512
 	var lit, clipped int
 	for y := 0; y < f.Height; y += step {
 		for _, v := range f.Row(y) {

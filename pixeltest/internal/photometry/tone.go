@@ -50,7 +50,9 @@ func (t Tone) Apply(f *frame) {
 	}
 	parallel.Bands(f.Height, 64, func(from, to int) {
 		for y := from; y < to; y++ {
-			row, even, odd := f.Row(y), t.tables[y%2*2], t.tables[y%2*2+1]
+			row := f.Row(y)
+			even := t.tables[y%2*2]
+			odd := t.tables[y%2*2+1]
 			for x := 0; x+1 < len(row); x += 2 {
 				row[x], row[x+1] = even[row[x]], odd[row[x+1]]
 			}

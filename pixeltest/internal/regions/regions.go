@@ -131,7 +131,8 @@ func (f *finder) runs(shape Shape, density float64) (runs []run) {
 			}
 			if r.mirrors == 0 || along-r.to > widestGap {
 				keep(r)
-				r.from, r.mirrors = along, 0
+				r.from = along
+				r.mirrors = 0
 			}
 			r.to = along + 1
 			r.mirrors++

@@ -109,7 +109,8 @@ func shiftOutward(shares *[Taps]float32, kept float32) {
 // samples then owe little to them, with the share of the usual that is left.
 func (o *Optics) UnderBadPixels(mesh *geometry.Mesh) (near map[int]bool, weakened map[int]float32) {
 	const weak = 0.7
-	near, weakened = map[int]bool{}, map[int]float32{}
+	near = map[int]bool{}
+	weakened = map[int]float32{}
 	for _, pixel := range o.Bad.List {
 		fx, fy := mesh.MirrorAt(float64(pixel%mesh.Picture.X), float64(pixel/mesh.Picture.X))
 		x, y := int(math.Round(fx)), int(math.Round(fy))

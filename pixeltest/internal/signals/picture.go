@@ -49,7 +49,8 @@ func Striped(g grid.Grid, pattern patterns.Pattern, axis int) Picture {
 // Checkered returns the picture of a checkerboard of single mirrors.
 func Checkered(g grid.Grid, pattern patterns.Pattern) Picture {
 	p := Flat(g, 1)
-	p.Checker, p.Varies = 1, [2]bool{true, true}
+	p.Checker = 1
+	p.Varies = [2]bool{true, true}
 	if pattern.Level(0, 0) == 0 {
 		p.Checker = -1
 	}
@@ -70,7 +71,8 @@ func (p *Picture) NearEdge(x, y, reach int) bool {
 }
 
 func (p *Picture) changes(axis, line, reach int) bool {
-	lit, at := p.Lit[axis], line+p.pom
+	lit := p.Lit[axis]
+	at := line + p.pom
 	if lit[at] && (at < reach || at+reach >= len(lit)) {
 		return true
 	}
@@ -97,7 +99,8 @@ func newExpectation(o *Optics, p *Picture) expectation {
 	e := expectation{optics: o, picture: p}
 	for axis := range e.profiles {
 		e.profiles[axis] = map[int]profile{}
-		blurs, interpolation := o.Focus.Blur[axis].Values, 1/(math.Sqrt(6)*o.Sampling)
+		blurs := o.Focus.Blur[axis].Values
+		interpolation := 1 / (math.Sqrt(6) * o.Sampling)
 		least, most := math.Hypot(slices.Min(blurs), interpolation), math.Hypot(slices.Max(blurs), interpolation)
 		for bin := blurBin(least) - 1; bin <= blurBin(most)+1; bin++ {
 			e.profiles[axis][bin] = p.blurred(axis, float64(bin)/blurSteps)
@@ -107,7 +110,8 @@ func newExpectation(o *Optics, p *Picture) expectation {
 }
 
 func (p *Picture) blurred(axis int, blur float64) profile {
-	lit, reach := p.Lit[axis], int(3*blur+1)
+	lit := p.Lit[axis]
+	reach := int(3*blur + 1)
 	shares := make([]float32, 2*reach+1)
 	for i := range shares {
 		shares[i] = float32(geometry.Spill(float64(i-reach), blur))
@@ -140,7 +144,8 @@ func (e expectation) near(x, y int) (alongX, alongY profile) {
 // run returns the expected light of a row from a column on, as weight times shares. Both are counted from
 // the POM's first. Room gives the length, and may be written to.
 func (e expectation) run(room []float32, alongX, alongY profile, column, row int) (shares []float32, weight float32) {
-	shares, weight = alongX.plain[column:][:len(room)], e.picture.Duty*alongY.plain[row]
+	shares = alongX.plain[column:][:len(room)]
+	weight = e.picture.Duty * alongY.plain[row]
 	if e.picture.Checker == 0 {
 		return shares, weight
 	}

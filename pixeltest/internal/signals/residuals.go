@@ -133,7 +133,8 @@ func (res *Residuals) fitLight() (offset float64) {
 		}
 	}
 	// Fine stripes have no plateau, and only their mean does not depend on the blur.
-	res.Gain, res.GainKnown = seen/due, true
+	res.Gain = seen / due
+	res.GainKnown = true
 	if len(gains) >= min(fewest, len(levels)/4) {
 		res.Gain = fit.Median(gains)
 	}
