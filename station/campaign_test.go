@@ -111,13 +111,13 @@ func (c *roughCamera) Capture(ctx context.Context) (image.Image, error) {
 	return photo, err
 }
 
-var troubles = []string{
+var benchFaults = []string{
 	"rough link", "rough link", "boot noise", "unplugged", "reset", "stale at times", "stale for good", "failing at times",
 	"dead camera", "cancelled", "stalled output", "stalled listener", "cancelled in init", "unplugged in init",
 	"overvoltage", "surge",
 }
 
-// unavoidable are the power rules that a trouble may break. Nothing can park the mirrors of a fixture that is reset
+// unavoidable are the power rules that a fault may break. Nothing can park the mirrors of a fixture that is reset
 // under them. An over-voltage can itself pass a delta, and its emergency waits for neither a park nor the usual order.
 var unavoidable = map[string][]string{
 	"reset":       {"unparked"},
@@ -146,9 +146,9 @@ func stall(t *testing.T, r *rig, lit bool) {
 	assert.False(t, r.bench.Powered(), "powered after a stall")
 }
 
-// afflictHost adds the troubles that lie on the host's side of the cable.
-func afflictHost(t *testing.T, r *rig, trouble string, rng *rand.Rand) {
-	switch trouble {
+// injectHostFault adds the faults that lie on the host's side of the cable.
+func injectHostFault(t *testing.T, r *rig, fault string, rng *rand.Rand) {
+	switch fault {
 	case "stalled output":
 		r.afterWhite(t, func(context.Context, *station.Session) error {
 			stall(t, r, rng.IntN(2) == 0)
@@ -166,13 +166,13 @@ func afflictHost(t *testing.T, r *rig, trouble string, rng *rand.Rand) {
 	}
 }
 
-// afflict returns what to call at each write of the init sequence.
-func afflict(r *rig, trouble string, rng *rand.Rand) (atInit func()) {
+// injectFault returns what to call at each write of the init sequence.
+func injectFault(r *rig, fault string, rng *rand.Rand) (atInit func()) {
 	fork := func() *rand.Rand { return rand.New(rand.NewPCG(rng.Uint64(), 0)) }
 	cable := &roughCable{rate: 0.02 * rng.Float64(), in: fork(), out: fork()}
-	eye := &roughCamera{Camera: r.Camera, rng: fork(), breaks: 1000, stale: trouble[:5] == "stale"}
+	eye := &roughCamera{Camera: r.Camera, rng: fork(), breaks: 1000, stale: fault[:5] == "stale"}
 	strike := func() {}
-	switch trouble {
+	switch fault {
 	case "rough link":
 		cable.rate = 0.25 * rng.Float64()
 	case "boot noise":
@@ -201,7 +201,7 @@ func afflict(r *rig, trouble string, rng *rand.Rand) (atInit func()) {
 		cable.ReadWriteCloser = r.bench.Dial()
 		return fixture.Open(ctx, cable)
 	}
-	if !strings.HasSuffix(trouble, "in init") {
+	if !strings.HasSuffix(fault, "in init") {
 		return func() {}
 	}
 	r.Protocol = func(part *dmd.Part, _ bool) *bus.Description { return longInit(part) }
@@ -210,7 +210,7 @@ func afflict(r *rig, trouble string, rng *rand.Rand) (atInit func()) {
 		steps--
 		switch {
 		case steps != -1:
-		case trouble == "cancelled in init":
+		case fault == "cancelled in init":
 			r.cancel()
 		default:
 			_ = cable.Close()
@@ -223,7 +223,7 @@ func TestFaultCampaign(t *testing.T) {
 	tally := map[string]int{}
 	for run := range uint64(*campaignRuns) {
 		seed := *campaignSeed + run
-		rng, trouble := rand.New(rand.NewPCG(seed, 7)), troubles[seed%uint64(len(troubles))]
+		rng, fault := rand.New(rand.NewPCG(seed, 7)), benchFaults[seed%uint64(len(benchFaults))]
 		config, want := sim.Config{Part: dmdtest.Sized(t, fpgaParts[rng.IntN(len(fpgaParts))], 96, 64), Seed: seed}, dmd.Pass
 		if kind := []pixeltest.Kind{"", "", pixeltest.Dark, pixeltest.Bright}[rng.IntN(4)]; kind != "" {
 			config.Defects = []pixeltest.Defect{{X: rng.IntN(96), Y: rng.IntN(64), Kind: kind}}
@@ -237,43 +237,43 @@ func TestFaultCampaign(t *testing.T) {
 			}
 		}
 		switch {
-		case strings.HasPrefix(trouble, "stalled"):
+		case strings.HasPrefix(fault, "stalled"):
 			config.Faults = []string{"overheat"}
-		case strings.HasSuffix(trouble, "in init"):
+		case strings.HasSuffix(fault, "in init"):
 			config.Protocol = longInit(config.Part)
-		case trouble == "overvoltage" || trouble == "surge":
+		case fault == "overvoltage" || fault == "surge":
 			rails := config.Part.RailList()
-			config.Faults = []string{trouble + ":" + rails[rng.IntN(len(rails))].Name}
+			config.Faults = []string{fault + ":" + rails[rng.IntN(len(rails))].Name}
 		}
 		r, violations := inspect(t, config, func(r *rig) {
-			atInit = afflict(r, trouble, rng)
-			afflictHost(t, r, trouble, rng)
+			atInit = injectFault(r, fault, rng)
+			injectHostFault(t, r, fault, rng)
 		})
-		about := fmt.Sprint("seed ", seed, ", ", trouble, ": ", r.Verdict, r.Reasons)
+		about := fmt.Sprint("seed ", seed, ", ", fault, ": ", r.Verdict, r.Reasons)
 		switch r.Verdict {
 		case dmd.Pass, dmd.Fail:
 			require.Equal(t, want, r.Verdict, about)
-			require.NotRegexp(t, "stalled|in init|overvoltage|surge", trouble, about)
+			require.NotRegexp(t, "stalled|in init|overvoltage|surge", fault, about)
 			require.ElementsMatch(t, config.Defects, r.Defects, about)
 			r.Verdict = "right"
 		case dmd.Aborted:
-			require.Regexp(t, "cancelled|stalled", trouble, about)
+			require.Regexp(t, "cancelled|stalled", fault, about)
 		default:
 			require.Regexp(t, `\. [A-Z]`, strings.Join(r.Reasons, "\n"), "a remedy follows the cause: "+about)
 			require.NotContains(t, about, "nternal error")
-			require.NotEqual(t, "boot noise", trouble, about)
+			require.NotEqual(t, "boot noise", fault, about)
 		}
-		if trouble == "overvoltage" || trouble == "surge" {
+		if fault == "overvoltage" || fault == "surge" {
 			require.Contains(t, about, "ver-voltage on")
 		}
 		for _, v := range violations {
-			assert.Contains(t, unavoidable[trouble], v.Rule, "%s %v", about, config.Faults)
-			tally[trouble+" "+v.Rule]++
+			assert.Contains(t, unavoidable[fault], v.Rule, "%s %v", about, config.Faults)
+			tally[fault+" "+v.Rule]++
 		}
-		tally[trouble+" "+string(r.Verdict)]++
+		tally[fault+" "+string(r.Verdict)]++
 	}
 	t.Log(tally)
-	for _, trouble := range []string{"rough link", "stale at times", "failing at times"} {
-		assert.Positive(t, tally[trouble+" right"], trouble)
+	for _, fault := range []string{"rough link", "stale at times", "failing at times"} {
+		assert.Positive(t, tally[fault+" right"], fault)
 	}
 }

@@ -61,8 +61,8 @@ func (r *Session) unreachable() string {
 	return outOfReach
 }
 
-// lacking is [ErrVideo] in the words that suit a device.
-type lacking string
+// missingAbilityError is [ErrVideo] in the words that suit a device.
+type missingAbilityError string
 
-func (l lacking) Error() string { return string(l) + "; that needs a fixture" }
-func (lacking) Unwrap() error   { return ErrVideo }
+func (l missingAbilityError) Error() string { return string(l) + "; that needs a fixture" }
+func (missingAbilityError) Unwrap() error   { return ErrVideo }

@@ -130,7 +130,7 @@ func (r *Session) Require(needs Ability) error {
 	case needs == Standby:
 		return errNoStandby
 	case r.Can(OwnController):
-		return lacking(r.unreachable())
+		return missingAbilityError(r.unreachable())
 	}
 	return ErrVideo
 }

@@ -166,7 +166,7 @@ func (r *Session) byEye(ctx context.Context) error {
 		r.result.Pictures = []pixeltest.Picture{pixeltest.ReportMap(r.job.Part.Array, report)}
 	}
 	if err == nil || len(report.Defects) > 0 {
-		r.adopt(report)
+		r.mergeReport(report)
 	}
 	if err != nil {
 		return err

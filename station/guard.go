@@ -27,10 +27,10 @@ const (
 // to the device and nothing else.
 type guard struct {
 	session *Session
-	// end cancels the run's context, and dismiss ends the guard's own work.
-	end     context.CancelCauseFunc
-	dismiss context.CancelFunc
-	working sync.WaitGroup
+	// end cancels the run's context, and stopMonitors ends the guard's own work.
+	end          context.CancelCauseFunc
+	stopMonitors context.CancelFunc
+	working      sync.WaitGroup
 	// onlyStopped is true if the alarm is no more than a run that was slow to stop. Read it after stop.
 	onlyStopped bool
 
@@ -49,9 +49,9 @@ type guard struct {
 func (g *guard) start(ctx context.Context) context.Context {
 	const waitingEvents = 16
 	run, end := context.WithCancelCause(ctx)
-	own, dismiss := context.WithCancel(context.WithoutCancel(ctx))
+	own, stopMonitors := context.WithCancel(context.WithoutCancel(ctx))
 	g.end = end
-	g.dismiss = dismiss
+	g.stopMonitors = stopMonitors
 	g.events = make(chan Event, waitingEvents)
 	g.every(own, g.checkHealth)
 	g.every(own, g.checkIdle) // apart, since a display may be slow to answer
@@ -61,7 +61,7 @@ func (g *guard) start(ctx context.Context) context.Context {
 	return run
 }
 
-// every calls check until the guard is dismissed or the check fails.
+// every calls check until the guard is stopped or the check fails.
 func (g *guard) every(ctx context.Context, check func(context.Context) error) {
 	g.working.Go(func() {
 		tick := time.NewTicker(readEvery)
@@ -184,10 +184,10 @@ func (g *guard) noteTemperature(c dmd.Check) {
 
 // stop ends the guard's use of the device, and returns the error of its own power-down, if it made one.
 func (g *guard) stop() error {
-	if g.dismiss == nil {
+	if g.stopMonitors == nil {
 		return nil
 	}
-	g.dismiss()
+	g.stopMonitors()
 	g.working.Wait()
 	g.end(nil)
 	return g.downError

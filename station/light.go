@@ -9,9 +9,9 @@ import (
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
 
-// admitLight refuses a bench whose light is beyond the part's limits, or whose heat load cannot be
+// checkLight refuses a bench whose light is beyond the part's limits, or whose heat load cannot be
 // worked out. It warns of each limit that it could not check.
-func (r *Session) admitLight() error {
+func (r *Session) checkLight() error {
 	part := r.job.Part
 	light := r.station.Light
 	if light == nil {

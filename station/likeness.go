@@ -17,13 +17,13 @@ func sampleOf(photo *imagefile.Gray) []float64 {
 	return sample
 }
 
-// likeness remembers the last shot of a series, and the brightest.
-type likeness struct {
+// shotMemory remembers the last shot of a series, and the brightest.
+type shotMemory struct {
 	sample    []float64
 	brightest float64
 }
 
-func (l *likeness) resembles(sample []float64) bool {
+func (l *shotMemory) resembles(sample []float64) bool {
 	const alike = 0.03
 	var total, before, difference float64
 	for i, level := range sample {

@@ -42,7 +42,7 @@ func (r *Session) optical(ctx context.Context) error {
 	if !r.final && len(report.Defects)+len(report.Findings) > 0 {
 		r.result.Pictures = analyzer.Pictures(report)
 	}
-	r.adopt(report)
+	r.mergeReport(report)
 	return nil
 }
 
@@ -77,8 +77,8 @@ func (r *Session) calibrate(analyzer *pixeltest.Analyzer) error {
 	return nil
 }
 
-// adopt takes the judgement of the mirrors into the result.
-func (r *Session) adopt(report pixeltest.Report) {
+// mergeReport takes the judgement of the mirrors into the result.
+func (r *Session) mergeReport(report pixeltest.Report) {
 	r.measure(report.Checks...)
 	if !r.final { // a second look that misses an unstable mirror does not take it off the list
 		r.result.Defects = report.Defects

@@ -15,7 +15,7 @@ func TestOnlyTheWholeOfARealPartCanPass(t *testing.T) {
 	judge := func(part *dmd.Part, simulated bool) dmd.Verdict {
 		r := &Session{station: &Station{}, job: Job{Part: part}}
 		r.result = Result{Simulated: simulated, Report: pixeltest.NewReport(dmd.Pass)}
-		r.adopt(pixeltest.NewReport(dmd.Pass))
+		r.mergeReport(pixeltest.NewReport(dmd.Pass))
 		return r.result.Verdict
 	}
 	profile := func(text string) *dmd.Part {

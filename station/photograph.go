@@ -66,7 +66,7 @@ type series struct {
 	*Session
 	shutter *shutter
 	taken   int
-	last    likeness
+	last    shotMemory
 	// lastLit is the pattern of the shot before, if that was lit.
 	lastLit *patterns.Pattern
 	// staleFrames is how many old photographs this camera has been seen to give before a fresh one.

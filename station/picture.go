@@ -29,8 +29,8 @@ func (g *guard) watchPicture() func(context.Context) error {
 	last := back
 	return func(context.Context) error {
 		notice := back
-		if trouble := pictureTrouble(g.session.device); trouble != nil {
-			notice = plain.Sentence(trouble.Error())
+		if problem := pictureTrouble(g.session.device); problem != nil {
+			notice = plain.Sentence(problem.Error())
 		}
 		if notice != last {
 			g.post(Event{Notice: notice})

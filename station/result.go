@@ -100,12 +100,12 @@ type Event struct {
 	Powered bool
 }
 
-// gravity orders verdicts. Trouble with the bench outranks the part's failure, which it
+// severity orders verdicts. Trouble with the bench outranks the part's failure, which it
 // may have caused, and outranks an abort, since someone has to mend it.
-var gravity = map[dmd.Verdict]int{dmd.Warn: 1, dmd.Inconclusive: 2, dmd.Fail: 3, dmd.Aborted: 4, dmd.Error: 5}
+var severity = map[dmd.Verdict]int{dmd.Warn: 1, dmd.Inconclusive: 2, dmd.Fail: 3, dmd.Aborted: 4, dmd.Error: 5}
 
-func graver(a, b dmd.Verdict) dmd.Verdict {
-	if gravity[b] > gravity[a] {
+func worse(a, b dmd.Verdict) dmd.Verdict {
+	if severity[b] > severity[a] {
 		return b
 	}
 	return a

@@ -80,7 +80,7 @@ func (r *Session) Lamp(ctx context.Context, on bool) error {
 		return nil
 	}
 	if on {
-		if err := r.admitLight(); err != nil {
+		if err := r.checkLight(); err != nil {
 			return err
 		}
 	}

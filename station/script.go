@@ -83,14 +83,14 @@ func (r *Session) Step(ctx context.Context, name string, retries int, do func(co
 			}
 			return nil
 		})
-		if gravity[step.Outcome] <= gravity[dmd.Warn] || attempt > retries || r.final || ctx.Err() != nil {
+		if severity[step.Outcome] <= severity[dmd.Warn] || attempt > retries || r.final || ctx.Err() != nil {
 			if err != nil {
 				err = ErrStopped
 			}
 			return step.Outcome, err
 		}
 		for what, outcome := range r.outcomes(name, len(before.Steps)) {
-			if gravity[outcome] > gravity[dmd.Warn] && !slices.Contains(owed, what) {
+			if severity[outcome] > severity[dmd.Warn] && !slices.Contains(owed, what) {
 				owed = append(owed, what)
 			}
 		}
@@ -111,12 +111,12 @@ func (r *Session) outcomes(name string, first int) map[string]dmd.Verdict {
 	all := map[string]dmd.Verdict{}
 	for _, c := range r.result.Checks {
 		if c.Step == name {
-			all[c.Name] = graver(c.Outcome, all[c.Name])
+			all[c.Name] = worse(c.Outcome, all[c.Name])
 		}
 	}
 	for _, s := range r.result.Steps[first:] {
 		if inner, within := strings.CutPrefix(s.Name, name+" / "); within {
-			all[inner] = graver(s.Outcome, all[inner])
+			all[inner] = worse(s.Outcome, all[inner])
 		}
 	}
 	return all
@@ -164,7 +164,7 @@ func (r *Session) Reject(reason string) { r.conclude(dmd.Fail, reason) }
 func (r *Session) Doubt(reason string) { r.conclude(dmd.Inconclusive, reason) }
 
 // Passing reports whether the step under way has passed so far, with the steps within it.
-func (r *Session) Passing() bool { return gravity[r.current.Outcome] <= gravity[dmd.Warn] }
+func (r *Session) Passing() bool { return severity[r.current.Outcome] <= severity[dmd.Warn] }
 
 // Job returns what the session was asked to test.
 func (r *Session) Job() Job { return r.job }

@@ -59,7 +59,7 @@ func (r *Session) perform(ctx context.Context, name string, start time.Time, do 
 		return nil
 	}))
 	step := r.current
-	outer.Outcome = graver(outer.Outcome, step.Outcome)
+	outer.Outcome = worse(outer.Outcome, step.Outcome)
 	outer.Reasons = slices.Concat(outer.Reasons, step.Reasons)
 	r.result.Steps = append(r.result.Steps, step)
 	r.current = outer
@@ -122,10 +122,10 @@ func (r *Session) recordError(ctx context.Context, err error) {
 
 // conclude makes the step's outcome and the verdict at least as grave as v.
 func (r *Session) conclude(v dmd.Verdict, reasons ...string) {
-	r.current.Outcome = graver(r.current.Outcome, v)
+	r.current.Outcome = worse(r.current.Outcome, v)
 	list := &r.result.Warnings
 	if v != dmd.Warn {
-		r.result.Verdict = graver(r.result.Verdict, v)
+		r.result.Verdict = worse(r.result.Verdict, v)
 		list = &r.result.Reasons
 	}
 	const most = 200 // a script may fail in a loop

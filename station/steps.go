@@ -25,7 +25,7 @@ type standardStep struct {
 // standardSteps are the steps between identify and power down, in order.
 func standardSteps() []standardStep {
 	return []standardStep{
-		{name: StepPowerUp, needs: Power, do: (*Session).admitLightAndPowerUp, alone: (*Session).PowerUp},
+		{name: StepPowerUp, needs: Power, do: (*Session).checkLightAndPowerUp, alone: (*Session).PowerUp},
 		{name: StepElectrical, needs: Rails, do: (*Session).electrical},
 		{name: StepTemperature, needs: Temperature, do: (*Session).temperature},
 		{name: StepControlBus, needs: ControlBus, do: (*Session).controlBus},
@@ -83,8 +83,8 @@ func (r *Session) Standard(ctx context.Context, name string) (dmd.Verdict, error
 	return outcome, err
 }
 
-func (r *Session) admitLightAndPowerUp(ctx context.Context) error {
-	if err := r.admitLight(); err != nil {
+func (r *Session) checkLightAndPowerUp(ctx context.Context) error {
+	if err := r.checkLight(); err != nil {
 		return err
 	}
 	return r.powerUp(ctx)
