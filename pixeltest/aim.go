@@ -52,7 +52,7 @@ func (a *Analyzer) AimOnly() {
 
 // Aim returns what is known of the view, and fills in the mirror that each point sees.
 func (a *Analyzer) Aim(points ...Point) Aim {
-	aim := newAim(a.proof, append(slices.Clone(a.tolerated), a.unfinished()), points)
+	aim := newAim(a.checks, append(slices.Clone(a.tolerated), a.unfinished()), points)
 	aim.Picture = a.drawGeometry()
 	mesh := a.bench.registration.Mesh
 	for i, p := range points {
@@ -90,18 +90,18 @@ func (a *Analyzer) drawGeometry() image.Image {
 // exposureName is the check that holds white's level, as a percentage of full scale.
 const exposureName = "exposure"
 
-func newAim(proof *quality.Proof, troubles []*quality.Trouble, points []Point) Aim {
-	share := func(name string) float64 { return math.Round(10*proof.Value(name)) / 1000 }
+func newAim(checks *quality.Checks, captureErrs []*quality.CaptureError, points []Point) Aim {
+	share := func(name string) float64 { return math.Round(10*checks.Value(name)) / 1000 }
 	aim := Aim{
 		Verdict: dmd.Pass, Reasons: []string{},
 		Coverage: share("coverage"), Partial: share("coverage") < 1, Exposure: share(exposureName),
-		Sampling: proof.Value("sampling"), Residual: proof.Value("residual"), Blur: proof.Value("blur"),
-		Checks: append([]dmd.Check{}, proof.Checks...), Points: append([]Point{}, points...),
+		Sampling: checks.Value("sampling"), Residual: checks.Value("residual"), Blur: checks.Value("blur"),
+		Checks: append([]dmd.Check{}, checks.List...), Points: append([]Point{}, points...),
 	}
-	for _, t := range troubles {
-		if t != nil {
+	for _, cerr := range captureErrs {
+		if cerr != nil {
 			aim.Verdict = dmd.Inconclusive
-			aim.Reasons = append(aim.Reasons, t.Reason)
+			aim.Reasons = append(aim.Reasons, cerr.Reason)
 		}
 	}
 	return aim

@@ -36,17 +36,17 @@ type Analyzer struct {
 
 	calibration *Survey
 	aimOnly     bool
-	// tolerated are the troubles that were passed over while aiming.
-	tolerated []*quality.Trouble
+	// tolerated are the errors that were passed over while aiming.
+	tolerated []*quality.CaptureError
 	// settled are the mirrors that a person has judged.
 	settled []Settled
 	judged  *judged
 
-	proof   *quality.Proof
-	trouble *quality.Trouble
-	times   stageTimes
-	size    image.Point
-	seen    map[uint32]string // shot names by the fingerprint of their photograph
+	checks     *quality.Checks
+	captureErr *quality.CaptureError
+	times      stageTimes
+	size       image.Point
+	seen       map[uint32]string // shot names by the fingerprint of their photograph
 
 	opening opening
 	bench   bench
@@ -68,7 +68,7 @@ func (a *Analyzer) fresh() *Analyzer {
 	return &Analyzer{
 		part: a.part, grid: grid.New(a.part.Array), plan: a.plan, steps: a.steps, wanted: a.wanted,
 		calibration: a.calibration, aimOnly: a.aimOnly,
-		proof: &quality.Proof{}, seen: map[uint32]string{},
+		checks: &quality.Checks{}, seen: map[uint32]string{},
 	}
 }
 
@@ -86,51 +86,51 @@ func (a *Analyzer) Add(picture image.Image) (more bool) {
 }
 
 func (a *Analyzer) add(f *frame, reread func() (*frame, error)) (more bool) {
-	if a.trouble != nil || a.added == a.wanted {
+	if a.captureErr != nil || a.added == a.wanted {
 		return false
 	}
 	p := photo{Shot: a.plan.Shots[a.added], step: a.steps[a.added], number: a.added, frame: f, reread: reread}
 	a.added++
-	a.trouble = a.admit(p)
+	a.captureErr = a.admit(p)
 	switch {
-	case a.trouble != nil:
+	case a.captureErr != nil:
 	case a.series == nil:
-		a.trouble = a.learn(p)
+		a.captureErr = a.learn(p)
 	default:
-		a.trouble = a.watch(p)
+		a.captureErr = a.watch(p)
 	}
-	if a.trouble != nil {
+	if a.captureErr != nil {
 		a.opening = opening{}
 	}
-	return a.trouble == nil && a.added < a.wanted
+	return a.captureErr == nil && a.added < a.wanted
 }
 
 // admit checks what can be checked of a photograph without knowing the bench.
-func (a *Analyzer) admit(p photo) *quality.Trouble {
+func (a *Analyzer) admit(p photo) *quality.CaptureError {
 	defer a.times.start(stageQuality)()
 	if a.added == 1 {
 		a.size = p.frame.Bounds().Size()
 	}
-	if t := a.proof.Size(p.Name, p.frame.Bounds().Size(), a.size); t != nil {
-		return t
+	if cerr := a.checks.Size(p.Name, p.frame.Bounds().Size(), a.size); cerr != nil {
+		return cerr
 	}
 	// Two exposures never match to the last bit. The first two are left to the check
 	// for light, which has the better remedy for a camera that sees nothing.
 	sum := photometry.Fingerprint(p.frame)
 	if twin, repeated := a.seen[sum]; repeated && sum != 0 && a.added > 2 {
-		return a.proof.WrongFrame(p.Name, "it is identical to "+twin)
+		return a.checks.WrongFrame(p.Name, "it is identical to "+twin)
 	}
 	a.seen[sum] = p.Name
 	if p.role == roleWhite && a.series != nil {
-		return a.proof.Unclipped(p.Name, photometry.Clipped(p.frame, a.bench.rawExposure))
+		return a.checks.Unclipped(p.Name, photometry.Clipped(p.frame, a.bench.rawExposure))
 	}
 	return nil
 }
 
-// unfinished returns the trouble that ended the capture early, if any.
-func (a *Analyzer) unfinished() *quality.Trouble {
-	if a.trouble == nil && a.added < a.wanted {
-		return quality.Troublef("Only %d of the %d shots were taken. Test again.", a.added, a.wanted)
+// unfinished returns the error that ended the capture early, if any.
+func (a *Analyzer) unfinished() *quality.CaptureError {
+	if a.captureErr == nil && a.added < a.wanted {
+		return quality.Errorf("Only %d of the %d shots were taken. Test again.", a.added, a.wanted)
 	}
-	return a.trouble
+	return a.captureErr
 }

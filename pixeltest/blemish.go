@@ -185,7 +185,7 @@ func (a *Analyzer) partsOwn(judgement detection.Judgement) []Finding {
 
 // addBlemishes reports them, and scores them if house limits ask. With no calibration they may be the
 // bench's, so they cannot fail a part.
-func (a *Analyzer) addBlemishes(r *Report, findings []Finding, calibrated bool) *quality.Trouble {
+func (a *Analyzer) addBlemishes(r *Report, findings []Finding, calibrated bool) *quality.CaptureError {
 	r.Findings = append(r.Findings, findings[:min(len(findings), maxFindings)]...)
 	counted := map[string][]Finding{}
 	for _, f := range findings {
@@ -195,7 +195,7 @@ func (a *Analyzer) addBlemishes(r *Report, findings []Finding, calibrated bool) 
 		}
 		counted[name] = append(counted[name], f)
 	}
-	var trouble *quality.Trouble
+	var captureErr *quality.CaptureError
 	for _, l := range a.part.Limits() {
 		if !slices.Contains(findingLimits, l.Name) {
 			continue
@@ -207,7 +207,7 @@ func (a *Analyzer) addBlemishes(r *Report, findings []Finding, calibrated bool) 
 		switch {
 		case c.Outcome != dmd.Fail:
 		case !calibrated && r.Verdict != dmd.Fail:
-			trouble = quality.Troublef("%s They may be dirt on the bench. Run `dmdbench camera calibrate`, and test again.", reason)
+			captureErr = quality.Errorf("%s They may be dirt on the bench. Run `dmdbench camera calibrate`, and test again.", reason)
 		default:
 			r.Verdict = dmd.Fail
 			r.Reasons = append(r.Reasons, reason)
@@ -221,5 +221,5 @@ func (a *Analyzer) addBlemishes(r *Report, findings []Finding, calibrated bool) 
 		}
 		r.Warnings = append(r.Warnings, warning)
 	}
-	return trouble
+	return captureErr
 }

@@ -160,8 +160,8 @@ func drawMarkedMap(array dmd.Array, defects, marked []Defect) (*image.RGBA, func
 	return img, place
 }
 
-// exhibit is a photograph, or a crop of one, that is kept to show.
-type exhibit struct {
+// evidenceFrame is a photograph, or a crop of one, that is kept to show.
+type evidenceFrame struct {
 	shot string
 	// residuals lead to the photograph and the bench. Their plane is not kept.
 	residuals *signals.Residuals
@@ -169,22 +169,22 @@ type exhibit struct {
 	size      float32     // of the departure in the crop
 }
 
-// exhibits are the first white shot, the first gray one, and a crop of each mirror's worst lapse.
-type exhibits struct {
-	white, gray exhibit
-	lapses      map[int]exhibit
+// evidenceFrames are the first white shot, the first gray one, and a crop of each mirror's worst lapse.
+type evidenceFrames struct {
+	white, gray evidenceFrame
+	lapses      map[int]evidenceFrame
 	crops       int
 }
 
-func (e *exhibits) holds(f *frame) bool {
+func (e *evidenceFrames) holds(f *frame) bool {
 	return e.white.residuals != nil && e.white.residuals.Photo == f || e.gray.residuals != nil && e.gray.residuals.Photo == f
 }
 
-func (e *exhibits) add(p photo, res *signals.Residuals, sighting detection.Sighting) {
-	this := exhibit{shot: p.Name, residuals: res}
+func (e *evidenceFrames) add(p photo, res *signals.Residuals, sighting detection.Sighting) {
+	this := evidenceFrame{shot: p.Name, residuals: res}
 	if e.white.residuals == nil {
 		e.white = this
-		e.lapses = map[int]exhibit{}
+		e.lapses = map[int]evidenceFrame{}
 	}
 	if e.gray.residuals == nil && p.role == roleGray {
 		e.gray = this
@@ -195,14 +195,14 @@ func (e *exhibits) add(p photo, res *signals.Residuals, sighting detection.Sight
 	}
 	for _, c := range changes {
 		if size := fit.Abs32(c.By); size > 1.5*e.lapses[c.Mirror].size && e.crops < 4*maxCrops {
-			e.lapses[c.Mirror] = exhibit{shot: p.Name, crop: this.cut(res.Place(c.Mirror)), size: size}
+			e.lapses[c.Mirror] = evidenceFrame{shot: p.Name, crop: this.cut(res.Place(c.Mirror)), size: size}
 			e.crops++
 		}
 	}
 }
 
 // cut returns the camera's pixels about a mirror, turned to lie as the pattern is drawn.
-func (e exhibit) cut(x, y int) *image.Gray {
+func (e evidenceFrame) cut(x, y int) *image.Gray {
 	if e.crop != nil {
 		return e.crop
 	}
@@ -214,7 +214,7 @@ func (e exhibit) cut(x, y int) *image.Gray {
 	for i := range crop.Pix {
 		at := centre.Moved(offset(i%cropSide), offset(i/cropSide))
 		if res.Mesh.InPicture(at, 0) {
-			level := (float64(res.Photo.Row(int(at.V + 0.5))[int(at.U+0.5)]) - res.Camera.Zero) / (headroom * res.Shade.At(x, y))
+			level := (float64(res.Photo.Row(int(at.V + 0.5))[int(at.U+0.5)]) - res.Camera.Zero) / (headroom * res.Shading.At(x, y))
 			crop.Pix[i] = uint8(255 * math.Sqrt(min(max(level, 0), 1)))
 		}
 	}
@@ -261,15 +261,15 @@ func (r Report) cropped() (defects []Defect) {
 // stands for a whole line or block.
 func (a *Analyzer) Pictures(r Report) []Picture {
 	pictures := []Picture{ReportMap(a.part.Array, r)}
-	if a.series == nil || a.series.exhibits.gray.residuals == nil {
+	if a.series == nil || a.series.evidenceFrames.gray.residuals == nil {
 		return pictures
 	}
-	kept := &a.series.exhibits
+	kept := &a.series.evidenceFrames
 	for _, d := range r.cropped() {
 		if !a.grid.Contains(d.X, d.Y) {
 			continue
 		}
-		panels := []exhibit{kept.white, kept.gray}
+		panels := []evidenceFrame{kept.white, kept.gray}
 		if worst := kept.lapses[a.grid.Index(d.X, d.Y)]; worst.crop != nil && d.Kind == Unstable {
 			panels = append(panels, worst)
 		}

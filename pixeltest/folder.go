@@ -51,12 +51,12 @@ func (a *Analyzer) AddFolder(ctx context.Context, dir string) error {
 	}
 	reader := imagefile.Series(ctx, photos)
 	turned, err := a.addFiles(ctx, photos, reader.Read)
-	if err != nil || !turned || a.trouble == nil {
+	if err != nil || !turned || a.captureErr == nil {
 		return err
 	}
 	// A camera that points up or down tags its shots at random while its pixels stay put.
 	again := a.fresh()
-	if _, err := again.addFiles(ctx, photos, reader.ReadAsStored); err == nil && again.trouble == nil {
+	if _, err := again.addFiles(ctx, photos, reader.ReadAsStored); err == nil && again.captureErr == nil {
 		*a = *again
 	}
 	return ctx.Err()

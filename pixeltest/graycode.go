@@ -47,16 +47,16 @@ func (g GrayCode) Aim(ctx context.Context, dir string, points ...Point) (Aim, er
 	if err != nil {
 		return Aim{}, err
 	}
-	var p quality.Proof
+	var p quality.Checks
 	e := photometry.MeasureExposure(d.black, d.white)
 	d.least = uint16(max(e.Signal/8, 1))
 	s := newSketch("white", d.white, e)
 	p.Note(exposureName, 100*e.White()/photometry.FullScale(d.white), "%")
-	troubles := []*quality.Trouble{p.Light("the brightest shot", e)}
-	if troubles[0] == nil {
-		troubles = append(d.judge(&p, s), p.Unclipped("the brightest shot", photometry.Clipped(d.white, e)))
+	captureErrs := []*quality.CaptureError{p.Light("the brightest shot", e)}
+	if captureErrs[0] == nil {
+		captureErrs = append(d.judge(&p, s), p.Unclipped("the brightest shot", photometry.Clipped(d.white, e)))
 	}
-	aim := newAim(&p, troubles, points)
+	aim := newAim(&p, captureErrs, points)
 	aim.Picture = s.img
 	for i, point := range points {
 		if x, y := d.planes(point.U, point.V); x != nil {
@@ -107,9 +107,9 @@ func (d *decoded) admit(path string, f *frame) error {
 			d.contrast[axis] = make([]uint16, len(f.Pix))
 		}
 	}
-	if f.Width != d.width || f.Height != d.height || min(f.Width, f.Height) < quality.LeastSide {
+	if f.Width != d.width || f.Height != d.height || min(f.Width, f.Height) < quality.MinSide {
 		return fmt.Errorf("%s: %dx%d pixels, where the first is %dx%d; the photographs must be of one size, at least %d a side",
-			path, f.Width, f.Height, d.width, d.height, quality.LeastSide)
+			path, f.Width, f.Height, d.width, d.height, quality.MinSide)
 	}
 	for i, v := range f.Pix {
 		d.white.Pix[i] = max(d.white.Pix[i], v)

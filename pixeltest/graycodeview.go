@@ -11,7 +11,7 @@ import (
 )
 
 // judge measures the view from a decoded series, and marks the places measured.
-func (d *decoded) judge(p *quality.Proof, s *sketch) []*quality.Trouble {
+func (d *decoded) judge(p *quality.Checks, s *sketch) []*quality.CaptureError {
 	const perSide = 24
 	type place struct {
 		u, v float64
@@ -37,14 +37,14 @@ func (d *decoded) judge(p *quality.Proof, s *sketch) []*quality.Trouble {
 	x, _ := fit.Polynomial(xs, degree, 1e-6, 0.1)
 	y, _ := fit.Polynomial(ys, degree, 1e-6, 0.1)
 	if x == nil || y == nil {
-		return []*quality.Trouble{p.NoCode()}
+		return []*quality.CaptureError{p.NoCode()}
 	}
 	for i, at := range places {
 		residual := math.Hypot(x.At(at.u, at.v)-xs[i].Value, y.At(at.u, at.v)-ys[i].Value)
 		residuals = append(residuals, residual)
 		s.dot(geometry.Spot{U: at.u, V: at.v}, residual < 2.5*geometry.MaxResidual)
 	}
-	return []*quality.Trouble{
+	return []*quality.CaptureError{
 		p.Coverage(d.coverage()), p.Sampling(fit.Median(samplings)), p.Residual(fit.Quantile(residuals, 0.9)),
 		p.Blur(max(d.blur(0), d.blur(1)), ""),
 	}

@@ -36,7 +36,7 @@ const mostSuspects = 300
 func (a *Analyzer) Next(unlit Unlit) []Shot {
 	opening := slices.IndexFunc(a.steps, func(s step) bool { return s.role == roleAddress })
 	switch {
-	case a.trouble != nil:
+	case a.captureErr != nil:
 		return nil
 	case a.aimOnly || opening < 0:
 	case a.added < opening:
@@ -85,7 +85,7 @@ func (a *Analyzer) furtherSteps(unlit Unlit) []step {
 			return looks
 		}
 	}
-	if len(judgement.Unproven) == 0 || unlit == UnlitNever || unlit == UnlitByHand && !a.hingesOn(judgement, judgement.Unproven) {
+	if len(judgement.Unproven) == 0 || unlit == UnlitNever || unlit == UnlitByHand && !a.verdictDependsOn(judgement, judgement.Unproven) {
 		return nil
 	}
 	return []step{unlitStep}
@@ -94,7 +94,7 @@ func (a *Analyzer) furtherSteps(unlit Unlit) []step {
 func (a *Analyzer) looks(judgement detection.Judgement) []step {
 	suspects := judgement.Suspects[:min(len(judgement.Suspects), mostSuspects)]
 	var steps []step
-	for _, mirrors := range detection.PlanLooks(a.grid, suspects, a.series.troubled) {
+	for _, mirrors := range detection.PlanLooks(a.grid, suspects, a.series.isSuspect) {
 		spec := []string{"mirrors"}
 		for _, p := range mirrors {
 			spec = append(spec, fmt.Sprintf("%d,%d", p.X, p.Y))
@@ -104,14 +104,14 @@ func (a *Analyzer) looks(judgement detection.Judgement) []step {
 	return steps
 }
 
-// troubled reports whether a mirror has departed more than once, or lies under a bad pixel.
-func (s *series) troubled(mirror int) bool {
+// isSuspect reports whether a mirror has departed more than once, or lies under a bad pixel.
+func (s *series) isSuspect(mirror int) bool {
 	_, weak := s.weakened[mirror]
 	return weak || s.evidence.History.Lapses(mirror) > 1
 }
 
-// hingesOn reports whether the part fails, and would not without some of its faulty mirrors.
-func (a *Analyzer) hingesOn(judgement detection.Judgement, mirrors []int) bool {
+// verdictDependsOn reports whether the part fails, and would not without some of its faulty mirrors.
+func (a *Analyzer) verdictDependsOn(judgement detection.Judgement, mirrors []int) bool {
 	if len(mirrors) == 0 {
 		return false
 	}

@@ -21,7 +21,7 @@ type opening struct {
 // bench is what the geometry and the photometry stages return.
 type bench struct {
 	rawExposure photometry.Exposure
-	mosaic      photometry.Tone
+	mosaic      photometry.Linearizer
 	// exposure is in the counts that mosaic gives.
 	exposure     photometry.Exposure
 	sketch       *sketch
@@ -33,10 +33,10 @@ type bench struct {
 }
 
 // learn takes a shot of the opening.
-func (a *Analyzer) learn(p photo) *quality.Trouble {
+func (a *Analyzer) learn(p photo) *quality.CaptureError {
 	o := &a.opening
 	a.bench.mosaic.Apply(p.frame)
-	var trouble *quality.Trouble
+	var captureErr *quality.CaptureError
 	switch p.role {
 	case roleWhite:
 		o.white = p
@@ -52,7 +52,7 @@ func (a *Analyzer) learn(p photo) *quality.Trouble {
 		return nil
 	case roleRegister:
 		o.checker = p
-		trouble = a.register()
+		captureErr = a.register()
 	case roleRamp:
 		o.ramps = append(o.ramps, photometry.ReadPatches(a.bench.registration.Mesh, p.frame))
 		p.frame.Release()
@@ -60,33 +60,33 @@ func (a *Analyzer) learn(p photo) *quality.Trouble {
 		o.black = p
 		return nil
 	}
-	if trouble != nil || a.added < a.wanted && a.steps[a.added].role == roleRamp {
-		return trouble
+	if captureErr != nil || a.added < a.wanted && a.steps[a.added].role == roleRamp {
+		return captureErr
 	}
-	if t := a.measureLight(p.Name); t != nil || a.aimOnly {
-		return t
+	if cerr := a.measureLight(p.Name); cerr != nil || a.aimOnly {
+		return cerr
 	}
 	return a.startSeries()
 }
 
-func (a *Analyzer) expose() *quality.Trouble {
+func (a *Analyzer) expose() *quality.CaptureError {
 	defer a.times.start(stagePhotometry)()
 	b := &a.bench
 	black := a.opening.black.frame
 	white := a.opening.white
 	e := photometry.MeasureExposure(black, white.frame)
-	a.proof.Note(exposureName, 100*e.White()/photometry.FullScale(white.frame), "%")
+	a.checks.Note(exposureName, 100*e.White()/photometry.FullScale(white.frame), "%")
 	b.rawExposure = e
 	b.exposure = e
 	b.sketch = newSketch(white.Name, white.frame, e)
-	if t := a.proof.Light(white.Name, e); t != nil {
-		return t
+	if cerr := a.checks.Light(white.Name, e); cerr != nil {
+		return cerr
 	}
-	if t := a.tolerate(a.proof.Unclipped(white.Name, photometry.Clipped(white.frame, e))); t != nil {
-		return t
+	if cerr := a.tolerate(a.checks.Unclipped(white.Name, photometry.Clipped(white.frame, e))); cerr != nil {
+		return cerr
 	}
 	b.mosaic = photometry.EvenMosaic(e)
-	if b.mosaic != (photometry.Tone{}) {
+	if b.mosaic != (photometry.Linearizer{}) {
 		b.mosaic.Apply(black)
 		b.mosaic.Apply(white.frame)
 		b.exposure = photometry.MeasureExposure(black, white.frame)
@@ -97,7 +97,7 @@ func (a *Analyzer) expose() *quality.Trouble {
 
 // register finds the mirrors in the picture: roughly from the stripes, which cannot
 // mistake one cell for another, then finely from the checkerboard.
-func (a *Analyzer) register() *quality.Trouble {
+func (a *Analyzer) register() *quality.CaptureError {
 	defer a.times.start(stageGeometry)()
 	o := &a.opening
 	var axes [2]geometry.Axis
@@ -109,20 +109,20 @@ func (a *Analyzer) register() *quality.Trouble {
 			}
 		}
 		axes[axis] = o.scanlines.Decode(locatingCode(a.plan.Format, lines), o.stripes[axis])
-		if t := a.proof.Located(axes[axis], names); t != nil {
-			return t
+		if cerr := a.checks.Located(axes[axis], names); cerr != nil {
+			return cerr
 		}
 	}
 	r := geometry.Register(a.grid, axes, o.checker.frame, o.black.frame, a.bench.exposure.Signal)
-	if t := a.proof.Registered(o.checker.Name, r, axes); t != nil {
-		return t
+	if cerr := a.checks.Registered(o.checker.Name, r, axes); cerr != nil {
+		return cerr
 	}
 	a.bench.registration = r
-	return a.tolerate(a.proof.Coverage(r.Mesh.Coverage()), a.proof.Sampling(r.Sampling), a.proof.Residual(r.Residual))
+	return a.tolerate(a.checks.Coverage(r.Mesh.Coverage()), a.checks.Sampling(r.Sampling), a.checks.Residual(r.Residual))
 }
 
 // measureLight finds the two curves, and then all that needs counts which follow light.
-func (a *Analyzer) measureLight(lastShot string) *quality.Trouble {
+func (a *Analyzer) measureLight(lastShot string) *quality.CaptureError {
 	b := &a.bench
 	o := &a.opening
 	r := a.bench.registration
@@ -140,19 +140,19 @@ func (a *Analyzer) measureLight(lastShot string) *quality.Trouble {
 		b.projector, isRamp = photometry.MeasureProjector(camera, a.grid.Columns, short, black, white)
 	}
 	for _, p := range []photo{o.black, o.white, o.checker} {
-		camera.Tone.Apply(p.frame)
+		camera.Linearizer.Apply(p.frame)
 	}
 	stop()
 	if !isRamp || !(camera.LongExposure > 0.75) {
-		return a.proof.WrongFrame(lastShot+", or the one before it,", "it is not a ramp from black to white")
+		return a.checks.WrongFrame(lastShot+", or the one before it,", "it is not a ramp from black to white")
 	}
-	a.proof.Note("camera_gamma", camera.Gamma(b.exposure), "")
+	a.checks.Note("camera_gamma", camera.Gamma(b.exposure), "")
 	if b.hasRamps {
-		a.proof.Note("long_exposure", camera.LongExposure, "× white's")
+		a.checks.Note("long_exposure", camera.LongExposure, "× white's")
 	}
 	if camera.LongExposure > 2 {
-		if t := a.proof.Ambient(camera.Light(b.exposure.Black)); t != nil {
-			return t
+		if cerr := a.checks.Ambient(camera.Light(b.exposure.Black)); cerr != nil {
+			return cerr
 		}
 	}
 
@@ -161,22 +161,22 @@ func (a *Analyzer) measureLight(lastShot string) *quality.Trouble {
 	b.optics.Focus = geometry.MeasureFocus(r, o.checker.frame, o.black.frame)
 	o.checker.frame.Release()
 	stop()
-	if t := a.proof.Focus(b.optics.Focus); t != nil || a.aimOnly {
-		return t
+	if cerr := a.checks.Focus(b.optics.Focus); cerr != nil || a.aimOnly {
+		return cerr
 	}
 
 	defer a.times.start(stagePhotometry)()
 	b.optics.Bad = photometry.FindBadPixels(r, b.optics.Focus, o.black.frame, o.white.frame)
 	b.optics.Bad.Repair(o.black.frame)
 	b.optics.Bad.Repair(o.white.frame)
-	return a.proof.Pixels(b.optics.Bad, a.size)
+	return a.checks.Pixels(b.optics.Bad, a.size)
 }
 
-// tolerate passes the first trouble on, unless the analyzer is only aiming.
-func (a *Analyzer) tolerate(troubles ...*quality.Trouble) *quality.Trouble {
+// tolerate passes the first error on, unless the analyzer is only aiming.
+func (a *Analyzer) tolerate(captureErrs ...*quality.CaptureError) *quality.CaptureError {
 	if !a.aimOnly {
-		return cmp.Or(troubles...)
+		return cmp.Or(captureErrs...)
 	}
-	a.tolerated = append(a.tolerated, troubles...)
+	a.tolerated = append(a.tolerated, captureErrs...)
 	return nil
 }

@@ -17,25 +17,25 @@ import (
 var markKinds = map[detection.Mark]Kind{detection.Dark: Dark, detection.Bright: Bright, detection.Unstable: Unstable}
 
 // examined returns why the mirrors cannot be judged, if they cannot.
-func (a *Analyzer) examined(proof *quality.Proof) *quality.Trouble {
-	if t := a.unfinished(); t != nil {
-		return t
+func (a *Analyzer) examined(checks *quality.Checks) *quality.CaptureError {
+	if cerr := a.unfinished(); cerr != nil {
+		return cerr
 	}
 	if a.aimOnly {
-		return quality.Troublef("Only the camera's aim was checked.")
+		return quality.Errorf("Only the camera's aim was checked.")
 	}
-	return a.requireDecoys(proof)
+	return a.requireDecoys(checks)
 }
 
 // requireDecoys names noise on the gray screens as the cause of missed decoys, if there is too much of it.
-func (a *Analyzer) requireDecoys(proof *quality.Proof) *quality.Trouble {
-	missed := proof.Decoys(a.grid, a.series.decoys, func(mirror int) bool {
-		return a.series.troubled(mirror) || a.judgement().Marks[mirror] == detection.Unstable
+func (a *Analyzer) requireDecoys(checks *quality.Checks) *quality.CaptureError {
+	missed := checks.Decoys(a.grid, a.series.decoys, func(mirror int) bool {
+		return a.series.isSuspect(mirror) || a.judgement().Marks[mirror] == detection.Unstable
 	})
 	if missed == nil {
 		return nil
 	}
-	return cmp.Or(a.requireGraySeen(proof), missed)
+	return cmp.Or(a.requireGraySeen(checks), missed)
 }
 
 // judged is a judgement, and how many shots and settled mirrors it took in.
@@ -82,35 +82,35 @@ func (a *Analyzer) defects(judgement detection.Judgement) []Defect {
 // Report returns the verdict on the photographs added. It is inconclusive if the capture
 // has a fault, or if any shot is missing.
 func (a *Analyzer) Report() Report {
-	proof := a.proof.Clone()
+	checks := a.checks.Clone()
 	report := NewReport(dmd.Inconclusive)
-	trouble := a.examined(proof)
-	if trouble == nil {
-		report, trouble = a.conclude(proof)
+	captureErr := a.examined(checks)
+	if captureErr == nil {
+		report, captureErr = a.conclude(checks)
 		report.Catch = a.plan.Catch()
-		report.Warnings = append(report.Warnings, a.noteMethod(proof)...)
+		report.Warnings = append(report.Warnings, a.noteMethod(checks)...)
 		report.Settled = slices.Clone(a.settled)
 	}
-	if trouble != nil {
+	if captureErr != nil {
 		report.Verdict = dmd.Inconclusive
-		report.Reasons = append(report.Reasons, trouble.Reason)
+		report.Reasons = append(report.Reasons, captureErr.Reason)
 		for i := range report.Checks {
 			report.Checks[i].Outcome = dmd.Inconclusive
 		}
 	}
-	report.Checks = append(report.Checks, proof.Checks...)
+	report.Checks = append(report.Checks, checks.List...)
 	return report
 }
 
 // conclude scores the series. A part that fails on its certain defects fails, whatever
 // else is in doubt; any other part passes only if nothing is.
-func (a *Analyzer) conclude(proof *quality.Proof) (Report, *quality.Trouble) {
+func (a *Analyzer) conclude(checks *quality.Checks) (Report, *quality.CaptureError) {
 	s := a.series
 	judgement := a.judgement()
 	defects := a.defects(judgement)
-	var misfit *quality.Trouble
+	var misfit *quality.CaptureError
 	if a.calibration != nil {
-		misfit = proof.Fit(a.calibrationFits(), judgement.Cover)
+		misfit = checks.Fit(a.calibrationFits(), judgement.Cover)
 	}
 	// Blemishes that have moved look like dark mirrors, so then those are not certain, unless there are far more.
 	if dark := len(judgement.With(detection.Dark)); misfit != nil && float64(dark) < maxBlemishes+2*judgement.Cover.Mass {
@@ -120,10 +120,10 @@ func (a *Analyzer) conclude(proof *quality.Proof) (Report, *quality.Trouble) {
 	calibrated := a.calibration != nil && a.calibration.Findings != nil && misfit == nil
 	uneven := a.addBlemishes(&report, a.partsOwn(judgement), calibrated)
 	if report.Verdict != dmd.Fail {
-		trouble := cmp.Or(misfit, a.requireGraySeen(proof),
-			proof.AllSeen(a.bench.registration, s.weakened, s.noise),
-			proof.Clear(a.grid, judgement, s.evidence.Darkness.Texture))
-		return report, cmp.Or(trouble, a.requireHarmless(proof, judgement, defects), uneven)
+		captureErr := cmp.Or(misfit, a.requireGraySeen(checks),
+			checks.AllSeen(a.bench.registration, s.weakened, s.noise),
+			checks.Clear(a.grid, judgement, s.evidence.Darkness.Texture))
+		return report, cmp.Or(captureErr, a.requireHarmless(checks, judgement, defects), uneven)
 	}
 	if unclear := a.grid.Tally(judgement.With(detection.Doubts...)); unclear.Count > 0 {
 		report.Warnings = append(report.Warnings,
@@ -155,7 +155,7 @@ func (a *Analyzer) caveats(judgement detection.Judgement) (warnings []string) {
 		{neverLit, "A sharp speck on the screen would look like the dark mirrors near %s. " +
 			"Check that the screen is clean there, or run `dmdbench camera calibrate`."},
 	} {
-		if len(caveat.mirrors) <= mostSuspects && a.hingesOn(judgement, caveat.mirrors) {
+		if len(caveat.mirrors) <= mostSuspects && a.verdictDependsOn(judgement, caveat.mirrors) {
 			warnings = append(warnings, fmt.Sprintf(caveat.format, a.grid.Tally(caveat.mirrors).Where()))
 		}
 	}
@@ -167,22 +167,22 @@ func (s *series) grayNoise10() float64 {
 	return fit.MedianOr(slices.Clone(s.grayNoise), 0) / photometry.Gray10
 }
 
-func (a *Analyzer) requireGraySeen(proof *quality.Proof) *quality.Trouble {
+func (a *Analyzer) requireGraySeen(checks *quality.Checks) *quality.CaptureError {
 	if !a.bench.hasRamps { // such a plan has no long exposures, so this is only a warning
 		return nil
 	}
-	return proof.GrayNoise(a.series.grayNoise10())
+	return checks.GrayNoise(a.series.grayNoise10())
 }
 
 // noteMethod records how the mirrors were watched, and returns warnings for what that leaves unchecked.
-func (a *Analyzer) noteMethod(proof *quality.Proof) (warnings []string) {
+func (a *Analyzer) noteMethod(checks *quality.Checks) (warnings []string) {
 	s := a.series
-	proof.Note("shots_watched", float64(watched(a.steps)), "shots")
+	checks.Note("shots_watched", float64(watched(a.steps)), "shots")
 	if a.bench.hasRamps {
 		first := slices.IndexFunc(a.steps, func(s step) bool { return s.role == roleGray })
 		pattern, _ := a.plan.Pattern(a.plan.Shots[first]) // the plan has been checked
-		proof.Note("gray_code", float64(pattern.Level(1, 1)), "")
-		proof.Note("gray_level", 100*a.bench.projector[pattern.Level(1, 1)], "% of white")
+		checks.Note("gray_code", float64(pattern.Level(1, 1)), "")
+		checks.Note("gray_level", 100*a.bench.projector[pattern.Level(1, 1)], "% of white")
 	} else {
 		warnings = append(warnings, "This series follows a plan of format 1, which has no decoys and few address patterns. "+
 			"A camera that corrects pixels could hide a faulty mirror. Export a new plan for the next part.")
@@ -223,7 +223,7 @@ const mostUnclear = 20
 // Unclear returns the mirrors that alone stand between the photographs and a verdict, if there are few
 // enough for a person to look at. Each has the kind of defect that it may be.
 func (a *Analyzer) Unclear() []Defect {
-	if a.examined(a.proof.Clone()) != nil || a.Report().Verdict != dmd.Inconclusive {
+	if a.examined(a.checks.Clone()) != nil || a.Report().Verdict != dmd.Inconclusive {
 		return nil
 	}
 	suspected := map[detection.Mark]Kind{
@@ -254,7 +254,7 @@ func (a *Analyzer) Settle(s Settled) error {
 	isUnclear := func() bool {
 		return a.grid.Contains(s.X, s.Y) && slices.Contains(detection.Doubts, a.judgement().Marks[a.grid.Index(s.X, s.Y)])
 	}
-	if a.examined(a.proof.Clone()) != nil || !isUnclear() {
+	if a.examined(a.checks.Clone()) != nil || !isUnclear() {
 		return fmt.Errorf("the mirror at %v is not in doubt", image.Pt(s.X, s.Y))
 	}
 	if s.Kind != "" {

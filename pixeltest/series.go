@@ -35,8 +35,8 @@ type series struct {
 	// firstFaults is how many mirrors departed in the first white shot.
 	firstFaults int
 	// blackGray is set if a shot of Gray 10 came out with no light to measure.
-	blackGray bool
-	exhibits  exhibits
+	blackGray      bool
+	evidenceFrames evidenceFrames
 
 	// whiteCells and grayCells are the light on those screens, averaged over squares of mirrors.
 	whiteCells, grayCells grid.Field
@@ -45,7 +45,7 @@ type series struct {
 }
 
 // startSeries makes the reference, and judges the shots of the opening against it.
-func (a *Analyzer) startSeries() *quality.Trouble {
+func (a *Analyzer) startSeries() *quality.CaptureError {
 	o := a.opening
 	optics := &a.bench.optics
 	a.opening = opening{}
@@ -54,9 +54,9 @@ func (a *Analyzer) startSeries() *quality.Trouble {
 			a.develop(p.frame)
 		}
 	}
-	mesh, trouble := a.firstMesh(o)
-	if trouble != nil {
-		return trouble
+	mesh, captureErr := a.firstMesh(o)
+	if captureErr != nil {
+		return captureErr
 	}
 	stop := a.times.start(stageSignals)
 	s := &series{mesh: mesh, plane: bulk.Make[float32](a.grid.Size()), flat: bulk.Make[float32](a.grid.Size())}
@@ -68,21 +68,21 @@ func (a *Analyzer) startSeries() *quality.Trouble {
 	}
 	a.series = s
 	stop()
-	if t := a.proof.Evenness(s.reference.Shade, optics.Focus.Contrast); t != nil {
-		return t
+	if cerr := a.checks.Evenness(s.reference.Shading, optics.Focus.Contrast); cerr != nil {
+		return cerr
 	}
 	for _, p := range []photo{o.white, o.black} {
-		if t := a.judge(p); t != nil {
-			return t
+		if cerr := a.judge(p); cerr != nil {
+			return cerr
 		}
 	}
 	for _, p := range o.locating {
-		p.frame, trouble = a.recall(p)
-		if trouble == nil {
-			trouble = a.judge(p)
+		p.frame, captureErr = a.recall(p)
+		if captureErr == nil {
+			captureErr = a.judge(p)
 		}
-		if trouble != nil {
-			return trouble
+		if captureErr != nil {
+			return captureErr
 		}
 	}
 	return nil
@@ -90,14 +90,14 @@ func (a *Analyzer) startSeries() *quality.Trouble {
 
 // firstMesh returns the mesh of the first white shot, which came well before the checkerboard. White has only the
 // array's edges, where a zoom looks like dead lines. So if those have moved, the stripes are followed back to it.
-func (a *Analyzer) firstMesh(o opening) (*geometry.Mesh, *quality.Trouble) {
+func (a *Analyzer) firstMesh(o opening) (*geometry.Mesh, *quality.CaptureError) {
 	mesh := a.bench.registration.Mesh
 	allLit := signals.Flat(a.grid, 1).Lit
 	if geometry.EdgesMoved(mesh, o.white.frame, allLit) {
 		for _, p := range slices.Backward(o.locating) {
-			f, trouble := a.recall(p)
-			if trouble != nil {
-				return nil, trouble
+			f, captureErr := a.recall(p)
+			if captureErr != nil {
+				return nil, captureErr
 			}
 			pattern, _ := a.plan.Pattern(p.Shot) // the plan has been checked
 			mesh = geometry.Track(mesh, f, a.picture(p.step, pattern).Lit).Mesh
@@ -110,13 +110,13 @@ func (a *Analyzer) firstMesh(o opening) (*geometry.Mesh, *quality.Trouble) {
 }
 
 // recall returns a developed photograph of the opening, from its file if it was not held.
-func (a *Analyzer) recall(p photo) (*frame, *quality.Trouble) {
+func (a *Analyzer) recall(p photo) (*frame, *quality.CaptureError) {
 	if p.frame != nil {
 		return p.frame, nil
 	}
 	f, err := p.reread()
 	if err != nil || f.Bounds().Size() != a.size {
-		return nil, quality.Troublef("Photograph %s changed while it was being read. Score the folder again.", p.Name)
+		return nil, quality.Errorf("Photograph %s changed while it was being read. Score the folder again.", p.Name)
 	}
 	a.bench.mosaic.Apply(f)
 	a.develop(f)
@@ -124,7 +124,7 @@ func (a *Analyzer) recall(p photo) (*frame, *quality.Trouble) {
 }
 
 // watch takes a shot that follows the opening.
-func (a *Analyzer) watch(p photo) *quality.Trouble {
+func (a *Analyzer) watch(p photo) *quality.CaptureError {
 	if p.role == roleUnused {
 		p.frame.Release()
 		return nil
@@ -137,21 +137,21 @@ func (a *Analyzer) watch(p photo) *quality.Trouble {
 // develop makes a photograph's counts follow light.
 func (a *Analyzer) develop(f *frame) {
 	defer a.times.start(stagePhotometry)()
-	a.bench.optics.Camera.Tone.Apply(f)
+	a.bench.optics.Camera.Linearizer.Apply(f)
 	a.bench.optics.Bad.Repair(f)
 }
 
 // judge takes a photograph whose counts follow light through the signals, quality and detection stages.
-func (a *Analyzer) judge(p photo) *quality.Trouble {
+func (a *Analyzer) judge(p photo) *quality.CaptureError {
 	s := a.series
 	defer func() {
-		if !s.exhibits.holds(p.frame) {
+		if !s.evidenceFrames.holds(p.frame) {
 			p.frame.Release()
 		}
 	}()
 	pattern, err := a.plan.Pattern(p.Shot)
 	if err != nil {
-		return quality.Troublef("Shot %s cannot be drawn: %v.", p.Name, err)
+		return quality.Errorf("Shot %s cannot be drawn: %v.", p.Name, err)
 	}
 	shot := signals.Shot{Photo: p.frame, Mesh: s.mesh, Picture: a.picture(p.step, pattern), Exposure: 1}
 	if p.long {
@@ -160,8 +160,8 @@ func (a *Analyzer) judge(p photo) *quality.Trouble {
 	tracked := a.follow(&shot)
 	screen := a.screen(p.step, shot)
 	res := a.measure(p, shot, screen)
-	if t := cmp.Or(a.checkShot(p, res, screen), a.proof.Still(p.Name, tracked)); t != nil {
-		return a.proof.ExplainRoom(t, p.Name, res)
+	if cerr := cmp.Or(a.checkShot(p, res, screen), a.checks.Still(p.Name, tracked)); cerr != nil {
+		return a.checks.ExplainRoom(cerr, p.Name, res)
 	}
 	const unevenRoom = photometry.Gray10 / 2
 	if screen == detection.Faint && p.role != roleUnlit && res.Room[1]-res.Room[0] > unevenRoom {
@@ -176,8 +176,8 @@ func (a *Analyzer) judge(p photo) *quality.Trouble {
 	sighting := detection.Find(res, screen, slices.Sorted(maps.Keys(s.weakened)))
 	// In the other shots, noise includes the pixels' beat against fine stripes, and only raises their own limits.
 	if p.watches {
-		if t := a.proof.Quiet(p.Name, res, sighting); t != nil {
-			return a.proof.ExplainRoom(a.proof.Explain(t, s.stripesGain), p.Name, res)
+		if cerr := a.checks.Quiet(p.Name, res, sighting); cerr != nil {
+			return a.checks.ExplainRoom(a.checks.Explain(cerr, s.stripesGain), p.Name, res)
 		}
 	}
 	return a.record(p, pattern, res, sighting)
@@ -245,28 +245,28 @@ func (a *Analyzer) measure(p photo, shot signals.Shot, screen detection.Screen) 
 	return res
 }
 
-func (a *Analyzer) checkShot(p photo, res *signals.Residuals, screen detection.Screen) *quality.Trouble {
+func (a *Analyzer) checkShot(p photo, res *signals.Residuals, screen detection.Screen) *quality.CaptureError {
 	defer a.times.start(stageQuality)()
 	if screen != detection.Faint {
 		if p.role == roleLocate && a.series.stripesGain == 0 {
 			a.series.stripesGain = res.Gain
 		}
-		if t := a.proof.Lit(p.Name, res); t != nil || screen != detection.White {
-			return a.proof.Explain(t, a.series.stripesGain)
+		if cerr := a.checks.Lit(p.Name, res); cerr != nil || screen != detection.White {
+			return a.checks.Explain(cerr, a.series.stripesGain)
 		}
-		return a.proof.White(p.Name, res, a.series.evidence.FirstWhite)
+		return a.checks.White(p.Name, res, a.series.evidence.FirstWhite)
 	}
-	if t := a.proof.Faint(p.Name, res); t != nil && p.role == roleUnlit {
-		return quality.Troublef("Photograph %s has the projector's light in it. Cover the lens fully when you are asked to, "+
+	if cerr := a.checks.Faint(p.Name, res); cerr != nil && p.role == roleUnlit {
+		return quality.Errorf("Photograph %s has the projector's light in it. Cover the lens fully when you are asked to, "+
 			"or check that the lamp goes out.", p.Name)
-	} else if t != nil {
-		return t
+	} else if cerr != nil {
+		return cerr
 	}
 	return nil
 }
 
 // record keeps what a shot showed, by its role.
-func (a *Analyzer) record(p photo, pattern patterns.Pattern, res *signals.Residuals, sighting detection.Sighting) *quality.Trouble {
+func (a *Analyzer) record(p photo, pattern patterns.Pattern, res *signals.Residuals, sighting detection.Sighting) *quality.CaptureError {
 	s := a.series
 	switch p.role {
 	case roleUnlit:
@@ -301,7 +301,7 @@ func (a *Analyzer) record(p photo, pattern patterns.Pattern, res *signals.Residu
 		}
 	default:
 	}
-	s.exhibits.add(p, res, sighting)
+	s.evidenceFrames.add(p, res, sighting)
 	s.evidence.History.Add(p.Name, p.number, sighting)
 	return nil
 }

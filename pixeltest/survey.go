@@ -41,8 +41,8 @@ type Blemish struct {
 
 // Survey returns the blemishes in the photographs added, or why the capture cannot be trusted.
 func (a *Analyzer) Survey() (Survey, error) {
-	if t := a.examined(a.proof.Clone()); t != nil {
-		return Survey{}, errors.New(t.Reason)
+	if cerr := a.examined(a.checks.Clone()); cerr != nil {
+		return Survey{}, errors.New(cerr.Reason)
 	}
 	survey := Survey{Width: a.size.X, Height: a.size.Y, Blemishes: []Blemish{}}
 	for _, b := range detection.Survey(a.series.evidence.FirstWhite) {
@@ -127,13 +127,13 @@ func (a *Analyzer) blemishes() [][]detection.Blemish {
 }
 
 // requireHarmless scores the part as if the mirrors that blemishes hide were as bad as they could be.
-func (a *Analyzer) requireHarmless(proof *quality.Proof, judgement detection.Judgement, defects []Defect) *quality.Trouble {
+func (a *Analyzer) requireHarmless(checks *quality.Checks, judgement detection.Judgement, defects []Defect) *quality.CaptureError {
 	if a.calibration == nil {
 		return nil
 	}
 	cover := judgement.Cover
 	hidden := slices.Compact(slices.Sorted(slices.Values(slices.Concat(cover.Blind, cover.Dim))))
-	proof.Note("hidden", float64(len(hidden)), "mirrors")
+	checks.Note("hidden", float64(len(hidden)), "mirrors")
 	for _, worst := range []Kind{Dark, Bright, Unstable} {
 		all := slices.Clone(defects)
 		for _, i := range hidden {
@@ -145,7 +145,7 @@ func (a *Analyzer) requireHarmless(proof *quality.Proof, judgement detection.Jud
 			all = append(all, Defect{x, y, kind})
 		}
 		if len(hidden) > 0 && score(a.part, all, judgement.Misled).Verdict == dmd.Fail {
-			return proof.Hidden(a.grid.Tally(hidden))
+			return checks.Hidden(a.grid.Tally(hidden))
 		}
 	}
 	return nil

@@ -38,7 +38,7 @@ var Doubts = []Mark{Dim, Marginal, Stray, Disturbed, Crept}
 type Evidence struct {
 	History  *History
 	Darkness Darkness
-	// FirstWhite is the first white shot against the smooth shade.
+	// FirstWhite is the first white shot against the smooth shading.
 	FirstWhite *signals.Residuals
 	// Sharpest is the most that a mirror sets one pixel apart, as a share of its departure.
 	Sharpest float64

@@ -210,7 +210,7 @@ func (f *finder) solve(t *tile) []Change {
 	x, y := f.Place(t.suspects[0])
 	mean := f.MeanKernel(x, y)
 	line := lineShare(&mean)
-	p := newPatch(&f.Grid, t, func(x, y int) signals.Kernel { return f.Kernel(f.Mesh, x, y) })
+	p := newTileSolver(&f.Grid, t, func(x, y int) signals.Kernel { return f.Kernel(f.Mesh, x, y) })
 	defer p.release()
 	var open []image.Point
 	for _, i := range t.suspects {

@@ -42,7 +42,7 @@ type record struct {
 	brightHints, darkHints, whiteHints int32
 	// flashes are the shots in which it clearly gave light that it was not told to.
 	flashes int32
-	// inFirstWhite is set if it was dim against the smooth shade, as a speck would make it.
+	// inFirstWhite is set if it was dim against the smooth shading, as a speck would make it.
 	inFirstWhite bool
 	// On faint screens: too much light, of which on a measured gray; and black in place of gray.
 	glows, grayGlows, missing int32

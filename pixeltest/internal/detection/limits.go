@@ -14,7 +14,7 @@ import (
 type Screen uint8
 
 const (
-	// Unflattened is a white shot compared with the smooth shade, so that the screen's grain is in it.
+	// Unflattened is a white shot compared with the smooth shading, so that the screen's grain is in it.
 	Unflattened Screen = iota
 	// White is a later white shot, compared with the one before it.
 	White
@@ -90,7 +90,7 @@ func (f *finder) floor(x, y int, brighter bool) float32 {
 
 // dimness is how much noisier a place is than the brightest, by the photon count.
 func (f *finder) dimness(x, y int) float32 {
-	return float32(math.Sqrt(f.Shade.Peak * float64(f.Smooth[f.Index(x, y)])))
+	return float32(math.Sqrt(f.Shading.Peak * float64(f.Smooth[f.Index(x, y)])))
 }
 
 // noiseReach is the departure that noise can reach at a mirror. Norm is that of its kernel.

@@ -40,9 +40,9 @@ func PlanLooks(g grid.Grid, suspects []int, avoid func(mirror int) bool) [][]ima
 		var controls []image.Point
 		for ; len(controls) < Controls && len(spare) > 0; spare = spare[1:] {
 			p := spare[0]
-			troubled := false
-			g.Around(p.X, p.Y, 2, func(_, _, i int) { troubled = troubled || avoid(i) })
-			if !troubled && isClear(look, p, controlsApart) && isClear(controls, p, lookApart) {
+			isSuspect := false
+			g.Around(p.X, p.Y, 2, func(_, _, i int) { isSuspect = isSuspect || avoid(i) })
+			if !isSuspect && isClear(look, p, controlsApart) && isClear(controls, p, lookApart) {
 				controls = append(controls, p)
 			}
 		}

@@ -13,8 +13,8 @@ import (
 type Camera struct {
 	// Light returns the light that gave a count, as a share of white.
 	Light func(count float64) float64
-	// Tone makes a photograph's counts follow light. No light then gives Zero, and white gives White.
-	Tone        Tone
+	// Linearizer makes a photograph's counts follow light. No light then gives Zero, and white gives White.
+	Linearizer  Linearizer
 	Zero, White float64
 	// LongExposure is how many times more light a long exposure really gathers.
 	LongExposure float64
@@ -73,10 +73,10 @@ func raised(curve func(float64) float64, power float64) func(float64) float64 {
 }
 
 func curved(light func(float64) float64, longExposure float64) Camera {
-	table := newTable(func(count float64) float64 { return toneZero + toneWhite*light(count) })
+	table := newTable(func(count float64) float64 { return linearZero + linearWhite*light(count) })
 	return Camera{
-		Light: light, Tone: Tone{[4]*[1 << 16]uint16{table, table, table, table}},
-		Zero: toneZero, White: toneZero + toneWhite, LongExposure: longExposure,
+		Light: light, Linearizer: Linearizer{[4]*[1 << 16]uint16{table, table, table, table}},
+		Zero: linearZero, White: linearZero + linearWhite, LongExposure: longExposure,
 	}
 }
 

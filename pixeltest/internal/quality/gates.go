@@ -49,14 +49,14 @@ var (
 // unmeasured stands for a value that could not be measured, beyond any gate's maximum.
 const unmeasured = 9999
 
-// Proof collects the capture's measurements, keeping the worst value of each.
-type Proof struct{ Checks []dmd.Check }
+// Checks collects the capture's measurements, keeping the worst value of each.
+type Checks struct{ List []dmd.Check }
 
-// Clone returns a proof that later measurements do not share.
-func (p *Proof) Clone() *Proof { return &Proof{slices.Clone(p.Checks)} }
+// Clone returns a copy that later measurements do not change.
+func (q *Checks) Clone() *Checks { return &Checks{slices.Clone(q.List)} }
 
 // passes records a measurement and reports whether it is within its gate.
-func (p *Proof) passes(g gate, value float64) bool {
+func (q *Checks) passes(g gate, value float64) bool {
 	if math.IsNaN(value) || math.IsInf(value, 0) { // nothing could be measured, and JSON has no NaN
 		value = 0
 		if g.max != nil {
@@ -65,41 +65,43 @@ func (p *Proof) passes(g gate, value float64) bool {
 	}
 	c := dmd.Check{Name: g.name, Value: math.Round(value*1000) / 1000, Min: g.min, Max: g.max, Unit: g.unit}
 	c = c.Judge(dmd.Inconclusive)
-	i := slices.IndexFunc(p.Checks, func(c dmd.Check) bool { return c.Name == g.name })
+	i := slices.IndexFunc(q.List, func(c dmd.Check) bool { return c.Name == g.name })
 	if i < 0 {
-		p.Checks = append(p.Checks, c)
-	} else if (c.Value > p.Checks[i].Value) == (g.max != nil) {
-		p.Checks[i] = c
+		q.List = append(q.List, c)
+	} else if (c.Value > q.List[i].Value) == (g.max != nil) {
+		q.List[i] = c
 	}
 	return c.Outcome == dmd.Pass
 }
 
 // Note records a measurement that has no limit.
-func (p *Proof) Note(name string, value float64, unit string) {
-	p.passes(gate{name: name, unit: unit}, value)
+func (q *Checks) Note(name string, value float64, unit string) {
+	q.passes(gate{name: name, unit: unit}, value)
 }
 
 // Value returns a measurement, or 0 if there is none.
-func (p *Proof) Value(name string) float64 {
-	i := slices.IndexFunc(p.Checks, func(c dmd.Check) bool { return c.Name == name })
-	if i < 0 || p.Checks[i].Value == unmeasured {
+func (q *Checks) Value(name string) float64 {
+	i := slices.IndexFunc(q.List, func(c dmd.Check) bool { return c.Name == name })
+	if i < 0 || q.List[i].Value == unmeasured {
 		return 0
 	}
-	return p.Checks[i].Value
+	return q.List[i].Value
 }
 
-// Trouble is why a capture proves nothing: the cause and the remedy, for a technician.
-type Trouble struct{ Reason string }
+// CaptureError is why a capture proves nothing: the cause and the remedy, for a technician.
+type CaptureError struct{ Reason string }
 
-// Troublef returns a trouble that no gate stands behind.
-func Troublef(format string, args ...any) *Trouble { return &Trouble{fmt.Sprintf(format, args...)} }
+// Errorf returns an error that no gate stands behind.
+func Errorf(format string, args ...any) *CaptureError {
+	return &CaptureError{fmt.Sprintf(format, args...)}
+}
 
-// require returns a trouble unless the measurement is within its gate.
-func (p *Proof) require(g gate, value float64, format string, args ...any) *Trouble {
-	if p.passes(g, value) {
+// require returns an error unless the measurement is within its gate.
+func (q *Checks) require(g gate, value float64, format string, args ...any) *CaptureError {
+	if q.passes(g, value) {
 		return nil
 	}
-	return Troublef(format, args...)
+	return Errorf(format, args...)
 }
 
 func near(p image.Point) string { return fmt.Sprintf(" near mirror (%d, %d)", p.X, p.Y) }

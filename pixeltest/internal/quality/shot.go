@@ -35,41 +35,41 @@ func isGross(probe signals.Probe) bool {
 }
 
 // White checks a later white shot against the first. Some stripes are white nearly all over.
-func (p *Proof) White(shot string, res, first *signals.Residuals) *Trouble {
+func (q *Checks) White(shot string, res, first *signals.Residuals) *CaptureError {
 	// Fitted: the stripes of a plan darken at least twice this share of the array.
 	const mostNew = 0.1
 	if probeShare(res, anyProbe, isGross)-probeShare(first, anyProbe, isGross) > mostNew {
-		return p.WrongFrame(shot, "much of it is darker than the first white screen")
+		return q.WrongFrame(shot, "much of it is darker than the first white screen")
 	}
 	return nil
 }
 
-// Explain returns a shot's trouble, or its likelier cause if the camera seems to set its own exposure.
+// Explain returns a shot's error, or its likelier cause if the camera seems to set its own exposure.
 // StripesGain is that of the series' first stripes, or 0 before them.
-func (p *Proof) Explain(t *Trouble, stripesGain float64) *Trouble {
+func (q *Checks) Explain(cerr *CaptureError, stripesGain float64) *CaptureError {
 	// More than a lamp changes in a second or two.
 	const lengthened = 1.15
-	if t == nil || stripesGain < lengthened {
-		return t
+	if cerr == nil || stripesGain < lengthened {
+		return cerr
 	}
-	return p.require(gateDrift, unmeasured, "The camera's automatic exposure seems to be on: the stripes are %.0f%% brighter "+
+	return q.require(gateDrift, unmeasured, "The camera's automatic exposure seems to be on: the stripes are %.0f%% brighter "+
 		"than the white screen. Lock the exposure and the gain, and test again. If they are locked, the light is unsteady: "+
 		"expose for whole turns of the colour wheel.", 100*(stripesGain-1))
 }
 
-// ExplainRoom returns a shot's trouble, or its likelier cause if the POM shows that the room's light has changed.
-func (p *Proof) ExplainRoom(t *Trouble, shot string, res *signals.Residuals) *Trouble {
+// ExplainRoom returns a shot's error, or its likelier cause if the POM shows that the room's light has changed.
+func (q *Checks) ExplainRoom(cerr *CaptureError, shot string, res *signals.Residuals) *CaptureError {
 	const changed = 0.05 // of white; fitted: the outside models' flare from a white screen stays under it
 	change := max(-res.Room[0], res.Room[1])
-	if t == nil || !(change > changed) {
-		return t
+	if cerr == nil || !(change > changed) {
+		return cerr
 	}
-	return Troublef("The light beside the array changed by %.0f%% of white at photograph %s. Keep the room's light "+
-		"low and steady, and test again. %s", 100*change, shot, t.Reason)
+	return Errorf("The light beside the array changed by %.0f%% of white at photograph %s. Keep the room's light "+
+		"low and steady, and test again. %s", 100*change, shot, cerr.Reason)
 }
 
 // Lit checks that a shot with much light in it shows its own picture, evenly and as brightly as the first.
-func (p *Proof) Lit(shot string, res *signals.Residuals) *Trouble {
+func (q *Checks) Lit(shot string, res *signals.Residuals) *CaptureError {
 	// Two patterns of a plan differ in about half of the mirrors. A part that is as wrong as this proves nothing.
 	const mostWrong, uneven = 0.3, 0.26
 	duty := res.Picture.Duty
@@ -80,16 +80,16 @@ func (p *Proof) Lit(shot string, res *signals.Residuals) *Trouble {
 	gain := res.Gain / res.Exposure
 	if duty < 1 { // a gray that may have been given any exposure, and be dimmed by the projector
 		if res.Gain < 0.2 || gain > 2 || wrong > mostWrong {
-			return p.WrongFrame(shot, "it is not an even gray")
+			return q.WrongFrame(shot, "it is not an even gray")
 		}
 		return nil
 	}
 	if wrong > mostWrong || !(gain > 0.4 && gain < 4) {
-		return p.WrongFrame(shot, "much of it is light where it should be dark, or dark where it should be light, "+
+		return q.WrongFrame(shot, "much of it is light where it should be dark, or dark where it should be light, "+
 			"unless the camera is shaking or the lamp is failing")
 	}
-	if t := p.steady(shot, gain); t != nil {
-		return t
+	if cerr := q.steady(shot, gain); cerr != nil {
+		return cerr
 	}
 	// No mirror can give more than white, so runs that do are the light's doing.
 	isUneven := func(x, y int) bool {
@@ -105,61 +105,61 @@ func (p *Proof) Lit(shot string, res *signals.Residuals) *Trouble {
 		x, y := probe.X, probe.Y
 		return isUneven(x, y) && (isUneven(x-3, y) && isUneven(x+3, y) || isUneven(x, y-3) && isUneven(x, y+3))
 	})
-	return p.banding(shot, banded)
+	return q.banding(shot, banded)
 }
 
-func (p *Proof) steady(shot string, gain float64) *Trouble {
+func (q *Checks) steady(shot string, gain float64) *CaptureError {
 	drift := 100 * math.Abs(gain-1)
-	return p.require(gateDrift, drift, "The light is unsteady: it changed by %.0f%% at photograph %s. "+
+	return q.require(gateDrift, drift, "The light is unsteady: it changed by %.0f%% at photograph %s. "+
 		"Let the lamp warm up, expose for whole frames (turns of a colour wheel), and switch off the camera's automatic exposure "+
 		"and the projector's dynamic contrast.", drift, shot)
 }
 
-func (p *Proof) banding(shot string, percent float64) *Trouble {
-	return p.require(gateBanding, percent, "Photograph %s has bands of light and dark, as a rolling shutter makes when the "+
+func (q *Checks) banding(shot string, percent float64) *CaptureError {
+	return q.require(gateBanding, percent, "Photograph %s has bands of light and dark, as a rolling shutter makes when the "+
 		"exposure is shorter than the projector's frame or the lamp flickers. Lengthen the exposure to a whole number of frames, "+
 		"and check the frame rate.", shot)
 }
 
 // Faint checks that a shot of black or a dark gray shows that.
-func (p *Proof) Faint(shot string, res *signals.Residuals) *Trouble {
+func (q *Checks) Faint(shot string, res *signals.Residuals) *CaptureError {
 	// Gains from a short exposure on a projector that dims dark pictures, to a camera that lengthens it by itself.
 	const leastGain, mostGain, mostGround = 0.15, 2.5, 0.1
 	duty := res.Picture.Duty
 	bright := probeShare(res, anyProbe, func(probe signals.Probe) bool { return probe.Residual > 0.15 })
 	if !res.GainKnown {
 		if res.Ground > mostGround*res.Exposure || bright > 0.3 {
-			return p.WrongFrame(shot, "it is not dark")
+			return q.WrongFrame(shot, "it is not dark")
 		}
 		return nil
 	}
 	if res.Gain > mostGain*max(res.Exposure, 2) || bright > 0.3 {
-		return p.WrongFrame(shot, "it is not an even dark gray")
+		return q.WrongFrame(shot, "it is not an even dark gray")
 	}
 	// Bands take light from some rows and give it to others. Faulty mirrors seldom do both in such numbers.
 	above := probeShare(res, anyProbe, func(probe signals.Probe) bool { return probe.Residual > 0.6*duty && probe.Residual < 0.5 })
 	below := probeShare(res, anyProbe, func(probe signals.Probe) bool { return probe.Residual < -0.6*duty })
 	if res.Gain < leastGain {
 		if above > 0.05 {
-			return p.banding(shot, 100*above)
+			return q.banding(shot, 100*above)
 		}
-		return p.WrongFrame(shot, "it is black where it should be gray")
+		return q.WrongFrame(shot, "it is black where it should be gray")
 	}
-	return p.require(gateBanding, 100*min(above, below), "The gray of photograph %s is in bands or speckles. Lengthen the "+
+	return q.require(gateBanding, 100*min(above, below), "The gray of photograph %s is in bands or speckles. Lengthen the "+
 		"exposure to a whole number of frames, check the frame rate, and switch off the projector's dithering if you can.", shot)
 }
 
 // Quiet checks that noise hides no more than part of a mirror in a shot.
-func (p *Proof) Quiet(shot string, res *signals.Residuals, s detection.Sighting) *Trouble {
+func (q *Checks) Quiet(shot string, res *signals.Residuals, s detection.Sighting) *CaptureError {
 	percent := 100 * s.NoiseLimit
 	if s.Screen == detection.Unflattened {
-		return p.require(gateTexture, percent, "The white screen is too grainy: its texture or speckle could dim a mirror "+
+		return q.require(gateTexture, percent, "The white screen is too grainy: its texture or speckle could dim a mirror "+
 			"by %.0f%%. Use a smooth matt screen, and check the focus.", percent)
 	}
 	if percent > *gateNoise.max && isStreaked(res) {
-		return p.banding(shot, 100)
+		return q.banding(shot, 100)
 	}
-	return p.require(gateNoise, percent, "The photographs are too noisy: a mirror could change by %.0f%% unseen. "+
+	return q.require(gateNoise, percent, "The photographs are too noisy: a mirror could change by %.0f%% unseen. "+
 		"Give the camera more light, lower its gain, save with less compression, and check the focus. "+
 		"A laser's speckle, coarse dithering and a shaking camera do this too.", percent)
 }

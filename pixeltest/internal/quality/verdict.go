@@ -12,7 +12,7 @@ import (
 )
 
 // Decoys checks that every decoy was found, unless a faulty or shaded mirror is in its way.
-func (p *Proof) Decoys(g grid.Grid, sets []detection.Decoys, troubled func(mirror int) bool) *Trouble {
+func (q *Checks) Decoys(g grid.Grid, sets []detection.Decoys, isSuspect func(mirror int) bool) *CaptureError {
 	var unexcused []int
 	shown, absent := 0, 0
 	for _, decoys := range sets {
@@ -24,7 +24,7 @@ func (p *Proof) Decoys(g grid.Grid, sets []detection.Decoys, troubled func(mirro
 		for _, i := range lost {
 			x, y := g.Place(i)
 			excused := false
-			g.Around(x, y, 2, func(_, _, n int) { excused = excused || troubled(n) })
+			g.Around(x, y, 2, func(_, _, n int) { excused = excused || isSuspect(n) })
 			if !excused || 4*len(lost) > 3*len(decoys.Mirrors) {
 				unexcused = append(unexcused, i)
 			}
@@ -39,46 +39,46 @@ func (p *Proof) Decoys(g grid.Grid, sets []detection.Decoys, troubled func(mirro
 	}
 	slices.Sort(unexcused)
 	missed := g.Tally(slices.Compact(unexcused))
-	p.Note("decoys", float64(shown), "decoys")
-	return p.require(gateDecoys, float64(missed.Count), "The bench hides single mirrors: %d of %d decoys were missed, at %s. "+
+	q.Note("decoys", float64(shown), "decoys")
+	return q.require(gateDecoys, float64(missed.Count), "The bench hides single mirrors: %d of %d decoys were missed, at %s. "+
 		"Switch off the camera's defective-pixel correction and noise reduction, and the projector's scaling and keystone "+
 		"correction. Else improve the focus, or use a smoother screen.%s", missed.Count, shown, missed.Where(), hint)
 }
 
 // GrayNoise checks the light that noise could hide on the best gray, in multiples of Gray 10.
-func (p *Proof) GrayNoise(grays float64) *Trouble {
-	return p.require(gateGrayNoise, grays, "The gray screens are too noisy: a mirror could give %.1f times its neighbours' "+
+func (q *Checks) GrayNoise(grays float64) *CaptureError {
+	return q.require(gateGrayNoise, grays, "The gray screens are too noisy: a mirror could give %.1f times its neighbours' "+
 		"light unseen. Expose the dark shots longer, darken the room, and switch off the projector's dithering if you can.", 1+grays)
 }
 
 // Fit checks that the bench is still as it was calibrated.
-func (p *Proof) Fit(sameSize bool, cover detection.Cover) *Trouble {
+func (q *Checks) Fit(sameSize bool, cover detection.Cover) *CaptureError {
 	const remedy = "Run `dmdbench camera calibrate` again, or clean the screen and run it with --clear."
 	if !sameSize {
-		return p.require(gateMisfit, 1, "The calibration no longer fits: it was made with photographs of another size. %s", remedy)
+		return q.require(gateMisfit, 1, "The calibration no longer fits: it was made with photographs of another size. %s", remedy)
 	}
-	return p.require(gateMisfit, float64(cover.Missing.Count),
+	return q.require(gateMisfit, float64(cover.Missing.Count),
 		"The calibration no longer fits: its blemishes near %s have gone or moved. %s", cover.Missing.Where(), remedy)
 }
 
-// Hidden is the trouble of mirrors under calibrated blemishes that could break a limit.
-func (p *Proof) Hidden(mirrors *grid.Tally) *Trouble {
-	return p.require(gateUnclear, float64(mirrors.Count), "Blemishes on the bench hide mirrors that could break a limit, at %s. "+
+// Hidden is the error of mirrors under calibrated blemishes that could break a limit.
+func (q *Checks) Hidden(mirrors *grid.Tally) *CaptureError {
+	return q.require(gateUnclear, float64(mirrors.Count), "Blemishes on the bench hide mirrors that could break a limit, at %s. "+
 		"Clean the screen there, and run `dmdbench camera calibrate` again.", mirrors.Where())
 }
 
 // AllSeen finds places where the capture could have missed a defect. Weakened are the mirrors under bad
 // pixels, with the share of their light that is left, and noise is what could be hidden in a whole one.
-func (p *Proof) AllSeen(r geometry.Registration, weakened map[int]float32, noise float64) *Trouble {
+func (q *Checks) AllSeen(r geometry.Registration, weakened map[int]float32, noise float64) *CaptureError {
 	for _, n := range r.Nodes {
 		if !n.Found || n.Residual > 2.5*geometry.MaxResidual {
-			return p.require(gateUnclear, 4*geometry.WindowHalf*geometry.WindowHalf, "The checkerboard is blurred or out of "+
+			return q.require(gateUnclear, 4*geometry.WindowHalf*geometry.WindowHalf, "The checkerboard is blurred or out of "+
 				"place%s. Check the focus there, and that the screen is flat and clean.", near(image.Pt(int(n.X), int(n.Y))))
 		}
 	}
 	for _, i := range slices.Sorted(maps.Keys(weakened)) {
 		if !(noise/float64(weakened[i]) < 1) {
-			return p.require(gateUnclear, 1, "Bad camera pixels hide the array%s. "+
+			return q.require(gateUnclear, 1, "Bad camera pixels hide the array%s. "+
 				"Move the camera slightly, or zoom in so that each mirror has more pixels.", near(r.Mesh.Point(i)))
 		}
 	}
@@ -86,20 +86,20 @@ func (p *Proof) AllSeen(r geometry.Registration, weakened map[int]float32, noise
 }
 
 // Clear checks that no mirror is left in doubt. Texture is the loss that the screen's grain could fake.
-func (p *Proof) Clear(g grid.Grid, j detection.Judgement, texture float64) *Trouble {
+func (q *Checks) Clear(g grid.Grid, j detection.Judgement, texture float64) *CaptureError {
 	const grainy = 0.55
-	p.passes(gateWrong, 0)
+	q.passes(gateWrong, 0)
 	count := float64(len(j.With(detection.Doubts...)))
-	p.passes(gateUnclear, count)
-	about := func(mark detection.Mark, format string, args ...any) *Trouble {
+	q.passes(gateUnclear, count)
+	about := func(mark detection.Mark, format string, args ...any) *CaptureError {
 		mirrors := g.Tally(j.With(mark))
 		if mirrors.Count == 0 {
 			return nil
 		}
-		return Troublef(format, append([]any{mirrors.Where()}, args...)...)
+		return Errorf(format, append([]any{mirrors.Where()}, args...)...)
 	}
 	if j.DisturbedShot != "" {
-		p.passes(gateWrong, 1)
+		q.passes(gateWrong, 1)
 	}
 	dim := "Mirrors near %s are neither clearly good nor clearly faulty, as under a speck of dust. " +
 		"Clean the screen and the part's window there, and test again. If the speck stays, run `dmdbench camera calibrate`."

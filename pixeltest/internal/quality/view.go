@@ -11,49 +11,49 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
 )
 
-// LeastSide is that of the smallest photograph worth looking at.
-const LeastSide = 32
+// MinSide is that of the smallest photograph worth looking at.
+const MinSide = 32
 
 // Size checks a photograph's size against that of the first.
-func (p *Proof) Size(shot string, size, first image.Point) *Trouble {
-	if min(size.X, size.Y) < LeastSide {
-		return p.require(gateSampling, 0, "Photograph %s has only %dx%d pixels. Set the camera to its full resolution.",
+func (q *Checks) Size(shot string, size, first image.Point) *CaptureError {
+	if min(size.X, size.Y) < MinSide {
+		return q.require(gateSampling, 0, "Photograph %s has only %dx%d pixels. Set the camera to its full resolution.",
 			shot, size.X, size.Y)
 	}
 	if size != first {
-		return p.require(gateWrong, 1, "Photograph %s is %dx%d but the first is %dx%d. "+
+		return q.require(gateWrong, 1, "Photograph %s is %dx%d but the first is %dx%d. "+
 			"Keep the camera's resolution and orientation the same throughout.", shot, size.X, size.Y, first.X, first.Y)
 	}
 	return nil
 }
 
-// WrongFrame is the trouble of a photograph that shows something else. The sign says how that is known.
-func (p *Proof) WrongFrame(shot, sign string) *Trouble {
-	return p.require(gateWrong, 1, "Photograph %s does not show its own pattern: %s. It may be stale, repeated or swapped. "+
+// WrongFrame is the error of a photograph that shows something else. The sign says how that is known.
+func (q *Checks) WrongFrame(shot, sign string) *CaptureError {
+	return q.require(gateWrong, 1, "Photograph %s does not show its own pattern: %s. It may be stale, repeated or swapped. "+
 		"Take each photograph after its pattern is up, and check the order of the files.", shot, sign)
 }
 
 // Light checks that the white screen stands clear of the noise.
-func (p *Proof) Light(shot string, e photometry.Exposure) *Trouble {
-	return p.require(gateLight, e.Signal/e.Noise, "The camera sees almost no light from the white screen (%s). "+
+func (q *Checks) Light(shot string, e photometry.Exposure) *CaptureError {
+	return q.require(gateLight, e.Signal/e.Noise, "The camera sees almost no light from the white screen (%s). "+
 		"Check that the lamp is on and the lens cap off, then lengthen the exposure. "+
 		"A camera that gives old frames does this too, and so do files in the wrong order.", shot)
 }
 
 // Unclipped checks the percentage of a white screen that is saturated.
-func (p *Proof) Unclipped(shot string, percent float64) *Trouble {
-	return p.require(gateClipping, percent, "The camera is overexposed: %.1f%% of the white screen is saturated in %s, "+
+func (q *Checks) Unclipped(shot string, percent float64) *CaptureError {
+	return q.require(gateClipping, percent, "The camera is overexposed: %.1f%% of the white screen is saturated in %s, "+
 		"which can hide a dark mirror. Shorten the exposure, close the aperture or dim the lamp.", percent, shot)
 }
 
 // Ambient checks that the room's light leaves room for a long exposure.
-func (p *Proof) Ambient(share float64) *Trouble {
-	return p.require(gateAmbient, 100*share, "The room is too bright: the black screen has %.0f%% of white's light. "+
+func (q *Checks) Ambient(share float64) *CaptureError {
+	return q.require(gateAmbient, 100*share, "The room is too bright: the black screen has %.0f%% of white's light. "+
 		"Darken the room, or shade the screen.", 100*share)
 }
 
 // Located checks the stripes of one axis.
-func (p *Proof) Located(axis geometry.Axis, shots []string) *Trouble {
+func (q *Checks) Located(axis geometry.Axis, shots []string) *CaptureError {
 	if axis.Surface != nil {
 		return nil
 	}
@@ -62,91 +62,91 @@ func (p *Proof) Located(axis geometry.Axis, shots []string) *Trouble {
 		for _, bit := range axis.OddBits {
 			odd = append(odd, shots[bit])
 		}
-		return p.WrongFrame(strings.Join(odd, " or "), "it has the wrong number of stripes")
+		return q.WrongFrame(strings.Join(odd, " or "), "it has the wrong number of stripes")
 	}
-	return p.require(gateResidual, math.NaN(), "The stripes of photographs %s to %s do not fit together, so the mirrors "+
+	return q.require(gateResidual, math.NaN(), "The stripes of photographs %s to %s do not fit together, so the mirrors "+
 		"cannot be located. Check that the array is in view and in focus, that the camera did not move, "+
 		"and that each photograph shows its own pattern.", shots[0], shots[len(shots)-1])
 }
 
 // Registered finds out why there is no mesh, if there is none.
-func (p *Proof) Registered(shot string, r geometry.Registration, axes [2]geometry.Axis) *Trouble {
+func (q *Checks) Registered(shot string, r geometry.Registration, axes [2]geometry.Axis) *CaptureError {
 	blur := max(axes[0].Blur, axes[1].Blur)
 	switch {
 	case r.Mesh != nil:
 		return nil
 	case r.LitNodes < 3:
-		return p.require(gateCoverage, 0, "Too little of the array is in view. "+
+		return q.require(gateCoverage, 0, "Too little of the array is in view. "+
 			"Aim the camera so that the whole array and its POM are in the picture.")
 	case r.Sampling < *gateSampling.min:
-		return p.Sampling(r.Sampling)
+		return q.Sampling(r.Sampling)
 	case blur > MaxBlur:
-		return p.Blur(blur, "")
+		return q.Blur(blur, "")
 	}
-	return p.WrongFrame(shot, "the checkerboard is not where the stripes put it, so the camera may also have moved")
+	return q.WrongFrame(shot, "the checkerboard is not where the stripes put it, so the camera may also have moved")
 }
 
 // Coverage checks the percentage of the array and its POM that is in view.
-func (p *Proof) Coverage(percent float64) *Trouble {
-	return p.require(gateCoverage, percent, "The view is partial: the array is cropped, and only %.1f%% of it and its POM "+
+func (q *Checks) Coverage(percent float64) *CaptureError {
+	return q.require(gateCoverage, percent, "The view is partial: the array is cropped, and only %.1f%% of it and its POM "+
 		"is in the picture. Aim the camera or zoom out until there is a margin all round the white screen.", percent)
 }
 
-// NoCode is the trouble of a Gray-code series that cannot be read at all.
-func (p *Proof) NoCode() *Trouble {
-	return p.require(gateCoverage, 0, "No Gray code can be read. "+
+// NoCode is the error of a Gray-code series that cannot be read at all.
+func (q *Checks) NoCode() *CaptureError {
+	return q.require(gateCoverage, 0, "No Gray code can be read. "+
 		"Check that the array is in view and in focus, and the order of the photographs.")
 }
 
 // Sampling checks the pixels per mirror.
-func (p *Proof) Sampling(sampling float64) *Trouble {
-	return p.require(gateSampling, sampling, "The camera's resolution is too low: its sampling is %.2f pixels per mirror "+
+func (q *Checks) Sampling(sampling float64) *CaptureError {
+	return q.require(gateSampling, sampling, "The camera's resolution is too low: its sampling is %.2f pixels per mirror "+
 		"and at least %.2f is needed. Zoom in until the array fills the picture, or use a camera with more pixels.",
 		sampling, *gateSampling.min)
 }
 
 // Residual checks how well the mirrors are located.
-func (p *Proof) Residual(mirrors float64) *Trouble {
-	return p.require(gateResidual, mirrors, "The picture is too distorted to locate each mirror: the registration "+
+func (q *Checks) Residual(mirrors float64) *CaptureError {
+	return q.require(gateResidual, mirrors, "The picture is too distorted to locate each mirror: the registration "+
 		"residual is %.2f mirrors. Flatten the screen, face it more squarely, or use a longer lens.", mirrors)
 }
 
 // Blur checks a sigma in mirrors.
-func (p *Proof) Blur(blur float64, where string) *Trouble {
-	return p.require(gateBlur, blur, "The picture is out of focus%s: the blur is %.2f mirrors and at most %.2f will do. "+
+func (q *Checks) Blur(blur float64, where string) *CaptureError {
+	return q.require(gateBlur, blur, "The picture is out of focus%s: the blur is %.2f mirrors and at most %.2f will do. "+
 		"Focus the projection lens and the camera, and stop the lens down if only the corners are soft or have colour fringes.",
 		where, math.Ceil(100*blur)/100, MaxBlur)
 }
 
 // Focus checks the blur and the flare.
-func (p *Proof) Focus(f geometry.Focus) *Trouble {
+func (q *Checks) Focus(f geometry.Focus) *CaptureError {
 	percent := 100 * f.Contrast
-	return cmp.Or(p.Blur(f.Worst, near(f.Where)),
-		p.require(gateContrast, percent, "Flare washes the picture out: the checkerboard has only %.0f%% of its contrast. "+
+	return cmp.Or(q.Blur(f.Worst, near(f.Where)),
+		q.require(gateContrast, percent, "Flare washes the picture out: the checkerboard has only %.0f%% of its contrast. "+
 			"Clean the lenses, shade the screen, and switch off the projector's scaling and keystone correction.", percent))
 }
 
 // Pixels checks how many of the camera's pixels are bad.
-func (p *Proof) Pixels(bad *photometry.BadPixels, size image.Point) *Trouble {
+func (q *Checks) Pixels(bad *photometry.BadPixels, size image.Point) *CaptureError {
 	percent := 100 * float64(len(bad.List)) / float64(size.X*size.Y)
-	return p.require(gateBad, percent, "%.1f%% of the camera's pixels are hot, dead, or swamped by noise or speckle. "+
+	return q.require(gateBad, percent, "%.1f%% of the camera's pixels are hot, dead, or swamped by noise or speckle. "+
 		"Give the camera more light, let it cool, or replace it.", percent)
 }
 
 // Evenness checks that every part of the array is lit.
-func (p *Proof) Evenness(shade signals.Shade, contrast float64) *Trouble {
-	share := shade.Least / shade.Peak
-	return p.require(gateEvenness, 100*(share-(1-contrast)/2), "The light is too uneven: the screen%s has %.0f%% of the "+
-		"brightest part's light. Clean the optics there, remove any obstruction, and centre the lamp.", near(shade.Dimmest), 100*share)
+func (q *Checks) Evenness(shading signals.Shading, contrast float64) *CaptureError {
+	share := shading.Least / shading.Peak
+	return q.require(gateEvenness, 100*(share-(1-contrast)/2), "The light is too uneven: the screen%s has %.0f%% of the "+
+		"brightest part's light. Clean the optics there, remove any obstruction, and centre the lamp.", near(shading.Dimmest), 100*share)
 }
 
 // Still checks that the picture moved little enough between two shots to be followed.
-func (p *Proof) Still(shot string, t geometry.Tracked) *Trouble {
+func (q *Checks) Still(shot string, t geometry.Tracked) *CaptureError {
 	const mostLag = 0.25
 	if t.Lag > mostLag {
-		return p.require(gateMovement, unmeasured, "The picture grows, shrinks or turns too fast to follow, at photograph %s. "+
+		return q.require(gateMovement, unmeasured, "The picture grows, shrinks or turns too fast to follow, at photograph %s. "+
 			"Let the projector warm up for a quarter of an hour, tighten the mounts, and switch off the camera's autofocus.", shot)
 	}
-	return p.require(gateMovement, t.Step, "The camera or the picture jumped by %.1f mirrors at photograph %s. "+
+	return q.require(gateMovement, t.Step, "The camera or the picture jumped by %.1f mirrors at photograph %s. "+
 		"Tighten the mounts, keep clear of the bench, and test again.", t.Step, shot)
 }

@@ -26,10 +26,10 @@ const (
 // has not been checked: black is a smooth surface, and white starts as one.
 type Reference struct {
 	*Optics
-	Shade Shade
-	// Smooth is the plane of 1 over the shade.
+	Shading Shading
+	// Smooth is the plane of 1 over the shading.
 	Smooth []float32
-	// black is the plane of the light that a black screen has, as a share of the shade.
+	// black is the plane of the light that a black screen has, as a share of the shading.
 	black []float32
 
 	probes, pomProbes []image.Point
@@ -58,9 +58,9 @@ func NewReference(o *Optics, mesh *geometry.Mesh, black, white *frame) *Referenc
 			light[i] -= dark[i] + float32(o.Camera.Zero)
 		}
 	})
-	r.Shade = measureShade(o, r.Smooth)
+	r.Shading = measureShading(o, r.Smooth)
 	r.eachRow(func(row int, dark, light []float32) {
-		r.Shade.Row(light, -o.POM, row-o.POM)
+		r.Shading.Row(light, -o.POM, row-o.POM)
 		for i := range light {
 			light[i] = 1 / light[i]
 			dark[i] *= light[i]

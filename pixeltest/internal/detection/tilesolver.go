@@ -11,23 +11,23 @@ import (
 
 const (
 	reach, taps = signals.Reach, signals.Taps
-	patchHalo   = tileOverlap + 1 + 2*reach
-	patchSide   = tileSide + 2*patchHalo
+	solverHalo  = tileOverlap + 1 + 2*reach
+	solverSide  = tileSide + 2*solverHalo
 )
 
-// patch undoes the blur in one tile. It finds how far each mirror departs from what it
+// tileSolver undoes the blur in one tile. It finds how far each mirror departs from what it
 // should show, given how far the samples do. Light spills between neighbours, so this is
 // what tells one bad mirror from two that touch.
-type patch struct {
+type tileSolver struct {
 	*grid.Grid
 	left, top int
 	kernelAt  func(x, y int) signals.Kernel
 
-	sampled, taken [patchSide * patchSide]bool
-	kernels        [patchSide * patchSide]signals.Kernel
-	departure      [patchSide * patchSide]float32 // in whole mirrors
-	misfit         [patchSide * patchSide]float32
-	slots          [patchSide * patchSide]int16 // in unknowns, counted from 1
+	sampled, taken [solverSide * solverSide]bool
+	kernels        [solverSide * solverSide]signals.Kernel
+	departure      [solverSide * solverSide]float32 // in whole mirrors
+	misfit         [solverSide * solverSide]float32
+	slots          [solverSide * solverSide]int16 // in unknowns, counted from 1
 	samples        []int
 	unknowns       []unknown
 	settled        []int
@@ -41,13 +41,13 @@ type unknown struct {
 	power     float32              // sum of the squared effects
 }
 
-var patches = sync.Pool{New: func() any { return new(patch) }}
+var tileSolvers = sync.Pool{New: func() any { return new(tileSolver) }}
 
-func newPatch(g *grid.Grid, t *tile, kernelAt func(x, y int) signals.Kernel) *patch {
-	p, _ := patches.Get().(*patch)
+func newTileSolver(g *grid.Grid, t *tile, kernelAt func(x, y int) signals.Kernel) *tileSolver {
+	p, _ := tileSolvers.Get().(*tileSolver)
 	p.Grid = g
 	p.kernelAt = kernelAt
-	p.left, p.top = t.x-patchHalo, t.y-patchHalo
+	p.left, p.top = t.x-solverHalo, t.y-solverHalo
 	clear(p.sampled[:])
 	clear(p.taken[:])
 	clear(p.slots[:])
@@ -59,16 +59,16 @@ func newPatch(g *grid.Grid, t *tile, kernelAt func(x, y int) signals.Kernel) *pa
 	return p
 }
 
-func (p *patch) release() {
+func (p *tileSolver) release() {
 	p.Grid, p.kernelAt = nil, nil
-	patches.Put(p)
+	tileSolvers.Put(p)
 }
 
-func (p *patch) local(x, y int) int       { return (y-p.top)*patchSide + x - p.left }
-func (p *patch) mirror(at int) (x, y int) { return p.left + at%patchSide, p.top + at/patchSide }
+func (p *tileSolver) local(x, y int) int       { return (y-p.top)*solverSide + x - p.left }
+func (p *tileSolver) mirror(at int) (x, y int) { return p.left + at%solverSide, p.top + at/solverSide }
 
 // settle fixes the departure of a mirror deep inside a faulty block. Call it before suspect.
-func (p *patch) settle(x, y int, departure float32) {
+func (p *tileSolver) settle(x, y int, departure float32) {
 	at := p.local(x, y)
 	if !p.taken[at] {
 		p.taken[at] = true
@@ -78,7 +78,7 @@ func (p *patch) settle(x, y int, departure float32) {
 }
 
 // suspect makes unknowns of a mirror and its neighbours, unless they are settled.
-func (p *patch) suspect(x, y int, bounds func(x, y int) (low, high float32)) {
+func (p *tileSolver) suspect(x, y int, bounds func(x, y int) (low, high float32)) {
 	p.Around(x, y, 1, func(x, y, _ int) {
 		u := unknown{at: p.local(x, y)}
 		if p.taken[u.at] {
@@ -99,7 +99,7 @@ func (p *patch) suspect(x, y int, bounds func(x, y int) (low, high float32)) {
 	})
 }
 
-func (p *patch) sample(x, y int) *signals.Kernel {
+func (p *tileSolver) sample(x, y int) *signals.Kernel {
 	at := p.local(x, y)
 	if !p.sampled[at] {
 		p.sampled[at] = true
@@ -110,18 +110,18 @@ func (p *patch) sample(x, y int) *signals.Kernel {
 }
 
 // predict returns how the departures so far move a sample.
-func (p *patch) predict(at int) float32 {
+func (p *tileSolver) predict(at int) float32 {
 	var total float32
 	k := &p.kernels[at]
 	for j, shareY := range k.Y {
-		for i, departure := range p.departure[at+(j-reach)*patchSide-reach:][:taps] {
+		for i, departure := range p.departure[at+(j-reach)*solverSide-reach:][:taps] {
 			total += shareY * k.X[i] * departure
 		}
 	}
 	return total
 }
 
-// problem is what a patch is fitted to.
+// problem is what a tile is fitted to.
 type problem struct {
 	residual func(x, y int) float32
 	clipped  func(x, y int) bool
@@ -134,7 +134,7 @@ type problem struct {
 // solve fits the unknowns to the samples' residuals. A first pass charges a penalty for each departure,
 // which keeps noise from being explained by many small ones (a lasso). Those that survive it, and that
 // the samples really call for, are fitted again so that their sizes are true.
-func (p *patch) solve(problem problem) {
+func (p *tileSolver) solve(problem problem) {
 	for _, at := range p.samples {
 		p.misfit[at] = problem.residual(p.mirror(at)) - p.predict(at)
 	}
@@ -156,7 +156,7 @@ func (p *patch) solve(problem problem) {
 }
 
 // relocate moves each departure to the neighbour that fits best, since the one that survived may not be it.
-func (p *patch) relocate() {
+func (p *tileSolver) relocate() {
 	for i := range p.unknowns {
 		from := &p.unknowns[i]
 		was := p.departure[from.at]
@@ -165,7 +165,7 @@ func (p *patch) relocate() {
 		}
 		p.move(from, 0)
 		best, bestBy, bestGain := from, was, float32(0)
-		for _, step := range [...]int{0, -1, 1, -patchSide, patchSide, -patchSide - 1, -patchSide + 1, patchSide - 1, patchSide + 1} {
+		for _, step := range [...]int{0, -1, 1, -solverSide, solverSide, -solverSide - 1, -solverSide + 1, solverSide - 1, solverSide + 1} {
 			slot := p.slots[from.at+step]
 			if slot == 0 || p.departure[from.at+step] != 0 {
 				continue
@@ -183,7 +183,7 @@ func (p *patch) relocate() {
 
 // isSpare reports whether a greater neighbour could take over a departure and fit about as well. In a soft
 // picture, noise often splits one mirror's departure between two.
-func (p *patch) isSpare(u *unknown, problem *problem) bool {
+func (p *tileSolver) isSpare(u *unknown, problem *problem) bool {
 	const spareSigmas, alike = 4, 0.5
 	own := p.departure[u.at]
 	noise := problem.noise
@@ -191,7 +191,7 @@ func (p *patch) isSpare(u *unknown, problem *problem) bool {
 	onLine := problem.onLine(x, y, own)
 	for dy := -1; dy <= 1; dy++ {
 		for dx := -1; dx <= 1; dx++ {
-			other := p.departure[u.at+dy*patchSide+dx]
+			other := p.departure[u.at+dy*solverSide+dx]
 			// In a faulty line, every mirror has a neighbour that is a little greater.
 			if other*own <= own*own || onLine && own/other > alike {
 				continue
@@ -216,7 +216,7 @@ func (p *patch) isSpare(u *unknown, problem *problem) bool {
 var ghostShares = [...]float32{0, 0.42, 0.15, 0.06}
 
 // isGhost reports whether a departure is too small to tell from the errors of a greater one nearby.
-func (p *patch) isGhost(at int, clipped func(x, y int) bool) bool {
+func (p *tileSolver) isGhost(at int, clipped func(x, y int) bool) bool {
 	const furthest = len(ghostShares) - 1
 	size := func(at int) float32 {
 		if p.departure[at] > 0 && clipped(p.mirror(at)) {
@@ -227,7 +227,7 @@ func (p *patch) isGhost(at int, clipped func(x, y int) bool) bool {
 	own := size(at)
 	for dy := -furthest; dy <= furthest; dy++ {
 		for dx := -furthest; dx <= furthest; dx++ {
-			other := at + dy*patchSide + dx
+			other := at + dy*solverSide + dx
 			if p.departure[other] != 0 && own < ghostShares[max(dx, -dx, dy, -dy)]*min(size(other), 1.3) {
 				return true
 			}
@@ -237,7 +237,7 @@ func (p *patch) isGhost(at int, clipped func(x, y int) bool) bool {
 }
 
 // drop sets the departures that picks chooses to zero, all at once.
-func (p *patch) drop(picks func(*unknown) bool) (dropped bool) {
+func (p *tileSolver) drop(picks func(*unknown) bool) (dropped bool) {
 	var picked []*unknown
 	for i := range p.unknowns {
 		if u := &p.unknowns[i]; p.departure[u.at] != 0 && picks(u) {
@@ -252,7 +252,7 @@ func (p *patch) drop(picks func(*unknown) bool) (dropped bool) {
 
 // descend is coordinate descent. Mirrors at zero are woken only under a penalty, and then
 // only now and again, since most stay there.
-func (p *patch) descend(penalty, closeEnough float32) {
+func (p *tileSolver) descend(penalty, closeEnough float32) {
 	const sweeps = 80
 	wake := penalty > 0
 	all := wake
@@ -271,18 +271,18 @@ func (p *patch) descend(penalty, closeEnough float32) {
 }
 
 // pull is how much of the misfit lies along an unknown's effect.
-func (p *patch) pull(u *unknown) float32 {
+func (p *tileSolver) pull(u *unknown) float32 {
 	var pull float32
 	for j := range taps {
 		effect := u.effect[j*taps:][:taps]
-		for i, misfit := range p.misfit[u.at+(j-reach)*patchSide-reach:][:taps] {
+		for i, misfit := range p.misfit[u.at+(j-reach)*solverSide-reach:][:taps] {
 			pull += effect[i] * misfit
 		}
 	}
 	return pull
 }
 
-func (p *patch) improve(u *unknown, penalty float32) (step float32) {
+func (p *tileSolver) improve(u *unknown, penalty float32) (step float32) {
 	was := p.departure[u.at]
 	best := was + p.pull(u)/u.power
 	switch {
@@ -297,14 +297,14 @@ func (p *patch) improve(u *unknown, penalty float32) (step float32) {
 	return fit.Abs32(best - was)
 }
 
-func (p *patch) move(u *unknown, to float32) {
+func (p *tileSolver) move(u *unknown, to float32) {
 	step := to - p.departure[u.at]
 	if step == 0 {
 		return
 	}
 	p.departure[u.at] = to
 	for j := range taps {
-		misfit := p.misfit[u.at+(j-reach)*patchSide-reach:][:taps]
+		misfit := p.misfit[u.at+(j-reach)*solverSide-reach:][:taps]
 		for i, effect := range u.effect[j*taps:][:taps] {
 			misfit[i] -= effect * step
 		}
@@ -312,7 +312,7 @@ func (p *patch) move(u *unknown, to float32) {
 }
 
 // eachDeparture visits those that are not zero. Norm is the root of a mirror's power, or 0 if it was settled.
-func (p *patch) eachDeparture(visit func(x, y int, by, norm float32)) {
+func (p *tileSolver) eachDeparture(visit func(x, y int, by, norm float32)) {
 	for _, at := range p.settled {
 		x, y := p.mirror(at)
 		visit(x, y, p.departure[at], 0)

@@ -15,9 +15,9 @@ const (
 	edgeMargin = 3
 )
 
-// Shade is the level that a good mirror has on white, in counts above black. It falls off toward
+// Shading is the level that a good mirror has on white, in counts above black. It falls off toward
 // the corners and under dust.
-type Shade struct {
+type Shading struct {
 	grid.Field
 	Peak float64
 	// Least is the lowest level, the POM included, and Dimmest is its place.
@@ -25,8 +25,8 @@ type Shade struct {
 	Dimmest image.Point
 }
 
-// measureShade averages a plane of white in blocks, leaving out stuck mirrors.
-func measureShade(o *Optics, white []float32) Shade {
+// measureShading averages a plane of white in blocks, leaving out stuck mirrors.
+func measureShading(o *Optics, white []float32) Shading {
 	var levels []float64
 	for _, p := range o.Scatter(mostProbes, edgeMargin) {
 		levels = append(levels, float64(white[o.Index(p.X, p.Y)]))
@@ -50,13 +50,13 @@ func measureShade(o *Optics, white []float32) Shade {
 	})
 	blocks.Fill(max(peak, 1))
 
-	shade := Shade{Field: extended(blocks, o.POM/blockSide+2), Peak: peak, Least: math.Inf(1)}
-	for i, level := range shade.Values {
-		if p := shade.Place(i); level < shade.Least && o.Inner(p.X, p.Y, -o.POM-blockSide/2) {
-			shade.Least, shade.Dimmest = level, p
+	shading := Shading{Field: extended(blocks, o.POM/blockSide+2), Peak: peak, Least: math.Inf(1)}
+	for i, level := range shading.Values {
+		if p := shading.Place(i); level < shading.Least && o.Inner(p.X, p.Y, -o.POM-blockSide/2) {
+			shading.Least, shading.Dimmest = level, p
 		}
 	}
-	return shade
+	return shading
 }
 
 // blockLevel averages the mirrors that are about as bright as the brighter half. It is NaN among dark mirrors.

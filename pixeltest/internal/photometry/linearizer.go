@@ -7,16 +7,16 @@ import (
 	"github.com/dmdbench/dmdbench/internal/parallel"
 )
 
-// Tone changes a photograph's counts. The zero Tone leaves them as they are.
-type Tone struct {
+// Linearizer changes a photograph's counts. The zero Linearizer leaves them as they are.
+type Linearizer struct {
 	tables [4]*[1 << 16]uint16 // by place in the mosaic
 }
 
 const (
-	// toneWhite leaves headroom above white, and precision below it for 12-bit data.
-	toneWhite = 24000
-	// toneZero leaves room for noise below no light.
-	toneZero = 500
+	// linearWhite leaves headroom above white, and precision below it for 12-bit data.
+	linearWhite = 24000
+	// linearZero leaves room for noise below no light.
+	linearZero = 500
 )
 
 func newTable(level func(count float64) float64) *[1 << 16]uint16 {
@@ -27,24 +27,24 @@ func newTable(level func(count float64) float64) *[1 << 16]uint16 {
 	return table
 }
 
-// EvenMosaic returns the tone that gives each colour of a raw mosaic the same response.
-func EvenMosaic(e Exposure) Tone {
+// EvenMosaic returns the linearizer that gives each colour of a raw mosaic the same response.
+func EvenMosaic(e Exposure) Linearizer {
 	const evenEnough = 0.97
-	var tone Tone
+	var linearizer Linearizer
 	if !(slices.Min(e.mosaic[:]) < evenEnough) {
-		return tone
+		return linearizer
 	}
 	mean := (e.mosaic[0] + e.mosaic[1] + e.mosaic[2] + e.mosaic[3]) / 4
-	for c := range tone.tables {
-		tone.tables[c] = newTable(func(count float64) float64 {
-			return toneWhite * (e.Black + (count-e.Black)*mean/e.mosaic[c]) / e.White()
+	for c := range linearizer.tables {
+		linearizer.tables[c] = newTable(func(count float64) float64 {
+			return linearWhite * (e.Black + (count-e.Black)*mean/e.mosaic[c]) / e.White()
 		})
 	}
-	return tone
+	return linearizer
 }
 
 // Apply changes a photograph in place.
-func (t Tone) Apply(f *frame) {
+func (t Linearizer) Apply(f *frame) {
 	if t.tables[0] == nil {
 		return
 	}
