@@ -20,7 +20,10 @@ func (p *Part) CheckDewPoint(dew Celsius) (Check, error) {
 	if limits.Elevated == 0 {
 		return Check{}, fmt.Errorf("the profile of %s gives no dew point; add [dew_point]", p.Name)
 	}
-	c := Check{Name: "dew_point", Value: round(float64(dew), 9), Max: new(float64(limits.Elevated)), Unit: "°C", Source: p.Cite(limits.Section)}.Judge(Fail)
+	c := Check{
+		Name: "dew_point", Value: round(float64(dew), 9), Unit: "°C",
+		Max: new(float64(limits.Elevated)), Source: p.Cite(limits.Section),
+	}.Judge(Fail)
 	if c.Outcome == Pass && Celsius(c.Value) > limits.Average {
 		c.Outcome = Warn
 	}

@@ -27,7 +27,8 @@ func (p *Part) CheckDuty(on float64, array Celsius) Check {
 	most := min(p.Thermal.LongTerm.Max, curve[len(curve)-1].Max)
 	for i, point := range curve {
 		if duty <= point.Duty {
-			if most = point.Max; i > 0 {
+			most = point.Max
+			if i > 0 {
 				most += (curve[i-1].Max - point.Max) * Celsius((point.Duty-duty)/(point.Duty-curve[i-1].Duty))
 			}
 			break
@@ -35,7 +36,8 @@ func (p *Part) CheckDuty(on float64, array Celsius) Check {
 	}
 	c.Max = new(round(float64(most), 9))
 	c.Source = "the derating curve of " + p.Name
-	if c = c.Judge(Fail); c.Outcome == Pass && array < p.Thermal.LongTerm.Min {
+	c = c.Judge(Fail)
+	if c.Outcome == Pass && array < p.Thermal.LongTerm.Min {
 		c.Outcome = Warn
 	}
 	return c

@@ -87,7 +87,10 @@ func (p *Part) ArrayTemperature(ceramic Celsius, load Watts) Celsius {
 // the long-term range.
 func (p *Part) CheckTemperature(name string, t Celsius) Check {
 	limits := p.Thermal.Operating
-	c := Check{Name: name, Value: round(float64(t), 9), Unit: "°C", Min: new(float64(limits.Min)), Max: new(float64(limits.Max)), Source: p.Cite(limits.Section)}.Judge(Fail)
+	c := Check{
+		Name: name, Value: round(float64(t), 9), Unit: "°C",
+		Min: new(float64(limits.Min)), Max: new(float64(limits.Max)), Source: p.Cite(limits.Section),
+	}.Judge(Fail)
 	if c.Outcome == Pass && !p.Thermal.LongTerm.Contains(t) {
 		c.Outcome = Warn
 	}
@@ -153,7 +156,10 @@ func (p *Part) checkDensity(l Light, wary bool) ([]Check, error) {
 			ratio = share.most
 			beyond = Inconclusive
 		}
-		c := Check{Name: name + "_density", Value: ratio * whole, Max: new(float64(b.Max)), Unit: "W/cm²", Source: p.Cite(limits.Section)}
+		c := Check{
+			Name: name + "_density", Value: ratio * whole, Unit: "W/cm²",
+			Max: new(float64(b.Max)), Source: p.Cite(limits.Section),
+		}
 		if b.Max < 0.1 {
 			c.Value = c.Value * 1000
 			c.Max = new(round(*c.Max*1000, 12))
@@ -185,7 +191,11 @@ func (p *Part) CheckAperture(l Light) (Check, error) {
 func (p *Part) CheckLight(l Light) (checks []Check) {
 	limits := p.lightLimits()
 	if most := limits.MaxLumens; most > 0 && l.Lumens > 0 {
-		checks = append(checks, Check{Name: "screen_lumens", Value: float64(l.Lumens), Max: new(float64(most)), Unit: "lm", Source: p.Cite(limits.Section)}.Judge(Fail))
+		lumens := Check{
+			Name: "screen_lumens", Value: float64(l.Lumens), Unit: "lm",
+			Max: new(float64(most)), Source: p.Cite(limits.Section),
+		}
+		checks = append(checks, lumens.Judge(Fail))
 	}
 	if l.Incident == 0 {
 		return checks

@@ -44,10 +44,12 @@ func ParseMarking(text string, parts ...*Part) (Marking, error) {
 		m.Part, _ = builtin(m.Part.Name) // the caller's own copy of one that has loaded before
 	}
 	// The rest of a longer part number is not the start of the serial number.
-	if first, rest, spaced := strings.Cut(m.Serial, " "); m.Part != nil && spaced && first != "" && strings.Contains(rest, " ") {
+	first, rest, spaced := strings.Cut(m.Serial, " ")
+	if m.Part != nil && spaced && first != "" && strings.Contains(rest, " ") {
 		m.Part = nil
 	}
-	switch m.Serial = strings.TrimLeft(m.Serial, " -_"); {
+	m.Serial = strings.TrimLeft(m.Serial, " -_")
+	switch {
 	case m.Part == nil && (starred || names || partNumber.MatchString(text) || strings.Count(text, " ") >= 2):
 		number, _, _ := strings.Cut(text, " ")
 		return Marking{}, fmt.Errorf("the part number in %.40q is not known. If it is another name for a known part, add it to the aliases in the settings", number)

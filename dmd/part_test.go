@@ -65,7 +65,8 @@ func TestRailsAgainstDatasheets(t *testing.T) {
 		for _, r := range dmdtest.Part(t, name).RailList() {
 			for _, limits := range []dmd.Range[dmd.Volts]{r.Recommended, r.Absolute} {
 				low, high := figure(limits.Min), figure(limits.Max)
-				row := regexp.MustCompile(`(?s)` + r.Name[1:] + `.{0,200}(` + low + `.{0,60}` + high + `|` + high + `.{0,60}` + low + `)`)
+				eitherOrder := low + `.{0,60}` + high + `|` + high + `.{0,60}` + low
+				row := regexp.MustCompile(`(?s)` + r.Name[1:] + `.{0,200}(` + eitherOrder + `)`)
 				assert.True(t, row.Match(text), "%s %s %v", name, r.Name, limits)
 			}
 		}
@@ -108,7 +109,8 @@ func TestDefiningANewPart(t *testing.T) {
 	require.NoError(t, err)
 	assert.Len(t, p.Rails, 5)
 
-	_, err = dmd.Parse("new.toml", []byte(strings.Replace(renamed, `["VOFFSET"], ["VBIAS", "VRESET"]`, `["VBIAS"], ["VOFFSET", "VRESET"]`, 1)))
+	reordered := strings.Replace(renamed, `["VOFFSET"], ["VBIAS", "VRESET"]`, `["VBIAS"], ["VOFFSET", "VRESET"]`, 1)
+	_, err = dmd.Parse("new.toml", []byte(reordered))
 	assert.ErrorContains(t, err, "after the offset rail")
 }
 
@@ -180,7 +182,9 @@ func FuzzProfile(f *testing.F) {
 		}
 		for i, base := range dmdtest.Part(t, p.Base).RailList() {
 			r := p.RailList()[i]
-			require.True(t, base.Recommended.Contains(r.Nominal) && base.Recommended.Contains(r.Recommended.Min) && base.Recommended.Contains(r.Recommended.Max))
+			require.True(t, base.Recommended.Contains(r.Nominal))
+			require.True(t, base.Recommended.Contains(r.Recommended.Min))
+			require.True(t, base.Recommended.Contains(r.Recommended.Max))
 		}
 	})
 }

@@ -55,7 +55,8 @@ var (
 
 var (
 	quantity = regexp.MustCompile(`^([-+]?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]{1,2})?) *(.*)$`)
-	keyboard = strings.NewReplacer("µ", "u", "μ", "u", "°", "", "deg", "", "²", "2", "^", "", "−", "-", "–", "-", "\u00a0", " ")
+	keyboard = strings.NewReplacer(
+		"µ", "u", "μ", "u", "°", "", "deg", "", "²", "2", "^", "", "−", "-", "–", "-", "\u00a0", " ")
 )
 
 // parse is strict about letter case, since mA and MA differ by 10⁹.

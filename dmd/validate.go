@@ -30,9 +30,12 @@ func (p *Part) validate(f *tomlfile.File) error {
 		v.Need(p.AdapterID >= 1 && p.AdapterID <= maxAdapterID, "adapter_id", "write the adapter's strap code, 1 to %d", maxAdapterID)
 	}
 	v.Need(validName(p.Name), "name", "write a name of 1 to %d printable characters", maxName)
-	v.Need(p.Array.Columns >= minSide && p.Array.Columns <= maxSide, "array.columns", "write a number from %d to %d", minSide, maxSide)
-	v.Need(p.Array.Rows >= minSide && p.Array.Rows <= maxSide, "array.rows", "write a number from %d to %d", minSide, maxSide)
-	v.Need(p.Array.POM >= 0 && p.Array.POM <= maxPOM, "array.pom", "write a number from 0 to %d", maxPOM)
+	within := func(key string, n, low, high int) {
+		v.Need(n >= low && n <= high, key, "write a number from %d to %d", low, high)
+	}
+	within("array.columns", p.Array.Columns, minSide, maxSide)
+	within("array.rows", p.Array.Rows, minSide, maxSide)
+	within("array.pom", p.Array.POM, 0, maxPOM)
 	v.Need(min(p.Tray.Rows, p.Tray.Columns) >= 0 && max(p.Tray.Rows, p.Tray.Columns) <= maxTraySide, "tray", "write rows and columns from 1 to %d", maxTraySide)
 	for _, l := range p.Limits() {
 		v.Need(l.Max >= 0, "acceptance."+l.Name, "write 0 or more")
@@ -50,7 +53,8 @@ func (p *Part) validate(f *tomlfile.File) error {
 }
 
 func validName(name string) bool {
-	return name != "" && len(name) <= maxName && !strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) })
+	unprintable := func(r rune) bool { return !unicode.IsPrint(r) }
+	return name != "" && len(name) <= maxName && !strings.ContainsFunc(name, unprintable)
 }
 
 func (p *Part) validateRails(v *tomlfile.Validator) {

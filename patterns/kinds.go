@@ -84,5 +84,8 @@ func crosshair(a *args) Generator {
 	if nx, ny := min(max(x, 0), r.Columns-1), min(max(y, 0), r.Rows-1); nx != x && ny != y {
 		x, y, truth = nx, ny, x1&y1
 	}
-	return Generator{X: [2]Pulse{span(x, 1), near(x)}, Y: [2]Pulse{span(y, 1), near(y)}, Truth: truth, On: lines, Off: uint8(ground)}
+	return Generator{
+		X: [2]Pulse{span(x, 1), near(x)}, Y: [2]Pulse{span(y, 1), near(y)},
+		Truth: truth, On: lines, Off: uint8(ground),
+	}
 }

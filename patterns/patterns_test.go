@@ -32,7 +32,12 @@ func parse(t require.TestingT, spec string, a dmd.Array) patterns.Pattern {
 
 func TestPatternsAgainstTheirDefinitions(t *testing.T) {
 	on := func(test func(x, y int) bool) func(x, y int) int {
-		return func(x, y int) int { return map[bool]int{true: 255}[test(x, y)] }
+		return func(x, y int) int {
+			if test(x, y) {
+				return 255
+			}
+			return 0
+		}
 	}
 	far := func(d int) bool { return d > 4 || d < -4 }
 	for spec, want := range map[string]func(x, y int) int{

@@ -90,7 +90,9 @@ func parse(spec string, array dmd.Array) (Pattern, error) {
 
 func generate(spec string, array dmd.Array) (Pattern, error) {
 	spec = strings.Replace(strings.ReplaceAll(spec, " ", ""), "grey", "gray", 1)
-	if level := strings.TrimPrefix(spec, "gray"); level != spec && level != "10" && level != "" && strings.Trim(level, "0123456789") == "" {
+	level, isGray := strings.CutPrefix(spec, "gray")
+	isNumber := level != "" && strings.Trim(level, "0123456789") == ""
+	if isGray && isNumber && level != "10" {
 		spec = "gray:" + level
 	}
 	words := strings.Split(strings.ReplaceAll(spec, ",", ":"), ":")

@@ -46,7 +46,8 @@ type roughCable struct {
 }
 
 func (c *roughCable) spoil(rng *rand.Rand, data []byte) []byte {
-	if data = bytes.Clone(data); len(data) == 0 || rng.Float64() >= c.rate {
+	data = bytes.Clone(data)
+	if len(data) == 0 || rng.Float64() >= c.rate {
 		return data
 	}
 	switch i := rng.IntN(len(data)); rng.IntN(6) {
@@ -67,7 +68,8 @@ func (c *roughCable) spoil(rng *rand.Rand, data []byte) []byte {
 }
 
 func (c *roughCable) Write(p []byte) (int, error) {
-	if c.at(); c.deaf > 0 {
+	c.at()
+	if c.deaf > 0 {
 		c.deaf--
 		return len(p), nil
 	}
@@ -193,7 +195,8 @@ func injectFault(r *rig, fault string, rng *rand.Rand) (atInit func()) {
 	// The early writes are the power-up's, and get more than their share.
 	writes, once := rng.IntN([]int{50, 200}[rng.IntN(2)]), sync.OnceFunc(strike)
 	cable.at = func() {
-		if writes--; writes < 0 {
+		writes--
+		if writes < 0 {
 			once()
 		}
 	}

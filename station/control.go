@@ -86,12 +86,14 @@ func (r *Session) checkReadBack(ctx context.Context, device bus.Device, t bus.Ta
 			return err
 		}
 		if got&all != value {
-			if c.Value++; first == "" {
+			c.Value++
+			if first == "" {
 				first = fmt.Sprintf("%s was written %s and read back %s", t.Name, device.Hex(value), device.Hex(got))
 			}
 		}
 	}
-	if c = c.Judge(dmd.Fail); c.Outcome == dmd.Fail {
+	c = c.Judge(dmd.Fail)
+	if c.Outcome == dmd.Fail {
 		return &finding{dmd.Fail, first, &c}
 	}
 	r.measure(c)

@@ -136,11 +136,12 @@ func (e *Eye) Mark(d pixeltest.Defect) error {
 
 // Undo takes back the last mark, and returns it. It reports false if there is none.
 func (e *Eye) Undo() (last pixeltest.Defect, ok bool) {
-	if ok = len(e.history) > 0; ok {
-		last = e.history[len(e.history)-1]
-		e.history = e.history[:len(e.history)-1]
+	if len(e.history) == 0 {
+		return last, false
 	}
-	return last, ok
+	last = e.history[len(e.history)-1]
+	e.history = e.history[:len(e.history)-1]
+	return last, true
 }
 
 // Report scores the marks so far, as if every screen had been confirmed.
@@ -178,7 +179,8 @@ func (r *Session) byEye(ctx context.Context) error {
 		}
 	}
 	all := float64(len(e.confirmed))
-	r.measure(dmd.Check{Name: "screens_confirmed", Value: all - float64(len(missed)), Min: &all, Unit: "screens"}.Judge(dmd.Inconclusive))
+	confirmed := dmd.Check{Name: "screens_confirmed", Value: all - float64(len(missed)), Min: &all, Unit: "screens"}
+	r.measure(confirmed.Judge(dmd.Inconclusive))
 	if !e.viewing {
 		missed = append(missed, "the viewing conditions")
 	}

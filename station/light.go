@@ -42,7 +42,9 @@ func (r *Session) checkLight() error {
 	if !loadKnown {
 		r.conclude(dmd.Warn, "the array's temperature is not known, since "+part.Name+" has no figures for its heat load")
 	} else if identity := r.result.Fixture; identity == nil || !identity.TP1 {
-		r.conclude(dmd.Warn, fmt.Sprintf("the array's temperature is not known, since the adapter has no sensor at TP1. Under this light it is %v above the ceramic's", part.ArrayTemperature(0, load)))
+		rise := part.ArrayTemperature(0, load)
+		r.conclude(dmd.Warn, fmt.Sprintf("the array's temperature is not known, since the adapter has no sensor at TP1. "+
+			"Under this light it is %v above the ceramic's", rise))
 	}
 	return nil
 }
@@ -58,11 +60,11 @@ func (r *Session) warnOfNoLight() {
 
 // arrayTemperature works out what the array is at, or would be at, under the bench's light.
 // Only TP1 will do for that: the die's diode is another place.
-func (r *Session) arrayTemperature(ctx context.Context, thermometer Thermometer) (t dmd.Celsius, known bool, err error) {
+func (r *Session) arrayTemperature(ctx context.Context, sensor Thermometer) (t dmd.Celsius, known bool, err error) {
 	if r.station.Light == nil {
 		return 0, false, nil
 	}
-	ceramic, fitted, err := thermometer.Ceramic(ctx)
+	ceramic, fitted, err := sensor.Ceramic(ctx)
 	load, unknown := r.job.Part.HeatLoad(*r.station.Light)
 	return r.job.Part.ArrayTemperature(ceramic.Celsius, load), fitted && err == nil && unknown == nil, err
 }

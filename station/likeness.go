@@ -27,7 +27,8 @@ func (l *shotMemory) resembles(sample []float64) bool {
 	const alike = 0.03
 	var total, before, difference float64
 	for i, level := range sample {
-		if total += level; l.sample != nil {
+		total += level
+		if l.sample != nil {
 			before += l.sample[i]
 			difference += math.Abs(level - l.sample[i])
 		}
@@ -40,7 +41,7 @@ func (l *shotMemory) resembles(sample []float64) bool {
 	return l.sample != nil && difference <= alike*l.brightest
 }
 
-// patternsDiffer reports whether two patterns are far enough apart for a stale photograph of one to be told from the other.
+// patternsDiffer reports whether two patterns differ enough for a stale photograph to be noticed.
 func patternsDiffer(a, b patterns.Pattern) bool {
 	const places, leastDifference = 1024, 0.08
 	columns, rows := a.Size()

@@ -101,7 +101,8 @@ func (r *Session) Step(ctx context.Context, name string, retries int, do func(co
 		r.result = before
 		r.current = outer
 		r.judged = judged
-		r.conclude(dmd.Warn, fmt.Sprintf("attempt %d of %q did not pass, and was repeated. %s", attempt, name, strings.Join(step.Reasons, " ")))
+		reasons := strings.Join(step.Reasons, " ")
+		r.conclude(dmd.Warn, fmt.Sprintf("attempt %d of %q did not pass, and was repeated. %s", attempt, name, reasons))
 	}
 }
 

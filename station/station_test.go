@@ -169,7 +169,8 @@ func TestEachBenchFault(t *testing.T) {
 		assert.Equal(t, want.steps, outcomes(r), fault)
 		assert.Contains(t, fmt.Sprint(r.Reasons, r.Warnings), want.reason, fault)
 		assert.Equal(t, fault != "stuck:VBIAS", r.SafeToRemove, fault)
-		assert.Equal(t, fault == "park-hangs" || strings.HasSuffix(fault, ":VOFFSET"), len(violations) > 0, "%s: %v", fault, violations)
+		unavoidable := fault == "park-hangs" || strings.HasSuffix(fault, ":VOFFSET")
+		assert.Equal(t, unavoidable, len(violations) > 0, "%s: %v", fault, violations)
 	}
 }
 
@@ -255,7 +256,8 @@ type laggard struct {
 
 func (c *laggard) Capture(ctx context.Context) (image.Image, error) {
 	photo, err := c.Camera.Capture(ctx)
-	if c.shots++; c.shots <= c.at && err == nil {
+	c.shots++
+	if c.shots <= c.at && err == nil {
 		pix, rng := imagefile.FromImage(photo).Pix, rand.New(rand.NewPCG(uint64(c.shots), 0))
 		for i := range pix {
 			pix[i] = uint16(rng.IntN(200))
@@ -297,12 +299,16 @@ func TestEvents(t *testing.T) {
 	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
 		r.OnEvent = func(e station.Event) {
 			assert.True(t, e.Powered || !r.bench.Powered(), "a powered socket is never reported as off")
-			if shots = max(shots, e.Shot); e.Outcome != "" {
+			shots = max(shots, e.Shot)
+			if e.Outcome != "" {
 				ended = append(ended, fmt.Sprint(e.Step, " ", e.Powered))
 			}
 		}
 	})
-	assert.Equal(t, []string{"identify false", "power up true", "electrical true", "temperature true", "control bus true", "optical true", "power down false"}, ended)
+	assert.Equal(t, []string{
+		"identify false", "power up true", "electrical true", "temperature true", "control bus true", "optical true",
+		"power down false",
+	}, ended)
 	assert.Equal(t, len(pixeltest.NewPlan(dmdtest.Small(t, "DLP780NE"), 1).Shots), shots)
 	assert.Equal(t, "camera", r.Method)
 }

@@ -35,7 +35,8 @@ func (r *Session) next(ctx context.Context, name string, do func(context.Context
 }
 
 func (r *Session) skip(name, why string) {
-	_, _ = r.perform(context.Background(), name, time.Now(), func(context.Context) error { return &finding{outcome: dmd.Skipped, text: why} })
+	skipped := func(context.Context) error { return &finding{outcome: dmd.Skipped, text: why} }
+	_, _ = r.perform(context.Background(), name, time.Now(), skipped)
 }
 
 // perform records a step, and passes its outcome up to any step around it. It returns do's
@@ -50,7 +51,8 @@ func (r *Session) perform(ctx context.Context, name string, start time.Time, do 
 		}
 		return do(ctx)
 	})
-	if r.recordError(ctx, err); r.current.Outcome == dmd.Skipped {
+	r.recordError(ctx, err)
+	if r.current.Outcome == dmd.Skipped {
 		err = nil
 	}
 	r.current.Seconds = math.Round(time.Since(start).Seconds()*1000) / 1000
@@ -130,7 +132,8 @@ func (r *Session) conclude(v dmd.Verdict, reasons ...string) {
 	}
 	const most = 200 // a script may fail in a loop
 	for _, reason := range reasons {
-		if reason = plain.Sentence(reason); len(*list) < most && !slices.Contains(*list, reason) {
+		reason = plain.Sentence(reason)
+		if len(*list) < most && !slices.Contains(*list, reason) {
 			*list = append(*list, reason)
 		}
 		if v != dmd.Warn && len(r.current.Reasons) < most {
@@ -144,9 +147,11 @@ func (r *Session) conclude(v dmd.Verdict, reasons ...string) {
 func (r *Session) measure(checks ...dmd.Check) {
 	for _, c := range checks {
 		c.Step = cmp.Or(c.Step, r.stepName())
-		r.result.Checks = append(slices.DeleteFunc(r.result.Checks, func(old dmd.Check) bool {
-			return old.Name == c.Name && (r.job.Script == nil || old.Step == c.Step && (old.Outcome == dmd.Pass || old.Value == c.Value))
-		}), c)
+		isReplaced := func(old dmd.Check) bool {
+			replacedInScript := old.Step == c.Step && (old.Outcome == dmd.Pass || old.Value == c.Value)
+			return old.Name == c.Name && (r.job.Script == nil || replacedInScript)
+		}
+		r.result.Checks = append(slices.DeleteFunc(r.result.Checks, isReplaced), c)
 	}
 }
 

@@ -48,7 +48,9 @@ func run(t *totals, number int, rng *rand.Rand) error {
 		part, err := dmd.Load(name)
 		return err == nil && part.CheckRails() != nil
 	})
-	profile := fmt.Sprintf("base = %q\n[array]\ncolumns = %d\nrows = %d", names[number%len(names)], 96+rng.IntN(65), 64+rng.IntN(33))
+	columns := 96 + rng.IntN(65)
+	rows := 64 + rng.IntN(33)
+	profile := fmt.Sprintf("base = %q\n[array]\ncolumns = %d\nrows = %d", names[number%len(names)], columns, rows)
 	part, err := dmd.Parse("small.toml", []byte(profile))
 	if err != nil {
 		return err

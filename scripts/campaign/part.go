@@ -99,7 +99,8 @@ func (p *planting) oddMirror() {
 		return max(d.X-at.X, at.X-d.X, d.Y-at.Y, at.Y-d.Y) <= 1
 	})
 	p.odd = append(p.odd, at)
-	p.flaw("%s,x=%d,y=%d", p.pick("invert:", "late:", "buzz:", "twinkle:", "leak:level=0.1", "stuck:level=0.2"), at.X, at.Y)
+	kind := p.pick("invert:", "late:", "buzz:", "twinkle:", "leak:level=0.1", "stuck:level=0.2")
+	p.flaw("%s,x=%d,y=%d", kind, at.X, at.Y)
 }
 
 // addressing wires a row or a column to any other.
@@ -119,8 +120,8 @@ func (p *planting) addressing() {
 }
 
 func (p *planting) grayFault() {
-	y := p.rng.IntN(p.array.Rows-12)
-	height := 1+p.rng.IntN(2)*p.rng.IntN(12)
+	y := p.rng.IntN(p.array.Rows - 12)
+	height := 1 + p.rng.IntN(2)*p.rng.IntN(12)
 	p.area = image.Rect(0, y, p.array.Columns, y+height)
 	p.fails = true
 	p.flaw("%s:y=%d,height=%d", p.pick("leak", "no-gray"), y, height)
