@@ -94,7 +94,8 @@ func TestStuckLinesBlocksAndThousands(t *testing.T) {
 func requireInconclusive(t *testing.T, r pixeltest.Report, check string) {
 	t.Helper()
 	require.Equal(t, dmd.Inconclusive, r.Verdict, "%s: %v", check, r.Reasons)
-	assert.True(t, slices.ContainsFunc(r.Checks, func(c dmd.Check) bool { return c.Name == check && c.Outcome == dmd.Inconclusive }), "%s: %v", check, r.Reasons)
+	refused := func(c dmd.Check) bool { return c.Name == check && c.Outcome == dmd.Inconclusive }
+	assert.True(t, slices.ContainsFunc(r.Checks, refused), "%s: %v", check, r.Reasons)
 }
 
 func TestEachGateCanClose(t *testing.T) {

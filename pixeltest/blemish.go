@@ -128,7 +128,10 @@ func (a *Analyzer) addDimMirrors(findings []Finding, judgement detection.Judgeme
 	larger := len(findings)
 	for _, dip := range a.series.dips[:min(len(a.series.dips), maxBlemishes)] {
 		near := func(f Finding) bool { return f.Bounds().Inset(-rim).Overlaps(dip.Bounds) }
-		if dip.Loss > mostLoss || slices.ContainsFunc(findings[:larger], near) || faultyWithin(&a.grid, judgement, dip.Bounds.Inset(-2)) > 0 {
+		if dip.Loss > mostLoss || slices.ContainsFunc(findings[:larger], near) {
+			continue
+		}
+		if faultyWithin(&a.grid, judgement, dip.Bounds.Inset(-2)) > 0 {
 			continue
 		}
 		f := patchFinding(evenness.Patch{Bounds: dip.Bounds, Contrast: -dip.Loss, Sharp: true}, DarkSpot, DarkStreak)
@@ -176,7 +179,8 @@ func (a *Analyzer) partsOwn(judgement detection.Judgement) []Finding {
 	return slices.DeleteFunc(findings, func(f Finding) bool {
 		underSpeck := func(b detection.Blemish) bool {
 			reach := int(b.Radius) + 2
-			return f.Contrast < 0 && image.Pt(int(b.X), int(b.Y)).In(f.Bounds().Inset(-reach)) && max(f.Width, f.Height) <= 4*reach
+			isNear := image.Pt(int(b.X), int(b.Y)).In(f.Bounds().Inset(-reach))
+			return f.Contrast < 0 && isNear && max(f.Width, f.Height) <= 4*reach
 		}
 		onBench := func(bench Finding) bool { return bench.explains(f) }
 		return slices.ContainsFunc(specks, underSpeck) || slices.ContainsFunc(a.calibration.Findings, onBench)

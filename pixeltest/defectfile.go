@@ -177,7 +177,8 @@ func (l *defectList) samePart(heading, value string) error {
 }
 
 func parseDefect(cells []string) (d Defect, err error) {
-	if d.X, err = coordinate("x", cells[0]); err != nil {
+	d.X, err = coordinate("x", cells[0])
+	if err != nil {
 		return d, err
 	}
 	d.Y, err = coordinate("y", cells[1])

@@ -56,7 +56,8 @@ func fill(img *image.RGBA, r image.Rectangle, c color.Color) {
 }
 
 func caption(img *image.RGBA, x, top int, text string) {
-	(&font.Drawer{Dst: img, Src: image.NewUniform(ink), Face: basicfont.Face7x13, Dot: fixed.P(x, top+13)}).DrawString(text)
+	pen := font.Drawer{Dst: img, Src: image.NewUniform(ink), Face: basicfont.Face7x13, Dot: fixed.P(x, top+13)}
+	pen.DrawString(text)
 }
 
 // marker draws a circle for a bright mirror, a square for a dark one and a diamond for an unstable one.
@@ -177,7 +178,8 @@ type evidenceFrames struct {
 }
 
 func (e *evidenceFrames) holds(f *frame) bool {
-	return e.white.residuals != nil && e.white.residuals.Photo == f || e.gray.residuals != nil && e.gray.residuals.Photo == f
+	uses := func(kept evidenceFrame) bool { return kept.residuals != nil && kept.residuals.Photo == f }
+	return uses(e.white) || uses(e.gray)
 }
 
 func (e *evidenceFrames) add(p photo, res *signals.Residuals, sighting detection.Sighting) {

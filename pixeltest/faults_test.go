@@ -18,7 +18,8 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-// quickChecks limits a property to a few cases, since each is a whole inspection. Raise it with -rapid.checks=101 or more.
+// quickChecks limits a property to a few cases, since each is a whole inspection.
+// Raise it with -rapid.checks=101 or more.
 func quickChecks(t *testing.T, cases int, property func(*rapid.T)) {
 	t.Parallel()
 	done := 0
@@ -62,7 +63,8 @@ func TestNoOddMirrorPasses(t *testing.T) {
 		x, y := rapid.IntRange(0, columns-1).Draw(r, "x"), rapid.IntRange(0, rows-1).Draw(r, "y")
 		kinds := []string{"invert", "late", "no-gray", "stuck", "leak", "buzz", "twinkle", "copy", "or", "and"}
 		kind := rapid.SampledFrom(kinds).Draw(r, "kind")
-		source := image.Pt(rapid.IntRange(0, columns-1).Draw(r, "source x"), (y+rapid.IntRange(1, rows-1).Draw(r, "rows away"))%rows)
+		sourceX := rapid.IntRange(0, columns-1).Draw(r, "source x")
+		source := image.Pt(sourceX, (y+rapid.IntRange(1, rows-1).Draw(r, "rows away"))%rows)
 		level := rapid.Float64Range(0.12, 1).Draw(r, "level")
 		flaw := fmt.Sprintf("%s:x=%d,y=%d,dx=%d,dy=%d,level=%g", kind, x, y, source.X-x, source.Y-y, level)
 		report := flawed(t, part, rapid.Uint64().Draw(r, "seed"), flaw)

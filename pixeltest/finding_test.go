@@ -59,7 +59,8 @@ func TestManyDefectsAreSummedUp(t *testing.T) {
 			r, err := pixeltest.Score(testPart(t), defects)
 			require.NoError(t, err)
 			assert.Equal(t, c.want, r.Findings)
-			assert.Equal(t, c.reseat, slices.ContainsFunc(r.Reasons, func(s string) bool { return strings.Contains(s, "Reseat") }))
+			saysReseat := func(s string) bool { return strings.Contains(s, "Reseat") }
+			assert.Equal(t, c.reseat, slices.ContainsFunc(r.Reasons, saysReseat))
 		})
 	}
 }

@@ -89,7 +89,8 @@ func (g GrayCode) decode(ctx context.Context, dir string) (*decoded, error) {
 			return nil, err
 		}
 		pair[i%2].Release()
-		if pair[i%2] = f; i%2 == 1 && i < coded {
+		pair[i%2] = f
+		if i%2 == 1 && i < coded {
 			d.addBit(min(i/2/g.bits(0), 1), pair[0], pair[1])
 		}
 	}
@@ -137,8 +138,10 @@ func (d *decoded) addBit(axis int, pattern, inverse *frame) {
 
 // at returns the projector coordinates of the centre of the cell that a pixel sees.
 func (d *decoded) at(i int) (x, y float64, ok bool) {
-	cx, cy, centre := int(d.cells[0][i])*d.Cell, int(d.cells[1][i])*d.Cell, float64(d.Cell-1)/2
-	return float64(cx) + centre, float64(cy) + centre, min(d.contrast[0][i], d.contrast[1][i]) >= d.least && cx < d.Columns && cy < d.Rows
+	cx, cy := int(d.cells[0][i])*d.Cell, int(d.cells[1][i])*d.Cell
+	centre := float64(d.Cell-1) / 2
+	ok = min(d.contrast[0][i], d.contrast[1][i]) >= d.least && cx < d.Columns && cy < d.Rows
+	return float64(cx) + centre, float64(cy) + centre, ok
 }
 
 // planes returns planes through the code about a place, or nil where there is no sound code.

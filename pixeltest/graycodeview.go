@@ -59,7 +59,9 @@ func (d *decoded) coverage() float64 {
 	for i := range len(d.cells[0]) - 1 {
 		x, y, ok := d.at(i)
 		nextX, nextY, _ := d.at(i + 1) // noise decodes to cells at random
-		if at := min(int(y), d.Rows-1)/block*across + min(int(x), d.Columns-1)/block; ok && !seen[at] && math.Abs(x-nextX)+math.Abs(y-nextY) <= float64(2*block) {
+		at := min(int(y), d.Rows-1)/block*across + min(int(x), d.Columns-1)/block
+		continuous := math.Abs(x-nextX)+math.Abs(y-nextY) <= float64(2*block)
+		if ok && continuous && !seen[at] {
 			seen[at] = true
 			count++
 		}

@@ -188,7 +188,8 @@ func firstLayout(a dmd.Array, repeats int) []step {
 	for axis, lines := range [2]int{a.Columns, a.Rows} {
 		code := locatingCode(1, lines)
 		for bit := code.Bits - 1; bit >= 0; bit-- {
-			steps = append(steps, step{role: roleLocate, spec: fmt.Sprintf("graycode:%c:%d:%d", "xy"[axis], bit, code.Cell), axis: axis})
+			spec := fmt.Sprintf("graycode:%c:%d:%d", "xy"[axis], bit, code.Cell)
+			steps = append(steps, step{role: roleLocate, spec: spec, axis: axis})
 		}
 	}
 	steps = append(steps,

@@ -85,7 +85,10 @@ func (a *Analyzer) furtherSteps(unlit Unlit) []step {
 			return looks
 		}
 	}
-	if len(judgement.Unproven) == 0 || unlit == UnlitNever || unlit == UnlitByHand && !a.verdictDependsOn(judgement, judgement.Unproven) {
+	if len(judgement.Unproven) == 0 || unlit == UnlitNever {
+		return nil
+	}
+	if unlit == UnlitByHand && !a.verdictDependsOn(judgement, judgement.Unproven) {
 		return nil
 	}
 	return []step{unlitStep}

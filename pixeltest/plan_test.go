@@ -15,7 +15,8 @@ import (
 
 func TestEveryPlanIsShortAndReadsBack(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		part := dmdtest.Sized(t, "DLP780NE", rapid.IntRange(32, 4096).Draw(t, "columns"), rapid.IntRange(32, 4096).Draw(t, "rows"))
+		side := rapid.IntRange(32, 4096)
+		part := dmdtest.Sized(t, "DLP780NE", side.Draw(t, "columns"), side.Draw(t, "rows"))
 		repeats := rapid.IntRange(1, 3).Draw(t, "repeats")
 		plan := NewPlan(part, repeats)
 		if max(part.Array.Columns, part.Array.Rows) <= 2048 {

@@ -91,7 +91,9 @@ func score(part *dmd.Part, defects []Defect, misled map[int]bool) Report {
 		}
 		t := tallies[l.Name]
 		delete(tallies, l.Name)
-		c := dmd.Check{Name: l.Name, Value: float64(t.Count), Max: new(float64(l.Max)), Unit: "mirrors", Source: l.Source}.Judge(dmd.Fail)
+		c := dmd.Check{
+			Name: l.Name, Value: float64(t.Count), Unit: "mirrors", Max: new(float64(l.Max)), Source: l.Source,
+		}.Judge(dmd.Fail)
 		r.Checks = append(r.Checks, c)
 		if c.Outcome == dmd.Fail {
 			r.Verdict = dmd.Fail

@@ -100,7 +100,8 @@ func Common(a, b Survey) (Survey, error) {
 // Discount has the analyzer allow for the bench's blemishes. Call it before adding photographs.
 func (a *Analyzer) Discount(bench Survey) error {
 	const widest = 200
-	if len(bench.Blemishes) > maxBlemishes || slices.ContainsFunc(bench.Blemishes, func(b Blemish) bool { return !(b.Radius >= 0 && b.Radius < widest && b.Mass > 0) }) {
+	impossible := func(b Blemish) bool { return !(b.Radius >= 0 && b.Radius < widest && b.Mass > 0) }
+	if len(bench.Blemishes) > maxBlemishes || slices.ContainsFunc(bench.Blemishes, impossible) {
 		return errors.New("the calibration is damaged. Run `dmdbench camera calibrate` again")
 	}
 	a.calibration = &bench

@@ -100,55 +100,60 @@ func (h *History) Add(shot string, number int, s Sighting) {
 		h.pictures = append(h.pictures, s.Picture)
 	}
 	for _, c := range s.Changes {
-		r := h.records[c.Mirror]
-		if r == nil {
-			r = &record{}
-			h.records[c.Mirror] = r
-		}
-		size := fit.Abs32(c.By)
-		if !c.Aliased {
-			r.lapses++
-		}
-		r.evidence += size
-		r.largest = max(r.largest, size)
-		if c.Clarity > r.clarity && !c.Aliased {
-			r.clarity = c.Clarity
-			r.shot = int32(len(h.shots) - 1)
-		}
-		if c.Sharpness > 0 && !c.Clipped {
-			r.sharpness += c.Sharpness
-			r.sharpSize += size
-		}
-		if c.By > leastFlash && c.Clarity >= certainClarity && !c.Aliased && s.Screen != White {
-			r.flashes++
-		}
-		if s.Screen == Pattern && size >= mostAliasing {
-			r.inStripes++
-		}
-		switch rise, known := h.change(c.Mirror, len(h.sequence)-1); {
-		case !known || c.Aliased:
-		case rise*c.By < 0 && (size > whole || c.Clipped):
-			r.stale++
-		case rise == 0 && size > leastDip:
-			r.unprompted++
-		}
-		if c.norm == 0 {
-			r.inCrowd++
-		}
-		if !c.Aliased && !c.Clipped {
-			r.levels.add(s.Picture.Told(h.Place(c.Mirror)) + c.By)
-		}
-		if s.Screen == Faint {
-			r.addFaint(c, s.Measured)
-		} else {
-			r.addLit(c, s.Screen)
-		}
+		h.addChange(c, &s)
 	}
 	for _, hint := range s.Hints {
 		r := h.records[hint.Mirror]
 		if r != nil && (hint.By < 0 && r.dark > 0 || hint.By > 0 && r.bright+r.glows > 0) {
 			r.addHint(hint.By, s.Screen)
 		}
+	}
+}
+
+// addChange records how one mirror departed in the latest shot.
+func (h *History) addChange(c Change, s *Sighting) {
+	r := h.records[c.Mirror]
+	if r == nil {
+		r = &record{}
+		h.records[c.Mirror] = r
+	}
+	size := fit.Abs32(c.By)
+	if !c.Aliased {
+		r.lapses++
+	}
+	r.evidence += size
+	r.largest = max(r.largest, size)
+	if c.Clarity > r.clarity && !c.Aliased {
+		r.clarity = c.Clarity
+		r.shot = int32(len(h.shots) - 1)
+	}
+	if c.Sharpness > 0 && !c.Clipped {
+		r.sharpness += c.Sharpness
+		r.sharpSize += size
+	}
+	if c.By > leastFlash && c.Clarity >= certainClarity && !c.Aliased && s.Screen != White {
+		r.flashes++
+	}
+	if s.Screen == Pattern && size >= mostAliasing {
+		r.inStripes++
+	}
+	switch rise, known := h.change(c.Mirror, len(h.sequence)-1); {
+	case !known || c.Aliased:
+	case rise*c.By < 0 && (size > whole || c.Clipped):
+		r.stale++
+	case rise == 0 && size > leastDip:
+		r.unprompted++
+	}
+	if c.norm == 0 {
+		r.inCrowd++
+	}
+	if !c.Aliased && !c.Clipped {
+		r.levels.add(s.Picture.Told(h.Place(c.Mirror)) + c.By)
+	}
+	if s.Screen == Faint {
+		r.addFaint(c, s.Measured)
+	} else {
+		r.addLit(c, s.Screen)
 	}
 }
 

@@ -48,7 +48,8 @@ func (j *judge) withoutLines(passing []int) []int {
 	var rest []int
 	for _, i := range passing {
 		x, y := j.h.Place(i)
-		isBeside := miswired[line{0, x - 1}] || miswired[line{0, x + 1}] || miswired[line{1, y - 1}] || miswired[line{1, y + 1}]
+		isBeside := miswired[line{0, x - 1}] || miswired[line{0, x + 1}] ||
+			miswired[line{1, y - 1}] || miswired[line{1, y + 1}]
 		switch {
 		case miswired[line{0, x}] || miswired[line{1, y}]:
 		case isBeside && j.h.records[i].wholly == 0:

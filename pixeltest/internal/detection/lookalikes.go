@@ -84,6 +84,14 @@ func (j *judge) markCrept() {
 
 // markStrayLight finds light that does not come from a mirror: a reflection, or a lamp in the room.
 func (j *judge) markStrayLight() {
+	j.markGlows()
+	j.markRoomChange()
+	j.markAroundStray()
+	j.markStrayPoints()
+}
+
+// markGlows finds clusters that are too soft, or too bright, to be mirrors.
+func (j *judge) markGlows() {
 	// A shadow on the array's edge can make a mirror of the POM seem brighter than white, but not by this much.
 	const brightestMirror = 1.9
 	glowing := slices.DeleteFunc(j.With(Bright, Unstable, Marginal), func(i int) bool { return j.h.records[i].glows == 0 })
@@ -100,6 +108,10 @@ func (j *judge) markStrayLight() {
 			j.setMarks(mirrors, Stray)
 		}
 	}
+}
+
+// markRoomChange finds faint departures that a change in the room's light explains.
+func (j *judge) markRoomChange() {
 	for _, i := range j.With(Bright, Unstable, Marginal) {
 		// A shadow's edge may lie along the rows, and then only the POM tells it from a band of leaking mirrors.
 		r := j.h.records[i]
@@ -107,6 +119,10 @@ func (j *judge) markStrayLight() {
 			j.Marks[i] = Stray
 		}
 	}
+}
+
+// markAroundStray finds weak departures beside stray light.
+func (j *judge) markAroundStray() {
 	for _, stray := range j.With(Stray) {
 		x, y := j.h.Place(stray)
 		j.h.Around(x, y, 3, func(_, _, i int) {
@@ -115,6 +131,10 @@ func (j *judge) markStrayLight() {
 			}
 		})
 	}
+}
+
+// markStrayPoints finds single points of stray light, and lists those that need an unlit shot to decide.
+func (j *judge) markStrayPoints() {
 	for _, i := range j.With(Bright, Unstable) {
 		r := j.h.records[i]
 		active := j.h.Active(j.h.Place(i))

@@ -44,77 +44,77 @@ type unknown struct {
 var tileSolvers = sync.Pool{New: func() any { return new(tileSolver) }}
 
 func newTileSolver(g *grid.Grid, t *tile, kernelAt func(x, y int) signals.Kernel) *tileSolver {
-	p, _ := tileSolvers.Get().(*tileSolver)
-	p.Grid = g
-	p.kernelAt = kernelAt
-	p.left, p.top = t.x-solverHalo, t.y-solverHalo
-	clear(p.sampled[:])
-	clear(p.taken[:])
-	clear(p.slots[:])
-	clear(p.departure[:])
-	clear(p.misfit[:])
-	p.samples = p.samples[:0]
-	p.unknowns = p.unknowns[:0]
-	p.settled = p.settled[:0]
-	return p
+	s, _ := tileSolvers.Get().(*tileSolver)
+	s.Grid = g
+	s.kernelAt = kernelAt
+	s.left, s.top = t.x-solverHalo, t.y-solverHalo
+	clear(s.sampled[:])
+	clear(s.taken[:])
+	clear(s.slots[:])
+	clear(s.departure[:])
+	clear(s.misfit[:])
+	s.samples = s.samples[:0]
+	s.unknowns = s.unknowns[:0]
+	s.settled = s.settled[:0]
+	return s
 }
 
-func (p *tileSolver) release() {
-	p.Grid, p.kernelAt = nil, nil
-	tileSolvers.Put(p)
+func (s *tileSolver) release() {
+	s.Grid, s.kernelAt = nil, nil
+	tileSolvers.Put(s)
 }
 
-func (p *tileSolver) local(x, y int) int       { return (y-p.top)*solverSide + x - p.left }
-func (p *tileSolver) mirror(at int) (x, y int) { return p.left + at%solverSide, p.top + at/solverSide }
+func (s *tileSolver) local(x, y int) int       { return (y-s.top)*solverSide + x - s.left }
+func (s *tileSolver) mirror(at int) (x, y int) { return s.left + at%solverSide, s.top + at/solverSide }
 
 // settle fixes the departure of a mirror deep inside a faulty block. Call it before suspect.
-func (p *tileSolver) settle(x, y int, departure float32) {
-	at := p.local(x, y)
-	if !p.taken[at] {
-		p.taken[at] = true
-		p.departure[at] = departure
-		p.settled = append(p.settled, at)
+func (s *tileSolver) settle(x, y int, departure float32) {
+	at := s.local(x, y)
+	if !s.taken[at] {
+		s.taken[at] = true
+		s.departure[at] = departure
+		s.settled = append(s.settled, at)
 	}
 }
 
 // suspect makes unknowns of a mirror and its neighbours, unless they are settled.
-func (p *tileSolver) suspect(x, y int, bounds func(x, y int) (low, high float32)) {
-	p.Around(x, y, 1, func(x, y, _ int) {
-		u := unknown{at: p.local(x, y)}
-		if p.taken[u.at] {
+func (s *tileSolver) suspect(x, y int, bounds func(x, y int) (low, high float32)) {
+	s.Around(x, y, 1, func(x, y, _ int) {
+		u := unknown{at: s.local(x, y)}
+		if s.taken[u.at] {
 			return
 		}
-		p.taken[u.at] = true
+		s.taken[u.at] = true
 		u.low, u.high = bounds(x, y)
-		p.Around(x, y, reach, func(sampleX, sampleY, _ int) {
-			k := p.sample(sampleX, sampleY)
+		s.Around(x, y, reach, func(sampleX, sampleY, _ int) {
+			k := s.sample(sampleX, sampleY)
 			effect := k.X[x-sampleX+reach] * k.Y[y-sampleY+reach]
 			u.effect[(sampleY-y+reach)*taps+sampleX-x+reach] = effect
 			u.power += effect * effect
 		})
 		if u.power > 1e-6 {
-			p.unknowns = append(p.unknowns, u)
-			p.slots[u.at] = int16(len(p.unknowns))
+			s.unknowns = append(s.unknowns, u)
+			s.slots[u.at] = int16(len(s.unknowns))
 		}
 	})
 }
 
-func (p *tileSolver) sample(x, y int) *signals.Kernel {
-	at := p.local(x, y)
-	if !p.sampled[at] {
-		p.sampled[at] = true
-		p.kernels[at] = p.kernelAt(x, y)
-		p.samples = append(p.samples, at)
+func (s *tileSolver) sample(x, y int) *signals.Kernel {
+	at := s.local(x, y)
+	if !s.sampled[at] {
+		s.sampled[at] = true
+		s.kernels[at] = s.kernelAt(x, y)
+		s.samples = append(s.samples, at)
 	}
-	return &p.kernels[at]
+	return &s.kernels[at]
 }
 
 // predict returns how the departures so far move a sample.
-func (p *tileSolver) predict(at int) float32 {
+func (s *tileSolver) predict(at int) float32 {
 	var total float32
-	k := &p.kernels[at]
+	k := &s.kernels[at]
 	for j, shareY := range k.Y {
-		for i, departure := range p.departure[at+(j-reach)*solverSide-reach:][:taps] {
+		for i, departure := range s.departure[at+(j-reach)*solverSide-reach:][:taps] {
 			total += shareY * k.X[i] * departure
 		}
 	}
@@ -134,64 +134,65 @@ type problem struct {
 // solve fits the unknowns to the samples' residuals. A first pass charges a penalty for each departure,
 // which keeps noise from being explained by many small ones (a lasso). Those that survive it, and that
 // the samples really call for, are fitted again so that their sizes are true.
-func (p *tileSolver) solve(problem problem) {
-	for _, at := range p.samples {
-		p.misfit[at] = problem.residual(p.mirror(at)) - p.predict(at)
+func (s *tileSolver) solve(problem problem) {
+	for _, at := range s.samples {
+		s.misfit[at] = problem.residual(s.mirror(at)) - s.predict(at)
 	}
 	least := problem.least
 	closeEnough := problem.least / 100
-	p.descend(least/4, closeEnough)
-	p.drop(func(u *unknown) bool { return fit.Abs32(p.departure[u.at]) < least/4 })
-	p.descend(0, closeEnough)
+	s.descend(least/4, closeEnough)
+	s.drop(func(u *unknown) bool { return fit.Abs32(s.departure[u.at]) < least/4 })
+	s.descend(0, closeEnough)
 	for range 4 {
-		dropped := p.drop(func(u *unknown) bool {
-			return p.isGhost(u.at, problem.clipped) || p.isSpare(u, &problem)
+		dropped := s.drop(func(u *unknown) bool {
+			return s.isGhost(u.at, problem.clipped) || s.isSpare(u, &problem)
 		})
 		if !dropped {
 			break
 		}
-		p.relocate()
-		p.descend(0, closeEnough)
+		s.relocate()
+		s.descend(0, closeEnough)
 	}
 }
 
 // relocate moves each departure to the neighbour that fits best, since the one that survived may not be it.
-func (p *tileSolver) relocate() {
-	for i := range p.unknowns {
-		from := &p.unknowns[i]
-		was := p.departure[from.at]
+func (s *tileSolver) relocate() {
+	for i := range s.unknowns {
+		from := &s.unknowns[i]
+		was := s.departure[from.at]
 		if was == 0 {
 			continue
 		}
-		p.move(from, 0)
+		s.move(from, 0)
 		best, bestBy, bestGain := from, was, float32(0)
-		for _, step := range [...]int{0, -1, 1, -solverSide, solverSide, -solverSide - 1, -solverSide + 1, solverSide - 1, solverSide + 1} {
-			slot := p.slots[from.at+step]
-			if slot == 0 || p.departure[from.at+step] != 0 {
+		const row = solverSide
+		for _, step := range [...]int{0, -1, 1, -row, row, -row - 1, -row + 1, row - 1, row + 1} {
+			slot := s.slots[from.at+step]
+			if slot == 0 || s.departure[from.at+step] != 0 {
 				continue
 			}
-			u := &p.unknowns[slot-1]
-			pull := p.pull(u)
+			u := &s.unknowns[slot-1]
+			pull := s.pull(u)
 			by := min(max(pull/u.power, u.low), u.high)
 			if gain := by * (2*pull - by*u.power); gain > bestGain && by*was > 0 {
 				best, bestBy, bestGain = u, by, gain
 			}
 		}
-		p.move(best, bestBy)
+		s.move(best, bestBy)
 	}
 }
 
 // isSpare reports whether a greater neighbour could take over a departure and fit about as well. In a soft
 // picture, noise often splits one mirror's departure between two.
-func (p *tileSolver) isSpare(u *unknown, problem *problem) bool {
+func (s *tileSolver) isSpare(u *unknown, problem *problem) bool {
 	const spareSigmas, alike = 4, 0.5
-	own := p.departure[u.at]
+	own := s.departure[u.at]
 	noise := problem.noise
-	x, y := p.mirror(u.at)
+	x, y := s.mirror(u.at)
 	onLine := problem.onLine(x, y, own)
 	for dy := -1; dy <= 1; dy++ {
 		for dx := -1; dx <= 1; dx++ {
-			other := p.departure[u.at+dy*solverSide+dx]
+			other := s.departure[u.at+dy*solverSide+dx]
 			// In a faulty line, every mirror has a neighbour that is a little greater.
 			if other*own <= own*own || onLine && own/other > alike {
 				continue
@@ -216,19 +217,19 @@ func (p *tileSolver) isSpare(u *unknown, problem *problem) bool {
 var ghostShares = [...]float32{0, 0.42, 0.15, 0.06}
 
 // isGhost reports whether a departure is too small to tell from the errors of a greater one nearby.
-func (p *tileSolver) isGhost(at int, clipped func(x, y int) bool) bool {
+func (s *tileSolver) isGhost(at int, clipped func(x, y int) bool) bool {
 	const furthest = len(ghostShares) - 1
 	size := func(at int) float32 {
-		if p.departure[at] > 0 && clipped(p.mirror(at)) {
-			return max(p.departure[at], 1)
+		if s.departure[at] > 0 && clipped(s.mirror(at)) {
+			return max(s.departure[at], 1)
 		}
-		return fit.Abs32(p.departure[at])
+		return fit.Abs32(s.departure[at])
 	}
 	own := size(at)
 	for dy := -furthest; dy <= furthest; dy++ {
 		for dx := -furthest; dx <= furthest; dx++ {
 			other := at + dy*solverSide + dx
-			if p.departure[other] != 0 && own < ghostShares[max(dx, -dx, dy, -dy)]*min(size(other), 1.3) {
+			if s.departure[other] != 0 && own < ghostShares[max(dx, -dx, dy, -dy)]*min(size(other), 1.3) {
 				return true
 			}
 		}
@@ -237,30 +238,30 @@ func (p *tileSolver) isGhost(at int, clipped func(x, y int) bool) bool {
 }
 
 // drop sets the departures that picks chooses to zero, all at once.
-func (p *tileSolver) drop(picks func(*unknown) bool) (dropped bool) {
+func (s *tileSolver) drop(picks func(*unknown) bool) (dropped bool) {
 	var picked []*unknown
-	for i := range p.unknowns {
-		if u := &p.unknowns[i]; p.departure[u.at] != 0 && picks(u) {
+	for i := range s.unknowns {
+		if u := &s.unknowns[i]; s.departure[u.at] != 0 && picks(u) {
 			picked = append(picked, u)
 		}
 	}
 	for _, u := range picked {
-		p.move(u, 0)
+		s.move(u, 0)
 	}
 	return picked != nil
 }
 
 // descend is coordinate descent. Mirrors at zero are woken only under a penalty, and then
 // only now and again, since most stay there.
-func (p *tileSolver) descend(penalty, closeEnough float32) {
+func (s *tileSolver) descend(penalty, closeEnough float32) {
 	const sweeps = 80
 	wake := penalty > 0
 	all := wake
 	for sweep := 1; sweep <= sweeps; sweep++ {
 		var largest float32
-		for i := range p.unknowns {
-			if u := &p.unknowns[i]; all || p.departure[u.at] != 0 {
-				largest = max(largest, p.improve(u, penalty))
+		for i := range s.unknowns {
+			if u := &s.unknowns[i]; all || s.departure[u.at] != 0 {
+				largest = max(largest, s.improve(u, penalty))
 			}
 		}
 		if largest < closeEnough && all == wake {
@@ -271,20 +272,20 @@ func (p *tileSolver) descend(penalty, closeEnough float32) {
 }
 
 // pull is how much of the misfit lies along an unknown's effect.
-func (p *tileSolver) pull(u *unknown) float32 {
+func (s *tileSolver) pull(u *unknown) float32 {
 	var pull float32
 	for j := range taps {
 		effect := u.effect[j*taps:][:taps]
-		for i, misfit := range p.misfit[u.at+(j-reach)*solverSide-reach:][:taps] {
+		for i, misfit := range s.misfit[u.at+(j-reach)*solverSide-reach:][:taps] {
 			pull += effect[i] * misfit
 		}
 	}
 	return pull
 }
 
-func (p *tileSolver) improve(u *unknown, penalty float32) (step float32) {
-	was := p.departure[u.at]
-	best := was + p.pull(u)/u.power
+func (s *tileSolver) improve(u *unknown, penalty float32) (step float32) {
+	was := s.departure[u.at]
+	best := was + s.pull(u)/u.power
 	switch {
 	case best > penalty:
 		best = min(best-penalty, u.high)
@@ -293,18 +294,18 @@ func (p *tileSolver) improve(u *unknown, penalty float32) (step float32) {
 	default:
 		best = 0
 	}
-	p.move(u, best)
+	s.move(u, best)
 	return fit.Abs32(best - was)
 }
 
-func (p *tileSolver) move(u *unknown, to float32) {
-	step := to - p.departure[u.at]
+func (s *tileSolver) move(u *unknown, to float32) {
+	step := to - s.departure[u.at]
 	if step == 0 {
 		return
 	}
-	p.departure[u.at] = to
+	s.departure[u.at] = to
 	for j := range taps {
-		misfit := p.misfit[u.at+(j-reach)*solverSide-reach:][:taps]
+		misfit := s.misfit[u.at+(j-reach)*solverSide-reach:][:taps]
 		for i, effect := range u.effect[j*taps:][:taps] {
 			misfit[i] -= effect * step
 		}
@@ -312,15 +313,15 @@ func (p *tileSolver) move(u *unknown, to float32) {
 }
 
 // eachDeparture visits those that are not zero. Norm is the root of a mirror's power, or 0 if it was settled.
-func (p *tileSolver) eachDeparture(visit func(x, y int, by, norm float32)) {
-	for _, at := range p.settled {
-		x, y := p.mirror(at)
-		visit(x, y, p.departure[at], 0)
+func (s *tileSolver) eachDeparture(visit func(x, y int, by, norm float32)) {
+	for _, at := range s.settled {
+		x, y := s.mirror(at)
+		visit(x, y, s.departure[at], 0)
 	}
-	for i := range p.unknowns {
-		if u := &p.unknowns[i]; p.departure[u.at] != 0 {
-			x, y := p.mirror(u.at)
-			visit(x, y, p.departure[u.at], float32(math.Sqrt(float64(u.power))))
+	for i := range s.unknowns {
+		if u := &s.unknowns[i]; s.departure[u.at] != 0 {
+			x, y := s.mirror(u.at)
+			visit(x, y, s.departure[u.at], float32(math.Sqrt(float64(u.power))))
 		}
 	}
 }

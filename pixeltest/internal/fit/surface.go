@@ -183,7 +183,10 @@ func (l LeastSquares) Solve() []float64 {
 	n := len(l.right)
 	var factors mat.Cholesky
 	var solution mat.VecDense
-	if !factors.Factorize(mat.NewSymDense(n, l.normal)) || factors.SolveVecTo(&solution, mat.NewVecDense(n, l.right)) != nil {
+	if !factors.Factorize(mat.NewSymDense(n, l.normal)) {
+		return nil
+	}
+	if factors.SolveVecTo(&solution, mat.NewVecDense(n, l.right)) != nil {
 		return nil
 	}
 	return solution.RawVector().Data

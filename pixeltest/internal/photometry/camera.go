@@ -123,7 +123,8 @@ func fitCurve(pairs []pair, white, ratio float64) func(count float64) float64 {
 	// The dark end of a curve is nearly a power law, so there the pairs lie on a line. It crosses the line
 	// of no change at the count that no light gives.
 	darkEnd := pairs[0].short + (pairs[len(pairs)-1].short-pairs[0].short)/3
-	slope, intercept, _ := fitLine(slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return p.short > darkEnd }), white)
+	darkPairs := slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return p.short > darkEnd })
+	slope, intercept, _ := fitLine(darkPairs, white)
 	zero := min(max(intercept/(1-max(slope, 1.2)), -white/4), pairs[0].short-white/100)
 	first := math.Log(pairs[0].short - zero)
 	spacing := (math.Log(white-zero) - first) / (knots - 1)

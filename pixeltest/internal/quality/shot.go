@@ -137,7 +137,8 @@ func (q *Checks) Faint(shot string, res *signals.Residuals) *CaptureError {
 		return q.WrongFrame(shot, "it is not an even dark gray")
 	}
 	// Bands take light from some rows and give it to others. Faulty mirrors seldom do both in such numbers.
-	above := probeShare(res, anyProbe, func(probe signals.Probe) bool { return probe.Residual > 0.6*duty && probe.Residual < 0.5 })
+	isAbove := func(probe signals.Probe) bool { return probe.Residual > 0.6*duty && probe.Residual < 0.5 }
+	above := probeShare(res, anyProbe, isAbove)
 	below := probeShare(res, anyProbe, func(probe signals.Probe) bool { return probe.Residual < -0.6*duty })
 	if res.Gain < leastGain {
 		if above > 0.05 {
