@@ -43,7 +43,7 @@ func (l Light) Validate() (key string, err error) {
 	for _, source := range []string{"", "lamp_"} {
 		visible, given := l.Ratios[source+"visible"]
 		if sum := visible + l.Ratios[source+"uv"] + l.Ratios["ir"]; given && sum < 0.95 {
-			return "ratios", fmt.Errorf("uv, visible and ir add up to %.3g, and all light is one of them; give shares that add up to 1", sum)
+			return "ratios", fmt.Errorf("uv, visible and ir add up to %.3g; give shares that add up to 1", sum)
 		}
 	}
 	switch {
@@ -66,9 +66,9 @@ func (p *Part) HeatLoad(l Light) (Watts, error) {
 	case chip.WattsPerLumen > 0 && (l.Lumens > 0 || dark), chip.Absorptivity > 0 && (l.Incident > 0 || dark):
 		return max(own.load(l), chip.load(l)), nil
 	case chip.WattsPerLumen > 0:
-		return 0, fmt.Errorf("the heat load of %s comes from screen lumens (%s); give those", p.Name, p.Cite(chip.Section))
+		return 0, fmt.Errorf("the heat load of %s comes from screen lumens (%s); give the lumens", p.Name, p.Cite(chip.Section))
 	case chip.Absorptivity > 0:
-		return 0, fmt.Errorf("the heat load of %s comes from incident watts (%s); give those", p.Name, p.Cite(chip.Section))
+		return 0, fmt.Errorf("the heat load of %s comes from incident watts (%s); give the watts", p.Name, p.Cite(chip.Section))
 	}
 	return 0, fmt.Errorf("the profile of %s gives no absorptivity; add one under [thermal]", p.Name)
 }
@@ -136,7 +136,7 @@ func (p *Part) checkDensity(l Light, wary bool) ([]Check, error) {
 	bands := limits.Bands
 	names := limits.bandsFor("")
 	if len(names) == 0 || p.WholeArray().Pitch <= 0 {
-		return nil, fmt.Errorf("the profile of %s gives no pitch or no bands; add them", p.Name)
+		return nil, fmt.Errorf("the profile of %s lacks the mirror pitch or the wavelength bands; add them", p.Name)
 	}
 	for name := range l.Ratios {
 		if _, known := bands[name]; !known {

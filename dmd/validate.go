@@ -123,9 +123,9 @@ func (p *Part) validateDeltas(v *tomlfile.Validator) {
 
 func (p *Part) validateBuses(v *tomlfile.Validator) {
 	v.Need(p.SCP == nil || p.LSIF == nil, "lsif", "a part has [scp] or [lsif], not both; remove one")
-	v.Need(p.Data.SwitchingTime > 0 && p.Data.SwitchingTime <= 50e-6, "data.switching_time", "write the least time between mirror moves, up to 50 µs")
+	v.Need(p.Data.SwitchingTime > 0 && p.Data.SwitchingTime <= 50e-6, "data.switching_time", "write the shortest time between mirror moves, up to 50 µs")
 	duty := func(key string, r Range[float64]) {
-		v.Need(r.Min > 0 && r.Max < 1 && r.Contains(0.5), key, "write shares either side of 0.5")
+		v.Need(r.Min > 0 && r.Max < 1 && r.Contains(0.5), key, "write a min from above 0 to 0.5, and a max from 0.5 to below 1")
 	}
 	if s := p.SCP; s != nil {
 		v.Need(s.MinClock >= 0 && s.MinClock < s.MaxClock, "scp.max_clock", "write a frequency above min_clock")
@@ -153,7 +153,7 @@ func (p *Part) validateThermal(v *tomlfile.Validator) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(p.Illumination.Bands)) {
 		b := p.Illumination.Bands[name]
-		v.Need(b.Max > 0 && b.From >= 0 && (b.To == 0 || b.To > b.From), "illumination.bands."+name, "write a max, and wavelengths with from below to")
+		v.Need(b.Max > 0 && b.From >= 0 && (b.To == 0 || b.To > b.From), "illumination.bands."+name, "write a max above 0, and a 'from' wavelength below the 'to' wavelength")
 		v.Need(slices.Contains(sources, b.Source), "illumination.bands."+name+".source", `write "lamp" or "solid-state"`)
 	}
 }

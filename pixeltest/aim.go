@@ -16,7 +16,7 @@ import (
 
 // Aim says how well a camera sees the array. A figure that could not be measured is 0.
 type Aim struct {
-	// Verdict is a pass if the view will do for an inspection, and inconclusive if not.
+	// Verdict is a pass if the view is good enough for an inspection, and inconclusive if not.
 	Verdict dmd.Verdict `json:"verdict"`
 	Reasons []string    `json:"reasons"`
 	// Coverage is the share of the array in view, from 0 to 1.

@@ -11,7 +11,7 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/regions"
 )
 
-// maxFindings bounds those of defects in a report, and again the others.
+// maxFindings limits a report's findings of defects, and separately its other findings.
 const maxFindings = 50
 
 // FindingKind is what a finding is.

@@ -41,7 +41,7 @@ type decoded struct {
 func (g GrayCode) Aim(ctx context.Context, dir string, points ...Point) (Aim, error) {
 	const largest = 1 << 15
 	if g.Cell < 1 || min(g.Columns, g.Rows) <= g.Cell || max(g.Columns, g.Rows) > largest {
-		return Aim{}, fmt.Errorf("a Gray code of %dx%d in cells of %d cannot be; give sides up to %d, and a cell of 1 or more that is smaller", g.Columns, g.Rows, g.Cell, largest)
+		return Aim{}, fmt.Errorf("a Gray code of %dx%d in cells of %d is not possible. Give sides up to %d, and a cell that is at least 1 and smaller than the sides", g.Columns, g.Rows, g.Cell, largest)
 	}
 	d, err := g.decode(ctx, dir)
 	if err != nil {
@@ -109,7 +109,7 @@ func (d *decoded) admit(path string, f *frame) error {
 		}
 	}
 	if f.Width != d.width || f.Height != d.height || min(f.Width, f.Height) < quality.MinSide {
-		return fmt.Errorf("%s: %dx%d pixels, where the first is %dx%d; the photographs must be of one size, at least %d a side",
+		return fmt.Errorf("%s: %dx%d pixels, where the first is %dx%d; the photographs must be of one size, at least %d pixels wide and high",
 			path, f.Width, f.Height, d.width, d.height, quality.MinSide)
 	}
 	for i, v := range f.Pix {

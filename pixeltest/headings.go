@@ -9,7 +9,7 @@ import (
 
 var defectColumns = [3]string{"x", "y", "kind"}
 
-// places are those of x, y and kind among a row's cells.
+// places are the indexes of x, y and kind in a row.
 type places [3]int
 
 var usualPlaces = places{0, 1, 2}

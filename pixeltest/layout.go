@@ -38,7 +38,7 @@ type step struct {
 	spec string
 	// long is set if it has the long exposure.
 	long bool
-	// axis is the one that stripes vary along.
+	// axis is the direction in which the stripes alternate.
 	axis int
 	// watches is set if it counts toward the chance of catching an unstable mirror.
 	watches bool
@@ -71,7 +71,7 @@ func (s step) shot(index int) Shot {
 	return shot
 }
 
-// allows reports whether a pattern will do for the step.
+// allows reports whether a pattern is suitable for the step.
 func (s step) allows(spec string, array dmd.Array) bool {
 	if s.role == roleLook || s.tuned && spec != s.spec {
 		family, _, _ := strings.Cut(strings.Replace(s.spec, "gray10", "gray", 1), ":")

@@ -189,11 +189,11 @@ func (a *Analyzer) noteMethod(checks *quality.Checks) (warnings []string) {
 	}
 	if s.blackGray {
 		warnings = append(warnings, "Gray 10 came out black, as it does through a projector's gamma or limited-range video. "+
-			"Bright mirrors still show on it, but the datasheet's screen was not seen as it is meant to be.")
+			"Bright mirrors still show on it, but this is not the gray that the datasheet specifies.")
 	}
 	if noise := s.grayNoise10(); noise > 1.25 {
 		warnings = append(warnings, fmt.Sprintf("On Gray 10, noise could hide a mirror that gives up to %.1f times its "+
-			"neighbours' light. Expose the dark shots longer to see down to twice.", 1+noise))
+			"neighbours' light. Expose the dark shots longer to find mirrors that are twice as bright.", 1+noise))
 	}
 	if len(a.settled) > 0 {
 		warnings = append(warnings, "The camera left mirrors in doubt, and a person settled them by eye: "+describeSettled(a.settled)+".")
@@ -217,7 +217,7 @@ func describeSettled(settled []Settled) string {
 	return strings.Join(words, ", ")
 }
 
-// mostUnclear is how many mirrors a person is asked about. With more, the bench needs mending.
+// mostUnclear is how many mirrors a person is asked about. With more, the bench must be fixed.
 const mostUnclear = 20
 
 // Unclear returns the mirrors that alone stand between the photographs and a verdict, if there are few

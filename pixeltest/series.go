@@ -30,7 +30,7 @@ type series struct {
 	// noise is the most that could be hidden in a white shot, and grayNoise the same for each faint gray.
 	noise     float64
 	grayNoise []float64
-	// stripesGain is that of the first stripes, which a camera's automatic exposure would raise.
+	// stripesGain is the gain of the first stripes, which a camera's automatic exposure would raise.
 	stripesGain float64
 	// firstFaults is how many mirrors departed in the first white shot.
 	firstFaults int

@@ -88,7 +88,7 @@ func (a *Analyzer) drawSignals() image.Image {
 		level := uint8(min(max(128+256*residual, 0), 255))
 		img.SetRGBA(i%g.Width, i/g.Width, color.RGBA{level, level, level, 255})
 	}
-	caption(img, 4, g.Height, "White less what a good array gives, one pixel a mirror. Mid gray is 0, black is -50%.")
+	caption(img, 4, g.Height, "White minus what a good array gives, one pixel a mirror. Mid gray is 0, black is -50%.")
 	return img
 }
 

@@ -33,7 +33,7 @@ func (r *Session) TryMirrors(ctx context.Context) (pixeltest.Report, error) {
 	r.result.Report = pixeltest.NewReport(dmd.Pass)
 	r.final = false
 	if err := r.optical(ctx); err != nil {
-		_ = r.Rest(ctx) // the first error is the one to mend, and the guard rests the part in the end
+		_ = r.Rest(ctx) // the first error is the one to report, and the guard rests the part in the end
 		return pixeltest.Report{}, err
 	}
 	return r.result.Report, r.look(ctx)

@@ -61,7 +61,7 @@ func (r *Session) unreachable() string {
 	return outOfReach
 }
 
-// missingAbilityError is [ErrVideo] in the words that suit a device.
+// missingAbilityError is [ErrVideo], with a message for one kind of device.
 type missingAbilityError string
 
 func (l missingAbilityError) Error() string { return string(l) + "; that needs a fixture" }

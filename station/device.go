@@ -89,7 +89,7 @@ const (
 	Parking                           // it is a [Parker]
 )
 
-// Abilities returns those of a device. It calls no method, so a nil pointer of the device's type will do.
+// Abilities returns what a device can do. It calls no method, so the device may be a typed nil pointer.
 func Abilities(device Device) Ability {
 	return abilityIf[PowerSwitch](device, Power) |
 		abilityIf[LampSwitch](device, Lamp) |

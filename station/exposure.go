@@ -35,7 +35,7 @@ func (s *shutter) set(multiple float64) error {
 }
 
 // expose chooses the camera's exposure on the white screen, and leaves it there. It is a whole
-// number of frames, or Gray 10's short pulses would band and seem to flicker. If none will do,
+// number of frames, or Gray 10's short pulses would band and seem to flicker. If none is right,
 // the nearest is kept, and the analysis says what to change.
 func (r *Session) expose(ctx context.Context) (*shutter, error) {
 	c, adjustable := r.station.Camera.(camera.Adjustable)
@@ -75,7 +75,7 @@ func (r *Session) expose(ctx context.Context) (*shutter, error) {
 	return &shutter{camera: c, frame: frame, white: frames, most: most, now: frames, trial: m.sample}, nil
 }
 
-// recordExposure prefers the camera's own word to what it was asked for, which may not be known to have happened.
+// recordExposure records the exposure that the camera reports, or else the one asked for if that took effect.
 func (r *Session) recordExposure(asked time.Duration, known bool) {
 	info := r.result.Camera
 	now := camera.Describe(r.station.Camera)

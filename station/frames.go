@@ -31,7 +31,7 @@ func (r *Session) checkEyeRate(ctx context.Context) error {
 	c := dmd.Check{Name: "frame_rate", Value: rate, Min: new(leastEyeRate), Unit: "Hz"}.Judge(dmd.Inconclusive)
 	r.measure(c)
 	if c.Outcome != dmd.Pass {
-		text := fmt.Sprintf("Gray 10 flashes %g times a second, and a pass by eye needs 50. "+
+		text := fmt.Sprintf("Gray 10 flashes %g times a second, and a pass by eye needs at least 50. "+
 			"Use a camera, or a faster display", rate)
 		r.conclude(dmd.Inconclusive, text)
 		r.emit(Event{Notice: plain.Sentence(text)})

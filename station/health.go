@@ -24,7 +24,7 @@ func (r *Session) electrical(ctx context.Context) error {
 func requireCurrent(rails []dmd.Check) error {
 	drawsCurrent := func(c dmd.Check) bool { return c.Quantity() == dmd.QuantityCurrent && c.Value >= leastCurrent }
 	if !slices.ContainsFunc(rails, drawsCurrent) {
-		return errors.New("no rail draws any current, so the socket is empty or the part badly seated. Seat the part and close the socket")
+		return errors.New("no rail draws any current, so the socket is empty or the part is badly seated. Seat the part and close the socket")
 	}
 	return nil
 }
@@ -75,7 +75,7 @@ func (r *Session) temperature(ctx context.Context) error {
 		return err
 	}
 	if len(checks) == 0 && r.Can(OwnController) {
-		return &finding{outcome: dmd.Skipped, text: "the controller's board has no sensor for it"}
+		return &finding{outcome: dmd.Skipped, text: "the controller's board has no temperature sensor"}
 	}
 	if len(checks) == 0 {
 		return &finding{outcome: dmd.Skipped, text: fixture.ErrNoThermometer.Error()}
@@ -92,7 +92,7 @@ func (r *Session) recordTemperature(c dmd.Check) {
 		return
 	}
 	limits := r.job.Part.Thermal.LongTerm
-	why := "how long it may stay there depends on the mirrors' duty cycle"
+	why := "the time allowed at this temperature depends on the mirrors' duty cycle"
 	if dmd.Celsius(c.Value) < limits.Min {
 		why = "that is allowed for a short time only"
 	}

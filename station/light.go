@@ -49,7 +49,7 @@ func (r *Session) checkLight() error {
 	return nil
 }
 
-// warnOfNoLight says that a bench's own lamp is not described. That is no fault of the step under way.
+// warnOfNoLight says that a bench's own lamp is not described. It does not change the step's outcome.
 func (r *Session) warnOfNoLight() {
 	const warning = "The limits on light, and the lit array's temperature, were not checked. " +
 		"Describe the lamp under [illumination] in the settings."
@@ -59,7 +59,7 @@ func (r *Session) warnOfNoLight() {
 }
 
 // arrayTemperature works out what the array is at, or would be at, under the bench's light.
-// Only TP1 will do for that: the die's diode is another place.
+// That needs the temperature at TP1; the diode on the die measures another place.
 func (r *Session) arrayTemperature(ctx context.Context, sensor Thermometer) (t dmd.Celsius, known bool, err error) {
 	if r.station.Light == nil {
 		return 0, false, nil

@@ -13,7 +13,7 @@ func (r *Session) optical(ctx context.Context) error {
 		return r.byEye(ctx)
 	}
 	if r.station.Camera == nil {
-		r.conclude(dmd.Inconclusive, "no picture was taken, since no camera was chosen. Give one and test again")
+		r.conclude(dmd.Inconclusive, "no picture was taken, since no camera is set. Use --camera, and test again")
 		return &finding{outcome: dmd.Skipped, text: "no camera"}
 	}
 	r.result.Method = MethodCamera
@@ -38,7 +38,7 @@ func (r *Session) optical(ctx context.Context) error {
 		return err
 	}
 	report := analyzer.Report()
-	// After a failure, the pictures stay those of the look whose defects and findings are kept.
+	// After a failure, the pictures must still match the defects and findings that are kept.
 	if !r.final && len(report.Defects)+len(report.Findings) > 0 {
 		r.result.Pictures = analyzer.Pictures(report)
 	}

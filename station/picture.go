@@ -12,7 +12,7 @@ type PictureWatcher interface {
 	Trouble() error
 }
 
-// Trouble is that of the screen, if it is a [PictureWatcher].
+// Trouble returns the screen's problem, if it is a [PictureWatcher].
 func (b borrowed) Trouble() error { return pictureTrouble(b.Screen) }
 
 func pictureTrouble(device Device) error {

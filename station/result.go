@@ -100,8 +100,8 @@ type Event struct {
 	Powered bool
 }
 
-// severity orders verdicts. Trouble with the bench outranks the part's failure, which it
-// may have caused, and outranks an abort, since someone has to mend it.
+// severity orders verdicts. A fault of the bench outranks the part's failure, which it
+// may have caused, and outranks an abort, since someone has to fix it.
 var severity = map[dmd.Verdict]int{dmd.Warn: 1, dmd.Inconclusive: 2, dmd.Fail: 3, dmd.Aborted: 4, dmd.Error: 5}
 
 func worse(a, b dmd.Verdict) dmd.Verdict {

@@ -106,7 +106,7 @@ func (r *Session) Step(ctx context.Context, name string, retries int, do func(co
 	}
 }
 
-// outcomes returns those of a step's own measurements, and of the steps within it, which
+// outcomes covers a step's own measurements, and the steps within it, which
 // are recorded from first on.
 func (r *Session) outcomes(name string, first int) map[string]dmd.Verdict {
 	all := map[string]dmd.Verdict{}

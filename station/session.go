@@ -151,7 +151,7 @@ func (r *Session) lookAndPowerDown(ctx context.Context) error {
 	return cmp.Or(r.PowerDown(ctx), seen)
 }
 
-// Warnings returns those of the session so far.
+// Warnings returns the session's warnings so far.
 func (r *Session) Warnings() []string { return slices.Clone(r.result.Warnings) }
 
 // Park turns the lamp off and parks the mirrors. The next pattern unparks them.

@@ -87,7 +87,7 @@ func (r *Session) recordError(ctx context.Context, err error) {
 	}
 	_, isFinding := errors.AsType[*finding](err)
 	if alarm := r.guard.tripped(); alarm != nil && !isFinding && r.current.Name != StepPowerDown {
-		err = alarm // what a step makes of a socket that went off under it says nothing
+		err = alarm // the step's own error only follows from the guard's power-down
 	}
 	if cause := context.Cause(ctx); errors.Is(err, ctx.Err()) && !errors.Is(cause, context.Canceled) {
 		err = cause // a time-out ended the context
@@ -122,7 +122,7 @@ func (r *Session) recordError(ctx context.Context, err error) {
 	}
 }
 
-// conclude makes the step's outcome and the verdict at least as grave as v.
+// conclude makes the step's outcome and the verdict at least as severe as v.
 func (r *Session) conclude(v dmd.Verdict, reasons ...string) {
 	r.current.Outcome = worse(r.current.Outcome, v)
 	list := &r.result.Warnings

@@ -164,7 +164,7 @@ func (r *Session) finish(run context.Context) {
 	r.guard.report(run)
 
 	if r.device == nil {
-		r.skip(StepPowerDown, "the fixture was not reached")
+		r.skip(StepPowerDown, "there was no connection to the fixture")
 		return
 	}
 	if !r.Can(Power) && err == nil {
@@ -176,8 +176,8 @@ func (r *Session) finish(run context.Context) {
 		return
 	}
 	if errors.Is(err, fixture.ErrLinkLost) {
-		err = errors.New("the power-down could not be confirmed at the time. " +
-			"The fixture parks and powers down alone within 2 s of losing the host")
+		err = errors.New("the power-down could not be confirmed. " +
+			"The fixture parks and powers down by itself within 2 s of losing the connection")
 	}
 	_, _ = r.perform(ctx, StepPowerDown, start, func(context.Context) error { return err })
 }

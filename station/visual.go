@@ -60,10 +60,10 @@ func (r *Session) visual(context.Context) error {
 		r.result.Visual = append(r.result.Visual, item)
 	}
 	if len(unseen) == len(r.job.Visual) {
-		return &finding{outcome: dmd.Skipped, text: "nobody went through the checklist"}
+		return &finding{outcome: dmd.Skipped, text: "the checklist was not answered"}
 	}
 	if len(unseen) > 0 {
-		r.conclude(dmd.Warn, "these were not looked at: "+strings.Join(unseen, ", "))
+		r.conclude(dmd.Warn, "these checklist items were not checked: "+strings.Join(unseen, ", "))
 	}
 	return nil
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/geometry"
 )
 
-// A gate is one of the measurements by which a capture proves itself.
+// A gate is a measurement of the capture, with the limits that it must meet.
 type gate struct {
 	name, unit string
 	min, max   *float64
@@ -91,7 +91,7 @@ func (q *Checks) Value(name string) float64 {
 // CaptureError is why a capture proves nothing: the cause and the remedy, for a technician.
 type CaptureError struct{ Reason string }
 
-// Errorf returns an error that no gate stands behind.
+// Errorf returns an error that belongs to no gate.
 func Errorf(format string, args ...any) *CaptureError {
 	return &CaptureError{fmt.Sprintf(format, args...)}
 }

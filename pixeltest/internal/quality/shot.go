@@ -45,7 +45,7 @@ func (q *Checks) White(shot string, res, first *signals.Residuals) *CaptureError
 }
 
 // Explain returns a shot's error, or its likelier cause if the camera seems to set its own exposure.
-// StripesGain is that of the series' first stripes, or 0 before them.
+// StripesGain is the gain of the series' first stripes, or 0 before them.
 func (q *Checks) Explain(cerr *CaptureError, stripesGain float64) *CaptureError {
 	// More than a lamp changes in a second or two.
 	const lengthened = 1.15
@@ -91,7 +91,7 @@ func (q *Checks) Lit(shot string, res *signals.Residuals) *CaptureError {
 	if cerr := q.steady(shot, gain); cerr != nil {
 		return cerr
 	}
-	// No mirror can give more than white, so runs that do are the light's doing.
+	// No mirror can give more than white, so runs that do come from the light.
 	isUneven := func(x, y int) bool {
 		if !res.Active(x, y) {
 			return false

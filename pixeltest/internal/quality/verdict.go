@@ -42,7 +42,7 @@ func (q *Checks) Decoys(g grid.Grid, sets []detection.Decoys, isSuspect func(mir
 	q.Note("decoys", float64(shown), "decoys")
 	return q.require(gateDecoys, float64(missed.Count), "The bench hides single mirrors: %d of %d decoys were missed, at %s. "+
 		"Switch off the camera's defective-pixel correction and noise reduction, and the projector's scaling and keystone "+
-		"correction. Else improve the focus, or use a smoother screen.%s", missed.Count, shown, missed.Where(), hint)
+		"correction. If they are off, improve the focus, or use a smoother screen.%s", missed.Count, shown, missed.Where(), hint)
 }
 
 // GrayNoise checks the light that noise could hide on the best gray, in multiples of Gray 10.
@@ -111,11 +111,11 @@ func (q *Checks) Clear(g grid.Grid, j detection.Judgement, texture float64) *Cap
 		about(detection.Disturbed, "Something disturbed photograph %[2]s, or the one before it: many mirrors near %[1]s changed "+
 			"together. Keep hands and insects out of the beam, steady the camera, expose for whole frames, and test again.",
 			j.DisturbedShot),
-		about(detection.Stray, "Light that is not a mirror's falls near %s. Darken the room, shield the screen "+
+		about(detection.Stray, "Light from another source falls near %s. Darken the room, shield the screen "+
 			"from other lamps and reflections, and test again. A colour camera's hot pixels can look the same, "+
 			"and so can an area of mirrors that do not turn fully off."),
 		about(detection.Crept, "The picture has drifted, and the edge mirrors near %s lost light as it did. A dead camera "+
-			"pixel there looks the same. Let the projector warm up for a quarter of an hour, and test again."),
+			"pixel there looks the same. Let the projector warm up for 15 minutes, and test again."),
 		about(detection.Dim, dim),
 		about(detection.Marginal, "Mirrors near %s changed slightly in a shot or two, which may be flicker or noise. "+
 			"Test again, with more repeats."))

@@ -11,7 +11,7 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
 )
 
-// MinSide is that of the smallest photograph worth looking at.
+// MinSide is the smallest usable image size, in pixels.
 const MinSide = 32
 
 // Size checks a photograph's size against that of the first.
@@ -30,7 +30,7 @@ func (q *Checks) Size(shot string, size, first image.Point) *CaptureError {
 // WrongFrame is the error of a photograph that shows something else. The sign says how that is known.
 func (q *Checks) WrongFrame(shot, sign string) *CaptureError {
 	return q.require(gateWrong, 1, "Photograph %s does not show its own pattern: %s. It may be stale, repeated or swapped. "+
-		"Take each photograph after its pattern is up, and check the order of the files.", shot, sign)
+		"Take each photograph after its pattern is shown, and check the order of the files.", shot, sign)
 }
 
 // Light checks that the white screen stands clear of the noise.
@@ -46,7 +46,7 @@ func (q *Checks) Unclipped(shot string, percent float64) *CaptureError {
 		"which can hide a dark mirror. Shorten the exposure, close the aperture or dim the lamp.", percent, shot)
 }
 
-// Ambient checks that the room's light leaves room for a long exposure.
+// Ambient checks that the room is dark enough for a long exposure.
 func (q *Checks) Ambient(share float64) *CaptureError {
 	return q.require(gateAmbient, 100*share, "The room is too bright: the black screen has %.0f%% of white's light. "+
 		"Darken the room, or shade the screen.", 100*share)
@@ -89,7 +89,7 @@ func (q *Checks) Registered(shot string, r geometry.Registration, axes [2]geomet
 // Coverage checks the percentage of the array and its POM that is in view.
 func (q *Checks) Coverage(percent float64) *CaptureError {
 	return q.require(gateCoverage, percent, "The view is partial: the array is cropped, and only %.1f%% of it and its POM "+
-		"is in the picture. Aim the camera or zoom out until there is a margin all round the white screen.", percent)
+		"is in the picture. Aim the camera or zoom out until there is a margin on every side of the white screen.", percent)
 }
 
 // NoCode is the error of a Gray-code series that cannot be read at all.
@@ -113,8 +113,8 @@ func (q *Checks) Residual(mirrors float64) *CaptureError {
 
 // Blur checks a sigma in mirrors.
 func (q *Checks) Blur(blur float64, where string) *CaptureError {
-	return q.require(gateBlur, blur, "The picture is out of focus%s: the blur is %.2f mirrors and at most %.2f will do. "+
-		"Focus the projection lens and the camera, and stop the lens down if only the corners are soft or have colour fringes.",
+	return q.require(gateBlur, blur, "The picture is out of focus%s: the blur is %.2f mirrors; the limit is %.2f. "+
+		"Focus the projection lens and the camera, and close the aperture a little if only the corners are blurred or have colour fringes.",
 		where, math.Ceil(100*blur)/100, MaxBlur)
 }
 
@@ -122,14 +122,14 @@ func (q *Checks) Blur(blur float64, where string) *CaptureError {
 func (q *Checks) Focus(f geometry.Focus) *CaptureError {
 	percent := 100 * f.Contrast
 	return cmp.Or(q.Blur(f.Worst, near(f.Where)),
-		q.require(gateContrast, percent, "Flare washes the picture out: the checkerboard has only %.0f%% of its contrast. "+
+		q.require(gateContrast, percent, "Flare (scattered light) makes the picture pale: the checkerboard has only %.0f%% of its contrast. "+
 			"Clean the lenses, shade the screen, and switch off the projector's scaling and keystone correction.", percent))
 }
 
 // Pixels checks how many of the camera's pixels are bad.
 func (q *Checks) Pixels(bad *photometry.BadPixels, size image.Point) *CaptureError {
 	percent := 100 * float64(len(bad.List)) / float64(size.X*size.Y)
-	return q.require(gateBad, percent, "%.1f%% of the camera's pixels are hot, dead, or swamped by noise or speckle. "+
+	return q.require(gateBad, percent, "%.1f%% of the camera's pixels are hot, dead, or hidden by noise or speckle. "+
 		"Give the camera more light, let it cool, or replace it.", percent)
 }
 
@@ -145,8 +145,8 @@ func (q *Checks) Still(shot string, t geometry.Tracked) *CaptureError {
 	const mostLag = 0.25
 	if t.Lag > mostLag {
 		return q.require(gateMovement, unmeasured, "The picture grows, shrinks or turns too fast to follow, at photograph %s. "+
-			"Let the projector warm up for a quarter of an hour, tighten the mounts, and switch off the camera's autofocus.", shot)
+			"Let the projector warm up for 15 minutes, tighten the mounts, and switch off the camera's autofocus.", shot)
 	}
 	return q.require(gateMovement, t.Step, "The camera or the picture jumped by %.1f mirrors at photograph %s. "+
-		"Tighten the mounts, keep clear of the bench, and test again.", t.Step, shot)
+		"Tighten the mounts, do not touch the bench, and test again.", t.Step, shot)
 }
