@@ -32,13 +32,15 @@ func TestArrayTemperatureExamples(t *testing.T) {
 		"DLP471NE": {dmd.Light{Incident: 25}, 55, "12.5", "65.0"},
 		"DLP481XE": {dmd.Light{Incident: 35}, 50, "19.5", "69.5"},
 	} {
-		part := dmdtest.Part(t, name)
-		load, err := part.HeatLoad(c.light)
-		require.NoError(t, err)
-		asPrinted(t, c.load, float64(load), name)
-		asPrinted(t, c.array, float64(part.ArrayTemperature(c.ceramic, load)), name)
-		_, err = part.HeatLoad(dmd.Light{Incident: dmd.Watts(c.light.Lumens), Lumens: dmd.Lumens(c.light.Incident)})
-		assert.Error(t, err, "watts are not lumens")
+		t.Run(name, func(t *testing.T) {
+			part := dmdtest.Part(t, name)
+			load, err := part.HeatLoad(c.light)
+			require.NoError(t, err)
+			asPrinted(t, c.load, float64(load), name)
+			asPrinted(t, c.array, float64(part.ArrayTemperature(c.ceramic, load)), name)
+			_, err = part.HeatLoad(dmd.Light{Incident: dmd.Watts(c.light.Lumens), Lumens: dmd.Lumens(c.light.Incident)})
+			assert.Error(t, err, "watts are not lumens")
+		})
 	}
 }
 
@@ -48,22 +50,24 @@ func TestDensityAndOverfillExamples(t *testing.T) {
 		"DLP780TE": {"40", "1.6796", "2.0067", "3.39", "19.93", "5.60", "0.64", "1.20", "5.4"},
 		"DLP481XE": {"35", "0.6718", "0.8027", "7.413", "43.59", "12.25", "1.40", "2.616", "7.2"},
 	} {
-		part := dmdtest.Part(t, name)
-		light := dmd.Light{
-			Overfill: 0.163, ApertureRatio: 0.00312, ApertureLit: 0.25,
-			Ratios: map[string]float64{"uv": 0.00017, "visible": 0.99977, "ir": 0.00006, "blue": 0.281, "blue1": 0.032},
-		}
-		require.NoError(t, light.Incident.UnmarshalText([]byte(printed[0]+" W")))
-		asPrinted(t, printed[1], part.Array.Area(), name)
-		asPrinted(t, printed[2], part.Array.Area()/(1-light.Overfill), name)
-		checks := part.CheckLight(light)
-		require.Len(t, checks, 6)
-		for i, c := range checks {
-			asPrinted(t, printed[3+i], c.Value, name+" "+c.Name)
-			assert.Equal(t, dmd.Pass, c.Outcome)
-		}
-		light.Incident *= 1.5
-		assert.Equal(t, dmd.Fail, dmdtest.Check(t, part.CheckLight(light), "visible_density").Outcome)
+		t.Run(name, func(t *testing.T) {
+			part := dmdtest.Part(t, name)
+			light := dmd.Light{
+				Overfill: 0.163, ApertureRatio: 0.00312, ApertureLit: 0.25,
+				Ratios: map[string]float64{"uv": 0.00017, "visible": 0.99977, "ir": 0.00006, "blue": 0.281, "blue1": 0.032},
+			}
+			require.NoError(t, light.Incident.UnmarshalText([]byte(printed[0]+" W")))
+			asPrinted(t, printed[1], part.Array.Area(), name)
+			asPrinted(t, printed[2], part.Array.Area()/(1-light.Overfill), name)
+			checks := part.CheckLight(light)
+			require.Len(t, checks, 6)
+			for i, c := range checks {
+				asPrinted(t, printed[3+i], c.Value, name+" "+c.Name)
+				assert.Equal(t, dmd.Pass, c.Outcome)
+			}
+			light.Incident *= 1.5
+			assert.Equal(t, dmd.Fail, dmdtest.Check(t, part.CheckLight(light), "visible_density").Outcome)
+		})
 	}
 }
 
@@ -88,17 +92,19 @@ func TestDutyCycleExamples(t *testing.T) {
 		{0.5, 0.2, 0.3}: "0,0,0=0 100,0,0=50 0,100,0=20 0,0,100=30 12,0,0=6 0,35,0=7 0,0,60=18 100,100,0=70 0,100,100=50 100,0,100=80 12,35,0=13 0,35,60=25 12,0,60=24 100,100,100=100",
 		{0.3, 0.5, 0.2}: "0,0,0=0 100,0,0=30 0,100,0=50 0,0,100=20 0,12,0=6 0,0,35=7 60,0,0=18 0,100,100=70 100,0,100=50 100,100,0=80 0,12,35=13 60,0,35=25 60,12,0=24 100,100,100=100",
 	} {
-		for gray := 0; gray <= 100; gray += 10 {
-			table += fmt.Sprintf(" %d,%[1]d,%[1]d=%[1]d", gray)
-		}
-		for row := range strings.FieldsSeq(table) {
-			var r, g, b float64
-			var on string
-			_, err := fmt.Sscanf(row, "%g,%g,%g=%s", &r, &g, &b, &on)
-			require.NoError(t, err)
-			asPrinted(t, on, 100*dmd.LandedDuty(dmd.RGB{r / 100, g / 100, b / 100}, cycle, 1), row)
-		}
-		asPrinted(t, "13", 100*dmd.LandedDuty(dmd.RGB{0.4, 0.4, 0.4}, cycle, 2.2))
+		t.Run(fmt.Sprint(cycle), func(t *testing.T) {
+			for gray := 0; gray <= 100; gray += 10 {
+				table += fmt.Sprintf(" %d,%[1]d,%[1]d=%[1]d", gray)
+			}
+			for row := range strings.FieldsSeq(table) {
+				var r, g, b float64
+				var on string
+				_, err := fmt.Sscanf(row, "%g,%g,%g=%s", &r, &g, &b, &on)
+				require.NoError(t, err)
+				asPrinted(t, on, 100*dmd.LandedDuty(dmd.RGB{r / 100, g / 100, b / 100}, cycle, 1), row)
+			}
+			asPrinted(t, "13", 100*dmd.LandedDuty(dmd.RGB{0.4, 0.4, 0.4}, cycle, 2.2))
+		})
 	}
 }
 
@@ -107,8 +113,10 @@ func TestDerating(t *testing.T) {
 	part, err := dmd.Parse("p.toml", []byte("base = 'DLP780NE'\nthermal.derating = [{duty = 0.5, max = '70 C'}, {duty = 0.9, max = '50 C'}]"))
 	require.NoError(t, err)
 	for on, most := range map[float64]dmd.Celsius{0.5: 70, 0.7: 60, 0.3: 60, 0.1: 50, 0: 40} {
-		assert.Equal(t, dmd.Pass, part.CheckDuty(on, most).Outcome, on)
-		assert.Equal(t, dmd.Fail, part.CheckDuty(on, most+0.1).Outcome, on)
+		t.Run(fmt.Sprint(on), func(t *testing.T) {
+			assert.Equal(t, dmd.Pass, part.CheckDuty(on, most).Outcome, on)
+			assert.Equal(t, dmd.Fail, part.CheckDuty(on, most+0.1).Outcome, on)
+		})
 	}
 }
 
@@ -117,9 +125,11 @@ func TestDewPoint(t *testing.T) {
 	assert.InDelta(t, 10, float64(dmd.DewPointOf(20, 1.2282/2.3393)), 0.05)
 	assert.InDelta(t, 30, float64(dmd.DewPointOf(40, 4.2470/7.3849)), 0.05)
 	for dew, want := range map[dmd.Celsius]dmd.Verdict{28: dmd.Pass, 28.1: dmd.Warn, 36: dmd.Warn, 36.1: dmd.Fail} {
-		c, err := dmdtest.Part(t, "DLP481XE").CheckDewPoint(dew)
-		require.NoError(t, err)
-		assert.Equal(t, want, c.Outcome, dew)
+		t.Run(fmt.Sprint(dew), func(t *testing.T) {
+			c, err := dmdtest.Part(t, "DLP481XE").CheckDewPoint(dew)
+			require.NoError(t, err)
+			assert.Equal(t, want, c.Outcome, dew)
+		})
 	}
 }
 
@@ -140,8 +150,10 @@ func TestSpectra(t *testing.T) {
 		"400,1\n#N/A,2\n500,1": "line 2", "400,1\n450,n/a\n500,1": "line 2", "400,1,2\n500,1,2": "line 1: several columns", "0.4,1\n0.5,1": "in nm", "nm,W": "no spectrum",
 		"nm,W\n399,\n400,1\n500,1": "line 2", "nm,W\n399 nn,1\n400,1\n500,1": "line 2",
 	} {
-		_, err := dmd.ParseSpectrum("s.csv", []byte(text))
-		assert.ErrorContains(t, err, problem, text)
+		t.Run(text, func(t *testing.T) {
+			_, err := dmd.ParseSpectrum("s.csv", []byte(text))
+			assert.ErrorContains(t, err, problem, text)
+		})
 	}
 	checks, err := dmdtest.Part(t, "DLP780NE").CheckDensity(dmd.Light{Incident: 10, Spectrum: dmd.Spectrum{{400, 1}, {800, 1}}})
 	require.NoError(t, err)
@@ -149,9 +161,11 @@ func TestSpectra(t *testing.T) {
 	assert.Equal(t, dmd.Inconclusive, dmdtest.Check(t, checks, "ir_density").Outcome, "it was not measured")
 
 	for reach, want := range map[float64]dmd.Verdict{801: dmd.Inconclusive, 900: dmd.Pass} {
-		checks, _ = dmdtest.Part(t, "DLP780NE").CheckDensity(dmd.Light{Incident: 10, Spectrum: dmd.Spectrum{{400, 1}, {800, 0}, {reach, 0}}})
-		assert.Equal(t, want, dmdtest.Check(t, checks, "ir_density").Outcome, reach)
-		assert.Equal(t, dmd.Fail, dmdtest.Check(t, checks, "uv_density").Outcome, "what was measured of it is too much")
+		t.Run(fmt.Sprint(reach), func(t *testing.T) {
+			checks, _ = dmdtest.Part(t, "DLP780NE").CheckDensity(dmd.Light{Incident: 10, Spectrum: dmd.Spectrum{{400, 1}, {800, 0}, {reach, 0}}})
+			assert.Equal(t, want, dmdtest.Check(t, checks, "ir_density").Outcome, reach)
+			assert.Equal(t, dmd.Fail, dmdtest.Check(t, checks, "uv_density").Outcome, "what was measured of it is too much")
+		})
 	}
 	_, err = dmd.Light{Ratios: map[string]float64{"visible": 0.1}}.Validate()
 	assert.ErrorContains(t, err, "add up to 0.1")

@@ -23,19 +23,23 @@ func TestMarkings(t *testing.T) {
 		"GH12345 LLLLLLM":                               "GH12345 LLLLLLM",
 		"2026-00017":                                    "2026-00017",
 	} {
-		m, err := dmd.ParseMarking(text, own)
-		require.NoError(t, err, text)
-		if m.Part != nil {
-			m.Serial = m.Part.Name + ": " + m.Serial
-		}
-		assert.Equal(t, want, m.Serial)
+		t.Run(text, func(t *testing.T) {
+			m, err := dmd.ParseMarking(text, own)
+			require.NoError(t, err, text)
+			if m.Part != nil {
+				m.Serial = m.Part.Name + ": " + m.Serial
+			}
+			assert.Equal(t, want, m.Serial)
+		})
 	}
 	for text, want := range map[string]string{
 		"*1910-999ZZ GH1 L2": "not known", "1PDLP471NE SGH1": "not known", "1910-999ZZ GH1": "not known", "DLP660TEFYG GH1": "not known",
 		"DLP780NEB7XYZ GH1 L2": "not known", "DLP780NEA0FYU": "no serial", " ": "no serial",
 	} {
-		_, err := dmd.ParseMarking(text)
-		assert.ErrorContains(t, err, want, text)
+		t.Run(text, func(t *testing.T) {
+			_, err := dmd.ParseMarking(text)
+			assert.ErrorContains(t, err, want, text)
+		})
 	}
 }
 

@@ -77,7 +77,9 @@ func TestRailsAgainstDatasheets(t *testing.T) {
 
 func TestLoadByAnyName(t *testing.T) {
 	for number, name := range map[string]string{"dlp780ne": "DLP780NE", "DLP471NEA0FYN": "DLP471NE", "1910-623ae": "DLP650NE", "DLP650NET": "DLP650NE"} {
-		assert.Equal(t, name, dmdtest.Part(t, number).Name)
+		t.Run(number, func(t *testing.T) {
+			assert.Equal(t, name, dmdtest.Part(t, number).Name)
+		})
 	}
 	_, err := dmd.Load("DLP999")
 	for _, name := range dmd.Names() {
@@ -137,10 +139,12 @@ func TestBadProfiles(t *testing.T) {
 		"a = " + strings.Repeat("[", 100_000):     `house.toml`,
 		strings.Repeat("a.", 50_000) + "a = true": `house.toml`,
 	} {
-		_, err := dmd.Parse("house.toml", []byte("base = 'DLP780NE'\n"+body))
-		if assert.Error(t, err, "%.60s", body) {
-			assert.Regexp(t, want, err.Error())
-		}
+		t.Run(want, func(t *testing.T) {
+			_, err := dmd.Parse("house.toml", []byte("base = 'DLP780NE'\n"+body))
+			if assert.Error(t, err, "%.60s", body) {
+				assert.Regexp(t, want, err.Error())
+			}
+		})
 	}
 }
 
@@ -158,7 +162,9 @@ func TestQuantitiesReadBack(t *testing.T) {
 
 func TestJudge(t *testing.T) {
 	for value, want := range map[float64]dmd.Verdict{0.9: dmd.Fail, 1: dmd.Pass, 4: dmd.Pass, 4.1: dmd.Fail, math.NaN(): dmd.Fail} {
-		assert.Equal(t, want, dmd.Check{Value: value, Min: new(1.0), Max: new(4.0)}.Judge(dmd.Fail).Outcome, value)
+		t.Run(fmt.Sprint(value), func(t *testing.T) {
+			assert.Equal(t, want, dmd.Check{Value: value, Min: new(1.0), Max: new(4.0)}.Judge(dmd.Fail).Outcome, value)
+		})
 	}
 }
 

@@ -58,15 +58,17 @@ func TestPatternsAgainstTheirDefinitions(t *testing.T) {
 		"crosshair:9,2":  on(func(x, y int) bool { return x == 9 && far(y-2) || y == 2 && far(x-9) }),
 		"crosshair:-3,7": on(func(x, y int) bool { return y == 7 && far(x+3) }),
 	} {
-		p := parse(t, spec, tiny)
-		img, planes := p.Render(), p.Planes()
-		for i, level := range img.Pix {
-			x, y := i%tiny.Columns, i/tiny.Columns
-			require.EqualValues(t, want(x, y), level, "%s at %d,%d", spec, x, y)
-			for bit, plane := range planes {
-				require.EqualValues(t, level>>bit&1, plane.Words[y*plane.Stride+x/16]>>(15-x%16)&1, spec)
+		t.Run(spec, func(t *testing.T) {
+			p := parse(t, spec, tiny)
+			img, planes := p.Render(), p.Planes()
+			for i, level := range img.Pix {
+				x, y := i%tiny.Columns, i/tiny.Columns
+				require.EqualValues(t, want(x, y), level, "%s at %d,%d", spec, x, y)
+				for bit, plane := range planes {
+					require.EqualValues(t, level>>bit&1, plane.Words[y*plane.Stride+x/16]>>(15-x%16)&1, spec)
+				}
 			}
-		}
+		})
 	}
 }
 
@@ -75,8 +77,10 @@ func TestBadSpecs(t *testing.T) {
 		"chekker": "checker", "gray:256": "0 to 255", "checker:0": "CELL", "stripes": "x or y", "white:1": "too many",
 		"crosshair:500,1": "-6 to 75", "~ramp": "no inverse", "image:": "image:FILE", "image:absent.png": "absent.png",
 	} {
-		_, err := patterns.Parse(spec, tiny)
-		assert.ErrorContains(t, err, want, spec)
+		t.Run(spec, func(t *testing.T) {
+			_, err := patterns.Parse(spec, tiny)
+			assert.ErrorContains(t, err, want, spec)
+		})
 	}
 }
 

@@ -57,8 +57,10 @@ func TestImperfectCameras(t *testing.T) {
 			return level*float64(min((u*7919+v*104729)%3001, 1)) + 20000*float64(1-min((u*6151+v*12289)%3011, 1))
 		},
 	} {
-		r := analyze(t, repaint(photos, paint), nil).Report()
-		assert.Equal(t, awkward, r.Defects, "%s: %v", name, r.Reasons)
+		t.Run(name, func(t *testing.T) {
+			r := analyze(t, repaint(photos, paint), nil).Report()
+			assert.Equal(t, awkward, r.Defects, "%s: %v", name, r.Reasons)
+		})
 	}
 }
 
@@ -110,7 +112,9 @@ func TestEachGateCanClose(t *testing.T) {
 		"texture":       func(o *sim.Optics) { o.White, o.Grain = 0.5, 0.13 },
 		"noise":         func(o *sim.Optics) { o.Noise = 0.1 }, "evenness": func(o *sim.Optics) { o.Shading = 1.05 },
 	} {
-		requireInconclusive(t, analyze(t, series(t, 4, change), nil).Report(), check)
+		t.Run(check, func(t *testing.T) {
+			requireInconclusive(t, analyze(t, series(t, 4, change), nil).Report(), check)
+		})
 	}
 	photos := series(t, 4, nil)
 	require.Equal(t, dmd.Pass, analyze(t, photos, nil).Report().Verdict)
@@ -133,7 +137,9 @@ func TestEachGateCanClose(t *testing.T) {
 			return black + (level-black)*(1+0.25*float64(late(shot))*math.Sin(float64(v)/3.7))
 		},
 	} {
-		requireInconclusive(t, analyze(t, repaint(photos, paint), nil).Report(), check)
+		t.Run(check, func(t *testing.T) {
+			requireInconclusive(t, analyze(t, repaint(photos, paint), nil).Report(), check)
+		})
 	}
 }
 

@@ -76,15 +76,17 @@ func TestOnlyUnclearMirrorsCanBeSettled(t *testing.T) {
 	speck := func(o *sim.Optics) { o.Sampling, o.Specks = 3, []sim.Speck{{X: 50, Y: 50, Radius: 0.7, Depth: 0.6}} }
 	photos := series(t, 1, speck, dark(10, 10))
 	for kind, verdict := range map[pixeltest.Kind]dmd.Verdict{"": dmd.Pass, pixeltest.Unstable: dmd.Fail} {
-		a := analyze(t, photos, nil)
-		require.Equal(t, []defect{dark(50, 50)}, a.Unclear())
-		require.ErrorContains(t, a.Settle(pixeltest.Settled{X: 10, Y: 10}), "not in doubt")
-		answer := pixeltest.Settled{X: 50, Y: 50, Kind: kind}
-		require.NoError(t, a.Settle(answer))
-		r := a.Report()
-		assert.Equal(t, verdict, r.Verdict)
-		assert.Equal(t, []pixeltest.Settled{answer}, r.Settled)
-		assert.Contains(t, strings.Join(r.Warnings, " "), "settled them by eye: (50, 50)")
+		t.Run(fmt.Sprint(kind), func(t *testing.T) {
+			a := analyze(t, photos, nil)
+			require.Equal(t, []defect{dark(50, 50)}, a.Unclear())
+			require.ErrorContains(t, a.Settle(pixeltest.Settled{X: 10, Y: 10}), "not in doubt")
+			answer := pixeltest.Settled{X: 50, Y: 50, Kind: kind}
+			require.NoError(t, a.Settle(answer))
+			r := a.Report()
+			assert.Equal(t, verdict, r.Verdict)
+			assert.Equal(t, []pixeltest.Settled{answer}, r.Settled)
+			assert.Contains(t, strings.Join(r.Warnings, " "), "settled them by eye: (50, 50)")
+		})
 	}
 }
 

@@ -34,20 +34,22 @@ func TestPhotographsFromAnIndependentModel(t *testing.T) {
 		"nominal": "", "coarse": "", "rear": "", "dirty": "", "jpeg": "", "5mp": "",
 		"defocused": "blur", "cropped": "coverage", "overexposed": "saturation", "lamp-off": "light",
 	} {
-		dir := t.TempDir()
-		args := []string{"-B", model, planDir, dir, "--scene", scene, "--seed", "2"}
-		for _, d := range awkward {
-			args = append(args, fmt.Sprintf("--defect=%d,%d,%s", d.X, d.Y, d.Kind))
-		}
-		out, err := exec.CommandContext(t.Context(), python, args...).CombinedOutput()
-		require.NoError(t, err, "%s", out)
-		a := analyze(t, nil, nil)
-		require.NoError(t, a.AddFolder(t.Context(), dir))
-		if r := a.Report(); closed == "" {
-			assert.Equal(t, awkward, r.Defects, "%s: %v", scene, r.Reasons)
-		} else {
-			requireInconclusive(t, r, closed)
-		}
+		t.Run(scene, func(t *testing.T) {
+			dir := t.TempDir()
+			args := []string{"-B", model, planDir, dir, "--scene", scene, "--seed", "2"}
+			for _, d := range awkward {
+				args = append(args, fmt.Sprintf("--defect=%d,%d,%s", d.X, d.Y, d.Kind))
+			}
+			out, err := exec.CommandContext(t.Context(), python, args...).CombinedOutput()
+			require.NoError(t, err, "%s", out)
+			a := analyze(t, nil, nil)
+			require.NoError(t, a.AddFolder(t.Context(), dir))
+			if r := a.Report(); closed == "" {
+				assert.Equal(t, awkward, r.Defects, "%s: %v", scene, r.Reasons)
+			} else {
+				requireInconclusive(t, r, closed)
+			}
+		})
 	}
 }
 

@@ -48,10 +48,12 @@ func TestPlansThatProveNothingAreRefused(t *testing.T) {
 		},
 		"a name of its own": func(p *Plan) { p.Shots[20].Name = p.Shots[18].Name },
 	} {
-		plan := NewPlan(part, 1)
-		spoil(&plan)
-		_, err := NewAnalyzer(part, plan)
-		assert.ErrorContains(t, err, want)
+		t.Run(want, func(t *testing.T) {
+			plan := NewPlan(part, 1)
+			spoil(&plan)
+			_, err := NewAnalyzer(part, plan)
+			assert.ErrorContains(t, err, want)
+		})
 	}
 }
 

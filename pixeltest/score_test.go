@@ -32,20 +32,22 @@ func TestScoringRules(t *testing.T) {
 		{"DLP650NE", "0,5,dark -1,5,bright -2,5,bright 9,9,unstable", "", 2},
 		{"DLP650NE", "5,5,dark 6,4,bright", "adjacent=2", 0},
 	} {
-		part := dmdtest.Part(t, c.part)
-		defects, err := parseDefects("d.csv", []byte(strings.ReplaceAll(c.rows, " ", "\n")), part.Array)
-		require.NoError(t, err)
-		r, err := Score(part, defects)
-		require.NoError(t, err)
-		var failed []string
-		for _, check := range r.Checks {
-			if check.Outcome == dmd.Fail {
-				failed = append(failed, fmt.Sprint(check.Name, "=", check.Value))
+		t.Run(c.part+" "+c.rows, func(t *testing.T) {
+			part := dmdtest.Part(t, c.part)
+			defects, err := parseDefects("d.csv", []byte(strings.ReplaceAll(c.rows, " ", "\n")), part.Array)
+			require.NoError(t, err)
+			r, err := Score(part, defects)
+			require.NoError(t, err)
+			var failed []string
+			for _, check := range r.Checks {
+				if check.Outcome == dmd.Fail {
+					failed = append(failed, fmt.Sprint(check.Name, "=", check.Value))
+				}
 			}
-		}
-		assert.Equal(t, c.failed, strings.Join(failed, " "), c.rows)
-		assert.Equal(t, c.failed == "", r.Verdict == dmd.Pass, c.rows)
-		assert.Len(t, r.Warnings, c.warnings, c.rows)
+			assert.Equal(t, c.failed, strings.Join(failed, " "), c.rows)
+			assert.Equal(t, c.failed == "", r.Verdict == dmd.Pass, c.rows)
+			assert.Len(t, r.Warnings, c.warnings, c.rows)
+		})
 	}
 }
 
@@ -127,10 +129,12 @@ func TestBadDefectFiles(t *testing.T) {
 		"":           `line 1.*x,y,kind`,
 		"PK\x03\x04": `workbook`,
 	} {
-		_, err := parseDefects("d.csv", []byte(text), dmdtest.Part(t, "DLP780NE").Array)
-		if assert.Error(t, err, text) {
-			assert.Regexp(t, `^d\.csv.*`+want, err.Error())
-		}
+		t.Run(text, func(t *testing.T) {
+			_, err := parseDefects("d.csv", []byte(text), dmdtest.Part(t, "DLP780NE").Array)
+			if assert.Error(t, err, text) {
+				assert.Regexp(t, `^d\.csv.*`+want, err.Error())
+			}
+		})
 	}
 }
 

@@ -2,6 +2,7 @@ package station_test
 
 import (
 	"context"
+	"fmt"
 	"image"
 	"strings"
 	"testing"
@@ -54,16 +55,18 @@ func TestExposureIsSetInWholeFrames(t *testing.T) {
 		{shutter{right: ms / 2, longest: time.Second, top: 65535}, "overexposed"},
 		{shutter{right: ms, longest: ms, top: 65535}, "longer exposures"},
 	} {
-		r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Seed: 1}, func(r *rig) { c.Camera, r.Camera = r.Camera, &c.shutter })
-		if c.reason != "" {
-			assert.Contains(t, r.Reasons[0], c.reason)
-			return
-		}
-		require.Equal(t, dmd.Pass, r.Verdict, "%v %v", c.set, r.Reasons)
-		last := c.set[len(c.set)-1]
-		assert.Zero(t, last%(2*ms))
-		assert.InEpsilon(t, c.right, last, 0.35, c.set)
-		assert.Equal(t, last.Seconds(), dmdtest.Check(t, r.Checks, "exposure_time").Value)
+		t.Run(fmt.Sprint(c.right), func(t *testing.T) {
+			r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Seed: 1}, func(r *rig) { c.Camera, r.Camera = r.Camera, &c.shutter })
+			if c.reason != "" {
+				assert.Contains(t, r.Reasons[0], c.reason)
+				return
+			}
+			require.Equal(t, dmd.Pass, r.Verdict, "%v %v", c.set, r.Reasons)
+			last := c.set[len(c.set)-1]
+			assert.Zero(t, last%(2*ms))
+			assert.InEpsilon(t, c.right, last, 0.35, c.set)
+			assert.Equal(t, last.Seconds(), dmdtest.Check(t, r.Checks, "exposure_time").Value)
+		})
 	}
 }
 

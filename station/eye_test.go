@@ -29,35 +29,37 @@ func TestInspectionByEye(t *testing.T) {
 		"no conditions":   {false, 7, nil, dmd.Inconclusive},
 		"failed early":    {true, 1, []pixeltest.Defect{dark(5, 5), dark(6, 6)}, dmd.Fail},
 	} {
-		r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
-			r.Camera, r.job.ByEye = nil, func(ctx context.Context, e *station.Eye) error {
-				if c.viewing {
-					e.ConfirmViewing()
-				}
-				for i := range c.screens {
-					assert.NoError(t, e.Show(ctx, i))
-					assert.True(t, e.Confirm())
-				}
-				assert.NoError(t, e.Show(ctx, 4))
-				assert.NoError(t, e.Point(ctx, 40, 30))
-				assert.False(t, e.Confirm(), "the crosshair hides the screen")
-				view := r.bench.Look()
-				assert.Equal(t, []uint8{128, 255}, []uint8{view.Pattern(40, 30), view.Pattern(50, 30)}, "its centre is open")
+		t.Run(name, func(t *testing.T) {
+			r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+				r.Camera, r.job.ByEye = nil, func(ctx context.Context, e *station.Eye) error {
+					if c.viewing {
+						e.ConfirmViewing()
+					}
+					for i := range c.screens {
+						assert.NoError(t, e.Show(ctx, i))
+						assert.True(t, e.Confirm())
+					}
+					assert.NoError(t, e.Show(ctx, 4))
+					assert.NoError(t, e.Point(ctx, 40, 30))
+					assert.False(t, e.Confirm(), "the crosshair hides the screen")
+					view := r.bench.Look()
+					assert.Equal(t, []uint8{128, 255}, []uint8{view.Pattern(40, 30), view.Pattern(50, 30)}, "its centre is open")
 
-				for _, d := range c.marks {
-					assert.NoError(t, e.Mark(d))
+					for _, d := range c.marks {
+						assert.NoError(t, e.Mark(d))
+					}
+					assert.Error(t, e.Mark(dark(-1, 0)))
+					assert.Error(t, e.Mark(dark(500, 0)))
+					assert.NoError(t, e.Mark(pixeltest.Defect{X: 5, Y: 5, Kind: pixeltest.Unstable}))
+					e.Undo()
+					return nil
 				}
-				assert.Error(t, e.Mark(dark(-1, 0)))
-				assert.Error(t, e.Mark(dark(500, 0)))
-				assert.NoError(t, e.Mark(pixeltest.Defect{X: 5, Y: 5, Kind: pixeltest.Unstable}))
-				e.Undo()
-				return nil
-			}
+			})
+			assert.Equal(t, c.verdict, r.Verdict, "%s: %v", name, r.Reasons)
+			assert.ElementsMatch(t, c.marks, r.Defects, name)
+			assert.Equal(t, "eye", r.Method)
+			assert.Empty(t, violations)
 		})
-		assert.Equal(t, c.verdict, r.Verdict, "%s: %v", name, r.Reasons)
-		assert.ElementsMatch(t, c.marks, r.Defects, name)
-		assert.Equal(t, "eye", r.Method)
-		assert.Empty(t, violations)
 	}
 }
 

@@ -24,12 +24,14 @@ func TestTheBenchsLight(t *testing.T) {
 		"lit array is at 59.124 °C":   {dmd.Light{Lumens: 4200}, []string{"warm"}, dmd.Pass},
 		"array's temperature is not ": {dmd.Light{Lumens: 4200}, []string{"bare-adapter"}, dmd.Pass},
 	} {
-		lit := false
-		config := sim.Config{Part: dmdtest.Small(t, "DLP650NE"), Faults: c.faults, OnEvent: func(e sim.Event) { lit = lit || e.Event == "lamp" }}
-		r, _ := inspect(t, config, func(r *rig) { r.Light = &c.light })
-		assert.Equal(t, c.verdict, r.Verdict, said)
-		assert.Contains(t, fmt.Sprint(r.Reasons, r.Warnings), said)
-		assert.Equal(t, c.verdict == dmd.Pass, lit, said)
+		t.Run(said, func(t *testing.T) {
+			lit := false
+			config := sim.Config{Part: dmdtest.Small(t, "DLP650NE"), Faults: c.faults, OnEvent: func(e sim.Event) { lit = lit || e.Event == "lamp" }}
+			r, _ := inspect(t, config, func(r *rig) { r.Light = &c.light })
+			assert.Equal(t, c.verdict, r.Verdict, said)
+			assert.Contains(t, fmt.Sprint(r.Reasons, r.Warnings), said)
+			assert.Equal(t, c.verdict == dmd.Pass, lit, said)
+		})
 	}
 }
 

@@ -239,12 +239,14 @@ func TestEveryWayOutPowersDown(t *testing.T) {
 			r.Connect = func(context.Context) (*fixture.Client, error) { return nil, errors.New("no port") }
 		}},
 	} {
-		r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, c.prepare)
-		assert.Equal(t, c.verdict, r.Verdict, reason)
-		assert.Contains(t, fmt.Sprint(r.Reasons), reason)
-		assert.Equal(t, reason != "could not be confirmed" && reason != "No port", r.SafeToRemove, reason)
-		assert.Len(t, r.Steps, 7)
-		assert.Empty(t, violations, reason)
+		t.Run(reason, func(t *testing.T) {
+			r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, c.prepare)
+			assert.Equal(t, c.verdict, r.Verdict, reason)
+			assert.Contains(t, fmt.Sprint(r.Reasons), reason)
+			assert.Equal(t, reason != "could not be confirmed" && reason != "No port", r.SafeToRemove, reason)
+			assert.Len(t, r.Steps, 7)
+			assert.Empty(t, violations, reason)
+		})
 	}
 }
 
