@@ -83,7 +83,7 @@ func TestUncheckedLight(t *testing.T) {
 	light.Incident = 60
 	assert.Equal(t, dmd.Fail, dmdtest.Check(t, part.CheckLight(light), "visible_density").Outcome, "the chip's limits hold")
 	part.AdapterID = 9
-	assert.Contains(t, fmt.Sprint(part.UncheckedLight(light)), "no pitch or no bands")
+	assert.Contains(t, fmt.Sprint(part.UncheckedLight(light)), "lacks the mirror pitch")
 }
 
 func TestDutyCycleExamples(t *testing.T) {
