@@ -147,7 +147,8 @@ func tightenedFields(f *tomlfile.File, table string, now, was reflect.Value) err
 		case rule == "max" && number(value) <= 0:
 			return f.Errorf(key, "write a limit above 0")
 		case !tighter(rule, number(value), number(old)):
-			return f.Errorf(key, "%v is looser than the datasheet's %v; electrical, timing and thermal limits can only be tightened", value, old)
+			return f.Errorf(key, "%v is looser than the datasheet's %v; electrical, timing and thermal limits can only "+
+				"be tightened", value, old)
 		default:
 			if section := now.FieldByName("Section"); section.IsValid() {
 				section.SetString(houseLimit)

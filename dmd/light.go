@@ -66,9 +66,11 @@ func (p *Part) HeatLoad(l Light) (Watts, error) {
 	case chip.WattsPerLumen > 0 && (l.Lumens > 0 || dark), chip.Absorptivity > 0 && (l.Incident > 0 || dark):
 		return max(own.load(l), chip.load(l)), nil
 	case chip.WattsPerLumen > 0:
-		return 0, fmt.Errorf("the heat load of %s comes from screen lumens (%s); give the lumens", p.Name, p.Cite(chip.Section))
+		return 0, fmt.Errorf("the heat load of %s comes from screen lumens (%s); give the lumens",
+			p.Name, p.Cite(chip.Section))
 	case chip.Absorptivity > 0:
-		return 0, fmt.Errorf("the heat load of %s comes from incident watts (%s); give the watts", p.Name, p.Cite(chip.Section))
+		return 0, fmt.Errorf("the heat load of %s comes from incident watts (%s); give the watts",
+			p.Name, p.Cite(chip.Section))
 	}
 	return 0, fmt.Errorf("the profile of %s gives no absorptivity; add one under [thermal]", p.Name)
 }

@@ -81,7 +81,8 @@ func TestUncheckedLight(t *testing.T) {
 
 	part.Illumination = dmd.Illumination{}
 	light.Incident = 60
-	assert.Equal(t, dmd.Fail, dmdtest.Check(t, part.CheckLight(light), "visible_density").Outcome, "the chip's limits hold")
+	visible := dmdtest.Check(t, part.CheckLight(light), "visible_density")
+	assert.Equal(t, dmd.Fail, visible.Outcome, "the chip's limits hold")
 	part.AdapterID = 9
 	assert.Contains(t, fmt.Sprint(part.UncheckedLight(light)), "lacks the mirror pitch")
 }
@@ -89,8 +90,10 @@ func TestUncheckedLight(t *testing.T) {
 func TestDutyCycleExamples(t *testing.T) {
 	for cycle, table := range map[dmd.RGB]string{
 		// DLP650NE's Table 7-2, and then the table that the other four share.
-		{0.5, 0.2, 0.3}: "0,0,0=0 100,0,0=50 0,100,0=20 0,0,100=30 12,0,0=6 0,35,0=7 0,0,60=18 100,100,0=70 0,100,100=50 100,0,100=80 12,35,0=13 0,35,60=25 12,0,60=24 100,100,100=100",
-		{0.3, 0.5, 0.2}: "0,0,0=0 100,0,0=30 0,100,0=50 0,0,100=20 0,12,0=6 0,0,35=7 60,0,0=18 0,100,100=70 100,0,100=50 100,100,0=80 0,12,35=13 60,0,35=25 60,12,0=24 100,100,100=100",
+		{0.5, 0.2, 0.3}: "0,0,0=0 100,0,0=50 0,100,0=20 0,0,100=30 12,0,0=6 0,35,0=7 0,0,60=18 100,100,0=70 0,100,100=50 " +
+			"100,0,100=80 12,35,0=13 0,35,60=25 12,0,60=24 100,100,100=100",
+		{0.3, 0.5, 0.2}: "0,0,0=0 100,0,0=30 0,100,0=50 0,0,100=20 0,12,0=6 0,0,35=7 60,0,0=18 0,100,100=70 100,0,100=50 " +
+			"100,100,0=80 0,12,35=13 60,0,35=25 60,12,0=24 100,100,100=100",
 	} {
 		t.Run(fmt.Sprint(cycle), func(t *testing.T) {
 			for gray := 0; gray <= 100; gray += 10 {
@@ -110,7 +113,8 @@ func TestDutyCycleExamples(t *testing.T) {
 
 func TestDerating(t *testing.T) {
 	assert.Equal(t, dmd.Warn, dmdtest.Part(t, "DLP780NE").CheckDuty(1, 69).Outcome, "no curve is drawn")
-	part, err := dmd.Parse("p.toml", []byte("base = 'DLP780NE'\nthermal.derating = [{duty = 0.5, max = '70 C'}, {duty = 0.9, max = '50 C'}]"))
+	part, err := dmd.Parse("p.toml", []byte("base = 'DLP780NE'\nthermal.derating = [{duty = 0.5, max = '70 C'}, "+
+		"{duty = 0.9, max = '50 C'}]"))
 	require.NoError(t, err)
 	for on, most := range map[float64]dmd.Celsius{0.5: 70, 0.7: 60, 0.3: 60, 0.1: 50, 0: 40} {
 		t.Run(fmt.Sprint(on), func(t *testing.T) {
@@ -147,7 +151,11 @@ func TestSpectra(t *testing.T) {
 		assert.Equal(t, want, s, text)
 	}
 	for text, problem := range map[string]string{
-		"400,1\n#N/A,2\n500,1": "line 2", "400,1\n450,n/a\n500,1": "line 2", "400,1,2\n500,1,2": "line 1: several columns", "0.4,1\n0.5,1": "in nm", "nm,W": "no spectrum",
+		"400,1\n#N/A,2\n500,1":     "line 2",
+		"400,1\n450,n/a\n500,1":    "line 2",
+		"400,1,2\n500,1,2":         "line 1: several columns",
+		"0.4,1\n0.5,1":             "in nm",
+		"nm,W":                     "no spectrum",
 		"nm,W\n399,\n400,1\n500,1": "line 2", "nm,W\n399 nn,1\n400,1\n500,1": "line 2",
 	} {
 		t.Run(text, func(t *testing.T) {
@@ -155,14 +163,15 @@ func TestSpectra(t *testing.T) {
 			assert.ErrorContains(t, err, problem, text)
 		})
 	}
-	checks, err := dmdtest.Part(t, "DLP780NE").CheckDensity(dmd.Light{Incident: 10, Spectrum: dmd.Spectrum{{400, 1}, {800, 1}}})
+	part := dmdtest.Part(t, "DLP780NE")
+	checks, err := part.CheckDensity(dmd.Light{Incident: 10, Spectrum: dmd.Spectrum{{400, 1}, {800, 1}}})
 	require.NoError(t, err)
 	assert.InDelta(t, 65.0/400*10/1.679616, dmdtest.Check(t, checks, "blue_density").Value, 1e-6)
 	assert.Equal(t, dmd.Inconclusive, dmdtest.Check(t, checks, "ir_density").Outcome, "it was not measured")
 
 	for reach, want := range map[float64]dmd.Verdict{801: dmd.Inconclusive, 900: dmd.Pass} {
 		t.Run(fmt.Sprint(reach), func(t *testing.T) {
-			checks, _ = dmdtest.Part(t, "DLP780NE").CheckDensity(dmd.Light{Incident: 10, Spectrum: dmd.Spectrum{{400, 1}, {800, 0}, {reach, 0}}})
+			checks, _ := part.CheckDensity(dmd.Light{Incident: 10, Spectrum: dmd.Spectrum{{400, 1}, {800, 0}, {reach, 0}}})
 			assert.Equal(t, want, dmdtest.Check(t, checks, "ir_density").Outcome, reach)
 			assert.Equal(t, dmd.Fail, dmdtest.Check(t, checks, "uv_density").Outcome, "what was measured of it is too much")
 		})

@@ -112,7 +112,8 @@ func Parse(path string, data []byte) (*Part, error) {
 	// A record that names a TI part must mean that part's rails. If those are not known, a file may give them.
 	twin, err := builtin(p.Name)
 	if err == nil && twin.Name != p.Base && (len(twin.Rails) > 0 || len(p.Rails) == 0 || p.Base != "") {
-		return nil, f.Errorf("name", "%s is a built-in part; choose another name, or extend it with base = %q", p.Name, twin.Name)
+		return nil, f.Errorf("name", "%s is a built-in part; choose another name, or extend it with base = %q",
+			p.Name, twin.Name)
 	}
 	return p, nil
 }
@@ -121,7 +122,8 @@ func (p *Part) read(f *tomlfile.File) error {
 	p.Format = profileFormat
 	err := f.Decode(p)
 	if p.Format > profileFormat {
-		return f.Errorf("format", "format %d is newer than this program reads (%d); upgrade dmdbench", p.Format, profileFormat)
+		return f.Errorf("format", "format %d is newer than this program reads (%d); upgrade dmdbench",
+			p.Format, profileFormat)
 	}
 	if p.Rails == nil { // so that JSON has tables, and not null
 		p.Rails, p.Deltas = map[string]Rail{}, map[string]Delta{}

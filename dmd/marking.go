@@ -52,7 +52,8 @@ func ParseMarking(text string, parts ...*Part) (Marking, error) {
 	switch {
 	case m.Part == nil && (starred || names || partNumber.MatchString(text) || strings.Count(text, " ") >= 2):
 		number, _, _ := strings.Cut(text, " ")
-		return Marking{}, fmt.Errorf("the part number in %.40q is not known. If it is another name for a known part, add it to the aliases in the settings", number)
+		return Marking{}, fmt.Errorf("the part number in %.40q is not known. If it is another name for a known part, "+
+			"add it to the aliases in the settings", number)
 	case m.Serial == "":
 		return Marking{}, errors.New("there is no serial number. Scan the part's own marking, not the tray's label")
 	}

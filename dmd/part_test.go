@@ -34,7 +34,8 @@ func TestBuiltInParts(t *testing.T) {
 	for _, name := range dmd.Names() {
 		p := dmdtest.Part(t, name)
 		control := cmp.Or(strings.ToUpper(bus.Of(p)), "NONE")
-		got[name] = fmt.Sprintf("%dx%d+%d %s %d %v ", p.Array.Columns, p.Array.Rows, p.Array.POM, control, p.Tray.Rows*p.Tray.Columns, p.Power.Order)
+		got[name] = fmt.Sprintf("%dx%d+%d %s %d %v ",
+			p.Array.Columns, p.Array.Rows, p.Array.POM, control, p.Tray.Rows*p.Tray.Columns, p.Power.Order)
 		for _, l := range p.Limits() {
 			got[name] += fmt.Sprintf("%s≤%d ", l.Name, l.Max)
 			assert.Regexp(t, `^`+name+` \d`, l.Source)
@@ -76,7 +77,9 @@ func TestRailsAgainstDatasheets(t *testing.T) {
 }
 
 func TestLoadByAnyName(t *testing.T) {
-	for number, name := range map[string]string{"dlp780ne": "DLP780NE", "DLP471NEA0FYN": "DLP471NE", "1910-623ae": "DLP650NE", "DLP650NET": "DLP650NE"} {
+	for number, name := range map[string]string{
+		"dlp780ne": "DLP780NE", "DLP471NEA0FYN": "DLP471NE", "1910-623ae": "DLP650NE", "DLP650NET": "DLP650NE",
+	} {
 		t.Run(number, func(t *testing.T) {
 			assert.Equal(t, name, dmdtest.Part(t, number).Name)
 		})
@@ -88,7 +91,8 @@ func TestLoadByAnyName(t *testing.T) {
 }
 
 func TestExtendingAPart(t *testing.T) {
-	p, err := dmd.Parse("house.toml", []byte("\ufeffBase = 'dlp780ne'\r\n[Acceptance]\r\ndark_active = 6\r\nbright_pom = 0\r\n[rails.VDD]\r\ncurrent.max = '700 mA'\r\n"))
+	p, err := dmd.Parse("house.toml", []byte("\ufeffBase = 'dlp780ne'\r\n[Acceptance]\r\ndark_active = 6\r\n"+
+		"bright_pom = 0\r\n[rails.VDD]\r\ncurrent.max = '700 mA'\r\n"))
 	require.NoError(t, err)
 	assert.Equal(t, "house", p.Name)
 	assert.Equal(t, []string{"dark_active allows 6 mirrors, looser than the datasheet's 4 (DLP780NE 5.10)"}, p.Looser)
@@ -161,7 +165,9 @@ func TestQuantitiesReadBack(t *testing.T) {
 }
 
 func TestJudge(t *testing.T) {
-	for value, want := range map[float64]dmd.Verdict{0.9: dmd.Fail, 1: dmd.Pass, 4: dmd.Pass, 4.1: dmd.Fail, math.NaN(): dmd.Fail} {
+	for value, want := range map[float64]dmd.Verdict{
+		0.9: dmd.Fail, 1: dmd.Pass, 4: dmd.Pass, 4.1: dmd.Fail, math.NaN(): dmd.Fail,
+	} {
 		t.Run(fmt.Sprint(value), func(t *testing.T) {
 			assert.Equal(t, want, dmd.Check{Value: value, Min: new(1.0), Max: new(4.0)}.Judge(dmd.Fail).Outcome, value)
 		})
@@ -172,7 +178,8 @@ func TestJudge(t *testing.T) {
 func FuzzProfile(f *testing.F) {
 	f.Add(dmdtest.Profile("DLP780NE", 480, 270))
 	f.Add("adapter_id = 2\n[rails.CORE]\nrole = 'core'\nnominal = '1.8 V'")
-	f.Add("base = 'DLP650NE'\n[rails.VBIAS]\nrecommended = {min = '15.8 V', max = '16.2 V'}\n[[thermal.derating]]\nduty = 0.5\nmax = '60 C'")
+	f.Add("base = 'DLP650NE'\n[rails.VBIAS]\nrecommended = {min = '15.8 V', max = '16.2 V'}\n" +
+		"[[thermal.derating]]\nduty = 0.5\nmax = '60 C'")
 	f.Fuzz(func(t *testing.T, text string) {
 		p, err := dmd.Parse("fuzz.toml", []byte(text))
 		if err != nil {

@@ -51,7 +51,8 @@ func (p *Part) UncheckedLight(l Light) (notes []string) {
 	}
 	switch {
 	case len(limits.Bands) == 0 || p.WholeArray().Pitch <= 0:
-		notef("the light's power density was not checked, since the profile of %s lacks the mirror pitch or the wavelength bands", p.Name)
+		notef("the light's power density was not checked, since the profile of %s lacks the mirror pitch or the "+
+			"wavelength bands", p.Name)
 	case l.Incident == 0:
 		notef("the limits on power density (%s) were not checked, since no incident power is given",
 			strings.Join(limits.bandsFor(l.Source), ", "))

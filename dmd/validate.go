@@ -26,8 +26,10 @@ const (
 func (p *Part) validate(f *tomlfile.File) error {
 	v := &tomlfile.Validator{File: f}
 	if !p.hasNoAdapter() {
-		v.Need(len(p.Rails) > 0, "base", `missing; extend a part, as in base = "DLP780NE", or define a new one with its own [rails]`)
-		v.Need(p.AdapterID >= 1 && p.AdapterID <= maxAdapterID, "adapter_id", "write the adapter's strap code, 1 to %d", maxAdapterID)
+		v.Need(len(p.Rails) > 0, "base",
+			`missing; extend a part, as in base = "DLP780NE", or define a new one with its own [rails]`)
+		v.Need(p.AdapterID >= 1 && p.AdapterID <= maxAdapterID, "adapter_id",
+			"write the adapter's strap code, 1 to %d", maxAdapterID)
 	}
 	v.Need(validName(p.Name), "name", "write a name of 1 to %d printable characters", maxName)
 	within := func(key string, n, low, high int) {
@@ -36,7 +38,8 @@ func (p *Part) validate(f *tomlfile.File) error {
 	within("array.columns", p.Array.Columns, minSide, maxSide)
 	within("array.rows", p.Array.Rows, minSide, maxSide)
 	within("array.pom", p.Array.POM, 0, maxPOM)
-	v.Need(min(p.Tray.Rows, p.Tray.Columns) >= 0 && max(p.Tray.Rows, p.Tray.Columns) <= maxTraySide, "tray", "write rows and columns from 1 to %d", maxTraySide)
+	v.Need(min(p.Tray.Rows, p.Tray.Columns) >= 0 && max(p.Tray.Rows, p.Tray.Columns) <= maxTraySide, "tray",
+		"write rows and columns from 1 to %d", maxTraySide)
 	for _, l := range p.Limits() {
 		v.Need(l.Max >= 0, "acceptance."+l.Name, "write 0 or more")
 	}
@@ -67,12 +70,15 @@ func (p *Part) validateRails(v *tomlfile.Validator) {
 		taken[r.Role] = r.Name
 		v.Need(r.Nominal != 0 && (r.Nominal < 0) == (r.Role == Reset) && math.Abs(float64(r.Nominal)) <= float64(maxRail),
 			key+".nominal", "write a voltage within %v of ground, negative for the reset rail only", maxRail)
-		v.Need(r.Recommended.Min < r.Recommended.Max && r.Recommended.Min*r.Recommended.Max > 0, key+".recommended", "write a min below the max, both of the rail's sign")
-		v.Need(r.Recommended.Contains(r.Nominal), key+".recommended", "%v to %v must include the nominal %v", r.Recommended.Min, r.Recommended.Max, r.Nominal)
+		v.Need(r.Recommended.Min < r.Recommended.Max && r.Recommended.Min*r.Recommended.Max > 0, key+".recommended",
+			"write a min below the max, both of the rail's sign")
+		v.Need(r.Recommended.Contains(r.Nominal), key+".recommended",
+			"%v to %v must include the nominal %v", r.Recommended.Min, r.Recommended.Max, r.Nominal)
 		v.Need(r.Absolute.Contains(r.Recommended.Min) && r.Absolute.Contains(r.Recommended.Max) && r.Absolute.Contains(0),
 			key+".absolute", "must include 0 V and the recommended range")
 		v.Need(r.Current.Max >= 0 && r.Current.Typical >= 0, key+".current", "write currents as magnitudes, without a sign")
-		v.Need(!r.Role.HighVoltage() || r.Discharged.Below > 0, key+".discharged", "write the magnitude below which the rail counts as off")
+		v.Need(!r.Role.HighVoltage() || r.Discharged.Below > 0, key+".discharged",
+			"write the magnitude below which the rail counts as off")
 	}
 	v.Need(taken[Core] != "", "rails", `one rail needs role = "core"`)
 	v.Need(taken[Bias] == "" || taken[Offset] != "", "rails", `a bias rail needs a rail with role = "offset"`)
@@ -88,13 +94,15 @@ func (p *Part) validateOrder(v *tomlfile.Validator) {
 			r, known := p.Rails[name]
 			v.Need(known, key, "no rail is named %q; %s", name, suggest.Hint(name, slices.Sorted(maps.Keys(p.Rails))))
 			v.Need(stage[r.Role] == 0, key, "%s is listed twice; keep one", name)
-			v.Need(r.Role.HighVoltage() == (i > 0), key, "%s is out of place; the first stage holds the core and interface rails and no other", name)
+			v.Need(r.Role.HighVoltage() == (i > 0), key,
+				"%s is out of place; the first stage holds the core and interface rails and no other", name)
 			stage[r.Role] = i + 1
 		}
 	}
 	for _, r := range p.RailList() {
 		v.Need(stage[r.Role] > 0, key, "%s is missing; list every rail once", r.Name)
-		v.Need(r.Role != Bias && r.Role != Reset || stage[r.Role] > stage[Offset], key, "%s must come in a stage after the offset rail", r.Name)
+		v.Need(r.Role != Bias && r.Role != Reset || stage[r.Role] > stage[Offset], key,
+			"%s must come in a stage after the offset rail", r.Name)
 	}
 	delay := func(key string, d Seconds) {
 		v.Need(d >= 0 && d <= maxDelay, key, "write a delay from 0 to %v", maxDelay)
@@ -116,16 +124,20 @@ func (p *Part) validateDeltas(v *tomlfile.Validator) {
 		key := "deltas." + name
 		a, b := p.DeltaRails(name)
 		v.Need(a.Name != "" && b.Name != "", key, "name two of the part's rails, as in [deltas.VBIAS-VOFFSET]")
-		v.Need(d.Recommended > 0 && d.Recommended <= d.Absolute, key, "write a recommended limit above 0 and no higher than the absolute one")
-		v.Need(math.Abs(float64(a.Nominal-b.Nominal)) <= float64(d.Recommended), key, "the nominal voltages differ by more than %v", d.Recommended)
+		v.Need(d.Recommended > 0 && d.Recommended <= d.Absolute, key,
+			"write a recommended limit above 0 and no higher than the absolute one")
+		v.Need(math.Abs(float64(a.Nominal-b.Nominal)) <= float64(d.Recommended), key,
+			"the nominal voltages differ by more than %v", d.Recommended)
 	}
 }
 
 func (p *Part) validateBuses(v *tomlfile.Validator) {
 	v.Need(p.SCP == nil || p.LSIF == nil, "lsif", "a part has [scp] or [lsif], not both; remove one")
-	v.Need(p.Data.SwitchingTime > 0 && p.Data.SwitchingTime <= 50e-6, "data.switching_time", "write the shortest time between mirror moves, up to 50 µs")
+	v.Need(p.Data.SwitchingTime > 0 && p.Data.SwitchingTime <= 50e-6, "data.switching_time",
+		"write the shortest time between mirror moves, up to 50 µs")
 	duty := func(key string, r Range[float64]) {
-		v.Need(r.Min > 0 && r.Max < 1 && r.Contains(0.5), key, "write a min from above 0 to 0.5, and a max from 0.5 to below 1")
+		v.Need(r.Min > 0 && r.Max < 1 && r.Contains(0.5), key,
+			"write a min from above 0 to 0.5, and a max from 0.5 to below 1")
 	}
 	if s := p.SCP; s != nil {
 		v.Need(s.MinClock >= 0 && s.MinClock < s.MaxClock, "scp.max_clock", "write a frequency above min_clock")
@@ -141,19 +153,22 @@ func (p *Part) validateBuses(v *tomlfile.Validator) {
 func (p *Part) validateThermal(v *tomlfile.Validator) {
 	t := &p.Thermal
 	v.Need(t.Operating.Min < t.Operating.Max, "thermal.operating", "write a min below the max")
-	v.Need(t.Absolute.Contains(t.Operating.Min) && t.Absolute.Contains(t.Operating.Max), "thermal.absolute", "must include the operating range")
+	v.Need(t.Absolute.Contains(t.Operating.Min) && t.Absolute.Contains(t.Operating.Max), "thermal.absolute",
+		"must include the operating range")
 	v.Need(t.LongTerm.Min < t.LongTerm.Max, "thermal.long_term", "write a min below the max")
 	sources := []string{"", "lamp", "solid-state"}
 	v.Need(slices.Contains(sources, p.Illumination.Source), "illumination.source", `write "lamp" or "solid-state"`)
 	last := 0.0
 	for _, point := range t.Derating {
-		v.Need(point.Duty > last && point.Duty >= 0.5 && point.Duty <= 1, "thermal.derating", "list duties from 0.5 to 1 in rising order")
+		v.Need(point.Duty > last && point.Duty >= 0.5 && point.Duty <= 1, "thermal.derating",
+			"list duties from 0.5 to 1 in rising order")
 		v.Need(t.Operating.Contains(point.Max), "thermal.derating", "%v is outside the operating range", point.Max)
 		last = point.Duty
 	}
 	for _, name := range slices.Sorted(maps.Keys(p.Illumination.Bands)) {
 		b := p.Illumination.Bands[name]
-		v.Need(b.Max > 0 && b.From >= 0 && (b.To == 0 || b.To > b.From), "illumination.bands."+name, "write a max above 0, and a 'from' wavelength below the 'to' wavelength")
+		v.Need(b.Max > 0 && b.From >= 0 && (b.To == 0 || b.To > b.From), "illumination.bands."+name,
+			"write a max above 0, and a 'from' wavelength below the 'to' wavelength")
 		v.Need(slices.Contains(sources, b.Source), "illumination.bands."+name+".source", `write "lamp" or "solid-state"`)
 	}
 }

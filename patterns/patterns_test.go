@@ -104,7 +104,8 @@ func TestImageFile(t *testing.T) {
 
 func TestCRCIsTheStandardOne(t *testing.T) {
 	// `printf 12345678 | gzip | tail -c8` holds the same sum.
-	assert.Equal(t, uint32(0x9AE0DAAF), patterns.CRC([]patterns.Plane{{Stride: 2, Words: []uint16{0x3132, 0x3334, 0x3536, 0x3738}}}))
+	digits := patterns.Plane{Stride: 2, Words: []uint16{0x3132, 0x3334, 0x3536, 0x3738}}
+	assert.Equal(t, uint32(0x9AE0DAAF), patterns.CRC([]patterns.Plane{digits}))
 }
 
 func requireRoundTrip(t require.TestingT, p patterns.Plane) int {
@@ -129,7 +130,8 @@ func TestRunLengthSize(t *testing.T) {
 func TestRunLengthRoundTrip(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		stride, rows := rapid.IntRange(1, 9).Draw(t, "stride"), rapid.IntRange(1, 9).Draw(t, "rows")
-		requireRoundTrip(t, patterns.Plane{Stride: stride, Words: rapid.SliceOfN(rapid.Uint16Range(0, 2), stride*rows, stride*rows).Draw(t, "words")})
+		words := rapid.SliceOfN(rapid.Uint16Range(0, 2), stride*rows, stride*rows).Draw(t, "words")
+		requireRoundTrip(t, patterns.Plane{Stride: stride, Words: words})
 	})
 }
 

@@ -24,7 +24,9 @@ type kind struct {
 var kinds = []kind{
 	{"black", "black", "every mirror off", func(*args) Generator { return solid(0) }},
 	{"white", "white", "every mirror on", func(*args) Generator { return solid(255) }},
-	{"gray10", "gray10", "the datasheets' Gray 10 screen, on for 10/255 of a frame", func(*args) Generator { return solid(10) }},
+	{"gray10", "gray10", "the datasheets' Gray 10 screen, on for 10/255 of a frame", func(*args) Generator {
+		return solid(10)
+	}},
 	{"gray", "gray:LEVEL", "any level from 0 to 255", func(a *args) Generator { return solid(a.number("LEVEL", 0, 255)) }},
 	{"checker", "checker[:CELL]", "checkerboard with its top left cell on", checker},
 	{"stripes", "stripes:x|y[:WIDTH]", "stripes that alternate along x or y, the first on", stripes},
@@ -45,7 +47,9 @@ func Usage() [][2]string {
 	for _, k := range kinds {
 		usage = append(usage, [2]string{k.usage, k.about})
 	}
-	return append(usage, [2]string{"image:FILE", "an image file of the array's size"}, [2]string{"~SPEC", "the inverse of any pattern but a ramp; also SPEC:inv"})
+	return append(usage,
+		[2]string{"image:FILE", "an image file of the array's size"},
+		[2]string{"~SPEC", "the inverse of any pattern but a ramp; also SPEC:inv"})
 }
 
 // Parse returns the pattern that a spec describes. See [Usage] for the forms.

@@ -127,7 +127,8 @@ func newSketch(shot string, f *frame, e photometry.Exposure) *sketch {
 			s.img.SetRGBA(x, y, color.RGBA{level, level, level, 255})
 		}
 	}
-	caption(s.img, 4, height, fmt.Sprintf("%s, %dx%d. Green: the array. Orange: its POM. Red: soft or misplaced.", shot, f.Width, f.Height))
+	caption(s.img, 4, height, fmt.Sprintf("%s, %dx%d. Green: the array. Orange: its POM. Red: soft or misplaced.",
+		shot, f.Width, f.Height))
 	return s
 }
 

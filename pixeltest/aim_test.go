@@ -29,7 +29,8 @@ func TestAimMeasuresPastAFault(t *testing.T) {
 	assert.Nil(t, aim.Points[1].X)
 	assert.Equal(t, dmd.Inconclusive, a.Report().Verdict, "aiming never passes a part")
 
-	aim = analyze(t, series(t, 1, func(o *sim.Optics) { o.Sampling, o.Blur = 1.1, 1.3 }), (*pixeltest.Analyzer).AimOnly).Aim()
+	coarse := series(t, 1, func(o *sim.Optics) { o.Sampling, o.Blur = 1.1, 1.3 })
+	aim = analyze(t, coarse, (*pixeltest.Analyzer).AimOnly).Aim()
 	assert.Regexp(t, "resolution is too low.*out of focus", fmt.Sprint(aim.Reasons))
 	assert.NotNil(t, aim.Picture)
 }

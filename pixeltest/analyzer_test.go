@@ -33,7 +33,9 @@ const black = 40 << 4
 func TestAnyOrientation(t *testing.T) {
 	t.Parallel()
 	for i, roll := range []float64{0, 37, 90, 183, 268} {
-		photos := series(t, 1, func(o *sim.Optics) { o.Roll, o.Mirrored, o.Keystone, o.Barrel = roll, i%2 == 1, 0.06, 0.04 }, awkward...)
+		photos := series(t, 1, func(o *sim.Optics) {
+			o.Roll, o.Mirrored, o.Keystone, o.Barrel = roll, i%2 == 1, 0.06, 0.04
+		}, awkward...)
 		r := analyze(t, photos, nil).Report()
 		assert.Equal(t, awkward, r.Defects, "%v°: %v", roll, r.Reasons)
 	}
@@ -47,12 +49,16 @@ func TestImperfectCameras(t *testing.T) {
 	}
 	for name, paint := range map[string]func(shot, u, v int, level float64) float64{
 		"10 bits unscaled": func(_, _, _ int, level float64) float64 { return level / 64 },
-		"gamma, 8 bits":    func(_, _, _ int, level float64) float64 { return 257 * math.Round(255*math.Pow(level/65535, 1/2.2)) },
-		"ambient light":    func(_, u, _ int, level float64) float64 { return level + 3000 + 5*float64(u) },
-		"Bayer":            gain(func(_, u, v int) float64 { return []float64{0.55, 1, 1, 0.7}[v%2*2+u%2] }),
-		"fading lamp":      gain(func(shot, _, _ int) float64 { return 1 - 0.005*float64(shot) }),
-		"bands":            gain(func(shot, _, v int) float64 { return 1 + 0.1*math.Sin(float64(v)/25+float64(shot*shot)) }),
-		"dust shadow":      gain(func(_, u, v int) float64 { return 1 - 0.4*math.Exp(-float64((u-200)*(u-200)+(v-230)*(v-230))/300) }),
+		"gamma, 8 bits": func(_, _, _ int, level float64) float64 {
+			return 257 * math.Round(255*math.Pow(level/65535, 1/2.2))
+		},
+		"ambient light": func(_, u, _ int, level float64) float64 { return level + 3000 + 5*float64(u) },
+		"Bayer":         gain(func(_, u, v int) float64 { return []float64{0.55, 1, 1, 0.7}[v%2*2+u%2] }),
+		"fading lamp":   gain(func(shot, _, _ int) float64 { return 1 - 0.005*float64(shot) }),
+		"bands":         gain(func(shot, _, v int) float64 { return 1 + 0.1*math.Sin(float64(v)/25+float64(shot*shot)) }),
+		"dust shadow": gain(func(_, u, v int) float64 {
+			return 1 - 0.4*math.Exp(-float64((u-200)*(u-200)+(v-230)*(v-230))/300)
+		}),
 		"hot and dead pixels": func(_, u, v int, level float64) float64 {
 			return level*float64(min((u*7919+v*104729)%3001, 1)) + 20000*float64(1-min((u*6151+v*12289)%3011, 1))
 		},
@@ -122,10 +128,12 @@ func TestEachGateCanClose(t *testing.T) {
 	grain := func(u, v int) float64 { return rand.New(rand.NewPCG(uint64(u), uint64(v))).Float64() }
 	late := func(shot int) int { return min(shot/20, 1) }
 	for check, paint := range map[string]func(shot, u, v int, level float64) float64{
-		"coverage":   func(shot, u, v int, _ float64) float64 { return slid(shot, u+22, v) },
-		"movement":   func(shot, u, v int, _ float64) float64 { return slid(shot, u+4*late(shot), v) },
-		"residual":   func(shot, u, v int, _ float64) float64 { return slid(shot, u+v/30%2, v) },
-		"lamp_drift": func(shot, _, _ int, level float64) float64 { return black + (level-black)*(1-0.35*float64(late(shot))) },
+		"coverage": func(shot, u, v int, _ float64) float64 { return slid(shot, u+22, v) },
+		"movement": func(shot, u, v int, _ float64) float64 { return slid(shot, u+4*late(shot), v) },
+		"residual": func(shot, u, v int, _ float64) float64 { return slid(shot, u+v/30%2, v) },
+		"lamp_drift": func(shot, _, _ int, level float64) float64 {
+			return black + (level-black)*(1-0.35*float64(late(shot)))
+		},
 		"bad_pixels": func(_, u, v int, level float64) float64 { return level * min(math.Floor(60*grain(u, v)), 1) },
 		"contrast": func(shot, u, v int, level float64) float64 {
 			return 0.55*level + 0.22*slid(min(shot, 1), u, v)*float64(shot/10*(1-min(shot/11, 1)))

@@ -34,7 +34,9 @@ func shoot(tb testing.TB, config sim.Config, plan pixeltest.Plan, each func(pixe
 	bench, err := sim.New(config)
 	require.NoError(tb, err)
 	defer bench.Close()
-	s := station.Station{Connect: func(ctx context.Context) (*fixture.Client, error) { return fixture.Open(ctx, bench.Dial()) }}
+	s := station.Station{Connect: func(ctx context.Context) (*fixture.Client, error) {
+		return fixture.Open(ctx, bench.Dial())
+	}}
 	require.NoError(tb, s.Use(tb.Context(), config.Part, func(ctx context.Context, screen *station.Session) error {
 		for _, shot := range plan.Shots {
 			if shot.Light {
@@ -57,7 +59,8 @@ func series(t *testing.T, seed uint64, change func(*sim.Optics), defects ...defe
 	if change != nil {
 		change(&optics)
 	}
-	shoot(t, sim.Config{Part: testPart(t), Defects: defects, Optics: &optics, Seed: seed}, pixeltest.NewPlan(testPart(t), 1), func(_ pixeltest.Shot, p photo) { photos = append(photos, p) })
+	config := sim.Config{Part: testPart(t), Defects: defects, Optics: &optics, Seed: seed}
+	shoot(t, config, pixeltest.NewPlan(testPart(t), 1), func(_ pixeltest.Shot, p photo) { photos = append(photos, p) })
 	return photos
 }
 
@@ -99,8 +102,13 @@ func saveTIFF(tb testing.TB, path string, img image.Image) {
 func BenchmarkScorePhotos(b *testing.B) {
 	part, dir, optics := dmdtest.Part(b, "DLP780NE"), b.TempDir(), sim.DefaultOptics()
 	optics.Sampling = 2.6
-	defects := []defect{{X: 10, Y: 20, Kind: pixeltest.Bright}, {X: 900, Y: 500, Kind: pixeltest.Unstable}, {X: 1919, Y: 1079, Kind: pixeltest.Dark}}
-	shoot(b, sim.Config{Part: part, Defects: defects, Optics: &optics, Seed: 1}, pixeltest.NewPlan(part, 1), func(shot pixeltest.Shot, p photo) {
+	defects := []defect{
+		{X: 10, Y: 20, Kind: pixeltest.Bright},
+		{X: 900, Y: 500, Kind: pixeltest.Unstable},
+		{X: 1919, Y: 1079, Kind: pixeltest.Dark},
+	}
+	config := sim.Config{Part: part, Defects: defects, Optics: &optics, Seed: 1}
+	shoot(b, config, pixeltest.NewPlan(part, 1), func(shot pixeltest.Shot, p photo) {
 		saveTIFF(b, filepath.Join(dir, shot.Name+".tif"), p.Gray16())
 	})
 	b.ReportAllocs()

@@ -81,7 +81,9 @@ func (a *Analyzer) unevenness(judgement detection.Judgement) (findings []Finding
 	}
 	findings = a.addDimLines(findings, judgement)
 	findings = a.addDimMirrors(findings, judgement)
-	slices.SortStableFunc(findings, func(p, q Finding) int { return cmp.Compare(math.Abs(q.Contrast), math.Abs(p.Contrast)) })
+	slices.SortStableFunc(findings, func(p, q Finding) int {
+		return cmp.Compare(math.Abs(q.Contrast), math.Abs(p.Contrast))
+	})
 	return findings
 }
 
@@ -207,11 +209,13 @@ func (a *Analyzer) addBlemishes(r *Report, findings []Finding, calibrated bool) 
 		found := counted[l.Name]
 		c := dmd.Check{Name: l.Name, Value: float64(len(found)), Max: new(float64(l.Max)), Unit: "findings", Source: l.Source}
 		c = c.Judge(dmd.Fail)
-		reason := fmt.Sprintf("The check %s counts %d: %s; the limit is %d (%s).", l.Name, len(found), listFindings(found), l.Max, l.Source)
+		reason := fmt.Sprintf("The check %s counts %d: %s; the limit is %d (%s).",
+			l.Name, len(found), listFindings(found), l.Max, l.Source)
 		switch {
 		case c.Outcome != dmd.Fail:
 		case !calibrated && r.Verdict != dmd.Fail:
-			captureErr = quality.Errorf("%s They may be dirt on the bench. Run `dmdbench camera calibrate`, and test again.", reason)
+			captureErr = quality.Errorf("%s They may be dirt on the bench. Run `dmdbench camera calibrate`, and test again.",
+				reason)
 		default:
 			r.Verdict = dmd.Fail
 			r.Reasons = append(r.Reasons, reason)

@@ -41,8 +41,12 @@ type Picture struct {
 
 // The colours stay distinct under the common colour blindnesses.
 var (
-	kindColours = map[Kind]color.RGBA{Bright: {230, 159, 0, 255}, Dark: {86, 180, 233, 255}, Unstable: {204, 121, 167, 255}}
-	ink, paper  = color.RGBA{235, 235, 235, 255}, color.RGBA{16, 16, 16, 255}
+	kindColours = map[Kind]color.RGBA{
+		Bright:   {230, 159, 0, 255},
+		Dark:     {86, 180, 233, 255},
+		Unstable: {204, 121, 167, 255},
+	}
+	ink, paper = color.RGBA{235, 235, 235, 255}, color.RGBA{16, 16, 16, 255}
 )
 
 func canvas(width, height int) *image.RGBA {
@@ -216,7 +220,8 @@ func (e evidenceFrame) cut(x, y int) *image.Gray {
 	for i := range crop.Pix {
 		at := centre.Moved(offset(i%cropSide), offset(i/cropSide))
 		if res.Mesh.InPicture(at, 0) {
-			level := (float64(res.Photo.Row(int(at.V + 0.5))[int(at.U+0.5)]) - res.Camera.Zero) / (headroom * res.Shading.At(x, y))
+			counts := float64(res.Photo.Row(int(at.V + 0.5))[int(at.U+0.5)])
+			level := (counts - res.Camera.Zero) / (headroom * res.Shading.At(x, y))
 			crop.Pix[i] = uint8(255 * math.Sqrt(min(max(level, 0), 1)))
 		}
 	}

@@ -103,7 +103,13 @@ func TestEachFaultIsNamed(t *testing.T) {
 
 func TestDLP650NECountsMirrorsThatAreAlwaysWrong(t *testing.T) {
 	t.Parallel()
-	flaws := []string{"invert:x=20,y=20", "late:x=40,y=20", "no-gray:x=60,y=20", "copy:x=80,y=20,dx=9,dy=30", "twinkle:x=20,y=50,level=1"}
+	flaws := []string{
+		"invert:x=20,y=20",
+		"late:x=40,y=20",
+		"no-gray:x=60,y=20",
+		"copy:x=80,y=20,dx=9,dy=30",
+		"twinkle:x=20,y=50,level=1",
+	}
 	r := flawed(t, dmdtest.Sized(t, "DLP650NE", 112, 80), 1, flaws...)
 	assert.Len(t, r.Defects, 5)
 	assert.InDelta(t, 4, dmdtest.Check(t, r.Checks, "out_of_spec").Value, 0)

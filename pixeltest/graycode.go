@@ -41,7 +41,8 @@ type decoded struct {
 func (g GrayCode) Aim(ctx context.Context, dir string, points ...Point) (Aim, error) {
 	const largest = 1 << 15
 	if g.Cell < 1 || min(g.Columns, g.Rows) <= g.Cell || max(g.Columns, g.Rows) > largest {
-		return Aim{}, fmt.Errorf("a Gray code of %dx%d in cells of %d is not possible. Give sides up to %d, and a cell that is at least 1 and smaller than the sides", g.Columns, g.Rows, g.Cell, largest)
+		return Aim{}, fmt.Errorf("a Gray code of %dx%d in cells of %d is not possible. "+
+			"Give sides up to %d, and a cell that is at least 1 and smaller than the sides", g.Columns, g.Rows, g.Cell, largest)
 	}
 	d, err := g.decode(ctx, dir)
 	if err != nil {
@@ -74,7 +75,8 @@ func (g GrayCode) decode(ctx context.Context, dir string) (*decoded, error) {
 		return nil, err
 	}
 	if !fits(len(photos)) {
-		return nil, fmt.Errorf("%s: %d images, where a Gray code of %dx%d in cells of %d has %d, with white and black; check the size and the cell, and move other images away",
+		return nil, fmt.Errorf("%s: %d images, where a Gray code of %dx%d in cells of %d has %d, with white and black; "+
+			"check the size and the cell, and move other images away",
 			dir, len(photos), g.Columns, g.Rows, g.Cell, coded+2)
 	}
 	d := &decoded{GrayCode: g}
@@ -109,7 +111,8 @@ func (d *decoded) admit(path string, f *frame) error {
 		}
 	}
 	if f.Width != d.width || f.Height != d.height || min(f.Width, f.Height) < quality.MinSide {
-		return fmt.Errorf("%s: %dx%d pixels, where the first is %dx%d; the photographs must be of one size, at least %d pixels wide and high",
+		return fmt.Errorf("%s: %dx%d pixels, where the first is %dx%d; the photographs must be of one size, "+
+			"at least %d pixels wide and high",
 			path, f.Width, f.Height, d.width, d.height, quality.MinSide)
 	}
 	for i, v := range f.Pix {

@@ -56,7 +56,9 @@ func (s step) shot(index int) Shot {
 	if s.role == roleLook {
 		stem = fmt.Sprint("look-", index+1)
 	}
-	shot := Shot{Name: fmt.Sprintf("%02d-%s", index+1, stem), Pattern: stem + ".png", Spec: s.spec, Light: true, Exposure: 1}
+	shot := Shot{
+		Name: fmt.Sprintf("%02d-%s", index+1, stem), Pattern: stem + ".png", Spec: s.spec, Light: true, Exposure: 1,
+	}
 	if s.long {
 		shot.Exposure = longExposure
 	}

@@ -51,7 +51,8 @@ func TestLiveTheGrayIsTrueAndSuspectsGetASecondLook(t *testing.T) {
 		specs = append(specs, plan.Shots[shot].Spec)
 		return nil
 	}
-	r := live(t, sim.Config{Part: testPart(t), Faults: []string{"office"}, Defects: awkward, Seed: 1}, station.Job{Keep: keep})
+	office := sim.Config{Part: testPart(t), Faults: []string{"office"}, Defects: awkward, Seed: 1}
+	r := live(t, office, station.Job{Keep: keep})
 	assert.Equal(t, awkward, r.Defects, r.Reasons)
 	// Limited range and a gamma of 2.2 give 10/255 at 16 + 219·(10/255)^(1/2.2).
 	code := dmdtest.Check(t, r.Checks, "gray_code").Value

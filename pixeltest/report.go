@@ -139,7 +139,9 @@ func (a *Analyzer) conclude(checks *quality.Checks) (Report, *quality.CaptureErr
 // caveats name what else could have given the mirrors that a failure hangs on.
 func (a *Analyzer) caveats(judgement detection.Judgement) (warnings []string) {
 	evidence := &a.series.evidence
-	seenOnce := slices.DeleteFunc(judgement.With(detection.Unstable), func(i int) bool { return evidence.History.Lapses(i) != 1 })
+	seenOnce := slices.DeleteFunc(judgement.With(detection.Unstable), func(i int) bool {
+		return evidence.History.Lapses(i) != 1
+	})
 	neverLit := slices.DeleteFunc(judgement.With(detection.Dark), func(i int) bool {
 		_, looked := evidence.Swings[i]
 		return looked || a.calibration != nil
@@ -196,7 +198,8 @@ func (a *Analyzer) noteMethod(checks *quality.Checks) (warnings []string) {
 			"neighbours' light. Expose the dark shots longer to find mirrors that are twice as bright.", 1+noise))
 	}
 	if len(a.settled) > 0 {
-		warnings = append(warnings, "The camera left mirrors in doubt, and a person settled them by eye: "+describeSettled(a.settled)+".")
+		warnings = append(warnings, "The camera left mirrors in doubt, "+
+			"and a person settled them by eye: "+describeSettled(a.settled)+".")
 	}
 	return warnings
 }

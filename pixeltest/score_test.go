@@ -54,7 +54,11 @@ func TestScoringRules(t *testing.T) {
 func TestAdjacencyAgainstEveryPair(t *testing.T) {
 	part := dmdtest.Small(t, "DLP780NE")
 	defect := rapid.Custom(func(t *rapid.T) Defect {
-		return Defect{rapid.IntRange(-3, 4).Draw(t, "x"), rapid.IntRange(-3, 4).Draw(t, "y"), rapid.SampledFrom([]Kind{Bright, Dark, Unstable}).Draw(t, "kind")}
+		return Defect{
+			rapid.IntRange(-3, 4).Draw(t, "x"),
+			rapid.IntRange(-3, 4).Draw(t, "y"),
+			rapid.SampledFrom([]Kind{Bright, Dark, Unstable}).Draw(t, "kind"),
+		}
 	})
 	stuck := func(d Defect) bool { return d.Kind == Bright || d.Kind == Dark && d.X >= 0 && d.Y >= 0 }
 	rapid.Check(t, func(rt *rapid.T) {
@@ -74,7 +78,8 @@ func TestAdjacencyAgainstEveryPair(t *testing.T) {
 }
 
 func TestDefectFilesAsPeopleSaveThem(t *testing.T) {
-	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String("x\ty\tkind\r\n1919\t20\tdark\r\n-3\t40\tbright\r\n")
+	utf16 := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder()
+	wide, err := utf16.String("x\ty\tkind\r\n1919\t20\tdark\r\n-3\t40\tbright\r\n")
 	require.NoError(t, err)
 	for _, text := range []string{
 		wide,

@@ -266,7 +266,9 @@ func (a *Analyzer) checkShot(p photo, res *signals.Residuals, screen detection.S
 }
 
 // record keeps what a shot showed, by its role.
-func (a *Analyzer) record(p photo, pattern patterns.Pattern, res *signals.Residuals, sighting detection.Sighting) *quality.CaptureError {
+func (a *Analyzer) record(
+	p photo, pattern patterns.Pattern, res *signals.Residuals, sighting detection.Sighting,
+) *quality.CaptureError {
 	s := a.series
 	switch p.role {
 	case roleUnlit:

@@ -49,7 +49,8 @@ func (a *Analyzer) Survey() (Survey, error) {
 		survey.Blemishes = append(survey.Blemishes, Blemish(b))
 	}
 	if n := len(survey.Blemishes); n > maxBlemishes {
-		return Survey{}, fmt.Errorf("the white screen has %d dark spots and the limit is %d. Clean the screen, and use a good part", n, maxBlemishes)
+		return Survey{}, fmt.Errorf("the white screen has %d dark spots and the limit is %d. "+
+			"Clean the screen, and use a good part", n, maxBlemishes)
 	}
 	findings := a.unevenness(a.judgement())
 	survey.Findings = append([]Finding{}, findings[:min(len(findings), maxBlemishes)]...)
@@ -60,7 +61,8 @@ func (a *Analyzer) Survey() (Survey, error) {
 // parts, or that part's dark mirrors would be taken for blemishes.
 func Common(a, b Survey) (Survey, error) {
 	if a.Width != b.Width || a.Height != b.Height {
-		return Survey{}, fmt.Errorf("one part was photographed at %dx%d and the other at %dx%d. Use the same camera settings for both", a.Width, a.Height, b.Width, b.Height)
+		return Survey{}, fmt.Errorf("one part was photographed at %dx%d and the other at %dx%d. "+
+			"Use the same camera settings for both", a.Width, a.Height, b.Width, b.Height)
 	}
 	// Parts sit a little differently in the socket, which moves the mirrors under a blemish.
 	// A camera that creeps does the opposite. One or the other must have held still.
@@ -128,7 +130,9 @@ func (a *Analyzer) blemishes() [][]detection.Blemish {
 }
 
 // requireHarmless scores the part as if the mirrors that blemishes hide were as bad as they could be.
-func (a *Analyzer) requireHarmless(checks *quality.Checks, judgement detection.Judgement, defects []Defect) *quality.CaptureError {
+func (a *Analyzer) requireHarmless(
+	checks *quality.Checks, judgement detection.Judgement, defects []Defect,
+) *quality.CaptureError {
 	if a.calibration == nil {
 		return nil
 	}

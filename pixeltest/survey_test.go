@@ -17,7 +17,8 @@ func dirt(radius, depth, shift float64) func(*sim.Optics) {
 	return func(o *sim.Optics) {
 		o.Sampling = 3
 		for i := range 5 {
-			o.Specks = append(o.Specks, sim.Speck{X: 20 + shift + 30*float64(i), Y: 20 + 20*float64(i), Radius: radius, Depth: depth})
+			speck := sim.Speck{X: 20 + shift + 30*float64(i), Y: 20 + 20*float64(i), Radius: radius, Depth: depth}
+			o.Specks = append(o.Specks, speck)
 		}
 	}
 }
@@ -46,7 +47,8 @@ func TestCalibrationDiscountsSpecksAndHidesNothing(t *testing.T) {
 
 	four := []defect{dark(5, 120), dark(15, 120), dark(25, 120), dark(35, 120)}
 	for _, under := range []defect{bright(20, 20), unstable(20, 20), dark(20, 20), dark(21, 20)} {
-		assert.NotEqual(t, dmd.Pass, analyze(t, series(t, 4, screen, append(four, under)...), calibrated).Report().Verdict, under)
+		report := analyze(t, series(t, 4, screen, append(four, under)...), calibrated).Report()
+		assert.NotEqual(t, dmd.Pass, report.Verdict, under)
 	}
 	for _, changed := range []func(*sim.Optics){dirt(0.6, 1, 9), dirt(0.8, 0, 0), nil} {
 		requireInconclusive(t, analyze(t, series(t, 5, changed), calibrated).Report(), "calibration_misfit")

@@ -56,7 +56,9 @@ func TestExposureIsSetInWholeFrames(t *testing.T) {
 		{shutter{right: ms, longest: ms, top: 65535}, "longer exposures"},
 	} {
 		t.Run(fmt.Sprint(c.right), func(t *testing.T) {
-			r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Seed: 1}, func(r *rig) { c.Camera, r.Camera = r.Camera, &c.shutter })
+			r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Seed: 1}, func(r *rig) {
+				c.Camera, r.Camera = r.Camera, &c.shutter
+			})
 			if c.reason != "" {
 				assert.Contains(t, r.Reasons[0], c.reason)
 				return
@@ -94,7 +96,9 @@ func TestTheRecordHasTheExposureThatHappened(t *testing.T) {
 	}{
 		"found from the pictures": {32 * ms, false, camera.Info{Kind: "other", Exposure: 0.032}},
 		"never follows":           {ms, false, camera.Info{Kind: "other"}},
-		"read back":               {31 * ms, true, camera.Info{Kind: "test", Serial: "C1", Exposure: 0.031, ExposureConfirmed: true}},
+		"read back": {31 * ms, true, camera.Info{
+			Kind: "test", Serial: "C1", Exposure: 0.031, ExposureConfirmed: true,
+		}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Seed: 1}, func(r *rig) {
@@ -121,7 +125,9 @@ type correcting struct{ camera.Camera }
 func (correcting) Info() camera.Info { return camera.Info{Kind: "test", StillOn: "LUTEnable"} }
 
 func TestACorrectionThatStaysOnIsAWarning(t *testing.T) {
-	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Seed: 1}, func(r *rig) { r.Camera = correcting{r.Camera} })
+	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Seed: 1}, func(r *rig) {
+		r.Camera = correcting{r.Camera}
+	})
 	assert.Contains(t, strings.Join(r.Warnings, " "), "could not be turned off: LUTEnable")
 }
 
@@ -130,7 +136,9 @@ func TestAKeptSeriesScoresTheSame(t *testing.T) {
 		dir, part := t.TempDir(), dmdtest.Small(t, "DLP780NE")
 		album, err := pixeltest.NewAlbum(dir)
 		require.NoError(t, err)
-		r, _ := inspect(t, sim.Config{Part: part, Faults: faults, Defects: spaced(2, pixeltest.Unstable, 9)}, func(r *rig) { r.job.Keep, r.job.Repeats = album.Add, 2 })
+		r, _ := inspect(t, sim.Config{Part: part, Faults: faults, Defects: spaced(2, pixeltest.Unstable, 9)}, func(r *rig) {
+			r.job.Keep, r.job.Repeats = album.Add, 2
+		})
 		plan, err := pixeltest.FolderPlan(dir, part)
 		require.NoError(t, err)
 		assert.True(t, plan.Simulated)

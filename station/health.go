@@ -24,7 +24,8 @@ func (r *Session) electrical(ctx context.Context) error {
 func requireCurrent(rails []dmd.Check) error {
 	drawsCurrent := func(c dmd.Check) bool { return c.Quantity() == dmd.QuantityCurrent && c.Value >= leastCurrent }
 	if !slices.ContainsFunc(rails, drawsCurrent) {
-		return errors.New("no rail draws any current, so the socket is empty or the part is badly seated. Seat the part and close the socket")
+		return errors.New("no rail draws any current, so the socket is empty or the part is badly seated. " +
+			"Seat the part and close the socket")
 	}
 	return nil
 }

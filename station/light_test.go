@@ -17,8 +17,10 @@ func TestTheBenchsLight(t *testing.T) {
 		faults  []string
 		verdict dmd.Verdict
 	}{
-		"screen_lumens is 5000 lm":    {dmd.Light{Lumens: 5000}, nil, dmd.Error},
-		"uv_density":                  {dmd.Light{Lumens: 1000, Incident: 1, Ratios: map[string]float64{"uv": 0.01}}, nil, dmd.Error},
+		"screen_lumens is 5000 lm": {dmd.Light{Lumens: 5000}, nil, dmd.Error},
+		"uv_density": {
+			dmd.Light{Lumens: 1000, Incident: 1, Ratios: map[string]float64{"uv": 0.01}}, nil, dmd.Error,
+		},
 		"comes from screen lumens":    {dmd.Light{Incident: 1}, nil, dmd.Error},
 		"no ratio for uv_density":     {dmd.Light{Lumens: 1000, Incident: 1}, nil, dmd.Pass},
 		"lit array is at 59.124 °C":   {dmd.Light{Lumens: 4200}, []string{"warm"}, dmd.Pass},
@@ -26,7 +28,8 @@ func TestTheBenchsLight(t *testing.T) {
 	} {
 		t.Run(said, func(t *testing.T) {
 			lit := false
-			config := sim.Config{Part: dmdtest.Small(t, "DLP650NE"), Faults: c.faults, OnEvent: func(e sim.Event) { lit = lit || e.Event == "lamp" }}
+			config := sim.Config{Part: dmdtest.Small(t, "DLP650NE"), Faults: c.faults}
+			config.OnEvent = func(e sim.Event) { lit = lit || e.Event == "lamp" }
 			r, _ := inspect(t, config, func(r *rig) { r.Light = &c.light })
 			assert.Equal(t, c.verdict, r.Verdict, said)
 			assert.Contains(t, fmt.Sprint(r.Reasons, r.Warnings), said)
@@ -55,7 +58,9 @@ func TestALimitThatWasNotCheckedIsSaid(t *testing.T) {
 
 func TestTheArrayIsHotterThanTheDiodeShows(t *testing.T) {
 	light := &dmd.Light{Incident: 37}
-	r, _ := inspect(t, sim.Config{Part: dmdtest.Part(t, "DLP481XE"), Faults: []string{"warm"}}, func(r *rig) { r.Light = light })
+	r, _ := inspect(t, sim.Config{Part: dmdtest.Part(t, "DLP481XE"), Faults: []string{"warm"}}, func(r *rig) {
+		r.Light = light
+	})
 	assert.Equal(t, dmd.Error, r.Verdict)
 	assert.Contains(t, r.Reasons[0], "lit array is too hot: 70.58 °C")
 }

@@ -16,8 +16,8 @@ import (
 // takes is the most times that one shot is tried.
 const takes = 3
 
-var errRestedInShot = errors.New("the wait for the photograph was too long, so the lamp was turned off and the idle pattern was shown. " +
-	"Take the photograph sooner, or raise idle_timeout in the settings")
+var errRestedInShot = errors.New("the wait for the photograph was too long, so the lamp was turned off and the idle " +
+	"pattern was shown. Take the photograph sooner, or raise idle_timeout in the settings")
 
 // Photograph sets the exposure if it can, takes the shots that an analyzer asks for, and then rests.
 func (r *Session) Photograph(ctx context.Context, analyzer *pixeltest.Analyzer) error {

@@ -58,7 +58,9 @@ func (r *Session) script(ctx context.Context) {
 // Step runs do as a step of the record, and returns its outcome. One that does not pass is
 // tried up to retries more times, unless the mirrors or the bus failed or the part was in
 // danger. The error is [ErrStopped] if the run cannot go on, and otherwise nil.
-func (r *Session) Step(ctx context.Context, name string, retries int, do func(context.Context) error) (dmd.Verdict, error) {
+func (r *Session) Step(
+	ctx context.Context, name string, retries int, do func(context.Context) error,
+) (dmd.Verdict, error) {
 	if len(r.result.Steps) >= maxEntries {
 		return "", fmt.Errorf("a run has at most %d steps", maxEntries)
 	}
@@ -78,7 +80,8 @@ func (r *Session) Step(ctx context.Context, name string, retries int, do func(co
 			done := r.outcomes(name, len(before.Steps))
 			for _, what := range owed {
 				if outcome, repeated := done[what]; !repeated || outcome == dmd.Skipped {
-					r.conclude(dmd.Inconclusive, fmt.Sprintf("the retry of %q left out %s, which had not passed. Repeat it in every attempt", name, what))
+					r.conclude(dmd.Inconclusive, fmt.Sprintf("the retry of %q left out %s, which had not passed. "+
+						"Repeat it in every attempt", name, what))
 				}
 			}
 			return nil

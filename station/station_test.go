@@ -269,7 +269,9 @@ func (c *laggard) Capture(ctx context.Context) (image.Image, error) {
 }
 
 func TestAStaleUnlitFrameIsTakenAgain(t *testing.T) {
-	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, func(r *rig) { r.Camera = &laggard{Camera: r.Camera, at: 2} })
+	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, func(r *rig) {
+		r.Camera = &laggard{Camera: r.Camera, at: 2}
+	})
 	assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
 }
 
@@ -289,7 +291,9 @@ func dark(photo image.Image) bool {
 }
 
 func TestOverheatingIsCaughtWhileTheCameraHangs(t *testing.T) {
-	r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Faults: []string{"overheat"}}, func(r *rig) { r.Camera = hungCamera{r.Camera} })
+	r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Faults: []string{"overheat"}}, func(r *rig) {
+		r.Camera = hungCamera{r.Camera}
+	})
 	assert.Equal(t, dmd.Error, r.Verdict)
 	assert.Equal(t, dmd.Error, dmdtest.Check(t, r.Checks, "die_temperature").Outcome)
 	assert.Empty(t, violations)

@@ -41,7 +41,9 @@ func (r *Session) skip(name, why string) {
 
 // perform records a step, and passes its outcome up to any step around it. It returns do's
 // error, which it has recorded already, unless that was only a skip.
-func (r *Session) perform(ctx context.Context, name string, start time.Time, do func(context.Context) error) (Step, error) {
+func (r *Session) perform(
+	ctx context.Context, name string, start time.Time, do func(context.Context) error,
+) (Step, error) {
 	outer := r.current
 	r.current = Step{Name: name, Outcome: dmd.Pass}
 	err := guarded(func() error {

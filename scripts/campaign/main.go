@@ -61,7 +61,9 @@ func run(t *totals, number int, rng *rand.Rand) error {
 	}
 	class := benches[rng.IntN(len(benches))]
 	optics := class.optics(rng)
-	bench, err := sim.New(sim.Config{Part: part, Defects: planted.defects, Flaws: planted.flaws, Optics: &optics, Seed: rng.Uint64()})
+	bench, err := sim.New(sim.Config{
+		Part: part, Defects: planted.defects, Flaws: planted.flaws, Optics: &optics, Seed: rng.Uint64(),
+	})
 	if err != nil {
 		return err
 	}

@@ -28,7 +28,9 @@ func PlanLooks(g grid.Grid, suspects []int, avoid func(mirror int) bool) [][]ima
 	var looks [][]image.Point
 	for _, i := range suspects {
 		p := g.Point(i)
-		n := slices.IndexFunc(looks, func(look []image.Point) bool { return len(look) < mostPerLook && isClear(look, p, lookApart) })
+		n := slices.IndexFunc(looks, func(look []image.Point) bool {
+			return len(look) < mostPerLook && isClear(look, p, lookApart)
+		})
 		if n >= 0 {
 			looks[n] = append(looks[n], p)
 		} else if len(looks) < MostLooks {

@@ -52,9 +52,9 @@ func (q *Checks) Explain(cerr *CaptureError, stripesGain float64) *CaptureError 
 	if cerr == nil || stripesGain < lengthened {
 		return cerr
 	}
-	return q.require(gateDrift, unmeasured, "The camera's automatic exposure seems to be on: the stripes are %.0f%% brighter "+
-		"than the white screen. Lock the exposure and the gain, and test again. If they are locked, the light is unsteady: "+
-		"expose for whole turns of the colour wheel.", 100*(stripesGain-1))
+	return q.require(gateDrift, unmeasured, "The camera's automatic exposure seems to be on: "+
+		"the stripes are %.0f%% brighter than the white screen. Lock the exposure and the gain, and test again. "+
+		"If they are locked, the light is unsteady: expose for whole turns of the colour wheel.", 100*(stripesGain-1))
 }
 
 // ExplainRoom returns a shot's error, or its likelier cause if the POM shows that the room's light has changed.
@@ -111,14 +111,14 @@ func (q *Checks) Lit(shot string, res *signals.Residuals) *CaptureError {
 func (q *Checks) steady(shot string, gain float64) *CaptureError {
 	drift := 100 * math.Abs(gain-1)
 	return q.require(gateDrift, drift, "The light is unsteady: it changed by %.0f%% at photograph %s. "+
-		"Let the lamp warm up, expose for whole frames (turns of a colour wheel), and switch off the camera's automatic exposure "+
-		"and the projector's dynamic contrast.", drift, shot)
+		"Let the lamp warm up, expose for whole frames (turns of a colour wheel), and switch off the camera's automatic "+
+		"exposure and the projector's dynamic contrast.", drift, shot)
 }
 
 func (q *Checks) banding(shot string, percent float64) *CaptureError {
-	return q.require(gateBanding, percent, "Photograph %s has bands of light and dark, as a rolling shutter makes when the "+
-		"exposure is shorter than the projector's frame or the lamp flickers. Lengthen the exposure to a whole number of frames, "+
-		"and check the frame rate.", shot)
+	return q.require(gateBanding, percent, "Photograph %s has bands of light and dark, as a rolling shutter makes when "+
+		"the exposure is shorter than the projector's frame or the lamp flickers. "+
+		"Lengthen the exposure to a whole number of frames, and check the frame rate.", shot)
 }
 
 // Faint checks that a shot of black or a dark gray shows that.
@@ -146,8 +146,9 @@ func (q *Checks) Faint(shot string, res *signals.Residuals) *CaptureError {
 		}
 		return q.WrongFrame(shot, "it is black where it should be gray")
 	}
-	return q.require(gateBanding, 100*min(above, below), "The gray of photograph %s is in bands or speckles. Lengthen the "+
-		"exposure to a whole number of frames, check the frame rate, and switch off the projector's dithering if you can.", shot)
+	return q.require(gateBanding, 100*min(above, below), "The gray of photograph %s is in bands or speckles. "+
+		"Lengthen the exposure to a whole number of frames, check the frame rate, and switch off the projector's dithering "+
+		"if you can.", shot)
 }
 
 // Quiet checks that noise hides no more than part of a mirror in a shot.

@@ -40,22 +40,25 @@ func (q *Checks) Decoys(g grid.Grid, sets []detection.Decoys, isSuspect func(mir
 	slices.Sort(unexcused)
 	missed := g.Tally(slices.Compact(unexcused))
 	q.Note("decoys", float64(shown), "decoys")
-	return q.require(gateDecoys, float64(missed.Count), "The bench hides single mirrors: %d of %d decoys were missed, at %s. "+
-		"Switch off the camera's defective-pixel correction and noise reduction, and the projector's scaling and keystone "+
-		"correction. If they are off, improve the focus, or use a smoother screen.%s", missed.Count, shown, missed.Where(), hint)
+	return q.require(gateDecoys, float64(missed.Count), "The bench hides single mirrors: %d of %d decoys were missed, "+
+		"at %s. Switch off the camera's defective-pixel correction and noise reduction, and the projector's scaling and "+
+		"keystone correction. If they are off, improve the focus, or use a smoother screen.%s",
+		missed.Count, shown, missed.Where(), hint)
 }
 
 // GrayNoise checks the light that noise could hide on the best gray, in multiples of Gray 10.
 func (q *Checks) GrayNoise(grays float64) *CaptureError {
-	return q.require(gateGrayNoise, grays, "The gray screens are too noisy: a mirror could give %.1f times its neighbours' "+
-		"light unseen. Expose the dark shots longer, darken the room, and switch off the projector's dithering if you can.", 1+grays)
+	return q.require(gateGrayNoise, grays, "The gray screens are too noisy: "+
+		"a mirror could give %.1f times its neighbours' light unseen. Expose the dark shots longer, darken the room, "+
+		"and switch off the projector's dithering if you can.", 1+grays)
 }
 
 // Fit checks that the bench is still as it was calibrated.
 func (q *Checks) Fit(sameSize bool, cover detection.Cover) *CaptureError {
 	const remedy = "Run `dmdbench camera calibrate` again, or clean the screen and run it with --clear."
 	if !sameSize {
-		return q.require(gateMisfit, 1, "The calibration no longer fits: it was made with photographs of another size. %s", remedy)
+		return q.require(gateMisfit, 1, "The calibration no longer fits: it was made with photographs of another size. %s",
+			remedy)
 	}
 	return q.require(gateMisfit, float64(cover.Missing.Count),
 		"The calibration no longer fits: its blemishes near %s have gone or moved. %s", cover.Missing.Where(), remedy)
@@ -63,8 +66,8 @@ func (q *Checks) Fit(sameSize bool, cover detection.Cover) *CaptureError {
 
 // Hidden is the error of mirrors under calibrated blemishes that could break a limit.
 func (q *Checks) Hidden(mirrors *grid.Tally) *CaptureError {
-	return q.require(gateUnclear, float64(mirrors.Count), "Blemishes on the bench hide mirrors that could break a limit, at %s. "+
-		"Clean the screen there, and run `dmdbench camera calibrate` again.", mirrors.Where())
+	return q.require(gateUnclear, float64(mirrors.Count), "Blemishes on the bench hide mirrors that could break a "+
+		"limit, at %s. Clean the screen there, and run `dmdbench camera calibrate` again.", mirrors.Where())
 }
 
 // AllSeen finds places where the capture could have missed a defect. Weakened are the mirrors under bad
@@ -108,8 +111,9 @@ func (q *Checks) Clear(g grid.Grid, j detection.Judgement, texture float64) *Cap
 			"or let dmdbench drive the display, so that it can take a second look."
 	}
 	return cmp.Or(
-		about(detection.Disturbed, "Something disturbed photograph %[2]s, or the one before it: many mirrors near %[1]s changed "+
-			"together. Keep hands and insects out of the beam, steady the camera, expose for whole frames, and test again.",
+		about(detection.Disturbed, "Something disturbed photograph %[2]s, or the one before it: "+
+			"many mirrors near %[1]s changed together. Keep hands and insects out of the beam, steady the camera, "+
+			"expose for whole frames, and test again.",
 			j.DisturbedShot),
 		about(detection.Stray, "Light from another source falls near %s. Darken the room, shield the screen "+
 			"from other lamps and reflections, and test again. A colour camera's hot pixels can look the same, "+

@@ -29,8 +29,8 @@ func (q *Checks) Size(shot string, size, first image.Point) *CaptureError {
 
 // WrongFrame is the error of a photograph that shows something else. The sign says how that is known.
 func (q *Checks) WrongFrame(shot, sign string) *CaptureError {
-	return q.require(gateWrong, 1, "Photograph %s does not show its own pattern: %s. It may be stale, repeated or swapped. "+
-		"Take each photograph after its pattern is shown, and check the order of the files.", shot, sign)
+	return q.require(gateWrong, 1, "Photograph %s does not show its own pattern: %s. It may be stale, "+
+		"repeated or swapped. Take each photograph after its pattern is shown, and check the order of the files.", shot, sign)
 }
 
 // Light checks that the white screen stands clear of the noise.
@@ -88,8 +88,9 @@ func (q *Checks) Registered(shot string, r geometry.Registration, axes [2]geomet
 
 // Coverage checks the percentage of the array and its POM that is in view.
 func (q *Checks) Coverage(percent float64) *CaptureError {
-	return q.require(gateCoverage, percent, "The view is partial: the array is cropped, and only %.1f%% of it and its POM "+
-		"is in the picture. Aim the camera or zoom out until there is a margin on every side of the white screen.", percent)
+	return q.require(gateCoverage, percent, "The view is partial: the array is cropped, and only %.1f%% of it and its "+
+		"POM is in the picture. Aim the camera or zoom out until there is a margin on every side of the white screen.",
+		percent)
 }
 
 // NoCode is the error of a Gray-code series that cannot be read at all.
@@ -114,7 +115,8 @@ func (q *Checks) Residual(mirrors float64) *CaptureError {
 // Blur checks a sigma in mirrors.
 func (q *Checks) Blur(blur float64, where string) *CaptureError {
 	return q.require(gateBlur, blur, "The picture is out of focus%s: the blur is %.2f mirrors; the limit is %.2f. "+
-		"Focus the projection lens and the camera, and close the aperture a little if only the corners are blurred or have colour fringes.",
+		"Focus the projection lens and the camera, and close the aperture a little if only the corners are blurred or have "+
+		"colour fringes.",
 		where, math.Ceil(100*blur)/100, MaxBlur)
 }
 
@@ -122,8 +124,9 @@ func (q *Checks) Blur(blur float64, where string) *CaptureError {
 func (q *Checks) Focus(f geometry.Focus) *CaptureError {
 	percent := 100 * f.Contrast
 	return cmp.Or(q.Blur(f.Worst, near(f.Where)),
-		q.require(gateContrast, percent, "Flare (scattered light) makes the picture pale: the checkerboard has only %.0f%% of its contrast. "+
-			"Clean the lenses, shade the screen, and switch off the projector's scaling and keystone correction.", percent))
+		q.require(gateContrast, percent, "Flare (scattered light) makes the picture pale: "+
+			"the checkerboard has only %.0f%% of its contrast. Clean the lenses, shade the screen, "+
+			"and switch off the projector's scaling and keystone correction.", percent))
 }
 
 // Pixels checks how many of the camera's pixels are bad.
@@ -136,16 +139,17 @@ func (q *Checks) Pixels(bad *photometry.BadPixels, size image.Point) *CaptureErr
 // Evenness checks that every part of the array is lit.
 func (q *Checks) Evenness(shading signals.Shading, contrast float64) *CaptureError {
 	share := shading.Least / shading.Peak
-	return q.require(gateEvenness, 100*(share-(1-contrast)/2), "The light is too uneven: the screen%s has %.0f%% of the "+
-		"brightest part's light. Clean the optics there, remove any obstruction, and centre the lamp.", near(shading.Dimmest), 100*share)
+	return q.require(gateEvenness, 100*(share-(1-contrast)/2), "The light is too uneven: "+
+		"the screen%s has %.0f%% of the brightest part's light. Clean the optics there, remove any obstruction, "+
+		"and centre the lamp.", near(shading.Dimmest), 100*share)
 }
 
 // Still checks that the picture moved little enough between two shots to be followed.
 func (q *Checks) Still(shot string, t geometry.Tracked) *CaptureError {
 	const mostLag = 0.25
 	if t.Lag > mostLag {
-		return q.require(gateMovement, unmeasured, "The picture grows, shrinks or turns too fast to follow, at photograph %s. "+
-			"Let the projector warm up for 15 minutes, tighten the mounts, and switch off the camera's autofocus.", shot)
+		return q.require(gateMovement, unmeasured, "The picture grows, shrinks or turns too fast to follow, at photograph "+
+			"%s. Let the projector warm up for 15 minutes, tighten the mounts, and switch off the camera's autofocus.", shot)
 	}
 	return q.require(gateMovement, t.Step, "The camera or the picture jumped by %.1f mirrors at photograph %s. "+
 		"Tighten the mounts, do not touch the bench, and test again.", t.Step, shot)

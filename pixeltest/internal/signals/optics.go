@@ -28,7 +28,10 @@ type Optics struct {
 // pixels adds a variance of a sixth of a pixel squared.
 func (o *Optics) Blur(x, y int) [2]float64 {
 	interpolation := 1 / (math.Sqrt(6) * o.Sampling)
-	return [2]float64{math.Hypot(o.Focus.Blur[0].At(x, y), interpolation), math.Hypot(o.Focus.Blur[1].At(x, y), interpolation)}
+	return [2]float64{
+		math.Hypot(o.Focus.Blur[0].At(x, y), interpolation),
+		math.Hypot(o.Focus.Blur[1].At(x, y), interpolation),
+	}
 }
 
 const (
