@@ -291,7 +291,8 @@ func dark(photo image.Image) bool {
 }
 
 func TestOverheatingIsCaughtWhileTheCameraHangs(t *testing.T) {
-	r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Faults: []string{"overheat"}}, func(r *rig) {
+	config := sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Faults: []string{"overheat"}}
+	r, violations := inspect(t, config, func(r *rig) {
 		r.Camera = hungCamera{r.Camera}
 	})
 	assert.Equal(t, dmd.Error, r.Verdict)
