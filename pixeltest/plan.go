@@ -117,7 +117,7 @@ func (p Plan) validate(part *dmd.Part) ([]step, error) {
 	}
 	if a := part.Array; p.Columns != a.Columns || p.Rows != a.Rows || p.POM != a.POM {
 		return nil, fmt.Errorf("the plan is for %.64q, %dx%d with a POM of %d, but %s is %dx%d with a POM of %d; "+
-			"choose the part that was photographed", p.Part, p.Columns, p.Rows, p.POM, part.Name, a.Columns, a.Rows, a.POM)
+			"give the part that was photographed", p.Part, p.Columns, p.Rows, p.POM, part.Name, a.Columns, a.Rows, a.POM)
 	}
 	steps := p.steps()
 	if len(p.Shots) != len(steps) {
