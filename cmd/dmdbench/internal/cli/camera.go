@@ -41,7 +41,7 @@ func (a *app) checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check",
 		Short: "Measure coverage, sampling, sharpness, exposure and residual, live or from a folder",
-		Long: "Measure how well the camera sees the array. The exit code is 0 if the view will do for an\n" +
+		Long: "Measure how well the camera sees the array. The exit code is 0 if the view is good for an\n" +
 			"inspection, and 3 if not. --photos takes the first shots of `patterns export`, or with\n" +
 			"--graycode a series in OpenCV's order, which may show only part of the array.",
 		Example: "  dmdbench camera check --fixture sim --part DLP780NE --picture view.png --watch\n" +

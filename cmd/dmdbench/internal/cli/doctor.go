@@ -32,7 +32,7 @@ type doctor struct {
 func (a *app) doctorCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "doctor",
-		Short: "Check this computer and its bench, and say how to mend each fault",
+		Short: "Check this computer and its bench, and say how to fix each fault",
 		Long: "Check settings, storage, ports, permissions, libusb, the fixture and the camera. Only the fixture\n" +
 			"and camera of the flags or settings are opened, and no part is powered. Any fault gives exit code 4.",
 		Example: "  dmdbench doctor\n  dmdbench doctor --fixture sim",

@@ -23,7 +23,8 @@ func (a *app) stationFlags(root *cobra.Command) {
 		"the part: a `name`, an orderable number, a TOML profile, or any to go by the marking")
 	root.Flags().StringVar(&config.Lot, "lot", "", "the lot being tested")
 	root.Flags().StringVar(&config.Operator, "operator", "", "who is testing it")
-	root.Flags().StringVar(&config.Script, "script", "", "a `script` to run for each part, in place of the inspection, or none")
+	root.Flags().StringVar(&config.Script, "script", "",
+		"a `script` to run for each part, in place of the inspection, or none")
 	parameters := parametersFlag(root)
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
 		if !isTerminal(os.Stdin) || !isTerminal(a.stdout) {

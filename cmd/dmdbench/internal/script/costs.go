@@ -56,7 +56,8 @@ func count(v starlark.Value) (n float64) {
 	}
 	if items, ok := v.(starlark.Iterable); ok {
 		for range starlark.Elements(items) {
-			if n++; n*itemBytes > maxMemory {
+			n++
+			if n*itemBytes > maxMemory {
 				break
 			}
 		}

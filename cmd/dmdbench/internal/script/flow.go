@@ -115,7 +115,8 @@ func convert(name, text string, usual starlark.Value) (value starlark.Value, err
 		if !ok {
 			n, err = new(big.Int), errNotNumber
 		}
-		value, want = starlark.MakeBigInt(n), "a whole number"
+		value = starlark.MakeBigInt(n)
+		want = "a whole number"
 	case starlark.Float:
 		var x float64
 		x, err = strconv.ParseFloat(text, 64)

@@ -94,7 +94,9 @@ func (s spec) whole(n *big.Int) string {
 
 func (s spec) float(x float64) string {
 	const usualPrecision = 6
-	precision, size, verb := s.precision, math.Abs(x), strings.ToLower(s.verb)
+	precision := s.precision
+	size := math.Abs(x)
+	verb := strings.ToLower(s.verb)
 	if precision < 0 {
 		precision = usualPrecision
 	}

@@ -50,7 +50,8 @@ func (m *memory) fill(
 		if out.Len()+len(piece) > maxMemory/4 { // a buffer is copied as it grows
 			err = errMemory
 		}
-		if err = errors.Join(err, m.need(float64(len(piece)))); err == nil {
+		err = errors.Join(err, m.need(float64(len(piece))))
+		if err == nil {
 			out.WriteString(before + piece)
 		}
 		return err == nil
@@ -98,7 +99,8 @@ func (m *memory) percentField(value starlark.Value, flags, sizes, verb string) (
 	switch verb {
 	case "s", "r", "c":
 		value, err = m.asText(verb, value)
-		verb, flags = "s", strings.Repeat("-", min(strings.Count(flags, "-"), 1))
+		verb = "s"
+		flags = strings.Repeat("-", min(strings.Count(flags, "-"), 1))
 	case "d", "i":
 		value, err = starlark.NumberToInt(value)
 		verb = "d"
@@ -129,7 +131,9 @@ func (m *memory) braces(text string, args starlark.Tuple, kwargs []starlark.Tupl
 		case "{", "}":
 			return "", fmt.Errorf("the format string has a single %s; to show one, write it twice", match[0])
 		}
-		key, conversion, spec := match[1], match[2], match[3]
+		key := match[1]
+		conversion := match[2]
+		spec := match[3]
 		if key == "" {
 			key = strconv.Itoa(next)
 			next++

@@ -56,7 +56,8 @@ func (r *runner) measure(args unpack) (starlark.Value, error) {
 	if equals == starlark.None {
 		equals = nil
 	}
-	c, err := dmd.Check{Name: name, Unit: unit, Outcome: dmd.Pass}, error(nil)
+	c := dmd.Check{Name: name, Unit: unit, Outcome: dmd.Pass}
+	err := error(nil)
 	switch value.(type) {
 	case starlark.String, starlark.Bool:
 		if l != (limits{}) || unit != "" {
@@ -83,10 +84,14 @@ func judgeExact(c dmd.Check, value, equals starlark.Value) (dmd.Check, error) {
 	}
 	wanted := 1.0
 	if text, isText := value.(starlark.String); isText {
-		c.Kind, c.Text, c.Expected = dmd.CheckText, plain.Safe(string(text)), plain.Safe(textOf(equals))
+		c.Kind = dmd.CheckText
+		c.Text = plain.Safe(string(text))
+		c.Expected = plain.Safe(textOf(equals))
 		c.Value = oneIf(equals == nil || equals == value)
 	} else {
-		c.Kind, c.Value, wanted = dmd.CheckBoolean, oneIf(value == starlark.True), oneIf(equals == starlark.True)
+		c.Kind = dmd.CheckBoolean
+		c.Value = oneIf(value == starlark.True)
+		wanted = oneIf(equals == starlark.True)
 	}
 	if equals != nil {
 		c.Min, c.Max = &wanted, &wanted
@@ -111,7 +116,9 @@ func judgeNumber(c dmd.Check, given, equals starlark.Value, l limits) (dmd.Check
 			return c, fmt.Errorf("the value and limits of %.40q must be finite numbers", c.Name)
 		}
 	}
-	c.Value, c.Min, c.Max = *value.value, low.value, high.value
+	c.Value = *value.value
+	c.Min = low.value
+	c.Max = high.value
 	// A value that is beyond a limit is rounded away from it, so that the record agrees with its outcome.
 	switch {
 	case value.above(high):

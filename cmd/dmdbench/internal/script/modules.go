@@ -95,10 +95,12 @@ func (r *runner) sum(args unpack) (starlark.Value, error) {
 		}
 		var err error
 		total, err = starlark.Binary(syntax.PLUS, total, value)
-		if err = errors.Join(err, r.ctx.Err()); err != nil {
+		err = errors.Join(err, r.ctx.Err())
+		if err != nil {
 			return nil, err
 		}
-		if r.thread.Steps++; r.thread.Steps >= maxSteps {
+		r.thread.Steps++
+		if r.thread.Steps >= maxSteps {
 			return nil, errSteps
 		}
 	}
@@ -116,13 +118,15 @@ func (m *memory) jsonModule() starlark.Value {
 				return nil, fmt.Errorf("json.%s needs a value as its first argument", name)
 			}
 			bytes, err := cost(args[0], kwargs)
-			if err = errors.Join(err, m.need(bytes)); err != nil {
+			err = errors.Join(err, m.need(bytes))
+			if err != nil {
 				return nil, err
 			}
 			return starjson.Module.Members[name].(*starlark.Builtin).CallInternal(thread, args, kwargs)
 		}
 	}
-	encode, indent := counted("encode", encodeCost), counted("indent", indentCost)
+	encode := counted("encode", encodeCost)
+	indent := counted("indent", indentCost)
 	functions := map[string]function{
 		"encode": encode, "indent": indent, "decode": counted("decode", decodeCost),
 		"encode_indent": func(

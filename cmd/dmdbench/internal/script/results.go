@@ -82,7 +82,8 @@ func falses(value starlark.Value) (n int) {
 
 // runStep calls a step's function, and judges what it returns.
 func (r *runner) runStep(name string, body starlark.Callable) error {
-	depth, steered := r.thread.CallStackDepth()-1, r.steered
+	depth := r.thread.CallStackDepth() - 1
+	steered := r.steered
 
 	// An attempt that ended in an error may have left some.
 	maps.DeleteFunc(r.excused, func(at, _ int) bool { return at >= depth })

@@ -61,7 +61,8 @@ func Load(name string, o Options) (*station.Script, error) {
 			return nil, fmt.Errorf("there is no script %.60q; %s, or give a file", name, suggest.Hint(name, scripts.Names()))
 		}
 		var err error
-		if data, err = textfile.Read(name, maxSize); err != nil {
+		data, err = textfile.Read(name, maxSize)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -120,7 +121,8 @@ func checkParameters(name string, files []*syntax.File, given map[string]string)
 		if call, ok := n.(*syntax.CallExpr); ok && len(call.Args) > 0 {
 			if f, ok := call.Fn.(*syntax.Ident); ok && f.Name == "param" {
 				literal, ok := call.Args[0].(*syntax.Literal)
-				if computed = computed || !ok; ok {
+				computed = computed || !ok
+				if ok {
 					key := fmt.Sprint(literal.Value)
 					taken = append(taken, key)
 					if text, set := given[key]; set && len(call.Args) == 2 && unfit == nil {
@@ -221,7 +223,8 @@ func (r *runner) within(ctx context.Context, timeout time.Duration, what string,
 	outer, own := r.ctx, ctx
 	if timeout > 0 {
 		var cancel context.CancelFunc
-		own, cancel = context.WithTimeoutCause(ctx, timeout, fmt.Errorf("%s took longer than its time-out of %v", what, timeout))
+		own, cancel = context.WithTimeoutCause(ctx, timeout,
+			fmt.Errorf("%s took longer than its time-out of %v", what, timeout))
 		defer cancel()
 	}
 	r.ctx = own
@@ -231,8 +234,10 @@ func (r *runner) within(ctx context.Context, timeout time.Duration, what string,
 		close(cancelled)
 	})
 	err := do()
-	if r.ctx = outer; !stop() {
-		if <-cancelled; ctx.Err() == nil { // only this time-out ran out, so the script may go on
+	r.ctx = outer
+	if !stop() {
+		<-cancelled
+		if ctx.Err() == nil { // only this time-out ran out, so the script may go on
 			r.thread.Uncancel()
 		}
 	}
@@ -280,7 +285,8 @@ func where(err error) (file string, line int) {
 	if eval, ok := errors.AsType[*starlark.EvalError](err); ok {
 		for _, frame := range eval.CallStack {
 			if frame.Pos.Line > 0 {
-				file, line = frame.Pos.Filename(), int(frame.Pos.Line)
+				file = frame.Pos.Filename()
+				line = int(frame.Pos.Line)
 			}
 		}
 	}

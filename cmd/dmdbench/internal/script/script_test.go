@@ -56,7 +56,9 @@ func TestShippedScripts(t *testing.T) {
 			assert.Equal(t, dmd.Pass, r.Verdict, "%s on %s: %v", name, part, r.Reasons)
 			assert.Equal(t, "camera", r.Method)
 		}
-		for _, bad := range []backend.SimSpec{{Defects: pair}, {Faults: []string{"overcurrent:VDD"}}, {Faults: []string{"bad-bus"}}} {
+		for _, bad := range []backend.SimSpec{
+			{Defects: pair}, {Faults: []string{"overcurrent:VDD"}}, {Faults: []string{"bad-bus"}},
+		} {
 			assert.Equal(t, dmd.Fail, play(t, string(text), "DLP471NE", bad, Options{}).Verdict, "%s with %v", name, bad)
 		}
 	}
@@ -79,32 +81,40 @@ func TestInstrumentExample(t *testing.T) {
 
 func TestHowScriptsEnd(t *testing.T) {
 	const measured = "power_up()\nmeasure('m', 1, max = 1)\n"
-	for text, want := range map[string]string{
-		"":                            `inconclusive.*measured nothing`,
-		"power_up()\nmeasure('m', 1)": `inconclusive.*measured nothing`,
-		measured:                      `pass.*mirrors were not inspected`,
-		measured + "reject('no')":     `fail \[No\.\]`,
-		measured + "measure('m', 2, 0, 1)\nmeasure('m', 1, 0, 1)":                                      `fail \[M is 2; the limit is 0 to 1`,
-		measured + "def f():\n  return 1 // 0\nstep('s', f)":                                           `error \[t.star, line 4: .*division by zero\.\]`,
-		measured + "while True:\n  pass":                                                               `error.*line [234].*never ends`,
-		measured + "while True:\n  sleep(1)":                                                           `error.*line 4: the script took longer`,
-		measured + "step('s', lambda: sleep(9), timeout = 1)":                                          `error.*step "s" took longer than its time-out of 1s`,
-		measured + "measure('m', float('nan'), max = 1)":                                               `error.*finite`,
-		measured + "confirm('Clean?')":                                                                 `error.*line 3.*no operator`,
-		measured + "write('TRIM', 1)":                                                                  `error.*line 3.*dangerous`,
-		measured + "console('reg write COMMAND 4')":                                                    `error.*cannot be written`,
-		measured + "write(16, 5, force = True)\nmeasure('t', read('TRIM'), 5, 5)":                      `pass`,
-		measured + "measure('id', xfer(24, 0x800000), 0x51D1, 0x51D1)":                                 `pass`,
-		"set_rail('VDD', 2.2)":                                                                         `error.*line 1.*1.95 V`,
-		measured + "step('s', lambda: False)":                                                          `fail.*"s" returned False`,
-		measured + "n = [1, 0]\nstep('s', lambda: n.pop(0) and measure('k', 2, max = 1), retries = 1)": `inconclusive.*left out k`,
-		"check_mirrors()": `error.*not powered`,
-		"n = [3, 2, 1]\nstep('s', lambda: measure('m', n.pop(0), max = 1), retries = 2)":      `pass \[\] \[Attempt 1 .*Attempt 2`,
-		"n = [3, 2, 1]\nstep('s', lambda: measure('m', n.pop(0), max = 1), retries = 1)":      `fail`,
-		measured + "n = [9, 0]\nstep('s', lambda: sleep(n.pop(0)), retries = 1, timeout = 1)": `pass.*took longer`,
+	for _, c := range []struct{ text, want string }{
+		{"", `inconclusive.*measured nothing`},
+		{"power_up()\nmeasure('m', 1)", `inconclusive.*measured nothing`},
+		{measured, `pass.*mirrors were not inspected`},
+		{measured + "reject('no')", `fail \[No\.\]`},
+		{measured + "measure('m', 2, 0, 1)\nmeasure('m', 1, 0, 1)", `fail \[M is 2; the limit is 0 to 1`},
+		{measured + "def f():\n  return 1 // 0\nstep('s', f)", `error \[t.star, line 4: .*division by zero\.\]`},
+		{measured + "while True:\n  pass", `error.*line [234].*never ends`},
+		{measured + "while True:\n  sleep(1)", `error.*line 4: the script took longer`},
+		{measured + "step('s', lambda: sleep(9), timeout = 1)", `error.*step "s" took longer than its time-out of 1s`},
+		{measured + "measure('m', float('nan'), max = 1)", `error.*finite`},
+		{measured + "confirm('Clean?')", `error.*line 3.*no operator`},
+		{measured + "write('TRIM', 1)", `error.*line 3.*dangerous`},
+		{measured + "console('reg write COMMAND 4')", `error.*cannot be written`},
+		{measured + "write(16, 5, force = True)\nmeasure('t', read('TRIM'), 5, 5)", `pass`},
+		{measured + "measure('id', xfer(24, 0x800000), 0x51D1, 0x51D1)", `pass`},
+		{"set_rail('VDD', 2.2)", `error.*line 1.*1.95 V`},
+		{measured + "step('s', lambda: False)", `fail.*"s" returned False`},
+		{
+			measured + "n = [1, 0]\nstep('s', lambda: n.pop(0) and measure('k', 2, max = 1), retries = 1)",
+			`inconclusive.*left out k`,
+		},
+		{"check_mirrors()", `error.*not powered`},
+		{
+			"n = [3, 2, 1]\nstep('s', lambda: measure('m', n.pop(0), max = 1), retries = 2)",
+			`pass \[\] \[Attempt 1 .*Attempt 2`,
+		},
+		{"n = [3, 2, 1]\nstep('s', lambda: measure('m', n.pop(0), max = 1), retries = 1)", `fail`},
+		{measured + "n = [9, 0]\nstep('s', lambda: sleep(n.pop(0)), retries = 1, timeout = 1)", `pass.*took longer`},
 	} {
-		r := play(t, text, "DLP780NE", backend.SimSpec{}, Options{})
-		assert.Regexp(t, "^"+want, fmt.Sprint(r.Verdict, " ", r.Reasons, r.Warnings, r.Steps), text)
+		t.Run(c.want, func(t *testing.T) {
+			r := play(t, c.text, "DLP780NE", backend.SimSpec{}, Options{})
+			assert.Regexp(t, "^"+c.want, fmt.Sprint(r.Verdict, " ", r.Reasons, r.Warnings, r.Steps), c.text)
+		})
 	}
 }
 
@@ -122,11 +132,14 @@ func TestRetriesHideNothing(t *testing.T) {
 	assert.NotContains(t, fmt.Sprint(r.Warnings), "Attempt", "it was not tried again")
 
 	once := "power_up()\nmeasure('m', 1, max = 1)\nn = [1, 0]\nstep('s', lambda: n.pop(0) and %s(), retries = 1)"
-	assert.Equal(t, dmd.Fail, play(t, fmt.Sprintf(once, "check_bus"), "DLP780NE", backend.SimSpec{Faults: []string{"bad-bus"}}, Options{}).Verdict)
-	assert.Equal(t, dmd.Inconclusive, play(t, fmt.Sprintf(once, "check_mirrors"), "DLP780NE", backend.SimSpec{Faults: []string{"defocus"}}, Options{}).Verdict)
+	assert.Equal(t, dmd.Fail,
+		play(t, fmt.Sprintf(once, "check_bus"), "DLP780NE", backend.SimSpec{Faults: []string{"bad-bus"}}, Options{}).Verdict)
+	assert.Equal(t, dmd.Inconclusive, play(t, fmt.Sprintf(once, "check_mirrors"),
+		"DLP780NE", backend.SimSpec{Faults: []string{"defocus"}}, Options{}).Verdict)
 
 	hot := backend.SimSpec{Faults: []string{"overheat"}}
-	r = play(t, "power_up()\ndef f():\n  pattern('white')\n  sleep(50)\nstep('s', f, retries = 5)", "DLP780NE", hot, Options{})
+	r = play(t, "power_up()\ndef f():\n  pattern('white')\n  sleep(50)\nstep('s', f, retries = 5)",
+		"DLP780NE", hot, Options{})
 	assert.Regexp(t, `^error \[The part is too hot`, fmt.Sprint(r.Verdict, " ", r.Reasons))
 	assert.Less(t, r.Finished.Sub(r.Started), 2*time.Second)
 }
@@ -140,13 +153,14 @@ func TestAShortScriptStillHasItsCurrentsJudged(t *testing.T) {
 
 func TestOperatorAndParameters(t *testing.T) {
 	answers := []string{"", "maybe", "YES", " 12 "}
-	r := play(t, "if confirm('a') and param('on', False):\n  measure('m', int(ask('b')) + param('n', 0), 28, 28)", "DLP780NE", backend.SimSpec{}, Options{
-		Parameters: map[string]string{"on": "yes", "n": "0x10"},
-		Ask: func(context.Context, Question) (answer string, _ error) {
-			answer, answers = answers[0], answers[1:]
-			return answer, nil
-		},
-	})
+	r := play(t, "if confirm('a') and param('on', False):\n  measure('m', int(ask('b')) + param('n', 0), 28, 28)",
+		"DLP780NE", backend.SimSpec{}, Options{
+			Parameters: map[string]string{"on": "yes", "n": "0x10"},
+			Ask: func(context.Context, Question) (answer string, _ error) {
+				answer, answers = answers[0], answers[1:]
+				return answer, nil
+			},
+		})
 	assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
 }
 

@@ -43,7 +43,9 @@ func (m *model) watchFixture() {
 }
 
 func (m *model) probeAfter(wait time.Duration) {
-	spec, probe, workers := m.Spec, m.probe, m.workers
+	spec := m.Spec
+	probe := m.probe
+	workers := m.workers
 	spec.Trace = ""
 	if workers.ctx.Err() != nil || m.consoleOnly {
 		return
@@ -65,14 +67,18 @@ func (m *model) probeAfter(wait time.Duration) {
 			switch {
 			case m.probe != probe:
 			case err != nil:
-				m.power, m.fixtureError = powerUnknown, plain.Sentence(err.Error())
+				m.power = powerUnknown
+				m.fixtureError = plain.Sentence(err.Error())
 			default:
 				if m.fixtureError != "" {
 					m.notice = "The fixture is back. You can go on."
 				}
 				fresh := m.identity == nil
 				m.Spec = m.Spec.Pinned()
-				m.power, m.fixtureError, m.identity, m.hazard = powerOff, "", &identity, false
+				m.power = powerOff
+				m.fixtureError = ""
+				m.identity = &identity
+				m.hazard = false
 				if fresh {
 					m.loadLot() // whether it is simulated decides which runs count
 				}

@@ -59,7 +59,9 @@ func capitalise(text string) string { return strings.TrimSuffix(plain.Sentence(t
 
 // checkRow sets a check against its limit. A brief one has only the units that its limit has.
 func checkRow(c dmd.Check, brief bool) []string {
-	mark, name, limits := verdictMark(c.Outcome), checkName(c.Name), plain.Safe(plain.Limits(c))
+	mark := verdictMark(c.Outcome)
+	name := checkName(c.Name)
+	limits := plain.Safe(plain.Limits(c))
 	if c.Outcome != dmd.Pass {
 		name = lookOf(c.Outcome).text.Render(name)
 	} else if limits == "" {

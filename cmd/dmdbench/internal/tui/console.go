@@ -36,7 +36,8 @@ type consolePane struct {
 func newConsolePane() *consolePane {
 	s := &consolePane{input: textinput.New(), history: home.History()}
 	s.commands = make(chan func(context.Context, *console.Console) (bool, error), 256)
-	s.recall, s.input.CharLimit = len(s.history), 4096
+	s.recall = len(s.history)
+	s.input.CharLimit = 4096
 	styles := textinput.Styles{}
 	styles.Focused.Prompt = accent
 	s.input.SetStyles(styles)
@@ -73,7 +74,8 @@ func (m *model) openConsole() {
 func (s *consolePane) serve(
 	ctx context.Context, workers *workers, bench *backend.Bench, session *station.Session,
 ) error {
-	c, identity := &console.Console{Session: session}, session.Fixture().Identity()
+	c := &console.Console{Session: session}
+	identity := session.Fixture().Identity()
 	c.Guard, c.TestMirrors = s.spec.Guard(), shift.MirrorTest(&bench.Station, s.spec.Camera)
 	c.Print = func(line string) { workers.post(func(*model) { s.print(line) }) }
 	c.Confirm = func(ctx context.Context, question string) (bool, error) {
@@ -90,7 +92,9 @@ func (s *consolePane) serve(
 		}
 	}
 	workers.post(func(m *model) {
-		s.console, m.power, m.identity = c, powerOff, &identity
+		s.console = c
+		m.power = powerOff
+		m.identity = &identity
 		s.print(faint.Render("Type help for the commands. Tab completes. Leaving powers down."))
 	})
 	return runCommands(ctx, workers, bench, s.commands, c)

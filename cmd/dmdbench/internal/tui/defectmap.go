@@ -89,7 +89,8 @@ func (dm *defectMap) menu(*model) (items []binding) {
 }
 
 func (dm *defectMap) view(m *model, width, height int) string {
-	here, photo := fmt.Sprintf("Mirror (%d, %d)", dm.cursor.X, dm.cursor.Y), ""
+	here := fmt.Sprintf("Mirror (%d, %d)", dm.cursor.X, dm.cursor.Y)
+	photo := ""
 	photoWidth := 0
 	if len(dm.photos) > 0 { // the panel stays, so that the map keeps its scale as the cursor moves
 		photoWidth = max(width*3/10, 29)

@@ -13,7 +13,8 @@ import (
 
 func TestTheMapOfAPartWithOnlyBlemishes(t *testing.T) {
 	m := newModel(Config{})
-	m.last, m.screen = &outcome{array: dmdtest.Part(t, "DLP780NE").Array}, ready{}
+	m.last = &outcome{array: dmdtest.Part(t, "DLP780NE").Array}
+	m.screen = ready{}
 	for i := range 9 {
 		spot := pixeltest.Finding{Kind: pixeltest.DarkSpot, X: 100 + 200*i, Y: 500, Width: 20, Height: 10, Contrast: -0.1}
 		m.last.Findings = append(m.last.Findings, spot)

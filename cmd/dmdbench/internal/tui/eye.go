@@ -48,9 +48,15 @@ func (e *eye) runCommands(ctx context.Context, c *workers, bench *backend.Bench,
 }
 
 func (e *eye) publish(c *workers, on *station.Eye, notice string) {
-	current, confirmed, report, due := on.Current(), on.Confirmed(), on.Report(), on.Due()
+	current := on.Current()
+	confirmed := on.Confirmed()
+	report := on.Report()
+	due := on.Due()
 	c.post(func(m *model) {
-		e.begun, e.current, e.confirmed, e.report = true, current, confirmed, report
+		e.begun = true
+		e.current = current
+		e.confirmed = confirmed
+		e.report = report
 		e.due = due
 		if notice != "" {
 			m.notice = notice
@@ -134,7 +140,8 @@ func (e *eye) keys(m *model) []binding {
 	if !e.begun {
 		return e.running.keys(m)
 	}
-	next, steer := func() { e.next(m) }, e.viewport.keys(func() { e.point(m) })
+	next := func() { e.next(m) }
+	steer := e.viewport.keys(func() { e.point(m) })
 	if !e.pointing {
 		return slices.Concat([]binding{{"enter", "Screen checked", next}}, steer, []binding{m.menuKey("esc")})
 	}
@@ -210,7 +217,8 @@ func (e *eye) view(m *model, width, height int) string {
 	current := station.EyeScreens()[e.current]
 	task := wrap(current.LookFor, width-panelColumns)
 	top := panel(current.Name, strong.Render(task), width, lipgloss.Height(task)+panelRows)
-	width, height = width-sideWidth, height-lipgloss.Height(top)
+	width = width - sideWidth
+	height = height - lipgloss.Height(top)
 	shown := scene{marks: e.report.Defects, cursor: e.pointing, crosshair: e.pointing, sim: m.live.sim}
 	return stack(top, row(
 		panel(e.job.Serial, e.status(m, sideWidth-panelColumns), sideWidth, height),

@@ -43,7 +43,8 @@ func (f *form) submit(m *model, line string) {
 	case label.Is(line) && f.box != nil:
 		f.box(line)
 	case label.Is(line) || m.wholeMarking(line) != nil:
-		m.notice, m.bell = "That scan is not for this form. Fill it in first, or press Esc.", true
+		m.notice = "That scan is not for this form. Fill it in first, or press Esc."
+		m.bell = true
 	default:
 		*f.current().value = spaced(line)
 		f.next(m)
@@ -108,7 +109,8 @@ func (f *form) keys(m *model) []binding {
 }
 
 func (f *form) view(m *model, width, height int) string {
-	inner, labelWidth := min(width, dialogWidth)-panelColumns, 0
+	inner := min(width, dialogWidth) - panelColumns
+	labelWidth := 0
 	for _, field := range f.fields {
 		labelWidth = max(labelWidth, lipgloss.Width(field.label)+4)
 	}
@@ -117,7 +119,8 @@ func (f *form) view(m *model, width, height int) string {
 		lines = []string{clip(wrapAll(f.lines, inner), max(height-panelRows-len(f.fields)-1, 2), "…"), ""}
 	}
 	for i, field := range f.fields {
-		name, value := "  "+field.label, cmp.Or(field.masked(plain.Safe(*field.value)), faint.Render(field.hint))
+		name := "  " + field.label
+		value := cmp.Or(field.masked(plain.Safe(*field.value)), faint.Render(field.hint))
 		if i == f.cursor {
 			name = accent.Render("❯ " + field.label)
 			value = field.typing(m, value, inner-labelWidth)

@@ -8,7 +8,8 @@ import (
 
 // hazardView takes the place of the verdict and the scan prompt while the socket may still be powered.
 func hazardView(m *model, width, height int) string {
-	top, inner := banner("do not touch", alarm, width, bannerHeight(height)), width-panelColumns
+	top := banner("do not touch", alarm, width, bannerHeight(height))
+	inner := width - panelColumns
 	blocks := []string{
 		bad.Render("The socket may still be powered."),
 		wrap("Leave the part where it is. Testing resumes when the fixture reports that the socket is off.", inner),

@@ -123,7 +123,9 @@ func viewing(part *dmd.Part) []string {
 }
 
 func (m *model) inspect(progress screen, s *shift.Shift, job station.Job) {
-	store, simulated, w := m.store, m.simulated(), m.workers
+	store := m.store
+	simulated := m.simulated()
+	w := m.workers
 	m.takeSocket(progress, job.Part, job.Serial, func(ctx context.Context, bench *backend.Bench) (bool, update) {
 		if e, ok := progress.(*eye); ok {
 			job.ByEye = func(ctx context.Context, on *station.Eye) error { return e.runCommands(ctx, w, bench, on) }

@@ -115,7 +115,10 @@ func (k *keyboard) toStart()   { k.cursor = 0 }
 func (k *keyboard) toEnd()     { k.cursor = len(k.line) }
 func (k *keyboard) backspace() { k.cut(max(k.cursor-1, 0), k.cursor) }
 
-func (k *keyboard) cut(from, to int) { k.line, k.cursor = slices.Delete(k.line, from, to), from }
+func (k *keyboard) cut(from, to int) {
+	k.line = slices.Delete(k.line, from, to)
+	k.cursor = from
+}
 
 func (k *keyboard) previousWord() int {
 	at := max(k.cursor-1, 0)

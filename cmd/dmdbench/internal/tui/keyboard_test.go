@@ -45,7 +45,8 @@ func TestAScanIsOneLineAndNoKey(t *testing.T) {
 		frame := rapid.SampledFrom([]string{
 			"_\r", "_\n", "_\r\n", "_\r\r", "_\t", "_\t\r", "_\x1e\x04", "_\x1e\x04\r\n", "\x02_\x03", "\x02_\x03\r",
 		}).Draw(t, "frame")
-		wanted, ty := rapid.Bool().Draw(t, "wanted"), &typist{now: time.Unix(1000, 0)}
+		wanted := rapid.Bool().Draw(t, "wanted")
+		ty := &typist{now: time.Unix(1000, 0)}
 		gap := time.Duration(rapid.IntRange(0, 100).Draw(t, "gap")) * time.Millisecond
 		ty.send(strings.Replace(frame, "_", scan, 1), gap, wanted)
 		want := input{dropped: true}

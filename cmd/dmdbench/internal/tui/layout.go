@@ -91,8 +91,10 @@ var withoutBlocks = strings.NewReplacer("█", " ", "▀", " ", "▄", " ")
 // overlay dims a block of a known size, and sets another in the middle of it.
 func overlay(under, over string, width, height int) string {
 	lines := strings.Split(withoutBlocks.Replace(ansi.Strip(box(under, width, height))), "\n")
-	overLines, overWidth := strings.Split(over, "\n"), lipgloss.Width(over)
-	left, top := max(width-overWidth, 0)/2, max(height-len(overLines), 0)/2
+	overLines := strings.Split(over, "\n")
+	overWidth := lipgloss.Width(over)
+	left := max(width-overWidth, 0) / 2
+	top := max(height-len(overLines), 0) / 2
 	for y, line := range lines {
 		if y < top || y >= top+len(overLines) {
 			lines[y] = faint.Render(line)

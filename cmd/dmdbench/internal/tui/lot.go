@@ -18,7 +18,10 @@ func (m *model) loadLot() {
 		return
 	}
 	m.loads++
-	store, name, simulated, load := m.store, m.Lot, m.simulated(), m.loads
+	store := m.store
+	name := m.Lot
+	simulated := m.simulated()
+	load := m.loads
 	m.workers.start(func(ctx context.Context) update {
 		runs, runsErr := ownRuns(ctx, store, name, simulated)
 		lot, err := store.Lot(ctx, name)
@@ -57,7 +60,11 @@ func ownRuns(ctx context.Context, store *record.Store, lot string, simulated boo
 
 // loadTrust finds whether the bench's check or its calibration is overdue.
 func (m *model) loadTrust() {
-	store, spec, part, simulated, load := m.store, m.Spec, m.trayPart(), m.simulated(), m.loads
+	store := m.store
+	spec := m.Spec
+	part := m.trayPart()
+	simulated := m.simulated()
+	load := m.loads
 	if part == nil {
 		return
 	}

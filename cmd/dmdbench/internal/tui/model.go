@@ -191,7 +191,8 @@ func (m *model) handle(in input) {
 }
 
 func (m *model) dropScan() {
-	m.notice, m.bell = "That scan was ignored. Scan again when the station asks.", true
+	m.notice = "That scan was ignored. Scan again when the station asks."
+	m.bell = true
 }
 
 // stopWork ends whatever has the socket.

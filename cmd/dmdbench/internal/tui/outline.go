@@ -10,7 +10,8 @@ import (
 // outlines returns the text of each cell in a window that lies on the box about a finding. The chosen
 // finding's box is heavy, and is drawn over the others.
 func (s scene) outlines(cellOf func(image.Point) image.Point, window image.Rectangle) map[image.Point]string {
-	cells, one := map[image.Point]string{}, image.Pt(1, 1)
+	cells := map[image.Point]string{}
+	one := image.Pt(1, 1)
 	draw := func(number int, border lipgloss.Border) {
 		mirrors := s.findings[number-1].Bounds()
 		box := image.Rectangle{Min: cellOf(mirrors.Min), Max: cellOf(mirrors.Max.Sub(one)).Add(one)}.Inset(-1)
@@ -37,12 +38,18 @@ func (s scene) outlines(cellOf func(image.Point) image.Point, window image.Recta
 
 // edge returns the two characters of a cell on the rim of a box.
 func edge(b lipgloss.Border, box image.Rectangle, cell image.Point) string {
-	left, middle, right := b.Left+" ", "  ", b.Right+" "
+	left := b.Left + " "
+	middle := "  "
+	right := b.Right + " "
 	switch cell.Y {
 	case box.Min.Y:
-		left, middle, right = b.TopLeft+b.Top, b.Top+b.Top, b.TopRight+" "
+		left = b.TopLeft + b.Top
+		middle = b.Top + b.Top
+		right = b.TopRight + " "
 	case box.Max.Y - 1:
-		left, middle, right = b.BottomLeft+b.Bottom, b.Bottom+b.Bottom, b.BottomRight+" "
+		left = b.BottomLeft + b.Bottom
+		middle = b.Bottom + b.Bottom
+		right = b.BottomRight + " "
 	}
 	switch cell.X {
 	case box.Min.X:

@@ -86,7 +86,8 @@ func (p *defectPhoto) draw(size photoSize) string {
 // shrink averages an area of a photograph down to a size. It leaves out what is drawn on it in colour.
 func shrink(photo image.Image, area image.Rectangle, size image.Point) *image.Gray {
 	small := image.NewGray(image.Rectangle{Max: size})
-	sums, counts := make([]uint32, len(small.Pix)), make([]uint32, len(small.Pix))
+	sums := make([]uint32, len(small.Pix))
+	counts := make([]uint32, len(small.Pix))
 	for y := range area.Dy() {
 		for x := range area.Dx() {
 			r, g, b, _ := photo.At(area.Min.X+x, area.Min.Y+y).RGBA()
@@ -109,7 +110,8 @@ func drawDots(dots *image.Gray, fewColours bool) string {
 	for y := 0; y < dots.Rect.Dy(); y += 2 {
 		var line strings.Builder
 		for x := range dots.Rect.Dx() {
-			upper, lower := dots.GrayAt(x, y).Y, dots.GrayAt(x, min(y+1, dots.Rect.Dy()-1)).Y
+			upper := dots.GrayAt(x, y).Y
+			lower := dots.GrayAt(x, min(y+1, dots.Rect.Dy()-1)).Y
 			if fewColours {
 				line.WriteString(shade((int(upper) + int(lower)) / 2))
 				continue
@@ -135,7 +137,8 @@ func (o *outcome) gallery(m *model, width, height int) string {
 	const largest = 7 // lines for one photograph
 	size := photoSize{width, min(height-1, largest), m.fewColours}
 	var rows []string
-	current, rowsThatFit := "", height/max(size.height+1, 1)
+	current := ""
+	rowsThatFit := height / max(size.height+1, 1)
 	for _, d := range o.Defects {
 		photo := o.photo(d, size)
 		if photo == "" {

@@ -191,7 +191,9 @@ func resultPanel(m *model, blocks []string, width, height int, withPhotos bool) 
 	flagged, passed := splitChecks(o.Checks)
 	notes := o.notes()
 	if o.headline() == benchOK { // the reference part's defects are no news
-		flagged, notes, withPhotos = nil, o.Words(), false
+		flagged = nil
+		notes = o.Words()
+		withPhotos = false
 	}
 	roomAfter := func(notes []string) int {
 		return height - panelRows - linesIn(slices.Concat(blocks, problems(flagged, notes, true, inner)))

@@ -88,7 +88,9 @@ func (m *model) receiptForm(r record.Receipt, amend bool, then func()) *form {
 		return m.openLot(r, amend, then)
 	}
 	if amend { // the lot keeps its name
-		f.title, f.lines, f.fields = "Change lot "+r.Lot, nil, f.fields[1:]
+		f.title = "Change lot " + r.Lot
+		f.lines = nil
+		f.fields = f.fields[1:]
 	} else {
 		f.box = func(scan string) { m.receiveBox(scan, then) }
 	}
@@ -121,7 +123,10 @@ func (m *model) openLot(r record.Receipt, amend bool, then func()) error {
 	if err != nil {
 		return err
 	}
-	m.Lot, m.lot, m.runs, m.dialog = lot.Lot, lot, nil, nil
+	m.Lot = lot.Lot
+	m.lot = lot
+	m.runs = nil
+	m.dialog = nil
 	if m.part == nil {
 		m.scanned, _ = dmd.Load(lot.BaseType) // with no built-in part there is no tray until the first scan
 	}

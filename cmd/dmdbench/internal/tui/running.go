@@ -52,7 +52,10 @@ func (l *live) note(e station.Event, now time.Time) {
 		if e.Shot == l.shot+1 && l.shot > 0 {
 			l.shotTimes = append(l.shotTimes, now.Sub(l.lastShot))
 		}
-		l.pattern, l.shot, l.shots, l.lastShot = e.Pattern, e.Shot, e.Shots, now
+		l.pattern = e.Pattern
+		l.shot = e.Shot
+		l.shots = e.Shots
+		l.lastShot = now
 	}
 	for _, c := range e.Readings {
 		if i := slices.IndexFunc(l.readings, func(old dmd.Check) bool { return old.Name == c.Name }); i >= 0 {
@@ -100,7 +103,8 @@ type running struct{ job station.Job }
 func (*running) keys(*model) []binding { return []binding{{"esc", "Abort and power down", nil}} }
 
 func (r *running) view(m *model, width, height int) string {
-	l, title := &m.live, "Testing "+r.job.Part.Name+" "+r.job.Serial
+	l := &m.live
+	title := "Testing " + r.job.Part.Name + " " + r.job.Serial
 	if m.Spec.Service != nil && l.outcomes[station.StepIdentify] == "" {
 		steps := append([]string{"Waiting for the video page.", ""}, m.Spec.Service.Steps()...)
 		return panel(title, fold(stack(steps...), width-panelColumns), width, height)

@@ -105,7 +105,8 @@ func TestAWideTrayFitsASmallTerminal(t *testing.T) {
 }
 
 func TestTimeLeftIgnoresAWaitForAPerson(t *testing.T) {
-	l, now := live{steps: station.StepNames(), outcomes: map[string]dmd.Verdict{}}, time.Unix(0, 0)
+	l := live{steps: station.StepNames(), outcomes: map[string]dmd.Verdict{}}
+	now := time.Unix(0, 0)
 	for shot, wait := range []int{0, 2, 90, 2, 2} {
 		now = now.Add(time.Duration(wait) * time.Second)
 		l.note(station.Event{Step: "contrast", Pattern: "white", Shot: shot + 1, Shots: 14}, now)
@@ -154,7 +155,10 @@ func TestByEyeAPassNeedsEveryScreen(t *testing.T) {
 }
 
 func TestQuickKeysConfirmNoScreen(t *testing.T) {
-	d := drive(t, func(c *Config) { c.Spec.Camera, c.Settings.ViewingTime = "none", 60 })
+	d := drive(t, func(c *Config) {
+		c.Spec.Camera = "none"
+		c.Settings.ViewingTime = 60
+	})
 	d.scan("GOOD1")
 	d.press("enter")
 	d.see("▶ Gray 10", `Keep looking: \d+ s left`)
@@ -205,7 +209,9 @@ func TestTheTrayResumesAfterARestart(t *testing.T) {
 	require.NoError(t, err)
 	ui, err := New(Config{Settings: settings})
 	require.NoError(t, err)
-	ui.m.store, ui.m.workers, ui.m.now = d.store, d.workers, d.now
+	ui.m.store = d.store
+	ui.m.workers = d.workers
+	ui.m.now = d.now
 	d.model = ui.m
 	d.Init()
 	d.see("▶ Ana")

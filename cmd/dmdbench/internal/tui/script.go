@@ -16,7 +16,8 @@ import (
 
 // loadScript reads the script once, so that every part of a shift gets the same test.
 func (m *model) loadScript() (err error) {
-	name, parameters := cmp.Or(m.Script, m.Settings.Script, "none"), map[string]string{}
+	name := cmp.Or(m.Script, m.Settings.Script, "none")
+	parameters := map[string]string{}
 	if strings.EqualFold(name, "none") {
 		if len(m.Parameters) > 0 {
 			return errors.New("--param needs a script; give --script")
@@ -66,7 +67,8 @@ func (q *scriptQuestion) prompt(*model) string { return q.hint }
 // ask holds a run until the technician has answered its script. Esc aborts the run.
 func (w *workers) ask(ctx context.Context, q script.Question) (string, error) {
 	dialog := &scriptQuestion{hint: "Scan or type the answer"}
-	dialog.title, dialog.lines = "The test asks", []string{plain.Safe(q.Text)}
+	dialog.title = "The test asks"
+	dialog.lines = []string{plain.Safe(q.Text)}
 	defer w.post(func(m *model) { // a step's time-out may end the question, and the run go on
 		if m.dialog == dialog {
 			m.dialog = nil
@@ -74,7 +76,8 @@ func (w *workers) ask(ctx context.Context, q script.Question) (string, error) {
 		}
 	})
 	return await(ctx, w, func(m *model, answer func(string)) screen {
-		dialog.rescan, dialog.cancel = answer, m.stopWork
+		dialog.rescan = answer
+		dialog.cancel = m.stopWork
 		option := func(label, text string) binding { return binding{"", label, func() { answer(text) }} }
 		dialog.options = []binding{option("Go on with no answer", "")}
 		if q.YesOrNo {
@@ -83,7 +86,8 @@ func (w *workers) ask(ctx context.Context, q script.Question) (string, error) {
 		}
 		dialog.options = append(dialog.options, binding{"", "Abort and power down", m.stopWork})
 		if q.Refused != "" {
-			m.notice, m.bell = fmt.Sprintf("%.40q is not yes or no. Answer again.", q.Refused), true
+			m.notice = fmt.Sprintf("%.40q is not yes or no. Answer again.", q.Refused)
+			m.bell = true
 		}
 		return dialog
 	})

@@ -57,7 +57,8 @@ func (s *settling) current() pixeltest.Defect {
 func (s *settling) begin(m *model) {
 	mirror := s.current()
 	s.cursor.X, s.cursor.Y = mirror.X, mirror.Y
-	s.onWhite, s.sawBoth = mirror.Kind == pixeltest.Dark, false
+	s.onWhite = mirror.Kind == pixeltest.Dark
+	s.sawBoth = false
 	s.point(m)
 }
 

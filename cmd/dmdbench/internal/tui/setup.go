@@ -46,7 +46,9 @@ func askFixture(m *model) *setup {
 		}
 		spec := m.Spec
 		if spec.Fixture != "" && answer != spec.Fixture {
-			spec.Camera, spec.Sim, spec.Service = "", backend.SimSpec{}, nil
+			spec.Camera = ""
+			spec.Sim = backend.SimSpec{}
+			spec.Service = nil
 		}
 		spec.Fixture = answer
 		if err := m.checkSpec(spec); err != nil {
@@ -55,7 +57,8 @@ func askFixture(m *model) *setup {
 		if m.Spec.Service != spec.Service {
 			_ = m.Spec.Service.Close() // the page waits for the next station
 		}
-		m.Spec, m.fixtureState = spec, fixtureState{probe: m.probe + 1}
+		m.Spec = spec
+		m.fixtureState = fixtureState{probe: m.probe + 1}
 		return nil
 	}
 	return s
@@ -154,10 +157,13 @@ func withoutPassword(address string) string {
 // finishSetup opens the station. The flags are remembered where nothing else is stored.
 func (m *model) finishSetup() {
 	m.screen, m.byEye, m.last, m.refusal = ready{}, !m.hasCamera(), nil, ""
-	m.opening, m.lot, m.runs = nil, record.Lot{}, nil
+	m.opening = nil
+	m.lot = record.Lot{}
+	m.runs = nil
 	values := map[string]string{"operator": m.Operator, "lot": m.Lot, "part": cmp.Or(m.Settings.Part, m.Part)}
 	if m.Settings.Fixture == "" || m.Settings.Fixture == m.Spec.Fixture {
-		values["fixture"], values["camera"] = m.Spec.Fixture, cmp.Or(m.Settings.Camera, m.Spec.Camera)
+		values["fixture"] = m.Spec.Fixture
+		values["camera"] = cmp.Or(m.Settings.Camera, m.Spec.Camera)
 	}
 	if err := home.Remember(values); err != nil {
 		m.showError(err)
@@ -209,7 +215,8 @@ func (s *setup) answer(m *model, answer string) {
 	}
 	switch s.key { // an answer, unlike a flag, replaces what is stored
 	case "fixture", "camera":
-		m.Settings.Fixture, m.Settings.Camera = m.Spec.Fixture, m.Spec.Camera
+		m.Settings.Fixture = m.Spec.Fixture
+		m.Settings.Camera = m.Spec.Camera
 	case "part":
 		m.Settings.Part = m.Part
 	}

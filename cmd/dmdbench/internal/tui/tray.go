@@ -48,8 +48,10 @@ func (m *model) trayWidth(width int) int {
 
 // trayPanels show the tray and the lot's counts, and the latest runs if there is room.
 func (m *model) trayPanels(width, height int) string {
-	inner, pockets := width-panelColumns, m.pockets()
-	title, body := "Lot", stack(append(m.lotLines(inner), m.yield(m.parts()))...)
+	inner := width - panelColumns
+	pockets := m.pockets()
+	title := "Lot"
+	body := stack(append(m.lotLines(inner), m.yield(m.parts()))...)
 	if part := m.trayPart(); part != nil && part.Tray.Rows*part.Tray.Columns > 0 {
 		size := part.Tray.Rows * part.Tray.Columns
 		number := max(len(pockets)-1, 0) / size // of the tray that holds the newest part

@@ -111,7 +111,8 @@ func (m *model) choosePart(name string) error {
 	if err != nil {
 		return err
 	}
-	if m.Part, m.part = part.Name, part; !part.AnswersTo(name) {
+	m.Part, m.part = part.Name, part
+	if !part.AnswersTo(name) {
 		m.Part, err = filepath.Abs(name)
 	}
 	return err

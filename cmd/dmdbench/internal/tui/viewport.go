@@ -102,7 +102,8 @@ func (v *viewport) draw(width, height int, s scene) string {
 	a := v.array
 	all := image.Rect(0, 0, a.Columns, a.Rows).Inset(-a.POM)
 	// The POM gets a ring of cells to itself when the whole array is shown.
-	across, down := max(width/2, 4), max(height-1, 4)
+	across := max(width/2, 4)
+	down := max(height-1, 4)
 	v.whole = max((a.Columns+across-3)/(across-2), (a.Rows+down-3)/(down-2), 1)
 	scale := v.scale()
 	cellOf := func(p image.Point) image.Point {
@@ -122,7 +123,8 @@ func (v *viewport) draw(width, height int, s scene) string {
 	if v.zoom > 0 {
 		window = image.Rect(0, 0, across, down).Add(cursor.Sub(image.Pt(across/2, down/2)))
 	}
-	spots, outlines := s.spots(cellOf), s.outlines(cellOf, window)
+	spots := s.spots(cellOf)
+	outlines := s.outlines(cellOf, window)
 	lines := make([]string, 0, window.Dy()+1)
 	for y := window.Min.Y; y < window.Max.Y; y++ {
 		var line strings.Builder
