@@ -11,7 +11,9 @@ linters:
     - durationcheck
     - errorlint
     - gocritic
+    - gocyclo
     - intrange
+    - lll
     - nilerr
     - nolintlint
     - revive
@@ -20,6 +22,11 @@ linters:
     - unconvert
     - unparam
     - usestdlibvars
+  settings:
+    gocyclo:
+      min-complexity: 25
+    lll:
+      line-length: 120
   exclusions:
     presets:
       - std-error-handling
