@@ -9,7 +9,7 @@ const (
 	QuantityVoltage
 	QuantityCurrent
 	QuantityTemperature
-	QuantityLight   // power density in W/cm², or luminous flux
+	QuantityLight   // power density, or luminous flux
 	QuantityMirrors // a count of mirrors, or a distance in mirrors
 )
 
@@ -23,7 +23,7 @@ func (c Check) Quantity() Quantity {
 		return QuantityCurrent
 	case "°C":
 		return QuantityTemperature
-	case "W/cm²", "lm":
+	case "W/cm²", "mW/cm²", "lm":
 		return QuantityLight
 	case "mirrors":
 		return QuantityMirrors

@@ -129,7 +129,7 @@ func foldedChecks(passed []dmd.Check, height int) string {
 		rows = append(rows, []string{verdictMark(dmd.Pass) + " " + step, count})
 	}
 	limits := slices.DeleteFunc(slices.Clone(passed), func(c dmd.Check) bool {
-		return c.Unit != "mirrors" || c.Source == ""
+		return c.Quantity() != dmd.QuantityMirrors || c.Source == ""
 	})
 	if len(limits) == 0 || height < len(steps)+len(limits)+1 {
 		return table(rows)

@@ -12,6 +12,7 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
+	"github.com/dmdbench/dmdbench/station"
 )
 
 // history lists stored runs, newest first. A scan here looks a part up, and does not test it.
@@ -98,7 +99,7 @@ func historyRow(r record.Summary) []string {
 	if r.Simulated {
 		verdict += " (sim)"
 	}
-	if r.Method == "eye" {
+	if r.Method == station.MethodEye {
 		verdict += " (eye)"
 	} else if r.Method == "" && r.Verdict == dmd.Pass {
 		verdict += " (no mirrors)"

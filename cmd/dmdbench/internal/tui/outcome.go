@@ -9,6 +9,7 @@ import (
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/pixeltest"
+	"github.com/dmdbench/dmdbench/station"
 )
 
 // outcome is an inspection, with what is needed to look at it again.
@@ -64,7 +65,7 @@ func (o *outcome) title() string {
 		{o.Reference != nil, "reference part"},
 		{o.headline() != o.Verdict && o.Reference == nil, "this run: " + string(o.Verdict)},
 		{o.Simulated, "simulated"},
-		{o.Method == "eye", "by eye"},
+		{o.Method == station.MethodEye, "by eye"},
 		{o.RetestOf != "" && o.Reference == nil, "retest"},
 		{len(o.Looser) > 0, "looser limits"},
 	} {

@@ -88,7 +88,7 @@ func (l *live) healthSummary() string {
 	}
 	rails, heat := good.Render("Rails good"), ""
 	for _, c := range l.readings {
-		if c.Unit == "°C" {
+		if c.Quantity() == dmd.QuantityTemperature {
 			heat = "\n" + lookOf(c.Outcome).text.Render(plain.Value(c)) + faint.Render(" ("+plain.Limits(c)+")")
 		} else if c.Outcome != dmd.Pass {
 			rails = bad.Render("RAIL OUT")
