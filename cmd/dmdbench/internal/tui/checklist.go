@@ -52,7 +52,14 @@ func (c *checklist) open(m *model) {
 		options = append(options, binding{"", strings.Join(words, " "), func() { c.judge(m, &c.items[i]) }})
 	}
 	lines := []string{"Choose an item to mark it bad, or to add a note or a photograph."}
-	m.dialog = &choice{title: "Look " + c.serial + " over", lines: lines, options: options}
+	list := &choice{title: "Look " + c.serial + " over", lines: lines, options: options}
+	if failsChecklist(c.items) {
+		list.cancel = func() {
+			c.open(m)
+			m.notice = "An item is marked bad. Choose Finish, or mark it good first."
+		}
+	}
+	m.dialog = list
 }
 
 func (c *checklist) judge(m *model, item *station.VisualItem) {

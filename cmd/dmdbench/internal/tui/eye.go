@@ -217,8 +217,8 @@ func (e *eye) view(m *model, width, height int) string {
 	current := station.EyeScreens()[e.current]
 	task := wrap(current.LookFor, width-panelColumns)
 	top := panel(current.Name, strong.Render(task), width, lipgloss.Height(task)+panelRows)
-	width = width - sideWidth
-	height = height - lipgloss.Height(top)
+	width -= sideWidth
+	height -= lipgloss.Height(top)
 	shown := scene{marks: e.report.Defects, cursor: e.pointing, crosshair: e.pointing, sim: m.live.sim}
 	return stack(top, row(
 		panel(e.job.Serial, e.status(m, sideWidth-panelColumns), sideWidth, height),

@@ -45,6 +45,7 @@ func (f *form) submit(m *model, line string) {
 	case label.Is(line) || m.wholeMarking(line) != nil:
 		m.notice = "That scan is not for this form. Fill it in first, or press Esc."
 		m.bell = true
+	case !f.current().secret && m.holdsBackSerial(line):
 	default:
 		*f.current().value = spaced(line)
 		f.next(m)
@@ -98,7 +99,7 @@ func (f *form) keys(m *model) []binding {
 		keys = append(keys, binding{"left  right home end backspace", "Edit", func() {
 			m.keyboard.edit(*value)
 			*value = ""
-		}})
+		}}, binding{"ctrl+u", "", func() { *value = "" }})
 	}
 	return append(keys, binding{"esc", "Cancel", func() {
 		m.dialog = nil

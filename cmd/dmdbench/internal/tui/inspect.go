@@ -12,6 +12,7 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/shift"
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
 )
@@ -148,6 +149,9 @@ func (m *model) inspect(progress screen, s *shift.Shift, job station.Job) {
 			m.loadLot()
 			if undelivered != nil {
 				m.showError(undelivered)
+			}
+			if m.live.droppedScan {
+				m.notice = "A scan during this test was ignored. This verdict is for " + plain.Safe(o.Serial) + " alone."
 			}
 		}
 	})

@@ -80,6 +80,7 @@ type model struct {
 	abort     context.CancelFunc // of the work that has the socket; nil if there is none
 	live      live
 	last      *outcome
+	heldBack  string // the last scan that a question did not take
 	refusal   string // of the last scan
 	refusedAt time.Time
 	scanned   *dmd.Part        // the type last tested
@@ -193,6 +194,7 @@ func (m *model) handle(in input) {
 func (m *model) dropScan() {
 	m.notice = "That scan was ignored. Scan again when the station asks."
 	m.bell = true
+	m.live.droppedScan = true
 }
 
 // stopWork ends whatever has the socket.

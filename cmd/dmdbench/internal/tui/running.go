@@ -17,6 +17,7 @@ import (
 
 // live is the progress of the work that has the socket.
 type live struct {
+	droppedScan bool
 	steps       []string // those that are expected, and any others as they begin
 	step        string
 	outcomes    map[string]dmd.Verdict

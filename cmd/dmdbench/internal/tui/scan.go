@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/label"
@@ -34,10 +35,28 @@ func (m *model) wholeMarking(line string) *dmd.Part {
 	return marking.Part
 }
 
+// holdsBackSerial keeps a bare serial that was scanned by habit from becoming a name, a reason or a lot.
+// The same text a second time is taken.
+func (m *model) holdsBackSerial(line string) bool {
+	form := cmp.Or(m.Settings.SerialForm, usualForm)
+	likely := !strings.Contains(form, "*") && strings.ContainsFunc(line, unicode.IsDigit) &&
+		fitsForm(spaced(line), form, nil)
+	if !likely || line == m.heldBack {
+		m.heldBack = ""
+		return false
+	}
+	m.heldBack = line
+	m.notice = "That looks like a part's serial, and was not used. If you mean it, enter it again."
+	m.bell = true
+	return true
+}
+
 // readMarking returns a scan's serial with the profile to test it by, or says why the part must not be powered.
 func (m *model) readMarking(line string) (dmd.Marking, error) {
 	marking, err := dmd.ParseMarking(line, m.knownParts()...)
 	switch {
+	case err != nil && strings.HasPrefix(line, "1P"): // ECIA's identifier of a part number
+		return marking, errors.New("that is the part number on a box. Scan the box's square code, or the part's own marking")
 	case err != nil:
 		return marking, err
 	case m.part == nil && marking.Part == nil:

@@ -124,3 +124,31 @@ func TestLineEditing(t *testing.T) {
 		})
 	}
 }
+
+func TestABareSerialIsNoAnswerToAForm(t *testing.T) {
+	d := drive(t)
+	var name string
+	d.dialog = &form{fields: []field{{label: "Name", value: &name}}, send: func() error { return nil }}
+	d.scan("GH12345 ABCDEFM")
+	d.see("looks like a part's serial")
+	assert.Empty(t, name)
+	d.scan("GH12345 ABCDEFM")
+	assert.Equal(t, "GH12345 ABCDEFM", name, "a second time it is meant")
+}
+
+func TestABoxsLongBarcodesAskFirst(t *testing.T) {
+	d := drive(t)
+	for _, barcode := range []string{"1T2441AB123456", "K4500123456789"} {
+		d.scan(barcode)
+		d.see("does not look like")
+		d.pick("Do not test it")
+	}
+	assert.Empty(t, d.storedRuns())
+}
+
+func TestTheVerdictTellsOfADroppedScan(t *testing.T) {
+	d := drive(t)
+	d.scan("GOOD1")
+	d.scan("BRIGHT1")
+	d.see("PASS", "A scan during this test was ignored")
+}

@@ -82,7 +82,8 @@ func (w *workers) ask(ctx context.Context, q script.Question) (string, error) {
 		dialog.options = []binding{option("Go on with no answer", "")}
 		if q.YesOrNo {
 			dialog.hint = "Or scan or type yes or no"
-			dialog.options = []binding{option("Yes", "yes"), option("No", "no")}
+			// A stray Enter is no answer.
+			dialog.options = []binding{option("Not yet", ""), option("Yes", "yes"), option("No", "no")}
 		}
 		dialog.options = append(dialog.options, binding{"", "Abort and power down", m.stopWork})
 		if q.Refused != "" {

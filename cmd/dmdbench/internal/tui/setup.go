@@ -186,7 +186,9 @@ func (s *setup) submit(m *model, line string) {
 	} else if marked := m.wholeMarking(line); marked != nil {
 		what, part = "a part's marking", marked.Name
 	} else {
-		s.answer(m, spaced(line))
+		if !m.holdsBackSerial(line) {
+			s.answer(m, spaced(line))
+		}
 		return
 	}
 	switch {
