@@ -163,7 +163,7 @@ func (p *Part) checkDensity(l Light, wary bool) ([]Check, error) {
 			Max: new(float64(b.Max)), Source: p.Cite(limits.Section),
 		}
 		if b.Max < 0.1 {
-			c.Value = c.Value * 1000
+			c.Value *= 1000
 			c.Max = new(round(*c.Max*1000, 12))
 			c.Unit = "mW/cm²"
 		}

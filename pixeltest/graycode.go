@@ -134,7 +134,7 @@ func (d *decoded) addBit(axis int, pattern, inverse *frame) {
 		swing := max(a, b) - min(a, b)
 		cells[i] = cells[i]<<1 | bit
 		contrast[i] = max(contrast[i], swing)
-		total = total + float64(swing)
+		total += float64(swing)
 	}
 	d.swings[axis] = append(d.swings[axis], total)
 }

@@ -47,7 +47,7 @@ func selectRank(values []float64, rank int) {
 			values = values[:high+1]
 		case rank >= low:
 			values = values[low:]
-			rank = rank - low
+			rank -= low
 		default:
 			return
 		}

@@ -121,14 +121,15 @@ func (p *Part) settle(events []event, resultOf func(id string) station.Result) {
 		default:
 			e.run.FailedBefore = lastFailure
 			failed := isFailure(e.run, resultOf)
-			if failed {
+			switch {
+			case failed:
 				failures = append(failures, e.run)
 				retested[e.run.ID] = len(passes)
 				lastFailure = e.run.ID
 				p.Review = nil
-			} else if e.run.Verdict == dmd.Pass {
+			case e.run.Verdict == dmd.Pass:
 				passes = append(passes, e.run)
-			} else if e.run.Verdict == dmd.Error {
+			case e.run.Verdict == dmd.Error:
 				errored = append(errored, e.run)
 			}
 			p.noteRun(e.run, failed || e.run.Verdict == dmd.Pass)

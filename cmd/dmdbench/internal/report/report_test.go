@@ -76,8 +76,8 @@ func TestTextFormats(t *testing.T) {
 		}, []any{r.DUT, r.Outcome, r.Metadata.Simulated})
 		measured, attached := 0, 0
 		for _, p := range r.Phases {
-			measured = measured + len(p.Measurements)
-			attached = attached + len(p.Attachments)
+			measured += len(p.Measurements)
+			attached += len(p.Attachments)
 		}
 		assert.Len(t, records[i].Checks, measured)
 		assert.Equal(t, len(records[i].Defects)+min(len(records[i].Defects), 1), attached)
