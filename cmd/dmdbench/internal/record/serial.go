@@ -41,25 +41,25 @@ var partNumbers = sync.OnceValue(func() (numbers []string) {
 	return numbers
 })
 
-// format1Keys match the keys that format 1 made in another way: it took off only case and plain spaces.
-var format1Keys = []string{"*%", "DLP%", "1910-%", "%\u00a0%", "%\u200b%", "%\ufeff%"}
+// oddKeys matches the keys that format 1 made in another way, since it took off only case and plain spaces: those
+// that start as a marking does, or have a character outside ASCII. The index runs_with_odd_keys has the same condition.
+func (s *Store) oddKeys() string {
+	const marking = `serial_key LIKE '*%' OR serial_key LIKE 'DLP%' OR serial_key LIKE '1910-%' OR `
+	if s.dir == "" {
+		return marking + `length(serial_key) <> octet_length(serial_key)`
+	}
+	return marking + `serial_key GLOB '*[^ -~]*'` // an outside reader's SQLite may have no octet_length
+}
 
 // storedKeys returns the values of serial_key under which the runs of some serial numbers are stored.
 func (s *Store) storedKeys(ctx context.Context, keys []string) ([]string, error) {
-	var q query
-	var likes []string
-	for _, pattern := range format1Keys {
-		likes = append(likes, "serial_key LIKE "+q.placeholder(pattern))
-	}
 	stored := slices.Clone(keys)
 	var serial, key string
-	err := s.each(ctx, `
-		SELECT DISTINCT serial, serial_key FROM runs
-		WHERE serial_key IN (SELECT serial_key FROM runs WHERE `+strings.Join(likes, " OR ")+`)`, q.args, func() error {
-		if slices.Contains(keys, SerialKey(serial)) {
+	err := s.each(ctx, `SELECT DISTINCT serial_key, serial FROM runs WHERE `+s.oddKeys(), nil, func() error {
+		if key != SerialKey(serial) && slices.Contains(keys, SerialKey(serial)) {
 			stored = append(stored, key)
 		}
 		return nil
-	}, &serial, &key)
+	}, &key, &serial)
 	return stored, err
 }

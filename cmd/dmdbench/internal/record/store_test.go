@@ -139,3 +139,12 @@ func TestAWholeMarkingOfFormat1IsFound(t *testing.T) {
 	require.NoError(t, err)
 	assert.Len(t, PartsOf(list)[0].Runs, 2)
 }
+
+func TestOddKeysAreFoundByTheirIndex(t *testing.T) {
+	s := open(t, t.TempDir())
+	var skip any
+	var plan string
+	row := s.db.QueryRowContext(t.Context(), `EXPLAIN QUERY PLAN SELECT serial_key, serial FROM runs WHERE `+s.oddKeys())
+	require.NoError(t, row.Scan(&skip, &skip, &skip, &plan))
+	assert.Contains(t, plan, "runs_with_odd_keys")
+}

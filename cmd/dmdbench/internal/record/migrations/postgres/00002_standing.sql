@@ -6,6 +6,11 @@ CREATE TABLE links (
     PRIMARY KEY (entry, follows)
 );
 
+-- Format 1 gave a whole marking, or a serial with an unseen character, a key of its own.
+CREATE INDEX runs_with_odd_keys ON runs (serial_key, serial)
+    WHERE serial_key LIKE '*%' OR serial_key LIKE 'DLP%' OR serial_key LIKE '1910-%'
+    OR length(serial_key) <> octet_length(serial_key);
+
 CREATE TABLE voids (
     id       TEXT PRIMARY KEY,
     run      TEXT NOT NULL REFERENCES runs (id),

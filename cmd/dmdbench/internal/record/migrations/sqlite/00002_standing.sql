@@ -15,6 +15,11 @@ INSERT INTO links SELECT * FROM (
     FROM reviews JOIN runs ON runs.id = reviews.run
 ) WHERE previous IS NOT NULL;
 
+-- Format 1 gave a whole marking, or a serial with an unseen character, a key of its own.
+CREATE INDEX runs_with_odd_keys ON runs (serial_key, serial)
+    WHERE serial_key LIKE '*%' OR serial_key LIKE 'DLP%' OR serial_key LIKE '1910-%'
+    OR serial_key GLOB '*[^ -~]*';
+
 -- A run that was a mistake, and counts for nothing.
 CREATE TABLE voids (
     seq      INTEGER PRIMARY KEY,
