@@ -8,5 +8,5 @@ import (
 
 func ExampleNames() {
 	fmt.Println(scripts.Names())
-	// Output: [incoming margin production soak]
+	// Output: [contrast incoming margin production soak]
 }

@@ -234,7 +234,7 @@ func TestInteractiveConsole(t *testing.T) {
 	term.keys("dmdbench console --fixture sim --part small.toml", "Enter")
 	term.see("Type help", "SOCKET OFF")
 	term.keys("po", "Tab", "u", "Tab", "Enter")
-	term.see("> power up", "SOCKET POWERED")
+	term.see("> power up", "SOCKET POWERED", "Power down and quit")
 	term.keys("scp read con", "Tab", ".", "Tab")
 	term.see("CONTROL.GAIN +CONTROL.MODE +CONTROL.ENABLE")
 	term.keys("e", "Tab", "Enter")
@@ -257,7 +257,7 @@ func TestInteractiveConsole(t *testing.T) {
 	term.keys("F8")
 	term.see("Type help")
 	term.keys("Up", "Up", "Up", "Up", "Enter")
-	term.see("> power up", "SOCKET POWERED")
+	term.see("> power up", "SOCKET POWERED", "Power down and go back") // until then, Esc stops the command
 	term.keys("Escape")
 	term.see("Seat a part", "SOCKET OFF")
 }
