@@ -11,8 +11,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gofrs/flock"
-
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
@@ -153,12 +151,12 @@ func (c *Calibrations) drop(part *dmd.Part, match func(Calibration) bool) {
 func ChangeCalibrations(ctx context.Context, camera string, change func(*Calibrations) error) error {
 	dir, err := Dir()
 	if err == nil {
-		err = os.MkdirAll(filepath.Join(dir, "running"), 0o777)
+		err = os.MkdirAll(filepath.Join(dir, lockDir), 0o777)
 	}
 	if err != nil {
 		return err
 	}
-	lock := flock.New(filepath.Join(dir, "running", "calibrate"), flock.SetPermissions(0o666))
+	lock := LockFile(dir, "calibrate")
 	defer lock.Close()
 	if _, err := lock.TryLockContext(ctx, 10*time.Millisecond); err != nil {
 		return err

@@ -13,6 +13,8 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/gofrs/flock"
+
 	"github.com/dmdbench/dmdbench/internal/outfile"
 	"github.com/dmdbench/dmdbench/internal/textfile"
 )
@@ -27,6 +29,14 @@ func Dir() (string, error) {
 		return "", fmt.Errorf("there is no folder for settings and records (%w). Set DMDBENCH_HOME to one", err)
 	}
 	return filepath.Join(dir, "dmdbench"), nil
+}
+
+// lockDir holds the files that processes lock. The store of records keeps its own there too.
+const lockDir = "running"
+
+// LockFile returns a lock, not yet taken, that every user of a home folder can take.
+func LockFile(dir, name string) *flock.Flock {
+	return flock.New(filepath.Join(dir, lockDir, name), flock.SetPermissions(0o666))
 }
 
 // read returns a file of the folder, or no data if there is none.

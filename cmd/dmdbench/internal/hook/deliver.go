@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -79,7 +78,7 @@ func InBackground(ctx context.Context, dir string, patience time.Duration) error
 }
 
 func lockFile(dir, name string) *flock.Flock {
-	return flock.New(filepath.Join(dir, "running", "deliver-"+name+"-"+home.Socket()), flock.SetPermissions(0o666))
+	return home.LockFile(dir, "deliver-"+name+"-"+home.Socket())
 }
 
 // Deliver goes through the outbox of a home folder until it is empty, or has not changed for as long as patience.
