@@ -11,7 +11,6 @@ import (
 	"io"
 	"net"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -71,18 +70,6 @@ func boot(t *testing.T) *guest {
 	go func() { _, _ = io.Copy(io.Discard, g.monitor) }()
 	await(t, &g.screen, "booted")
 	return g
-}
-
-func await(t *testing.T, s *transcript, pattern string) []string {
-	t.Helper()
-	for giveUp := time.Now().Add(3 * time.Minute); ; time.Sleep(20 * time.Millisecond) {
-		if found := regexp.MustCompile(pattern).FindStringSubmatch(s.String()); found != nil {
-			return found
-		}
-		if time.Now().After(giveUp) {
-			t.Fatalf("no %q in:\n%s", pattern, s)
-		}
-	}
 }
 
 // sh runs a line in the guest, and returns its output with "exit N" after it.

@@ -3,17 +3,11 @@
 package systemtest
 
 import (
-	"bytes"
 	"context"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"sync"
 	"testing"
-
-	"github.com/stretchr/testify/require"
-
-	"github.com/dmdbench/dmdbench/internal/dmdtest"
 )
 
 // repository is the way from this package to the top of the source.
@@ -40,43 +34,4 @@ func TestMain(m *testing.M) {
 		panic(string(out))
 	}
 	m.Run()
-}
-
-func run(t *testing.T, dir string, command ...string) string {
-	t.Helper()
-	cmd := exec.CommandContext(t.Context(), command[0], command[1:]...)
-	var complaint bytes.Buffer
-	cmd.Dir, cmd.Stderr = dir, &complaint
-	out, err := cmd.Output()
-	require.NoError(t, err, "%v\n%s%s", command, out, &complaint)
-	return string(out)
-}
-
-// dmdbench returns a command with a home folder.
-func dmdbench(t *testing.T, home string, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(t.Context(), program, args...)
-	cmd.Env = append(os.Environ(), "DMDBENCH_HOME="+home)
-	return cmd
-}
-
-func smallPart(t *testing.T) string {
-	return dmdtest.File(t, "small.toml", dmdtest.Profile("DLP780NE", 96, 64))
-}
-
-// transcript is a process's output, which a test reads as it comes.
-type transcript struct {
-	mu   sync.Mutex
-	text bytes.Buffer
-}
-
-func (s *transcript) Write(p []byte) (int, error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.text.Write(p)
-}
-
-func (s *transcript) String() string {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.text.String()
 }

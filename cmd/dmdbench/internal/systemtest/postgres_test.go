@@ -23,14 +23,6 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-func records(t *testing.T, home string, args ...string) string {
-	t.Helper()
-	out, err := dmdbench(t, home, append([]string{"records"}, args...)...).CombinedOutput()
-	require.NoError(t, err, "%s", out)
-	require.NotContains(t, string(out), dmdtest.Password)
-	return string(out)
-}
-
 func TestFourStationsSyncThroughRestarts(t *testing.T) {
 	const each = 550
 	url, control := dmdtest.Postgres(t)

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"net/url"
 	"os"
-	"os/exec"
 	"regexp"
 	"strings"
 	"testing"
@@ -56,20 +55,6 @@ func (s lineServer) followManual(t *testing.T, home string) (printed string) {
 		printed += records(t, home, strings.Fields(strings.Replace(line[1], "@db.example", ":change-me@"+s.host, 1))...)
 	}
 	return printed
-}
-
-func inspectWith(t *testing.T, program, home string, args ...string) (r record.Record) {
-	cmd := exec.CommandContext(t.Context(), program, append([]string{"inspect", "--fixture", "sim", "--json"}, args...)...)
-	cmd.Env = append(os.Environ(), "DMDBENCH_HOME="+home)
-	out, _ := cmd.Output()
-	require.NoError(t, json.Unmarshal(out, &r))
-	return r
-}
-
-func refusal(t *testing.T, home string, args ...string) string {
-	out, err := dmdbench(t, home, append([]string{"records"}, args...)...).CombinedOutput()
-	require.Error(t, err, "%s", out)
-	return string(out)
 }
 
 func TestALineWithARoleForEachStation(t *testing.T) {
