@@ -50,8 +50,10 @@ var layers = [][]string{
 
 // only lists the packages that few may import.
 var only = map[string][]string{
-	"fixture/sim": {program + "backend", "scripts/campaign"}, "internal/dmdtest": {},
-	"internal/dlpc900test": {},
+	"fixture/sim":           {program + "backend", "scripts/campaign"},
+	"internal/dmdtest":      {},
+	"internal/dlpc900test":  {},
+	"internal/dlpc7540test": {},
 }
 
 func layer(name string) int {

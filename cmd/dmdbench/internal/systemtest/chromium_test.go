@@ -45,8 +45,9 @@ func newBrowser(t *testing.T, screen image.Point, scale float64, flags ...string
 	args := []string{
 		"--headless", "--disable-quic", "--no-first-run",
 		"--disable-background-networking", "--disable-component-update", "--disable-sync",
-		"--remote-debugging-pipe", "--user-data-dir=" + profile, fmt.Sprintf("--screen-info={%dx%d devicePixelRatio=%g}",
-			screen.X, screen.Y, scale), fmt.Sprint("--force-device-scale-factor=", scale),
+		"--remote-debugging-pipe", "--user-data-dir=" + profile,
+		fmt.Sprintf("--screen-info={%dx%d devicePixelRatio=%g}", screen.X, screen.Y, scale),
+		fmt.Sprint("--force-device-scale-factor=", scale),
 	}
 	if !slices.Contains(flags, emulatedGPU[0]) {
 		args = append(args, "--disable-gpu")
@@ -58,8 +59,12 @@ func newBrowser(t *testing.T, screen image.Point, scale float64, flags ...string
 	cmd.ExtraFiles = []*os.File{theirIn, theirOut}
 	cmd.Cancel = in.Close // it leaves when its pipe closes
 	require.NoError(t, cmd.Start())
-	_, _ = theirIn.Close(), theirOut.Close()
-	t.Cleanup(func() { _, _ = cmd.Wait(), os.RemoveAll(profile) })
+	_ = theirIn.Close()
+	_ = theirOut.Close()
+	t.Cleanup(func() {
+		_ = cmd.Wait()
+		_ = os.RemoveAll(profile)
+	})
 	b := &browser{t: t, in: in, out: bufio.NewReader(out)}
 	target := b.call("Target.createTarget", map[string]any{"url": "about:blank"})
 	b.session = b.call("Target.attachToTarget", map[string]any{"targetId": target.TargetID, "flatten": true}).SessionID
@@ -114,8 +119,8 @@ func (b *browser) open(url string) {
 }
 
 func (b *browser) screenshot() image.Image {
-	shot, err := png.Decode(bytes.NewReader(b.call("Page.captureScreenshot",
-		map[string]any{"optimizeForSpeed": true}).Data))
+	file := b.call("Page.captureScreenshot", map[string]any{"optimizeForSpeed": true}).Data
+	shot, err := png.Decode(bytes.NewReader(file))
 	require.NoError(b.t, err)
 	return shot
 }

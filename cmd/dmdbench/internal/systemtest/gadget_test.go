@@ -4,6 +4,7 @@ package systemtest
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -99,8 +100,7 @@ func (e endpoints) Read(p []byte) (int, error)  { return e.out.Read(p[:min(len(p
 func (e endpoints) Write(p []byte) (int, error) { return e.in.Write(p) }
 
 func (e endpoints) Close() error {
-	_, _ = e.out.Close(), e.in.Close()
-	return e.control.Close()
+	return errors.Join(e.out.Close(), e.in.Close(), e.control.Close())
 }
 
 // bulkEndpoints describes a vendor's interface to FunctionFS, as linux/usb/functionfs.h lays it out.

@@ -22,13 +22,13 @@ import (
 	"github.com/dmdbench/dmdbench/internal/imagefile"
 )
 
-// island is a network namespace with nothing but loopback and Aravis's fake camera, so no broadcast leaves it.
-type island struct {
+// namespace is a private network with nothing but loopback and Aravis's fake camera, so no broadcast leaves it.
+type namespace struct {
 	t         *testing.T
 	pid, home string
 }
 
-func newIsland(t *testing.T, cameraOptions string) island {
+func newNamespace(t *testing.T, cameraOptions string) namespace {
 	dmdtest.NeedTools(t, "arv-fake-gv-camera-0.8", "ip", "nsenter")
 	fake := exec.CommandContext(t.Context(), "sh", "-c",
 		"ip link set lo up && exec arv-fake-gv-camera-0.8 -i 127.0.0.1 -s CAM7 "+cameraOptions)
@@ -40,42 +40,42 @@ func newIsland(t *testing.T, cameraOptions string) island {
 	}
 	dmdtest.Need(t, "a network namespace", fake.Start())
 	t.Cleanup(func() { _ = fake.Wait() })
-	i := island{t, fmt.Sprint(fake.Process.Pid), t.TempDir()}
+	n := namespace{t, fmt.Sprint(fake.Process.Pid), t.TempDir()}
 	const controlPort = "0100007F:0F74"
-	require.Eventually(t, func() bool { return regexp.MustCompile(controlPort).MatchString(i.table("udp")) },
+	require.Eventually(t, func() bool { return regexp.MustCompile(controlPort).MatchString(n.table("udp")) },
 		time.Minute, 20*time.Millisecond)
-	return i
+	return n
 }
 
-func (i island) table(name string) string {
-	text, _ := os.ReadFile("/proc/" + i.pid + "/net/" + name)
+func (n namespace) table(name string) string {
+	text, _ := os.ReadFile("/proc/" + n.pid + "/net/" + name)
 	return string(text)
 }
 
-// run returns what a command prints on the island, with "exit N" after it.
-func (i island) run(command ...string) string {
-	enter := []string{"--target", i.pid, "--user", "--net", "--mount", "--preserve-credentials"}
-	cmd := exec.CommandContext(i.t.Context(), "nsenter", slices.Concat(enter, command)...)
-	cmd.Env = append(os.Environ(), "DMDBENCH_HOME="+i.home)
+// run returns what a command prints in the namespace, with "exit N" after it.
+func (n namespace) run(command ...string) string {
+	enter := []string{"--target", n.pid, "--user", "--net", "--mount", "--preserve-credentials"}
+	cmd := exec.CommandContext(n.t.Context(), "nsenter", slices.Concat(enter, command)...)
+	cmd.Env = append(os.Environ(), "DMDBENCH_HOME="+n.home)
 	out, _ := cmd.CombinedOutput()
 	return fmt.Sprintf("%sexit %d", out, cmd.ProcessState.ExitCode())
 }
 
-func (i island) trySnap(spec string) (out, file string) {
-	file = filepath.Join(i.t.TempDir(), "photo.png")
-	return i.run(program, "camera", "snap", "--json", "--out", file, "--camera", spec), file
+func (n namespace) trySnap(spec string) (out, file string) {
+	file = filepath.Join(n.t.TempDir(), "photo.png")
+	return n.run(program, "camera", "snap", "--json", "--out", file, "--camera", spec), file
 }
 
-func (i island) snap(spec string) (camera.Info, *imagefile.Gray) {
-	out, file := i.trySnap(spec)
+func (n namespace) snap(spec string) (camera.Info, *imagefile.Gray) {
+	out, file := n.trySnap(spec)
 	var answer struct {
 		Camera    camera.Info
 		Simulated bool
 	}
-	require.NoError(i.t, json.Unmarshal([]byte(out[:len(out)-len("exit 0")]), &answer), out)
-	assert.True(i.t, answer.Simulated)
+	require.NoError(n.t, json.Unmarshal([]byte(out[:len(out)-len("exit 0")]), &answer), out)
+	assert.True(n.t, answer.Simulated)
 	photo, err := imagefile.Read(file)
-	require.NoError(i.t, err, out)
+	require.NoError(n.t, err, out)
 	return answer.Camera, photo
 }
 
@@ -93,32 +93,32 @@ func slope(photo *imagefile.Gray) int {
 }
 
 func TestGenICam(t *testing.T) {
-	i := newIsland(t, "")
+	n := newNamespace(t, "")
 	const features = "Height=64&TestBoolean=true"
 
-	packets := i.table("dev")
+	packets := n.table("dev")
 	for _, quiet := range [][]string{{"camera", "list"}, {"fixture", "list"}, {"doctor"}} {
-		assert.NotContains(t, i.run(append([]string{program}, quiet...)...), "CAM7")
+		assert.NotContains(t, n.run(append([]string{program}, quiet...)...), "CAM7")
 	}
-	assert.Equal(t, packets, i.table("dev"), "nothing is sent unless a GenICam camera is asked for")
+	assert.Equal(t, packets, n.table("dev"), "nothing is sent unless a GenICam camera is asked for")
 	assert.Regexp(t, `genicam:Aravis-Fake-CAM7 +Fake, serial CAM7, at 127.0.0.1`,
-		i.run(program, "camera", "list", "--search"))
+		n.run(program, "camera", "list", "--search"))
 
-	i.run("arv-tool-0.8", "-a", "127.0.0.1", "control", "GainAuto=Continuous", "GainRaw=3")
-	info, photo := i.snap("genicam:127.0.0.1?exposure=10ms&" + features)
+	n.run("arv-tool-0.8", "-a", "127.0.0.1", "control", "GainAuto=Continuous", "GainRaw=3")
+	info, photo := n.snap("genicam:127.0.0.1?exposure=10ms&" + features)
 	assert.Equal(t, camera.Info{
 		Kind: "genicam", Name: "Aravis Fake", Serial: "CAM7", Width: 512, Height: 64, Format: "Mono16",
 		Gain: "0", Trigger: "Software", Exposure: 0.01, ExposureConfirmed: true,
 	}, info)
 	assert.Equal(t, 256, slope(photo))
 	assert.Regexp(t, `GainAuto = Off\s+TriggerMode = Off`,
-		i.run("arv-tool-0.8", "-a", "127.0.0.1", "control", "GainAuto", "TriggerMode"))
+		n.run("arv-tool-0.8", "-a", "127.0.0.1", "control", "GainAuto", "TriggerMode"))
 	for spec, want := range map[string]int{
 		"genicam?exposure=100ms":                              512,
 		"genicam:cam7?exposure=10ms&gain=2":                   768,
 		"GenICam:Aravis-Fake-CAM7?exposure=10ms&format=mono8": 257,
 	} {
-		_, photo := i.snap(spec)
+		_, photo := n.snap(spec)
 		assert.Equal(t, want, slope(photo), spec)
 	}
 	for spec, want := range map[string]string{
@@ -127,38 +127,38 @@ func TestGenICam(t *testing.T) {
 		"genicam:127.0.0.1?exposure=50s":  "exposure runs from",
 		"genicam:127.0.0.1?Colour=1":      "Colour cannot be set",
 	} {
-		out, _ := i.trySnap(spec)
+		out, _ := n.trySnap(spec)
 		assert.Regexp(t, "(?s)"+want+".*exit 4$", out)
 	}
-	assert.Regexp(t, `(?s)pass +camera.*CAM7.*exit 0$`, i.run(program, "doctor", "--camera", "genicam:127.0.0.1"))
+	assert.Regexp(t, `(?s)pass +camera.*CAM7.*exit 0$`, n.run(program, "doctor", "--camera", "genicam:127.0.0.1"))
 
 	// The fake camera sees no DMD, so the run proves nothing. Nor does it have a wire.
 	inspect := []string{
 		program, "inspect", "--json", "--fixture", "sim", "--part", smallPart(t), "--serial", "A1", "--camera",
 	}
-	out := i.run(append(inspect, "genicam:127.0.0.1?format=Mono8")...)
+	out := n.run(append(inspect, "genicam:127.0.0.1?format=Mono8")...)
 	assert.Regexp(t, `(?s)"camera": \{.*"serial": "CAM7".*"exposure_confirmed": true.*exit 3$`, out)
 	assert.Contains(t, out, `"exposure_time"`)
-	settings := filepath.Join(i.home, "settings.toml")
+	settings := filepath.Join(n.home, "settings.toml")
 	require.NoError(t, os.WriteFile(settings, []byte(`camera_timeout = "1 s"`), 0o666))
-	out, _ = i.trySnap("genicam:127.0.0.1?trigger=line0")
+	out, _ = n.trySnap("genicam:127.0.0.1?trigger=line0")
 	assert.Regexp(t, `(?s)trigger to Line0.*exit 4$`, out)
 	require.NoError(t, os.Remove(settings))
 
 	assert.Regexp(t, `(?s)Aravis Fake, serial CAM7, 512x64.*brightest \d+%.*exit 0$`,
-		i.run(program, "console", "--fixture", "sim", "--part", smallPart(t),
+		n.run(program, "console", "--fixture", "sim", "--part", smallPart(t),
 			"--camera", "genicam:127.0.0.1", "-c", "camera"))
 
 	libraries, _ := filepath.Glob("/usr/lib/*/libaravis-0.8.so.0")
 	require.Len(t, libraries, 1)
-	require.Equal(t, "exit 0", i.run("mount", "--bind", "/dev/null", libraries[0]))
-	out, _ = i.trySnap("genicam")
+	require.Equal(t, "exit 0", n.run("mount", "--bind", "/dev/null", libraries[0]))
+	out, _ = n.trySnap("genicam")
 	assert.Regexp(t, `(?s)apt install libaravis-0.8-0.*exit 4$`, out)
-	assert.Regexp(t, `exit 0$`, i.run(program, "doctor", "--fixture", "sim"))
+	assert.Regexp(t, `exit 0$`, n.run(program, "doctor", "--fixture", "sim"))
 }
 
 func TestGenICamRejectsIncompleteFrames(t *testing.T) {
-	out, file := newIsland(t, "--gvsp-lost-ratio 100").trySnap("genicam:127.0.0.1")
+	out, file := newNamespace(t, "--gvsp-lost-ratio 100").trySnap("genicam:127.0.0.1")
 	assert.Regexp(t, `(?s)frames arrive incomplete.*exit 4$`, out)
 	assert.NoFileExists(t, file)
 }

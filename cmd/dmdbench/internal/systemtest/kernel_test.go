@@ -37,7 +37,8 @@ type guest struct {
 func boot(t *testing.T) *guest {
 	kernel := needKernel(t)
 	var err error
-	g, sockets := &guest{t: t}, t.TempDir()
+	g := &guest{t: t}
+	sockets := t.TempDir()
 	g.bench, err = sim.New(sim.Config{Part: dmdtest.Sized(t, "DLP780NE", 96, 64), OnEvent: func(e sim.Event) {
 		fmt.Fprintf(&g.events, "%s %s,", e.Event, e.State)
 	}})
@@ -49,7 +50,8 @@ func boot(t *testing.T) *guest {
 		t.Cleanup(func() { _ = l.Close() })
 		return l
 	}
-	fixture, monitor := listen("f"), listen("m")
+	fixture := listen("f")
+	monitor := listen("m")
 	go func() {
 		if conn, err := fixture.Accept(); err == nil {
 			_ = g.bench.Serve(conn)
@@ -77,8 +79,8 @@ func (g *guest) sh(line string) string {
 	g.t.Helper()
 	g.commands++
 	fmt.Fprintf(g.keyboard, "echo begin%d; %s; echo exit $? end%[1]d\n", g.commands, line)
-	return strings.ReplaceAll(await(g.t, &g.screen, fmt.Sprintf(`(?s)begin%d\r\n(.*) end%[1]d\r`, g.commands))[1],
-		"\r", "")
+	output := await(g.t, &g.screen, fmt.Sprintf(`(?s)begin%d\r\n(.*) end%[1]d\r`, g.commands))[1]
+	return strings.ReplaceAll(output, "\r", "")
 }
 
 func (g *guest) until(test string) { g.sh("until " + test + "; do sleep 0.2; done") }

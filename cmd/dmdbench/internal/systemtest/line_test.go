@@ -26,17 +26,16 @@ func TestTwoSocketsShareAHomeFolder(t *testing.T) {
 	home := t.TempDir()
 	part := dmdtest.File(t, "small.toml", dmdtest.Profile("DLP780NE", 160, 96))
 	require.NoError(t, os.WriteFile(home+"/settings.toml", []byte(`station = "Line 4"`), 0o666))
-	dusty := []string{"--fixture", "sim", "--sim-fault", "dusty-screen", "--part", part}
+	dusty := []string{"--sim-fault", "dusty-screen", "--part", part}
 	for _, serial := range []string{"GOOD1", "GOOD2"} {
-		out, err := dmdbench(t, home, append([]string{
-			"--socket", "Left", "camera", "calibrate", "--serial", serial,
-		}, dusty...)...).CombinedOutput()
+		calibrate := []string{"--socket", "Left", "camera", "calibrate", "--fixture", "sim", "--serial", serial}
+		out, err := dmdbench(t, home, append(calibrate, dusty...)...).CombinedOutput()
 		require.NoError(t, err, "%s", out)
 	}
 	for socket, want := range map[string]dmd.Verdict{"left": dmd.Pass, "right": dmd.Inconclusive} {
 		t.Run(socket, func(t *testing.T) {
 			t.Parallel()
-			r := inspectWith(t, program, home, append([]string{"--socket", socket, "--serial", socket}, dusty[2:]...)...)
+			r := inspectWith(t, program, home, append([]string{"--socket", socket, "--serial", socket}, dusty...)...)
 			assert.Equal(t, []any{want, "Line 4", socket}, []any{r.Verdict, r.Station, r.Socket})
 			assert.Equal(t, socket == "right", r.Calibrated.IsZero())
 		})

@@ -100,16 +100,14 @@ func TestTheServerGivesWhatTheStationDoes(t *testing.T) {
 		assert.Equal(t, output(), output("--from", url), command)
 	}
 
-	out, _ := dmdbench(t, home, "records", "sync", "--to",
-		strings.Replace(url, dmdtest.Password, "wrong-w0rd", 1)).CombinedOutput()
-	assert.Contains(t, string(out), "authentication failed")
-	assert.NotContains(t, string(out), "w0rd")
+	said := refusal(t, home, "sync", "--to", strings.Replace(url, dmdtest.Password, "wrong-w0rd", 1))
+	assert.Contains(t, said, "authentication failed")
+	assert.NotContains(t, said, "w0rd")
 
 	conn, err := pgx.Connect(t.Context(), url)
 	require.NoError(t, err)
 	defer conn.Close(t.Context())
 	_, err = conn.Exec(t.Context(), `INSERT INTO dmdbench.goose_db_version (version_id, is_applied) VALUES (99, true)`)
 	require.NoError(t, err)
-	out, _ = dmdbench(t, home, "records", "sync", "--to", url).CombinedOutput()
-	assert.Contains(t, string(out), "Upgrade dmdbench")
+	assert.Contains(t, refusal(t, home, "sync", "--to", url), "Upgrade dmdbench")
 }

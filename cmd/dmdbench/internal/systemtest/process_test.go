@@ -18,6 +18,7 @@ import (
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
 )
 
+// run requires a command to succeed, and returns its standard output.
 func run(t *testing.T, dir string, command ...string) string {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), command[0], command[1:]...)
@@ -57,6 +58,7 @@ func (s *transcript) String() string {
 	return s.text.String()
 }
 
+// await waits for a pattern in the output, and returns its groups.
 func await(t *testing.T, s *transcript, pattern string) []string {
 	t.Helper()
 	for giveUp := time.Now().Add(3 * time.Minute); ; time.Sleep(20 * time.Millisecond) {
@@ -69,6 +71,7 @@ func await(t *testing.T, s *transcript, pattern string) []string {
 	}
 }
 
+// inspectWith has a build of the program inspect a simulated part, whatever the verdict.
 func inspectWith(t *testing.T, program, home string, args ...string) (r record.Record) {
 	cmd := exec.CommandContext(t.Context(), program, append([]string{"inspect", "--fixture", "sim", "--json"}, args...)...)
 	cmd.Env = append(os.Environ(), "DMDBENCH_HOME="+home)
@@ -77,12 +80,14 @@ func inspectWith(t *testing.T, program, home string, args ...string) (r record.R
 	return r
 }
 
+// refusal requires a records command to fail, and returns what it printed.
 func refusal(t *testing.T, home string, args ...string) string {
 	out, err := dmdbench(t, home, append([]string{"records"}, args...)...).CombinedOutput()
 	require.Error(t, err, "%s", out)
 	return string(out)
 }
 
+// records requires a records command to succeed, and returns what it printed.
 func records(t *testing.T, home string, args ...string) string {
 	t.Helper()
 	out, err := dmdbench(t, home, append([]string{"records"}, args...)...).CombinedOutput()

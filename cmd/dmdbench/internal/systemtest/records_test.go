@@ -59,14 +59,16 @@ func TestKilledAtRandom(t *testing.T) {
 			for n := range 50 {
 				cmd := dmdbench(t, home, "inspect", "--fixture", "sim", "--part", part,
 					"--serial", fmt.Sprint(station, "-", n), "--sim-defects", defects, "--json")
-				out, start := &killer{cmd: cmd}, time.Now()
+				out := &killer{cmd: cmd}
+				start := time.Now()
 				cmd.Stdout = out
 				if !assert.NoError(t, cmd.Start()) {
 					return
 				}
-				timer := time.AfterFunc(time.Duration((0.1+1.3*max(rng.Float64(), rng.Float64()))*float64(length)),
-					func() { _ = cmd.Process.Kill() })
-				_, _ = cmd.Wait(), timer.Stop()
+				share := 0.1 + 1.3*max(rng.Float64(), rng.Float64()) // mostly late, when the record is written
+				timer := time.AfterFunc(time.Duration(share*float64(length)), func() { _ = cmd.Process.Kill() })
+				_ = cmd.Wait()
+				timer.Stop()
 				var r record.Record
 				length += length / 20
 				if json.Unmarshal(out.printed.Bytes(), &r) == nil {
@@ -98,17 +100,18 @@ func TestNoPassWithoutARecord(t *testing.T) {
 	passes, refusals := 0, 0
 	for room := int64(0); passes < 3; room += 8192 {
 		cmd := dmdbench(t, home, "inspect", "--fixture", "sim", "--part", part, "--serial", "S")
-		cmd.Path, cmd.Args = "/bin/sh", append([]string{
-			"sh", "-c", fmt.Sprintf(`ulimit -f %d; exec "$@"`, room/512), "sh",
-		}, cmd.Args...)
-		if out, err := cmd.CombinedOutput(); err == nil {
+		limited := fmt.Sprintf(`ulimit -f %d; exec "$@"`, room/512)
+		cmd.Path = "/bin/sh"
+		cmd.Args = append([]string{"sh", "-c", limited, "sh"}, cmd.Args...)
+		out, err := cmd.CombinedOutput()
+		if err == nil {
 			passes++
-		} else {
-			refusals++
-			require.Equal(t, 4, cmd.ProcessState.ExitCode())
-			require.Regexp(t, `free\s+space`, string(out))
-			require.NotContains(t, string(out), "PASS")
+			continue
 		}
+		refusals++
+		require.Equal(t, 4, cmd.ProcessState.ExitCode())
+		require.Regexp(t, `free\s+space`, string(out))
+		require.NotContains(t, string(out), "PASS")
 	}
 	for _, verdict := range verdicts(t, home) {
 		if verdict == dmd.Pass {

@@ -116,8 +116,8 @@ func (old release) testStoredData(t *testing.T) {
 		"--decision", "reject", "--reviewer", "QA", "--reason", "Chipped")
 	run(t, home, old.program, "records", "sync", "--to", server.as("dmdbench"))
 	var before []map[string]any
-	require.NoError(t, json.Unmarshal([]byte(run(t, home, old.program,
-		"records", "export", "--format", "json", "--out", "-")), &before))
+	exported := run(t, home, old.program, "records", "export", "--format", "json", "--out", "-")
+	require.NoError(t, json.Unmarshal([]byte(exported), &before))
 	requireWhole := func(from ...string) {
 		var after []map[string]any
 		text := records(t, home, append([]string{"export", "--format", "json", "--out", "-"}, from...)...)

@@ -47,9 +47,10 @@ func TestVideoIsPixelForPixel(t *testing.T) {
 				shot := b.screenshot()
 				require.Equal(t, image.Pt(a.Columns, a.Rows), shot.Bounds().Size())
 				for i, level := range p.Render().Pix {
-					if got := color.RGBAModel.Convert(shot.At(i%a.Columns,
-						i/a.Columns)); got != (color.RGBA{level, level, level, 255}) {
-						t.Fatalf("%s at (%d, %d) is %v, not %d", spec, i%a.Columns, i/a.Columns, got, level)
+					x, y := i%a.Columns, i/a.Columns
+					got := color.RGBAModel.Convert(shot.At(x, y))
+					if got != (color.RGBA{level, level, level, 255}) {
+						t.Fatalf("%s at (%d, %d) is %v, not %d", spec, x, y, got, level)
 					}
 				}
 			}
