@@ -58,6 +58,9 @@ func (r *Session) unreachable() string {
 	if r.Can(OwnController) {
 		return "the controller's board does not give access to this"
 	}
+	if r.result.Display != "" {
+		return r.result.Display + " cannot reach the part's pins"
+	}
 	return outOfReach
 }
 

@@ -129,7 +129,7 @@ func (r *Session) Require(needs Ability) error {
 		return nil
 	case needs == Standby:
 		return errNoStandby
-	case r.Can(OwnController):
+	case r.Can(OwnController), r.result.Display != "":
 		return missingAbilityError(r.unreachable())
 	}
 	return ErrVideo

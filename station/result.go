@@ -48,6 +48,8 @@ type Result struct {
 	Camera *camera.Info `json:"camera,omitempty"`
 	// Video is true if a display with its own power, such as a projector, showed the patterns.
 	Video bool `json:"video,omitempty"`
+	// Display is the station's DisplayName, if that display was not the part's own controller.
+	Display string `json:"display,omitempty"`
 	// Controller describes the part's own controller, if that display was one.
 	Controller string `json:"controller,omitempty"`
 	pixeltest.Report

@@ -100,7 +100,7 @@ func (r *Session) PowerUp(ctx context.Context) error {
 func (r *Session) powerUp(ctx context.Context) error {
 	power, ok := r.device.(PowerSwitch)
 	if !ok {
-		return ErrVideo
+		return r.Require(Power)
 	}
 	if _, err := r.Temperatures(ctx); err != nil {
 		return err
@@ -158,7 +158,7 @@ func (r *Session) Warnings() []string { return slices.Clone(r.result.Warnings) }
 func (r *Session) Park(ctx context.Context) error {
 	parker, ok := r.device.(Parker)
 	if !ok {
-		return ErrVideo
+		return r.Require(Parking)
 	}
 	defer r.display.hold()()
 	r.lit.Store(false)

@@ -22,6 +22,8 @@ type Station struct {
 	Connect func(ctx context.Context) (*fixture.Client, error)
 	// Screen is a device that outlasts the run. The first that is set of Open, Screen and Connect is used.
 	Screen Screen
+	// DisplayName is what records and messages call a display, as in "the http display". Empty means video output.
+	DisplayName string
 	// Instruct has the operator do something, such as cover the lens, and waits until they have.
 	// It is nil if nobody is there.
 	Instruct func(ctx context.Context, what string) error

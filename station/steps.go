@@ -111,6 +111,7 @@ func (r *Session) identify(ctx context.Context) error {
 	case Controller:
 		err = r.selectOnController(ctx, device)
 	case Screen:
+		r.result.Display = r.station.DisplayName
 		err = device.Attach(ctx, r.job.Part.Array)
 	}
 	if err != nil {

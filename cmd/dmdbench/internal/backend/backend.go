@@ -80,6 +80,7 @@ func Open(spec Spec, part *dmd.Part) (_ *Bench, err error) {
 			b.Close()
 		}
 	}()
+	b.DisplayName = "the " + kind.schemes[0] + " display"
 	b.Light = spec.Settings.Illumination
 	b.ViewingTime = spec.Settings.ViewingTime.Duration()
 	b.IdleTimeout = spec.Settings.IdleTimeout.Duration()

@@ -62,6 +62,7 @@ func (b *Bench) openPage(spec Spec, argument string) (timedPage, error) {
 }
 
 func openVideo(b *Bench, spec Spec, address string) (err error) {
+	b.DisplayName = "" // the station calls it video output
 	b.Screen, err = b.openPage(spec, address)
 	return err
 }

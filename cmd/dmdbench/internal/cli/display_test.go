@@ -59,6 +59,8 @@ func TestAURLDisplayRunsUnattended(t *testing.T) {
 	require.NoError(t, json.Unmarshal(out, &r), "%s", out)
 	assert.Equal(t, dmd.Fail, r.Verdict)
 	assert.Equal(t, planted, r.Defects)
+	assert.Equal(t, "the http display", r.Display)
+	assert.NotContains(t, string(out), "video output")
 	assert.Contains(t, fmt.Sprint(r.Warnings), "lens was never covered")
 	for _, name := range []string{"1-geometry.png", "4-detection.png", "stages.json"} {
 		assert.FileExists(t, filepath.Join(debug, name))

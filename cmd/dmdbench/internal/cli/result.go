@@ -177,7 +177,7 @@ func (p *page) record(r record.Record) {
 		about += ", inspected by eye"
 	}
 	if r.Video {
-		about += ", through " + cmp.Or(r.Controller, "video output")
+		about += ", through " + cmp.Or(r.Controller, r.Display, "video output")
 	}
 	if r.Operator != "" {
 		about += ", operator " + r.Operator

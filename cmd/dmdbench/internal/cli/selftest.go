@@ -35,8 +35,9 @@ func (a *app) selftestCommand() *cobra.Command {
 			part, err = dmd.Load("DLP471NE")
 		}
 		if spec.Lacks(station.Registers) {
-			return station.ErrVideo
-		} else if spec.IsSim() {
+			return errors.New("the self-test is for the FPGA fixture. To check a display, use `dmdbench doctor`")
+		}
+		if spec.IsSim() {
 			spec.Sim.Faults = append(spec.Sim.Faults, "empty-socket", "bridged-switch")
 		}
 		if err := errors.Join(err, required("--fixture", spec.Fixture, backend.FixtureForms())); err != nil {
