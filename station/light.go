@@ -51,8 +51,7 @@ func (r *Session) checkLight() error {
 
 // warnOfNoLight says that a bench's own lamp is not described. It does not change the step's outcome.
 func (r *Session) warnOfNoLight() {
-	const warning = "The limits on light, and the lit array's temperature, were not checked. " +
-		"Describe the lamp under [illumination] in the settings."
+	const warning = "Light limits were not checked. Add [illumination] to the settings."
 	if r.Can(Lamp) && !slices.Contains(r.result.Warnings, warning) {
 		r.result.Warnings = append(r.result.Warnings, warning)
 	}

@@ -43,10 +43,10 @@ func TestALimitThatWasNotCheckedIsSaid(t *testing.T) {
 		part  string
 		light *dmd.Light
 	}{
-		"Describe the lamp under [illumination]": {"DLP780NE", nil},
-		"(uv, ir) were not checked":              {"DLP650NE", &dmd.Light{Lumens: 1000}},
-		"for solid-state light only":             {"DLP481XE", &dmd.Light{Incident: 1, Source: "lamp"}},
-		"aperture overfill":                      {"DLP780TE", &dmd.Light{Incident: 1}},
+		"Add [illumination] to the settings": {"DLP780NE", nil},
+		"(uv, ir) were not checked":          {"DLP650NE", &dmd.Light{Lumens: 1000}},
+		"for solid-state light only":         {"DLP481XE", &dmd.Light{Incident: 1, Source: "lamp"}},
+		"aperture overfill":                  {"DLP780TE", &dmd.Light{Incident: 1}},
 	} {
 		t.Run(said, func(t *testing.T) {
 			r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, c.part)}, func(r *rig) { r.Light = c.light })
