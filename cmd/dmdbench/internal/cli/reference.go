@@ -89,20 +89,29 @@ func (a *app) showReferenceCommand() *cobra.Command {
 }
 
 func (a *app) clearReferenceCommand() *cobra.Command {
-	return &cobra.Command{
+	cmd := &cobra.Command{
 		Use: "clear PART", Short: "Forget the reference part of a type",
+		Long: "Forget the reference part of a type. If the last check missed a known defect, the bench still passes\n" +
+			"no part. To end that, check it with a new reference part, or use `dmdbench records void` on that run.",
 		Example: "  dmdbench reference clear DLP780NE", Args: oneArgument("a type of part"),
-		RunE: func(_ *cobra.Command, args []string) error {
-			part, err := dmd.Load(args[0])
-			if err != nil {
-				return err
-			}
-			references, err := home.LoadReferences()
-			if err != nil {
-				return onBench(err)
-			}
-			references.Clear(part.BaseType())
-			return onBench(references.Save())
-		},
 	}
+	return withStore(cmd, func(ctx context.Context, store *record.Store, args []string) error {
+		part, err := dmd.Load(args[0])
+		if err != nil {
+			return err
+		}
+		s, err := loadShift(store, "")
+		if err != nil {
+			return err
+		}
+		warnings, err := s.ClearReference(ctx, part)
+		if err != nil {
+			return onBench(err)
+		}
+		fmt.Fprintf(a.stderr, "%s has no reference part now.\n", part.BaseType())
+		for _, warning := range warnings {
+			a.warn(warning)
+		}
+		return nil
+	})
 }

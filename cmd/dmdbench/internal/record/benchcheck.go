@@ -33,12 +33,13 @@ type ReferenceCheck struct {
 }
 
 // LastCheck returns this station's latest check of a bench that passed or failed. Its ID is empty if there is none.
-func (s *Store) LastCheck(ctx context.Context, bench string) (Record, error) {
+// Method is that by which the mirrors were judged, or "" for any.
+func (s *Store) LastCheck(ctx context.Context, bench, method string) (Record, error) {
 	ids, err := s.column(ctx, `
-		SELECT id FROM bench_checks JOIN runs ON id = run
-		WHERE bench = $1 AND outcome IN ('pass', 'fail')
+		SELECT id FROM bench_checks JOIN runs ON id = bench_checks.run JOIN results ON id = results.run
+		WHERE bench = $1 AND outcome IN ('pass', 'fail') AND $2 IN ('', method)
 			AND id NOT IN (SELECT run FROM voids) AND id NOT IN (SELECT run FROM received)
-		ORDER BY seq DESC LIMIT 1`, bench)
+		ORDER BY runs.seq DESC LIMIT 1`, bench, method)
 	if err != nil || len(ids) == 0 {
 		return Record{}, s.failed("read", err)
 	}

@@ -26,7 +26,7 @@ func MirrorTest(
 			return report, err
 		}
 		trust, err := s.Trust(ctx, session.Part(), session.Simulated())
-		trust.qualify(&report, station.MethodCamera)
+		trust.applyTo(&report, station.MethodCamera)
 		return report, err
 	}
 }

@@ -36,6 +36,18 @@ func (s *Shift) SetReference(r record.Record) (home.Reference, error) {
 	return reference, s.references.Save()
 }
 
+// ClearReference forgets a type's reference parts. It returns the warnings of missed defects, which still stand.
+func (s *Shift) ClearReference(ctx context.Context, part *dmd.Part) (warnings []string, err error) {
+	s.references.Clear(part.BaseType())
+	var trust Trust
+	for _, simulated := range []bool{false, true} {
+		if err := s.addChecks(ctx, &trust, part.BaseType(), simulated); err != nil {
+			return nil, err
+		}
+	}
+	return trust.Warnings, s.references.Save()
+}
+
 // ReferenceState is a reference part, with its last check.
 type ReferenceState struct {
 	Part home.Reference `json:"part"`
@@ -57,8 +69,8 @@ func (r ReferenceState) String() string {
 func (s *Shift) References(ctx context.Context) ([]ReferenceState, error) {
 	states := []ReferenceState{}
 	for _, reference := range s.references.Entries {
-		trust, err := s.withLastCheck(ctx, Trust{Warnings: []string{}}, reference)
-		if err != nil {
+		trust := Trust{Warnings: []string{}}
+		if err := s.addChecks(ctx, &trust, reference.BaseType, reference.Simulated); err != nil {
 			return nil, err
 		}
 		states = append(states, ReferenceState{reference, trust})

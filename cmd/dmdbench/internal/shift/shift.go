@@ -66,11 +66,11 @@ func (s *Shift) Inspect(
 		r.Evidence = trust.Evidence
 		if s.IsReference(job.Part, r.Serial, r.Simulated) {
 			r.Reference = compare(*s.Reference(job.Part, r.Simulated), *r)
-			r.Reference.Bench = s.benchName(job.Part.BaseType(), r.Simulated)
+			r.Reference.Bench = benchName(job.Part.BaseType(), r.Simulated)
 			return nil
 		}
 		if r.Method != "" {
-			trust.qualify(&r.Report, r.Method)
+			trust.applyTo(&r.Report, r.Method)
 		}
 		return nil
 	})
@@ -95,6 +95,7 @@ func (s *Shift) Undelivered(ctx context.Context) error {
 	return errors.Join(err, hook.Trouble(waiting))
 }
 
-func (s *Shift) benchName(baseType string, simulated bool) string {
+// benchName is the key under which a bench's checks are stored.
+func benchName(baseType string, simulated bool) string {
 	return fmt.Sprintf("socket %q, %s, simulated %t", home.Socket(), baseType, simulated)
 }

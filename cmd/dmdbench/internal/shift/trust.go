@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
-	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/pixeltest"
+	"github.com/dmdbench/dmdbench/station"
 )
 
 // The usual ages at which a check and a calibration are overdue are our choice: a long shift, and a month.
@@ -18,40 +19,61 @@ const defaultReferenceHours, defaultCalibrationDays = 12, 30
 // Trust is how far a bench has been proved for a type of part.
 type Trust struct {
 	record.Evidence
-	// Warnings say what is overdue or has failed. A bench that has no reference part or calibration has none.
+	// Warnings say what is overdue or has failed.
 	Warnings []string `json:"warnings"`
 
-	blindBy string // the method by which the last check missed a defect
+	// missedBy lists the methods, camera or eye, whose last check missed a known defect.
+	missedBy []string
 }
 
 // Trust returns the bench's state now.
 func (s *Shift) Trust(ctx context.Context, part *dmd.Part, simulated bool) (Trust, error) {
 	var t Trust
-	made, foreign := s.calibrations.Made(part, simulated)
+	made, otherCamera := s.calibrations.Made(part, simulated)
 	t.Calibrated = made
-	if foreign {
+	if otherCamera {
 		t.warn("The calibration is of another camera, and is not used. Run `dmdbench camera calibrate` with this one.")
 	}
 	days := cmp.Or(s.settings.CalibrationDays, defaultCalibrationDays)
-	if !t.Calibrated.IsZero() && s.overdue(t.Calibrated, time.Duration(days)*24*time.Hour) {
-		t.warn("The calibration of %s is overdue. Run `dmdbench camera calibrate`.",
-			t.Calibrated.Local().Format(time.DateOnly))
+	if !made.IsZero() && s.overdue(made, time.Duration(days)*24*time.Hour) {
+		t.warn("The calibration of %s is overdue. Run `dmdbench camera calibrate`.", made.Local().Format(time.DateOnly))
 	}
-	reference := s.Reference(part, simulated)
-	if reference == nil {
-		return t, nil
-	}
-	return s.withLastCheck(ctx, t, *reference)
+	err := s.addChecks(ctx, &t, part.BaseType(), simulated)
+	return t, err
 }
 
-func (s *Shift) withLastCheck(ctx context.Context, t Trust, reference home.Reference) (Trust, error) {
-	last, err := s.store.LastCheck(ctx, s.benchName(reference.BaseType, reference.Simulated))
-	if err != nil {
-		return t, err
+// addChecks adds what the checks with a reference part have shown. A miss is read from the records, so it still
+// counts when the reference part has been cleared, or when a later check was made by the other method.
+func (s *Shift) addChecks(ctx context.Context, t *Trust, baseType string, simulated bool) error {
+	bench := benchName(baseType, simulated)
+	if reference := s.references.Find(baseType, simulated); reference != nil {
+		last, err := s.store.LastCheck(ctx, bench, "")
+		if err != nil {
+			return err
+		}
+		s.addLastCheck(t, last, reference.Serial)
 	}
+	for _, method := range []string{station.MethodCamera, station.MethodEye} {
+		last, err := s.store.LastCheck(ctx, bench, method)
+		if err != nil {
+			return err
+		}
+		if last.ID == "" || len(last.Reference.Missed) == 0 {
+			continue
+		}
+		t.missedBy = append(t.missedBy, method)
+		if last.ID != t.LastCheck { // which has its warning already
+			t.warn("The check by %s in run %s missed a known defect. "+
+				"No part can pass by %[1]s until a reference part is checked that way, or that run is voided.", method, last.ID)
+		}
+	}
+	return nil
+}
+
+func (s *Shift) addLastCheck(t *Trust, last record.Record, referenceSerial string) {
 	if last.ID == "" {
-		t.warn("The bench has not been checked. Test the reference part, %s.", reference.Serial)
-		return t, nil
+		t.warn("The bench has not been checked. Test the reference part, %s.", referenceSerial)
+		return
 	}
 	t.LastCheck = last.ID
 	t.LastOutcome = last.Reference.Outcome
@@ -60,20 +82,16 @@ func (s *Shift) withLastCheck(ctx context.Context, t Trust, reference home.Refer
 	hours := cmp.Or(s.settings.ReferenceHours, defaultReferenceHours)
 	if last.Reference.Outcome == dmd.Fail {
 		t.warn("The bench failed its check of %s. Find the cause, and test the reference part, %s, again.",
-			when, reference.Serial)
+			when, referenceSerial)
 	} else if s.overdue(last.Started, time.Duration(hours)*time.Hour) {
-		t.warn("The bench's check is overdue; the last was at %s. Test the reference part, %s.", when, reference.Serial)
+		t.warn("The bench's check is overdue; the last was at %s. Test the reference part, %s.", when, referenceSerial)
 	}
-	if len(last.Reference.Missed) > 0 {
-		t.blindBy = last.Method
-	}
-	return t, nil
 }
 
-// qualify adds the bench's state to a judgement of the mirrors. A bench that is known to be blind passes none.
-func (t *Trust) qualify(r *pixeltest.Report, method string) {
+// applyTo adds the bench's warnings to a report, and takes away a pass by a method that missed a known defect.
+func (t *Trust) applyTo(r *pixeltest.Report, method string) {
 	r.Warnings = append(r.Warnings, t.Warnings...)
-	if r.Verdict == dmd.Pass && method == t.blindBy {
+	if r.Verdict == dmd.Pass && slices.Contains(t.missedBy, method) {
 		r.Verdict = dmd.Inconclusive
 		r.Reasons = append(r.Reasons, "The bench missed a known defect of the reference part, so it cannot pass a part. "+
 			"Repair the bench, and test the reference part again.")
