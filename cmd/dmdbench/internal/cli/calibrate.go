@@ -137,6 +137,9 @@ func (c *calibrating) live(ctx context.Context, part *dmd.Part) ([]capture, erro
 	if err := errors.Join(err, required("--serial", c.serial, "the serial number of the part in the socket")); err != nil {
 		return nil, err
 	}
+	if err := checkMarking(part, serial); err != nil {
+		return nil, err
+	}
 	analyzer, err := pixeltest.NewAnalyzer(part, pixeltest.NewPlan(part, 1))
 	if err != nil {
 		return nil, err
