@@ -12,6 +12,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/pixeltest"
@@ -105,7 +106,12 @@ func (c *calibrating) store(ctx context.Context, part *dmd.Part, captures []capt
 			stored.Restart(part)
 		}
 		for i, shots := range captures {
-			entry, refusal = stored.Add(part, shots.simulated, shots.source, surveys[i])
+			source := shots.source
+			first := stored.FirstSource(part, shots.simulated)
+			if c.photos == nil && record.SerialKey(first) == record.SerialKey(source) {
+				source = first // one serial number, written in two ways
+			}
+			entry, refusal = stored.Add(part, shots.simulated, source, surveys[i])
 			if refusal != nil {
 				break
 			}

@@ -66,11 +66,15 @@ func LoadCalibrations(camera string) (*Calibrations, error) {
 	return c, readJSON(forSocket(calibrationFile), c, calibrationFormat, "run `dmdbench camera calibrate` again")
 }
 
-// waiting returns the index of a first part's survey, or -1.
-func (c *Calibrations) waiting(part *dmd.Part, simulated bool) int {
-	return slices.IndexFunc(c.Entries, func(e Calibration) bool {
-		return e.Bench == benchFor(part) && e.Simulated == simulated && e.Camera == c.camera && !e.Complete()
-	})
+// waiting returns a first part's survey that is recent enough to be paired, or nil.
+func (c *Calibrations) waiting(part *dmd.Part, simulated bool) *Calibration {
+	for i, e := range c.Entries {
+		sameBench := e.Bench == benchFor(part) && e.Simulated == simulated && e.Camera == c.camera
+		if sameBench && len(e.Sources) == 1 && time.Since(e.Made) < pairWithin {
+			return &c.Entries[i]
+		}
+	}
+	return nil
 }
 
 // choose returns the camera's own calibration, or else one for any camera. Photographs in a folder name
@@ -107,19 +111,25 @@ func (c *Calibrations) Made(part *dmd.Part, simulated bool) (made time.Time, for
 	return chosen.Made, false
 }
 
+// FirstSource returns the serial number or folder of the part that waits for a second one, or "".
+func (c *Calibrations) FirstSource(part *dmd.Part, simulated bool) string {
+	if first := c.waiting(part, simulated); first != nil {
+		return first.Sources[0]
+	}
+	return ""
+}
+
 // Add takes one good part's survey. If another part's is waiting, the two make a
 // calibration, which replaces any earlier one.
 func (c *Calibrations) Add(
 	part *dmd.Part, simulated bool, source string, survey pixeltest.Survey,
 ) (Calibration, error) {
 	entry := Calibration{benchFor(part), c.camera, simulated, []string{source}, time.Now(), survey}
-	if i := c.waiting(part, simulated); i >= 0 && time.Since(c.Entries[i].Made) < pairWithin &&
-		len(c.Entries[i].Sources) == 1 {
-		waiting := c.Entries[i]
-		if strings.EqualFold(waiting.Sources[0], source) ||
-			len(survey.Blemishes) > 0 && slices.Equal(waiting.Blemishes, survey.Blemishes) {
-			return entry, fmt.Errorf("%s was the first part too; "+
-				"use a different good part, or its own dark mirrors would be taken for blemishes", source)
+	if waiting := c.waiting(part, simulated); waiting != nil {
+		sameSpots := len(survey.Blemishes) > 0 && slices.Equal(waiting.Blemishes, survey.Blemishes)
+		if sameSpots || strings.EqualFold(waiting.Sources[0], source) {
+			return entry, fmt.Errorf("%s was the first part too. "+
+				"Use a different good part, or its own dark mirrors would be taken for blemishes", source)
 		}
 		var err error
 		entry.Survey, err = pixeltest.Common(waiting.Survey, survey)
