@@ -160,9 +160,8 @@ func (a *app) print(value any, describe func(*page)) error {
 	} else {
 		describe(&p)
 	}
-	// A reader such as head may leave early, and that changes no verdict.
-	if _, err := io.WriteString(a.stdout, p.String()); err != nil && !readerLeft(err) {
-		return onBench(fmt.Errorf("cannot print the result: %w", err))
+	if err := a.saveBytes("-", []byte(p.String())); err != nil {
+		return fmt.Errorf("cannot print the result: %w", err)
 	}
 	return nil
 }

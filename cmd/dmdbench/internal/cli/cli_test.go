@@ -21,6 +21,13 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"dmdbench": func() { os.Exit(Main()) }})
 }
 
+// dmdbench returns the command, with a home folder.
+func dmdbench(t *testing.T, home string, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(t.Context(), "dmdbench", args...)
+	cmd.Env = append(os.Environ(), "DMDBENCH_HOME="+home)
+	return cmd
+}
+
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",

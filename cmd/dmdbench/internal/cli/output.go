@@ -23,13 +23,13 @@ func (a *app) warn(text string) { fmt.Fprintln(a.stderr, "dmdbench:", forTermina
 // save writes an output file, if the guard allows it, whole or not at all. A path of - is standard output.
 func (a *app) save(path string, write func(io.Writer) error) error {
 	if path == "-" {
-		return write(a.stdout)
+		return a.toStdout(write)
 	}
 	if err := a.guard.Check(path); err != nil {
 		return err
 	}
 	if outfile.IsStream(path) && isFile(a.stdout, path) { // opened again, it would have a position of its own
-		return write(a.stdout)
+		return a.toStdout(write)
 	}
 	var unwritable error // the content's own, which says whose fault it is
 	err := outfile.Write(path, 0o666, func(w io.Writer) error {
@@ -40,6 +40,15 @@ func (a *app) save(path string, write func(io.Writer) error) error {
 		return err
 	}
 	return onBench(err)
+}
+
+// toStdout lets a reader such as head leave early. That is no fault of the bench, and changes no exit code.
+func (a *app) toStdout(write func(io.Writer) error) error {
+	err := write(a.stdout)
+	if readerLeft(err) {
+		return nil
+	}
+	return err
 }
 
 func isFile(w io.Writer, path string) bool {

@@ -159,3 +159,32 @@ func TestAPipeThatNobodyReadsKeepsNoHotPartPowered(t *testing.T) {
 		})
 	}
 }
+
+func TestAReaderThatLeftChangesNoExitCode(t *testing.T) {
+	t.Parallel()
+	home := t.TempDir()
+	failing := dmdtest.File(t, "failing.star", `measure("contrast", 400, min = 1000)`)
+	for _, c := range []struct {
+		name string
+		args []string
+		exit int
+	}{
+		{"junit", []string{"run", failing, "--fixture=sim", "--part=DLP780NE", "--serial=S1", "--junit=-"}, exitFail},
+		{"export", []string{"records", "export", "--format=csv", "--out=-"}, exitPass},
+		{"report", []string{"records", "report", "--serial=S1", "--out=/dev/stdout"}, exitPass},
+		{"script", []string{"run", "margin", "--show"}, exitPass},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			reader, writer, err := os.Pipe()
+			require.NoError(t, err)
+			defer writer.Close()
+			require.NoError(t, reader.Close())
+			var stderr bytes.Buffer
+			cmd := dmdbench(t, home, c.args...)
+			cmd.Stdout, cmd.Stderr = writer, &stderr
+			_ = cmd.Run()
+			assert.Equal(t, c.exit, cmd.ProcessState.ExitCode())
+			assert.Empty(t, stderr.String())
+		})
+	}
+}

@@ -34,11 +34,12 @@ func (a *app) runCommand() *cobra.Command {
 		"how long a question waits for its answer, if standard input is no terminal")
 	test := a.testFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if text, shipped := scripts.Shipped(args[0]); *show && shipped {
-			_, err := a.stdout.Write(text)
-			return err
-		} else if *show {
-			return fmt.Errorf("--show takes one of %s", strings.Join(scripts.Names(), ", "))
+		if *show {
+			text, shipped := scripts.Shipped(args[0])
+			if !shipped {
+				return fmt.Errorf("--show takes one of %s", strings.Join(scripts.Names(), ", "))
+			}
+			return a.saveBytes("-", text)
 		}
 		options.Ask = a.askAtTerminal
 		if !isTerminal(os.Stdin) {
