@@ -77,6 +77,8 @@ func Limits(c dmd.Check) string {
 		return "= " + Value(dmd.Check{Kind: c.Kind, Value: *c.Min, Text: c.Expected})
 	case c.Min != nil && c.Max != nil && *c.Min == *c.Max:
 		return "= " + quantity(*c.Min, unit)
+	case c.Min != nil && c.Max != nil && unit == "A": // a current may be shown in mA or µA, so each end needs its unit
+		return quantity(*c.Min, unit) + " to " + quantity(*c.Max, unit)
 	case c.Min != nil && c.Max != nil:
 		return quantity(*c.Min, "") + " to " + quantity(*c.Max, unit)
 	case c.Min != nil:

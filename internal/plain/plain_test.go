@@ -29,6 +29,7 @@ func TestChecks(t *testing.T) {
 		"100 %, ≥ 100 %":          {Value: 100, Min: new(100.0), Unit: "%"},
 		"1 mirror, ≤ 0":           {Value: 1, Max: new(0.0), Unit: "mirrors"},
 		"2.5 mA, ":                {Value: 0.0025, Unit: "A"},
+		"30 mA, 20 mA to 50 mA":   {Value: 0.03, Min: new(0.02), Max: new(0.05), Unit: "A"},
 		"-14 V, -14.5 to -13.5 V": {Value: -14, Min: new(-14.5), Max: new(-13.5), Unit: "V"},
 	} {
 		t.Run(want, func(t *testing.T) {
