@@ -33,20 +33,32 @@ func Parse(name string, data []byte) (*File, error) {
 	}
 	f := &File{name: name, lines: map[string]int{}}
 	if err := toml.Unmarshal([]byte(text), &f.root); err != nil {
-		line := 0
-		if de, ok := errors.AsType[*toml.DecodeError](err); ok {
-			line, _ = de.Position()
-		}
-		if lines := strings.Split(text, "\n"); line > 0 && line <= len(lines) && strings.Contains(lines[line-1], "\u00a0") {
-			return nil, textfile.Errorf(name, line,
-				"the line has a no-break space, which often comes with pasted text; type its spaces again")
-		}
-		return nil, textfile.Errorf(name, line,
-			`%s; write key = value, with text and units in straight quotes, as in max = "1.9 V"`,
-			strings.TrimPrefix(err.Error(), "toml: "))
+		return nil, syntaxError(name, text, err)
 	}
 	f.index(text)
 	return f, nil
+}
+
+// syntaxError adds the line to the parser's error, and the remedy for what is most likely wrong there.
+func syntaxError(name, text string, err error) error {
+	number := 0
+	if de, ok := errors.AsType[*toml.DecodeError](err); ok {
+		number, _ = de.Position()
+	}
+	line := ""
+	if lines := strings.Split(text, "\n"); number > 0 && number <= len(lines) {
+		line = lines[number-1]
+	}
+	problem := strings.TrimPrefix(err.Error(), "toml: ")
+	remedy := `write key = value, with text and units in straight quotes, as in max = "1.9 V"`
+	switch {
+	case strings.Contains(line, "\u00a0"):
+		problem = "the line has a no-break space, which often comes with pasted text"
+		remedy = "type its spaces again"
+	case strings.Contains(line, `\`):
+		remedy = `put text that has backslashes in single quotes, as in 'C:\bench\photos'`
+	}
+	return textfile.Errorf(name, number, "%s; %s", problem, remedy)
 }
 
 // index notes the line of each table header and key.
