@@ -1,6 +1,7 @@
 package imagefile
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -80,8 +81,9 @@ func decodeRaw(s source) (frame, error) {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), timeLimit)
 	defer cancel()
-	output, err := converter.Run(ctx, strings.NewReplacer("{file}", copied.Name()), outputLimit)
-	if err == nil && !strings.HasPrefix(string(output[:min(len(output), 1)]), "P") {
+	options := program.Options{Placeholders: []string{"{file}", copied.Name()}, MaxStdout: outputLimit}
+	output, err := converter.Run(ctx, options)
+	if err == nil && !bytes.HasPrefix(output.Stdout, []byte("P")) {
 		err = errors.New("it gave no image")
 	}
 	if err != nil {
@@ -89,5 +91,5 @@ func decodeRaw(s source) (frame, error) {
 			"LibRaw, or convert it to linear 16-bit TIFF", err)
 	}
 	// Each pixel of a mosaic has one colour, and 0 for the others.
-	return decodePNM(source{section(output), 0, func(r, g, b uint16) uint16 { return max(r, g, b) }})
+	return decodePNM(source{section(output.Stdout), 0, func(r, g, b uint16) uint16 { return max(r, g, b) }})
 }

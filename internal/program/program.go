@@ -43,49 +43,54 @@ func (l Line) Mentions(placeholder string) bool {
 	return slices.ContainsFunc(l, func(w string) bool { return strings.Contains(w, placeholder) })
 }
 
-// complaintSize is how many bytes of a program's standard error go into an error.
-const complaintSize = 300
+// maxStderr is how many bytes of a program's standard error are kept.
+const maxStderr = 300
 
-// Run fills in the placeholders, runs the program and returns what it printed, which must be less than
-// limit bytes. With a limit of 0 the output is dropped. If ctx ends, the program and its children are killed.
-func (l Line) Run(ctx context.Context, fill *strings.Replacer, limit int) ([]byte, error) {
-	return l.Feed(ctx, nil, fill, limit)
+// Options say how to run a program. Each may be left out.
+type Options struct {
+	// Placeholders holds pairs of a placeholder and its value, which replaces it in the arguments.
+	Placeholders []string
+	Stdin        io.Reader
+	// MaxStdout is the number of bytes at which the program is stopped. With 0 its output is dropped.
+	MaxStdout int
 }
 
-// Feed is Run with something on the program's standard input.
-func (l Line) Feed(ctx context.Context, input io.Reader, fill *strings.Replacer, limit int) ([]byte, error) {
-	output, _, err := l.Listen(ctx, input, fill, limit)
-	return output, err
+// Output is what a program printed.
+type Output struct {
+	Stdout []byte
+	// Stderr is the start of its standard error, on one line. Some programs fail with exit code 0, and say so here.
+	Stderr string
 }
 
-// Listen is Feed, and also returns the start of the program's standard error, since some fail with exit code 0.
-func (l Line) Listen(ctx context.Context, input io.Reader, fill *strings.Replacer, limit int) ([]byte, string, error) {
+// Run runs the program to its end. If ctx ends first, the program and its children are killed.
+func (l Line) Run(ctx context.Context, o Options) (Output, error) {
+	replacer := strings.NewReplacer(o.Placeholders...)
 	var args []string
 	for _, w := range l[1:] {
-		args = append(args, fill.Replace(w))
+		args = append(args, replacer.Replace(w))
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	output := &capped{room: limit, full: func() {
-		cancel(fmt.Errorf("it printed more than the limit of %d MiB", limit>>20))
+	stdout := &capped{room: o.MaxStdout, full: func() {
+		cancel(fmt.Errorf("it printed more than the limit of %d MiB", o.MaxStdout>>20))
 	}}
-	complaint := &capped{room: complaintSize, full: func() {}}
+	stderr := &capped{room: maxStderr, full: func() {}}
 
 	cmd := exec.CommandContext(ctx, l[0], args...)
-	cmd.Stdin = input
-	cmd.Stdout = output
-	cmd.Stderr = complaint
+	cmd.Stdin = o.Stdin
+	cmd.Stdout = stdout
+	cmd.Stderr = stderr
 	cmd.WaitDelay = time.Second
 	killChildren(cmd)
 	err := cmd.Run()
 	if ctx.Err() != nil {
-		return nil, "", context.Cause(ctx)
+		return Output{}, context.Cause(ctx)
 	}
-	said := strings.Join(strings.Fields(string(complaint.bytes())), " ")
+	message := strings.Join(strings.Fields(string(stderr.bytes())), " ")
 	if err != nil && !errors.Is(err, exec.ErrWaitDelay) {
-		return nil, said, errors.New(strings.TrimSpace(err.Error() + " " + said))
+		return Output{}, errors.New(strings.TrimSuffix(err.Error()+": "+message, ": "))
 	}
-	return output.bytes(), said, nil
+	return Output{stdout.bytes(), message}, nil
 }
 
 // capped keeps the start of what is written to it. It keeps pieces, since growing one large buffer

@@ -51,7 +51,8 @@ func runCommand(ctx context.Context, line program.Line, id string, result []byte
 	if err := os.WriteFile(file, result, 0o600); err != nil {
 		return err
 	}
-	_, err = line.Feed(ctx, bytes.NewReader(result), strings.NewReplacer("{file}", file, "{id}", id), 0)
+	placeholders := []string{"{file}", file, "{id}", id}
+	_, err = line.Run(ctx, program.Options{Placeholders: placeholders, Stdin: bytes.NewReader(result)})
 	if err != nil && ctx.Err() != nil {
 		err = fmt.Errorf("%w: it did not end within %v", errAway, timeout)
 	}

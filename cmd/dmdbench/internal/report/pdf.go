@@ -92,7 +92,7 @@ func printPDF(ctx context.Context, browser, beside string, html []byte) ([]byte,
 	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(source), "/")}
 	ctx, cancel := context.WithTimeout(ctx, longestWait)
 	defer cancel()
-	if _, err := append(line, address.String()).Run(ctx, strings.NewReplacer(), 0); err != nil {
+	if _, err := append(line, address.String()).Run(ctx, program.Options{}); err != nil {
 		return nil, err
 	}
 	pdf, _ := os.ReadFile(printed)
