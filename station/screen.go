@@ -79,23 +79,25 @@ func (r *Session) Lamp(ctx context.Context, on bool) error {
 	if r.lit.Load() == on || !switched { // a projector's lamp is its own
 		return nil
 	}
-	if on {
-		if err := r.checkLight(); err != nil {
-			return err
-		}
+	if !on {
+		defer r.display.hold()()
+		return r.darken(ctx)
+	}
+	if err := r.checkLight(); err != nil {
+		return err
 	}
 	defer r.display.hold()()
-	err := lamp.Lamp(ctx, on)
-	if err == nil {
-		r.lit.Store(on)
+	err := lamp.Lamp(ctx, true)
+	r.lit.Store(true) // even after an error, which may have come once the lamp was on
+
+	// If the guard has tripped meanwhile, it did not know that the lamp was on.
+	err = cmp.Or(r.guard.tripped(), err)
+	if err != nil {
+		_ = r.darken(context.WithoutCancel(ctx)) // if this fails, the end of the run tries again and reports it
+		return err
 	}
-	if alarm := r.guard.tripped(); alarm != nil && on {
-		return cmp.Or(r.darken(context.WithoutCancel(ctx)), alarm) // the guard may have come just before
-	}
-	if on {
-		r.shown.Store(&shown{r.Showing(), time.Now()})
-	}
-	return err
+	r.shown.Store(&shown{r.Showing(), time.Now()})
+	return nil
 }
 
 // darken turns the lamp off, if the device has a switch for it. It waits for no lock.

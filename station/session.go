@@ -42,7 +42,7 @@ type Session struct {
 	// display is held while the pattern or the lamp changes.
 	display lock
 	shown   atomic.Pointer[shown] // nil while the part rests
-	lit     atomic.Bool
+	lit     atomic.Bool           // the lamp may be on
 	// restedUnasked is set from the guard's rest of the part until the next pattern, or a rest that was asked for.
 	restedUnasked atomic.Bool
 	viewing       viewing
@@ -161,9 +161,14 @@ func (r *Session) Park(ctx context.Context) error {
 		return r.Require(Parking)
 	}
 	defer r.display.hold()()
-	r.lit.Store(false)
+	if err := r.darken(ctx); err != nil {
+		return err
+	}
+	if err := parker.Park(ctx); err != nil {
+		return err
+	}
 	r.shown.Store(nil)
-	return parker.Park(ctx)
+	return nil
 }
 
 func (r *Session) requirePower() error {
