@@ -133,17 +133,18 @@ func (r *Session) Measure(c dmd.Check) error {
 	}
 	c.Step = r.stepName()
 	r.judged.own = r.judged.own || c.Min != nil || c.Max != nil
-	if r.doubtIfRested(c.Name+" was measured") && c.Outcome == dmd.Fail {
+	rested := r.doubtIfRested(c.Name + " was measured")
+	if rested && c.Outcome == dmd.Fail {
 		c.Outcome = dmd.Inconclusive
 	}
 	r.result.Checks = append(r.result.Checks, c)
 	switch c.Outcome {
-	case dmd.Fail:
+	case dmd.Fail, dmd.Inconclusive, dmd.Error:
 		reason := fmt.Sprintf("%s is %s; the limit is %s", c.Name, plain.Value(c), plain.Limits(c))
 		if c.Source != "" {
 			reason += " (" + c.Source + ")"
 		}
-		r.conclude(dmd.Fail, reason)
+		r.conclude(c.Outcome, reason)
 	case dmd.Warn:
 		r.conclude(dmd.Warn, fmt.Sprintf("%s is marginal, at %s", c.Name, plain.Value(c)))
 	default:
