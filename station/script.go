@@ -104,6 +104,10 @@ func (r *Session) Step(
 		r.result = before
 		r.current = outer
 		r.judged = judged
+		if r.lit.Load() {
+			// The light is checked as the lamp comes on, which the next attempt will not repeat.
+			r.recordError(ctx, r.checkLight())
+		}
 		reasons := strings.Join(step.Reasons, " ")
 		r.conclude(dmd.Warn, fmt.Sprintf("attempt %d of %q did not pass, and was repeated. %s", attempt, name, reasons))
 	}

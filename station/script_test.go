@@ -6,8 +6,10 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture/sim"
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/station"
 )
@@ -24,4 +26,25 @@ func TestAMeasurementThatDoesNotPassGivesTheVerdict(t *testing.T) {
 			assert.Contains(t, fmt.Sprint(r.Reasons), "is 7; the limit is")
 		})
 	}
+}
+
+func TestARetryKeepsTheChecksOfALampThatStaysLit(t *testing.T) {
+	attempts := 0
+	script := func(ctx context.Context, s *station.Session) error {
+		require.NoError(t, s.PowerUp(ctx))
+		_, err := s.Step(ctx, "brightness", 1, func(ctx context.Context) error {
+			attempts++
+			require.NoError(t, s.Show(ctx, "white"))
+			return s.Measure(dmd.Check{Name: "lux", Value: float64(attempts), Min: new(2.0)}.Judge(dmd.Fail))
+		})
+		return err
+	}
+	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, func(r *rig) {
+		r.Light = &dmd.Light{Lumens: 1000}
+		r.job.Script = &station.Script{Run: script}
+	})
+	require.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
+	require.Equal(t, 2, attempts)
+	assert.Contains(t, fmt.Sprint(r.Warnings), "(uv, ir) were not checked")
+	assert.Equal(t, dmd.Pass, dmdtest.Check(t, r.Checks, "screen_lumens").Outcome)
 }
