@@ -266,3 +266,11 @@ func TestARailThatStaysUpStopsTheStation(t *testing.T) {
 	d.fromMenu("Switch the simulated supply off")
 	d.see("SOCKET OFF", "Seat a part and scan it")
 }
+
+func TestSetUpTellsAPortFromACommand(t *testing.T) {
+	for typed, want := range map[string]string{
+		"com3": "serial:com3", "/dev/ttyUSB0": "serial:/dev/ttyUSB0", "command:show {file}": "command:show {file}",
+	} {
+		t.Run(typed, func(t *testing.T) { assert.Equal(t, want, typedFixture(typed)) })
+	}
+}

@@ -3,6 +3,7 @@ package tui
 import (
 	"cmp"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -41,9 +42,7 @@ func askFixture(m *model) *setup {
 		s.choices = append(s.choices, [2]string{offer.Fixture, offer.About})
 	}
 	s.accept = func(answer string) error {
-		if upper := strings.ToUpper(answer); strings.HasPrefix(answer, "/") || strings.HasPrefix(upper, "COM") {
-			answer = "serial:" + answer
-		}
+		answer = typedFixture(answer)
 		spec := m.Spec
 		if spec.Fixture != "" && answer != spec.Fixture {
 			spec.Camera = ""
@@ -62,6 +61,17 @@ func askFixture(m *model) *setup {
 		return nil
 	}
 	return s
+}
+
+// portName matches a serial port on Unix or Windows.
+var portName = regexp.MustCompile(`(?i)^(/|COM[0-9])`)
+
+// typedFixture lets a serial port be typed without "serial:".
+func typedFixture(answer string) string {
+	if portName.MatchString(answer) {
+		return "serial:" + answer
+	}
+	return answer
 }
 
 func askCamera(m *model) *setup {
