@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image/color"
 	"math"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -15,8 +16,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
 )
@@ -272,5 +275,16 @@ func TestSetUpTellsAPortFromACommand(t *testing.T) {
 		"com3": "serial:com3", "/dev/ttyUSB0": "serial:/dev/ttyUSB0", "command:show {file}": "command:show {file}",
 	} {
 		t.Run(typed, func(t *testing.T) { assert.Equal(t, want, typedFixture(typed)) })
+	}
+}
+
+func TestThePartMayBeginWithAny(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("anyang.toml", []byte(dmdtest.Profile("DLP780NE", 128, 96)), 0o666))
+	for _, part := range []string{"any", "ANY", "anyang.toml"} {
+		t.Run(part, func(t *testing.T) {
+			_, err := New(Config{Spec: backend.Spec{Fixture: "sim"}, Part: part})
+			assert.NoError(t, err)
+		})
 	}
 }

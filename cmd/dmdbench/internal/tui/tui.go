@@ -43,8 +43,13 @@ type UI struct{ m *model }
 func New(c Config) (*UI, error) {
 	m := newModel(c)
 	m.Spec.Settings = c.Settings
-	var questions []setupQuestion
 	m.Spec = m.Spec.OrStored()
+	if c.Part != "" {
+		if err := m.choosePart(c.Part); err != nil {
+			return nil, err
+		}
+	}
+	var questions []setupQuestion
 	if m.Spec.Fixture == "" {
 		questions = append(questions, askFixture)
 	} else if err := m.checkSpec(m.Spec); err != nil {
@@ -53,11 +58,10 @@ func New(c Config) (*UI, error) {
 	if m.Spec.Camera == "" && !m.Spec.IsSim() {
 		questions = append(questions, askCamera)
 	}
-	// A stored profile that has gone is asked for again; one on the command line is an error.
-	if err := m.choosePart(cmp.Or(c.Part, c.Settings.Part)); err != nil && c.Part != "" {
-		return nil, err
-	} else if err != nil {
-		questions = append(questions, askPart)
+	if c.Part == "" {
+		if err := m.choosePart(c.Settings.Part); err != nil { // none is stored, or its profile has gone
+			questions = append(questions, askPart)
+		}
 	}
 	if c.Operator == "" {
 		questions = append(questions, askOperator)
@@ -87,13 +91,12 @@ func NewConsole(spec backend.Spec, part *dmd.Part) (*UI, error) {
 	return &UI{m}, nil
 }
 
+// checkSpec finds what is wrong with a spec. Until a part is chosen, a built-in one stands in for it.
 func (m *model) checkSpec(spec backend.Spec) error {
-	part, err := dmd.Load(cmp.Or(strings.TrimPrefix(m.Part, anyPart), dmd.Names()[0]))
-	if err != nil {
-		return err
-	}
-	if m.Part == "" || m.Part == anyPart {
-		spec.Protocol = "none" // it can be checked only against its own part
+	part := m.part
+	if part == nil {
+		part, _ = dmd.Load(dmd.Names()[0]) // it is built in
+		spec.Protocol = "none"             // it can be checked only against its own part
 	}
 	bench, err := backend.Open(spec, part)
 	if err == nil {
