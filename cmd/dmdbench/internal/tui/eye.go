@@ -159,21 +159,26 @@ func (e *eye) menu(m *model) []binding {
 		back.do = func() { e.next(m) }
 	}
 	mark := func(kind pixeltest.Kind) func() { return func() { e.mark(m, kind) } }
-	items := []binding{
-		back,
-		{"f2", "Bright", mark(pixeltest.Bright)},
-		{"f3", "Dark", mark(pixeltest.Dark)},
-		{"f4", "Unstable", mark(pixeltest.Unstable)},
+	items := slices.Concat([]binding{back}, kindItems(mark), []binding{
 		{"f5  ctrl+z", "Undo the last mark", func() { e.do(m, undo) }},
 		{"f6", "Previous screen", func() { e.previous(m) }},
 		{"f7", "Zoom", e.nextZoom},
-	}
+	})
 	if e.report.Verdict == dmd.Fail {
 		items = append(items, binding{"f9", "Fail now", func() {
 			send(e.commands, func(context.Context, *station.Eye) (bool, error) { return true, nil })
 		}})
 	}
 	return append(items, m.abortItem())
+}
+
+// kindItems are the answers to what a mirror is. They have the same keys wherever that is asked.
+func kindItems(action func(pixeltest.Kind) func()) []binding {
+	return []binding{
+		{"f2", "Bright", action(pixeltest.Bright)},
+		{"f3", "Dark", action(pixeltest.Dark)},
+		{"f4", "Unstable", action(pixeltest.Unstable)},
+	}
 }
 
 func (e *eye) previous(m *model) {

@@ -288,3 +288,19 @@ func TestThePartMayBeginWithAny(t *testing.T) {
 		})
 	}
 }
+
+func TestAKeyMarksTheSameKindEverywhere(t *testing.T) {
+	part := dmdtest.Small(t, "DLP780NE")
+	m := newModel(Config{})
+	byEye := newEye(station.Job{Part: part})
+	byEye.begun = true
+	labels := map[string]string{}
+	for _, item := range byEye.menu(m) {
+		labels[item.keyName()] = item.label
+	}
+	for _, item := range new(settling).menu(m) {
+		if label, used := labels[item.keyName()]; used && item.keys != "" {
+			assert.Equal(t, label, item.label, item.keys)
+		}
+	}
+}

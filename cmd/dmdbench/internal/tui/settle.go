@@ -124,15 +124,8 @@ func (s *settling) menu(m *model) []binding {
 		return nil
 	}
 	answer := func(kind pixeltest.Kind) func() { return s.afterLooking(m, func() { s.answer(m, kind) }) }
-	return []binding{
-		{"", "Look again", nil},
-		{"f1", "Bright", answer(pixeltest.Bright)},
-		{"f2", "Dark", answer(pixeltest.Dark)},
-		{"f3", "Unstable", answer(pixeltest.Unstable)},
-		{"f5", "Good", answer("")},
-		{"f6", "I cannot tell", s.finish},
-		m.abortItem(),
-	}
+	items := append([]binding{{"", "Look again", nil}}, kindItems(answer)...)
+	return append(items, binding{"", "Good", answer("")}, binding{"", "I cannot tell", s.finish}, m.abortItem())
 }
 
 func (s *settling) status() string {
