@@ -5,8 +5,10 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
@@ -29,13 +31,13 @@ type driver struct {
 }
 
 // drive opens a station at 80x24, in a folder of its own. The set-up is complete, unless change undoes that.
+// Call it within synctest.Test, so that the waits for rails, shots and viewing times take no real time.
 func drive(t *testing.T, change ...func(*Config)) *driver {
 	d := &driver{t: t, dir: t.TempDir(), clock: time.Unix(1e9, 0)}
 	t.Setenv("DMDBENCH_HOME", d.dir)
 	t.Chdir(d.dir)
-	require.NoError(t, os.WriteFile("small.toml", []byte(dmdtest.Profile("DLP780NE", 128, 96)), 0o666))
+	require.NoError(t, os.WriteFile("small.toml", []byte(dmdtest.Profile("DLP780NE", 64, 48)), 0o666))
 	config := Config{Spec: backend.Spec{Fixture: "sim"}, Part: "small.toml", Operator: "Ana", Lot: "L7"}
-	config.Settings.ViewingTime = 1e-6
 	for _, c := range change {
 		c(&config)
 	}
@@ -115,26 +117,19 @@ func (d *driver) text() string { return ansi.Strip(d.View().Content) }
 // see lets the background work go on until the screen matches every pattern.
 func (d *driver) see(patterns ...string) {
 	d.t.Helper()
-	giveUp := time.After(time.Minute)
-	for {
+	const lookEvery = 250 * time.Millisecond
+	for giveUp := time.Now().Add(time.Minute); ; time.Sleep(lookEvery) {
+		synctest.Wait()
 		d.send(updatesPending{}, 0)
-		screen, missing := d.text(), ""
-		for _, p := range patterns {
-			if !regexp.MustCompile(p).MatchString(screen) {
-				missing = p
-			}
+		screen := d.text()
+		missing := slices.IndexFunc(patterns, func(p string) bool { return !regexp.MustCompile(p).MatchString(screen) })
+		if missing < 0 {
+			break
 		}
-		if missing == "" {
-			d.checkSize()
-			d.keep()
-			return
-		}
-		select {
-		case <-d.workers.wake:
-		case <-giveUp:
-			require.Failf(d.t, "not on the screen", "%q is not on this screen:\n%s", missing, screen)
-		}
+		require.True(d.t, time.Now().Before(giveUp), "%q is not on this screen:\n%s", patterns[missing], screen)
 	}
+	d.checkSize()
+	d.keep()
 }
 
 // checkSize requires the screen to fill a small and a large terminal and no more, and to survive a tiny one.

@@ -22,8 +22,10 @@ func TestPageKeysAreTheTerminals(t *testing.T) {
 		})
 	}
 	for _, name := range []string{"", "Escape", "\x1b", "two words"} {
-		_, known := keyPress(video.Key{Name: name})
-		assert.False(t, known, "%q", name)
+		t.Run(name, func(t *testing.T) {
+			_, known := keyPress(video.Key{Name: name})
+			assert.False(t, known)
+		})
 	}
 }
 

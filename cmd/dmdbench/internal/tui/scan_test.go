@@ -3,6 +3,7 @@ package tui
 import (
 	"strings"
 	"testing"
+	"testing/synctest"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -14,12 +15,14 @@ import (
 const wholeMarking = "*DLP780NEA0FYU GH12345 4C2871M"
 
 func TestAGoodPartTakesOneScan(t *testing.T) {
-	d := drive(t)
-	d.see("Seat a part and scan it", "SOCKET OFF", "Tray 1: 0 of 21")
-	d.scan(wholeMarking)
-	d.see(`PASS small GH12345 4C2871M \(simulated\)`, "Safe to remove", `\[P\]`, `✓ Optical +\d+ checks passed`)
-	assert.Equal(t, "DLP780NEA0FYU", d.last.Orderable)
-	assert.Zero(t, d.bells)
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t)
+		d.see("Seat a part and scan it", "SOCKET OFF", "Tray 1: 0 of 21")
+		d.scan(wholeMarking)
+		d.see(`PASS small GH12345 4C2871M \(simulated\)`, "Safe to remove", `\[P\]`, `✓ Optical +\d+ checks passed`)
+		assert.Equal(t, "DLP780NEA0FYU", d.last.Orderable)
+		assert.Zero(t, d.bells)
+	})
 }
 
 func TestAStrayScanAsksFirst(t *testing.T) {
@@ -35,24 +38,28 @@ func TestAStrayScanAsksFirst(t *testing.T) {
 		"Caps Lock":       {strings.ToLower(wholeMarking), `(?s)Caps Lock.*Test it as GH12345 4C2871M`},
 	} {
 		t.Run(name, func(t *testing.T) {
-			d := drive(t)
-			d.scan(c.scan)
-			d.see("does not look like", c.hint, "▶ Do not test it")
-			assert.Equal(t, 1, d.bells)
-			d.press("enter")
-			assert.Nil(t, d.dialog)
-			assert.Nil(t, d.abort, "nothing is powered")
+			synctest.Test(t, func(t *testing.T) {
+				d := drive(t)
+				d.scan(c.scan)
+				d.see("does not look like", c.hint, "▶ Do not test it")
+				assert.Equal(t, 1, d.bells)
+				d.press("enter")
+				assert.Nil(t, d.dialog)
+				assert.Nil(t, d.abort, "nothing is powered")
+			})
 		})
 	}
 }
 
 func TestAnOddSerialCanBeTestedOrScannedAgain(t *testing.T) {
-	d := drive(t)
-	d.scan("q")
-	d.scan("SN7")
-	d.pick("Test it as SN7")
-	d.see("PASS small SN7")
-	assert.Len(t, d.storedRuns(), 1)
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t)
+		d.scan("q")
+		d.scan("SN7")
+		d.pick("Test it as SN7")
+		d.see("PASS small SN7")
+		assert.Len(t, d.storedRuns(), 1)
+	})
 }
 
 func TestTheFormOfASerialIsASetting(t *testing.T) {
@@ -62,10 +69,14 @@ func TestTheFormOfASerialIsASetting(t *testing.T) {
 	}
 	assert.True(t, fitsForm("GH123454C28719", "", part))
 	assert.False(t, fitsForm("GH123454C28719", "", dmdtest.Part(t, "DLP650NE")), "its bias bin is a letter")
+}
 
-	d := drive(t, func(c *Config) { c.Settings.SerialForm = "*" })
-	d.scan("q")
-	d.see("PASS small q")
+func TestAFormOfAStarNeverAsks(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t, func(c *Config) { c.Settings.SerialForm = "*" })
+		d.scan("q")
+		d.see("PASS small q")
+	})
 }
 
 func FuzzSerialForm(f *testing.F) {
@@ -79,13 +90,15 @@ func FuzzSerialForm(f *testing.F) {
 }
 
 func TestAnotherPartIsRefusedWithABell(t *testing.T) {
-	d := drive(t)
-	d.scan("*1910-623AE GH12345 4C2871M")
-	d.see("REFUSED The part was not powered", "That is a DLP650NE")
-	assert.Equal(t, 1, d.bells)
-	d.press("GOOD1", "enter")
-	d.see("That scan was ignored", "REFUSED")
-	assert.Empty(t, d.storedRuns(), "what follows at once may be the rest of the marking")
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t)
+		d.scan("*1910-623AE GH12345 4C2871M")
+		d.see("REFUSED The part was not powered", "That is a DLP650NE")
+		assert.Equal(t, 1, d.bells)
+		d.press("GOOD1", "enter")
+		d.see("That scan was ignored", "REFUSED")
+		assert.Empty(t, d.storedRuns(), "what follows at once may be the rest of the marking")
+	})
 }
 
 func TestNoScanOpensOrWorksTheMenu(t *testing.T) {
@@ -126,29 +139,35 @@ func TestLineEditing(t *testing.T) {
 }
 
 func TestABareSerialIsNoAnswerToAForm(t *testing.T) {
-	d := drive(t)
-	var name string
-	d.dialog = &form{fields: []field{{label: "Name", value: &name}}, send: func() error { return nil }}
-	d.scan("GH12345 ABCDEFM")
-	d.see("looks like a part's serial")
-	assert.Empty(t, name)
-	d.scan("GH12345 ABCDEFM")
-	assert.Equal(t, "GH12345 ABCDEFM", name, "a second time it is meant")
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t)
+		var name string
+		d.dialog = &form{fields: []field{{label: "Name", value: &name}}, send: func() error { return nil }}
+		d.scan("GH12345 ABCDEFM")
+		d.see("looks like a part's serial")
+		assert.Empty(t, name)
+		d.scan("GH12345 ABCDEFM")
+		assert.Equal(t, "GH12345 ABCDEFM", name, "a second time it is meant")
+	})
 }
 
 func TestABoxsLongBarcodesAskFirst(t *testing.T) {
-	d := drive(t)
-	for _, barcode := range []string{"1T2441AB123456", "K4500123456789"} {
-		d.scan(barcode)
-		d.see("does not look like")
-		d.pick("Do not test it")
-	}
-	assert.Empty(t, d.storedRuns())
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t)
+		for _, barcode := range []string{"1T2441AB123456", "K4500123456789"} {
+			d.scan(barcode)
+			d.see("does not look like")
+			d.pick("Do not test it")
+		}
+		assert.Empty(t, d.storedRuns())
+	})
 }
 
 func TestTheVerdictTellsOfADroppedScan(t *testing.T) {
-	d := drive(t)
-	d.scan("GOOD1")
-	d.scan("BRIGHT1")
-	d.see("PASS", "A scan during this test was ignored")
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t)
+		d.scan("GOOD1")
+		d.scan("BRIGHT1")
+		d.see("PASS", "A scan during this test was ignored")
+	})
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
@@ -25,36 +26,46 @@ import (
 )
 
 func TestAFailureComesFirstWithItsPhotograph(t *testing.T) {
-	d := drive(t)
-	d.scan("BRIGHT1")
-	d.see("FAIL small BRIGHT1", `Set it aside.*\n│ ✗ Bright mirrors +1 +≤ 0`, "checks passed", `white +Gray 10`, "1 fail")
-	assert.Equal(t, 1, d.bells)
-	d.fromMenu("All checks")
-	d.see(`FAIL small BRIGHT1.*\n│ ✗ Bright mirrors +1 mirror +≤ 0 +DLP780NE`)
-	d.press("esc")
-	d.fromMenu("Map and photographs")
-	d.see("is bright: defect 1 of 1", "B<", "Photograph")
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t)
+		d.scan("BRIGHT1")
+		d.see("FAIL small BRIGHT1", `Set it aside.*\n│ ✗ Bright mirrors +1 +≤ 0`)
+		d.see("checks passed", `white +Gray 10`, "1 fail")
+		assert.Equal(t, 1, d.bells)
+		d.fromMenu("All checks")
+		d.see(`FAIL small BRIGHT1.*\n│ ✗ Bright mirrors +1 mirror +≤ 0 +DLP780NE`)
+		d.press("esc")
+		d.fromMenu("Map and photographs")
+		d.see("is bright: defect 1 of 1", "B<", "Photograph")
 
-	// Each view is 11 dots wide. On Gray 10, the bright mirror is in the middle, and the top is dark.
-	d.send(tea.ColorProfileMsg{Profile: colorprofile.Ascii}, 0)
-	lines := strings.Split(ansi.Strip(d.last.photo(d.last.Defects[0], photoSize{24, 10, d.fewColours})), "\n")
-	assert.Contains(t, "▒▓█", string([]rune(lines[2])[13+5]), stack(lines...))
-	assert.Contains(t, " ░", string([]rune(lines[0])[13+5]), stack(lines...))
+		// Each view is 11 dots wide. On Gray 10, the bright mirror is in the middle, and the top is dark.
+		d.send(tea.ColorProfileMsg{Profile: colorprofile.Ascii}, 0)
+		lines := strings.Split(ansi.Strip(d.last.photo(d.last.Defects[0], photoSize{24, 10, d.fewColours})), "\n")
+		assert.Contains(t, "▒▓█", string([]rune(lines[2])[13+5]), stack(lines...))
+		assert.Contains(t, " ░", string([]rune(lines[0])[13+5]), stack(lines...))
 
-	d.press("esc", "f5")
-	d.see("still in the socket")
-	d.press("enter")
-	d.see("SOCKET POWERED", "Done: power down", "B<", "██")
-	d.press("esc")
-	d.see("SOCKET OFF", "FAIL small BRIGHT1")
+		d.press("esc", "f5")
+		d.see("still in the socket")
+		d.press("enter")
+		d.see("SOCKET POWERED", "Done: power down", "B<", "██")
+		d.press("esc")
+		d.see("SOCKET OFF", "FAIL small BRIGHT1")
+	})
+}
+
+func TestEachVerdictIsShown(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t)
+		for _, c := range []struct{ serial, verdict string }{
+			{"BLUR1", "INCONCLUSIVE"}, {"EMPTY2", "ERROR"}, {"DARK3", "FAIL"}, {"SMUDGE4", "PASS"},
+		} {
+			d.scan(c.serial)
+			d.see(c.verdict+" small "+c.serial, `\[.\]`)
+		}
+	})
 }
 
 func TestEachVerdictHasItsOwnLook(t *testing.T) {
-	d := drive(t)
-	for _, c := range [][2]string{{"BLUR1", "INCONCLUSIVE"}, {"EMPTY2", "ERROR"}, {"DARK3", "FAIL"}, {"SMUDGE4", "PASS"}} {
-		d.scan(c[0])
-		d.see(c[1]+" small "+c[0], `\[.\]`)
-	}
 	grounds := map[color.Color]bool{}
 	for _, v := range []dmd.Verdict{dmd.Pass, dmd.Fail, held, dmd.Inconclusive, dmd.Error, dmd.Aborted, refused, benchOK} {
 		badge := lookOf(v).badge
@@ -78,33 +89,39 @@ func contrast(a, b color.Color) float64 {
 }
 
 func TestAnAbortedRunHasNoMap(t *testing.T) {
-	d := drive(t, func(c *Config) { c.Repeats = 50 })
-	d.send(tea.WindowSizeMsg{Width: 160, Height: 50}, 0)
-	d.scan("GOOD1")
-	d.see("SOCKET POWERED", `Shot \d+ of \d\d\d +about \d+ s left`, `VCC2 voltage +10 V`)
-	d.scan("GOOD2")
-	assert.Equal(t, 1, d.bells)
-	d.press("esc")
-	d.see("ABORTED small GOOD1", "SOCKET OFF")
-	assert.NotContains(t, d.text(), "╱")
-	assert.Nil(t, d.action("f4"))
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t, func(c *Config) { c.Repeats = 50 })
+		d.send(tea.WindowSizeMsg{Width: 160, Height: 50}, 0)
+		d.scan("GOOD1")
+		d.see("SOCKET POWERED", `Shot \d+ of \d\d\d +about \d+ s left`, `VCC2 voltage +10 V`)
+		d.scan("GOOD2")
+		assert.Equal(t, 1, d.bells)
+		d.press("esc")
+		d.see("ABORTED small GOOD1", "SOCKET OFF")
+		assert.NotContains(t, d.text(), "╱")
+		assert.Nil(t, d.action("f4"))
+	})
 }
 
 func TestARunWaitsForAnAnswer(t *testing.T) {
-	d := drive(t)
-	d.workers.start(func(ctx context.Context) update {
-		answer, err := d.workers.choose(ctx, "A question", "Is the window clean?", "Yes", "No")
-		return func(m *model) { m.notice = fmt.Sprint("Answer ", answer, " ", err) }
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t)
+		d.workers.start(func(ctx context.Context) update {
+			answer, err := d.workers.choose(ctx, "A question", "Is the window clean?", "Yes", "No")
+			return func(m *model) { m.notice = fmt.Sprint("Answer ", answer, " ", err) }
+		})
+		d.see("Is the window clean")
+		d.scan("Yes")
+		d.pick("No")
+		d.see("Answer 1 <nil>")
 	})
-	d.see("Is the window clean")
-	d.scan("Yes")
-	d.pick("No")
-	d.see("Answer 1 <nil>")
 }
 
 func TestAWideTrayFitsASmallTerminal(t *testing.T) {
-	d := drive(t, func(c *Config) { c.Part = "DLP471NE" })
-	d.see("Tray 1: 0 of 33", `│( +·){11} +│`)
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t, func(c *Config) { c.Part = "DLP471NE" })
+		d.see("Tray 1: 0 of 33", `│( +·){11} +│`)
+	})
 }
 
 func TestTimeLeftIgnoresAWaitForAPerson(t *testing.T) {
@@ -119,155 +136,171 @@ func TestTimeLeftIgnoresAWaitForAPerson(t *testing.T) {
 }
 
 func TestByEyeWithNoFunctionKey(t *testing.T) {
-	d := drive(t)
-	d.fromMenu("Inspect by eye")
-	d.scan("PAIR1")
-	d.see("viewing conditions", "60 in")
-	d.press("enter")
-	d.see("▶ Gray 10", "SOCKET POWERED", "See a defect")
-	d.press("enter")
-	d.see("▶ White")
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t)
+		d.fromMenu("Inspect by eye")
+		d.scan("PAIR1")
+		d.see("viewing conditions", "60 in")
+		d.press("enter")
+		d.see("▶ Gray 10", "SOCKET POWERED", "See a defect")
+		d.press("enter")
+		d.see("▶ White")
 
-	d.press("esc", "esc", "esc", "enter")
-	d.fromMenu("Abort")
-	d.see("Abort this inspection", "▶ No, go on")
-	d.press("enter")
+		d.press("esc", "esc", "esc", "enter")
+		d.fromMenu("Abort")
+		d.see("Abort this inspection", "▶ No, go on")
+		d.press("enter")
 
-	d.press("20,30", "enter", "enter")
-	d.see(`What is at \(20, 30\)`)
-	d.pick("Dark")
-	d.press("right", "down", "f2", "enter")
-	d.pick("Undo")
-	d.press("enter")
-	d.pick("Dark")
-	d.see(`Marked \(21, 31\) as dark`, "Marks: 2, FAIL: faulty")
-	d.press("enter")
-	d.pick("Fail now")
-	d.see(`FAIL small PAIR1 \(simulated\) \(by eye\)`, `✗ Faulty mirrors that touch +2`)
+		d.press("20,30", "enter", "enter")
+		d.see(`What is at \(20, 30\)`)
+		d.pick("Dark")
+		d.press("right", "down", "f2", "enter")
+		d.pick("Undo")
+		d.press("enter")
+		d.pick("Dark")
+		d.see(`Marked \(21, 31\) as dark`, "Marks: 2, FAIL: faulty")
+		d.press("enter")
+		d.pick("Fail now")
+		d.see(`FAIL small PAIR1 \(simulated\) \(by eye\)`, `✗ Faulty mirrors that touch +2`)
+	})
 }
 
 func TestByEyeAPassNeedsEveryScreen(t *testing.T) {
-	d := drive(t, func(c *Config) { c.Spec.Camera = "none" })
-	d.scan("GOOD1")
-	d.press("enter")
-	for _, s := range station.EyeScreens() {
-		d.see("▶ "+s.Name, "See a defect")
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t, func(c *Config) { c.Spec.Camera = "none" })
+		d.scan("GOOD1")
 		d.press("enter")
-	}
-	d.see(`PASS small GOOD1 \(simulated\) \(by eye\)`)
+		for _, s := range station.EyeScreens() {
+			d.see("▶ "+s.Name, "See a defect")
+			d.press("enter")
+		}
+		d.see(`PASS small GOOD1 \(simulated\) \(by eye\)`)
+	})
 }
 
 func TestQuickKeysConfirmNoScreen(t *testing.T) {
-	d := drive(t, func(c *Config) {
-		c.Spec.Camera = "none"
-		c.Settings.ViewingTime = 60
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t, func(c *Config) { c.Spec.Camera = "none" })
+		d.scan("GOOD1")
+		d.press("enter")
+		d.see("▶ Gray 10", `Keep looking: \d+ s left`)
+		d.press("enter", "enter")
+		d.see("too soon", "▶ Gray 10")
+		d.fromMenu("Abort")
+		d.pick("Yes")
+		d.see("ABORTED", "SOCKET OFF")
 	})
-	d.scan("GOOD1")
-	d.press("enter")
-	d.see("▶ Gray 10", `Keep looking: \d+ s left`)
-	d.press("enter", "enter")
-	d.see("too soon", "▶ Gray 10")
-	d.fromMenu("Abort")
-	d.pick("Yes")
-	d.see("ABORTED", "SOCKET OFF")
 }
 
 func TestAMirrorInDoubtIsJudgedFromTheMenu(t *testing.T) {
-	d := drive(t)
-	s := &settling{viewport: newViewport(d.part.Array), unclear: []pixeltest.Defect{{X: 5, Y: 6, Kind: pixeltest.Dark}}}
-	d.show(s)
-	s.begin(d.model)
-	s.due = time.Now()
-	d.see(`cannot judge the mirror at \(5, 6\)`, "Press ↓ to answer")
-	d.press("down")
-	d.pick("Dark")
-	assert.Equal(t, []pixeltest.Settled{{X: 5, Y: 6, Kind: pixeltest.Dark}}, s.answers)
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t)
+		mirror := pixeltest.Defect{X: 5, Y: 6, Kind: pixeltest.Dark}
+		s := &settling{viewport: newViewport(d.part.Array), unclear: []pixeltest.Defect{mirror}}
+		d.show(s)
+		s.begin(d.model)
+		s.due = time.Now()
+		d.see(`cannot judge the mirror at \(5, 6\)`, "Press ↓ to answer")
+		d.press("down")
+		d.pick("Dark")
+		assert.Equal(t, []pixeltest.Settled{{X: 5, Y: 6, Kind: pixeltest.Dark}}, s.answers)
+	})
 }
 
 func TestSetUpGoesBackAndUnderstandsScans(t *testing.T) {
-	d := drive(t, func(c *Config) { *c = Config{} })
-	d.see("Which fixture")
-	d.scan(wholeMarking)
-	d.see("That is a part's marking. Give the fixture first")
-	d.scan("sim")
-	d.see("Which part")
-	d.scan("*1910-623AE GH12345 4C2871M")
-	d.see("Who is testing", "DLP650NE")
-	d.press("left")
-	d.see("▶ DLP650NE")
-	d.scan(boxLabel)
-	d.scan(boxLabel)
-	d.see("That is a box's label. Give the operator first", "DLP780NE")
-	d.scan("Müller")
-	d.see("Which lot")
-	d.scan(boxLabel)
-	d.see("DLP780NE  lot 4711  Müller", "0 of 3 tested")
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t, func(c *Config) { *c = Config{} })
+		d.see("Which fixture")
+		d.scan(wholeMarking)
+		d.see("That is a part's marking. Give the fixture first")
+		d.scan("sim")
+		d.see("Which part")
+		d.scan("*1910-623AE GH12345 4C2871M")
+		d.see("Who is testing", "DLP650NE")
+		d.press("left")
+		d.see("▶ DLP650NE")
+		d.scan(boxLabel)
+		d.scan(boxLabel)
+		d.see("That is a box's label. Give the operator first", "DLP780NE")
+		d.scan("Müller")
+		d.see("Which lot")
+		d.scan(boxLabel)
+		d.see("DLP780NE  lot 4711  Müller", "0 of 3 tested")
+	})
 }
 
 func TestTheTrayResumesAfterARestart(t *testing.T) {
-	d := drive(t)
-	d.press("f9")
-	d.see("PASS small SIM")
-	settings, err := home.LoadSettings()
-	require.NoError(t, err)
-	ui, err := New(Config{Settings: settings})
-	require.NoError(t, err)
-	ui.m.store = d.store
-	ui.m.workers = d.workers
-	ui.m.now = d.now
-	d.model = ui.m
-	d.Init()
-	d.see("▶ Ana")
-	d.press("enter")
-	d.see("▶ L7")
-	d.press("enter")
-	d.see("Tray 1: 1 of 21")
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t)
+		d.press("f9")
+		d.see("PASS small SIM")
+		settings, err := home.LoadSettings()
+		require.NoError(t, err)
+		ui, err := New(Config{Settings: settings})
+		require.NoError(t, err)
+		ui.m.store = d.store
+		ui.m.workers = d.workers
+		ui.m.now = d.now
+		d.model = ui.m
+		d.Init()
+		d.see("▶ Ana")
+		d.press("enter")
+		d.see("▶ L7")
+		d.press("enter")
+		d.see("Tray 1: 1 of 21")
+	})
 }
 
 func TestHistoryFindsPartOfASerial(t *testing.T) {
-	d := drive(t)
-	for _, serial := range []string{"GOOD123", "PAIR456"} {
-		d.scan(serial)
-		d.see("(PASS|FAIL) small " + serial)
-	}
-	d.fromMenu("History")
-	d.see("GOOD123", "PAIR456")
-	d.scan("r45")
-	d.see("run 1 of 1", "PAIR456")
-	d.press("enter", "enter")
-	d.pick("Map and photographs")
-	d.see("is dark: defect 1 of 2", "Gray 10")
-	d.press("esc")
-	d.scan("%")
-	d.see("No runs")
-	assert.Len(t, d.storedRuns(), 2, "a scan here tests nothing")
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t)
+		for _, serial := range []string{"GOOD123", "PAIR456"} {
+			d.scan(serial)
+			d.see("(PASS|FAIL) small " + serial)
+		}
+		d.fromMenu("History")
+		d.see("GOOD123", "PAIR456")
+		d.scan("r45")
+		d.see("run 1 of 1", "PAIR456")
+		d.press("enter", "enter")
+		d.pick("Map and photographs")
+		d.see("is dark: defect 1 of 2", "Gray 10")
+		d.press("esc")
+		d.scan("%")
+		d.see("No runs")
+		assert.Len(t, d.storedRuns(), 2, "a scan here tests nothing")
+	})
 }
 
 func TestHelpAimAndConsole(t *testing.T) {
-	d := drive(t)
-	d.press("esc")
-	d.see("▶ Help", "Console +F8")
-	d.press("enter")
-	d.see("HELD +It failed, then passed", "Steer to a defect")
-	d.press("esc", "f7", "enter")
-	d.see("READY", "✓ Blur")
-	d.press("esc")
-	d.see("SOCKET OFF", "Seat a part")
-	d.fromMenu("Console")
-	d.see("Type help")
-	d.press("power up", "enter")
-	d.see("> power up", "SOCKET POWERED")
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t)
+		d.press("esc")
+		d.see("▶ Help", "Console +F8")
+		d.press("enter")
+		d.see("HELD +It failed, then passed", "Steer to a defect")
+		d.press("esc", "f7", "enter")
+		d.see("READY", "✓ Blur")
+		d.press("esc")
+		d.see("SOCKET OFF", "Seat a part")
+		d.fromMenu("Console")
+		d.see("Type help")
+		d.press("power up", "enter")
+		d.see("> power up", "SOCKET POWERED")
+	})
 }
 
 func TestARailThatStaysUpStopsTheStation(t *testing.T) {
-	d := drive(t, func(c *Config) { c.Spec.Sim.Faults = []string{"stuck:VCC2"} })
-	d.scan("GOOD1")
-	d.see("DO NOT TOUCH", "VCC2 did not discharge")
-	require.NotRegexp(t, `(?i)safe to remove|scan it`, d.text())
-	d.scan("GOOD2")
-	d.see("scan was ignored", "DO NOT TOUCH")
-	d.fromMenu("Switch the simulated supply off")
-	d.see("SOCKET OFF", "Seat a part and scan it")
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t, func(c *Config) { c.Spec.Sim.Faults = []string{"stuck:VCC2"} })
+		d.scan("GOOD1")
+		d.see("DO NOT TOUCH", "VCC2 did not discharge")
+		require.NotRegexp(t, `(?i)safe to remove|scan it`, d.text())
+		d.scan("GOOD2")
+		d.see("scan was ignored", "DO NOT TOUCH")
+		d.fromMenu("Switch the simulated supply off")
+		d.see("SOCKET OFF", "Seat a part and scan it")
+	})
 }
 
 func TestSetUpTellsAPortFromACommand(t *testing.T) {
