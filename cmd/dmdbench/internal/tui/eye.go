@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"image"
 	"math"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"charm.land/lipgloss/v2"
@@ -30,6 +32,8 @@ type eye struct {
 	due             time.Time // when the current screen may be confirmed
 	confirmed       []bool
 	report          pixeltest.Report
+	// lastMove is the target of the newest command, if that moves the crosshair. It holds nil once the move begins.
+	lastMove *atomic.Pointer[image.Point]
 }
 
 func newEye(job station.Job) *eye {
@@ -67,6 +71,7 @@ func (e *eye) publish(c *workers, on *station.Eye, notice string) {
 // do queues a command, which returns a notice to show.
 func (e *eye) do(m *model, command func(context.Context, *station.Eye) (string, error)) {
 	c := m.workers
+	e.lastMove = nil
 	send(e.commands, func(ctx context.Context, on *station.Eye) (bool, error) {
 		notice, err := command(ctx, on)
 		e.publish(c, on, notice)
@@ -74,10 +79,21 @@ func (e *eye) do(m *model, command func(context.Context, *station.Eye) (string, 
 	})
 }
 
+// point moves the crosshair to the cursor. A move that still waits gets the new target, so that a held arrow key
+// builds no queue on a slow display.
 func (e *eye) point(m *model) {
-	at := e.cursor
+	target := e.cursor
 	e.pointing = true
-	e.do(m, func(ctx context.Context, on *station.Eye) (string, error) { return "", on.Point(ctx, at.X, at.Y) })
+	if e.lastMove != nil && e.lastMove.Swap(&target) != nil {
+		return
+	}
+	move := new(atomic.Pointer[image.Point])
+	move.Store(&target)
+	e.do(m, func(ctx context.Context, on *station.Eye) (string, error) {
+		at := move.Swap(nil)
+		return "", on.Point(ctx, at.X, at.Y)
+	})
+	e.lastMove = move
 }
 
 // next confirms the screen if it is up, and goes to the first that is not confirmed.

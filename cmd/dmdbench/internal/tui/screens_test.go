@@ -337,3 +337,20 @@ func TestAKeyMarksTheSameKindEverywhere(t *testing.T) {
 		}
 	}
 }
+
+func TestAHeldArrowKeyLosesNoMark(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := drive(t, func(c *Config) { c.Spec.Camera = "none" })
+		d.scan("GOOD1")
+		d.press("enter")
+		d.see("See a defect")
+		for range 1000 {
+			d.press("left")
+		}
+		d.press("20,30", "enter", "f2")
+		d.see(`Marked \(20, 30\) as bright`)
+		d.press("right", "esc")
+		d.see("▶ Gray 10", "See a defect")
+		assert.NotContains(t, d.screen.(*eye).confirmed, true, "to leave the crosshair confirms nothing")
+	})
+}
