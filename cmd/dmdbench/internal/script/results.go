@@ -105,13 +105,9 @@ func (r *runner) runStep(name string, body starlark.Callable) error {
 	return nil
 }
 
-// drop is given the value of each statement that [isJudged].
+// drop is given the result of each of the [droppedChecks].
 func (r *runner) drop(args starlark.Tuple) (starlark.Value, error) {
-	n := 0
-	if args[0] == starlark.False {
-		n = 1
-	}
-	if r.unexplained(n, r.thread.CallStackDepth()-2) {
+	if r.unexplained(falses(args[0]), r.thread.CallStackDepth()-2) {
 		r.session.Doubt(fmt.Sprintf("%s gave False, and nothing uses that result. "+
 			"Run it with step(), or test it with if", r.lineOf(r.thread.CallFrame(1).Pos)))
 	}

@@ -126,11 +126,13 @@ func hookedAssignment(n *syntax.AssignStmt, op syntax.Token) syntax.Stmt {
 	return n
 }
 
-// hookStatements passes the value of each statement that [isJudged] to a hook.
+// hookStatements passes the result of each of the [droppedChecks] to a hook.
 func hookStatements(file *syntax.File) {
 	syntax.Walk(file, func(n syntax.Node) bool {
-		if statement, ok := n.(*syntax.ExprStmt); ok && isJudged(statement) {
-			statement.X = call(hookDrop, syntax.Start(statement), statement.X)
+		if statement, ok := n.(*syntax.ExprStmt); ok {
+			for _, check := range droppedChecks(&statement.X) {
+				*check = call(hookDrop, syntax.Start(*check), *check)
+			}
 		}
 		return true
 	})

@@ -15,7 +15,7 @@ const (
 	steering use = iota
 	// returned is by the function around the call, with nothing left out on its account.
 	returned
-	// dropped is by a statement whose False is looked at: see [isJudged].
+	// dropped is by a statement whose False is looked at: see [droppedChecks].
 	dropped
 	// harmless can keep the script from no more than a few calls of its own functions, and not from the mirrors.
 	harmless
@@ -46,10 +46,9 @@ func outlineOf(files []*syntax.File) outline {
 		case *syntax.LambdaExpr:
 			o.mark(n.Body, returned)
 		case *syntax.ExprStmt:
-			if isJudged(n) {
-				o.mark(n.X, dropped)
-			} else {
-				o.mark(n.X, harmless)
+			o.mark(n.X, harmless)
+			for _, check := range droppedChecks(&n.X) {
+				o.mark(*check, dropped)
 			}
 		case *syntax.IfStmt:
 			if isPlain(n) {
@@ -102,6 +101,8 @@ func items(e syntax.Expr) []syntax.Expr {
 		return e.List
 	case *syntax.TupleExpr:
 		return e.List
+	case *syntax.DictExpr:
+		return e.List
 	}
 	return nil
 }
@@ -150,19 +151,44 @@ var comparisons = []syntax.Token{
 	syntax.EQL, syntax.NEQ, syntax.LT, syntax.LE, syntax.GT, syntax.GE, syntax.IN, syntax.NOT_IN,
 }
 
-// isJudged reports whether a statement looks like a check: a comparison, or a call of a function by its name.
-// "ready and start()" is no check, and neither is a method such as pop.
-func isJudged(statement *syntax.ExprStmt) bool {
-	switch e := unparen(statement.X).(type) {
+// droppedChecks finds the checks whose results are lost when a statement drops the value of e. A check is a
+// comparison, or a call of anything but a method, such as pop, or param. In "ready and start()", ready is used.
+func droppedChecks(e *syntax.Expr) (checks []*syntax.Expr) {
+	var parts []*syntax.Expr
+	checking := false
+	switch n := (*e).(type) {
 	case *syntax.BinaryExpr:
-		return slices.Contains(comparisons, e.Op)
+		checking = slices.Contains(comparisons, n.Op)
+		if n.Op == syntax.AND || n.Op == syntax.OR {
+			parts = append(parts, &n.Y)
+		}
 	case *syntax.UnaryExpr:
-		return e.Op == syntax.NOT
+		checking = n.Op == syntax.NOT
 	case *syntax.CallExpr:
-		word, named := e.Fn.(*syntax.Ident)
-		return named && word.Name != "param"
+		_, isMethod := n.Fn.(*syntax.DotExpr)
+		function, isNamed := n.Fn.(*syntax.Ident)
+		checking = !isMethod && (!isNamed || function.Name != "param")
+	case *syntax.ParenExpr:
+		parts = append(parts, &n.X)
+	case *syntax.CondExpr:
+		parts = append(parts, &n.True, &n.False)
+	case *syntax.Comprehension:
+		parts = append(parts, &n.Body)
+	case *syntax.DictEntry:
+		parts = append(parts, &n.Value)
+	default:
+		list := items(n)
+		for i := range list {
+			parts = append(parts, &list[i])
+		}
 	}
-	return false
+	if checking {
+		return []*syntax.Expr{e}
+	}
+	for _, part := range parts {
+		checks = append(checks, droppedChecks(part)...)
+	}
+	return checks
 }
 
 func unparen(e syntax.Expr) syntax.Expr {
