@@ -172,6 +172,9 @@ func (r *Session) Reject(reason string) { r.conclude(dmd.Fail, reason) }
 // Doubt keeps the part from passing, for a reason that is not known to be its fault.
 func (r *Session) Doubt(reason string) { r.conclude(dmd.Inconclusive, reason) }
 
+// Warn adds a warning to the result, and leaves the verdict alone.
+func (r *Session) Warn(text string) { r.conclude(dmd.Warn, text) }
+
 // Passing reports whether the step under way has passed so far, with the steps within it.
 func (r *Session) Passing() bool { return severity[r.current.Outcome] <= severity[dmd.Warn] }
 

@@ -142,3 +142,22 @@ print(range(1 << 40)[5:7], str, type(dict))
 	playOn(t, text, "DLP780NE", noBus, Options{Print: func(line string) { got = append(got, line) }})
 	assert.Equal(t, strings.Join(want, "\n"), strings.Join(got, "\n"))
 }
+
+func TestAMainThatIsNeverCalled(t *testing.T) {
+	const body = "():\n  measure('m', 2, max = 1)\n"
+	for _, c := range []struct{ name, text, want string }{
+		{"alone", "def main" + body, `inconclusive .*never calls main\(\).*line 1`},
+		{"after other checks", healthy + "def main" + body, `inconclusive .*never calls main\(\).*line 3`},
+		{"with helpers", healthy + "def f" + body + "def main():\n  f()", `inconclusive .*never calls main`},
+		{"called", healthy + "def main" + body + "main()", `fail`},
+		{"as a step", healthy + "def main" + body + "step('s', main)", `fail`},
+		{"left out by a parameter", healthy + "def main" + body + "if param('all', False):\n  main()", `pass \[\]\[\]`},
+		{"another name", healthy + "def extra" + body, `pass \[\]\[.*never calls extra\(\).*line 3`},
+		{"an unused helper", healthy + "def show(x):\n  print(x)", `pass \[\]\[\]`},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			r := playOn(t, c.text, "DLP780NE", noBus, Options{})
+			assert.Regexp(t, "^"+c.want, summary(r)+fmt.Sprint(r.Warnings))
+		})
+	}
+}

@@ -121,3 +121,15 @@ func (r *runner) checkMirrorsSeen() {
 			"Call that on a line of its own, or give the bench what it needs", r.steeredBy))
 	}
 }
+
+// checkFunctionsUsed runs at the script's end. A function other than main may be left out on purpose.
+func (r *runner) checkFunctionsUsed() {
+	for _, def := range unusedTests(r.library.modules[0].tree) {
+		problem := fmt.Sprintf("the script never calls %s(), which it defines at line %d", def.Name.Name, def.Def.Line)
+		if def.Name.Name == "main" {
+			r.session.Doubt(problem + ". Add main() as its last line")
+		} else {
+			r.session.Warn(problem + ", so the checks in that function were not made")
+		}
+	}
+}

@@ -193,6 +193,7 @@ func run(ctx context.Context, s *station.Session, l *library, uses outline, o Op
 		_, err := l.modules[0].program.Init(r.thread, r.globals)
 		if err == nil {
 			r.checkMirrorsSeen()
+			r.checkFunctionsUsed()
 		}
 		return err
 	})

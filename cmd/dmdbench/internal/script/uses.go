@@ -121,13 +121,19 @@ func isCheck(name string) bool {
 
 // builtinName returns the name of a function that the script did not define, and otherwise "".
 func builtinName(e syntax.Expr) string {
-	if word, ok := e.(*syntax.Ident); ok {
-		binding, ok := word.Binding.(*resolve.Binding)
-		if ok && (binding.Scope == resolve.Predeclared || binding.Scope == resolve.Universal) {
-			return word.Name
-		}
+	word, ok := e.(*syntax.Ident)
+	if ok && (scopeOf(word) == resolve.Predeclared || scopeOf(word) == resolve.Universal) {
+		return word.Name
 	}
 	return ""
+}
+
+// scopeOf is undefined for the name of a method, a field or an argument.
+func scopeOf(word *syntax.Ident) resolve.Scope {
+	if binding, ok := word.Binding.(*resolve.Binding); ok {
+		return binding.Scope
+	}
+	return resolve.Undefined
 }
 
 // isPlain reports whether a statement sets nothing, jumps nowhere, and cannot lead to the mirrors.
@@ -235,4 +241,33 @@ func uncalled(file *syntax.File) (word *syntax.Ident) {
 		return word == nil
 	})
 	return word
+}
+
+// unusedTests returns the functions that a file defines and never names again, if they could test the part.
+func unusedTests(file *syntax.File) (unused []*syntax.DefStmt) {
+	mentions := map[string]int{} // a definition counts as one
+	syntax.Walk(file, func(n syntax.Node) bool {
+		if word, ok := n.(*syntax.Ident); ok && scopeOf(word) == resolve.Global {
+			mentions[word.Name]++
+		}
+		return true
+	})
+	for _, statement := range file.Stmts {
+		if def, ok := statement.(*syntax.DefStmt); ok && mentions[def.Name.Name] == 1 && mayTest(def) {
+			unused = append(unused, def)
+		}
+	}
+	return unused
+}
+
+// mayTest reports whether a function is main, or names a check of ours.
+func mayTest(def *syntax.DefStmt) bool {
+	found := def.Name.Name == "main"
+	syntax.Walk(def, func(n syntax.Node) bool {
+		if word, ok := n.(*syntax.Ident); ok {
+			found = found || isCheck(builtinName(word)) || builtinName(word) == "reject"
+		}
+		return !found
+	})
+	return found
 }
