@@ -2,6 +2,7 @@ package record_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -107,4 +108,35 @@ func TestStationsThatDisagreeOnALot(t *testing.T) {
 	lot, err = l.stations[1].OpenLot(t.Context(), lot.Receipt, true)
 	require.NoError(t, err)
 	assert.Equal(t, []any{2, true}, []any{lot.Quantity, lot.Changed})
+}
+
+func TestAPassInAnotherLotIsNoTestOfThisOne(t *testing.T) {
+	for story, want := range map[string]record.Counts{
+		"error":         {Open: 1},
+		"inconclusive":  {Open: 1},
+		"error pass":    {Tested: 1, Passed: 1},
+		"error accept":  {Tested: 1, Passed: 1},
+		"fail-a accept": {Tested: 1, Passed: 1},
+	} {
+		t.Run(story, func(t *testing.T) {
+			l := newLine(t)
+			last := l.run(0, l.profiles[0], "S1", "L1", outcomes["pass"])
+			for word := range strings.FieldsSeq(story) {
+				if word == record.Accept {
+					require.NoError(t, l.review(0, last.ID, word))
+				} else {
+					last = l.run(0, l.profiles[0], "S1", "L2", outcomes[word])
+				}
+			}
+			lot, err := l.stations[0].Lot(t.Context(), "L2")
+			require.NoError(t, err)
+			assert.Equal(t, want, lot.Counts)
+			if want.Open > 0 {
+				assert.Equal(t, last.ID, lot.Parts[0].Basis.ID)
+			}
+			assert.Equal(t, want.Open > 0, len(lot.Obstacles()) > 0)
+			assert.Equal(t, lot.Parts[0].Standing, l.views(l.stations[0], "L2")["report"]["S1"])
+			assert.Equal(t, record.Good, l.standing(l.stations[0], "S1"))
+		})
+	}
 }

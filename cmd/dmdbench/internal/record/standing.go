@@ -53,17 +53,47 @@ type PartKey struct {
 }
 
 // PartsOf returns the parts that some runs tested, in the order that they came. A void run brings none, nor does
-// a check of the bench.
+// a check of the bench. A part that is good only by its runs outside the lots of these runs is given as open.
 func PartsOf(runs []Summary) (parts []*Part) {
-	seen := map[PartKey]bool{}
+	lots := map[PartKey][]string{}
 	for _, r := range runs {
-		if !r.Counts() || seen[r.History.Key()] {
+		if !r.Counts() {
 			continue
 		}
-		seen[r.History.Key()] = true
-		parts = append(parts, r.History)
+		key := r.History.Key()
+		if lots[key] == nil {
+			parts = append(parts, r.History)
+		}
+		if !slices.Contains(lots[key], LotKey(r.Lot)) {
+			lots[key] = append(lots[key], LotKey(r.Lot))
+		}
+	}
+	for i, p := range parts {
+		parts[i] = p.inLots(lots[p.Key()])
 	}
 	return parts
+}
+
+// inLots returns the part as some lots count it. A pass elsewhere says nothing of the part as these lots
+// delivered it, but a failure stands everywhere.
+func (p *Part) inLots(lotKeys []string) *Part {
+	if p.Standing != Good || slices.Contains(lotKeys, "") {
+		return p
+	}
+	untested := *p
+	untested.Standing = Untested
+	untested.Review = nil
+	for _, r := range p.Runs {
+		if !r.Counts() || !slices.Contains(lotKeys, LotKey(r.Lot)) {
+			continue
+		}
+		if r.judged || r.Decision == Accept {
+			return p
+		}
+		untested.First = r
+		untested.Basis = r
+	}
+	return &untested
 }
 
 // Counts reports whether a run counts in yields.

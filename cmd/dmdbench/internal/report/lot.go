@@ -89,13 +89,14 @@ func Lot(ctx context.Context, w io.Writer, source Source, f record.Filter) error
 	for _, r := range counted {
 		page.typeOf(r.History).addRun(r)
 	}
-	unread := map[string]bool{} // the runs that the parts' standings rest on
+	unread := map[string]record.Standing{} // the parts' standings in this lot, by the runs that they rest on
 	for _, part := range record.PartsOf(counted) {
 		page.typeOf(part).addPart(part)
-		unread[part.Basis.ID] = true
+		unread[part.Basis.ID] = part.Standing
 	}
 	addRecord := func(r record.Record) error {
-		if !r.Counts() && !unread[r.ID] || r.Simulated != page.Simulated {
+		standing, isBasis := unread[r.ID]
+		if !r.Counts() && !isBasis || r.Simulated != page.Simulated {
 			return nil
 		}
 		t := page.typeOf(r.History)
@@ -104,7 +105,8 @@ func Lot(ctx context.Context, w io.Writer, source Source, f record.Filter) error
 			reasons := r.Reasons[:min(len(r.Reasons), mostReasons)]
 			t.Failed = append(t.Failed, failedRun{r.ID, r.Serial, reasons, r.Standing, r.History.Review})
 		}
-		if unread[r.ID] {
+		if isBasis {
+			r.Standing = standing
 			t.add(r)
 			delete(unread, r.ID)
 		}
