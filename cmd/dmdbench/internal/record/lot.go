@@ -206,9 +206,11 @@ func (l *Lot) applyReceipts(kinds map[string]string, documents map[string][]byte
 	return nil
 }
 
-// applyDecisions puts an accept before any reject or hold that its station did not know of, so that those stand.
+// applyDecisions puts last any reject or hold that no accept knew of, so that it stands.
 func (l *Lot) applyDecisions(kinds map[string]string, documents map[string][]byte) error {
 	var ids []string
+	decisions := map[string]LotDecision{}
+	released := map[string]bool{} // the accepts, and all that they knew of
 	for _, id := range l.order.sorted() {
 		if kinds[id] != decisionEntry {
 			continue
@@ -217,13 +219,22 @@ func (l *Lot) applyDecisions(kinds map[string]string, documents map[string][]byt
 		if err := json.Unmarshal(documents[id], &d); err != nil {
 			return err
 		}
-		at := len(ids)
-		if d.Decision == Accept && at > 0 && l.Decisions[at-1].Decision != Accept && !l.order.before(id)[ids[at-1]] {
-			at--
+		ids = append(ids, id)
+		decisions[id] = d
+		if d.Decision == Accept {
+			released[id] = true
+			maps.Copy(released, l.order.before(id))
 		}
-		ids = slices.Insert(ids, at, id)
-		l.Decisions = slices.Insert(l.Decisions, at, d)
 	}
+	var standing []LotDecision
+	for _, id := range ids {
+		if released[id] {
+			l.Decisions = append(l.Decisions, decisions[id])
+		} else {
+			standing = append(standing, decisions[id])
+		}
+	}
+	l.Decisions = append(l.Decisions, standing...)
 	return nil
 }
 

@@ -140,3 +140,25 @@ func TestAPassInAnotherLotIsNoTestOfThisOne(t *testing.T) {
 		})
 	}
 }
+
+func TestAnUnseenRejectOutlastsAHoldAndItsAccept(t *testing.T) {
+	l := newLine(t)
+	l.run(0, l.profiles[0], "S1", "L1", outcomes["pass"])
+	l.syncAll()
+	decide := func(at int, decision string) {
+		_, err := l.stations[at].DecideLot(t.Context(), "L1", decision, "QA", "why")
+		require.NoError(t, err)
+	}
+	l.clocks[1] = l.clocks[0].Add(time.Hour)
+	decide(0, record.Reject)
+	decide(1, record.Hold)
+	decide(1, record.Accept)
+	l.syncAll()
+	lot, err := l.server.Lot(t.Context(), "L1")
+	require.NoError(t, err)
+	assert.Equal(t, record.Reject, lot.Decision)
+
+	lot, err = l.stations[1].DecideLot(t.Context(), "L1", record.Accept, "QA", "")
+	require.NoError(t, err)
+	assert.Equal(t, record.Accept, lot.Decision, "this station now knows of the reject")
+}
