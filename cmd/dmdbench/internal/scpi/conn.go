@@ -46,6 +46,8 @@ type Conn struct {
 	info   station.InstrumentInfo
 	// noError is how this instrument says that its queue is empty.
 	noError string
+	// replied is set by the first reply that is not the identity. No reply to the greeting can come after that.
+	replied bool
 	fault   error
 }
 
@@ -127,17 +129,25 @@ func (c *Conn) greet(ctx context.Context) error {
 func (c *Conn) awaitQuiet(ctx context.Context) error {
 	var last string
 	for start := time.Now(); time.Since(start) < c.config.timeout(); {
-		wait, cancel := context.WithTimeoutCause(ctx, quietTime, errSilent)
-		line, err := c.lines.receive(wait)
-		cancel()
-		if err != nil && (last == "" || last == c.info.Identity) { // the first command finds a lost connection
-			return ctx.Err()
-		} else if err != nil {
-			break
+		line := c.unasked(ctx)
+		if line != "" {
+			last = line
+			continue
 		}
-		last = line
+		if last == "" || last == c.info.Identity {
+			return ctx.Err()
+		}
+		break
 	}
 	return outOfStep(last)
+}
+
+// unasked returns a line that comes within [quietTime], or "". The next command finds a lost connection.
+func (c *Conn) unasked(ctx context.Context) string {
+	ctx, cancel := context.WithTimeout(ctx, quietTime)
+	defer cancel()
+	line, _ := c.lines.receive(ctx)
+	return line
 }
 
 func withRemedy(err error, remedy string) error {
@@ -207,11 +217,18 @@ func WithTimeout(ctx context.Context, timeout time.Duration) context.Context {
 
 // Query returns the reply to a command, without its terminator, if the error queue is then empty.
 func (c *Conn) Query(ctx context.Context, command string) (string, error) {
-	asks := func(word string) bool { return strings.Contains(strings.ToUpper(command), word) }
-	return c.do(ctx, command, func(line string) bool { // a greeting's reply may be late too
-		isNoError := line == c.noError && !readingForm.MatchString(line)
-		return (line != c.info.Identity || asks("ID")) && (!isNoError || asks("ERR"))
-	})
+	return c.do(ctx, command, true)
+}
+
+// identityQuery matches a query that the identity could answer, and not one such as HUMIDITY?.
+var identityQuery = regexp.MustCompile(`(?i)\bID`)
+
+// isFromGreeting reports whether a line is a late reply to the greeting, and so no reply to a query.
+func (c *Conn) isFromGreeting(line, query string) bool {
+	if line == c.info.Identity {
+		return !identityQuery.MatchString(query)
+	}
+	return line == c.noError && !readingForm.MatchString(line) && !strings.Contains(strings.ToUpper(query), "ERR")
 }
 
 // Write sends a command that has no reply, and checks that the error queue is then empty.
@@ -219,7 +236,7 @@ func (c *Conn) Write(ctx context.Context, command string) error {
 	if strings.Contains(quoted.ReplaceAllString(command, ""), "?") {
 		return fmt.Errorf("%.60q is a query, and nothing would read its reply; use query()", command)
 	}
-	_, err := c.do(ctx, command, nil)
+	_, err := c.do(ctx, command, false)
 	return err
 }
 
@@ -231,12 +248,12 @@ func checkCommand(command string) error {
 	return nil
 }
 
-func (c *Conn) do(ctx context.Context, command string, accept func(string) bool) (reply string, err error) {
+func (c *Conn) do(ctx context.Context, command string, isQuery bool) (reply string, err error) {
 	command = strings.TrimSpace(command)
 	if err := cmp.Or(c.fault, checkCommand(command)); err != nil {
 		return "", err
 	}
-	reply, err = c.exchange(ctx, command, accept)
+	reply, err = c.exchange(ctx, command, isQuery)
 	if err != nil {
 		c.fault = c.blame(ctx, err)
 		return "", c.fault
@@ -244,31 +261,51 @@ func (c *Conn) do(ctx context.Context, command string, accept func(string) bool)
 	return reply, nil
 }
 
-func (c *Conn) exchange(ctx context.Context, command string, accept func(string) bool) (string, error) {
+func (c *Conn) exchange(ctx context.Context, command string, isQuery bool) (string, error) {
 	timeout, _ := ctx.Value(timeoutKey{}).(time.Duration)
 	timeout = cmp.Or(timeout, c.config.timeout())
 	if line := c.lines.waiting(); line != "" {
 		return "", outOfStep(line)
 	}
+	var accept func(string) bool
+	if isQuery {
+		accept = func(line string) bool { return c.replied || !c.isFromGreeting(line, command) }
+	}
 	reply, err := c.ask(ctx, command, timeout, accept)
-	if errors.Is(err, errSilent) {
+	switch {
+	case errors.Is(err, errSilent):
 		return "", fmt.Errorf("%w. %s", err, c.explainSilence(ctx))
-	} else if err != nil {
+	case err != nil:
 		return "", err
+	case isQuery && c.isFromGreeting(reply, command):
+		return "", outOfStep(reply)
 	}
-	if !c.config.hasErrorQueue() {
-		return reply, nil
+	isFirst := isQuery && !c.replied && reply != c.info.Identity
+	c.replied = c.replied || isFirst
+	if c.config.hasErrorQueue() {
+		return reply, c.checkQueue(ctx, command, timeout)
 	}
+	if isFirst {
+		// If this is a reply to an earlier connection, those to our own greeting are right behind it.
+		if line := c.unasked(ctx); line != "" {
+			return "", outOfStep(line)
+		}
+	}
+	return reply, nil
+}
+
+// checkQueue makes sure that a command left the error queue empty.
+func (c *Conn) checkQueue(ctx context.Context, command string, timeout time.Duration) error {
 	entry, err := c.ask(ctx, c.config.errorQuery(), timeout, anyLine)
 	switch {
 	case err != nil:
-		return "", withRemedy(err, fmt.Sprintf("If %.60q is slow, give it a longer timeout", command))
+		return withRemedy(err, fmt.Sprintf("If %.60q is slow, give it a longer timeout", command))
 	case entry == c.noError:
-		return reply, nil
+		return nil
 	case errorForm.MatchString(entry) && code(entry) != 0:
-		return "", fmt.Errorf("after %.60q it reports the error %s. See its manual", command, shown(entry))
+		return fmt.Errorf("after %.60q it reports the error %s. See its manual", command, shown(entry))
 	}
-	return "", outOfStep(entry)
+	return outOfStep(entry)
 }
 
 func outOfStep(line string) error {

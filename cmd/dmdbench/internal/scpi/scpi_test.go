@@ -206,42 +206,63 @@ func TestWhatWasLeftBehind(t *testing.T) {
 	}
 }
 
-// Any three replies may be late, those of the greeting too, and each run opens the port again after an error.
+// askInTurn makes twelve queries, and opens the port again after each error. Late gives the delay of some of the
+// instrument's replies in milliseconds, by their number. Form makes the text of each reply.
+func askInTurn(t *testing.T, config Config, late map[int]int, form string) (right int, wrong []string) {
+	const queries = 12
+	synctest.Test(t, func(t *testing.T) {
+		next := 0
+		m := &mock{delay: func() time.Duration {
+			next++
+			return time.Duration(late[next]+1) * time.Millisecond
+		}}
+		m.start(t)
+		for i := 0; i < queries; i++ {
+			c, err := Open(t.Context(), "lux", config, m.dial)
+			for ; err == nil && i < queries; i++ {
+				var reply string
+				want := fmt.Sprintf(form, i)
+				reply, err = c.Query(t.Context(), "ECHO? "+want)
+				if err == nil && reply != want {
+					wrong = append(wrong, reply+" for "+want)
+				} else if err == nil {
+					right++
+				}
+			}
+			if c != nil {
+				_ = c.Close()
+			}
+			synctest.Wait()
+		}
+	})
+	return right, wrong
+}
+
+// Any four replies may be late, those of the greeting too.
 func TestNoQueryGetsAnothersReply(t *testing.T) {
 	answered := 0
 	rapid.Check(t, func(rt *rapid.T) {
-		late := rapid.MapOfN(rapid.IntRange(1, 14), rapid.IntRange(5001, 9000), 0, 3).Draw(rt, "late")
+		late := rapid.MapOfN(rapid.IntRange(1, 14), rapid.IntRange(5001, 9000), 0, 4).Draw(rt, "late")
 		config := Config{ErrorQuery: rapid.SampledFrom([]string{"", "none"}).Draw(rt, "queue")}
-		form := rapid.SampledFrom([]string{"%d", "MODE%d"}).Draw(rt, "form")
-		var wrong []string
-		synctest.Test(t, func(t *testing.T) {
-			next := 0
-			m := &mock{delay: func() time.Duration {
-				next++
-				return time.Duration(late[next]+1) * time.Millisecond
-			}}
-			m.start(t)
-			for i := 0; i < 12; i++ {
-				c, err := Open(t.Context(), "lux", config, m.dial)
-				for ; err == nil && i < 12; i++ {
-					var reply string
-					want := fmt.Sprintf(form, i)
-					reply, err = c.Query(t.Context(), "ECHO? "+want)
-					if err == nil && reply != want {
-						wrong = append(wrong, reply+" for "+want)
-					} else if err == nil {
-						answered++
-					}
-				}
-				if c != nil {
-					_ = c.Close()
-				}
-				synctest.Wait()
-			}
-		})
+		form := rapid.SampledFrom([]string{"%d", "MODE%d", "HUMIDITY%d"}).Draw(rt, "form")
+		right, wrong := askInTurn(t, config, late, form)
 		require.Empty(rt, wrong)
+		answered += right
 	})
 	assert.Greater(t, answered, 100)
+}
+
+// Here the replies to two greetings and a query come just as a later connection expects its own.
+func TestABacklogThatLooksLikeAGreeting(t *testing.T) {
+	noQueue := Config{ErrorQuery: "none"}
+	late := map[int]int{1: 7610, 2: 7380, 4: 6864, 6: 5044}
+	right, wrong := askInTurn(t, noQueue, late, "%d")
+	assert.Empty(t, wrong)
+	assert.Positive(t, right)
+
+	late[7] = 200 // this hides the backlog from the first query, but not from the second
+	_, wrong = askInTurn(t, noQueue, late, "%d")
+	assert.Len(t, wrong, 1)
 }
 
 func TestResources(t *testing.T) {
