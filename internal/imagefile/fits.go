@@ -26,17 +26,17 @@ type fitsImage struct {
 	zero, gain            float64
 }
 
-func (h *fitsImage) number(key string, usual float64) float64 {
+func (h *fitsImage) number(key string, fallback float64) float64 {
 	v, err := strconv.ParseFloat(strings.Replace(h.cards[key], "D", "E", 1), 64)
 	if err != nil {
-		return usual
+		return fallback
 	}
 	return v
 }
 
-// whole returns a count, which is -1 if it is absurd.
-func (h *fitsImage) whole(key string, usual int) int {
-	v := h.number(key, float64(usual))
+// integer returns a count, which is -1 if it is absurd.
+func (h *fitsImage) integer(key string, fallback int) int {
+	v := h.number(key, float64(fallback))
 	if !(math.Abs(v) < math.MaxInt32) {
 		return -1
 	}
@@ -69,25 +69,25 @@ func readFITSHeader(r *io.SectionReader, at int64) (*fitsImage, error) {
 // openFITS finds the image: the primary array, or else the extension that follows an empty one.
 func openFITS(r *io.SectionReader) (*fitsImage, error) {
 	h, err := readFITSHeader(r, 0)
-	if err == nil && h.whole("NAXIS", 0) == 0 {
+	if err == nil && h.integer("NAXIS", 0) == 0 {
 		h, err = readFITSHeader(r, h.start)
 	}
 	if err != nil {
 		return nil, damaged("FITS", err)
 	}
-	axes := h.whole("NAXIS", 0)
+	axes := h.integer("NAXIS", 0)
 	switch extension := h.cards["XTENSION"]; {
 	case h.cards["ZIMAGE"] == "T":
 		return nil, errors.New("a tile-compressed FITS file cannot be read; unpack it with funpack")
-	case extension != "" && extension != "IMAGE", axes < 2, axes > 4, axes == 4 && h.whole("NAXIS4", 1) != 1:
+	case extension != "" && extension != "IMAGE", axes < 2, axes > 4, axes == 4 && h.integer("NAXIS4", 1) != 1:
 		return nil, unsupported("a FITS file that holds a table, a spectrum or more than three axes")
 	}
-	h.width = h.whole("NAXIS1", 0)
-	h.height = h.whole("NAXIS2", 0)
-	h.planes = h.whole("NAXIS3", 1)
+	h.width = h.integer("NAXIS1", 0)
+	h.height = h.integer("NAXIS2", 0)
+	h.planes = h.integer("NAXIS3", 1)
 	h.zero = h.number("BZERO", 0)
 	h.gain = h.number("BSCALE", 1)
-	h.bits = h.whole("BITPIX", 0)
+	h.bits = h.integer("BITPIX", 0)
 	switch h.bits {
 	case 8:
 		h.kind = unsigned

@@ -112,7 +112,7 @@ func open(p Photo, use func(*io.SectionReader) error) (err error) {
 func load(p Photo, mix func(r, g, b uint16) uint16) (f frame, err error) {
 	err = open(p, func(r *io.SectionReader) (err error) {
 		decode := formatOf(r).decode
-		if mayHidePreview(p.Path) {
+		if isMakersRaw(p.Path) {
 			decode = decodeRaw
 		}
 		f, err = decode(source{r, p.Page, mix})

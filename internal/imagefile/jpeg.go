@@ -61,7 +61,7 @@ func decodeJPEG(s source) (frame, error) {
 	if _, err := s.ReadAt(data, 0); err != nil {
 		return frame{}, damaged("JPEG", err)
 	}
-	if kind := rareJPEG(data); kind != "" {
+	if kind := unsupportedJPEG(data); kind != "" {
 		return frame{}, unsupported(kind)
 	}
 	data, err := withTables(data)
@@ -76,8 +76,8 @@ func decodeJPEG(s source) (frame, error) {
 	return f, err
 }
 
-// rareJPEG names a coding that Go's decoder lacks.
-func rareJPEG(data []byte) string {
+// unsupportedJPEG names a coding that Go's decoder lacks.
+func unsupportedJPEG(data []byte) string {
 	for s := range segments(data) {
 		switch {
 		case s.marker == markerJPEGLS:
@@ -94,8 +94,8 @@ func rareJPEG(data []byte) string {
 	return ""
 }
 
-// usualTables are those of T.81 annex K, which Go's encoder writes as one segment.
-var usualTables = sync.OnceValue(func() (tables []byte) {
+// standardTables are those of T.81 annex K, which Go's encoder writes as one segment.
+var standardTables = sync.OnceValue(func() (tables []byte) {
 	var file bytes.Buffer
 	_ = jpeg.Encode(&file, image.NewRGBA(image.Rect(0, 0, 1, 1)), nil) // a buffer takes anything
 	for s := range segments(file.Bytes()) {
@@ -118,7 +118,7 @@ func withTables(data []byte) ([]byte, error) {
 		case !quantizer:
 			return nil, errors.New("the JPEG quantization tables are missing")
 		case !huffman:
-			return slices.Concat(data[:s.at], usualTables(), data[s.at:]), nil
+			return slices.Concat(data[:s.at], standardTables(), data[s.at:]), nil
 		}
 	}
 	return data, nil

@@ -27,8 +27,8 @@ func IsRaw(path string) bool {
 	return slices.Contains(rawSuffixes, strings.ToLower(filepath.Ext(path)))
 }
 
-// mayHidePreview reports a maker's own raw file, which can look like a TIFF file of its small preview.
-func mayHidePreview(path string) bool {
+// isMakersRaw reports a maker's own raw file, which can look like a TIFF file of its small preview.
+func isMakersRaw(path string) bool {
 	return IsRaw(path) && !strings.EqualFold(filepath.Ext(path), ".dng")
 }
 
@@ -41,7 +41,7 @@ func needsConverter(first *directory) bool {
 	}
 	if isSensorData(first) {
 		p := newPage(first)
-		return p.rareFeature() != "" || p.compression == jpegCoded || first.has(tagLinearization)
+		return p.unsupportedFeature() != "" || p.compression == jpegCoded || first.has(tagLinearization)
 	}
 	children := first.values(tagSubIFDs)
 	for _, at := range children[:min(len(children), maxChildren)] {

@@ -67,7 +67,7 @@ func Series(ctx context.Context, photos []Photo) *Reader {
 			continue
 		}
 		if f, err := load(p, luma); err == nil && f.wide != nil { // a fault is reported when its turn comes
-			r.meet(f.wide)
+			r.widenScale(f.wide)
 		}
 	}
 	return r
@@ -114,12 +114,12 @@ func (r *Reader) gray(f frame) (*Gray, error) {
 	case f.standard != nil:
 		return fromStandard(f.standard), nil
 	case f.wide != nil:
-		return r.meet(f.wide).apply(f.wide)
+		return r.widenScale(f.wide).apply(f.wide)
 	}
 	return f.gray, nil
 }
 
-func (r *Reader) meet(w *wide) scale {
+func (r *Reader) widenScale(w *wide) scale {
 	own := scaleOf(w)
 	r.mu.Lock()
 	defer r.mu.Unlock()

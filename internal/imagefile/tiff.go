@@ -18,7 +18,7 @@ const (
 	linearRaw   = 34892
 )
 
-var rareColours = map[int]string{
+var unsupportedColours = map[int]string{
 	4: "a mask", 5: "CMYK colour", yCbCr: "YCbCr colour outside JPEG", 8: "L*a*b* colour", 9: "L*a*b* colour",
 	10: "L*a*b* colour", 32844: "LogL values", 32845: "LogLuv colour",
 }
@@ -79,7 +79,7 @@ func decodeTIFF(s source) (frame, error) {
 	if err := checkSize(p.width, p.height); err != nil {
 		return frame{}, err
 	}
-	if feature := p.rareFeature(); feature != "" {
+	if feature := p.unsupportedFeature(); feature != "" {
 		return frame{}, unsupported("a TIFF file with " + feature)
 	}
 	if err := p.checkBlocks(); err != nil {
@@ -133,8 +133,8 @@ func newPage(d *directory) *page {
 
 func (p *page) isWide() bool { return p.kind != unsigned || p.bits > 16 }
 
-// rareFeature names what keeps the page from being read, if anything does.
-func (p *page) rareFeature() string {
+// unsupportedFeature names what keeps the page from being read, if anything does.
+func (p *page) unsupportedFeature() string {
 	const maxSamples = 8
 	differs := func(tag int) bool { return len(slices.Compact(p.values(tag))) > 1 }
 	switch coding, known := compressions[p.compression]; {
@@ -154,12 +154,12 @@ func (p *page) rareFeature() string {
 		return fmt.Sprintf("%d-bit %s samples", p.bits, kinds[p.kind])
 	case p.predictor > floatPredictor, p.predictor == floatPredictor && p.kind != floating:
 		return fmt.Sprintf("predictor number %d", p.predictor)
-	case !p.knownColours() && rareColours[p.photometric] != "":
-		return rareColours[p.photometric]
+	case !p.knownColours() && unsupportedColours[p.photometric] != "":
+		return unsupportedColours[p.photometric]
 	case !p.knownColours():
 		return fmt.Sprintf("photometric interpretation %d of %d-bit samples", p.photometric, p.bits)
 	}
-	return p.rareCoding()
+	return p.unsupportedCoding()
 }
 
 func (p *page) knownSamples() bool {

@@ -52,8 +52,8 @@ var compressions = map[int]compression{
 	50002:        {name: "JPEG XL"},
 }
 
-// rareCoding names a use of a known compression that its library lacks.
-func (p *page) rareCoding() string {
+// unsupportedCoding names a use of a known compression that its library lacks.
+func (p *page) unsupportedCoding() string {
 	const twoDimensional = 1 // a bit of T4Options
 	switch p.compression {
 	case faxGroup3, faxGroup4:

@@ -140,11 +140,11 @@ func (d *directory) values(tag int) (values []int) {
 	return values
 }
 
-func (d *directory) value(tag, usual int) int {
+func (d *directory) value(tag, fallback int) int {
 	if v := d.values(tag); len(v) > 0 {
 		return v[0]
 	}
-	return usual
+	return fallback
 }
 
 // mainPages returns the widest pages, and so passes over thumbnails, masks and the small levels of a pyramid.

@@ -14,8 +14,8 @@ import (
 	"golang.org/x/image/tiff"
 )
 
-// unwritten are suffixes that promise a format which we do not write, besides those in [Suffixes].
-var unwritten = []string{
+// unwritableSuffixes are suffixes that promise a format which we do not write, besides those in [Suffixes].
+var unwritableSuffixes = []string{
 	".gif", ".webp", ".avif", ".heic", ".jp2", ".jxl", ".exr", ".tga", ".ico", ".svg", ".pdf", ".eps", ".psd",
 	".npy", ".raw", ".bin", ".csv", ".txt", ".html", ".json",
 }
@@ -32,7 +32,7 @@ func Encoder(path string, img image.Image) (func(io.Writer) error, error) {
 		return func(w io.Writer) error { return bmp.Encode(w, img) }, nil
 	case suffix == ".pgm" && (gray8 || gray16):
 		return func(w io.Writer) error { return encodePGM(w, img, gray16) }, nil
-	case suffix != ".png" && slices.Contains(Suffixes, suffix), slices.Contains(unwritten, suffix), IsRaw(path):
+	case suffix != ".png" && slices.Contains(Suffixes, suffix), slices.Contains(unwritableSuffixes, suffix), IsRaw(path):
 		choices := ".png, .tif or .bmp"
 		if gray8 {
 			choices = ".png, .tif, .bmp or .pgm"

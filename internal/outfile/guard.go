@@ -39,7 +39,7 @@ func (g *Guard) ProtectDatabase(path, what string) {
 // Check refuses a path that leads to a protected file by any name.
 func (g *Guard) Check(path string) error {
 	for _, p := range g.protected {
-		if same(path, p.path) {
+		if sameFile(path, p.path) {
 			return fmt.Errorf("%s is %s; give another file", path, p.what)
 		}
 	}
@@ -53,9 +53,9 @@ func (g *Guard) Check(path string) error {
 	return nil
 }
 
-// same compares the files' identity. If one does not exist yet, it compares their folders and their names. Letter
+// sameFile compares the files' identity. If one does not exist yet, it compares their folders and their names. Letter
 // case is then ignored, since the usual file systems of macOS and Windows ignore it.
-func same(a, b string) bool {
+func sameFile(a, b string) bool {
 	infoA, errA := os.Stat(a)
 	infoB, errB := os.Stat(b)
 	if errA == nil && errB == nil {
@@ -66,7 +66,7 @@ func same(a, b string) bool {
 	if !strings.EqualFold(filepath.Base(a), filepath.Base(b)) {
 		return false
 	}
-	return filepath.Dir(a) == a || filepath.Dir(b) == b || same(filepath.Dir(a), filepath.Dir(b))
+	return filepath.Dir(a) == a || filepath.Dir(b) == b || sameFile(filepath.Dir(a), filepath.Dir(b))
 }
 
 // isDatabase opens the file. Closing it drops the process's POSIX locks on it, which is safe only because the

@@ -72,7 +72,7 @@ func Write(path string, perm fs.FileMode, content func(io.Writer) error) error {
 		if err != nil {
 			return &OpenError{path, errors.Unwrap(err)}
 		}
-		return errors.Join(fill(stream, path, content), named(path, stream.Close()))
+		return errors.Join(writeBuffered(stream, path, content), withPath(path, stream.Close()))
 	}
 	target, _ := resolve(path)
 	draft, err := newDraft(target, perm)
@@ -80,14 +80,14 @@ func Write(path string, perm fs.FileMode, content func(io.Writer) error) error {
 		return &OpenError{path, errors.Unwrap(err)}
 	}
 	defer os.Remove(draft.Name())
-	err = fill(draft, path, content)
+	err = writeBuffered(draft, path, content)
 	if err == nil {
-		err = named(path, draft.Sync())
+		err = withPath(path, draft.Sync())
 	}
-	if err := errors.Join(err, named(path, draft.Close())); err != nil {
+	if err := errors.Join(err, withPath(path, draft.Close())); err != nil {
 		return err
 	}
-	return named(path, os.Rename(draft.Name(), target))
+	return withPath(path, os.Rename(draft.Name(), target))
 }
 
 // Bytes is [Write] for content that is at hand.
@@ -126,10 +126,10 @@ type namedWriter struct {
 
 func (w namedWriter) Write(data []byte) (int, error) {
 	n, err := w.file.Write(data)
-	return n, named(w.path, err)
+	return n, withPath(w.path, err)
 }
 
-func fill(file *os.File, path string, content func(io.Writer) error) error {
+func writeBuffered(file *os.File, path string, content func(io.Writer) error) error {
 	buffered := bufio.NewWriterSize(namedWriter{file, path}, 1<<16)
 	if err := content(buffered); err != nil {
 		return err
@@ -137,7 +137,7 @@ func fill(file *os.File, path string, content func(io.Writer) error) error {
 	return buffered.Flush()
 }
 
-func named(path string, err error) error {
+func withPath(path string, err error) error {
 	if err == nil {
 		return nil
 	}

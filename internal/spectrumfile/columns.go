@@ -55,11 +55,11 @@ var jazHeadings = map[string]string{"D": "D (dark)", "R": "R (reference counts)"
 
 // heading returns a column's name and unit, or "".
 func (t *table) heading(column int) string {
-	var words []string
+	var anyWord []string
 	for _, r := range t.headingRows() {
-		words = append(words, r.cell(column))
+		anyWord = append(anyWord, r.cell(column))
 	}
-	heading := strings.TrimSpace(strings.Join(words, " "))
+	heading := strings.TrimSpace(strings.Join(anyWord, " "))
 	switch {
 	case heading == "" || !strings.HasPrefix(t.header[0].text, "Jaz "):
 		return heading

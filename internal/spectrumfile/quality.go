@@ -79,7 +79,7 @@ func checkPower(name string, points [][2]float64) error {
 	for i := 1; i < len(points); i++ {
 		a, b := points[i-1], points[i]
 		total += (b[0] - a[0]) * (a[1] + b[1]) / 2
-		size += longest * (math.Abs(a[1]) + math.Abs(b[1]))
+		size += maxWavelength * (math.Abs(a[1]) + math.Abs(b[1]))
 	}
 	if total < 0 {
 		return textfile.Errorf(name, 0, "most of the power is below zero; take a new dark frame and measure again")
@@ -107,14 +107,14 @@ func checkGaps(name string, points [][2]float64) error {
 	widths := steps(points)
 	usual := slices.Sorted(slices.Values(widths))[len(widths)/2]
 	for i, width := range widths {
-		var beside float64
+		var neighbour float64
 		if i > 0 {
-			beside = widths[i-1]
+			neighbour = widths[i-1]
 		}
 		if i+1 < len(widths) {
-			beside = max(beside, widths[i+1])
+			neighbour = max(neighbour, widths[i+1])
 		}
-		if width > max(narrowGap, gapSteps*beside) || width > max(wideStep, gapSteps*usual) {
+		if width > max(narrowGap, gapSteps*neighbour) || width > max(wideStep, gapSteps*usual) {
 			return textfile.Errorf(name, 0,
 				"there is a gap from %g to %g nm, which can hide a peak; export every reading",
 				points[i][0], points[i+1][0])
@@ -123,7 +123,7 @@ func checkGaps(name string, points [][2]float64) error {
 	return nil
 }
 
-func coarseness(points [][2]float64) []string {
+func doubtsFromSteps(points [][2]float64) []string {
 	widest := slices.Max(steps(points))
 	if widest <= wideStep {
 		return nil

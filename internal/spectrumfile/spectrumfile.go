@@ -16,7 +16,7 @@ import (
 const MaxSize = 16 << 20
 
 // The wavelengths that a file may hold, in nm. A figure outside them is in another unit.
-const shortest, longest = 100, 30_000
+const minWavelength, maxWavelength = 100, 30_000
 
 // ErrColumn is wrapped by the error for a file in which the user must choose the column of the power.
 var ErrColumn = errors.New("choose the lamp's power by its heading or number")
@@ -48,11 +48,11 @@ func Parse(name string, data []byte, column string) (Spectrum, error) {
 	if err != nil {
 		return Spectrum{}, err
 	}
-	series, err := t.series(x, y, convert)
+	sweeps, err := t.sweeps(x, y, convert)
 	if err != nil {
 		return Spectrum{}, err
 	}
-	points, err := finest(name, series)
+	points, err := finest(name, sweeps)
 	if err != nil {
 		return Spectrum{}, err
 	}
@@ -65,7 +65,7 @@ func Parse(name string, data []byte, column string) (Spectrum, error) {
 	if err != nil {
 		return Spectrum{}, err
 	}
-	return Spectrum{points, append(doubts, coarseness(points)...)}, nil
+	return Spectrum{points, append(doubts, doubtsFromSteps(points)...)}, nil
 }
 
 // decode allows the NUL bytes with which some instruments pad a line of text.
@@ -81,18 +81,18 @@ func decode(name string, data []byte) (string, error) {
 	return textfile.DecodeLoosely(name, bytes.ReplaceAll(data, []byte{0}, []byte(" ")))
 }
 
-// A run is rows that make one spectrum.
-type run struct {
+// A sweep is rows that make one spectrum.
+type sweep struct {
 	line   int // of its first row
 	points [][2]float64
 }
 
-// series converts the rows. A wavelength that comes round again starts another spectrum.
-func (t *table) series(x, y int, convert converter) ([]run, error) {
+// sweeps converts the rows. A wavelength that comes round again starts another spectrum.
+func (t *table) sweeps(x, y int, convert converter) ([]sweep, error) {
 	if err := t.checkThousands(y); err != nil {
 		return nil, err
 	}
-	runs := []run{{line: t.rows[0].line}}
+	sweeps := []sweep{{line: t.rows[0].line}}
 	seen := map[float64]bool{}
 	last := 0.0
 	for _, r := range t.rows {
@@ -102,35 +102,35 @@ func (t *table) series(x, y int, convert converter) ([]run, error) {
 			return nil, t.badRow(r.line)
 		}
 		wavelength, power = convert(wavelength, power)
-		if wavelength < shortest || wavelength > longest {
+		if wavelength < minWavelength || wavelength > maxWavelength {
 			return nil, textfile.Errorf(t.name, r.line,
 				"a wavelength of %g; give it in nm, in the first column, with no mark between thousands", wavelength)
 		}
 		if seen[wavelength] && wavelength != last {
-			runs = append(runs, run{line: r.line})
+			sweeps = append(sweeps, sweep{line: r.line})
 			seen = map[float64]bool{}
-		} else if r.below > 0 {
-			return nil, t.badRow(r.below)
+		} else if r.strayLine > 0 {
+			return nil, t.badRow(r.strayLine)
 		}
 		seen[wavelength] = true
 		last = wavelength
-		current := &runs[len(runs)-1]
+		current := &sweeps[len(sweeps)-1]
 		current.points = append(current.points, [2]float64{wavelength, power})
 	}
-	for _, r := range runs {
+	for _, r := range sweeps {
 		slices.SortStableFunc(r.points, byWavelength)
 	}
-	return runs, nil
+	return sweeps, nil
 }
 
 func byWavelength(a, b [2]float64) int { return cmp.Compare(a[0], b[0]) }
 
 // finest returns the file's one spectrum. Sekonic's meters save it twice, in steps of 5 nm and of 1 nm.
-func finest(name string, runs []run) ([][2]float64, error) {
-	best := slices.MaxFunc(runs, func(a, b run) int { return len(a.points) - len(b.points) })
-	for _, r := range runs {
-		if r.line != best.line && (len(runs) > 2 || !coarseCopy(r.points, best.points)) {
-			return nil, textfile.Errorf(name, runs[1].line, "a second spectrum starts here; keep only the lamp's")
+func finest(name string, sweeps []sweep) ([][2]float64, error) {
+	best := slices.MaxFunc(sweeps, func(a, b sweep) int { return len(a.points) - len(b.points) })
+	for _, r := range sweeps {
+		if r.line != best.line && (len(sweeps) > 2 || !coarseCopy(r.points, best.points)) {
+			return nil, textfile.Errorf(name, sweeps[1].line, "a second spectrum starts here; keep only the lamp's")
 		}
 	}
 	return best.points, nil

@@ -24,10 +24,10 @@ type table struct {
 }
 
 type row struct {
-	line  int
-	text  string
-	cells []string
-	below int // the first line of any text between this row of figures and the one before
+	line      int
+	text      string
+	cells     []string
+	strayLine int // the first line of any text between this row of figures and the one before
 }
 
 func (r row) cell(i int) string {
@@ -68,7 +68,7 @@ func readTable(name, text string) (*table, error) {
 			stray = cmp.Or(stray, n)
 			t.footer = append(t.footer, r)
 		default:
-			r.below = stray
+			r.strayLine = stray
 			stray = 0
 			t.rows = append(t.rows, r)
 			t.width = max(t.width, len(r.cells))
@@ -94,7 +94,7 @@ func (t *table) checkFirstRow() error {
 	above := t.header[len(t.header)-1]
 	figure := firstFigure.FindStringSubmatch(above.text)
 	next, _ := number(t.rows[0].cell(0))
-	if figure == nil || next < shortest {
+	if figure == nil || next < minWavelength {
 		return nil
 	}
 	n, _ := strconv.ParseFloat(figure[1], 64) // too many digits give infinity, which is not near

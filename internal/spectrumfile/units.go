@@ -21,7 +21,7 @@ type quantity struct {
 	reason  string
 }
 
-func words(pattern string) *regexp.Regexp {
+func anyWord(pattern string) *regexp.Regexp {
 	return regexp.MustCompile(`(?i)(?:^|[^\pL])(?:` + pattern + `)(?:$|[^\pL\d])`)
 }
 
@@ -32,19 +32,19 @@ const (
 
 // quantities are applied in order, so a count of photons in dB is made linear first.
 var quantities = []quantity{
-	{stated: words(ratios + `|% ?[tr]|[tr] ?%|od|optical density`), hinted: words(ratios),
+	{stated: anyWord(ratios + `|% ?[tr]|[tr] ?%|od|optical density`), hinted: anyWord(ratios),
 		reason: "a ratio to another light, which does not give a lamp's power"},
-	{stated: inFrequency, hinted: words(`(?:per|/) ?\(?(?:` + frequency + `)`),
+	{stated: inFrequency, hinted: anyWord(`(?:per|/) ?\(?(?:` + frequency + `)`),
 		reason: "per unit of frequency or photon energy, and not per nm"},
-	{stated: words(`lux|lx|lm|lumens?|cd|luminous|(?:il)?luminance|photopic`),
+	{stated: anyWord(`lux|lx|lm|lumens?|cd|luminous|(?:il)?luminance|photopic`),
 		reason: "weighted for the eye, which hides UV and IR"},
-	{stated: words(`log(?:10|2)?|ln|lg|logarithm\pL*`), hinted: words(`log10|log[ -]scale|logarithm\pL*`),
+	{stated: anyWord(`log(?:10|2)?|ln|lg|logarithm\pL*`), hinted: anyWord(`log10|log[ -]scale|logarithm\pL*`),
 		reason: "on a logarithmic scale"},
-	{stated: words(`dark|background`), reason: "those of the dark frame"},
-	{stated: words(`db(?:m|w|μw|uw|r|c)?`), hinted: regexp.MustCompile(`(?i)(?:^|[^\pL\d. ]|\pL) *\bdb[mw]?\b`),
+	{stated: anyWord(`dark|background`), reason: "those of the dark frame"},
+	{stated: anyWord(`db(?:m|w|μw|uw|r|c)?`), hinted: regexp.MustCompile(`(?i)(?:^|[^\pL\d. ]|\pL) *\bdb[mw]?\b`),
 		convert: func(_, y float64) float64 { return math.Pow(10, y/10) }},
 	// A photon's energy is hc/λ, and the constant cancels in a share.
-	{stated: words(`photons?|quanta|[μum]?mol(?:es?)?(?:m-2)?|p?pfd`), hinted: words(`photons|photon flux|quanta`),
+	{stated: anyWord(`photons?|quanta|[μum]?mol(?:es?)?(?:m-2)?|p?pfd`), hinted: anyWord(`photons|photon flux|quanta`),
 		convert: func(nm, y float64) float64 { return y / nm }},
 }
 
@@ -53,8 +53,8 @@ var lengths = []struct {
 	unit *regexp.Regexp
 	nm   float64
 }{
-	{words(`[μu]m|microns?|micromet(?:er|re)s?`), 1e3},
-	{words(`å|[aå]ngstr[oö]ms?`), 0.1},
+	{anyWord(`[μu]m|microns?|micromet(?:er|re)s?`), 1e3},
+	{anyWord(`å|[aå]ngstr[oö]ms?`), 0.1},
 	{regexp.MustCompile(`[(\[]m[)\]]`), 1e9},
 }
 
@@ -62,11 +62,11 @@ var (
 	xUnitLine = regexp.MustCompile(`(?i)^\W*x[ _-]?(?:axis|units?|label)`)
 	yUnitLine = regexp.MustCompile(
 		`(?i)^\W*(?:y[ _-]?(?:axis|units?|label|scale)|units?\b|scale\b|(?:spectral ?)?quantity)`)
-	inFrequency   = words(frequency)
-	notWavelength = words(frequency + `|energy|pixels?|channel`)
+	inFrequency   = anyWord(frequency)
+	notWavelength = anyWord(frequency + `|energy|pixels?|channel`)
 	watts         = regexp.MustCompile(`(?:^|[^\pL])[mμunp]?W(?:$|[^\pL])|(?i:watt|linear)`)
-	rawCounts     = words(`counts?|cts|adu|scope|sample|raw`)
-	corrected     = words(`(?:dark|background)[ -](?:corrected|subtracted)`)
+	rawCounts     = anyWord(`counts?|cts|adu|scope|sample|raw`)
+	corrected     = anyWord(`(?:dark|background)[ -](?:corrected|subtracted)`)
 	// packedRows is JCAMP-DX's form with several readings to a row, which may be compressed.
 	packedRows = regexp.MustCompile(`X\+\+\(Y\.\.Y\)`)
 )
@@ -165,7 +165,7 @@ func (t *table) conversions(unit string, remarks []row) (steps []func(nm, y floa
 func (t *table) nanometres(unit string, x int) float64 {
 	first, _ := number(t.rows[0].cell(x))
 	for _, l := range lengths {
-		if nm := first * l.nm; l.unit.MatchString(unit) && nm >= shortest && nm <= longest {
+		if nm := first * l.nm; l.unit.MatchString(unit) && nm >= minWavelength && nm <= maxWavelength {
 			return l.nm
 		}
 	}

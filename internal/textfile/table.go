@@ -27,7 +27,7 @@ type Table interface {
 
 // ReadTable reads decoded text, whose header may stand below a title. A file that starts with a row needs no
 // header. Usual is the header that messages suggest.
-func ReadTable(name, text, usual string, t Table) error {
+func ReadTable(name, text, exampleHeader string, t Table) error {
 	lines := strings.SplitAfterN(text, "\n", maxPreamble+2)
 	top := lines[:min(len(lines), maxPreamble+1)]
 	// NumPy writes its header as a comment, but a comment may also describe a true header below it.
@@ -36,8 +36,8 @@ func ReadTable(name, text, usual string, t Table) error {
 			if strings.HasPrefix(line, "# ") != commented {
 				continue
 			}
-			for _, comma := range separators {
-				found, err := t.Header(cellsOf(line, comma))
+			for _, separator := range separators {
+				found, err := t.Header(cellsOf(line, separator))
 				if err != nil {
 					return Errorf(name, i+1, "%w", err)
 				}
@@ -47,49 +47,49 @@ func ReadTable(name, text, usual string, t Table) error {
 				if at, _ := firstRow(top[:i], t); at >= 0 {
 					return Errorf(name, at+1, "this row is above the header; move it below")
 				}
-				return readRows(name, strings.Join(lines[i+1:], ""), i+1, comma, t)
+				return readRows(name, strings.Join(lines[i+1:], ""), i+1, separator, t)
 			}
 		}
 	}
-	at, comma := firstRow(top, t)
+	at, separator := firstRow(top, t)
 	if at < 0 || strings.TrimSpace(strings.Join(top[:at], "")) != "" {
 		return Errorf(name, 1, "no header found; start the file with the line %q, below at most %d lines of title",
-			usual, maxPreamble)
+			exampleHeader, maxPreamble)
 	}
-	return readRows(name, text, 0, comma, t)
+	return readRows(name, text, 0, separator, t)
 }
 
 // firstRow returns the index of the first line that is a row, and its separator, or -1.
 func firstRow(lines []string, t Table) (int, rune) {
 	for i, line := range lines {
-		for _, comma := range separators {
-			if t.IsRow(cellsOf(line, comma)) {
-				return i, comma
+		for _, separator := range separators {
+			if t.IsRow(cellsOf(line, separator)) {
+				return i, separator
 			}
 		}
 	}
 	return -1, 0
 }
 
-func newReader(text string, comma rune) *csv.Reader {
+func newReader(text string, separator rune) *csv.Reader {
 	r := csv.NewReader(strings.NewReader(text))
-	r.Comma = comma
+	r.Comma = separator
 	r.FieldsPerRecord = -1
-	r.TrimLeadingSpace = comma != '\t'
+	r.TrimLeadingSpace = separator != '\t'
 	return r
 }
 
 // cellsOf reads one line by itself. If its quotation marks do not pair, it is read without them.
-func cellsOf(line string, comma rune) []string {
+func cellsOf(line string, separator rune) []string {
 	if strings.Contains(line, `"`) {
-		if cells, err := newReader(line, comma).Read(); err == nil {
-			return tidy(cells)
+		if cells, err := newReader(line, separator).Read(); err == nil {
+			return trimCells(cells)
 		}
 	}
-	return tidy(strings.Split(strings.ReplaceAll(strings.TrimSuffix(line, "\n"), `"`, ""), string(comma)))
+	return trimCells(strings.Split(strings.ReplaceAll(strings.TrimSuffix(line, "\n"), `"`, ""), string(separator)))
 }
 
-func tidy(cells []string) []string {
+func trimCells(cells []string) []string {
 	for i, c := range cells {
 		cells[i] = strings.Trim(width.Fold.String(c), " \t\u00a0\u200b\u202f")
 	}
@@ -100,15 +100,15 @@ func tidy(cells []string) []string {
 // A spreadsheet's #N/A in the first column is no comment: dropping that row would lose data.
 var comments = regexp.MustCompile(`(?m)^#( .*|[^,;\t|\n]*)$`)
 
-func readRows(name, text string, above int, comma rune, t Table) error {
+func readRows(name, text string, above int, separator rune, t Table) error {
 	// A line such as "# 1,10,20,dark" is a row if the first column only numbers the rows.
 	text = comments.ReplaceAllStringFunc(text, func(line string) string {
-		if t.IsRow(cellsOf(line, comma)) {
+		if t.IsRow(cellsOf(line, separator)) {
 			return line
 		}
 		return ""
 	})
-	r := newReader(text, comma)
+	r := newReader(text, separator)
 	var lastNumbered, lastPlain int
 	for {
 		start := r.InputOffset()
@@ -122,11 +122,11 @@ func readRows(name, text string, above int, comma rune, t Table) error {
 		line, _ := r.FieldPos(0)
 		line += above
 		raw := strings.Trim(text[start:r.InputOffset()], "\n")
-		if joinsRows(raw, comma, t) {
+		if joinsRows(raw, separator, t) {
 			return Errorf(name, line,
 				"a quotation mark joins this row to the next; remove it, or replace it with the text that it repeats")
 		}
-		if strings.Join(tidy(cells), "") == "" {
+		if strings.Join(trimCells(cells), "") == "" {
 			continue
 		}
 		if strings.HasPrefix(raw, "# ") {
@@ -144,13 +144,13 @@ func readRows(name, text string, above int, comma rune, t Table) error {
 }
 
 // joinsRows reports whether a quoted cell has swallowed a row, as two ditto marks do.
-func joinsRows(record string, comma rune, t Table) bool {
+func joinsRows(record string, separator rune, t Table) bool {
 	if !strings.Contains(record, "\n") {
 		return false
 	}
 	rows := 0
 	for line := range strings.Lines(record) {
-		if t.IsRow(cellsOf(line, comma)) {
+		if t.IsRow(cellsOf(line, separator)) {
 			rows++
 		}
 	}
