@@ -124,7 +124,7 @@ func TestGenICam(t *testing.T) {
 	for spec, want := range map[string]string{
 		"genicam:CAM8":                    "not among those found: Aravis-Fake-CAM7",
 		"genicam:127.0.0.1?format=Mono12": "choices: .*Mono16",
-		"genicam:127.0.0.1?exposure=50s":  "exposure runs from",
+		"genicam:127.0.0.1?exposure=50s":  "exposure must be from",
 		"genicam:127.0.0.1?Colour=1":      "Colour cannot be set",
 	} {
 		out, _ := n.trySnap(spec)
