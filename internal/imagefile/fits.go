@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -34,7 +35,7 @@ func (h *fitsImage) number(key string, fallback float64) float64 {
 	return v
 }
 
-// integer returns a count, which is -1 if it is absurd.
+// integer returns a card's whole number, or -1 if it is too large or not a number.
 func (h *fitsImage) integer(key string, fallback int) int {
 	v := h.number(key, float64(fallback))
 	if !(math.Abs(v) < math.MaxInt32) {
@@ -97,10 +98,10 @@ func openFITS(r *io.SectionReader) (*fitsImage, error) {
 		h.bits = -h.bits
 		h.kind = floating
 	default:
-		return nil, damaged("FITS", errors.New("BITPIX is wrong"))
+		return nil, damaged("FITS", errors.New("BITPIX is not a valid sample size"))
 	}
 	if h.planes < 1 || h.planes > maxPages {
-		return nil, unsupported("a FITS cube of no planes, or more than " + strconv.Itoa(maxPages) + ",")
+		return nil, unsupported(fmt.Sprintf("a FITS cube of %d planes (the limit is %d)", h.planes, maxPages))
 	}
 	return h, checkSize(h.width, h.height)
 }
@@ -159,8 +160,8 @@ func decodeFITS(s source) (frame, error) {
 	f.gray = New(h.width, h.height)
 	gain := uint16(1)
 	if h.bits == 8 {
-		gain = 257
-		f.gray.White = 65535
+		gain = byteGain
+		f.gray.White = fullScale
 	}
 	for i := range red {
 		f.gray.Pix[i] = s.mix(gain*uint16(red[i]), gain*uint16(green[i]), gain*uint16(blue[i]))

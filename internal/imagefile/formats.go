@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// format is a kind of file, known by any of its marks at an offset.
+// format is a kind of file. It is recognised by any one of its magic numbers (marks), at an offset.
 type format struct {
 	at     int
 	marks  []string
@@ -18,7 +18,7 @@ type format struct {
 
 // formats are tried in order. Those that are refused are here so that the refusal can name them.
 var formats = []format{
-	{8, []string{"CR\x02", "crx "}, decodeRaw, nil}, // Canon's CR2 and CR3, which pass for TIFF and MP4
+	{8, []string{"CR\x02", "crx "}, decodeRaw, nil}, // Canon's CR2 and CR3, which look like TIFF and MP4
 	{0, []string{"IIRO", "IIRS", "MMOR", "IIU\x00", "FUJIFILM", "\x00MRM", "FOVb", "II\x1a\x00"}, decodeRaw, nil},
 	{0, []string{"II*\x00", "MM\x00*", "II+\x00", "MM\x00+"}, decodeTIFF, surveyTIFF},
 	{0, []string{"\x89PNG"}, decodePNG, nil},

@@ -9,6 +9,12 @@ import (
 	"github.com/dmdbench/dmdbench/internal/parallel"
 )
 
+const (
+	fullScale = 1<<16 - 1
+	// byteGain takes an 8-bit level to 16 bits, and 255 to fullScale.
+	byteGain = fullScale / 255
+)
+
 // Gray is a 16-bit gray image. Unlike [image.Gray16] it is in the machine's byte order.
 type Gray struct {
 	Width, Height int
@@ -19,8 +25,8 @@ type Gray struct {
 	White int
 }
 
-// Photographs run to tens of megabytes, and clearing fresh memory for each would cost
-// as much as reading it.
+// buffers holds the pixels of released images. A photograph has tens of megabytes, and clearing fresh memory
+// for each would cost as much as reading it.
 var buffers sync.Pool
 
 // New returns an image whose pixels are not cleared.
@@ -110,7 +116,7 @@ func convertRow(row []uint16, img image.Image, x0, y int) {
 
 func widen(to []uint16, from []uint8) {
 	for x, v := range from[:len(to)] {
-		to[x] = uint16(v) * 257
+		to[x] = uint16(v) * byteGain
 	}
 }
 

@@ -138,12 +138,11 @@ func checkSize(width, height int) error {
 	return nil
 }
 
-// pageIndex returns the index of the page that is wanted, among count.
+// pageIndex returns the index of the wanted page in a file of count pages.
 func (s source) pageIndex(kind string, count int) (int, error) {
 	switch {
 	case s.page == 0 && count > 1:
-		return 0, fmt.Errorf("the %s file holds %d pages, where one is needed; save it in a file of its own",
-			kind, count)
+		return 0, fmt.Errorf("the %s file holds %d pages, and one is needed; save that page as a file", kind, count)
 	case s.page > count:
 		return 0, fmt.Errorf("the %s file holds only %d pages; copy it again", kind, count)
 	}
@@ -154,8 +153,8 @@ func damaged(kind string, cause error) error {
 	if errors.Is(cause, io.EOF) || errors.Is(cause, io.ErrUnexpectedEOF) {
 		return fmt.Errorf("the %s file is empty or cut short; copy it again or take the photograph again", kind)
 	}
-	return fmt.Errorf("the %s file is damaged or of an unsupported kind (%w); copy it again, or save it as PNG or "+
-		"uncompressed TIFF", kind, cause)
+	return fmt.Errorf("the %s file is damaged or of an unsupported kind (%w); "+
+		"copy it again, or save it as PNG or uncompressed TIFF", kind, cause)
 }
 
 func unsupported(what string) error {

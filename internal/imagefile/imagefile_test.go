@@ -29,29 +29,26 @@ func samples(tb testing.TB) map[string][]byte {
 
 func TestEveryFormat(t *testing.T) {
 	for name, data := range samples(t) {
-		g, err := upright(data)
-		if name == "rle.bmp" {
-			assert.ErrorContains(t, err, "a BMP file that is compressed")
-			continue
-		}
-		require.NoError(t, err, name)
-		require.Equal(t, [2]int{37, 23}, [2]int{g.Width, g.Height}, name)
-		white, tolerance := 65535.0, 0.007
-		if strings.HasPrefix(name, "float") {
-			white = 32767
-		}
-		if strings.Contains(name, "16") || strings.HasPrefix(name, "12") || white < 65535 {
-			tolerance = 0.0008
-		}
-		if strings.HasPrefix(name, "jpeg-") {
-			tolerance = 0.01
-		}
-		if name == "paletted.bmp" { // ImageMagick merges neighbouring levels
-			tolerance = 0.035
-		}
-		for i, v := range g.Pix {
-			require.InDelta(t, float64(i%37+2*(i/37))/100, float64(v)/white, tolerance, "%s, pixel %d", name, i)
-		}
+		t.Run(name, func(t *testing.T) {
+			g, err := upright(data)
+			if name == "rle.bmp" {
+				assert.ErrorContains(t, err, "a BMP file that is compressed")
+				return
+			}
+			require.NoError(t, err)
+			white, tolerance := 65535.0, 0.007
+			switch {
+			case strings.HasPrefix(name, "float"):
+				white, tolerance = 32767, 0.0008
+			case strings.Contains(name, "16"), strings.HasPrefix(name, "12"):
+				tolerance = 0.0008
+			case strings.HasPrefix(name, "jpeg-"):
+				tolerance = 0.01
+			case name == "paletted.bmp": // ImageMagick merges neighbouring levels
+				tolerance = 0.035
+			}
+			requireRamp(t, g, line(white/100, 0), tolerance*white)
+		})
 	}
 }
 
@@ -76,8 +73,10 @@ func TestEXIFOrientation(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	files := samples(t)
 	for name, data := range files {
-		_, err := Decode(data[:len(data)/2])
-		assert.Error(t, err, "half of %s", name)
+		t.Run("half of "+name, func(t *testing.T) {
+			_, err := Decode(data[:len(data)/2])
+			assert.Error(t, err)
+		})
 	}
 	bmp := files["rgb.bmp"]
 	binary.LittleEndian.PutUint64(bmp[18:], 30000<<32|30000)

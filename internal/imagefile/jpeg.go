@@ -17,7 +17,7 @@ const (
 	markerBaseline    = 0xC0
 	markerProgressive = 0xC2
 	markerHuffman     = 0xC4
-	markerArithmetic  = 0xC9 // the first of the frames so coded
+	markerArithmetic  = 0xC9 // the first of the frame markers for arithmetic coding
 	markerLastFrame   = 0xCF
 	markerScan        = 0xDA
 	markerQuantizer   = 0xDB
@@ -97,7 +97,7 @@ func unsupportedJPEG(data []byte) string {
 // standardTables are those of T.81 annex K, which Go's encoder writes as one segment.
 var standardTables = sync.OnceValue(func() (tables []byte) {
 	var file bytes.Buffer
-	_ = jpeg.Encode(&file, image.NewRGBA(image.Rect(0, 0, 1, 1)), nil) // a buffer takes anything
+	_ = jpeg.Encode(&file, image.NewRGBA(image.Rect(0, 0, 1, 1)), nil) // writing to a buffer cannot fail
 	for s := range segments(file.Bytes()) {
 		if s.marker == markerHuffman {
 			tables = file.Bytes()[s.at:][:4+len(s.body)]
@@ -106,8 +106,8 @@ var standardTables = sync.OnceValue(func() (tables []byte) {
 	return tables
 })
 
-// withTables makes a JPEG of a webcam's frame, which may leave out the usual Huffman tables.
-// There are no usual quantization tables, and without them Go's decoder gives a flat gray.
+// withTables adds the standard Huffman tables to a file that lacks them, as a webcam's frame may.
+// There are no standard quantization tables, and without them Go's decoder gives a flat gray.
 func withTables(data []byte) ([]byte, error) {
 	var huffman, quantizer bool
 	for s := range segments(data) {
@@ -131,7 +131,7 @@ func exifOrientation(data []byte) int {
 		if s.marker != markerExif || !isExif {
 			continue
 		}
-		if d, err := firstDirectory(section(tags)); err == nil { // the tag is advisory, so damage is passed over
+		if d, err := firstDirectory(section(tags)); err == nil { // the tag is advisory, so damage is ignored
 			return d.value(tagOrientation, 0)
 		}
 	}

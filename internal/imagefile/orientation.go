@@ -1,19 +1,22 @@
 package imagefile
 
+import "slices"
+
 // turn applies an EXIF orientation. 2 to 4 are flips; 5 to 8 also swap the axes.
 func turn(g *Gray, orientation int) *Gray {
 	if orientation < 2 || orientation > 8 {
 		return g
 	}
 	defer g.Release()
+	// The source's index is start + x*along + y*down.
 	start := 0
 	along := 1
 	down := g.Width
-	if o := orientation; o == 2 || o == 3 || o == 7 || o == 8 {
+	if slices.Contains([]int{2, 3, 7, 8}, orientation) { // its columns are reversed
 		start = g.Width - 1
 		along = -1
 	}
-	if o := orientation; o == 3 || o == 4 || o == 6 || o == 7 {
+	if slices.Contains([]int{3, 4, 6, 7}, orientation) { // its rows are reversed
 		start += (g.Height - 1) * g.Width
 		down = -g.Width
 	}

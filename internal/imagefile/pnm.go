@@ -19,7 +19,7 @@ type netpbm struct {
 
 func openNetpbm(s source, name string) (n netpbm, err error) {
 	n = netpbm{Reader: bufio.NewReaderSize(io.NewSectionReader(s, 1, s.Size()-1), 1<<16), samples: 1}
-	n.kind, _ = n.ReadByte() // by which the file was known
+	n.kind, _ = n.ReadByte() // formatOf has already read it
 	if n.kind == '3' || n.kind == '6' || n.kind == 'F' {
 		n.samples = 3
 	}
@@ -54,16 +54,16 @@ func decodePNM(s source) (frame, error) {
 			return frame{}, damaged(name, err)
 		}
 	}
-	if largest < 1 || largest > 65535 {
+	if largest < 1 || largest > fullScale {
 		return frame{}, damaged(name, errors.New("the largest value must be from 1 to 65535"))
 	}
 	g := New(n.width, n.height)
 	var levels []uint16
 	switch {
 	case largest <= 255:
-		g.White = 65535
+		g.White = fullScale
 		levels = evenLevels(largest, bitmap)
-	case largest < 65535: // which many programs write, whatever the sensor's depth
+	case largest < fullScale: // many programs write full scale whatever the sensor's depth, so that says nothing
 		g.White = largest
 	}
 	raw := make([]byte, 2*n.width*n.samples)
@@ -93,7 +93,7 @@ func decodePNM(s source) (frame, error) {
 func evenLevels(largest int, whiteFirst bool) []uint16 {
 	levels := make([]uint16, largest+1)
 	for v := range levels {
-		levels[v] = uint16((v*65535 + largest/2) / largest)
+		levels[v] = uint16((v*fullScale + largest/2) / largest)
 		if whiteFirst {
 			levels[v] = ^levels[v]
 		}
@@ -104,7 +104,7 @@ func evenLevels(largest int, whiteFirst bool) []uint16 {
 func (n netpbm) readRow(samples []uint16, raw []byte, largest int) error {
 	if n.kind <= '3' {
 		digits := maxDigits
-		if n.kind == '1' { // which needs no space between pixels
+		if n.kind == '1' { // a plain PBM file needs no space between pixels
 			digits = 1
 		}
 		for i := range samples {
@@ -130,9 +130,10 @@ func (n netpbm) readRow(samples []uint16, raw []byte, largest int) error {
 	return err
 }
 
+// maxDigits keeps a number within 31 bits.
 const maxDigits = 9
 
-// number reads a decimal number and the one byte of white space that ends it, or else a lone digit.
+// number reads a decimal number of at most so many digits.
 func (n netpbm) number(digits int) (int, error) {
 	word, err := n.word(digits)
 	if err != nil {
@@ -145,6 +146,8 @@ func (n netpbm) number(digits int) (int, error) {
 	return int(v), nil
 }
 
+// word skips white space and comments, and reads a word and the one byte that ends it. If longest is 1, it reads
+// no byte after the word.
 func (n netpbm) word(longest int) (string, error) {
 	word := make([]byte, 0, maxDigits)
 	comment := false
@@ -180,7 +183,7 @@ func decodePFM(s source) (frame, error) {
 	if err != nil {
 		return frame{}, err
 	}
-	word, _ := n.word(longestScale) // no word is no number
+	word, _ := n.word(longestScale) // after an error the word is empty, which fails below
 	scale, err := strconv.ParseFloat(word, 64)
 	if err != nil || scale == 0 || math.IsNaN(scale) {
 		return frame{}, damaged(name, errors.New("the header has no scale"))

@@ -27,7 +27,8 @@ func IsRaw(path string) bool {
 	return slices.Contains(rawSuffixes, strings.ToLower(filepath.Ext(path)))
 }
 
-// isMakersRaw reports a maker's own raw file, which can look like a TIFF file of its small preview.
+// isMakersRaw reports whether a name is that of a raw file other than DNG. Such a file can look like a TIFF file
+// of its small preview.
 func isMakersRaw(path string) bool {
 	return IsRaw(path) && !strings.EqualFold(filepath.Ext(path), ".dng")
 }
@@ -66,8 +67,9 @@ var converter = program.Line{
 func decodeRaw(s source) (frame, error) {
 	const timeLimit, outputLimit = 2 * time.Minute, 6*maxPixels + 1<<10
 	if _, err := exec.LookPath(converter.Name()); err != nil {
-		return frame{}, errors.New("a camera's raw file needs LibRaw's dcraw_emu on the PATH; install it (libraw-bin " +
-			"on Debian and Ubuntu, libraw in Homebrew, or from libraw.org), or convert the file to linear 16-bit TIFF")
+		return frame{}, errors.New("a camera's raw file needs LibRaw's dcraw_emu on the PATH; " +
+			"install it (libraw-bin on Debian and Ubuntu, libraw in Homebrew, or from libraw.org), " +
+			"or convert the file to linear 16-bit TIFF")
 	}
 	// The converter gets a copy, since the file may be in memory, or have a name that it takes for an option.
 	copied, err := os.CreateTemp("", "dmdbench-raw-*")
@@ -87,8 +89,8 @@ func decodeRaw(s source) (frame, error) {
 		err = errors.New("it gave no image")
 	}
 	if err != nil {
-		return frame{}, fmt.Errorf("LibRaw cannot convert this camera raw file (%w); copy it again, install a newer "+
-			"LibRaw, or convert it to linear 16-bit TIFF", err)
+		return frame{}, fmt.Errorf("LibRaw cannot convert this camera raw file (%w); "+
+			"copy it again, install a newer LibRaw, or convert it to linear 16-bit TIFF", err)
 	}
 	// Each pixel of a mosaic has one colour, and 0 for the others.
 	return decodePNM(source{section(output.Stdout), 0, func(r, g, b uint16) uint16 { return max(r, g, b) }})

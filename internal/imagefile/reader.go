@@ -21,7 +21,7 @@ func (p Photo) String() string {
 	return fmt.Sprintf("%s, page %d", p.Path, p.Page)
 }
 
-// Photos lists the images of some files, each stack page by page. A file's faults are left for its reading.
+// Photos lists the images of some files, each stack page by page. A bad file is listed too, and fails when it is read.
 func Photos(paths ...string) (photos []Photo) {
 	for _, path := range paths {
 		pages, _ := survey(path)
@@ -66,7 +66,7 @@ func Series(ctx context.Context, photos []Photo) *Reader {
 		if !isWide || ctx.Err() != nil {
 			continue
 		}
-		if f, err := load(p, luma); err == nil && f.wide != nil { // a fault is reported when its turn comes
+		if f, err := load(p, luma); err == nil && f.wide != nil { // Read reports any error later
 			r.widenScale(f.wide)
 		}
 	}
@@ -119,6 +119,7 @@ func (r *Reader) gray(f frame) (*Gray, error) {
 	return f.gray, nil
 }
 
+// widenScale makes the reader's scale hold an image too, and returns it.
 func (r *Reader) widenScale(w *wide) scale {
 	own := scaleOf(w)
 	r.mu.Lock()

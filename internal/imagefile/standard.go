@@ -2,6 +2,7 @@ package imagefile
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"image"
 	"image/color"
@@ -41,7 +42,7 @@ func decodePNG(s source) (frame, error) {
 func decodeBMP(s source) (frame, error) {
 	f, err := codec{"BMP", bmp.DecodeConfig, bmp.Decode}.decode(s.SectionReader)
 	if errors.Is(err, bmp.ErrUnsupported) {
-		err = unsupported("a BMP file that is compressed, or has 16-bit colour or a rare header,")
+		err = unsupported("a BMP file that is compressed (or has 16-bit colour, or a rare header)")
 	}
 	return f, err
 }
@@ -51,7 +52,7 @@ func fromStandard(img image.Image) *Gray {
 	switch img.(type) {
 	case *image.Gray16, *image.RGBA64, *image.NRGBA64:
 	default:
-		g.White = 65535
+		g.White = fullScale
 	}
 	return g
 }
@@ -59,13 +60,10 @@ func fromStandard(img image.Image) *Gray {
 // merge makes a colour picture of its red, green and blue.
 func merge(planes [3]*Gray) image.Image {
 	img := image.NewRGBA64(planes[0].Bounds())
-	white := planes[0].White
-	if white == 0 {
-		white = 65535
-	}
+	white := cmp.Or(planes[0].White, fullScale)
 	for i := range planes[0].Pix {
-		at := func(plane int) uint16 { return uint16(min(int(planes[plane].Pix[i])*65535/white, 65535)) }
-		img.SetRGBA64(i%planes[0].Width, i/planes[0].Width, color.RGBA64{R: at(0), G: at(1), B: at(2), A: 65535})
+		at := func(plane int) uint16 { return uint16(min(int(planes[plane].Pix[i])*fullScale/white, fullScale)) }
+		img.SetRGBA64(i%planes[0].Width, i/planes[0].Width, color.RGBA64{R: at(0), G: at(1), B: at(2), A: fullScale})
 	}
 	return img
 }

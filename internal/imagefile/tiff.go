@@ -96,13 +96,21 @@ func decodeTIFF(s source) (frame, error) {
 func newPage(d *directory) *page {
 	const separatePlanes, lowBitFirst, untyped = 2, 2, 4
 	p := &page{
-		directory: d, width: d.value(tagWidth, 0), height: d.value(tagHeight, 0),
-		bits: d.value(tagBits, 1), kind: d.value(tagSampleFormat, unsigned), samples: d.value(tagSamples, 1),
-		colours: 1, photometric: d.value(tagPhotometric, blackIsZero),
+		directory:   d,
+		width:       d.value(tagWidth, 0),
+		height:      d.value(tagHeight, 0),
+		blockWidth:  d.value(tagTileWidth, 0),
+		blockHeight: d.value(tagTileHeight, 0),
+		offsets:     d.values(tagTileOffsets),
+		lengths:     d.values(tagTileBytes),
+		bits:        d.value(tagBits, 1),
+		kind:        d.value(tagSampleFormat, unsigned),
+		samples:     d.value(tagSamples, 1),
+		colours:     1,
+		photometric: d.value(tagPhotometric, blackIsZero),
+		compression: d.value(tagCompression, uncompressed),
+		predictor:   d.value(tagPredictor, noPredictor),
 		lowBitFirst: d.value(tagFillOrder, 1) == lowBitFirst,
-		compression: d.value(tagCompression, uncompressed), predictor: d.value(tagPredictor, noPredictor),
-		blockWidth: d.value(tagTileWidth, 0), blockHeight: d.value(tagTileHeight, 0),
-		offsets: d.values(tagTileOffsets), lengths: d.values(tagTileBytes),
 	}
 	p.interleaved = p.samples
 	if d.value(tagPlanar, 1) == separatePlanes {
@@ -191,7 +199,7 @@ func (p *page) blocks() (across, down int) {
 
 func (p *page) checkBlocks() error {
 	for _, tag := range []int{tagBits, tagSampleFormat, tagPhotometric, tagCompression, tagPredictor, tagFillOrder} {
-		if p.has(tag) && p.values(tag) == nil { // its usual value would give other pixels
+		if p.has(tag) && p.values(tag) == nil { // its default value could give wrong pixels
 			return fmt.Errorf("tag %d cannot be read", tag)
 		}
 	}

@@ -52,10 +52,11 @@ func (p *page) read(mix func(r, g, b uint16) uint16) (f frame, err error) {
 // inPlace reports whether the file holds the pixels exactly as they lie in memory.
 func (p *page) inPlace() bool {
 	one := []byte{1, 0}
+	nativeOrder := p.order.Uint16(one) == binary.NativeEndian.Uint16(one)
 	mapped := p.photometric == whiteIsZero || p.photometric == paletted
 	plain := p.compression == uncompressed && !p.lowBitFirst && !mapped
-	if !plain || p.bits != 16 || p.kind != unsigned || p.samples != 1 || p.blockWidth != p.width ||
-		p.order.Uint16(one) != binary.NativeEndian.Uint16(one) {
+	gray16 := p.bits == 16 && p.kind == unsigned && p.samples == 1
+	if !plain || !gray16 || !nativeOrder || p.blockWidth != p.width {
 		return false
 	}
 	for i, at := range p.offsets {
@@ -99,7 +100,7 @@ func (p *page) newFrame(channels []channel, mix func(r, g, b uint16) uint16) (fr
 	g := New(p.width, p.height)
 	levels := p.levels(mix)
 	if p.bits < 16 || p.photometric == paletted {
-		g.White = 65535
+		g.White = fullScale
 	}
 	return frame{gray: g}, func(at, width int) {
 		row := g.Pix[at:][:width]
@@ -124,7 +125,7 @@ func (p *page) levels(mix func(r, g, b uint16) uint16) []uint16 {
 	colours := p.values(tagColourMap)
 	gain := 1
 	if slices.Max(colours) <= 255 { // an old fault of many writers, which libtiff also allows for
-		gain = 257
+		gain = byteGain
 	}
 	levels := make([]uint16, count)
 	for v := range levels {

@@ -147,7 +147,7 @@ func (d *directory) value(tag, fallback int) int {
 	return fallback
 }
 
-// mainPages returns the widest pages, and so passes over thumbnails, masks and the small levels of a pyramid.
+// mainPages returns the widest pages, and so skips thumbnails, masks and the small levels of a pyramid.
 func mainPages(first *directory) (pages []*directory, err error) {
 	const thumbnailOrMask = 0b101 // bits of NewSubfileType
 	seen := map[int]struct{}{first.at: {}}

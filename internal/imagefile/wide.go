@@ -27,10 +27,10 @@ type span struct {
 // spans are few and far apart, so that the shots of one camera fall in the same one. Stretching each
 // file to its own range would make them incomparable.
 var spans = []span{
-	{2, 32767, 32767},      // shares of full scale, with room above 1
-	{16, 4095, 255 * 4095}, // such as 0 to 10
-	{255, 257, 65535},      // percentages, or 8-bit counts
-	{65535, 1, 0},          // counts
+	{2, 32767, 32767},          // shares of full scale, with room above 1
+	{16, 4095, 255 * 4095},     // dark 8-bit counts, such as 0 to 10
+	{255, byteGain, fullScale}, // percentages, or 8-bit counts
+	{fullScale, 1, 0},          // counts
 	{1 << 20, 1. / (1 << 4), 0},
 	{1 << 24, 1. / (1 << 8), 0},
 	{1 << 28, 1. / (1 << 12), 0},
@@ -42,7 +42,7 @@ const eightBitSpan, countSpan = 2, 3
 
 // scale says how wide samples are brought into 16 bits.
 type scale struct {
-	span int // an index of spans, or their number if none is wide enough
+	span int // an index of spans, or len(spans) if none is wide enough
 	// centred reports signed whole numbers that use their negative half, so that the lowest is black.
 	// Otherwise a negative value is noise about black, and becomes 0.
 	centred bool
@@ -54,6 +54,15 @@ func (w *wide) maxOutliers() int { return len(w.values) / 1000 }
 func (w *wide) countBelow(limit float32) (count int) {
 	for _, v := range w.values {
 		if v < limit {
+			count++
+		}
+	}
+	return count
+}
+
+func (w *wide) countAbove(limit float32) (count int) {
+	for _, v := range w.values {
+		if v > limit {
 			count++
 		}
 	}
@@ -72,14 +81,7 @@ func scaleOf(w *wide) (s scale) {
 		s.centred = w.countBelow(-spans[s.span].top*noiseDepth) > w.maxOutliers()
 	}
 	for ; s.span < len(spans); s.span++ {
-		above := 0
-		top := spans[s.span].top
-		for _, v := range w.values {
-			if v > top {
-				above++
-			}
-		}
-		if above <= w.maxOutliers() {
+		if w.countAbove(spans[s.span].top) <= w.maxOutliers() {
 			break
 		}
 	}
@@ -95,7 +97,7 @@ func (s scale) apply(w *wide) (*Gray, error) {
 	switch {
 	case s.centred && w.bits > 0:
 		offset = float32(math.Ldexp(1, w.bits-1))
-		to = span{gain: 65535 / (2*offset - 1), white: 65535}
+		to = span{gain: fullScale / (2*offset - 1), white: fullScale}
 	case w.countBelow(-max(to.top*noiseDepth, 1./2)) > max(w.maxOutliers(), len(w.values)/4):
 		return nil, errors.New("many of its values are far below zero; save it with black at 0")
 	}
@@ -105,7 +107,7 @@ func (s scale) apply(w *wide) (*Gray, error) {
 		g.Pix[i] = 0
 		v += offset
 		if v > 0 { // false for NaN too
-			g.Pix[i] = uint16(min(v*to.gain+0.5, 65535))
+			g.Pix[i] = uint16(min(v*to.gain+0.5, fullScale))
 		}
 	}
 	return g, nil

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/image/tiff"
 )
 
-// unwritableSuffixes are suffixes that promise a format which we do not write, besides those in [Suffixes].
+// unwritableSuffixes name formats that are neither read nor written. A PNG file with such a name would mislead.
 var unwritableSuffixes = []string{
 	".gif", ".webp", ".avif", ".heic", ".jp2", ".jxl", ".exr", ".tga", ".ico", ".svg", ".pdf", ".eps", ".psd",
 	".npy", ".raw", ".bin", ".csv", ".txt", ".html", ".json",
@@ -46,11 +46,11 @@ func Encoder(path string, img image.Image) (func(io.Writer) error, error) {
 
 func encodePGM(to io.Writer, img image.Image, sixteen bool) error {
 	g := FromImage(img)
+	defer g.Release()
 	w := bufio.NewWriter(to)
 	largest := 255
-	defer g.Release()
 	if sixteen {
-		largest = 65535
+		largest = fullScale
 	}
 	fmt.Fprintf(w, "P5\n%d %d\n%d\n", g.Width, g.Height, largest)
 	for _, v := range g.Pix {
