@@ -1,4 +1,4 @@
-// Package outfile writes files whole or not at all, and keeps them off the files that must not be lost.
+// Package outfile writes a file whole or not at all, and refuses to replace the files that must not be lost.
 package outfile
 
 import (
@@ -64,8 +64,8 @@ func IsStream(path string) bool {
 	return descriptor || err == nil && !info.Mode().IsRegular() && !info.IsDir()
 }
 
-// Write replaces the file at path once all of its content is on disk. A file that is there keeps its
-// permissions, and a new one gets perm, less the umask. A stream is written as it stands.
+// Write replaces the file at path once all of its content is on disk. A file that is there keeps those
+// of its permissions that perm allows, and a new one gets perm, less the umask. A stream is written directly.
 func Write(path string, perm fs.FileMode, content func(io.Writer) error) error {
 	if IsStream(path) {
 		stream, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
@@ -90,7 +90,7 @@ func Write(path string, perm fs.FileMode, content func(io.Writer) error) error {
 	return withPath(path, os.Rename(draft.Name(), target))
 }
 
-// Bytes is [Write] for content that is at hand.
+// Bytes is [Write] for content that is already in memory.
 func Bytes(path string, perm fs.FileMode, data []byte) error {
 	return Write(path, perm, func(w io.Writer) error {
 		_, err := w.Write(data)
@@ -137,6 +137,7 @@ func writeBuffered(file *os.File, path string, content func(io.Writer) error) er
 	return buffered.Flush()
 }
 
+// withPath names the user's path in an error, in place of the draft's.
 func withPath(path string, err error) error {
 	if err == nil {
 		return nil

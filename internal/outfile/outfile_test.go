@@ -77,9 +77,9 @@ func TestGuardKnowsAFileByAnyName(t *testing.T) {
 		"home/records.db", "home/Records.DB", "hard", "soft", "dangling", "folder/../records.db-journal",
 		"home/records.db-SHM", "backup", "backup-wal", "./later/settings.toml",
 	} {
-		assert.ErrorContains(t, g.Check(path), "give another file", path)
+		t.Run("refuses "+path, func(t *testing.T) { assert.ErrorContains(t, g.Check(path), "give another file") })
 	}
 	for _, path := range []string{"home/records.csv", "settings.toml", "home/inner/records.db-wal", "loop", os.DevNull} {
-		assert.NoError(t, g.Check(path), path)
+		t.Run("allows "+path, func(t *testing.T) { assert.NoError(t, g.Check(path)) })
 	}
 }

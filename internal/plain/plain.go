@@ -41,7 +41,7 @@ func Safe(text string) string {
 // maxLabel is in characters, and well above any marking or name.
 const maxLabel = 200
 
-// Label checks and trims a serial, lot or name. What says which it is.
+// Label checks and trims a serial, lot or name. Errors call it what.
 func Label(what, text string) (string, error) {
 	text = strings.TrimSpace(text)
 	switch {
@@ -89,6 +89,7 @@ func Limits(c dmd.Check) string {
 	return ""
 }
 
+// quantity gives three decimal places, or three significant digits of a small value.
 func quantity(value float64, unit string) string {
 	switch {
 	case unit == "A":

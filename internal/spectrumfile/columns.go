@@ -15,7 +15,7 @@ import (
 var (
 	wavelengthHeading = regexp.MustCompile(`(?i)^[\s#\[(]*(wave|wl\b|lambda|λ|nm\b|wellenl|longueur|longitud)`)
 	powerHeading      = regexp.MustCompile(`(?i)radiance|power|flux`)
-	// sideHeading is of a column from which an instrument works the power out, or one about it.
+	// sideHeading marks a column that an instrument saves beside the power, such as its raw counts.
 	sideHeading = regexp.MustCompile(
 		`(?i)^(?:\W*|\w \()(sample|scope|raw|counts|dark|ref|reference|pixel|index|uncertainty)\b`)
 )
@@ -23,7 +23,7 @@ var (
 // maxListed is how many columns an error names.
 const maxListed = 12
 
-// headingRows returns the lines just above the figures that have a cell for each column: names, and perhaps units.
+// headingRows returns the lines just above the numbers that have a cell for each column: names, and perhaps units.
 func (t *table) headingRows() []row {
 	n := len(t.header)
 	fits := func(i int) bool {
@@ -101,12 +101,12 @@ func (t *table) chooseColumns(choice string) (x, y int, err error) {
 	}
 	problem := "several columns could be the power"
 	if choice != "" {
-		problem = fmt.Sprintf("%.40q does not name one column of figures", choice)
+		problem = fmt.Sprintf("%.40q does not name one column of numbers", choice)
 	}
 	return 0, 0, textfile.Errorf(t.name, t.rows[0].line, "%s. There are %s; %w", problem, t.list(columns), ErrColumn)
 }
 
-// checkWidths names a row with an extra cell, which is no reason to choose a column.
+// checkWidths refuses a row with an extra cell. Otherwise the user would be asked to choose a column for it.
 func (t *table) checkWidths(columns []int) error {
 	usual := len(t.rows[len(t.rows)/2].cells)
 	i := slices.IndexFunc(t.rows, func(r row) bool { return len(r.cells) > usual && isNumber(r.cell(usual)) })

@@ -10,7 +10,7 @@ import (
 
 // These are our assumptions.
 const (
-	// minMeasured is the least number of readings that an instrument saves. Fewer are a sketch, in straight lines.
+	// minMeasured is the least number of readings that an instrument saves. Fewer were typed in, as an outline.
 	minMeasured = 20
 	// maxOffset is how far below zero the baseline may lie, as a share of the peak.
 	maxOffset = 0.01
@@ -18,7 +18,7 @@ const (
 	stretchPoints, stretchWidth = 10, 20 // readings, nm
 	// gapSteps is how many usual steps make a gap, so that one missing row does not.
 	gapSteps = 2.5
-	// narrowGap is the least gap among even steps, and wideStep the widest step that an LED's peak cannot hide in.
+	// A step of up to narrowGap is never a gap. An LED's peak could hide in a step of more than wideStep.
 	narrowGap, wideStep = 3, 20 // nm
 )
 
@@ -31,7 +31,8 @@ func peak(points [][2]float64) float64 {
 }
 
 // Baseline returns how far below zero the readings lie over a stretch of wavelengths. Light cannot be negative,
-// so they are too low by at least sure, which every reading of a stretch shows, and perhaps by likely, its mean.
+// so that is an offset. Every reading of some stretch is at least sure below zero. Likely is the same for the
+// mean of a stretch.
 func Baseline(points [][2]float64) (sure, likely float64) {
 	// Stretches overlap by half, so that the work grows only with the number of points.
 	for start := 0; start < len(points); {
@@ -84,7 +85,7 @@ func checkPower(name string, points [][2]float64) error {
 	if total < 0 {
 		return textfile.Errorf(name, 0, "most of the power is below zero; take a new dark frame and measure again")
 	}
-	if !(total > 0) || math.IsInf(size*size, 0) {
+	if !(total > 0) || math.IsInf(size*size, 0) { // no light, or numbers so large that later arithmetic would overflow
 		return noSpectrum(name)
 	}
 	return nil

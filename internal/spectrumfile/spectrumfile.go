@@ -1,5 +1,5 @@
-// Package spectrumfile reads a lamp's spectrum from the text that a spectrometer saves. It converts the
-// units that convert in one way only, and refuses the others.
+// Package spectrumfile reads a lamp's spectrum from the text that a spectrometer saves. It converts
+// other units to power per nm where that is unambiguous, and refuses the rest.
 package spectrumfile
 
 import (
@@ -15,7 +15,7 @@ import (
 // MaxSize is the largest file, in bytes.
 const MaxSize = 16 << 20
 
-// The wavelengths that a file may hold, in nm. A figure outside them is in another unit.
+// The wavelengths that a file may hold, in nm. A number outside them is in another unit.
 const minWavelength, maxWavelength = 100, 30_000
 
 // ErrColumn is wrapped by the error for a file in which the user must choose the column of the power.
@@ -25,7 +25,7 @@ var ErrColumn = errors.New("choose the lamp's power by its heading or number")
 type Spectrum struct {
 	// Points are a wavelength in nm and a power per nm, by rising wavelength. Noise may be below zero.
 	Points [][2]float64
-	// Doubts are reasons why the figures may not show all of the lamp's light.
+	// Doubts are reasons why the numbers may not show all of the lamp's light.
 	Doubts []string
 }
 
@@ -81,13 +81,13 @@ func decode(name string, data []byte) (string, error) {
 	return textfile.DecodeLoosely(name, bytes.ReplaceAll(data, []byte{0}, []byte(" ")))
 }
 
-// A sweep is rows that make one spectrum.
+// A sweep is the rows of one spectrum. A file may hold several.
 type sweep struct {
 	line   int // of its first row
 	points [][2]float64
 }
 
-// sweeps converts the rows. A wavelength that comes round again starts another spectrum.
+// sweeps converts the rows. A wavelength that appears again, after others, starts another sweep.
 func (t *table) sweeps(x, y int, convert converter) ([]sweep, error) {
 	if err := t.checkThousands(y); err != nil {
 		return nil, err
@@ -104,7 +104,8 @@ func (t *table) sweeps(x, y int, convert converter) ([]sweep, error) {
 		wavelength, power = convert(wavelength, power)
 		if wavelength < minWavelength || wavelength > maxWavelength {
 			return nil, textfile.Errorf(t.name, r.line,
-				"a wavelength of %g; give it in nm, in the first column, with no mark between thousands", wavelength)
+				"a wavelength of %g is not possible; give it in nm, in the first column, with no mark between thousands",
+				wavelength)
 		}
 		if seen[wavelength] && wavelength != last {
 			sweeps = append(sweeps, sweep{line: r.line})
@@ -148,7 +149,8 @@ func coarseCopy(coarse, fine [][2]float64) bool {
 	return 2*len(coarse) <= len(fine)
 }
 
-// mergeRepeats keeps the highest reading of each wavelength. In a sketch, a repeat is the edge of a step.
+// mergeRepeats keeps the highest reading of each wavelength. A short file was typed in, and is left alone,
+// since a repeat there is the edge of a step.
 func mergeRepeats(points [][2]float64) [][2]float64 {
 	if len(points) < 2*minMeasured {
 		return points

@@ -13,13 +13,13 @@ import (
 	"github.com/dmdbench/dmdbench/internal/textfile"
 )
 
-// A table is a file's rows of figures, and the text around them.
+// A table is a file's rows of numbers, and the text around them.
 type table struct {
 	name   string
-	header []row // the text above the figures
-	footer []row // the text below the first of them
+	header []row // the text above the first row of numbers
+	footer []row // the text anywhere below that row
 	rows   []row
-	uneven bool // whether the format leaves out the wavelengths between which the spectrum is straight
+	uneven bool // the format may leave out readings where the spectrum is straight, so gaps are allowed
 	width  int  // in cells, of the longest row
 }
 
@@ -27,7 +27,7 @@ type row struct {
 	line      int
 	text      string
 	cells     []string
-	strayLine int // the first line of any text between this row of figures and the one before
+	strayLine int // the first line of any text between this row of numbers and the one before
 }
 
 func (r row) cell(i int) string {
@@ -42,13 +42,13 @@ var (
 	xmlReading = regexp.MustCompile(`<SpectralData wavelength="([^"]*)">([^<]*)</SpectralData>`)
 	// inNanometres is a wavelength with its unit: "380nm" from UPRtek, "Spectral Data 380[nm]" from Sekonic.
 	inNanometres = regexp.MustCompile(`(?i)^(["']?)(?:Spectral Data )?(\d+(?:[.,]\d+)?) ?(?:nm\b|\[nm\])`)
-	firstFigure  = regexp.MustCompile(`^\W*(\d+)`)
+	firstNumber  = regexp.MustCompile(`^\W*(\d+)`)
 	quoted       = regexp.MustCompile(`"[^"]*"`)
 )
 
 func readTable(name, text string) (*table, error) {
 	t := &table{name: name}
-	stray := 0
+	stray := 0 // the first line of text since the last row of numbers
 	n := 0
 	for line := range strings.SplitSeq(strings.ReplaceAll(norm.NFKC.String(text), "−", "-"), "\n") {
 		n++
@@ -62,7 +62,7 @@ func readTable(name, text string) (*table, error) {
 			continue
 		}
 		switch {
-		case len(t.rows) == 0 && !startsFigures(filled):
+		case len(t.rows) == 0 && !startsNumbers(filled):
 			t.header = append(t.header, r)
 		case !isNumber(filled[0]), stray > 0 && len(filled) == 1: // Ocean's Jaz lists its calibration below
 			stray = cmp.Or(stray, n)
@@ -80,34 +80,35 @@ func readTable(name, text string) (*table, error) {
 	return t, cmp.Or(t.checkFirstRow(), t.checkFooter())
 }
 
-// startsFigures tells the first row of figures from a title that starts with a number.
-func startsFigures(cells []string) bool {
+// startsNumbers tells the first row of numbers from a title that starts with a number.
+func startsNumbers(cells []string) bool {
 	return len(cells) >= 2 && allNumbers(cells[:2])
 }
 
-// checkFirstRow tells a first row with a bad cell from a title, by how near it starts to the next wavelength.
+// checkFirstRow refuses a first row with a bad cell, which would be lost as a title. It is known by its
+// first number, which is near the next row's wavelength.
 func (t *table) checkFirstRow() error {
 	const near = 25 // nm
 	if len(t.header) == 0 {
 		return nil
 	}
 	above := t.header[len(t.header)-1]
-	figure := firstFigure.FindStringSubmatch(above.text)
+	match := firstNumber.FindStringSubmatch(above.text)
 	next, _ := number(t.rows[0].cell(0))
-	if figure == nil || next < minWavelength {
+	if match == nil || next < minWavelength {
 		return nil
 	}
-	n, _ := strconv.ParseFloat(figure[1], 64) // too many digits give infinity, which is not near
+	n, _ := strconv.ParseFloat(match[1], 64) // too many digits give infinity, which is not near
 	if math.Abs(n-next) <= near {
 		return t.badRow(above.line)
 	}
 	return nil
 }
 
-// checkFooter keeps the last rows from being taken for text, and so lost, if their wavelengths are malformed.
+// checkFooter refuses last rows with malformed wavelengths, which would be lost as text.
 func (t *table) checkFooter() error {
 	for _, r := range t.footer {
-		if len(r.cells) == t.width && firstFigure.MatchString(r.cell(0)) && isNumber(r.cell(t.width-1)) {
+		if len(r.cells) == t.width && firstNumber.MatchString(r.cell(0)) && isNumber(r.cell(t.width-1)) {
 			return t.badRow(r.line)
 		}
 	}
@@ -160,13 +161,13 @@ func isNumber(cell string) bool {
 	return ok
 }
 
-// grouped is a figure that has both a mark between its thousands and a decimal mark.
+// grouped is a number that has both a mark between its thousands and a decimal mark.
 var grouped = regexp.MustCompile(`^-?\d{1,3}(?:(?:,\d{3})+\.|(?:\.\d{3})+,)\d+$`)
 
-// spaced is a figure with spaces between its thousands.
+// spaced is a number with spaces between its thousands.
 var spaced = regexp.MustCompile(`^-?\d{1,3}(?: \d{3})+(?:[.,]\d+)?$`)
 
-// number reads a figure with a decimal point or a decimal comma.
+// number reads a number with a decimal point or a decimal comma.
 func number(cell string) (float64, bool) {
 	if i := strings.IndexAny(cell, ".,"); strings.Contains(cell, ",") && grouped.MatchString(cell) {
 		cell = strings.ReplaceAll(cell, cell[i:i+1], "")
@@ -178,10 +179,10 @@ func number(cell string) (float64, bool) {
 	return n, err == nil && !math.IsNaN(n) && !math.IsInf(n, 0)
 }
 
-// thousands is a figure such as 1,234, whose mark may be a decimal mark or may group its digits.
+// thousands is a number such as 1,234, whose mark may be a decimal mark or may group its digits.
 var thousands = regexp.MustCompile(`^-?[1-9]\d{0,2}([.,])\d{3}$`)
 
-// checkThousands refuses 1,234 beside 987 unless another figure shows that the mark is a decimal one.
+// checkThousands refuses 1,234 beside 987 unless another number shows that the mark is a decimal one.
 // Read wrongly, it would cut the tops off the spectrum's peaks.
 func (t *table) checkThousands(y int) error {
 	var unclear row
@@ -204,5 +205,5 @@ func (t *table) checkThousands(y int) error {
 		return nil
 	}
 	return textfile.Errorf(t.name, unclear.line,
-		"%q may be a decimal fraction or thousands; save the figures with no mark between thousands", unclear.cell(y))
+		"%q may be a decimal fraction or thousands; save the numbers with no mark between thousands", unclear.cell(y))
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/dmdbench/dmdbench/internal/textfile"
 )
 
-// A converter turns a row's figures into a wavelength in nm and a power per nm.
+// A converter turns a row's numbers into a wavelength in nm and a power per nm.
 type converter func(x, y float64) (nm, power float64)
 
 // A quantity is something that a file may hold in place of power per nanometre.
@@ -21,6 +21,7 @@ type quantity struct {
 	reason  string
 }
 
+// anyWord matches a pattern as a whole word, in any letter case.
 func anyWord(pattern string) *regexp.Regexp {
 	return regexp.MustCompile(`(?i)(?:^|[^\pL])(?:` + pattern + `)(?:$|[^\pL\d])`)
 }
@@ -73,11 +74,11 @@ var (
 
 const exportPower = "export the lamp's spectral irradiance against wavelength"
 
-// units works out from the file's words what its figures are.
+// units works out from the file's words what its numbers are.
 func (t *table) units(x, y int) (converter, []string, error) {
 	xUnit := t.heading(x)
 	yUnit := t.heading(y)
-	remarks := []row(nil)
+	var remarks []row
 	headings := t.headingRows()
 	text := t.header
 	if len(headings) > 0 && headings[0].hasNames() { // any other line may fit the columns by chance
@@ -96,7 +97,7 @@ func (t *table) units(x, y int) (converter, []string, error) {
 			remarks = append(remarks, r)
 		}
 	}
-	// The last line above the figures is a heading even if its cells do not line up with the columns.
+	// The last line above the numbers is a heading even if its cells do not line up with the columns.
 	var loose string
 	if len(headings) == 0 && len(t.header) > 0 && wavelengthOrUnit(t.header[len(t.header)-1].text) {
 		loose = t.header[len(t.header)-1].text
@@ -132,11 +133,11 @@ func (t *table) units(x, y int) (converter, []string, error) {
 // wavelengthOrUnit reports whether a line starts as a row of headings does.
 func wavelengthOrUnit(line string) bool {
 	named := wavelengthHeading.MatchString(strings.TrimLeft(line, `"'`)) || inFrequency.MatchString(line)
-	return named && !endsInFigure.MatchString(line)
+	return named && !endsInNumber.MatchString(line)
 }
 
-// endsInFigure is a line that gives a setting or a summary, such as "PPFD [umol/m2/s],0.4", and not the unit.
-var endsInFigure = regexp.MustCompile(`[\t,;:=] *-?\d[\d.,]*\W*$`)
+// endsInNumber is a line that gives a setting or a summary, such as "PPFD [umol/m2/s],0.4", and not the unit.
+var endsInNumber = regexp.MustCompile(`[\t,;:=] *-?\d[\d.,]*\W*$`)
 
 // conversions returns the steps from a unit to power. A hint of another quantity is refused unless the unit is plain.
 func (t *table) conversions(unit string, remarks []row) (steps []func(nm, y float64) float64, err error) {
@@ -145,14 +146,14 @@ func (t *table) conversions(unit string, remarks []row) (steps []func(nm, y floa
 		switch {
 		case stated && q.convert == nil:
 			word := strings.Trim(q.stated.FindString(unit), " \t()[]/;,=:")
-			return nil, textfile.Errorf(t.name, 0, "the figures (%.60q) are %s; %s", word, q.reason, exportPower)
+			return nil, textfile.Errorf(t.name, 0, "the numbers (%.60q) are %s; %s", word, q.reason, exportPower)
 		case stated:
 			steps = append(steps, q.convert)
 		case q.hinted != nil && !watts.MatchString(unit):
-			hints := func(r row) bool { return q.hinted.MatchString(r.text) && !endsInFigure.MatchString(r.text) }
+			hints := func(r row) bool { return q.hinted.MatchString(r.text) && !endsInNumber.MatchString(r.text) }
 			if i := slices.IndexFunc(remarks, hints); i >= 0 {
 				return nil, textfile.Errorf(t.name, remarks[i].line,
-					"%.60q suggests that the figures are not plain power. If they are a lamp's, "+
+					"%.60q suggests that the numbers are not plain power. If they are a lamp's, "+
 						`give their unit in the column's heading, as in "mW/nm" or "dBm"`, remarks[i].text)
 			}
 		}

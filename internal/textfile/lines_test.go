@@ -3,6 +3,7 @@ package textfile
 import (
 	"errors"
 	"io"
+	"strconv"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -37,8 +38,11 @@ func TestLineReader(t *testing.T) {
 
 func TestLineReaderDoesNotReadAhead(t *testing.T) {
 	for _, text := range []string{"\n", "a\r", "\xfe\xff\x00\n"} {
-		_, err := NewLineReader(io.MultiReader(strings.NewReader(text), iotest.ErrReader(io.ErrNoProgress))).Next()
-		assert.NoError(t, err, "%q", text)
+		t.Run(strconv.Quote(text), func(t *testing.T) {
+			stream := io.MultiReader(strings.NewReader(text), iotest.ErrReader(io.ErrNoProgress))
+			_, err := NewLineReader(stream).Next()
+			assert.NoError(t, err)
+		})
 	}
 }
 

@@ -15,7 +15,7 @@ const maxPreamble = 50
 
 const separators = ",;\t|"
 
-// Table is what a kind of CSV file makes of its lines. Cells are given with their outer spaces removed.
+// Table interprets the lines of one kind of CSV file. Cells are given with their outer spaces removed.
 type Table interface {
 	// Header reports whether cells are a header, and if so takes the order of the columns from them.
 	Header(cells []string) (bool, error)
@@ -26,7 +26,7 @@ type Table interface {
 }
 
 // ReadTable reads decoded text, whose header may stand below a title. A file that starts with a row needs no
-// header. Usual is the header that messages suggest.
+// header. Messages suggest exampleHeader.
 func ReadTable(name, text, exampleHeader string, t Table) error {
 	lines := strings.SplitAfterN(text, "\n", maxPreamble+2)
 	top := lines[:min(len(lines), maxPreamble+1)]
@@ -100,6 +100,7 @@ func trimCells(cells []string) []string {
 // A spreadsheet's #N/A in the first column is no comment: dropping that row would lose data.
 var comments = regexp.MustCompile(`(?m)^#( .*|[^,;\t|\n]*)$`)
 
+// readRows gives t each row of text, which has the number of lines above it in the file.
 func readRows(name, text string, above int, separator rune, t Table) error {
 	// A line such as "# 1,10,20,dark" is a row if the first column only numbers the rows.
 	text = comments.ReplaceAllStringFunc(text, func(line string) string {
@@ -143,7 +144,7 @@ func readRows(name, text string, above int, separator rune, t Table) error {
 	}
 }
 
-// joinsRows reports whether a quoted cell has swallowed a row, as two ditto marks do.
+// joinsRows reports whether a quoted cell spans two rows. That happens when " is used for "the same as above".
 func joinsRows(record string, separator rune, t Table) bool {
 	if !strings.Contains(record, "\n") {
 		return false

@@ -65,7 +65,7 @@ func Decode(name string, data []byte) (string, error) {
 
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "")
 
-// DecodeLoosely is Decode for a file whose figures matter and whose words do not, so that a
+// DecodeLoosely is Decode for a file whose numbers matter and whose words do not, so that a
 // legacy code page does no harm.
 func DecodeLoosely(name string, data []byte) (string, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {

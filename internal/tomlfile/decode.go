@@ -22,7 +22,7 @@ func Key(field reflect.StructField) string {
 	return key
 }
 
-// Decode lays the file over the struct that v points to. An unknown key is an error.
+// Decode sets the file's values in the struct that v points to. An unknown key is an error.
 func (f *File) Decode(v any) error {
 	return f.set(reflect.ValueOf(v).Elem(), f.root, "")
 }

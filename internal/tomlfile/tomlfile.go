@@ -1,4 +1,4 @@
-// Package tomlfile lays a user's TOML file over a struct, with errors that name the line.
+// Package tomlfile decodes a user's TOML file into a struct, with errors that name the line.
 //
 // Keys are the struct's JSON names, in any letter case. What the file leaves out keeps
 // its value at every depth, which is how one file extends another.
@@ -63,13 +63,11 @@ func syntaxError(name, text string, err error) error {
 
 // index notes the line of each table header and key.
 func (f *File) index(text string) {
-	var (
-		p       unstable.Parser
-		table   string
-		entries = map[string]int{}
-		line    = 1
-		seen    = 0
-	)
+	var p unstable.Parser
+	table := ""                 // the key of the last table header
+	entries := map[string]int{} // how many each array of tables has so far
+	line := 1
+	seen := 0 // the offset up to which lines have been counted
 	p.Reset([]byte(text))
 	for p.NextExpression() {
 		e := p.Expression()
@@ -103,7 +101,7 @@ func (f *File) index(text string) {
 	}
 }
 
-// maxKey bounds the work on absurdly deep keys, which no struct has a field for.
+// maxKey is in bytes. It limits the work on very deep keys, which no struct has a field for.
 const maxKey = 256
 
 func join(table, key string) string {
