@@ -69,30 +69,36 @@ func (d *doctor) note(name string, fault error, outcome dmd.Verdict, format stri
 }
 
 func (d *doctor) settings() {
-	s, err := home.LoadSettings()
+	settings, err := home.LoadSettings()
 	if err == nil {
-		d.spec.Settings = s
-		err = s.CheckProtocols(nil)
-		for _, file := range s.Protocols {
-			if _, unread := bus.Load(file); !strings.EqualFold(file, "none") {
-				err = errors.Join(err, unread)
-			}
-		}
-		if _, bad := record.ParseServer(s.Sync); s.Sync != "" && bad != nil {
-			err = errors.Join(err, fmt.Errorf("sync in settings.toml: %w", bad))
-		}
-		if _, bad := hook.Parse(s.AfterRun); s.AfterRun != "" && bad != nil {
-			err = errors.Join(err, fmt.Errorf("after_run in settings.toml: %w", bad))
-		}
-		if s.Part != "" && !strings.EqualFold(s.Part, "any") {
-			_, unread := dmd.Load(s.Part)
-			err = errors.Join(err, unread)
-		}
+		d.spec.Settings = settings
+		err = checkWhatSettingsName(settings)
 	}
 	d.spec = d.spec.OrStored()
 	d.note("settings", err, dmd.Pass, "no fault")
 	_, err = home.LoadCalibrations("")
 	d.note("calibration", err, dmd.Pass, "no fault")
+}
+
+// checkWhatSettingsName checks the files and addresses that are otherwise read only when they are used.
+func checkWhatSettingsName(s home.Settings) error {
+	errs := []error{s.CheckProtocols(nil), hook.Check(s.AfterRun)}
+	for _, file := range s.Protocols {
+		if !strings.EqualFold(file, "none") {
+			_, err := bus.Load(file)
+			errs = append(errs, err)
+		}
+	}
+	if s.Sync != "" {
+		if _, err := record.ParseServer(s.Sync); err != nil {
+			errs = append(errs, fmt.Errorf("sync in the settings: %w", err))
+		}
+	}
+	if s.Part != "" && !strings.EqualFold(s.Part, "any") {
+		_, err := dmd.Load(s.Part)
+		errs = append(errs, err)
+	}
+	return errors.Join(errs...)
 }
 
 func (d *doctor) storage(ctx context.Context) {

@@ -18,9 +18,10 @@ import (
 )
 
 const (
-	// Patience is how long the background process goes on after the last result came or went. It is our choice.
-	Patience   = 15 * time.Minute
-	retryEvery = 2 * time.Second
+	// BackgroundRetry is how long the background process keeps trying after the outbox last changed. It is our choice.
+	BackgroundRetry = 15 * time.Minute
+	retryEvery      = 2 * time.Second
+	lockPoll        = 20 * time.Millisecond
 )
 
 // State is what is left to deliver.
@@ -33,8 +34,8 @@ type State struct {
 func Trouble(waiting []record.Waiting) error {
 	for _, w := range waiting {
 		if w.Trouble != "" {
-			return fmt.Errorf("results that wait for after_run: %d, because %s. They are kept, and "+
-				"`dmdbench records deliver` tries again", len(waiting), w.Trouble)
+			return fmt.Errorf("results that wait for after_run: %d, because %s. "+
+				"They are kept, and `dmdbench records deliver` tries again", len(waiting), w.Trouble)
 		}
 	}
 	return nil
@@ -56,16 +57,16 @@ func Start() error {
 	return nil
 }
 
-// InBackground delivers until nothing waits, or nothing has changed for as long as patience. It ends at once
+// InBackground delivers until nothing waits, or nothing has changed for [BackgroundRetry]. It ends at once
 // if another process is doing that.
-func InBackground(ctx context.Context, dir string, patience time.Duration) error {
+func InBackground(ctx context.Context, dir string) error {
 	lock := lockFile(dir, "background")
 	for {
 		free, err := lock.TryLock()
 		if err != nil || !free {
 			return err
 		}
-		left, err := Deliver(ctx, dir, patience)
+		left, err := Deliver(ctx, dir, BackgroundRetry)
 		if err := errors.Join(err, lock.Unlock()); err != nil {
 			return err
 		}
@@ -81,17 +82,17 @@ func lockFile(dir, name string) *flock.Flock {
 	return home.LockFile(dir, "deliver-"+name+"-"+home.Socket())
 }
 
-// Deliver goes through the outbox of a home folder until it is empty, or has not changed for as long as patience.
-func Deliver(ctx context.Context, dir string, patience time.Duration) (State, error) {
+// Deliver goes through the outbox of a home folder until it is empty, or has not changed for as long as retryFor.
+func Deliver(ctx context.Context, dir string, retryFor time.Duration) (State, error) {
 	var state State
-	giveUp := time.Now().Add(patience)
+	giveUp := time.Now().Add(retryFor)
 	for {
 		before := state
 		if err := state.round(ctx, dir); err != nil {
 			return state, err
 		}
 		if state.Delivered != before.Delivered || len(state.Waiting) != len(before.Waiting) {
-			giveUp = time.Now().Add(patience)
+			giveUp = time.Now().Add(retryFor)
 		}
 		if len(state.Waiting) == 0 || !time.Now().Before(giveUp) {
 			return state, nil
@@ -111,9 +112,9 @@ func (s *State) round(ctx context.Context, dir string) error {
 	if settings.AfterRun == "" { // this also ends the work on a home folder that was removed
 		return record.NewRefusal(errors.New("the settings have no after_run. Add it, or give the --socket that has one"))
 	}
-	receiver, err := Parse(settings.AfterRun)
+	send, err := parse(settings.AfterRun)
 	if err != nil {
-		return record.NewRefusal(fmt.Errorf("after_run in the settings: %w", err))
+		return err
 	}
 	store, err := record.Open(ctx, dir)
 	if err != nil {
@@ -122,7 +123,7 @@ func (s *State) round(ctx context.Context, dir string) error {
 	defer store.Close()
 	lock := lockFile(dir, "round")
 	defer lock.Close()
-	if _, err := lock.TryLockContext(ctx, retryEvery/100); err != nil {
+	if _, err := lock.TryLockContext(ctx, lockPoll); err != nil {
 		return err
 	}
 	waiting, err := store.Outbox(ctx, home.Socket())
@@ -130,11 +131,11 @@ func (s *State) round(ctx context.Context, dir string) error {
 		return err
 	}
 	for _, w := range waiting {
-		trouble := deliver(ctx, store, receiver, w.ID)
+		trouble := deliver(ctx, store, send, w.ID)
 		if err := cmp.Or(ctx.Err(), store.NoteDelivery(ctx, w.ID, trouble)); err != nil {
 			return err
 		}
-		if errors.Is(trouble, errAway) { // one that is refused holds up no other
+		if errors.Is(trouble, errUnavailable) { // a result that was only refused does not delay the others
 			break
 		}
 		if trouble == nil {
@@ -145,7 +146,7 @@ func (s *State) round(ctx context.Context, dir string) error {
 	return err
 }
 
-func deliver(ctx context.Context, store *record.Store, receiver Receiver, id string) error {
+func deliver(ctx context.Context, store *record.Store, send receiver, id string) error {
 	r, err := store.Get(ctx, id)
 	if err != nil {
 		return err
@@ -155,7 +156,7 @@ func deliver(ctx context.Context, store *record.Store, receiver Receiver, id str
 	if err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, timeout)
+	ctx, cancel := context.WithTimeout(ctx, deliveryTimeout)
 	defer cancel()
-	return receiver(ctx, id, append(result, '\n'))
+	return send(ctx, id, append(result, '\n'))
 }

@@ -13,30 +13,43 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/internal/program"
 )
 
-// timeout is for one delivery, and is our choice.
-const timeout = 30 * time.Second
+// deliveryTimeout is for one result, and is our choice.
+const deliveryTimeout = 30 * time.Second
 
-// errAway is in the chain of an error that the next result would meet too.
-var errAway = errors.New("the receiver is away")
+// errUnavailable is in the chain of an error that the next result would meet too.
+var errUnavailable = errors.New("the receiver is not available")
 
-// Receiver takes one result. It may get the same ID again.
-type Receiver func(ctx context.Context, id string, result []byte) error
+// receiver takes one result. It may get the same ID again.
+type receiver func(ctx context.Context, id string, result []byte) error
 
-// Parse reads the after_run setting. Its error repeats none of it, since it may hold a password.
-func Parse(text string) (Receiver, error) {
-	if command, ok := strings.CutPrefix(text, "command:"); ok {
+// Check refuses an after_run setting that cannot be used. The setting may be empty.
+func Check(afterRun string) error {
+	if afterRun == "" {
+		return nil
+	}
+	_, err := parse(afterRun)
+	return err
+}
+
+// parse reads the after_run setting. Its error repeats none of it, since it may hold a password.
+func parse(afterRun string) (receiver, error) {
+	refuse := func(problem string) error {
+		return record.NewRefusal(errors.New("after_run in the settings: " + problem))
+	}
+	if command, ok := strings.CutPrefix(afterRun, "command:"); ok {
 		line, err := program.Parse(command)
 		if err != nil {
-			return nil, fmt.Errorf("the %w", err)
+			return nil, refuse("the " + err.Error())
 		}
 		return func(ctx context.Context, id string, result []byte) error { return runCommand(ctx, line, id, result) }, nil
 	}
-	address, err := url.Parse(text)
-	if err != nil || address.Host == "" || address.Scheme != "http" && address.Scheme != "https" {
-		return nil, errors.New(`write a URL, or "command:PROGRAM ARGUMENTS"`)
+	address, err := url.Parse(afterRun)
+	if err != nil || address.Host == "" || (address.Scheme != "http" && address.Scheme != "https") {
+		return nil, refuse(`write a URL, or "command:PROGRAM ARGUMENTS"`)
 	}
 	return func(ctx context.Context, id string, result []byte) error { return post(ctx, address, id, result) }, nil
 }
@@ -54,7 +67,7 @@ func runCommand(ctx context.Context, line program.Line, id string, result []byte
 	placeholders := []string{"{file}", file, "{id}", id}
 	_, err = line.Run(ctx, program.Options{Placeholders: placeholders, Stdin: bytes.NewReader(result)})
 	if err != nil && ctx.Err() != nil {
-		err = fmt.Errorf("%w: it did not end within %v", errAway, timeout)
+		err = fmt.Errorf("%w: it did not end within %v", errUnavailable, deliveryTimeout)
 	}
 	if err != nil {
 		return fmt.Errorf("%s failed (%w)", line.Name(), err)
@@ -77,14 +90,14 @@ func post(ctx context.Context, address *url.URL, id string, result []byte) error
 		err = withURL.Err // the URL may hold a token
 	}
 	if err != nil {
-		return fmt.Errorf("%w (%s: %w)", errAway, address.Host, err)
+		return fmt.Errorf("%w (%s: %w)", errUnavailable, address.Host, err)
 	}
 	defer response.Body.Close()
 	switch code := response.StatusCode; {
 	case code/100 == 2:
 		return nil
 	case code == http.StatusTooManyRequests, code >= http.StatusBadGateway && code <= http.StatusGatewayTimeout:
-		return fmt.Errorf("%w (%s answered %d)", errAway, address.Host, code)
+		return fmt.Errorf("%w (%s answered %d)", errUnavailable, address.Host, code)
 	default:
 		return fmt.Errorf("%s answered %d %s", address.Host, code, http.StatusText(code))
 	}

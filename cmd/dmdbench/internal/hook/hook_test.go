@@ -22,10 +22,8 @@ import (
 
 // homeWithRuns returns a home folder with a run of each serial number in its outbox.
 func homeWithRuns(t *testing.T, afterRun string, serials ...string) string {
-	dir := t.TempDir()
+	dir := filepath.Dir(dmdtest.File(t, "settings.toml", fmt.Sprintf("after_run = %q", afterRun)))
 	t.Setenv("DMDBENCH_HOME", dir)
-	require.NoError(t, os.WriteFile(filepath.Join(dir, "settings.toml"),
-		fmt.Appendf(nil, "after_run = %q", afterRun), 0o666))
 	store, err := record.Open(t.Context(), dir)
 	require.NoError(t, err)
 	defer store.Close()
@@ -70,7 +68,7 @@ func TestEveryResultArrivesInOrder(t *testing.T) {
 	server.Close()
 	state, err := Deliver(t.Context(), dir, 0)
 	require.NoError(t, err)
-	assert.Contains(t, state.Waiting[0].Trouble, "away")
+	assert.Contains(t, state.Waiting[0].Trouble, "not available")
 	assert.NotContains(t, state.Waiting[0].Trouble, "SECRET")
 }
 
@@ -92,8 +90,8 @@ func FuzzParse(f *testing.F) {
 	f.Add("http://user:")
 	f.Add("command:'")
 	f.Fuzz(func(t *testing.T, start string) {
-		receiver, err := Parse(start + "SECRET")
-		require.Equal(t, err == nil, receiver != nil)
+		send, err := parse(start + "SECRET")
+		require.Equal(t, err == nil, send != nil)
 		require.NotContains(t, fmt.Sprint(err), "SECRET")
 	})
 }

@@ -28,8 +28,8 @@ type Shift struct {
 // Load reads the calibrations of a camera, which is named as by --camera, and the reference parts.
 // Load again for each part, since a command may change them.
 func Load(store *record.Store, settings home.Settings, camera string) (*Shift, error) {
-	if _, err := hook.Parse(settings.AfterRun); settings.AfterRun != "" && err != nil {
-		return nil, record.NewRefusal(fmt.Errorf("after_run in the settings: %w", err))
+	if err := hook.Check(settings.AfterRun); err != nil {
+		return nil, err
 	}
 	calibrations, err := home.LoadCalibrations(camera)
 	if err != nil {
