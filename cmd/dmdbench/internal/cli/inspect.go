@@ -11,6 +11,7 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/shift"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/pixeltest"
@@ -116,9 +117,9 @@ func (a *app) inspect(ctx context.Context, spec backend.Spec, job station.Job, f
 		return record.Record{}, err
 	}
 	defer store.Close()
-	s, err := loadShift(store, spec.Camera)
+	s, err := shift.LoadWithSettings(store, spec.Camera)
 	if err != nil {
-		return record.Record{}, err
+		return record.Record{}, fromStore(err)
 	}
 	r, err := s.Inspect(ctx, &bench.Station, job, bench.Simulated())
 	if trouble := s.Undelivered(context.WithoutCancel(ctx)); trouble != nil {

@@ -11,18 +11,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/shift"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/suggest"
 )
 
 func openStore(ctx context.Context) (*record.Store, error) {
-	dir, err := home.Dir()
-	if err != nil {
-		return nil, onBench(err)
-	}
-	store, err := record.Open(ctx, dir)
+	store, err := shift.OpenStore(ctx)
 	return store, onBench(err)
 }
 

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/shift"
 	"github.com/dmdbench/dmdbench/dmd"
@@ -23,24 +22,15 @@ func (a *app) referenceCommand() *cobra.Command {
 	}, a.setReferenceCommand(), a.showReferenceCommand(), a.clearReferenceCommand())
 }
 
-func loadShift(store *record.Store, camera string) (*shift.Shift, error) {
-	settings, err := home.LoadSettings()
-	if err != nil {
-		return nil, err
-	}
-	s, err := shift.Load(store, settings, camera)
-	return s, fromStore(err)
-}
-
 func (a *app) setReferenceCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "set ID", Short: "Make a run's part the reference for its type, with the defects that the run found",
 		Example: "  dmdbench reference set 20261221-153000-k3j7qa", Args: oneArgument("one run's ID"),
 	}
 	return withStore(cmd, func(ctx context.Context, store *record.Store, args []string) error {
-		s, err := loadShift(store, "")
+		s, err := shift.LoadWithSettings(store, "")
 		if err != nil {
-			return err
+			return fromStore(err)
 		}
 		r, err := store.Get(ctx, args[0])
 		if err != nil {
@@ -65,9 +55,9 @@ func (a *app) showReferenceCommand() *cobra.Command {
 		Example: "  dmdbench reference show", Args: cobra.NoArgs,
 	}
 	return withStore(cmd, func(ctx context.Context, store *record.Store, _ []string) error {
-		s, err := loadShift(store, "")
+		s, err := shift.LoadWithSettings(store, "")
 		if err != nil {
-			return err
+			return fromStore(err)
 		}
 		states, err := s.References(ctx)
 		if err != nil {
@@ -100,9 +90,9 @@ func (a *app) clearReferenceCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		s, err := loadShift(store, "")
+		s, err := shift.LoadWithSettings(store, "")
 		if err != nil {
-			return err
+			return fromStore(err)
 		}
 		warnings, err := s.ClearReference(ctx, part)
 		if err != nil {

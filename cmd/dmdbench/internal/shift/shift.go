@@ -25,6 +25,24 @@ type Shift struct {
 	notStarted   error // why the last delivery did not start
 }
 
+// OpenStore opens the records in the home folder.
+func OpenStore(ctx context.Context) (*record.Store, error) {
+	dir, err := home.Dir()
+	if err != nil {
+		return nil, err
+	}
+	return record.Open(ctx, dir)
+}
+
+// LoadWithSettings is [Load], and reads the settings too.
+func LoadWithSettings(store *record.Store, camera string) (*Shift, error) {
+	settings, err := home.LoadSettings()
+	if err != nil {
+		return nil, record.NewRefusal(err)
+	}
+	return Load(store, settings, camera)
+}
+
 // Load reads the calibrations of a camera, which is named as by --camera, and the reference parts.
 // Load again for each part, since a command may change them.
 func Load(store *record.Store, settings home.Settings, camera string) (*Shift, error) {
@@ -36,7 +54,7 @@ func Load(store *record.Store, settings home.Settings, camera string) (*Shift, e
 		return nil, err
 	}
 	references, err := home.LoadReferences()
-	return &Shift{store, settings, calibrations, references, time.Now, nil}, err
+	return &Shift{store: store, settings: settings, calibrations: calibrations, references: references, now: time.Now}, err
 }
 
 // Reference returns a type's reference part, or nil.
