@@ -16,9 +16,8 @@ func main() {
 	}
 	root := cli.Commands()
 	root.DisableAutoGenTag = true
-	if err := doc.GenManTree(root, &doc.GenManHeader{
-		Section: "1", Source: "dmdbench", Manual: "dmdbench manual",
-	}, os.Args[1]); err != nil {
+	header := &doc.GenManHeader{Section: "1", Source: "dmdbench", Manual: "dmdbench manual"}
+	if err := doc.GenManTree(root, header, os.Args[1]); err != nil {
 		log.Fatal(err)
 	}
 }

@@ -33,11 +33,11 @@ func ReadPhoto(path string) (image.Image, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the photograph %s (%w). Give a JPEG or PNG file", path, err)
 	}
-	return Shrink(photo), nil
+	return shrink(photo), nil
 }
 
-// Shrink returns a photograph at the size at which it is stored.
-func Shrink(photo image.Image) image.Image {
+// shrink returns a photograph at the size at which it is stored.
+func shrink(photo image.Image) image.Image {
 	size := photo.Bounds().Size()
 	longest := max(size.X, size.Y)
 	if longest <= storedSide {

@@ -10,8 +10,8 @@ import (
 	"github.com/dmdbench/dmdbench/dmd"
 )
 
-// ReceiptOf fills in what a label says. The part is empty if the label's number is not known. A label
-// with no lot code, as Mouser's have none, names its lot by the delivery or the order.
+// ReceiptOf fills in what a label says. The part is empty if the label's number is not known. If a label
+// has no lot code, as with Mouser's, the lot is named after the delivery or the order.
 func ReceiptOf(l label.Label, settings home.Settings) record.Receipt {
 	r := record.Receipt{
 		Lot: l.Lot, Orderable: l.Number, Quantity: l.Quantity, Supplier: l.Supplier, Order: l.Order,
@@ -29,8 +29,8 @@ func ReceiptOf(l label.Label, settings home.Settings) record.Receipt {
 		r.Part, r.BaseType = part.Name, part.BaseType()
 	}
 	// One delivery may hold several types of part.
-	if paper := cmp.Or(l.Delivery, l.Order); r.Lot == "" && paper != "" {
-		r.Lot = strings.TrimSuffix(paper+"-"+r.Part, "-")
+	if number := cmp.Or(l.Delivery, l.Order); r.Lot == "" && number != "" {
+		r.Lot = strings.TrimSuffix(number+"-"+r.Part, "-")
 	}
 	return r
 }

@@ -22,18 +22,24 @@ func steady(d pixeltest.Defect) bool { return d.Kind != pixeltest.Unstable }
 // SetReference makes a run's part the reference for its type, and the run's defects the known ones.
 func (s *Shift) SetReference(r record.Record) (home.Reference, error) {
 	reference := home.Reference{BaseType: r.History.Type, Simulated: r.Simulated, Serial: r.Serial, Defects: r.Defects}
-	switch {
-	case !r.SawMirrors() || r.Void != nil:
-		return reference, record.NewRefusal(fmt.Errorf("run %s did not judge the mirrors, or is void; choose another", r.ID))
-	case !slices.ContainsFunc(r.Defects, steady):
-		return reference, record.NewRefusal(errors.New("this part has no bright or dark mirror, so it cannot show that " +
-			"the bench finds one; choose a part that has"))
-	case len(r.Defects) > maxKnownDefects:
-		return reference, record.NewRefusal(fmt.Errorf("this part has more than %d defects; choose one with fewer",
-			maxKnownDefects))
+	if err := checkCandidate(r); err != nil {
+		return reference, record.NewRefusal(err)
 	}
 	s.references.Set(reference)
 	return reference, s.references.Save()
+}
+
+// checkCandidate refuses a run whose part could not check a bench.
+func checkCandidate(r record.Record) error {
+	switch {
+	case !r.SawMirrors() || r.Void != nil:
+		return fmt.Errorf("run %s did not judge the mirrors, or is void; choose another run", r.ID)
+	case !slices.ContainsFunc(r.Defects, steady):
+		return errors.New("this part has no bright or dark mirror for the bench to find; choose a part that has one")
+	case len(r.Defects) > maxKnownDefects:
+		return fmt.Errorf("this part has more than %d defects; choose one with fewer", maxKnownDefects)
+	}
+	return nil
 }
 
 // ClearReference forgets a type's reference parts. It returns the warnings of missed defects, which still stand.
@@ -78,14 +84,14 @@ func (s *Shift) References(ctx context.Context) ([]ReferenceState, error) {
 	return states, nil
 }
 
-// compare goes by place. An unstable mirror need not show in every run.
+// compare matches defects by their place only. An unstable mirror need not show in every run.
 func compare(reference home.Reference, r record.Record) *record.ReferenceCheck {
 	check := &record.ReferenceCheck{Outcome: dmd.Inconclusive}
 	if !r.SawMirrors() {
 		return check
 	}
-	check.Missed = slices.DeleteFunc(notAmong(reference.Defects, r.Defects),
-		func(d pixeltest.Defect) bool { return !steady(d) })
+	notFound := notAmong(reference.Defects, r.Defects)
+	check.Missed = slices.DeleteFunc(notFound, func(d pixeltest.Defect) bool { return !steady(d) })
 	check.Extra = notAmong(r.Defects, reference.Defects)
 	check.Extra = check.Extra[:min(len(check.Extra), maxKnownDefects)]
 	check.Outcome = dmd.Pass

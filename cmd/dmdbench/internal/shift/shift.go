@@ -94,7 +94,7 @@ func (s *Shift) Inspect(
 	})
 }
 
-// StartDelivery has the results that wait sent to the settings' after_run, in the background.
+// StartDelivery sends the waiting results to the settings' after_run, in the background.
 func (s *Shift) StartDelivery() {
 	if s.settings.AfterRun != "" {
 		s.notStarted = hook.Start()

@@ -151,7 +151,7 @@ func TestAnOldCalibrationIsOverdue(t *testing.T) {
 }
 
 func TestALargePhotographIsShrunk(t *testing.T) {
-	assert.Equal(t, image.Pt(1600, 50), Shrink(image.NewGray(image.Rect(0, 0, 3200, 100))).Bounds().Size())
+	assert.Equal(t, image.Pt(1600, 50), shrink(image.NewGray(image.Rect(0, 0, 3200, 100))).Bounds().Size())
 	_, err := ReadPhoto(dmdtest.File(t, "photo.heic", "not a picture"))
 	assert.ErrorContains(t, err, "JPEG or PNG")
 }
