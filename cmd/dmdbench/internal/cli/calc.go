@@ -64,13 +64,13 @@ func (a *app) calculator(cmd *cobra.Command, work func(*dmd.Part) (sum, error)) 
 			result[name] = math.Round(value*1e6) / 1e6
 		}
 		return a.print(result, func(p *page) {
-			p.items("", s.lines)
+			p.paragraphs("", s.lines)
 			if len(s.checks) > 0 {
 				p.blank()
 				p.checks(s.checks)
-				p.linef("%s  %s", marked(string(verdict), false), part.Name)
+				p.linef("%s  %s", headline(string(verdict), false), part.Name)
 			}
-			p.items("  ", s.notes)
+			p.paragraphs("  ", s.notes)
 		})
 	}
 	return cmd

@@ -179,6 +179,6 @@ func (p *page) calibration(c home.Calibration) {
 		p.table(rows)
 		p.blank()
 	}
-	p.linef("%s  %s: %d blemishes are common to %s.", marked("CALIBRATED", c.Simulated),
+	p.linef("%s  %s: %d blemishes are common to %s.", headline("CALIBRATED", c.Simulated),
 		c.Bench, len(c.Blemishes), strings.Join(c.Sources, " and "))
 }

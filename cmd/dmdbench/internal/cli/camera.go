@@ -182,7 +182,7 @@ func (c *checking) report(aim pixeltest.Aim, simulated bool) error {
 		if aim.Verdict == dmd.Pass {
 			verdict = "READY"
 		}
-		p.linef("%s", marked(verdict, simulated))
-		p.items("  ", aim.Reasons)
+		p.linef("%s", headline(verdict, simulated))
+		p.paragraphs("  ", aim.Reasons)
 	})
 }

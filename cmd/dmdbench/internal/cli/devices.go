@@ -33,10 +33,7 @@ func (a *app) fixtureCommand() *cobra.Command {
 				for _, c := range found {
 					rows = append(rows, []string{c.Fixture, c.About, c.Trouble})
 				}
-				p.table(rows)
-				if rows == nil {
-					p.linef("There is no USB serial port or FTDI bridge. With no fixture, there are sim, video, a URL and a command.")
-				}
+				p.list(nil, rows, "No USB serial port or FTDI bridge was found. You can still use sim, video, a URL or a command.")
 			})
 		},
 	}, a.selftestCommand())
@@ -61,10 +58,7 @@ func (a *app) listCamerasCommand() *cobra.Command {
 			for _, c := range found {
 				rows = append(rows, []string{c.Camera, c.About})
 			}
-			p.table(rows)
-			if rows == nil {
-				p.linef("No camera was found. A command, a folder or a URL can be one too.")
-			}
+			p.list(nil, rows, "No camera was found. You can still use a command, a folder or a URL as a camera.")
 			if !*search {
 				p.linef("To find GigE Vision and USB3 Vision cameras, add --search.")
 			}

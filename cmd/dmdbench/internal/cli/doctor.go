@@ -50,7 +50,7 @@ func (a *app) doctorCommand() *cobra.Command {
 		a.exit = exitCode(d.Verdict)
 		return errors.Join(cmd.Context().Err(), a.print(d, func(p *page) {
 			for _, c := range d.Checks {
-				p.items(fmt.Sprintf("%-8s %-12s", outcome(c.Outcome), c.Name), []string{c.Note})
+				p.paragraph(fmt.Sprintf("%-8s %-12s", outcome(c.Outcome), c.Name), c.Note)
 			}
 		}))
 	}

@@ -8,7 +8,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -33,12 +32,9 @@ func (a *app) listLotsCommand() *cobra.Command {
 			return fromStore(err)
 		}
 		return a.print(lots, func(p *page) {
-			rows := [][]string{{"Lot", "Part", "Tested", "Failed", "Held", "Decision", "Supplier", "Order"}}
+			var rows [][]string
 			for _, l := range lots {
-				tested := l.Progress()
-				if l.Simulated {
-					tested += " (simulated)"
-				}
+				tested := markSimulated(l.Progress(), l.Simulated)
 				if l.Changed {
 					l.Decision += " (changed since)"
 				}
@@ -46,10 +42,7 @@ func (a *app) listLotsCommand() *cobra.Command {
 					l.Lot, l.Part, tested, fmt.Sprint(l.Failed), fmt.Sprint(l.Held), l.Decision, l.Supplier, l.Order,
 				})
 			}
-			if len(lots) == 0 {
-				rows = [][]string{{"No lots."}}
-			}
-			p.table(rows)
+			p.list([]string{"Lot", "Part", "Tested", "Failed", "Held", "Decision", "Supplier", "Order"}, rows, "No lots.")
 		})
 	})
 }
@@ -68,7 +61,7 @@ func (a *app) closeLotCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "close LOT", Short: "Accept, reject or hold a lot",
 		Long: "Decide a lot. To accept one that has untested or held parts needs --reason.\n" +
-			"A later decision supersedes this one.",
+			"A later decision replaces this one.",
 		Example: "  dmdbench lots close L7 --decision accept --reviewer QA2", Args: oneArgument("one lot's name"),
 	}
 	decision := cmd.Flags().String("decision", "", "accept, reject or hold")
@@ -133,9 +126,7 @@ func (a *app) printLot(l record.Lot, err error) error {
 
 func (p *page) lot(l record.Lot) {
 	tested := fmt.Sprintf("%s: %d pass, %d fail, %d held", l.Progress(), l.Passed, l.Failed, l.Held)
-	if l.Simulated {
-		tested += " (simulated)"
-	}
+	tested = markSimulated(tested, l.Simulated)
 	rows := [][]string{
 		{"Lot", l.Lot}, {"Part", l.Part}, {"Orderable number", l.Orderable}, {"Supplier", l.Supplier}, {"Order", l.Order},
 		{"Delivery", l.Delivery}, {"Date code", l.DateCode}, {"Origin", l.Origin}, {"Tested", tested},
@@ -156,14 +147,13 @@ func (p *page) lot(l record.Lot) {
 	}
 	p.blank()
 	for _, d := range l.Decisions {
-		when := d.Made.Local().Format(time.DateTime)
-		p.items("Decision: ", []string{fmt.Sprintf("%s, by %s on %s. %s", d.Decision, d.Reviewer, when, d.Reason)})
+		p.paragraph("Decision: ", fmt.Sprintf("%s, by %s on %s. %s", d.Decision, d.Reviewer, localTime(d.Made), d.Reason))
 	}
 	switch obstacles := l.Obstacles(); {
 	case l.Changed:
 		p.linef("The results have changed since that decision. Decide the lot again.")
 	case l.Decision == "" && len(obstacles) > 0:
-		p.items("", []string{"The lot is open, and not ready to accept (" + strings.Join(obstacles, "; ") + ")."})
+		p.paragraph("", "The lot is open, and not ready to accept ("+strings.Join(obstacles, "; ")+").")
 	case l.Decision == "":
 		p.linef("The lot is ready for a decision.")
 	}

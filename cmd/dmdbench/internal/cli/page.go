@@ -25,15 +25,45 @@ func (p *page) linef(format string, args ...any) {
 
 func (p *page) blank() { p.WriteString("\n") }
 
-// items writes each text on lines of its own, after a label.
-func (p *page) items(label string, texts []string) {
+// paragraph writes a text after a label, and wraps it.
+func (p *page) paragraph(label, text string) {
+	// The library breaks at hyphens too, which would split names and flags. A private-use character hides them.
+	const hiddenHyphen = "\ue000"
+	text = strings.ReplaceAll(plain.Safe(text), "-", hiddenHyphen)
+	text = ansi.Wordwrap(text, pageWidth-len(label), "")
+	indent := strings.Repeat(" ", len(label))
+	p.WriteString(label + strings.NewReplacer(hiddenHyphen, "-", "\n", "\n"+indent).Replace(text) + "\n")
+}
+
+// paragraphs gives each text the same label.
+func (p *page) paragraphs(label string, texts []string) {
 	for _, text := range texts {
-		// The library breaks at hyphens too, which would split names and flags.
-		const hyphen = "\ue000"
-		wrapped := strings.ReplaceAll(ansi.Wordwrap(strings.ReplaceAll(plain.Safe(text), "-", hyphen),
-			pageWidth-len(label), ""), hyphen, "-")
-		p.WriteString(label + strings.ReplaceAll(wrapped, "\n", "\n"+strings.Repeat(" ", len(label))) + "\n")
+		p.paragraph(label, text)
 	}
+}
+
+// list writes a table, or a sentence if there are no rows. The heading may be nil.
+func (p *page) list(heading []string, rows [][]string, ifEmpty string) {
+	switch {
+	case len(rows) == 0:
+		p.linef("%s", ifEmpty)
+	case heading == nil:
+		p.table(rows)
+	default:
+		p.table(append([][]string{heading}, rows...))
+	}
+}
+
+// excerpt writes the first rows of a table that has total rows, and says how many are left out.
+func (p *page) excerpt(heading []string, rows [][]string, total int) {
+	if total == 0 {
+		return
+	}
+	p.table(append([][]string{heading}, rows...))
+	if more := total - len(rows); more > 0 {
+		p.linef("and %d more; --json lists them", more)
+	}
+	p.blank()
 }
 
 // table aligns cells by their width on screen, which text/tabwriter gets wrong for CJK.

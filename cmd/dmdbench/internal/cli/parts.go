@@ -81,12 +81,12 @@ func addRange[T ~float64](f *facts, name string, r dmd.Range[T]) {
 func (p *page) part(part *dmd.Part) {
 	p.linef("%s: %s", part.Name, part.Title)
 	if numbers := slices.Concat(part.Orderable, part.Aliases); len(numbers) > 0 {
-		p.items("Also known as ", []string{strings.Join(numbers, ", ")})
+		p.paragraph("Also known as ", strings.Join(numbers, ", "))
 	}
 	if part.Handling != "" {
-		p.items("Handling: ", []string{part.Handling})
+		p.paragraph("Handling: ", part.Handling)
 	}
-	p.items("House limits: ", part.Looser)
+	p.paragraphs("House limits: ", part.Looser)
 	p.blank()
 	f := &facts{part: part}
 	groups := []func(){f.mirrors, f.power, f.buses, f.environment}
@@ -103,7 +103,7 @@ func (p *page) part(part *dmd.Part) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(part.Adapter)) {
 		l := part.Adapter[name]
-		p.items("Adapter: ", []string{fmt.Sprintf("%s: %s (%s)", name, l.Limit, part.Cite(l.Section))})
+		p.paragraph("Adapter: ", fmt.Sprintf("%s: %s (%s)", name, l.Limit, part.Cite(l.Section)))
 	}
 }
 

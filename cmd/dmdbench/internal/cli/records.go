@@ -138,20 +138,18 @@ func (a *app) listCommand() *cobra.Command {
 			return onBench(err)
 		}
 		return a.print(list, func(p *page) {
-			rows := [][]string{{"ID", "Started", "Part", "Serial", "Lot", "Verdict", "Mirrors", "Standing", "Review"}}
+			var rows [][]string
 			for _, r := range list {
 				if r.Void {
 					r.Decision = "void"
 				}
 				rows = append(rows, []string{
-					r.ID, r.Started.Local().Format(time.DateTime), r.Part, r.Serial, r.Lot,
-					marked(string(r.Verdict), r.Simulated), cmp.Or(r.Method, "-"), string(r.Standing), r.Decision,
+					r.ID, localTime(r.Started), r.Part, r.Serial, r.Lot,
+					headline(string(r.Verdict), r.Simulated), cmp.Or(r.Method, "-"), string(r.Standing), r.Decision,
 				})
 			}
-			if len(list) == 0 {
-				rows = [][]string{{"No records."}}
-			}
-			p.table(rows)
+			heading := []string{"ID", "Started", "Part", "Serial", "Lot", "Verdict", "Mirrors", "Standing", "Review"}
+			p.list(heading, rows, "No records.")
 		})
 	})
 }
@@ -210,7 +208,7 @@ func (a *app) compareCommand() *cobra.Command {
 			p.defects("New", c.New)
 			p.defects("Gone", c.Gone)
 			p.linef("%s  %d new, %d gone and %d the same, from %s to %s.",
-				marked("compared", c.Simulated), len(c.New), len(c.Gone), len(c.Same), c.Before, c.After)
+				headline("compared", c.Simulated), len(c.New), len(c.Gone), len(c.Same), c.Before, c.After)
 		})
 	})
 }

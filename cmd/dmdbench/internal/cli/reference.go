@@ -42,8 +42,7 @@ func (a *app) setReferenceCommand() *cobra.Command {
 		}
 		return a.print(reference, func(p *page) {
 			p.defects("Known defect", reference.Defects)
-			p.items("", []string{fmt.Sprintf("%s is the reference part for %s. Test it at the start of each shift.",
-				reference.Serial, reference.BaseType)})
+			p.linef("%s is the reference part for %s. Test it at the start of each shift.", reference.Serial, reference.BaseType)
 		})
 	})
 }
@@ -69,7 +68,7 @@ func (a *app) showReferenceCommand() *cobra.Command {
 		return a.print(states, func(p *page) {
 			for _, state := range states {
 				p.linef("%s", state)
-				p.items("  Warning: ", state.Warnings)
+				p.paragraphs("  Warning: ", state.Warnings)
 			}
 			if len(states) == 0 {
 				p.linef("There is no reference part. `dmdbench reference set` makes one.")

@@ -17,7 +17,7 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-// outcome shouts whatever needs attention.
+// outcome returns a verdict as text, in capitals if it needs attention.
 func outcome(v dmd.Verdict) string {
 	if v == dmd.Pass || v == dmd.Skipped {
 		return string(v)
@@ -25,12 +25,16 @@ func outcome(v dmd.Verdict) string {
 	return strings.ToUpper(string(v))
 }
 
-// marked returns a verdict as it is shown, saying so if it was simulated.
-func marked(verdict string, simulated bool) string {
+// headline returns a verdict in capitals, and says if it was simulated.
+func headline(verdict string, simulated bool) string {
+	return markSimulated(strings.ToUpper(verdict), simulated)
+}
+
+func markSimulated(text string, simulated bool) string {
 	if simulated {
-		return strings.ToUpper(verdict) + " (simulated)"
+		return text + " (simulated)"
 	}
-	return strings.ToUpper(verdict)
+	return text
 }
 
 func (p *page) checks(checks []dmd.Check) {
@@ -39,9 +43,10 @@ func (p *page) checks(checks []dmd.Check) {
 	}
 	rows := [][]string{{"Check", "Value", "Limit", "Outcome", "Source"}}
 	for i, c := range checks {
-		// A script may make one check in several steps.
-		if outer, _, nested := strings.Cut(c.Step, " / "); nested &&
-			(i == 0 || !strings.HasPrefix(checks[i-1].Step, outer+" / ")) {
+		// A script may make the same check in several steps, so each of its steps gets a heading.
+		outer, _, nested := strings.Cut(c.Step, " / ")
+		continues := i > 0 && strings.HasPrefix(checks[i-1].Step, outer+" / ")
+		if nested && !continues {
 			rows = append(rows, []string{"[" + outer + "]"})
 		}
 		limits := plain.Limits(c)
@@ -56,36 +61,22 @@ func (p *page) checks(checks []dmd.Check) {
 }
 
 func (p *page) defects(title string, defects []pixeltest.Defect) {
-	const most = 20
-	if len(defects) == 0 {
-		return
-	}
-	rows := [][]string{{title, "x", "y"}}
-	for _, d := range defects[:min(len(defects), most)] {
+	const maxShown = 20
+	var rows [][]string
+	for _, d := range defects[:min(len(defects), maxShown)] {
 		rows = append(rows, []string{string(d.Kind), fmt.Sprint(d.X), fmt.Sprint(d.Y)})
 	}
-	p.table(rows)
-	if more := len(defects) - most; more > 0 {
-		p.linef("and %d more; --json lists them", more)
-	}
-	p.blank()
+	p.excerpt([]string{title, "x", "y"}, rows, len(defects))
 }
 
 // findings numbers them as the map does.
 func (p *page) findings(findings []pixeltest.Finding) {
-	const most = 12
-	if len(findings) == 0 {
-		return
-	}
-	rows := [][]string{{"Finding", "What and where"}}
-	for i, f := range findings[:min(len(findings), most)] {
+	const maxShown = 12
+	var rows [][]string
+	for i, f := range findings[:min(len(findings), maxShown)] {
 		rows = append(rows, []string{fmt.Sprint(i + 1), f.String()})
 	}
-	p.table(rows)
-	if more := len(findings) - most; more > 0 {
-		p.linef("and %d more; --json lists them", more)
-	}
-	p.blank()
+	p.excerpt([]string{"Finding", "What and where"}, rows, len(findings))
 }
 
 func (p *page) catch(chances []pixeltest.Catch) {
@@ -102,18 +93,18 @@ func (p *page) catch(chances []pixeltest.Catch) {
 	p.blank()
 }
 
-// report gives the whole of one, with the verdict last, where the eye lands. A brief page has only the
-// verdict here, and then calls [page.attention]. Subject is what the verdict is on.
+// report writes every check and then the verdict on a subject, such as a part. A brief page gets only the
+// verdict here, and the rest from [page.attention].
 func (p *page) report(r pixeltest.Report, subject string, simulated bool, looser []string) {
 	if !p.brief {
 		p.checks(r.Checks)
 		p.faults(r)
 		p.catch(r.Catch)
 	}
-	p.linef("%s  %s", marked(string(r.Verdict), simulated), subject)
-	p.items("  ", r.Reasons)
-	p.items("  Warning: ", r.Warnings)
-	p.items("  House limits: ", looser)
+	p.linef("%s  %s", headline(string(r.Verdict), simulated), subject)
+	p.paragraphs("  ", r.Reasons)
+	p.paragraphs("  Warning: ", r.Warnings)
+	p.paragraphs("  House limits: ", looser)
 }
 
 func (p *page) faults(r pixeltest.Report) {
@@ -154,22 +145,10 @@ func (p *page) record(r record.Record) {
 		subject += ", lot " + r.Lot
 	}
 	p.report(r.Report, subject, r.Simulated, r.Looser)
-	p.items("  ", r.Words())
-	var notes []string
-	skipped := map[string][]string{}
-	for _, s := range r.Steps {
-		if s.Outcome == dmd.Skipped {
-			if skipped[s.Note] == nil {
-				notes = append(notes, s.Note)
-			}
-			skipped[s.Note] = append(skipped[s.Note], s.Name)
-		}
-	}
-	for _, note := range notes {
-		p.items("  Skipped: ", []string{fmt.Sprintf("%s (%s).", strings.Join(skipped[note], ", "), note)})
-	}
+	p.paragraphs("  ", r.Words())
+	p.skipped(r.Steps)
 	p.attention(r.Report)
-	about := fmt.Sprintf("Record %s, %s", r.ID, r.Started.Local().Format(time.DateTime))
+	about := fmt.Sprintf("Record %s, %s", r.ID, localTime(r.Started))
 	if r.Script != nil {
 		about += ", script " + r.Script.Name
 	}
@@ -191,8 +170,26 @@ func (p *page) record(r record.Record) {
 	}
 }
 
-func (p *page) review(r record.Review) {
-	p.items("Review: ", []string{
-		fmt.Sprintf("%s, by %s on %s. %s", r.Decision, r.Reviewer, r.Made.Local().Format(time.DateTime), r.Reason),
-	})
+// skipped lists the steps that were skipped, with one line for each reason.
+func (p *page) skipped(steps []station.Step) {
+	var reasons []string
+	names := map[string][]string{}
+	for _, step := range steps {
+		if step.Outcome != dmd.Skipped {
+			continue
+		}
+		if names[step.Note] == nil {
+			reasons = append(reasons, step.Note)
+		}
+		names[step.Note] = append(names[step.Note], step.Name)
+	}
+	for _, reason := range reasons {
+		p.paragraph("  Skipped: ", fmt.Sprintf("%s (%s).", strings.Join(names[reason], ", "), reason))
+	}
 }
+
+func (p *page) review(r record.Review) {
+	p.paragraph("Review: ", fmt.Sprintf("%s, by %s on %s. %s", r.Decision, r.Reviewer, localTime(r.Made), r.Reason))
+}
+
+func localTime(t time.Time) string { return t.Local().Format(time.DateTime) }

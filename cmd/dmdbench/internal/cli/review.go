@@ -109,7 +109,7 @@ func (a *app) reviewCommand() *cobra.Command {
 					p.linef("This releases the failure in run %s.", id)
 				}
 			}
-			p.items("", []string{after.Words()})
+			p.paragraph("", after.Words())
 		})
 	})
 }
@@ -134,7 +134,8 @@ func (a *app) voidCommand() *cobra.Command {
 			record.Void
 			Standing record.Standing `json:"standing"`
 		}{void, after.Standing}, func(p *page) {
-			p.items("", []string{fmt.Sprintf("Run %s is void.", args[0]), after.Words()})
+			p.linef("Run %s is void.", args[0])
+			p.paragraph("", after.Words())
 		})
 	})
 }

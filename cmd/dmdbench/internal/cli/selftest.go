@@ -59,11 +59,7 @@ func (a *app) selftestCommand() *cobra.Command {
 				rows = append(rows, []string{f.Name, outcome(f.Outcome), f.Note})
 			}
 			p.table(rows)
-			verdict := string(result.Verdict)
-			if result.Simulated {
-				verdict += " (simulated)"
-			}
-			p.linef("Fixture self-test: %s", verdict)
+			p.linef("Fixture self-test: %s", markSimulated(string(result.Verdict), result.Simulated))
 		})
 	}
 	return cmd
