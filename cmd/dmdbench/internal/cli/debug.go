@@ -11,10 +11,12 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
+type stageSaver = func([]pixeltest.Stage) error
+
 // debugFlag adds --debug, and returns the function that gives its saver. That is nil if the flag was not given.
-func (a *app) debugFlag(cmd *cobra.Command) func() (func([]pixeltest.Stage) error, error) {
+func (a *app) debugFlag(cmd *cobra.Command) func() (stageSaver, error) {
 	dir := cmd.Flags().String("debug", "", "`folder` for a picture and the time of each stage of the optical analysis")
-	return func() (func([]pixeltest.Stage) error, error) {
+	return func() (stageSaver, error) {
 		if *dir == "" {
 			return nil, nil
 		}

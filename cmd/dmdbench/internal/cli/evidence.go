@@ -18,9 +18,12 @@ var evidenceFile = regexp.MustCompile(`^(map|visual_[0-9]+|(bright|dark|unstable
 var ownPicture = regexp.MustCompile(evidenceFile.String() +
 	`|^[1-5]-(geometry|photometry|signals|detection|quality)\.png$`)
 
+// pictureSource makes or reads a run's pictures. It is called only if they are wanted.
+type pictureSource func() ([]record.Picture, error)
+
 // evidenceFlag adds --evidence, whose folder is made before the command runs. It returns the
 // function that saves pictures there, in place of any that an earlier run left.
-func (a *app) evidenceFlag(cmd *cobra.Command) func(pictures func() ([]record.Picture, error)) error {
+func (a *app) evidenceFlag(cmd *cobra.Command) func(pictureSource) error {
 	dir := cmd.Flags().String("evidence", "", "`folder` for a map of the defects and an enlarged crop of each")
 	failed := func(err error) error {
 		if err == nil {
@@ -34,7 +37,7 @@ func (a *app) evidenceFlag(cmd *cobra.Command) func(pictures func() ([]record.Pi
 		}
 		return failed(os.MkdirAll(*dir, 0o777))
 	}
-	return func(pictures func() ([]record.Picture, error)) error {
+	return func(pictures pictureSource) error {
 		if *dir == "" {
 			return nil
 		}

@@ -27,63 +27,87 @@ func (a *app) inspectCommand() *cobra.Command {
 			"      --part DLP471NE --serial GH12345 --lot L7 --json",
 		Args: cobra.NoArgs,
 	}
-	test := a.testFlags(cmd)
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return test(cmd.Context(), func(*station.Job) error { return nil })
-	}
+	test := a.newPartTest(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return test.run(cmd.Context(), nil) }
 	return cmd
 }
 
-// testFlags adds the flags of a command that tests one part, and returns the function that
-// tests it, once prepare has had its say on the job.
-func (a *app) testFlags(cmd *cobra.Command) func(ctx context.Context, prepare func(*station.Job) error) error {
-	var spec backend.Spec
-	var job station.Job
-	benchFlags(cmd, &spec)
-	part := partFlag(cmd)
-	repeats := repeatsFlag(cmd)
-	saveEvidence := a.evidenceFlag(cmd)
-	cmd.Flags().StringVar(&job.Serial, "serial", "", "the part's serial number or marking")
-	cmd.Flags().StringVar(&job.Lot, "lot", "", "the lot that it belongs to")
-	cmd.Flags().StringVar(&job.Operator, "operator", "", "who is testing it")
-	junit := cmd.Flags().String("junit", "", "`file` for the result as JUnit XML")
-	debug := a.debugFlag(cmd)
-	visual := visualFlags(cmd)
-	a.verboseFlag(cmd)
-	keep := cmd.Flags().String("keep-photos", "",
-		"new `folder` for the photographs and their plan, which score --photos takes")
-	return func(ctx context.Context, prepare func(*station.Job) error) error {
-		errs := [10]error{
-			required("--fixture", spec.Fixture, backend.FixtureForms()),
-			required("--serial", job.Serial, "the part's serial number"),
-		}
-		job.Part, errs[2] = part()
-		job.Repeats, errs[3] = repeats()
-		job.Serial, errs[4] = plain.Label("serial", job.Serial)
-		job.Lot, errs[5] = plain.Label("lot", job.Lot)
-		job.Operator, errs[6] = plain.Label("operator", job.Operator)
-		errs[7] = prepare(&job)
-		job.Debug, errs[8] = debug()
-		job.Visual, errs[9] = visual()
-		if err := a.startJUnit(*junit, job); err != nil {
-			return errors.Join(append(errs[:], err)...)
-		}
-		var r record.Record
-		err := errors.Join(errs[:]...)
-		if err == nil {
-			job.Orderable = job.Part.OrderableNumber(cmd.Flag("part").Value.String())
-			r, err = a.inspect(ctx, spec, job, *keep)
-		}
-		if err != nil {
-			return errors.Join(err, a.saveJUnit(*junit, untested(job, err)))
-		}
-		return errors.Join(a.printRun(r), onBench(a.saveJUnit(*junit, r)), saveEvidence(func() ([]record.Picture, error) {
-			if r.Pictures == nil && r.Method != "" {
-				r.Pictures = []pixeltest.Picture{pixeltest.ReportMap(job.Part.Array, r.Report)}
-			}
-			return record.Encode(r.Pictures)
-		}))
+// partTest holds the flags that inspect and run share.
+type partTest struct {
+	*app
+	cmd        *cobra.Command
+	spec       backend.Spec
+	job        station.Job
+	junit      string
+	keepPhotos string
+
+	loadPart     func() (*dmd.Part, error)
+	repeats      func() (int, error)
+	visual       func() ([]station.VisualItem, error)
+	debug        func() (stageSaver, error)
+	saveEvidence func(pictureSource) error
+}
+
+func (a *app) newPartTest(cmd *cobra.Command) *partTest {
+	t := &partTest{
+		app:          a,
+		cmd:          cmd,
+		loadPart:     partFlag(cmd),
+		repeats:      repeatsFlag(cmd),
+		visual:       visualFlags(cmd),
+		debug:        a.debugFlag(cmd),
+		saveEvidence: a.evidenceFlag(cmd),
 	}
+	benchFlags(cmd, &t.spec)
+	a.verboseFlag(cmd)
+	flags := cmd.Flags()
+	flags.StringVar(&t.job.Serial, "serial", "", "the part's serial number or marking")
+	flags.StringVar(&t.job.Lot, "lot", "", "the lot that it belongs to")
+	flags.StringVar(&t.job.Operator, "operator", "", "who is testing it")
+	flags.StringVar(&t.junit, "junit", "", "`file` for the result as JUnit XML")
+	flags.StringVar(&t.keepPhotos, "keep-photos", "", "new `folder` for the photographs and their plan, for score --photos")
+	return t
+}
+
+// readFlags completes the job, and reports every mistake at once.
+func (t *partTest) readFlags() error {
+	job := &t.job
+	noFixture := required("--fixture", t.spec.Fixture, backend.FixtureForms())
+	noSerial := required("--serial", job.Serial, "the part's serial number")
+	var badPart, badRepeats, badSerial, badLot, badOperator, badDebug, badVisual error
+	job.Part, badPart = t.loadPart()
+	job.Repeats, badRepeats = t.repeats()
+	job.Serial, badSerial = plain.Label("serial", job.Serial)
+	job.Lot, badLot = plain.Label("lot", job.Lot)
+	job.Operator, badOperator = plain.Label("operator", job.Operator)
+	job.Debug, badDebug = t.debug()
+	job.Visual, badVisual = t.visual()
+	if badPart == nil {
+		job.Orderable = job.Part.OrderableNumber(t.cmd.Flag("part").Value.String())
+	}
+	return errors.Join(noFixture, noSerial, badPart, badRepeats, badSerial, badLot, badOperator, badDebug, badVisual)
+}
+
+// run tests the part. If badScript is not nil, it is reported with any mistakes in the flags, and nothing is tested.
+func (t *partTest) run(ctx context.Context, badScript error) error {
+	err := errors.Join(t.readFlags(), badScript)
+	if unwritable := t.startJUnit(t.junit, t.job); unwritable != nil {
+		return errors.Join(err, unwritable)
+	}
+	var r record.Record
+	if err == nil {
+		r, err = t.inspect(ctx)
+	}
+	if err != nil {
+		return errors.Join(err, t.saveJUnit(t.junit, untested(t.job, err)))
+	}
+	pictures := func() ([]record.Picture, error) {
+		if r.Pictures == nil && r.Method != "" {
+			r.Pictures = []pixeltest.Picture{pixeltest.ReportMap(t.job.Part.Array, r.Report)}
+		}
+		return record.Encode(r.Pictures)
+	}
+	return errors.Join(t.printRun(r), onBench(t.saveJUnit(t.junit, r)), t.saveEvidence(pictures))
 }
 
 // checkMarking refuses another part's marking as a mistake in the command, so that no run is recorded for it.
@@ -95,19 +119,19 @@ func checkMarking(part *dmd.Part, serial string) error {
 	return part.CheckMarking(serial, settings.Aliased()...)
 }
 
-// inspect keeps the photographs in a folder, unless that is "".
-func (a *app) inspect(ctx context.Context, spec backend.Spec, job station.Job, folder string) (record.Record, error) {
+func (t *partTest) inspect(ctx context.Context) (record.Record, error) {
+	job := t.job
 	if err := checkMarking(job.Part, job.Serial); err != nil {
 		return record.Record{}, err
 	}
-	if folder != "" {
-		album, err := pixeltest.NewAlbum(folder)
+	if t.keepPhotos != "" {
+		album, err := pixeltest.NewAlbum(t.keepPhotos)
 		if err != nil {
 			return record.Record{}, err
 		}
 		job.Keep = album.Add
 	}
-	bench, done, err := a.openBench(spec, job.Part)
+	bench, done, err := t.openBench(t.spec, job.Part)
 	if err != nil {
 		return record.Record{}, err
 	}
@@ -117,13 +141,13 @@ func (a *app) inspect(ctx context.Context, spec backend.Spec, job station.Job, f
 		return record.Record{}, err
 	}
 	defer store.Close()
-	s, err := shift.LoadWithSettings(store, spec.Camera)
+	s, err := shift.LoadWithSettings(store, t.spec.Camera)
 	if err != nil {
 		return record.Record{}, fromStore(err)
 	}
 	r, err := s.Inspect(ctx, &bench.Station, job, bench.Simulated())
 	if trouble := s.Undelivered(context.WithoutCancel(ctx)); trouble != nil {
-		a.warn(trouble.Error())
+		t.warn(trouble.Error())
 	}
 	return r, onBench(err)
 }

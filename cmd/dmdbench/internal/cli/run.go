@@ -13,7 +13,6 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/script"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/scripts"
-	"github.com/dmdbench/dmdbench/station"
 )
 
 func (a *app) runCommand() *cobra.Command {
@@ -30,9 +29,9 @@ func (a *app) runCommand() *cobra.Command {
 	parameters := parametersFlag(cmd)
 	show := cmd.Flags().Bool("show", false, "print a shipped script, to start your own from")
 	cmd.Flags().DurationVar(&options.Timeout, "timeout", script.UsualTimeout, "stop the script after this long")
-	patience := cmd.Flags().Duration("answer-timeout", 30*time.Second,
-		"how long a question waits for its answer, if standard input is no terminal")
-	test := a.testFlags(cmd)
+	answerTimeout := cmd.Flags().Duration("answer-timeout", 30*time.Second,
+		"how long a question waits for its answer, if standard input is not a terminal")
+	test := a.newPartTest(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if *show {
 			text, shipped := scripts.Shipped(args[0])
@@ -43,19 +42,17 @@ func (a *app) runCommand() *cobra.Command {
 		}
 		options.Ask = a.askAtTerminal
 		if !isTerminal(os.Stdin) {
-			options.Ask = a.askOnPipe(*patience)
+			options.Ask = a.askOnPipe(*answerTimeout)
 		}
-		return test(cmd.Context(), func(job *station.Job) (err error) {
-			if options.Timeout <= 0 || *patience <= 0 {
-				return errors.New("--timeout and --answer-timeout must be more than 0, as in 30m")
-			}
-			options.Parameters, err = parameters()
-			if err != nil {
-				return err
-			}
-			job.Script, err = script.Load(args[0], options)
-			return err
-		})
+		var badParameters, badTimeout, badScript error
+		options.Parameters, badParameters = parameters()
+		if options.Timeout <= 0 || *answerTimeout <= 0 {
+			badTimeout = errors.New("--timeout and --answer-timeout must be more than 0, as in 30m")
+		}
+		if badParameters == nil && badTimeout == nil {
+			test.job.Script, badScript = script.Load(args[0], options)
+		}
+		return test.run(cmd.Context(), errors.Join(badParameters, badTimeout, badScript))
 	}
 	return cmd
 }
