@@ -84,7 +84,8 @@ func (a *app) reportCommand() *cobra.Command {
 	})
 }
 
-// latestOf goes by the order of a part's history, which no clock changes. It takes a void run only if all are.
+// latestOf returns the last of a part's runs, in the order of its history and not by the clock.
+// It returns a void run only if all are void.
 func latestOf(runs []record.Summary) record.Summary {
 	latest := runs[len(runs)-1]
 	for _, r := range latest.History.Runs {

@@ -59,7 +59,7 @@ func (a *app) openLotCommand() *cobra.Command {
 	})
 }
 
-// receiptFrom lays the flags over what a label says, if one was scanned.
+// receiptFrom starts with what a label says, if one was scanned, and lets the flags replace it.
 func receiptFrom(scan string, given record.Receipt, quantityGiven bool) (r record.Receipt, err error) {
 	settings, err := home.LoadSettings()
 	if err != nil {

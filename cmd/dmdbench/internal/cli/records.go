@@ -24,19 +24,12 @@ func openStore(ctx context.Context) (*record.Store, error) {
 
 type storeCommand func(ctx context.Context, store *record.Store, args []string) error
 
-// withStore makes a command work on this station's records.
+// withStore makes a command work on this station's records, or on a server's if it was given --from.
 func withStore(cmd *cobra.Command, do storeCommand) *cobra.Command {
-	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		var store *record.Store
-		if from := cmd.Flags().Lookup("from"); from == nil || !from.Changed {
-			store, err = openStore(cmd.Context())
-		} else if server, bad := record.ParseServer(from.Value.String()); bad != nil {
-			return bad
-		} else {
-			store, err = server.Open(cmd.Context())
-		}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		store, err := chosenStore(cmd)
 		if err != nil {
-			return onBench(err)
+			return err
 		}
 		defer store.Close()
 		return do(cmd.Context(), store, args)
@@ -44,13 +37,25 @@ func withStore(cmd *cobra.Command, do storeCommand) *cobra.Command {
 	return cmd
 }
 
-// withAnyStore is withStore for a command that only reads, and so can use a server's.
+// withAnyStore adds --from to a command that only reads, and so can use a server's records.
 func withAnyStore(cmd *cobra.Command, do storeCommand) *cobra.Command {
 	cmd.Flags().String("from", "", "read a PostgreSQL server's records, at this `URL`, in place of this station's")
 	return withStore(cmd, do)
 }
 
-// fromStore tells the user's slip, such as an ID that names nothing, from a store that cannot be used.
+func chosenStore(cmd *cobra.Command) (*record.Store, error) {
+	if !cmd.Flags().Changed("from") {
+		return openStore(cmd.Context())
+	}
+	server, err := record.ParseServer(cmd.Flag("from").Value.String())
+	if err != nil {
+		return nil, err
+	}
+	store, err := server.Open(cmd.Context())
+	return store, onBench(err)
+}
+
+// fromStore marks an error as the bench's, unless it is the user's mistake, such as an ID that names nothing.
 func fromStore(err error) error {
 	if _, refused := errors.AsType[record.Refusal](err); refused {
 		return err
@@ -90,18 +95,19 @@ func filterFlags(cmd *cobra.Command) func() (record.Filter, error) {
 			string(dmd.Pass), string(dmd.Fail), string(dmd.Inconclusive), string(dmd.Error),
 			string(dmd.Aborted), string(record.Interrupted), string(record.Running),
 		}
-		var errs [3]error
+		var badVerdict, badSince, badUntil error
 		f.Verdict = dmd.Verdict(strings.ToLower(*verdict))
 		if f.Verdict != "" && !slices.Contains(verdicts, string(f.Verdict)) {
-			errs[0] = fmt.Errorf("unknown verdict %.40q; %s", *verdict, suggest.Hint(*verdict, verdicts))
+			badVerdict = fmt.Errorf("unknown verdict %.40q; %s", *verdict, suggest.Hint(*verdict, verdicts))
 		}
-		f.Since, errs[1] = parseDate("--since", *since, 0)
-		f.Before, errs[2] = parseDate("--until", *until, 1)
+		f.Since, badSince = parseDate("--since", *since, 0)
+		f.Before, badUntil = parseDate("--until", *until, 1)
 		if !f.Before.IsZero() && !f.Before.After(f.Since) {
-			errs[2] = errors.New("--until is before --since; swap them")
+			badUntil = errors.New("--until is before --since; swap them")
 		}
-		f.Serial, f.Lot = strings.TrimSpace(f.Serial), strings.TrimSpace(f.Lot)
-		return f, errors.Join(errs[:]...)
+		f.Serial = strings.TrimSpace(f.Serial)
+		f.Lot = strings.TrimSpace(f.Lot)
+		return f, errors.Join(badVerdict, badSince, badUntil)
 	}
 }
 
@@ -109,9 +115,10 @@ func allStationsFlag(cmd *cobra.Command) *bool {
 	return cmd.Flags().Bool("all-stations", false, "also the runs that a sync brought from other stations")
 }
 
-func parseDate(flag, text string, daysOn int) (time.Time, error) {
+// parseDate reads a time, or a date to which it adds some days. No text gives the zero time.
+func parseDate(flag, text string, addDays int) (time.Time, error) {
 	if day, err := time.ParseInLocation(time.DateOnly, text, time.Local); err == nil {
-		return day.AddDate(0, 0, daysOn), nil
+		return day.AddDate(0, 0, addDays), nil
 	}
 	at, err := time.Parse(time.RFC3339, text)
 	if err != nil && text != "" {
@@ -132,7 +139,7 @@ func (a *app) listCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		f.Own = !*all && f.Serial == "" && f.Lot == "" // a part's history is whole, and so is a lot
+		f.Own = !*all && f.Serial == "" && f.Lot == "" // a part or a lot is listed whole, from every station
 		list, err := store.List(ctx, f)
 		if err != nil {
 			return onBench(err)
@@ -166,9 +173,8 @@ func (a *app) showCommand() *cobra.Command {
 		if err != nil {
 			return fromStore(err)
 		}
-		return errors.Join(a.print(r, func(p *page) { p.record(r) }), saveEvidence(func() ([]record.Picture, error) {
-			return store.Pictures(ctx, r.ID)
-		}))
+		pictures := func() ([]record.Picture, error) { return store.Pictures(ctx, r.ID) }
+		return errors.Join(a.print(r, func(p *page) { p.record(r) }), saveEvidence(pictures))
 	})
 }
 

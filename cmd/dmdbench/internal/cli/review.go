@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
@@ -12,8 +11,8 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 )
 
-// quickSync is how long a command waits for a server that only the settings name.
-const quickSync = 20 * time.Second
+// optionalSyncTimeout is how long a command waits for a server that only the settings name.
+const optionalSyncTimeout = 20 * time.Second
 
 // withSharedStore is withStore for a command whose entry other stations need. It syncs before and after,
 // with the server of --from or of the settings. Only one that was given as a flag has to answer.
@@ -35,30 +34,31 @@ func (a *app) withSharedStore(cmd *cobra.Command, do storeCommand) *cobra.Comman
 		if err != nil || server == nil {
 			return do(cmd.Context(), store, args)
 		}
-		sync := func() error {
-			ctx, cancel := context.WithCancel(cmd.Context())
-			defer cancel()
-			if *from == "" {
-				defer time.AfterFunc(quickSync, cancel).Stop()
-			}
-			_, err := store.Sync(ctx, *server, record.SyncOptions{})
-			return err
-		}
-		unreached := sync()
-		if unreached != nil && *from != "" {
-			return onBench(unreached)
+		optional := *from == ""
+		unsynced := syncOnce(cmd.Context(), store, *server, optional)
+		if unsynced != nil && !optional {
+			return onBench(unsynced)
 		}
 		err = do(cmd.Context(), store, args)
-		if err == nil && unreached == nil {
-			unreached = sync()
+		if err == nil && unsynced == nil {
+			unsynced = syncOnce(cmd.Context(), store, *server, optional)
 		}
-		if unreached != nil {
-			a.warn(fmt.Sprintf("this station's records are not synced, and `dmdbench records sync` can do that later: %v",
-				unreached))
+		if unsynced != nil {
+			a.warn("this station's records are not synced, and `dmdbench records sync` can do that later: " + unsynced.Error())
 		}
 		return err
 	}
 	return cmd
+}
+
+func syncOnce(ctx context.Context, store *record.Store, server record.Server, optional bool) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	if optional {
+		defer time.AfterFunc(optionalSyncTimeout, cancel).Stop()
+	}
+	_, err := store.Sync(ctx, server, record.SyncOptions{})
+	return err
 }
 
 // syncServer returns the server at an address, or else that of the settings. It is nil if there is none.
@@ -81,8 +81,8 @@ func reviewerFlags(cmd *cobra.Command) (reviewer, reason *string) {
 func (a *app) reviewCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "review ID", Short: "Accept or reject the part that a run tested. The run's verdict stays as it is",
-		Example: "  dmdbench records review 20261221-153000-k3j7qa --decision accept --reviewer QA2 --reason " +
-			"'Concession 114'",
+		Example: "  dmdbench records review 20261221-153000-k3j7qa --decision accept \\\n" +
+			"      --reviewer QA2 --reason 'Concession 114'",
 		Args: oneArgument("one run's ID"),
 	}
 	decision := cmd.Flags().String("decision", "", record.Accept+" or "+record.Reject)
@@ -92,7 +92,7 @@ func (a *app) reviewCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		before, after, err := change(ctx, store, args[0], func() error { return store.AddReview(ctx, args[0], review) })
+		before, after, err := partAround(ctx, store, args[0], func() error { return store.AddReview(ctx, args[0], review) })
 		if err != nil {
 			return err
 		}
@@ -126,7 +126,7 @@ func (a *app) voidCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		_, after, err := change(ctx, store, args[0], func() error { return store.AddVoid(ctx, args[0], void) })
+		_, after, err := partAround(ctx, store, args[0], func() error { return store.AddVoid(ctx, args[0], void) })
 		if err != nil {
 			return err
 		}
@@ -140,8 +140,8 @@ func (a *app) voidCommand() *cobra.Command {
 	})
 }
 
-// change adds an entry, and returns the part that a run tested as it was before and is after.
-func change(
+// partAround calls add, and returns the part that a run tested as it was before and is after.
+func partAround(
 	ctx context.Context, store *record.Store, id string, add func() error,
 ) (before, after *record.Part, err error) {
 	was, err := store.Get(ctx, id)

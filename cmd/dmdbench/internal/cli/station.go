@@ -61,10 +61,11 @@ func (a *app) lastSync(ctx context.Context, store *record.Store, address string)
 	if err != nil || ctx.Err() != nil { // the station checked any address as it opened
 		return
 	}
-	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	const timeout = 5 * time.Second // someone is waiting for the program to end
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	if _, err := store.Sync(ctx, server, record.SyncOptions{}); err != nil {
-		a.warn(fmt.Sprintf("some records may not have reached %v. "+
-			"They are safe here, and `dmdbench records sync` sends them", server))
+		const remedy = "They are safe here, and `dmdbench records sync` sends them"
+		a.warn(fmt.Sprintf("some records may not have reached %v. %s", server, remedy))
 	}
 }

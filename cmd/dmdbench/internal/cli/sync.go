@@ -21,7 +21,7 @@ func (a *app) syncCommand() *cobra.Command {
 	}
 	to := cmd.Flags().String("to", "", "the server's `URL` (default: sync in the settings)")
 	watch := cmd.Flags().Bool("watch", false, "keep syncing until stopped")
-	patience := cmd.Flags().Duration("retry", 20*time.Second, "how long to keep trying a server that cannot be reached")
+	retry := cmd.Flags().Duration("retry", 20*time.Second, "how long to keep trying a server that cannot be reached")
 	return withStore(cmd, func(ctx context.Context, store *record.Store, _ []string) error {
 		server, err := syncServer(*to)
 		if err != nil {
@@ -41,7 +41,7 @@ func (a *app) syncCommand() *cobra.Command {
 			})
 			return nil
 		}
-		done, err := store.Sync(ctx, *server, record.SyncOptions{Patience: *patience, Compare: true})
+		done, err := store.Sync(ctx, *server, record.SyncOptions{Patience: *retry, Compare: true})
 		if err != nil {
 			return onBench(err)
 		}
@@ -63,11 +63,12 @@ func (a *app) printSynced(server record.Server, done record.Synced) error {
 	if err != nil || len(done.Differ) == 0 {
 		return err
 	}
-	const mostNamed = 10
-	named := strings.Join(done.Differ[:min(len(done.Differ), mostNamed)], ", ")
-	return onBench(fmt.Errorf("records that differ between this station and %v: %d (%s). One side was edited, and "+
-		"the sync changed neither. Compare them with `dmdbench records show ID`, with and without --from",
-		server, len(done.Differ), named))
+	const maxNamed = 10
+	const message = "records that differ between this station and %v: %d (%s). " +
+		"One side was edited, and the sync changed neither. " +
+		"Compare them with `dmdbench records show ID`, with and without --from"
+	named := strings.Join(done.Differ[:min(len(done.Differ), maxNamed)], ", ")
+	return onBench(fmt.Errorf(message, server, len(done.Differ), named))
 }
 
 func (a *app) serverSetupCommand() *cobra.Command {
