@@ -19,8 +19,8 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-// calibrating is the camera calibrate command's flags.
-type calibrating struct {
+// calibrateFlags holds those of camera calibrate.
+type calibrateFlags struct {
 	*app
 	spec     backend.Spec
 	loadPart func() (*dmd.Part, error)
@@ -32,13 +32,14 @@ type calibrating struct {
 
 // capture is one part's photographs.
 type capture struct {
-	*pixeltest.Analyzer
-	source    string
+	analyzer  *pixeltest.Analyzer
+	source    string // its serial number, or its folder
 	simulated bool
+	survey    pixeltest.Survey
 }
 
 func (a *app) calibrateCommand() *cobra.Command {
-	c := &calibrating{app: a}
+	c := &calibrateFlags{app: a}
 	cmd := &cobra.Command{
 		Use:   "calibrate",
 		Short: "Learn the screen's blemishes from two good parts",
@@ -52,7 +53,8 @@ func (a *app) calibrateCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error { return c.run(cmd.Context()) },
 	}
 	benchFlags(cmd, &c.spec)
-	c.loadPart, c.plan = partFlag(cmd), planFlag(cmd)
+	c.loadPart = partFlag(cmd)
+	c.plan = planFlag(cmd)
 	cmd.Flags().StringArrayVar(&c.photos, "photos", nil,
 		"`folder` of one part's photographs, in place of a fixture; may be given twice")
 	cmd.Flags().StringVar(&c.serial, "serial", "", "the serial number of the part in the socket")
@@ -60,7 +62,7 @@ func (a *app) calibrateCommand() *cobra.Command {
 	return cmd
 }
 
-func (c *calibrating) run(ctx context.Context) error {
+func (c *calibrateFlags) run(ctx context.Context) error {
 	part, err := c.loadPart()
 	if err != nil {
 		return err
@@ -86,32 +88,31 @@ func (c *calibrating) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	surveys := make([]pixeltest.Survey, len(captures))
 	for i, shots := range captures {
-		surveys[i], err = shots.Survey()
+		captures[i].survey, err = shots.analyzer.Survey()
 		if err != nil {
-			fmt.Fprintf(c.stderr, "dmdbench: %s\n", plain.Safe(shots.source+" cannot be used. "+plain.Sentence(err.Error())))
+			c.warn(shots.source + " cannot be used. " + plain.Sentence(err.Error()))
 			c.exit = exitInconclusive
 			return nil
 		}
 	}
-	return c.store(ctx, part, captures, surveys)
+	return c.store(ctx, part, captures)
 }
 
-func (c *calibrating) store(ctx context.Context, part *dmd.Part, captures []capture, surveys []pixeltest.Survey) error {
+func (c *calibrateFlags) store(ctx context.Context, part *dmd.Part, captures []capture) error {
 	var entry home.Calibration
 	var refusal error
 	err := home.ChangeCalibrations(ctx, c.spec.Camera, func(stored *home.Calibrations) error {
 		if len(captures) == 2 {
 			stored.Restart(part)
 		}
-		for i, shots := range captures {
+		for _, shots := range captures {
 			source := shots.source
 			first := stored.FirstSource(part, shots.simulated)
 			if c.photos == nil && record.SerialKey(first) == record.SerialKey(source) {
 				source = first // one serial number, written in two ways
 			}
-			entry, refusal = stored.Add(part, shots.simulated, source, surveys[i])
+			entry, refusal = stored.Add(part, shots.simulated, source, shots.survey)
 			if refusal != nil {
 				break
 			}
@@ -124,21 +125,24 @@ func (c *calibrating) store(ctx context.Context, part *dmd.Part, captures []capt
 	return c.print(entry, func(p *page) { p.calibration(entry) })
 }
 
-func (c *calibrating) folders(ctx context.Context, part *dmd.Part) (captures []capture, err error) {
+func (c *calibrateFlags) folders(ctx context.Context, part *dmd.Part) (captures []capture, err error) {
 	for _, dir := range c.photos {
-		analyzer, err := analyzePhotos(ctx, part, dir, *c.plan, true)
+		analyzer, err := folderAnalyzer(part, dir, *c.plan)
 		if err != nil {
+			return nil, err
+		}
+		if err := analyzer.AddFolder(ctx, dir); err != nil {
 			return nil, err
 		}
 		if whole, err := filepath.Abs(dir); err == nil {
 			dir = whole
 		}
-		captures = append(captures, capture{analyzer, dir, analyzer.Plan().Simulated})
+		captures = append(captures, capture{analyzer: analyzer, source: dir, simulated: analyzer.Plan().Simulated})
 	}
 	return captures, nil
 }
 
-func (c *calibrating) live(ctx context.Context, part *dmd.Part) ([]capture, error) {
+func (c *calibrateFlags) live(ctx context.Context, part *dmd.Part) ([]capture, error) {
 	serial, err := plain.Label("serial", c.serial)
 	if err := errors.Join(err, required("--serial", c.serial, "the serial number of the part in the socket")); err != nil {
 		return nil, err
@@ -155,10 +159,10 @@ func (c *calibrating) live(ctx context.Context, part *dmd.Part) ([]capture, erro
 		return nil, err
 	}
 	defer done()
-	shots := capture{Analyzer: analyzer, source: serial}
-	err = bench.Use(ctx, part, func(ctx context.Context, screen *station.Session) error {
-		defer func() { shots.simulated = screen.Simulated() }()
-		return screen.Photograph(ctx, analyzer)
+	shots := capture{analyzer: analyzer, source: serial}
+	err = bench.Use(ctx, part, func(ctx context.Context, session *station.Session) error {
+		defer func() { shots.simulated = session.Simulated() }()
+		return session.Photograph(ctx, analyzer)
 	})
 	return []capture{shots}, onBench(err)
 }

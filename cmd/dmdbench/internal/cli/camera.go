@@ -24,8 +24,8 @@ func (a *app) cameraCommand() *cobra.Command {
 	}, a.listCamerasCommand(), a.checkCommand(), a.calibrateCommand(), a.snapCommand())
 }
 
-// checking is the camera check command's flags.
-type checking struct {
+// checkFlags holds those of camera check.
+type checkFlags struct {
 	*app
 	spec                      backend.Spec
 	loadPart                  func() (*dmd.Part, error)
@@ -37,7 +37,7 @@ type checking struct {
 }
 
 func (a *app) checkCommand() *cobra.Command {
-	c := &checking{app: a}
+	c := &checkFlags{app: a}
 	cmd := &cobra.Command{
 		Use:   "check",
 		Short: "Measure coverage, sampling, sharpness, exposure and residual, live or from a folder",
@@ -51,7 +51,8 @@ func (a *app) checkCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error { return c.run(cmd.Context()) },
 	}
 	benchFlags(cmd, &c.spec)
-	c.loadPart, c.plan = partFlag(cmd), planFlag(cmd)
+	c.loadPart = partFlag(cmd)
+	c.plan = planFlag(cmd)
 	cmd.Flags().StringVar(&c.photos, "photos", "", "`folder` of photographs, in place of a fixture")
 	cmd.Flags().StringVar(&c.grayCode, "graycode", "",
 		"the folder is a Gray-code series for a projector of `COLUMNSxROWS`")
@@ -64,13 +65,14 @@ func (a *app) checkCommand() *cobra.Command {
 
 // pair reads two numbers with a separator between them.
 func pair(text, separator string) (a, b float64, ok bool) {
+	const largest = 1e9 // which also keeps out NaN and infinity
 	first, second, _ := strings.Cut(text, separator)
 	a, badA := strconv.ParseFloat(strings.TrimSpace(first), 64)
 	b, badB := strconv.ParseFloat(strings.TrimSpace(second), 64)
-	return a, b, badA == nil && badB == nil && math.Abs(a)+math.Abs(b) < 1e9
+	return a, b, badA == nil && badB == nil && math.Abs(a)+math.Abs(b) < largest
 }
 
-func (c *checking) run(ctx context.Context) error {
+func (c *checkFlags) run(ctx context.Context) error {
 	var points []pixeltest.Point
 	for _, text := range c.at {
 		u, v, ok := pair(text, ",")
@@ -107,7 +109,7 @@ func (c *checking) run(ctx context.Context) error {
 	return c.report(analyzer.Aim(points...), analyzer.Plan().Simulated)
 }
 
-func (c *checking) fromGrayCode(ctx context.Context, points []pixeltest.Point) error {
+func (c *checkFlags) fromGrayCode(ctx context.Context, points []pixeltest.Point) error {
 	columns, rows, ok := pair(strings.NewReplacer("X", "x", "×", "x").Replace(c.grayCode), "x")
 	if !ok || columns != math.Trunc(columns) || rows != math.Trunc(rows) {
 		return fmt.Errorf("--graycode %.40q is not a size; write COLUMNSxROWS as in 1920x1080", c.grayCode)
@@ -119,7 +121,7 @@ func (c *checking) fromGrayCode(ctx context.Context, points []pixeltest.Point) e
 	return c.report(aim, false)
 }
 
-func (c *checking) live(ctx context.Context, part *dmd.Part, points []pixeltest.Point) error {
+func (c *checkFlags) live(ctx context.Context, part *dmd.Part, points []pixeltest.Point) error {
 	bench, done, err := c.openBench(c.spec, part)
 	if err != nil {
 		return err
@@ -129,13 +131,13 @@ func (c *checking) live(ctx context.Context, part *dmd.Part, points []pixeltest.
 	}
 	var aim pixeltest.Aim
 	var simulated bool
-	err = bench.Use(ctx, part, func(ctx context.Context, screen *station.Session) error {
+	err = bench.Use(ctx, part, func(ctx context.Context, session *station.Session) error {
 		for {
-			latest, err := screen.Aim(ctx, points...)
+			latest, err := session.Aim(ctx, points...)
 			if err != nil {
 				return err
 			}
-			aim, simulated = latest, screen.Simulated()
+			aim, simulated = latest, session.Simulated()
 			if !c.watch {
 				return nil
 			}
@@ -154,7 +156,7 @@ func (c *checking) live(ctx context.Context, part *dmd.Part, points []pixeltest.
 	return c.report(aim, simulated)
 }
 
-func (c *checking) report(aim pixeltest.Aim, simulated bool) error {
+func (c *checkFlags) report(aim pixeltest.Aim, simulated bool) error {
 	c.exit = exitCode(aim.Verdict)
 	if c.picture != "" && aim.Picture != nil {
 		if err := c.savePicture(c.picture, aim.Picture); err != nil {

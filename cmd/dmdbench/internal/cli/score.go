@@ -20,6 +20,17 @@ type scored struct {
 	Looser []string `json:"looser,omitempty"`
 }
 
+// scoreFlags holds those of the score command.
+type scoreFlags struct {
+	*app
+	loadPart        func() (*dmd.Part, error)
+	defects, photos string
+	plan            *string
+	noCalibration   bool
+	debug           func() (stageSaver, error)
+	saveEvidence    func(pictureSource) error
+}
+
 func (a *app) scoreCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "score",
@@ -28,90 +39,92 @@ func (a *app) scoreCommand() *cobra.Command {
 			"  dmdbench score --part DLP780NE --photos shots --plan plan/plan.json",
 		Args: cobra.NoArgs,
 	}
-	loadPart := partFlag(cmd)
-	defects := cmd.Flags().String("defects", "", "CSV `file` with the columns x,y,kind")
-	photos := cmd.Flags().String("photos", "",
-		"`folder` or stack with a photograph of each shot, named after it or in order")
-	plan := planFlag(cmd)
-	saveEvidence := a.evidenceFlag(cmd)
-	debug := a.debugFlag(cmd)
+	s := &scoreFlags{
+		app: a, loadPart: partFlag(cmd), plan: planFlag(cmd), debug: a.debugFlag(cmd), saveEvidence: a.evidenceFlag(cmd),
+	}
 	a.verboseFlag(cmd)
-	uncalibrated := cmd.Flags().Bool("no-calibration", false,
-		"ignore this station's calibration, for photographs from another bench")
+	flags := cmd.Flags()
+	flags.StringVar(&s.defects, "defects", "", "CSV `file` with the columns x,y,kind")
+	flags.StringVar(&s.photos, "photos", "", "`folder` or stack with a photograph of each shot, named after it or in order")
+	flags.BoolVar(&s.noCalibration, "no-calibration", false, "ignore the calibration, for photographs from another bench")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		part, err := loadPart()
-		if err != nil {
-			return err
-		}
-		saveStages, err := debug()
-		if err != nil {
-			return err
-		}
-		var report pixeltest.Report
-		var simulated bool
-		pictures := func(r pixeltest.Report) []pixeltest.Picture {
-			return []pixeltest.Picture{pixeltest.ReportMap(part.Array, r)}
-		}
+		part, err := s.loadPart()
 		switch {
-		case (*defects == "") == (*photos == ""):
+		case err != nil:
+			return err
+		case (s.defects == "") == (s.photos == ""):
 			return errors.New("give either --defects FILE or --photos DIR")
-		case *photos != "":
-			analyzer, err := analyzePhotos(cmd.Context(), part, *photos, *plan, *uncalibrated)
-			if err != nil {
-				return err
-			}
-			report = analyzer.Report()
-			pictures = analyzer.Pictures
-			simulated = analyzer.Plan().Simulated
-			if saveStages != nil {
-				if err := saveStages(analyzer.Stages()); err != nil {
-					a.warn(err.Error())
-				}
-			}
-		case *plan != "":
+		case s.photos != "":
+			return s.scorePhotos(cmd.Context(), part)
+		case *s.plan != "":
 			return errors.New("--plan goes with --photos, not with --defects")
-		default:
-			report, err = scoreDefects(part, *defects)
-			if err != nil {
-				return err
-			}
 		}
-		a.exit = exitCode(report.Verdict)
-		return errors.Join(
-			a.print(scored{part.Name, simulated, report, part.Looser}, func(p *page) {
-				p.report(report, part.Name, simulated, part.Looser)
-				p.attention(report)
-			}),
-			saveEvidence(func() ([]record.Picture, error) { return record.Encode(pictures(report)) }))
+		return s.scoreDefects(part)
 	}
 	return cmd
 }
 
-func scoreDefects(part *dmd.Part, path string) (pixeltest.Report, error) {
-	defects, err := pixeltest.ReadDefects(path, part.Array)
+func (s *scoreFlags) scoreDefects(part *dmd.Part) error {
+	defects, err := pixeltest.ReadDefects(s.defects, part.Array)
 	if err != nil {
-		return pixeltest.Report{}, err
+		return err
 	}
-	return pixeltest.Score(part, defects)
+	report, err := pixeltest.Score(part, defects)
+	if err != nil {
+		return err
+	}
+	pictures := func() ([]record.Picture, error) {
+		return record.Encode([]pixeltest.Picture{pixeltest.ReportMap(part.Array, report)})
+	}
+	return errors.Join(s.printScore(scored{part.Name, false, report, part.Looser}), s.saveEvidence(pictures))
 }
 
-func analyzePhotos(
-	ctx context.Context, part *dmd.Part, dir, planFile string, uncalibrated bool,
-) (*pixeltest.Analyzer, error) {
-	analyzer, err := folderAnalyzer(part, dir, planFile)
+func (s *scoreFlags) scorePhotos(ctx context.Context, part *dmd.Part) error {
+	saveStages, err := s.debug()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if !uncalibrated {
-		calibrations, err := home.LoadCalibrations("")
-		if bench := calibrations.Find(part, analyzer.Plan().Simulated); bench != nil {
-			err = analyzer.Discount(*bench)
-		}
-		if err != nil {
-			return nil, onBench(err)
+	analyzer, err := folderAnalyzer(part, s.photos, *s.plan)
+	if err != nil {
+		return err
+	}
+	if !s.noCalibration {
+		if err := applyCalibration(analyzer, part); err != nil {
+			return onBench(err)
 		}
 	}
-	return analyzer, analyzer.AddFolder(ctx, dir)
+	if err := analyzer.AddFolder(ctx, s.photos); err != nil {
+		return err
+	}
+	report := analyzer.Report()
+	if saveStages != nil {
+		if err := saveStages(analyzer.Stages()); err != nil {
+			s.warn(err.Error())
+		}
+	}
+	result := scored{part.Name, analyzer.Plan().Simulated, report, part.Looser}
+	pictures := func() ([]record.Picture, error) { return record.Encode(analyzer.Pictures(report)) }
+	return errors.Join(s.printScore(result), s.saveEvidence(pictures))
+}
+
+func (a *app) printScore(result scored) error {
+	a.exit = exitCode(result.Verdict)
+	return a.print(result, func(p *page) {
+		p.report(result.Report, result.Part, result.Simulated, result.Looser)
+		p.attention(result.Report)
+	})
+}
+
+func applyCalibration(analyzer *pixeltest.Analyzer, part *dmd.Part) error {
+	calibrations, err := home.LoadCalibrations("")
+	if err != nil {
+		return err
+	}
+	blemishes := calibrations.Find(part, analyzer.Plan().Simulated)
+	if blemishes == nil {
+		return nil
+	}
+	return analyzer.Discount(*blemishes)
 }
 
 func planFlag(cmd *cobra.Command) *string {
