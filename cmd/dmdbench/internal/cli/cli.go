@@ -100,10 +100,12 @@ func (a *app) root() *cobra.Command {
 		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
-	}, a.inspectCommand(), a.runCommand(), a.consoleCommand(), a.calcCommand(), a.scoreCommand(),
-		a.patternsCommand(), a.partsCommand(), a.cameraCommand(), a.recordsCommand(),
-		a.lotsCommand(), a.referenceCommand(), a.registersCommand(), a.pinCommand(),
-		a.fixtureCommand(), a.doctorCommand(), a.simCommand(), a.versionCommand())
+	},
+		a.inspectCommand(), a.runCommand(), a.consoleCommand(), a.scoreCommand(),
+		a.lotsCommand(), a.referenceCommand(), a.recordsCommand(), a.pinCommand(),
+		a.doctorCommand(), a.fixtureCommand(), a.cameraCommand(), a.patternsCommand(), a.simCommand(),
+		a.partsCommand(), a.calcCommand(), a.registersCommand(), a.versionCommand(),
+	)
 	a.stationFlags(root)
 	socket := root.PersistentFlags().String("socket", "", "`name` of the socket, where several share a home folder")
 	root.PersistentPreRunE = func(cmd *cobra.Command, args []string) error {
@@ -111,7 +113,7 @@ func (a *app) root() *cobra.Command {
 			return err
 		}
 		if home.SocketLacksSettings() {
-			a.warn(fmt.Sprintf("socket %q has no settings of its own, as others have. Check its name", home.Socket()))
+			a.warn(fmt.Sprintf("socket %q has no settings of its own, but other sockets do. Check its name", home.Socket()))
 		}
 		return a.guardOutputs(cmd, args)
 	}

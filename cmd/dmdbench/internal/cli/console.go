@@ -20,9 +20,9 @@ import (
 func (a *app) consoleCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "console",
-		Short: "Drive a part by hand: power, patterns, registers",
-		Long: "Drive a part by hand. The console's help command lists the rest. With -c or a pipe it stops at\n" +
-			"the first error. With --json it answers each command with one line, and carries on along a pipe.\n" +
+		Short: "Control a part by hand: power, patterns, registers",
+		Long: "Control a part by hand. Type help for the commands. With -c or a pipe it stops at the first error.\n" +
+			"With --json it answers each command with one line, and on a pipe it continues after an error.\n" +
 			"Leaving it, or closing the pipe, powers the part down.",
 		Example: "  dmdbench console --fixture sim --part DLP780NE\n" +
 			"  dmdbench console --fixture sim --part DLP780NE -c 'power up; scp read ID; pattern gray10; status'\n" +
@@ -38,7 +38,7 @@ func (a *app) consoleCommand() *cobra.Command {
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		part, err := loadPart()
 		err = errors.Join(err, required("--fixture", spec.Fixture, backend.FixtureForms()))
-		if !a.json { // which has a reply for a mistyped command
+		if !a.json { // with --json, a mistyped command gets a reply of its own
 			err = errors.Join(err, console.Check(*commands))
 		}
 		if err != nil {
@@ -54,11 +54,11 @@ func (a *app) consoleCommand() *cobra.Command {
 			return a.serveConsole(cmd.Context(), spec, part, nil)
 		case cmd.Flags().Changed("command"):
 			run := func(ctx context.Context, c *console.Console) error { return c.Run(ctx, *commands) }
-			return a.batch(cmd.Context(), spec, part, run)
+			return a.plainConsole(cmd.Context(), spec, part, run)
 		case !isTerminal(os.Stdin) || !isTerminal(a.stdout):
-			return a.batch(cmd.Context(), spec, part, a.piped)
+			return a.plainConsole(cmd.Context(), spec, part, a.piped)
 		case spec.Lacks(station.Registers): // the full-screen console is the FPGA fixture's
-			return a.batch(cmd.Context(), spec, part, a.prompted)
+			return a.plainConsole(cmd.Context(), spec, part, a.prompted)
 		}
 		spec.Settings, err = home.LoadSettings()
 		if err != nil {
@@ -99,12 +99,18 @@ func (a *app) serveConsole(ctx context.Context, spec backend.Spec, part *dmd.Par
 		return *commands, first, nil
 	}
 	err = server.Serve(ctx, &bench.Station, part)
-	if _, bench := errors.AsType[console.BenchError](server.Mistake()); bench {
+	if isConsoleBenchError(server.Mistake()) {
 		return onBench(errors.Join(server.Mistake(), err))
 	}
 	return errors.Join(server.Mistake(), onBench(err))
 }
 
+func isConsoleBenchError(err error) bool {
+	_, is := errors.AsType[console.BenchError](err)
+	return is
+}
+
+// piped stops at the first error.
 func (a *app) piped(ctx context.Context, c *console.Console) error {
 	for number := 1; ; number++ {
 		line, ok, err := a.input(ctx)
@@ -120,7 +126,7 @@ func (a *app) piped(ctx context.Context, c *console.Console) error {
 	}
 }
 
-// prompted is for a person, and so carries on after a mistake.
+// prompted is for a person, and so continues after a mistake.
 func (a *app) prompted(ctx context.Context, c *console.Console) error {
 	for {
 		fmt.Fprint(a.stdout, "> ")
@@ -129,16 +135,21 @@ func (a *app) prompted(ctx context.Context, c *console.Console) error {
 			return err
 		}
 		c.Attend()
-		if err := c.Run(ctx, line); errors.Is(err, console.ErrQuit) || ctx.Err() != nil {
+		err = c.Run(ctx, line)
+		if errors.Is(err, console.ErrQuit) || ctx.Err() != nil {
 			return err
-		} else if err != nil {
+		}
+		if err != nil {
 			a.warn(err.Error())
 		}
 	}
 }
 
-func (a *app) batch(ctx context.Context, spec backend.Spec, part *dmd.Part,
-	run func(context.Context, *console.Console) error) error {
+// commandSource gives a console its commands, until there are no more.
+type commandSource func(context.Context, *console.Console) error
+
+// plainConsole runs a console that prints lines of text.
+func (a *app) plainConsole(ctx context.Context, spec backend.Spec, part *dmd.Part, run commandSource) error {
 	bench, done, err := a.openBench(spec, part)
 	if err != nil {
 		return err
@@ -151,20 +162,20 @@ func (a *app) batch(ctx context.Context, spec backend.Spec, part *dmd.Part,
 	if !isTerminal(os.Stdin) {
 		bench.Instruct = nil // the answer would be taken from the commands
 	}
-	var typed error // a fault in what was typed
+	var mistake error // in what was typed
 	err = bench.Operate(ctx, part, func(ctx context.Context, s *station.Session) error {
 		c := a.newConsole(bench, spec)
 		c.Session = s
 		c.Print = func(line string) { fmt.Fprintln(a.stdout, line) }
 		err := run(ctx, &c)
-		if _, bench := errors.AsType[console.BenchError](err); bench || ctx.Err() != nil {
+		if isConsoleBenchError(err) || ctx.Err() != nil {
 			return err
 		}
 		if !errors.Is(err, console.ErrQuit) {
-			typed = err
+			mistake = err
 		}
 		return nil
 	})
 	done()
-	return errors.Join(typed, onBench(err))
+	return errors.Join(mistake, onBench(err))
 }

@@ -46,8 +46,7 @@ func (a *app) listCamerasCommand() *cobra.Command {
 		Example: "  dmdbench camera list\n  dmdbench camera list --search",
 		Args:    cobra.NoArgs,
 	}
-	search := cmd.Flags().Bool("search", false,
-		"also find GigE and USB3 Vision cameras, by a broadcast on every network")
+	search := cmd.Flags().Bool("search", false, "also find GigE and USB3 Vision cameras; this broadcasts on the network")
 	cmd.RunE = func(*cobra.Command, []string) error {
 		found, err := backend.Cameras(*search)
 		if err != nil {
@@ -80,9 +79,8 @@ func (a *app) snapCommand() *cobra.Command {
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		settings, err := home.LoadSettings()
 		spec.Settings = settings
-		err = errors.Join(err, required("--camera", spec.Camera, backend.CameraForms()),
-			required("--out", *out, "a PNG file"))
-		if err != nil {
+		noCamera := required("--camera", spec.Camera, backend.CameraForms())
+		if err := errors.Join(err, noCamera, required("--out", *out, "a PNG file")); err != nil {
 			return err
 		}
 		if !strings.EqualFold(filepath.Ext(*out), ".png") {

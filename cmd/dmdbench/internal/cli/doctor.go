@@ -57,7 +57,7 @@ func (a *app) doctorCommand() *cobra.Command {
 	return cmd
 }
 
-// note records a fault if there is one, and else how things stand.
+// note adds a check. If fault is not nil, it takes the place of the outcome and the text.
 func (d *doctor) note(name string, fault error, outcome dmd.Verdict, format string, args ...any) {
 	text := fmt.Sprintf(format, args...)
 	if fault != nil {
@@ -108,7 +108,7 @@ func (d *doctor) storage(ctx context.Context) {
 		err = store.Check(ctx)
 	}
 	dir, _ := home.Dir() // any error is in err
-	d.note("storage", err, dmd.Pass, "the records in %s are sound, and can be added to", dir)
+	d.note("storage", err, dmd.Pass, "the records in %s are not damaged, and can be added to", dir)
 	if err == nil && d.spec.Settings.AfterRun != "" {
 		waiting, err := store.Outbox(ctx, home.Socket())
 		d.note("after_run", errors.Join(err, hook.Trouble(waiting)), dmd.Pass, "no delivery has failed")
@@ -127,8 +127,10 @@ func (d *doctor) ports() {
 	}
 	// Only the chosen fixture's trouble is a fault, and opening it will show that.
 	for _, c := range candidates {
-		if err := serial.Permitted(c.Port); c.Port != "" && err != nil {
-			c.Trouble = err.Error()
+		if c.Port != "" {
+			if err := serial.Permitted(c.Port); err != nil {
+				c.Trouble = err.Error()
+			}
 		}
 		if c.Trouble != "" {
 			d.note("ports", nil, dmd.Warn, "%s", c.Trouble)
@@ -173,8 +175,7 @@ func (d *doctor) camera(ctx context.Context) {
 		defer device.Close()
 	}
 	if wired, ok := c.(camera.Triggered); ok && wired.AwaitsTrigger() {
-		d.note("camera", nil, dmd.Skipped,
-			"it waits for the trigger, which needs a powered part. Try `dmdbench camera check`")
+		d.note("camera", nil, dmd.Skipped, "it waits for the trigger, which needs a powered part. Try `dmdbench camera check`")
 		return
 	}
 	photo, err := c.Capture(ctx)
@@ -188,9 +189,9 @@ func (d *doctor) camera(ctx context.Context) {
 		d.note("camera", nil, dmd.Warn, "turn these corrections off with its maker's software: %s", info.StillOn)
 	}
 	if adjustable, ok := c.(camera.Adjustable); ok {
-		if longest, err := adjustable.Longest(); longest == 0 {
-			d.note("camera", err, dmd.Warn,
-				"its exposure will not be set for you. Fix it at a whole number of the pattern's frames")
+		longest, err := adjustable.Longest()
+		if longest == 0 {
+			d.note("camera", err, dmd.Warn, "dmdbench cannot set its exposure. Set it to a whole number of the pattern's frames")
 		}
 	}
 }

@@ -50,17 +50,21 @@ func benchFlags(cmd *cobra.Command, spec *backend.Spec) {
 	cmd.Flags().StringVar(&spec.Protocol, "protocol", "",
 		"the control bus's description: a TOML `file`, or none (a simulator brings its own)")
 	cmd.Flags().Float64Var((*float64)(&spec.FrameRate), "frame-rate", 0,
-		"`frames` in a second of a display (default: the settings', what the video page measures, or 60)")
+		"a display's `frames` per second (default: from the settings, as the video page measures, or 60)")
 	simFlags(cmd, &spec.Sim)
 }
 
 func simFlags(cmd *cobra.Command, spec *backend.SimSpec) {
-	cmd.Flags().StringVar(&spec.DefectFile, "sim-defects", "", "CSV `file` of x,y,kind to plant in the simulated part")
-	cmd.Flags().StringArrayVar(&spec.Flaws, "sim-flaw", nil,
-		"a `flaw` to give the simulated part; dmdbench sim --help lists them")
-	cmd.Flags().StringSliceVar(&spec.Faults, "sim-fault", nil,
-		"a `fault` to give the simulated bench; dmdbench sim --help lists them")
-	cmd.Flags().Uint64Var(&spec.Seed, "sim-seed", 0, "fix the simulator's noise with a `number` other than 0")
+	flags := cmd.Flags()
+	flags.StringVar(&spec.DefectFile, "sim-defects", "", "CSV `file` of x,y,kind to plant in the simulated part")
+	flags.StringArrayVar(&spec.Flaws, "sim-flaw", nil, "a `flaw` for the simulated part; dmdbench sim --help lists them")
+	flags.Uint64Var(&spec.Seed, "sim-seed", 0, "a `number` other than 0 makes the simulator's noise the same each time")
+	simFaultFlag(cmd, spec)
+}
+
+func simFaultFlag(cmd *cobra.Command, spec *backend.SimSpec) {
+	const usage = "a `fault` for the simulated bench; dmdbench sim --help lists them"
+	cmd.Flags().StringSliceVar(&spec.Faults, "sim-fault", nil, usage)
 }
 
 // glossary lays out forms and their meanings for a help text.

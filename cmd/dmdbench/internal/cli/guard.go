@@ -23,6 +23,8 @@ var (
 		"part", "script", "protocol", "defects", "sim-defects", "plan", "spectrum", "image", "visual-photo", "photos",
 	}
 	photoFlags = []string{"photos", "camera"}
+	// exclusiveFlags name a file that no other output may use. Folders may be shared.
+	exclusiveFlags = []string{"out", "junit", "trace"}
 )
 
 // writesFiles is the annotation of a command that writes files which no flag names.
@@ -57,6 +59,10 @@ func (a *app) guardOutputs(cmd *cobra.Command, args []string) error {
 			a.protectPhotos(value)
 		}
 	}
+	return a.checkOutputFlags(cmd)
+}
+
+func (a *app) checkOutputFlags(cmd *cobra.Command) error {
 	var earlier outfile.Guard
 	for _, name := range outputFlags {
 		for _, path := range flagValues(cmd, name) {
@@ -68,7 +74,7 @@ func (a *app) guardOutputs(cmd *cobra.Command, args []string) error {
 					return fmt.Errorf("--%s: %w", name, err)
 				}
 			}
-			if name == "out" || name == "junit" || name == "trace" { // the folders may be shared
+			if slices.Contains(exclusiveFlags, name) {
 				earlier.Protect(path, "also the file of --"+name)
 			}
 		}

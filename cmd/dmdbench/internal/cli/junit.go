@@ -16,7 +16,8 @@ import (
 // errUnfinished is what the JUnit file says while a test runs, and so after a power cut.
 var errUnfinished = errors.New("the test did not finish")
 
-// startJUnit keeps an earlier part's pass from standing for this one. A stream can take only the final result.
+// startJUnit writes an error first, so that an earlier part's pass is never taken for this part's result.
+// A stream gets only the final result.
 func (a *app) startJUnit(path string, job station.Job) error {
 	if path == "-" || outfile.IsStream(path) {
 		return nil

@@ -31,12 +31,12 @@ func (a *app) save(path string, write func(io.Writer) error) error {
 	if outfile.IsStream(path) && isFile(a.stdout, path) { // opened again, it would have a position of its own
 		return a.toStdout(write)
 	}
-	var unwritable error // the content's own, which says whose fault it is
+	var contentErr error // which already says whether the bench is at fault
 	err := outfile.Write(path, 0o666, func(w io.Writer) error {
-		unwritable = write(w)
-		return unwritable
+		contentErr = write(w)
+		return contentErr
 	})
-	if _, badPath := errors.AsType[*outfile.OpenError](err); badPath || unwritable != nil {
+	if _, badPath := errors.AsType[*outfile.OpenError](err); badPath || contentErr != nil {
 		return err
 	}
 	return onBench(err)

@@ -29,7 +29,7 @@ func (a *app) pinCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return report(true, "The PIN is set. It prevents slips at the station, and is not security.")
+			return report(true, "The PIN is set. It prevents mistakes at the station, and is not security.")
 		},
 	}
 	remove := &cobra.Command{
@@ -44,9 +44,8 @@ func (a *app) pinCommand() *cobra.Command {
 	return group(&cobra.Command{
 		Use:   "pin",
 		Short: "Set or clear the lead's PIN for the station",
-		Long: "With a PIN set, the station asks for it before a review, a void, closing a lot, " +
-			"the set-up and the console.\n" +
-			"It prevents slips, and is not security: commands do not ask for it, and anyone can replace it here.",
+		Long: "The station asks for the PIN before a review, a void, closing a lot, the set-up and the console.\n" +
+			"It prevents mistakes, and is not security: commands do not ask for it, and anyone can replace it here.",
 		Example: "  dmdbench pin set",
 	}, set, remove)
 }

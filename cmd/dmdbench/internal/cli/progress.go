@@ -18,6 +18,13 @@ func isTerminal(stream any) bool {
 	return ok && term.IsTerminal(int(f.Fd()))
 }
 
+const (
+	// A line of progress is a step's name, a space and its state. It fits a terminal of 80 columns.
+	stepWidth, stateWidth = 24, 52
+	// maxQueuedLines is how far a terminal may fall behind before lines of progress are dropped.
+	maxQueuedLines = 256
+)
+
 // progress shows a run's steps on a terminal. It writes from a goroutine of its own, so that
 // a terminal held by Ctrl-S cannot hold up the run.
 type progress struct {
@@ -26,7 +33,7 @@ type progress struct {
 }
 
 func newProgress(w io.Writer) *progress {
-	p := &progress{make(chan string, 256), make(chan struct{})}
+	p := &progress{make(chan string, maxQueuedLines), make(chan struct{})}
 	go func() {
 		defer close(p.drained)
 		for line := range p.lines {
@@ -46,13 +53,13 @@ func (p *progress) show(e station.Event) {
 	case e.Outcome != "":
 		state, end = outcome(e.Outcome), "\n"
 	case e.Shots > 0:
-		const width = 20
-		filled := width * e.Shot / e.Shots
-		state = fmt.Sprintf("[%s%s] %d/%d %s", strings.Repeat("#", filled),
-			strings.Repeat("-", width-filled), e.Shot, e.Shots, e.Pattern)
+		const barWidth = 20
+		filled := barWidth * e.Shot / e.Shots
+		bar := strings.Repeat("#", filled) + strings.Repeat("-", barWidth-filled)
+		state = fmt.Sprintf("[%s] %d/%d %s", bar, e.Shot, e.Shots, e.Pattern)
 	}
 	select {
-	case p.lines <- fmt.Sprintf("\r%-24.24s %-52s%s", plain.Safe(e.Step), state, end):
+	case p.lines <- fmt.Sprintf("\r%-*.*s %-*s%s", stepWidth, stepWidth, plain.Safe(e.Step), stateWidth, state, end):
 	default:
 	}
 }
@@ -71,7 +78,7 @@ func (a *app) tell(ctx context.Context, text string) {
 		return
 	}
 	select {
-	case a.progress.lines <- fmt.Sprintf("\r%77s\r%s", "", text):
+	case a.progress.lines <- fmt.Sprintf("\r%*s\r%s", stepWidth+1+stateWidth, "", text):
 	case <-ctx.Done():
 	}
 }

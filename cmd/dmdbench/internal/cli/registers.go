@@ -22,7 +22,7 @@ func (a *app) registersCommand() *cobra.Command {
 	}
 	loadPart := partFlag(cmd)
 	protocol := cmd.Flags().String("protocol", "",
-		"the description: a TOML `file`, or sim (default: the settings' for the part)")
+		"the description: a TOML `file`, or sim (default: from the settings)")
 	cmd.RunE = func(cmd *cobra.Command, names []string) error {
 		var description *bus.Description
 		var err error
@@ -35,8 +35,7 @@ func (a *app) registersCommand() *cobra.Command {
 			return err
 		}
 		if description == nil {
-			return errors.New("no protocol description is set. " +
-				"Give --protocol FILE, or --part P --protocol sim for the simulator's")
+			return errors.New("no protocol description is set. Give --protocol FILE, or --part P --protocol sim")
 		}
 		list, err := console.ListRegisters(description, names)
 		if err != nil {

@@ -1,8 +1,8 @@
 package cli
 
 import (
+	"context"
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -15,18 +15,17 @@ import (
 func (a *app) selftestCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "selftest",
-		Short: "Hold a fixture to the protocol, with an empty socket",
-		Long: "Hold a fixture to the protocol. TAKE THE PART OUT FIRST, and close the socket: the test powers it,\n" +
-			"lets the watchdog expire and makes an emergency shutdown. The part is the one that the adapter\n" +
-			"names, unless --part gives another. The exit code is 3 if any check had to be skipped.",
+		Short: "Check that a fixture follows the protocol, with an empty socket",
+		Long: "Check that a fixture follows the protocol. TAKE THE PART OUT FIRST, and close the socket.\n" +
+			"The test powers the socket, lets the watchdog expire and makes an emergency shutdown.\n" +
+			"It uses the limits of the adapter's part, or of --part. The exit code is 3 if a check was skipped.",
 		Example: "  dmdbench fixture selftest --fixture sim\n  dmdbench fixture selftest --fixture serial:/dev/ttyUSB1",
 		Args:    cobra.NoArgs,
 	}
 	var spec backend.Spec
 	fixtureFlags(cmd, &spec)
 	loadPart := partFlag(cmd)
-	cmd.Flags().StringSliceVar(&spec.Sim.Faults, "sim-fault", nil,
-		"a `fault` to give the simulated bench; dmdbench sim --help lists them")
+	simFaultFlag(cmd, &spec.Sim)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		var part *dmd.Part
 		if cmd.Flags().Changed("part") {
@@ -47,7 +46,7 @@ func (a *app) selftestCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		result, err := a.selftest(cmd, bench, part)
+		result, err := a.selftest(cmd.Context(), bench, part)
 		done()
 		if err != nil {
 			return onBench(err)
@@ -72,16 +71,16 @@ type selftestResult struct {
 	Checks    []fixture.Finding `json:"checks"`
 }
 
-func (a *app) selftest(cmd *cobra.Command, bench *backend.Bench, part *dmd.Part) (r selftestResult, err error) {
-	client, err := bench.Connect(cmd.Context())
+func (a *app) selftest(ctx context.Context, bench *backend.Bench, part *dmd.Part) (r selftestResult, err error) {
+	client, err := bench.Connect(ctx)
 	if err != nil {
 		return r, err
 	}
 	defer client.Close()
 	r.Fixture = client.Identity()
-	r.Simulated = client.Identity().Simulated
+	r.Simulated = r.Fixture.Simulated
 	r.Verdict = dmd.Pass
-	err = client.Selftest(cmd.Context(), part, func(f fixture.Finding) {
+	err = client.Selftest(ctx, part, func(f fixture.Finding) {
 		r.Checks = append(r.Checks, f)
 		if f.Outcome == dmd.Fail {
 			r.Verdict = dmd.Fail
@@ -89,7 +88,7 @@ func (a *app) selftest(cmd *cobra.Command, bench *backend.Bench, part *dmd.Part)
 			r.Verdict = dmd.Inconclusive
 		}
 		if a.progress != nil {
-			a.tell(cmd.Context(), fmt.Sprint("checked ", f.Name))
+			a.tell(ctx, "checked "+f.Name)
 		}
 	})
 	return r, err

@@ -18,9 +18,8 @@ func (a *app) simCommand() *cobra.Command {
 			"It prints the values for --fixture and --camera, and then a line for each event.\n" +
 			"The meter's VISA resource goes to standard error, or in the first line of --json.\n\n" +
 			"Faults for --sim-fault:\n\n" + glossary(backend.SimFaults()) +
-			"\n\nFlaws for --sim-flaw, as in copy:x=3,every=16,dx=8. " +
-			"The keys are x, y, width, height, every, dx, dy and level:\n\n" +
-			glossary(backend.SimFlaws()),
+			"\n\nFlaws for --sim-flaw, as in copy:x=3,every=16,dx=8.\n" +
+			"The keys are x, y, width, height, every, dx, dy and level:\n\n" + glossary(backend.SimFlaws()),
 		Example: "  dmdbench sim --part DLP780NE --sim-defects planted.csv --json",
 		Args:    cobra.NoArgs,
 	}
@@ -46,14 +45,14 @@ func (a *app) simCommand() *cobra.Command {
 			}
 			fmt.Fprintln(a.stdout, line)
 		}
-		return onBench(server.Serve(cmd.Context(),
-			func() {
-				say(server, "--fixture", server.Fixture, "--camera", server.Camera)
-				if !a.json {
-					fmt.Fprintf(a.stderr, "For [instruments] in the settings: lux = %q\n", server.Meter)
-				}
-			},
-			func(e backend.SimEvent) { say(e, e.Event, e.State, e.Rule, e.Detail) }))
+		ready := func() {
+			say(server, "--fixture", server.Fixture, "--camera", server.Camera)
+			if !a.json {
+				fmt.Fprintf(a.stderr, "For [instruments] in the settings: lux = %q\n", server.Meter)
+			}
+		}
+		report := func(e backend.SimEvent) { say(e, e.Event, e.State, e.Rule, e.Detail) }
+		return onBench(server.Serve(cmd.Context(), ready, report))
 	}
 	return cmd
 }
