@@ -49,11 +49,7 @@ func (c Calibration) Complete() bool { return len(c.Sources) == 2 }
 
 // benchFor is the same for a part and for house limits on it.
 func benchFor(part *dmd.Part) string {
-	name := part.Name
-	if part.Base != "" {
-		name = part.Base
-	}
-	return fmt.Sprintf("%s %dx%d", name, part.Array.Columns, part.Array.Rows)
+	return fmt.Sprintf("%s %dx%d", cmp.Or(part.Base, part.Name), part.Array.Columns, part.Array.Rows)
 }
 
 // LoadCalibrations reads the socket's calibrations, of which there may be none, for use with a camera.
@@ -102,8 +98,8 @@ func (c *Calibrations) Find(part *dmd.Part, simulated bool) *pixeltest.Survey {
 }
 
 // Made returns when a part's calibration was made, or the zero time if it has none.
-// Foreign is then set if another camera has one.
-func (c *Calibrations) Made(part *dmd.Part, simulated bool) (made time.Time, foreign bool) {
+// OtherCamera is then set if another camera has one.
+func (c *Calibrations) Made(part *dmd.Part, simulated bool) (made time.Time, otherCamera bool) {
 	chosen, others := c.choose(part, simulated)
 	if chosen == nil {
 		return made, others > 0

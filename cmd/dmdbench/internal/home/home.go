@@ -101,7 +101,9 @@ func Protect(guard *outfile.Guard) {
 	}
 }
 
-// readJSON reads one of the program's own files, if it exists. Remedy says how to make it anew.
+const newerFormat = "format %d is newer than this program reads (%d); upgrade dmdbench"
+
+// readJSON reads one of the program's own files, if it exists. Remedy says how to make it again.
 func readJSON(name string, into any, format int, remedy string) error {
 	const maxSize = 16 << 20
 	path, data, err := read(name, maxSize)
@@ -114,8 +116,7 @@ func readJSON(name string, into any, format int, remedy string) error {
 	}
 	var stored struct{ Format int }
 	if json.Unmarshal([]byte(text), &stored) == nil && stored.Format > format {
-		return textfile.Errorf(path, 0,
-			"format %d is newer than this program reads (%d); upgrade dmdbench", stored.Format, format)
+		return textfile.Errorf(path, 0, newerFormat, stored.Format, format)
 	}
 	if err := json.Unmarshal([]byte(text), into); err != nil {
 		return textfile.Errorf(path, 0, "%w; delete the file and %s", err, remedy)

@@ -23,8 +23,8 @@ const (
 
 var pinDigits = regexp.MustCompile(`^[0-9]{4,12}$`)
 
-// PIN is the hash of the lead's PIN. It prevents slips at the station, and is not security: anyone who can
-// run the program can replace it.
+// PIN is the hash of the lead's PIN. It prevents mistakes at the station, and is not security: anyone who
+// can run the program can replace it.
 type PIN struct{ salt, hash string }
 
 // LoadPIN returns nil if no PIN is set.

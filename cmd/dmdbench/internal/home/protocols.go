@@ -36,7 +36,7 @@ func (s Settings) aliasFor(number string) string {
 	return ""
 }
 
-// CheckProtocols refuses an entry under [protocols] that looks like a slip for a part's name, since that part's
+// CheckProtocols refuses an entry under [protocols] that looks like a misspelt part name, since that part's
 // bus would go untested. The part, which may be nil, is the one about to be tested. Any other name may be that of
 // a profile that is not in use now.
 func (s Settings) CheckProtocols(part *dmd.Part) error {
@@ -60,10 +60,10 @@ func (s Settings) CheckProtocols(part *dmd.Part) error {
 	names = slices.Compact(names)
 	for _, name := range slices.Sorted(maps.Keys(s.Protocols)) {
 		known := slices.ContainsFunc(parts, func(p *dmd.Part) bool { return p.AnswersTo(name) })
-		slip := suggest.Nearest(name, names) != "" || strings.HasPrefix(strings.ToUpper(name), "DLP")
-		if !known && slip && !describes(s.Protocols[name], name) {
-			return settingsError("protocols."+name, "no part has this name; "+suggest.Hint(name, names)+
-				". If it is a profile's name, add it to parts in its protocol description")
+		misspelt := suggest.Nearest(name, names) != "" || strings.HasPrefix(strings.ToUpper(name), "DLP")
+		if !known && misspelt && !describes(s.Protocols[name], name) {
+			const ifProfile = "If it is a profile's name, add it to parts in its protocol description"
+			return settingsError("protocols."+name, "no part has this name; "+suggest.Hint(name, names)+". "+ifProfile)
 		}
 	}
 	return nil

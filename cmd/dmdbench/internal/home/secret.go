@@ -7,11 +7,14 @@ import (
 
 const secretFile = "video_secret"
 
+// secretForm matches what [rand.Text] returns.
+var secretForm = regexp.MustCompile(`^[A-Z2-7]{26}$`)
+
 // VideoSecret returns the path of this station's video page. It is kept, so that an open page
 // serves one run after another.
 func VideoSecret() (string, error) {
 	_, data, err := read(secretFile, 1024)
-	if err != nil || regexp.MustCompile(`^[A-Z2-7]{26}$`).Match(data) {
+	if err != nil || secretForm.Match(data) {
 		return string(data), err
 	}
 	secret := rand.Text()

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/pelletier/go-toml/v2"
 
@@ -24,9 +25,11 @@ import (
 const (
 	settingsFile   = "settings.toml"
 	settingsFormat = 1
-	// The bounds on idle_timeout, in seconds, are our choice: time to look at a screen, and a shift.
+	// These bounds, in seconds, are our choice.
+	longestCameraTimeout = 3600
+	// From the time that it takes to look at a screen, to the length of a shift.
 	shortestIdleTimeout, longestIdleTimeout = 10, 8 * 3600
-	// Those on viewing_time are too: more than a slip of the finger, and far less than the usual idle_timeout.
+	// Longer than a key pressed twice by mistake, and far shorter than the usual idle_timeout.
 	shortestViewingTime, longestViewingTime = 1, 60
 )
 
@@ -84,7 +87,7 @@ func CheckFrameRate(rate dmd.Hertz) error {
 	if rate == 0 || rate >= slowest && rate <= fastest {
 		return nil
 	}
-	return fmt.Errorf("give the display's frames in a second, from %v to %v", slowest, fastest)
+	return fmt.Errorf("give the display's frames per second, from %v to %v", slowest, fastest)
 }
 
 // beside resolves a path that is relative to the settings file.
@@ -96,7 +99,7 @@ func beside(settings, path string) string {
 	return whole
 }
 
-// LoadSettings reads the settings, of which there may be none. A socket's own are laid over the station's.
+// LoadSettings reads the settings, of which there may be none. A socket's own override the station's.
 func LoadSettings() (Settings, error) {
 	s, path, err := readSettings(settingsFile, forSocket(settingsFile))
 	if err == nil && s.Spectrum != "" {
@@ -105,7 +108,7 @@ func LoadSettings() (Settings, error) {
 	return s, err
 }
 
-// readSettings lays each file over those before it, and returns the last one's path.
+// readSettings lets each file override those before it, and returns the last one's path.
 func readSettings(files ...string) (s Settings, path string, err error) {
 	for _, file := range slices.Compact(files) {
 		var data []byte
@@ -126,10 +129,10 @@ func parseOver(s Settings, path string, data []byte) (Settings, error) {
 		return s, err
 	}
 	err = f.Decode(&s)
-	if s.Format > settingsFormat {
-		return s, f.Errorf("format",
-			"format %d is newer than this program reads (%d); upgrade dmdbench", s.Format, settingsFormat)
-	} else if err != nil {
+	if s.Format > settingsFormat { // which explains any key that was not known
+		return s, f.Errorf("format", newerFormat, s.Format, settingsFormat)
+	}
+	if err != nil {
 		return s, err
 	}
 	for key, value := range map[string]string{"operator": s.Operator, "lot": s.Lot, "station": s.Station} {
@@ -137,16 +140,10 @@ func parseOver(s Settings, path string, data []byte) (Settings, error) {
 			return s, f.Errorf(key, "%w", err)
 		}
 	}
-	if err := s.checkIncoming(f); err != nil {
-		return s, err
-	}
-	if err := s.checkInstruments(f); err != nil {
-		return s, err
-	}
 	if err := s.USB.Validate(); err != nil {
 		return s, f.Errorf("usb.channel", "%w", err)
 	}
-	if err := cmp.Or(s.checkTimes(f), s.checkAliases(f)); err != nil {
+	if err := cmp.Or(s.checkIncoming(f), s.checkInstruments(f), s.checkTimes(f), s.checkAliases(f)); err != nil {
 		return s, err
 	}
 	for name, file := range s.Protocols {
@@ -159,15 +156,15 @@ func parseOver(s Settings, path string, data []byte) (Settings, error) {
 }
 
 func (s Settings) checkTimes(f *tomlfile.File) error {
-	if s.CameraTimeout < 0 || s.CameraTimeout > 3600 {
+	if s.CameraTimeout < 0 || s.CameraTimeout > longestCameraTimeout {
 		return f.Errorf("camera_timeout", `write a time of up to an hour, as in "90 s"`)
 	}
 	if s.IdleTimeout != 0 && (s.IdleTimeout < shortestIdleTimeout || s.IdleTimeout > longestIdleTimeout) {
 		return f.Errorf("idle_timeout", `write a time from %d to %d seconds, as in "600 s"`,
 			shortestIdleTimeout, longestIdleTimeout)
 	}
-	if t := s.ViewingTime; t != 0 && (t < shortestViewingTime || t > longestViewingTime ||
-		s.IdleTimeout != 0 && t >= s.IdleTimeout) {
+	outlastsIdle := s.IdleTimeout != 0 && s.ViewingTime >= s.IdleTimeout
+	if s.ViewingTime != 0 && (s.ViewingTime < shortestViewingTime || s.ViewingTime > longestViewingTime || outlastsIdle) {
 		return f.Errorf("viewing_time", `write a time from %d to %d seconds and below idle_timeout, as in "5 s"`,
 			shortestViewingTime, longestViewingTime)
 	}
@@ -179,16 +176,25 @@ func (s Settings) checkTimes(f *tomlfile.File) error {
 
 func (s Settings) checkAliases(f *tomlfile.File) error {
 	for _, number := range slices.Sorted(maps.Keys(s.Aliases)) {
-		if name := s.Aliases[number]; !slices.Contains(dmd.Names(), strings.ToUpper(name)) {
-			return f.Errorf("aliases."+number, "%.40q is not a built-in part; write one of %s",
-				name, strings.Join(dmd.Names(), ", "))
+		key, name := "aliases."+number, s.Aliases[number]
+		if !slices.Contains(dmd.Names(), strings.ToUpper(name)) {
+			return f.Errorf(key, "%.40q is not a built-in part; write one of %s", name, strings.Join(dmd.Names(), ", "))
 		}
-		if m, err := dmd.ParseMarking(number + " 1"); err == nil && m.Part != nil && m.Serial == "1" &&
-			!m.Part.AnswersTo(s.Aliases[number]) {
-			return f.Errorf("aliases."+number, "this is TI's number for %s; remove the alias", m.Part.Name)
+		if part := partNumbered(number); part != nil && !part.AnswersTo(name) {
+			return f.Errorf(key, "this is TI's number for %s; remove the alias", part.Name)
 		}
 	}
 	return nil
+}
+
+// partNumbered returns the built-in part whose marking starts with a number, or nil.
+func partNumbered(number string) *dmd.Part {
+	const anySerial = "1"
+	marking, err := dmd.ParseMarking(number + " " + anySerial)
+	if err != nil || marking.Serial != anySerial {
+		return nil
+	}
+	return marking.Part
 }
 
 func (s Settings) checkLight(f *tomlfile.File) error {
@@ -206,14 +212,7 @@ func (s Settings) checkLight(f *tomlfile.File) error {
 	if key, err := light.Validate(); err != nil {
 		return f.Errorf("illumination."+key, "%w", err)
 	}
-	var bands []string
-	for _, name := range dmd.Names() {
-		if part, err := dmd.Load(name); err == nil && len(light.Ratios) > 0 {
-			bands = slices.AppendSeq(bands, maps.Keys(part.Illumination.Bands))
-		}
-	}
-	slices.Sort(bands)
-	bands = slices.Compact(bands)
+	bands := knownBands()
 	ratios := map[string]float64{}
 	for name, ratio := range light.Ratios {
 		ratios[strings.ToLower(name)] = ratio
@@ -224,6 +223,18 @@ func (s Settings) checkLight(f *tomlfile.File) error {
 	light.Ratios = ratios
 	return nil
 }
+
+// knownBands returns the names of the bands that any built-in part limits.
+var knownBands = sync.OnceValue(func() (bands []string) {
+	for _, name := range dmd.Names() {
+		part, err := dmd.Load(name)
+		if err == nil { // the profiles are embedded
+			bands = slices.AppendSeq(bands, maps.Keys(part.Illumination.Bands))
+		}
+	}
+	slices.Sort(bands)
+	return slices.Compact(bands)
+})
 
 // Aliased returns the built-in parts, each with this station's aliases for it.
 func (s Settings) Aliased() (parts []*dmd.Part) {
@@ -260,14 +271,7 @@ func Remember(values map[string]string) error {
 		if err != nil {
 			return err
 		}
-		// Any comment after the value stays.
-		old := regexp.MustCompile(`(?mi)^[ \t]*["']?` + key + `["']?[ \t]*=[ \t]*("(\\.|[^"\\\n])*"|'[^'\n]*')`)
-		if old.MatchString(top) {
-			top = old.ReplaceAllLiteralString(top, strings.TrimSpace(string(line)))
-		} else {
-			body := strings.TrimRight(top, "\n")
-			top = strings.TrimLeft(body+"\n", "\n") + string(line) + strings.TrimPrefix(top[len(body):], "\n")
-		}
+		top = withLine(top, key, strings.TrimSpace(string(line)))
 	}
 	text = top + text[split:]
 	if bytes.Contains(data, []byte("\r")) {
@@ -278,4 +282,16 @@ func Remember(values map[string]string) error {
 		return fmt.Errorf("the settings were not saved: %w", err)
 	}
 	return write(forSocket(settingsFile), data)
+}
+
+// withLine replaces a key's string in TOML text, and keeps any comment after it. If the key is not there, the line
+// goes at the end, before any blank lines.
+func withLine(text, key, line string) string {
+	old := regexp.MustCompile(`(?mi)^[ \t]*["']?` + key + `["']?[ \t]*=[ \t]*("(\\.|[^"\\\n])*"|'[^'\n]*')`)
+	if old.MatchString(text) {
+		return old.ReplaceAllLiteralString(text, line)
+	}
+	body := strings.TrimRight(text, "\n")
+	blankLines := strings.TrimPrefix(text[len(body):], "\n")
+	return strings.TrimLeft(body+"\n"+line, "\n") + "\n" + blankLines
 }

@@ -10,7 +10,7 @@ import (
 	"strings"
 )
 
-// socketVariable names the socket that this process works. The programs that it starts see it too.
+// socketVariable names the socket that this process uses. The programs that it starts see it too.
 const socketVariable = "DMDBENCH_SOCKET"
 
 var socketName = regexp.MustCompile(`^[a-z0-9_-]{0,32}$`)
