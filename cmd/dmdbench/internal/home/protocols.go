@@ -63,7 +63,7 @@ func (s Settings) CheckProtocols(part *dmd.Part) error {
 		misspelt := suggest.Nearest(name, names) != "" || strings.HasPrefix(strings.ToUpper(name), "DLP")
 		if !known && misspelt && !describes(s.Protocols[name], name) {
 			const ifProfile = "If it is a profile's name, add it to parts in its protocol description"
-			return settingsError("protocols."+name, "no part has this name; "+suggest.Hint(name, names)+". "+ifProfile)
+			return protocolError(name, "no part has this name; "+suggest.Hint(name, names)+". "+ifProfile)
 		}
 	}
 	return nil
@@ -75,9 +75,14 @@ func describes(file, name string) bool {
 	return err == nil && d.Lists(name)
 }
 
-// settingsError reads the file again, for the line of a key.
-func settingsError(key, problem string) error {
-	path, data, err := read(settingsFile, tomlfile.MaxSize)
+// protocolError reads the files again, for the line of an entry under [protocols].
+func protocolError(entry, problem string) error {
+	file := forSocket(settingsFile)
+	own, _, _ := readSettings(file) // a fault in the whole was reported when it was loaded
+	if _, found := own.Protocols[entry]; !found {
+		file = settingsFile
+	}
+	path, data, err := read(file, tomlfile.MaxSize)
 	if err != nil {
 		return err
 	}
@@ -85,5 +90,5 @@ func settingsError(key, problem string) error {
 	if err != nil {
 		return err
 	}
-	return f.Errorf(key, "%s", problem)
+	return f.Errorf("protocols."+entry, "%s", problem)
 }
