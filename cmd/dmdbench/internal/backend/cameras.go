@@ -30,7 +30,7 @@ var cameraKinds = []cameraKind{
 	{schemes: []string{"v4l2"}, form: "v4l2:DEVICE", open: camera.Open, discover: discoverV4L2},
 	{
 		schemes: []string{"genicam"}, form: "genicam[:ID or ADDRESS]",
-		offer: "GigE Vision or USB3 Vision: the only such camera",
+		offer: "GigE Vision or USB3 Vision, if there is just one",
 		open:  openGenICam, discover: discoverGenICam, broadcasts: true,
 	},
 	{schemes: []string{"command"}, form: "command:PROGRAM ARGUMENTS", open: camera.Open},
@@ -45,8 +45,7 @@ func CameraForms() string {
 	for _, kind := range cameraKinds {
 		forms = append(forms, kind.form)
 	}
-	last := len(forms) - 1
-	return strings.Join(forms[:last], ", ") + " or " + forms[last]
+	return alternatives(forms)
 }
 
 // OpenCamera returns the spec's camera, and does not touch it. One that holds a device is an [io.Closer].
@@ -72,7 +71,7 @@ func cutScheme(name string) (scheme, rest string) {
 func openTriggered(spec string, timeout time.Duration) (camera.Camera, error) {
 	_, rest := cutScheme(spec)
 	if scheme, _ := cutScheme(rest); strings.EqualFold(scheme, "genicam") {
-		return nil, errors.New("a GenICam camera is told which input is wired; write it as in genicam?trigger=Line1")
+		return nil, errors.New("for a GenICam camera, name the trigger's input, as in genicam?trigger=Line1")
 	}
 	return camera.Open(spec, timeout)
 }

@@ -39,13 +39,10 @@ func probeController(ctx context.Context, b *Bench) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	var words []string
+	_, simulated := controller.Identify()
+	words := []string{itAnswers(simulated)}
 	for _, fact := range facts {
 		words = append(words, fact[0]+": "+fact[1])
 	}
-	answers := "it answers"
-	if _, simulated := controller.Identify(); simulated {
-		answers += " (simulated)"
-	}
-	return answers + "; " + strings.Join(words, "; "), nil
+	return strings.Join(words, "; "), nil
 }

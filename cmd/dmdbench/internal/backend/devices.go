@@ -30,7 +30,7 @@ type deviceKind struct {
 	open func(b *Bench, spec Spec, argument string) error
 	// discover, if set, lists what is attached and sends nothing to it.
 	discover func() ([]Candidate, error)
-	// serve, if set, starts what must outlast each run.
+	// serve, if set, starts what stays open between runs.
 	serve func(argument string) (Service, error)
 	// probe tells the doctor how the device is.
 	probe func(ctx context.Context, b *Bench) (string, error)
@@ -83,6 +83,10 @@ func FixtureForms() string {
 	for _, kind := range deviceKinds() {
 		forms = append(forms, kind.form)
 	}
+	return alternatives(forms)
+}
+
+func alternatives(forms []string) string {
 	last := len(forms) - 1
 	return strings.Join(forms[:last], ", ") + " or " + forms[last]
 }

@@ -13,8 +13,10 @@ import (
 // serveDLPC7540 serves the video page. The fixture's argument is [BOARD][@ADDRESS], where the address is the page's.
 func serveDLPC7540(argument string) (Service, error) {
 	_, address, _ := strings.Cut(argument, "@")
-	return servePage(address, "Switch keystone, scaling and sharpening off with TI's own program. "+
-		"Gamma, warping and pixel shifting are switched off for each test. Never change the part while the board has power.")
+	const advice = "Switch keystone, scaling and sharpening off with TI's own program. " +
+		"Gamma, warping and pixel shifting are switched off for each test. " +
+		"Never change the part while the board has power."
+	return servePage(address, advice)
 }
 
 func openDLPC7540(b *Bench, spec Spec, argument string) error {

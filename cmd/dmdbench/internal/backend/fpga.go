@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 
 	"github.com/dmdbench/dmdbench/fixture"
@@ -90,16 +91,20 @@ func probeFPGA(ctx context.Context, b *Bench) (string, error) {
 		return "", err
 	}
 	id := client.Identity()
-	if id.Adapter == 0 || id.Adapter == 255 {
-		return "", errors.New("the fixture answers, and has no adapter. Fit one")
+	if id.Adapter == 0 || id.Adapter == math.MaxUint8 { // the ID pins are all low or all high
+		return "", errors.New("the fixture answers, but has no adapter. Fit one")
 	}
-	answers, socket := "it answers", "off"
-	if id.Simulated {
-		answers += " (simulated)"
-	}
+	socket := "off"
 	if status.Powered {
 		socket = "POWERED"
 	}
 	return fmt.Sprintf("%s: protocol %d, build %d, adapter %d. The socket is %s",
-		answers, id.Protocol, id.Build, id.Adapter, socket), nil
+		itAnswers(id.Simulated), id.Protocol, id.Build, id.Adapter, socket), nil
+}
+
+func itAnswers(simulated bool) string {
+	if simulated {
+		return "it answers (simulated)"
+	}
+	return "it answers"
 }

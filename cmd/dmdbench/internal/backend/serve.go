@@ -37,8 +37,9 @@ func NewSimServer(spec SimSpec, part *dmd.Part, protocol string) (_ *SimServer, 
 			return nil, err
 		}
 	}
-	// The queue keeps a reader that has stalled from stalling the fixture.
-	s := &SimServer{events: make(chan SimEvent, 1<<14)}
+	// Events beyond these are dropped, so that a reader that has stopped cannot stop the fixture.
+	const maxQueuedEvents = 1 << 14
+	s := &SimServer{events: make(chan SimEvent, maxQueuedEvents)}
 	s.bench, err = spec.start(part, description, func(e SimEvent) {
 		select {
 		case s.events <- e:
@@ -70,7 +71,8 @@ func (s *SimServer) Serve(ctx context.Context, ready func(), report func(SimEven
 	if err != nil {
 		return err
 	}
-	s.Fixture, s.Camera = "serial:"+port, "http://"+listener.Addr().String()+"/snapshot.png"
+	s.Fixture = "serial:" + port
+	s.Camera = "http://" + listener.Addr().String() + "/snapshot.png"
 	ready()
 	for ctx.Err() == nil || len(s.events) > 0 {
 		select {

@@ -30,8 +30,8 @@ func (b *Bench) openTrace(path string) error {
 }
 
 func newTraceLog(file io.WriteCloser) *traceLog {
-	const waitingLines = 1 << 14
-	t := &traceLog{lines: make(chan string, waitingLines), done: make(chan error, 1)}
+	const maxQueuedLines = 1 << 14
+	t := &traceLog{lines: make(chan string, maxQueuedLines), done: make(chan error, 1)}
 	go func() {
 		var err error
 		for line := range t.lines {

@@ -13,29 +13,33 @@ import (
 
 // sample is a kind of part in the simulator's tray.
 type sample struct {
-	name    string
-	scatter int // mirrors, apart from one another
-	kind    pixeltest.Kind
-	fault   string
+	name        string
+	scatter     int // defects, apart from one another
+	kind        pixeltest.Kind
+	paired      bool // each defect has another beside it
+	inPOM       bool // the defects lie in the POM, if the part has one
+	overcurrent bool // on its first rail
+	// fault is the bench's, so a retest does not have it.
+	fault string
 	// flaw is formatted with a column and a row of the top left quarter, and a size.
 	flaw string
 	// once is set if the flaw comes from how the part was seated, so that a retest does not have it.
 	once bool
 }
 
-// samples start with a good part, and come round again after the last.
+// samples start with a good part, and repeat after the last.
 var samples = []sample{
 	{name: "GOOD"},
 	{name: "BRIGHT", scatter: 1, kind: pixeltest.Bright},
 	{name: "SPOTTED", scatter: 3, kind: pixeltest.Dark},
-	{name: "PAIR", scatter: 1, kind: pixeltest.Dark},
+	{name: "PAIR", scatter: 1, kind: pixeltest.Dark, paired: true},
 	{name: "BLUR", fault: "defocus"},
 	{name: "GOOD"},
 	{name: "DARK", scatter: 11, kind: pixeltest.Dark},
 	{name: "UNSTABLE", scatter: 1, kind: pixeltest.Unstable},
 	{name: "GOOD"},
-	{name: "POM", scatter: 2, kind: pixeltest.Bright},
-	{name: "CURRENT"},
+	{name: "POM", scatter: 2, kind: pixeltest.Bright, inPOM: true},
+	{name: "CURRENT", overcurrent: true},
 	{name: "EMPTY", fault: "empty-socket"},
 	{name: "GOOD"},
 	{name: "LANES", flaw: "copy:x=%[1]d,every=16,dx=-8"},
@@ -65,18 +69,18 @@ func (t *SimTray) Deal(spec Spec, part *dmd.Part, serial string) Spec {
 		t.dealt = map[string]sample{}
 	}
 	serial = strings.ToUpper(strings.ReplaceAll(serial, " ", ""))
-	s, again := t.dealt[serial]
-	if !again {
+	s, retest := t.dealt[serial]
+	if !retest {
 		s = samples[len(t.dealt)%len(samples)]
 		if i := slices.IndexFunc(samples, func(s sample) bool { return strings.Contains(serial, s.name) }); i >= 0 {
 			s = samples[i]
 		}
 		t.dealt[serial] = s
 	}
-	if s.fault != "" && !again { // by a retest, the technician has seen to the bench
+	if s.fault != "" && !retest {
 		spec.Sim.Faults = []string{s.fault}
 	}
-	if s.name == "CURRENT" {
+	if s.overcurrent {
 		spec.Sim.Faults = []string{"overcurrent:" + part.RailList()[0].Name}
 	}
 	seed := fnv.New64()
@@ -84,7 +88,7 @@ func (t *SimTray) Deal(spec Spec, part *dmd.Part, serial string) Spec {
 	a := part.Array
 	rng := rand.New(rand.NewPCG(seed.Sum64(), 0))
 	spec.Sim.Defects = s.defects(a, rng)
-	if s.flaw != "" && (!s.once || !again) {
+	if s.flaw != "" && (!s.once || !retest) {
 		spec.Sim.Flaws = []string{fmt.Sprintf(s.flaw, rng.IntN(a.Columns/4), rng.IntN(a.Rows/4), min(a.Columns, a.Rows)/3)}
 	}
 	return spec
@@ -94,11 +98,11 @@ func (s sample) defects(a dmd.Array, rng *rand.Rand) (defects []pixeltest.Defect
 	for i := range s.scatter {
 		strip := a.Columns / s.scatter
 		d := pixeltest.Defect{X: i*strip + rng.IntN(strip-1), Y: rng.IntN(a.Rows - 1), Kind: s.kind}
-		if s.name == "POM" && a.POM > 0 {
+		if s.inPOM && a.POM > 0 {
 			d.Y = -1 - rng.IntN(a.POM)
 		}
 		defects = append(defects, d)
-		if s.name == "PAIR" {
+		if s.paired {
 			defects = append(defects, pixeltest.Defect{X: d.X + 1, Y: d.Y + 1, Kind: s.kind})
 		}
 	}
