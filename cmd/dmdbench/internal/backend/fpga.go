@@ -91,7 +91,7 @@ func probeFPGA(ctx context.Context, b *Bench) (string, error) {
 		return "", err
 	}
 	id := client.Identity()
-	if id.Adapter == 0 || id.Adapter == math.MaxUint8 { // the ID pins are all low or all high
+	if id.Adapter == 0 || id.Adapter == math.MaxUint8 { // see ADAPTER in docs/protocol.md
 		return "", errors.New("the fixture answers, but has no adapter. Fit one")
 	}
 	socket := "off"

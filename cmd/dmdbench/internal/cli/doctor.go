@@ -91,7 +91,7 @@ func checkWhatSettingsName(s home.Settings) error {
 	}
 	if s.Sync != "" {
 		if _, err := record.ParseServer(s.Sync); err != nil {
-			errs = append(errs, fmt.Errorf("sync in the settings: %w", err))
+			errs = append(errs, fmt.Errorf("sync in settings.toml: %w", err))
 		}
 	}
 	if s.Part != "" && !strings.EqualFold(s.Part, "any") {
