@@ -22,10 +22,10 @@ import (
 func TestTheDocsPythonClient(t *testing.T) {
 	t.Parallel()
 	dmdtest.NeedTools(t, "python3")
-	small := strconv.Quote(dmdtest.File(t, "small.toml", dmdtest.Profile("DLP780NE", 160, 96)))
+	small := strconv.Quote(dmdtest.File(t, "small.toml", smallProfile("DLP780NE")))
 	defects := strconv.Quote(dmdtest.File(t, "d.csv", "7,9,bright"))
-	client := strings.Replace(dmdtest.Examples(t, "console.md", "python")[0], `"DLP780NE"`,
-		small+`, "--sim-defects", `+defects, 1)
+	example := dmdtest.Examples(t, "console.md", "python")[0]
+	client := strings.Replace(example, `"DLP780NE"`, small+`, "--sim-defects", `+defects, 1)
 	cmd := exec.CommandContext(t.Context(), "python3", "-c", client+"print(dmd.returncode)")
 	cmd.Env = append(os.Environ(), "DMDBENCH_HOME="+t.TempDir())
 	out, err := cmd.CombinedOutput()
@@ -35,34 +35,34 @@ func TestTheDocsPythonClient(t *testing.T) {
 
 func TestClosingEitherPipePowersDown(t *testing.T) {
 	t.Parallel()
-	s := serve(t)
 	for _, closing := range []string{"input", "output"} {
-		cmd := s.command("console", "--json", "--fixture", s.Fixture, "--part", s.part)
-		in, err := cmd.StdinPipe()
-		require.NoError(t, err)
-		out, err := cmd.StdoutPipe()
-		require.NoError(t, err)
-		require.NoError(t, cmd.Start())
-		replies := bufio.NewReader(out)
-		for _, exchange := range [][2]string{
-			{"\ufeffpower up\r", `^{"ok":true,"simulated":true}`},
-			{"\n" + strings.Repeat("x", textfile.MaxLine+1) + "\n", `"ok":false.*1024 KiB`},
-			{"# a comment\r\n\r\npattern white\r\n", `"pattern":"white"`},
-		} {
-			_, err := io.WriteString(in, exchange[0])
+		t.Run(closing, func(t *testing.T) {
+			s := serve(t)
+			cmd := s.command("console", "--json", "--fixture", s.Fixture, "--part", s.part)
+			in, err := cmd.StdinPipe()
 			require.NoError(t, err)
-			reply, err := replies.ReadString('\n')
+			out, err := cmd.StdoutPipe()
 			require.NoError(t, err)
-			assert.Regexp(t, exchange[1], reply)
-		}
-		if closing == "output" && runtime.GOOS == "linux" {
-			require.NoError(t, out.Close())
-		} else {
-			require.NoError(t, in.Close())
-		}
-		assert.Equal(t, []string{
-			"power on", "mirrors running", "lamp on", "lamp off", "write PARK", "mirrors parked", "power off",
-		}, s.untilOff())
-		require.NoError(t, cmd.Wait(), closing)
+			require.NoError(t, cmd.Start())
+			replies := bufio.NewReader(out)
+			for _, exchange := range [][2]string{
+				{"\ufeffpower up\r", `^{"ok":true,"simulated":true}`},
+				{"\n" + strings.Repeat("x", textfile.MaxLine+1) + "\n", `"ok":false.*1024 KiB`},
+				{"# a comment\r\n\r\npattern white\r\n", `"pattern":"white"`},
+			} {
+				_, err := io.WriteString(in, exchange[0])
+				require.NoError(t, err)
+				reply, err := replies.ReadString('\n')
+				require.NoError(t, err)
+				assert.Regexp(t, exchange[1], reply)
+			}
+			if closing == "output" && runtime.GOOS == "linux" {
+				require.NoError(t, out.Close())
+			} else {
+				require.NoError(t, in.Close())
+			}
+			assert.Equal(t, orderlyCycle, s.untilOff())
+			require.NoError(t, cmd.Wait())
+		})
 	}
 }

@@ -9,8 +9,6 @@ import (
 	"image/png"
 	"net/http"
 	"net/http/httptest"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -27,7 +25,8 @@ import (
 
 // projector serves a display and a camera that someone else's software drives, and returns the flags for them.
 func projector(t *testing.T, defects ...pixeltest.Defect) []string {
-	board, err := sim.NewBoard(sim.Config{Part: dmdtest.Sized(t, "DLP780NE", 160, 96), Defects: defects, Seed: 1})
+	part := dmdtest.Sized(t, "DLP780NE", smallColumns, smallRows)
+	board, err := sim.NewBoard(sim.Config{Part: part, Defects: defects, Seed: 1})
 	require.NoError(t, err)
 	board.Step(0, sim.Pins{Lamp: true})
 	routes := http.NewServeMux()
@@ -47,14 +46,13 @@ func TestAURLDisplayRunsUnattended(t *testing.T) {
 	t.Parallel()
 	planted := []pixeltest.Defect{
 		{X: -3, Y: 20, Kind: pixeltest.Bright},
-		{X: 165, Y: 40, Kind: pixeltest.Bright}, {X: 159, Y: 95, Kind: pixeltest.Dark},
+		{X: smallColumns + 5, Y: 40, Kind: pixeltest.Bright},
+		{X: smallColumns - 1, Y: smallRows - 1, Kind: pixeltest.Dark},
 	}
 	debug := t.TempDir()
-	part := dmdtest.File(t, "small.toml", dmdtest.Profile("DLP780NE", 160, 96))
+	part := dmdtest.File(t, "small.toml", smallProfile("DLP780NE"))
 	args := append(projector(t, planted...), "inspect", "--part", part, "--serial", "U1", "--json", "--debug", debug)
-	cmd := exec.CommandContext(t.Context(), "dmdbench", args...)
-	cmd.Env = append(os.Environ(), "DMDBENCH_HOME="+t.TempDir())
-	out, _ := cmd.Output() // the part fails
+	out, _ := dmdbench(t, t.TempDir(), args...).Output() // the part fails
 	var r station.Result
 	require.NoError(t, json.Unmarshal(out, &r), "%s", out)
 	assert.Equal(t, dmd.Fail, r.Verdict)
@@ -71,8 +69,7 @@ func TestStationOnAURLDisplay(t *testing.T) {
 	term := newTerminal(t, 80, 24)
 	flags := projector(t, pixeltest.Defect{X: 9, Y: 9, Kind: pixeltest.Dark})
 	term.settings(`serial_form = "U#"`)
-	term.keys(fmt.Sprintf("dmdbench --fixture %s --camera %s --part small.toml --operator Ana --lot L7",
-		flags[1], flags[3]), "Enter")
+	term.keys("dmdbench --part small.toml --operator Ana --lot L7 "+strings.Join(flags, " "), "Enter")
 	term.see("Tray 1: 0 of 21")
 	term.keys("U1", "Enter")
 	term.see("PASS small U1")
@@ -87,6 +84,7 @@ func TestStationOnAURLDisplay(t *testing.T) {
 
 func TestStationSettlesUnclearMirrorsByEye(t *testing.T) {
 	term := newTerminal(t, 80, 24)
+	term.largerPart()
 	term.settings(`viewing_time = "1 s"`)
 	term.keys(openSim+" --sim-fault dusty-screen --sim-seed 1", "Enter")
 	term.see("SOCKET OFF")
@@ -96,9 +94,9 @@ func TestStationSettlesUnclearMirrorsByEye(t *testing.T) {
 	term.see("other screen too")
 	term.keys("F3", "F3", "F3")
 	term.see("This is 2 of", "too soon")
-	for !strings.Contains(term.tmux("capture-pane", "-p"), "SOCKET OFF") {
+	for !strings.Contains(term.screen(), "SOCKET OFF") {
 		term.see("What do you see|SOCKET OFF")
-		if strings.Contains(term.tmux("capture-pane", "-p"), "What do you see") {
+		if strings.Contains(term.screen(), "What do you see") {
 			term.keys("F3")
 		}
 	}

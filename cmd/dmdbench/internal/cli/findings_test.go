@@ -24,6 +24,7 @@ func rowAndBlock(t *testing.T) string {
 
 func TestStationShowsFindingsAndARepeatedSignature(t *testing.T) {
 	term := newTerminal(t, 80, 24, "NO_COLOR=1")
+	term.largerPart()
 	term.settings(`serial_form = "S#"`)
 	planted := " --sim-seed 1 --sim-defects " + rowAndBlock(t)
 	term.keys(openSim+planted, "Enter")
@@ -50,8 +51,8 @@ func TestStationShowsFindingsAndARepeatedSignature(t *testing.T) {
 	term.requireRestored(exitPass)
 
 	for _, command := range []string{"inspect --serial S4", "run incoming --serial S5"} {
-		term.keys("clear; dmdbench "+command+" --fixture sim --part small.toml"+planted+` >out 2>&1; echo "exit $?";`+
-			" grep -E -A2 '^(Finding|Other defect|ERROR)' out", "Enter")
+		const summary = ` >out 2>&1; echo "exit $?"; grep -E -A2 '^(Finding|Other defect|ERROR)' out`
+		term.keys("clear; dmdbench "+command+" --fixture sim --part small.toml"+planted+summary, "Enter")
 		term.see("exit 4", `(?m)^1 +row 20`, `Other defect +x +y\ndark +140 +80`, `ERROR .* `+command[len(command)-2:])
 	}
 }

@@ -23,6 +23,11 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
+// orderlyCycle is what the simulator sees of a part that is powered, lit, and then powered down by the host.
+var orderlyCycle = []string{
+	"power on", "mirrors running", "lamp on", "lamp off", "write PARK", "mirrors parked", "power off",
+}
+
 // served is a simulator in a process of its own.
 type served struct {
 	backend.SimServer
@@ -33,7 +38,7 @@ type served struct {
 }
 
 func serve(t *testing.T, args ...string) *served {
-	s := &served{t: t, part: dmdtest.File(t, "small.toml", dmdtest.Profile("DLP471NE", 160, 96)), home: t.TempDir()}
+	s := &served{t: t, part: dmdtest.File(t, "small.toml", smallProfile("DLP471NE")), home: t.TempDir()}
 	cmd := s.command(append([]string{"sim", "--part", s.part, "--json"}, args...)...)
 	out, err := cmd.StdoutPipe()
 	require.NoError(t, err)
@@ -45,9 +50,7 @@ func serve(t *testing.T, args ...string) *served {
 }
 
 func (s *served) command(args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(s.t.Context(), "dmdbench", args...)
-	cmd.Env = append(os.Environ(), "DMDBENCH_HOME="+s.home)
-	return cmd
+	return dmdbench(s.t, s.home, args...)
 }
 
 func (s *served) inspect(camera string) (*exec.Cmd, *bytes.Buffer) {
@@ -108,9 +111,7 @@ func TestKilledHost(t *testing.T) {
 	r := s.finish(cmd, out, exitPass)
 	assert.True(t, r.Simulated)
 	assert.Equal(t, []pixeltest.Defect{{X: 7, Y: 9, Kind: pixeltest.Dark}}, r.Defects)
-	assert.Equal(t, []string{
-		"power on", "mirrors running", "lamp on", "lamp off", "write PARK", "mirrors parked", "power off",
-	}, s.untilOff())
+	assert.Equal(t, orderlyCycle, s.untilOff())
 
 	listing, err := s.command("records", "list").Output()
 	require.NoError(t, err)
@@ -119,20 +120,20 @@ func TestKilledHost(t *testing.T) {
 
 func TestSignalsPowerDown(t *testing.T) {
 	t.Parallel()
-	s := serve(t)
 	for _, signals := range [][]os.Signal{
 		{syscall.SIGINT, syscall.SIGINT, syscall.SIGINT}, {syscall.SIGTERM}, {syscall.SIGHUP},
 	} {
-		cmd, out := s.stalled()
-		for _, signal := range signals {
-			require.NoError(t, cmd.Process.Signal(signal))
-		}
-		r := s.finish(cmd, out, exitBench)
-		assert.Equal(t, dmd.Aborted, r.Verdict)
-		assert.True(t, r.SafeToRemove)
-		assert.Equal(t, []string{
-			"power on", "mirrors running", "lamp on", "lamp off", "write PARK", "mirrors parked", "power off",
-		}, s.untilOff())
+		t.Run(signals[0].String(), func(t *testing.T) {
+			s := serve(t)
+			cmd, out := s.stalled()
+			for _, signal := range signals {
+				require.NoError(t, cmd.Process.Signal(signal))
+			}
+			r := s.finish(cmd, out, exitBench)
+			assert.Equal(t, dmd.Aborted, r.Verdict)
+			assert.True(t, r.SafeToRemove)
+			assert.Equal(t, orderlyCycle, s.untilOff())
+		})
 	}
 }
 
@@ -150,9 +151,7 @@ func TestAPipeThatNobodyReadsKeepsNoHotPartPowered(t *testing.T) {
 			cmd := s.command(append(args, "--fixture", s.Fixture, "--part", s.part)...)
 			cmd.Stdout, cmd.Stderr = full, full
 			require.NoError(t, cmd.Start())
-			assert.Equal(t, []string{
-				"power on", "mirrors running", "lamp on", "lamp off", "write PARK", "mirrors parked", "power off",
-			}, s.untilOff())
+			assert.Equal(t, orderlyCycle, s.untilOff())
 			require.NoError(t, errors.Join(unread.Close(), full.Close()))
 			_ = cmd.Wait()
 			assert.Equal(t, exitBench, cmd.ProcessState.ExitCode())

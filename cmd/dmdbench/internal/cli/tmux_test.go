@@ -24,7 +24,7 @@ import (
 // terminal is a shell in a tmux server of its own.
 type terminal struct {
 	t            *testing.T
-	socket, home string
+	dir, socket, home string
 }
 
 func newTerminal(t *testing.T, width, height int, env ...string) *terminal {
@@ -32,28 +32,36 @@ func newTerminal(t *testing.T, width, height int, env ...string) *terminal {
 	t.Parallel()
 	dir, err := os.MkdirTemp("", "tmux") // a socket's path must be short
 	require.NoError(t, err)
-	term := &terminal{t, filepath.Join(dir, "s"), filepath.Join(dir, "home")}
+	term := &terminal{t, dir, filepath.Join(dir, "s"), filepath.Join(dir, "home")}
 	t.Cleanup(func() {
 		_ = exec.CommandContext(context.Background(), "tmux", "-S", term.socket, "kill-server").Run()
 		_ = os.RemoveAll(dir)
 	})
-	require.NoError(t, os.WriteFile(filepath.Join(dir, "small.toml"), []byte(dmdtest.Profile("DLP780NE", 160, 96)), 0o666))
-	shell := append(append([]string{"env", "DMDBENCH_HOME=" + term.home, "PS1=$ "}, env...), "sh")
-	term.tmux(append([]string{
-		"-u", "-f", os.DevNull, "new-session", "-d", "-c", dir, "-x", fmt.Sprint(width), "-y", fmt.Sprint(height),
-	}, shell...)...)
+	term.writePart(smallProfile("DLP780NE"))
+	session := []string{"new-session", "-d", "-c", dir, "-x", fmt.Sprint(width), "-y", fmt.Sprint(height)}
+	shell := slices.Concat([]string{"env", "DMDBENCH_HOME=" + term.home, "PS1=$ "}, env, []string{"sh"})
+	term.tmux(slices.Concat([]string{"-u", "-f", os.DevNull}, session, shell)...)
 	term.see(`^\$\n`)
 	return term
 }
 
 func (term *terminal) tmux(args ...string) string {
-	out, err := exec.CommandContext(term.t.Context(), "tmux",
-		append([]string{"-S", term.socket}, args...)...).CombinedOutput()
+	args = append([]string{"-S", term.socket}, args...)
+	out, err := exec.CommandContext(term.t.Context(), "tmux", args...).CombinedOutput()
 	require.NoError(term.t, err, "%s", out)
 	return string(out)
 }
 
+func (term *terminal) screen() string { return term.tmux("capture-pane", "-p") }
+
 func (term *terminal) keys(keys ...string) { term.tmux(append([]string{"send-keys"}, keys...)...) }
+
+func (term *terminal) writePart(profile string) {
+	require.NoError(term.t, os.WriteFile(filepath.Join(term.dir, "small.toml"), []byte(profile), 0o666))
+}
+
+// largerPart is for faults that would cover so much of the small array that the capture proves nothing.
+func (term *terminal) largerPart() { term.writePart(dmdtest.Profile("DLP780NE", 160, 96)) }
 
 func (term *terminal) settings(text string) {
 	require.NoError(term.t, os.MkdirAll(term.home, 0o777))
@@ -69,18 +77,16 @@ func (term *terminal) enter() {
 // see waits until the screen matches every pattern.
 func (term *terminal) see(patterns ...string) {
 	term.t.Helper()
-	for giveUp := time.Now().Add(time.Minute); ; time.Sleep(25 * time.Millisecond) {
-		screen := term.tmux("capture-pane", "-p")
-		missing := ""
-		for _, p := range patterns {
-			if !regexp.MustCompile(p).MatchString(screen) {
-				missing = p
-			}
-		}
-		if missing == "" {
+	giveUp := time.Now().Add(time.Minute)
+	// Each look starts a process, so a long wait looks less often.
+	for wait := 10 * time.Millisecond; ; wait = min(2*wait, 80*time.Millisecond) {
+		time.Sleep(wait)
+		screen := term.screen()
+		missing := slices.IndexFunc(patterns, func(p string) bool { return !regexp.MustCompile(p).MatchString(screen) })
+		if missing < 0 {
 			return
 		}
-		require.True(term.t, time.Now().Before(giveUp), "no %q on this screen:\n%s", missing, screen)
+		require.True(term.t, time.Now().Before(giveUp), "no %q on this screen:\n%s", patterns[missing], screen)
 	}
 }
 
@@ -102,7 +108,7 @@ func (term *terminal) pick(words string) {
 	term.see(words, "Enter Select")
 	chosen := regexp.MustCompile(`▶ ([^│]*)`)
 	for {
-		option := chosen.FindStringSubmatch(term.tmux("capture-pane", "-p"))
+		option := chosen.FindStringSubmatch(term.screen())
 		if option != nil && strings.Contains(option[1], words) {
 			break
 		}
@@ -114,7 +120,7 @@ func (term *terminal) pick(words string) {
 
 func (term *terminal) seeChange(pattern *regexp.Regexp, before []string) {
 	require.Eventually(term.t, func() bool {
-		now := pattern.FindStringSubmatch(term.tmux("capture-pane", "-p"))
+		now := pattern.FindStringSubmatch(term.screen())
 		return now != nil && !slices.Equal(now, before)
 	}, time.Minute, 10*time.Millisecond)
 }
@@ -142,6 +148,7 @@ func TestStationFromBoxToReturn(t *testing.T) {
 	}{"small with no colour": {80, 24, []string{"NO_COLOR=1"}}, "large": {160, 50, nil}} {
 		t.Run(name, func(t *testing.T) {
 			term := newTerminal(t, c.width, c.height, c.env...)
+			term.largerPart()
 			term.settings(`company = "Example Optics"`)
 			term.keys("dmdbench --fixture sim --part small.toml --operator Ana", "Enter")
 			term.see("Which lot")
@@ -204,7 +211,7 @@ func TestStationSurvivesAPulledCableAndPowersDownWhenKilled(t *testing.T) {
 	term.keys("*DLP780NE S0", "Enter")
 	term.see("REFUSED", "needs adapter 2, and adapter 4")
 
-	time.Sleep(1100 * time.Millisecond)
+	time.Sleep(1100 * time.Millisecond) // for a second after a refusal, keys count as the rest of that scan
 	begin("S1")
 	require.NoError(t, s.process.Signal(syscall.SIGSTOP))
 	term.see("ERROR DLP471NE S1", "SOCKET UNKNOWN", `(?s)Check.*the.*port`)

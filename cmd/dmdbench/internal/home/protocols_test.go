@@ -15,11 +15,11 @@ import (
 func TestPartsUnderProtocols(t *testing.T) {
 	house, err := dmd.Parse("house.toml", []byte("base = 'DLP780NE'\nname = 'HOUSE'"))
 	require.NoError(t, err)
-	description := dmdtest.File(t, "d.toml", strings.Replace(dmdtest.Examples(t, "buses.md", "toml")[0],
-		`parts = ["DLP780NE"]`, `parts = ["DLP660TE"]`, 1))
+	example := dmdtest.Examples(t, "buses.md", "toml")[0]
+	description := dmdtest.File(t, "d.toml", strings.Replace(example, `parts = ["DLP780NE"]`, `parts = ["DLP660TE"]`, 1))
 	for _, c := range []struct{ name, entries, file, refusal string }{
-		{"a slip", "DLP780EN = 'a'", "", `settings.toml, line 4: .*did you mean "DLP780NE"`},
-		{"a slip for the profile", "HOSUE = 'a'", "", `did you mean "HOUSE"`},
+		{"misspelt part", "DLP780EN = 'a'", "", `settings.toml, line 4: .*did you mean "DLP780NE"`},
+		{"misspelt profile", "HOSUE = 'a'", "", `did you mean "HOUSE"`},
 		{"an unknown part", "DLP12 = 'a'", "", `choose from DLP471NE`},
 		{"an orderable number", "dlp780nea0fyu = 'a'", "a", ""},
 		{"the station's alias", "X1 = 'a'", "a", ""},

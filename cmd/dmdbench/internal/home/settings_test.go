@@ -31,20 +31,21 @@ func TestRememberKeepsWhatPeopleWrote(t *testing.T) {
 }
 
 func TestBadSettings(t *testing.T) {
-	for text, want := range map[string]string{
-		"\nfixtrue = 'sim'":                     `line 2.*"fixture"`,
-		"idle_timeout = '2 s'":                  `line 1.*from 10 to`,
-		"viewing_time = '0.1 s'":                `line 1.*from 1 to`,
-		"format = 2\nnew = 1":                   `upgrade`,
-		"operator = \"\\u001b[2J\"":             `line 1.*control`,
-		"[aliases]\nX1 = 'DLP999'":              `line 2.*DLP471NE`,
-		"[aliases]\n1910-623AE = 'DLP780NE'":    `line 2.*TI's number for DLP650NE`,
-		"[aliases]\n'*1910-623AE' = 'DLP780NE'": `TI's number for DLP650NE`,
+	for _, c := range []struct{ name, text, want string }{
+		{"misspelt key", "\nfixtrue = 'sim'", `line 2.*"fixture"`},
+		{"short idle timeout", "idle_timeout = '2 s'", `line 1.*from 10 to`},
+		{"short viewing time", "viewing_time = '0.1 s'", `line 1.*from 1 to`},
+		{"newer format", "format = 2\nnew = 1", `upgrade`},
+		{"control character", "operator = \"\\u001b[2J\"", `line 1.*control`},
+		{"alias of no part", "[aliases]\nX1 = 'DLP999'", `line 2.*DLP471NE`},
+		{"alias that is TI's", "[aliases]\n1910-623AE = 'DLP780NE'", `line 2.*TI's number for DLP650NE`},
+		{"the same with a star", "[aliases]\n'*1910-623AE' = 'DLP780NE'", `TI's number for DLP650NE`},
 	} {
-		_, err := parseOver(Settings{}, settingsFile, []byte(text))
-		if assert.Error(t, err, text) {
-			assert.Regexp(t, want, err.Error())
-		}
+		t.Run(c.name, func(t *testing.T) {
+			_, err := parseOver(Settings{}, settingsFile, []byte(c.text))
+			require.Error(t, err)
+			assert.Regexp(t, c.want, err.Error())
+		})
 	}
 }
 
@@ -59,7 +60,7 @@ func FuzzSettings(f *testing.F) {
 	})
 }
 
-func TestASocketsSettingsLieOverTheStations(t *testing.T) {
+func TestASocketsSettingsOverrideTheStations(t *testing.T) {
 	dir := t.TempDir()
 	t.Setenv("DMDBENCH_HOME", dir)
 	t.Setenv(socketVariable, "")
