@@ -2,10 +2,13 @@ package cli
 
 import (
 	"errors"
+	"flag"
+	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -22,7 +25,14 @@ const smallColumns, smallRows = 80, 48
 
 func smallProfile(base string) string { return dmdtest.Profile(base, smallColumns, smallRows) }
 
+// minParallel is how many tests may run at once, unless -parallel is given. Most of them wait for a terminal or
+// for a time-out, and so leave their core idle.
+const minParallel = 4
+
 func TestMain(m *testing.M) {
+	if err := flag.Set("test.parallel", strconv.Itoa(max(minParallel, runtime.GOMAXPROCS(0)))); err != nil {
+		log.Fatal(err)
+	}
 	testscript.Main(m, map[string]func(){"dmdbench": func() { os.Exit(Main()) }})
 }
 
