@@ -90,14 +90,14 @@ func TestStationSettlesUnclearMirrorsByEye(t *testing.T) {
 	term.see("SOCKET OFF")
 	term.keys("GOOD1", "Enter")
 	term.see("The camera cannot judge the mirror", "This is 1 of", "SOCKET POWERED", "What do you see")
-	term.keys("F5")
+	term.keys("")
 	term.see("other screen too")
-	term.keys("F3", "F3", "F3")
+	term.keys("F4", "F4", "F4")
 	term.see("This is 2 of", "too soon")
 	for !strings.Contains(term.screen(), "SOCKET OFF") {
 		term.see("What do you see|SOCKET OFF")
 		if strings.Contains(term.screen(), "What do you see") {
-			term.keys("F3")
+			term.keys("F4")
 		}
 	}
 	term.see("FAIL small GOOD1", "SOCKET OFF")
