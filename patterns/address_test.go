@@ -65,7 +65,9 @@ func TestListedMirrors(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []uint8{0, 0, 0, 255, 0, 255, 0, 0}, pattern.Render().Pix)
 	for _, spec := range []string{"mirrors", "mirrors:1", "mirrors:4,0", "mirrors:1,1,2"} {
-		_, err := patterns.Parse(spec, array)
-		assert.ErrorContains(t, err, "must be a whole number", spec)
+		t.Run(spec, func(t *testing.T) {
+			_, err := patterns.Parse(spec, array)
+			assert.ErrorContains(t, err, "must be a whole number")
+		})
 	}
 }

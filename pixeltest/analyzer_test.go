@@ -15,6 +15,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture/sim"
+	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
@@ -33,11 +34,13 @@ const black = 40 << 4
 func TestAnyOrientation(t *testing.T) {
 	t.Parallel()
 	for i, roll := range []float64{0, 37, 90, 183, 268} {
-		photos := series(t, 1, func(o *sim.Optics) {
-			o.Roll, o.Mirrored, o.Keystone, o.Barrel = roll, i%2 == 1, 0.06, 0.04
-		}, awkward...)
-		r := analyze(t, photos, nil).Report()
-		assert.Equal(t, awkward, r.Defects, "%v°: %v", roll, r.Reasons)
+		t.Run(fmt.Sprint(roll, " degrees"), func(t *testing.T) {
+			photos := series(t, 1, func(o *sim.Optics) {
+				o.Roll, o.Mirrored, o.Keystone, o.Barrel = roll, i%2 == 1, 0.06, 0.04
+			}, awkward...)
+			r := analyze(t, photos, nil).Report()
+			assert.Equal(t, awkward, r.Defects, r.Reasons)
+		})
 	}
 }
 
@@ -65,7 +68,7 @@ func TestImperfectCameras(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := analyze(t, repaint(photos, paint), nil).Report()
-			assert.Equal(t, awkward, r.Defects, "%s: %v", name, r.Reasons)
+			assert.Equal(t, awkward, r.Defects, r.Reasons)
 		})
 	}
 }
@@ -75,27 +78,31 @@ func TestStuckLinesBlocksAndThousands(t *testing.T) {
 	var lines, thousands, band []defect
 	rng := rand.New(rand.NewPCG(1, 1))
 	for i := range 192 * 128 {
-		switch x, y := i%192, i/192; {
+		x, y := i%192, i/192
+		switch {
 		case y == 64, x > 150 && x < 170 && y < 20:
 			lines = append(lines, bright(x, y))
 		case x == 0, x > 30 && x < 60 && y > 80 && y < 110:
 			lines = append(lines, dark(x, y))
 		}
-		if i < 6*192 {
-			band = append(band, dark(i%192, i/192))
+		if y < 6 {
+			band = append(band, dark(x, y))
 		}
 		if rng.IntN(12) == 0 {
-			thousands = append(thousands, []defect{dark(i%192, i/192), bright(i%192, i/192)}[rng.IntN(2)])
+			thousands = append(thousands, []defect{dark(x, y), bright(x, y)}[rng.IntN(2)])
 		}
 	}
-	for _, planted := range [][]defect{lines, thousands, band} {
-		r := analyze(t, series(t, 3, nil, planted...), nil).Report()
-		assert.Equal(t, dmd.Fail, r.Verdict, r.Reasons)
-		// Where faults crowd, a few are left in doubt, and the POM beside them may seem to flicker.
-		found := slices.DeleteFunc(r.Defects, func(d defect) bool { return !testPart(t).Array.Active(d.X, d.Y) })
-		assert.Empty(t, slices.DeleteFunc(slices.Clone(found), func(d defect) bool { return slices.Contains(planted, d) }))
-		assert.Greater(t, 100*len(found), 99*len(planted))
-		assert.Less(t, len(strings.Join(r.Reasons, " ")), 900)
+	for name, planted := range map[string][]defect{"lines and blocks": lines, "thousands": thousands, "band": band} {
+		t.Run(name, func(t *testing.T) {
+			r := analyze(t, series(t, 3, nil, planted...), nil).Report()
+			assert.Equal(t, dmd.Fail, r.Verdict, r.Reasons)
+			// Where faults crowd, a few are left in doubt, and the POM beside them may seem to flicker.
+			found := slices.DeleteFunc(r.Defects, func(d defect) bool { return !testPart.Array.Active(d.X, d.Y) })
+			isPlanted := func(d defect) bool { return slices.Contains(planted, d) }
+			assert.Empty(t, slices.DeleteFunc(slices.Clone(found), isPlanted))
+			assert.Greater(t, 100*len(found), 99*len(planted))
+			assert.Less(t, len(strings.Join(r.Reasons, " ")), 900)
+		})
 	}
 }
 
@@ -109,14 +116,17 @@ func requireInconclusive(t *testing.T, r pixeltest.Report, check string) {
 func TestEachGateCanClose(t *testing.T) {
 	t.Parallel()
 	for check, change := range map[string]func(*sim.Optics){
-		"light": func(o *sim.Optics) { o.White = 0.001 }, "saturation": func(o *sim.Optics) { o.White = 1.3 },
-		"sampling": func(o *sim.Optics) { o.Sampling = 1 }, "blur": func(o *sim.Optics) { o.Blur = 1.4 },
+		"light":         func(o *sim.Optics) { o.White = 0.001 },
+		"saturation":    func(o *sim.Optics) { o.White = 1.3 },
+		"sampling":      func(o *sim.Optics) { o.Sampling = 1 },
+		"blur":          func(o *sim.Optics) { o.Blur = 1.4 },
 		"decoys_missed": func(o *sim.Optics) { o.Processing.PixelCorrection = 0.03 },
 		"lamp_drift":    func(o *sim.Optics) { o.White, o.Processing.AutoExposure = 0.4, 4 },
 		"gray_noise":    func(o *sim.Optics) { o.Projector.Dither = 6 },
 		"ambient":       func(o *sim.Optics) { o.White, o.Ambient, o.Shutter = 0.15, 0.4, true },
 		"texture":       func(o *sim.Optics) { o.White, o.Grain = 0.5, 0.13 },
-		"noise":         func(o *sim.Optics) { o.Noise = 0.1 }, "evenness": func(o *sim.Optics) { o.Shading = 1.05 },
+		"noise":         func(o *sim.Optics) { o.Noise = 0.1 },
+		"evenness":      func(o *sim.Optics) { o.Shading = 1.05 },
 	} {
 		t.Run(check, func(t *testing.T) {
 			requireInconclusive(t, analyze(t, series(t, 4, change), nil).Report(), check)
@@ -157,26 +167,34 @@ func TestNoWrongFramePasses(t *testing.T) {
 	photos := series(t, 5, nil)
 	rng := rand.New(rand.NewPCG(5, 5))
 	again := repaint(photos, func(_, _, _ int, level float64) float64 { return level + 16*float64(rng.IntN(3)-1) })
-	shots := pixeltest.NewPlan(testPart(t), 1).Shots
+	shots := pixeltest.NewPlan(testPart, 1).Shots
 	for i := 1; i < len(photos); i++ {
 		if shots[i].Spec == shots[i-1].Spec { // the two ramps are alike on a camera with one exposure
 			continue
 		}
 		stale, swapped, repeated := slices.Clone(photos), slices.Clone(photos), slices.Clone(photos)
-		stale[i], swapped[i], swapped[i-1], repeated[i] = again[i-1], photos[i-1], photos[i], photos[max(i-2, 0)]
+		stale[i] = again[i-1]
+		swapped[i], swapped[i-1] = photos[i-1], photos[i]
+		repeated[i] = photos[max(i-2, 0)]
 		for name, wrong := range map[string][]photo{"stale": stale, "swapped": swapped, "repeated": repeated} {
-			r := analyze(t, wrong, nil).Report()
-			assert.Equal(t, dmd.Inconclusive, r.Verdict, "shot %d %s: %v", i+1, name, r.Reasons)
+			t.Run(shots[i].Name+" "+name, func(t *testing.T) {
+				r := analyze(t, wrong, nil).Report()
+				assert.Equal(t, dmd.Inconclusive, r.Verdict, r.Reasons)
+			})
 		}
 	}
-	assert.Equal(t, dmd.Inconclusive, analyze(t, photos[:31], nil).Report().Verdict)
+	assert.Equal(t, dmd.Inconclusive, analyze(t, photos[:len(photos)-1], nil).Report().Verdict)
 }
 
-func TestOneLapseIsCaughtInAnyWatchedShot(t *testing.T) {
+func TestOneErrorIsCaughtInAnyWatchedShot(t *testing.T) {
 	t.Parallel()
-	good, stuckOn, stuckOff := series(t, 6, nil), series(t, 6, nil, bright(70, 40)), series(t, 6, nil, dark(70, 40))
+	part := dmdtest.Small(t, "DLP780NE")
+	with := func(defects ...defect) []photo {
+		return photograph(t, sim.Config{Part: part, Defects: defects, Seed: 6})
+	}
+	good, stuckOn, stuckOff := with(), with(bright(70, 40)), with(dark(70, 40))
 	caught := 0
-	plan := pixeltest.NewPlan(testPart(t), 1)
+	plan := pixeltest.NewPlan(part, 1)
 	for i, shot := range plan.Shots {
 		if family, _, _ := strings.Cut(shot.Spec, ":"); family == "ramp" || family == "checker" || family == "decoys" {
 			continue
@@ -188,15 +206,15 @@ func TestOneLapseIsCaughtInAnyWatchedShot(t *testing.T) {
 		if pattern.Level(70, 40) == 255 {
 			photos[i] = stuckOff[i]
 		}
-		assert.Equal(t, []defect{unstable(70, 40)}, analyze(t, photos, nil).Report().Defects, shot.Name)
+		assert.Equal(t, []defect{unstable(70, 40)}, analyzePart(t, part, photos, nil).Report().Defects, shot.Name)
 		caught++
 	}
-	assert.LessOrEqual(t, analyze(t, good, nil).Report().Catch[2].Chance, 1-math.Pow(0.9, float64(caught)))
+	assert.LessOrEqual(t, analyzePart(t, part, good, nil).Report().Catch[2].Chance, 1-math.Pow(0.9, float64(caught)))
 }
 
 func TestFolders(t *testing.T) {
 	t.Parallel()
-	dir, plan := t.TempDir(), pixeltest.NewPlan(testPart(t), 1)
+	dir, plan := t.TempDir(), pixeltest.NewPlan(testPart, 1)
 	for i, p := range series(t, 7, nil, awkward...) {
 		saveTIFF(t, filepath.Join(dir, strings.ToUpper(plan.Shots[i].Name)+".TIFF"), p.Gray16())
 	}
@@ -228,7 +246,7 @@ func TestFolders(t *testing.T) {
 		case pixeltest.Dark:
 			assert.Less(t, onWhite, uint32(42000), p.Name)
 		case pixeltest.Unstable:
-			assert.Greater(t, p.Image.Bounds().Dx(), 3*180, "the shot of a lapse is shown too")
+			assert.Greater(t, p.Image.Bounds().Dx(), 3*180, "the shot of an error is shown too")
 		}
 	}
 

@@ -51,16 +51,27 @@ func shoot(tb testing.TB, config sim.Config, plan pixeltest.Plan, each func(pixe
 	}))
 }
 
-func testPart(t require.TestingT) *dmd.Part { return dmdtest.Sized(t, "DLP780NE", 192, 128) }
+// testPart is read once, since a profile takes milliseconds to read. No test may change it.
+var testPart = func() *dmd.Part {
+	part, err := dmd.Parse("SMALL.toml", []byte(dmdtest.Profile("DLP780NE", 192, 128)))
+	if err != nil {
+		panic(err)
+	}
+	return part
+}()
 
 // series returns the photographs of the test part, with the default optics as change leaves them.
-func series(t *testing.T, seed uint64, change func(*sim.Optics), defects ...defect) (photos []photo) {
+func series(t *testing.T, seed uint64, change func(*sim.Optics), defects ...defect) []photo {
 	optics := sim.DefaultOptics()
 	if change != nil {
 		change(&optics)
 	}
-	config := sim.Config{Part: testPart(t), Defects: defects, Optics: &optics, Seed: seed}
-	shoot(t, config, pixeltest.NewPlan(testPart(t), 1), func(_ pixeltest.Shot, p photo) { photos = append(photos, p) })
+	return photograph(t, sim.Config{Part: testPart, Defects: defects, Optics: &optics, Seed: seed})
+}
+
+// photograph returns the photographs of the part's own plan.
+func photograph(t *testing.T, config sim.Config) (photos []photo) {
+	shoot(t, config, pixeltest.NewPlan(config.Part, 1), func(_ pixeltest.Shot, p photo) { photos = append(photos, p) })
 	return photos
 }
 
@@ -76,9 +87,13 @@ func repaint(photos []photo, paint func(shot, u, v int, level float64) float64) 
 	return out
 }
 
-// analyze leaves the photographs as they are. Prepare may be nil.
+// analyze takes photographs of the test part, and leaves them as they are. Prepare may be nil.
 func analyze(t *testing.T, photos []photo, prepare func(*pixeltest.Analyzer)) *pixeltest.Analyzer {
-	a, err := pixeltest.NewAnalyzer(testPart(t), pixeltest.NewPlan(testPart(t), 1))
+	return analyzePart(t, testPart, photos, prepare)
+}
+
+func analyzePart(t *testing.T, part *dmd.Part, photos []photo, prepare func(*pixeltest.Analyzer)) *pixeltest.Analyzer {
+	a, err := pixeltest.NewAnalyzer(part, pixeltest.NewPlan(part, 1))
 	require.NoError(t, err)
 	if prepare != nil {
 		prepare(a)

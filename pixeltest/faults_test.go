@@ -92,7 +92,7 @@ func TestEachFaultIsNamed(t *testing.T) {
 	} {
 		t.Run(flaw, func(t *testing.T) {
 			t.Parallel()
-			r := flawed(t, testPart(t), 1, flaw)
+			r := flawed(t, testPart, 1, flaw)
 			assert.Equal(t, want.verdict, r.Verdict, r.Reasons)
 			require.Len(t, r.Findings, 1)
 			assert.Equal(t, want.kind, r.Findings[0].Kind)

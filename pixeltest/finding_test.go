@@ -56,7 +56,7 @@ func TestManyDefectsAreSummedUp(t *testing.T) {
 					defects = append(defects, unstable(i%192, i/192))
 				}
 			}
-			r, err := pixeltest.Score(testPart(t), defects)
+			r, err := pixeltest.Score(testPart, defects)
 			require.NoError(t, err)
 			assert.Equal(t, c.want, r.Findings)
 			saysReseat := func(s string) bool { return strings.Contains(s, "Reseat") }

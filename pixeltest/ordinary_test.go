@@ -6,6 +6,7 @@ import (
 	"image"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -51,7 +52,7 @@ func TestLiveTheGrayIsTrueAndSuspectsGetASecondLook(t *testing.T) {
 		specs = append(specs, plan.Shots[shot].Spec)
 		return nil
 	}
-	office := sim.Config{Part: testPart(t), Faults: []string{"office"}, Defects: awkward, Seed: 1}
+	office := sim.Config{Part: testPart, Faults: []string{"office"}, Defects: awkward, Seed: 1}
 	r := live(t, office, station.Job{Keep: keep})
 	assert.Equal(t, awkward, r.Defects, r.Reasons)
 	// Limited range and a gamma of 2.2 give 10/255 at 16 + 219·(10/255)^(1/2.2).
@@ -68,7 +69,7 @@ func TestASecondLookClearsASpeckThatAFolderCannot(t *testing.T) {
 	requireInconclusive(t, analyze(t, series(t, 1, speck), nil).Report(), "unclear")
 	optics := sim.DefaultOptics()
 	speck(&optics)
-	r := live(t, sim.Config{Part: testPart(t), Optics: &optics, Seed: 1}, station.Job{})
+	r := live(t, sim.Config{Part: testPart, Optics: &optics, Seed: 1}, station.Job{})
 	assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
 }
 
@@ -93,7 +94,7 @@ func TestOnlyUnclearMirrorsCanBeSettled(t *testing.T) {
 
 // firstFormat is the plan that the first release wrote for the test part.
 func firstFormat(t *testing.T) pixeltest.Plan {
-	plan, err := pixeltest.ReadPlan("testdata/plan1.json", testPart(t))
+	plan, err := pixeltest.ReadPlan("testdata/plan1.json", testPart)
 	require.NoError(t, err)
 	return plan
 }
@@ -105,9 +106,9 @@ func TestSeriesByAnyNamesAndOfEitherFormat(t *testing.T) {
 		"numbers":  func(i int, _ pixeltest.Shot) string { return fmt.Sprint(i+1, ".tif") },
 		"rollover": func(i int, _ pixeltest.Shot) string { return fmt.Sprintf("IMG_%04d.TIF", (9980+i)%9999+1) },
 	}
-	for _, plan := range []pixeltest.Plan{firstFormat(t), pixeltest.NewPlan(testPart(t), 1)} {
+	for _, plan := range []pixeltest.Plan{firstFormat(t), pixeltest.NewPlan(testPart, 1)} {
 		var photos []photo
-		config := sim.Config{Part: testPart(t), Defects: awkward, Seed: 3}
+		config := sim.Config{Part: testPart, Defects: awkward, Seed: 3}
 		shoot(t, config, plan, func(_ pixeltest.Shot, p photo) { photos = append(photos, p) })
 		for naming, name := range namings {
 			t.Run(fmt.Sprint("format ", plan.Format, " named by ", naming), func(t *testing.T) {
@@ -115,10 +116,10 @@ func TestSeriesByAnyNamesAndOfEitherFormat(t *testing.T) {
 				for i, p := range photos {
 					saveTIFF(t, filepath.Join(dir, name(i, plan.Shots[i])), p.Gray16())
 				}
-				guessed, err := pixeltest.FolderPlan(dir, testPart(t))
+				guessed, err := pixeltest.FolderPlan(dir, testPart)
 				require.NoError(t, err)
 				require.Equal(t, plan, guessed)
-				a, err := pixeltest.NewAnalyzer(testPart(t), guessed)
+				a, err := pixeltest.NewAnalyzer(testPart, guessed)
 				require.NoError(t, err)
 				require.NoError(t, a.AddFolder(t.Context(), dir))
 				assert.Equal(t, awkward, a.Report().Defects, a.Report().Reasons)
@@ -148,15 +149,16 @@ func TestATornFrameOrAShadowAlongTheRowsFailsNoPart(t *testing.T) {
 	t.Parallel()
 	photos := series(t, 1, func(o *sim.Optics) { o.Roll, o.Keystone, o.Barrel = 0, 0, 0 })
 	white, height := float64(photos[1].Row(photos[1].Height / 2)[photos[1].Width/2]), photos[1].Height
-	shots := pixeltest.NewPlan(testPart(t), 1).Shots
+	shots := pixeltest.NewPlan(testPart, 1).Shots
 	for torn := 15; torn < len(shots); torn += 3 {
 		t.Run("torn "+shots[torn].Name, func(t *testing.T) {
-			spoilt := repaint(photos, func(shot, u, v int, level float64) float64 {
-				if shot == torn && v > height*83/100 {
-					return float64(photos[shot-1].Row(v)[u])
+			spoilt := slices.Clone(photos)
+			spoilt[torn] = repaint(photos[torn:torn+1], func(_, u, v int, level float64) float64 {
+				if v > height*83/100 {
+					return float64(photos[torn-1].Row(v)[u])
 				}
 				return level
-			})
+			})[0]
 			assert.NotEqual(t, dmd.Fail, analyze(t, spoilt, nil).Report().Verdict)
 		})
 	}

@@ -29,12 +29,13 @@ func outside(t *testing.T, name string) string {
 func TestPhotographsFromAnIndependentModel(t *testing.T) {
 	model := outside(t, "optics/photograph.py")
 	python, planDir := dmdtest.OpenCV(t), t.TempDir()
-	require.NoError(t, pixeltest.NewPlan(testPart(t), 1).Export(planDir))
+	require.NoError(t, pixeltest.NewPlan(testPart, 1).Export(planDir))
 	for scene, closed := range map[string]string{
 		"nominal": "", "coarse": "", "rear": "", "dirty": "", "jpeg": "", "5mp": "",
 		"defocused": "blur", "cropped": "coverage", "overexposed": "saturation", "lamp-off": "light",
 	} {
 		t.Run(scene, func(t *testing.T) {
+			t.Parallel()
 			dir := t.TempDir()
 			args := []string{"-B", model, planDir, dir, "--scene", scene, "--seed", "2"}
 			for _, d := range awkward {
@@ -45,7 +46,7 @@ func TestPhotographsFromAnIndependentModel(t *testing.T) {
 			a := analyze(t, nil, nil)
 			require.NoError(t, a.AddFolder(t.Context(), dir))
 			if r := a.Report(); closed == "" {
-				assert.Equal(t, awkward, r.Defects, "%s: %v", scene, r.Reasons)
+				assert.Equal(t, awkward, r.Defects, r.Reasons)
 			} else {
 				requireInconclusive(t, r, closed)
 			}

@@ -81,6 +81,7 @@ func TestDefectFilesAsPeopleSaveThem(t *testing.T) {
 	utf16 := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder()
 	wide, err := utf16.String("x\ty\tkind\r\n1919\t20\tdark\r\n-3\t40\tbright\r\n")
 	require.NoError(t, err)
+	array := dmdtest.Part(t, "DLP780NE").Array
 	for _, text := range []string{
 		wide,
 		"x,y,kind\n# the \"first\", by eye\n1.919E+03,２０,dark\n#end\n-3,40,bright",
@@ -98,13 +99,16 @@ func TestDefectFilesAsPeopleSaveThem(t *testing.T) {
 		"sep=;\rLot 7, M\xfcller\r\rkind;note;y;x\rdark;\"a;b\";20,00;1 919\r bright ;;40;−3\r",
 		"\"x\",\"y\",\"kind\",\n\"1,919\",20.0,dark,\nx,y,kind\n-3,40,bright\n1919,20,dark\n",
 	} {
-		defects, err := parseDefects("d.csv", []byte(text), dmdtest.Part(t, "DLP780NE").Array)
-		require.NoError(t, err, "%q", text)
-		assert.Equal(t, []Defect{{1919, 20, Dark}, {-3, 40, Bright}}, defects, "%q", text)
+		t.Run(fmt.Sprintf("%.40q", text), func(t *testing.T) {
+			defects, err := parseDefects("d.csv", []byte(text), array)
+			require.NoError(t, err)
+			assert.Equal(t, []Defect{{1919, 20, Dark}, {-3, 40, Bright}}, defects)
+		})
 	}
 }
 
 func TestBadDefectFiles(t *testing.T) {
+	array := dmdtest.Part(t, "DLP780NE").Array
 	for text, want := range map[string]string{
 		"x,y,kind\n1,2,dark\n\n1,2,bright":                                    `line 4.*dark on line 2`,
 		"x,y,kind\n1932,2,dark":                                               `line 2.*-12 to 1931`,
@@ -135,7 +139,7 @@ func TestBadDefectFiles(t *testing.T) {
 		"PK\x03\x04": `workbook`,
 	} {
 		t.Run(text, func(t *testing.T) {
-			_, err := parseDefects("d.csv", []byte(text), dmdtest.Part(t, "DLP780NE").Array)
+			_, err := parseDefects("d.csv", []byte(text), array)
 			if assert.Error(t, err, text) {
 				assert.Regexp(t, `^d\.csv.*`+want, err.Error())
 			}

@@ -47,7 +47,7 @@ func TestASeriesInStacks(t *testing.T) {
 	t.Run("one file, with a full scale of 100", func(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "series.tif")
 		require.NoError(t, os.WriteFile(path, floatStack(photos, 100), 0o666))
-		plan, err := pixeltest.FolderPlan(path, testPart(t))
+		plan, err := pixeltest.FolderPlan(path, testPart)
 		require.NoError(t, err)
 		require.Len(t, plan.Shots, len(photos))
 		score(t, path)

@@ -47,11 +47,19 @@ func TestCalibrationDiscountsSpecksAndHidesNothing(t *testing.T) {
 
 	four := []defect{dark(5, 120), dark(15, 120), dark(25, 120), dark(35, 120)}
 	for _, under := range []defect{bright(20, 20), unstable(20, 20), dark(20, 20), dark(21, 20)} {
-		report := analyze(t, series(t, 4, screen, append(four, under)...), calibrated).Report()
-		assert.NotEqual(t, dmd.Pass, report.Verdict, under)
+		t.Run(fmt.Sprint("under a speck ", under), func(t *testing.T) {
+			report := analyze(t, series(t, 4, screen, append(four, under)...), calibrated).Report()
+			assert.NotEqual(t, dmd.Pass, report.Verdict)
+		})
 	}
-	for _, changed := range []func(*sim.Optics){dirt(0.6, 1, 9), dirt(0.8, 0, 0), nil} {
-		requireInconclusive(t, analyze(t, series(t, 5, changed), calibrated).Report(), "calibration_misfit")
+	for name, changed := range map[string]func(*sim.Optics){
+		"the specks moved": dirt(0.6, 1, 9),
+		"the specks went":  dirt(0.8, 0, 0),
+		"another camera":   nil,
+	} {
+		t.Run(name, func(t *testing.T) {
+			requireInconclusive(t, analyze(t, series(t, 5, changed), calibrated).Report(), "calibration_misfit")
+		})
 	}
 }
 
