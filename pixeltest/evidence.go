@@ -216,12 +216,13 @@ func (e evidenceFrame) cut(x, y int) *image.Gray {
 	res := e.residuals
 	crop := image.NewGray(image.Rect(0, 0, cropSide, cropSide))
 	centre := res.Mesh.Centre(x, y)
+	white := headroom * res.Shading.At(x, y)
 	offset := func(pixel int) float64 { return (float64(pixel)+0.5)/cropZoom - cropMirrors/2.0 }
 	for i := range crop.Pix {
 		at := centre.Moved(offset(i%cropSide), offset(i/cropSide))
 		if res.Mesh.InPicture(at, 0) {
 			counts := float64(res.Photo.Row(int(at.V + 0.5))[int(at.U+0.5)])
-			level := (counts - res.Camera.Zero) / (headroom * res.Shading.At(x, y))
+			level := (counts - res.Camera.Zero) / white
 			crop.Pix[i] = uint8(255 * math.Sqrt(min(max(level, 0), 1)))
 		}
 	}
