@@ -17,8 +17,8 @@ import (
 
 // The least contrasts that are reported. They are our choice, since the datasheets give none.
 const (
-	leastDarkContrast  = 0.04 // on white
-	leastLightContrast = 0.1  // on Gray 10
+	minDarkContrast  = 0.04 // on white
+	minLightContrast = 0.1  // on Gray 10
 )
 
 // streakLength is how many times longer than wide a blemish must be to count as a streak.
@@ -48,10 +48,10 @@ func (s *series) addWhite(res *signals.Residuals) {
 			out[i] = (1 + res.Plane[start+i]) / res.Smooth[start+i]
 		}
 	})
-	s.dimLines = evenness.DimLines(res.Grid, res.Plane, leastDarkContrast)
+	s.dimLines = evenness.DimLines(res.Grid, res.Plane, minDarkContrast)
 	s.dips = detection.Dips(res)
 	const shallowest, deepest, rim = -0.22, -0.55, 8 // as measured, through the blur and the cells
-	for _, p := range slices.Concat(evenness.Patches(res.Grid, s.whiteCells, -leastDarkContrast), s.dimLines) {
+	for _, p := range slices.Concat(evenness.Patches(res.Grid, s.whiteCells, -minDarkContrast), s.dimLines) {
 		if p.Contrast < shallowest && p.Contrast > deepest {
 			s.evidence.DimAreas = append(s.evidence.DimAreas, p.Bounds.Inset(-rim))
 		}
@@ -66,11 +66,11 @@ func (a *Analyzer) unevenness(judgement detection.Judgement) (findings []Finding
 		faulty = append(faulty, a.grid.Point(i))
 	}
 	white := evenness.Without(s.whiteCells, faulty)
-	for _, p := range evenness.Patches(a.grid, white, -leastDarkContrast) {
+	for _, p := range evenness.Patches(a.grid, white, -minDarkContrast) {
 		findings = append(findings, patchFinding(p, DarkSpot, DarkStreak))
 	}
 	if s.grayCells.Values != nil {
-		for _, p := range evenness.Patches(a.grid, evenness.Without(s.grayCells, faulty), leastLightContrast) {
+		for _, p := range evenness.Patches(a.grid, evenness.Without(s.grayCells, faulty), minLightContrast) {
 			p.Sharp = false
 			// Gray is measured against white, so it can seem light where white is dark.
 			f := patchFinding(p, LightSpot, LightStreak)
@@ -125,12 +125,12 @@ func (a *Analyzer) addDimLines(findings []Finding, judgement detection.Judgement
 
 // addDimMirrors adds the dips on white that are no defect and no part of a larger finding.
 func (a *Analyzer) addDimMirrors(findings []Finding, judgement detection.Judgement) []Finding {
-	const rim = 8         // mirrors that a finding's bounds may fall short by
-	const mostLoss = 0.55 // a half, as measured; a mirror that lacks more is dark or unclear
+	const rim = 8        // mirrors that a finding's bounds may fall short by
+	const maxLoss = 0.55 // a half, as measured; a mirror that lacks more is dark or unclear
 	larger := len(findings)
 	for _, dip := range a.series.dips[:min(len(a.series.dips), maxBlemishes)] {
 		near := func(f Finding) bool { return f.Bounds().Inset(-rim).Overlaps(dip.Bounds) }
-		if dip.Loss > mostLoss || slices.ContainsFunc(findings[:larger], near) {
+		if dip.Loss > maxLoss || slices.ContainsFunc(findings[:larger], near) {
 			continue
 		}
 		if faultyWithin(&a.grid, judgement, dip.Bounds.Inset(-2)) > 0 {

@@ -137,10 +137,10 @@ func drawMap(array dmd.Array, defects []Defect) (*image.RGBA, func(mirror image.
 
 // drawMarkedMap colours every defect, and puts a marker about those that are marked.
 func drawMarkedMap(array dmd.Array, defects, marked []Defect) (*image.RGBA, func(mirror image.Point) image.Point) {
-	const margin, leastWidth, mostMarkers = mapMargin, 960, 500
+	const margin, minWidth, maxMarkers = mapMargin, 960, 500
 	g := grid.New(array)
-	zoom := max(1, leastWidth/max(g.Width, g.Height))
-	img := canvas(max(g.Width*zoom, leastWidth/2)+2*margin, g.Height*zoom+2*margin+captionHeight)
+	zoom := max(1, minWidth/max(g.Width, g.Height))
+	img := canvas(max(g.Width*zoom, minWidth/2)+2*margin, g.Height*zoom+2*margin+captionHeight)
 	area := func(x0, y0, x1, y1 int) image.Rectangle {
 		return image.Rect((x0+g.POM)*zoom, (y0+g.POM)*zoom, (x1+g.POM)*zoom, (y1+g.POM)*zoom).Add(image.Pt(margin, margin))
 	}
@@ -152,7 +152,7 @@ func drawMarkedMap(array dmd.Array, defects, marked []Defect) (*image.RGBA, func
 		fill(img, area(d.X, d.Y, d.X+1, d.Y+1), kindColours[d.Kind])
 	}
 	place := func(p image.Point) image.Point { return area(p.X, p.Y, p.X+1, p.Y+1).Min.Add(image.Pt(zoom/2, zoom/2)) }
-	if len(marked) <= mostMarkers {
+	if len(marked) <= maxMarkers {
 		for _, d := range marked {
 			marker(img, place(d.at()), d.Kind, 10+zoom/2)
 		}

@@ -134,9 +134,9 @@ func layout(a dmd.Array, repeats int) []step {
 		},
 		interleave(interleave(addressing[0], addressing[1]), flatSteps(white)))
 	// A small array has few stripes, and makes up for them.
-	const leastWatched = 19
+	const minWatched = 19
 	gray := step{role: roleGray, spec: "gray10", long: true, watches: true, tuned: true}
-	for watched(steps) < leastWatched {
+	for watched(steps) < minWatched {
 		steps = append(steps, gray, white)
 	}
 	for range pairsPerRepeat * (repeats - 1) {
@@ -173,13 +173,13 @@ func interleave(first, second []step) []step {
 
 // locatingCode returns the Gray code that locates the mirrors along one axis: up to 16 cells, each 8 mirrors or more.
 func locatingCode(format, lines int) geometry.Code {
-	const mostBits = 4
+	const maxBits = 4
 	if format == 1 {
-		count := max(1, min(mostBits, bits.Len(uint(lines/8))-1))
+		count := max(1, min(maxBits, bits.Len(uint(lines/8))-1))
 		return geometry.Code{Bits: count, Cell: (lines + 1<<count - 1) >> count, Lines: lines}
 	}
 	address := patterns.NewAddressCode(lines)
-	count := min(mostBits, address.GrayBits-3)
+	count := min(maxBits, address.GrayBits-3)
 	return geometry.Code{Bits: count, Cell: 1 << (address.GrayBits - count), Offset: address.Offset, Lines: lines}
 }
 

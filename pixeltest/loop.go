@@ -25,8 +25,8 @@ const (
 	UnlitBySwitch
 )
 
-// mostSuspects bounds the second looks. With more, the screen or the part is beyond their help.
-const mostSuspects = 300
+// maxSuspects bounds the second looks. With more, the screen or the part is beyond their help.
+const maxSuspects = 300
 
 // Next returns the shots to take now, for a caller who controls the display. Add all of their photographs
 // before calling it again. It returns none when the series is complete, or is known to be unusable.
@@ -95,7 +95,7 @@ func (a *Analyzer) furtherSteps(unlit Unlit) []step {
 }
 
 func (a *Analyzer) looks(judgement detection.Judgement) []step {
-	suspects := judgement.Suspects[:min(len(judgement.Suspects), mostSuspects)]
+	suspects := judgement.Suspects[:min(len(judgement.Suspects), maxSuspects)]
 	var steps []step
 	for _, mirrors := range detection.PlanLooks(a.grid, suspects, a.series.isSuspect) {
 		spec := []string{"mirrors"}

@@ -157,7 +157,7 @@ func (a *Analyzer) caveats(judgement detection.Judgement) (warnings []string) {
 		{neverLit, "A sharp speck on the screen would look like the dark mirrors near %s. " +
 			"Check that the screen is clean there, or run `dmdbench camera calibrate`."},
 	} {
-		if len(caveat.mirrors) <= mostSuspects && a.verdictDependsOn(judgement, caveat.mirrors) {
+		if len(caveat.mirrors) <= maxSuspects && a.verdictDependsOn(judgement, caveat.mirrors) {
 			warnings = append(warnings, fmt.Sprintf(caveat.format, a.grid.Tally(caveat.mirrors).Where()))
 		}
 	}
@@ -220,8 +220,8 @@ func describeSettled(settled []Settled) string {
 	return strings.Join(words, ", ")
 }
 
-// mostUnclear is how many mirrors a person is asked about. With more, the bench must be fixed.
-const mostUnclear = 20
+// maxUnclear is how many mirrors a person is asked about. With more, the bench must be fixed.
+const maxUnclear = 20
 
 // Unclear returns the mirrors that alone stand between the photographs and a verdict, if there are few
 // enough for a person to look at. Each has the kind of defect that it may be.
@@ -235,7 +235,7 @@ func (a *Analyzer) Unclear() []Defect {
 	judgement := a.judgement()
 	trial := *a
 	mirrors := judgement.With(detection.Doubts...)
-	if len(mirrors) > mostUnclear || judgement.DisturbedShot != "" {
+	if len(mirrors) > maxUnclear || judgement.DisturbedShot != "" {
 		return nil
 	}
 	var unclear []Defect

@@ -199,14 +199,14 @@ func (a *Analyzer) picture(s step, pattern patterns.Pattern) signals.Picture {
 
 func (a *Analyzer) screen(s step, shot signals.Shot) detection.Screen {
 	// A gray beyond these is no dark screen, or may be clipped.
-	const brightestFaint, mostExposed = 0.15, 0.8
+	const brightestFaint, maxExposed = 0.15, 0.8
 	duty := float64(shot.Picture.Duty)
 	switch {
 	case s.role == roleWhite && a.series.evidence.FirstWhite != nil:
 		return detection.White
 	case s.role == roleWhite, s.role == roleDecoys && duty == 1:
 		return detection.Unflattened
-	case duty <= brightestFaint && duty*shot.Exposure <= mostExposed:
+	case duty <= brightestFaint && duty*shot.Exposure <= maxExposed:
 		return detection.Faint
 	}
 	return detection.Pattern

@@ -81,9 +81,9 @@ func (a *Analyzer) drawSignals() image.Image {
 	if a.series == nil || a.series.evidence.FirstWhite == nil {
 		return nil
 	}
-	const leastWidth = 640
+	const minWidth = 640
 	g := a.grid
-	img := canvas(max(g.Width, leastWidth), g.Height+captionHeight)
+	img := canvas(max(g.Width, minWidth), g.Height+captionHeight)
 	for i, residual := range a.series.evidence.FirstWhite.Plane {
 		level := uint8(min(max(128+256*residual, 0), 255))
 		img.SetRGBA(i%g.Width, i/g.Width, color.RGBA{level, level, level, 255})

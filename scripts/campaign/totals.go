@@ -95,7 +95,7 @@ func (t *totals) add(label, bench string, p *planting, got pixeltest.Report) {
 }
 
 func (t *totals) acceptable() bool {
-	const mostInconclusive = 0.01
+	const maxInconclusive = 0.01
 	var wrong, parts, inconclusive int
 	for bench, c := range t.byBench {
 		wrong += c.wrong()
@@ -104,7 +104,7 @@ func (t *totals) acceptable() bool {
 			inconclusive += c.inconclusive
 		}
 	}
-	return wrong == 0 && float64(inconclusive) <= mostInconclusive*float64(parts)
+	return wrong == 0 && float64(inconclusive) <= maxInconclusive*float64(parts)
 }
 
 func (t *totals) print() {

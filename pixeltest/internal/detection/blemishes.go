@@ -28,7 +28,7 @@ type Dip struct {
 
 // Dips lists those of the first white shot.
 func Dips(firstWhite *signals.Residuals) (dips []Dip) {
-	sighting := newFinder(firstWhite, Unflattened, limits{gain: leastDip, loss: traceLoss, highest: 1}).find(nil)
+	sighting := newFinder(firstWhite, Unflattened, limits{gain: minDip, loss: traceLoss, highest: 1}).find(nil)
 	var dim []int
 	for _, c := range sighting.Changes {
 		if c.By < 0 && c.Clarity >= doubtfulClarity {
@@ -48,7 +48,7 @@ func Dips(firstWhite *signals.Residuals) (dips []Dip) {
 // Survey lists the dark spots of the first white shot. It goes fainter than the search for dark mirrors
 // does, so that a speck near that limit is in the list on a day when it is just over.
 func Survey(firstWhite *signals.Residuals) []Blemish {
-	sighting := newFinder(firstWhite, Unflattened, limits{gain: leastDip, loss: traceLoss, highest: highestDip}).find(nil)
+	sighting := newFinder(firstWhite, Unflattened, limits{gain: minDip, loss: traceLoss, highest: highestDip}).find(nil)
 	var dim []int
 	for _, c := range sighting.Changes {
 		if c.By < 0 {
@@ -57,7 +57,7 @@ func Survey(firstWhite *signals.Residuals) []Blemish {
 	}
 	var blemishes []Blemish
 	for _, mirrors := range firstWhite.Clusters(dim) {
-		if b := blemish(firstWhite, mirrors, &sighting); b.Mass > 0.8*leastDip {
+		if b := blemish(firstWhite, mirrors, &sighting); b.Mass > 0.8*minDip {
 			blemishes = append(blemishes, b)
 		}
 	}

@@ -139,7 +139,7 @@ func (j *judge) mark(i int, r *record) Mark {
 	case j.lacksLightSteadily(r, on, off, j.Darkness.loss(x, y, r.largest)) && (r.flashes < 2 || j.isAmongDark(x, y)):
 		j.losses[i] = j.Darkness.loss(x, y, r.whiteLoss/float32(r.whites))
 		return j.markLoss(i)
-	case r.lapses >= 3 || r.clarity >= certainClarity && (r.lapses == 2 || r.largest >= leastFlash):
+	case r.lapses >= 3 || r.clarity >= certainClarity && (r.lapses == 2 || r.largest >= minFlash):
 		return Unstable
 	case r.lapses == 2 || r.clarity >= doubtfulClarity:
 		return Marginal
@@ -154,11 +154,11 @@ func (j *judge) isInCamera(i int, r *record) bool {
 	if r.dark+r.bright > 1 || r.inFirstWhite {
 		return false
 	}
-	if j.NearBadPixels[i] && r.largest < leastDip && j.isAlone(i) {
+	if j.NearBadPixels[i] && r.largest < minDip && j.isAlone(i) {
 		return true
 	}
 	// A pixel that is hot only in the light spoils the flat field, and makes the gray there seem black.
-	if r.missing == r.lapses && Reading(j.FirstWhite, i) > max(leastDip, j.Darkness.Texture) {
+	if r.missing == r.lapses && Reading(j.FirstWhite, i) > max(minDip, j.Darkness.Texture) {
 		return true
 	}
 	return r.sharpSize > r.evidence/4 && float64(r.sharpness/r.sharpSize) > margin*j.Sharpest+noise && j.isAlone(i)
@@ -218,7 +218,7 @@ func (j *judge) isFrozen(r *record, lit int32) bool {
 // glowsEvenly is true if the light that a mirror added to each gray was about the same.
 func (r *record) glowsEvenly() bool {
 	const steady = 0.55 // the least glow over the most
-	return r.leastGlow == 0 || r.leastGlow > steady*r.mostGlow
+	return r.minGlow == 0 || r.minGlow > steady*r.maxGlow
 }
 
 // glowsSteadily is true of a mirror that gives about the same small light on every gray. When it is
@@ -301,7 +301,7 @@ func (j *judge) dropEchoes() {
 			// One that does can raise the backdrop further out, which reads as a small loss.
 			shaded := other.glows > 0 && r.gains+r.glows+r.dark == 0
 			isNear := max(otherX-x, x-otherX, otherY-y, y-otherY) <= near
-			echo = echo || plausible && (isNear || shaded || r.largest < leastLapse)
+			echo = echo || plausible && (isNear || shaded || r.largest < minLapse)
 		})
 		if echo {
 			echoes = append(echoes, i)

@@ -91,7 +91,7 @@ func (f *finder) find(suspects []int) Sighting {
 		if c.norm > 0 {
 			limit = max(limit, f.noiseReach(x, y, c.norm))
 		}
-		c.Aliased = f.screen == Pattern && fit.Abs32(c.By) < mostAliasing && f.Picture.NearEdge(x, y, f.edgeReach)
+		c.Aliased = f.screen == Pattern && fit.Abs32(c.By) < maxAliasing && f.Picture.NearEdge(x, y, f.edgeReach)
 		c.Clarity = fit.Abs32(c.By) / limit
 		if c.Clarity >= 1 || f.screen == Unflattened && c.By < -f.highest {
 			s.Changes = append(s.Changes, c)

@@ -11,8 +11,8 @@ import (
 // whole is the departure above which a mirror was in the wrong state, and not merely off its level.
 const whole = 0.6
 
-// leastFlash is more than the errors that a stuck neighbour leaves on a dark screen.
-const leastFlash = 0.15
+// minFlash is more than the errors that a stuck neighbour leaves on a dark screen.
+const minFlash = 0.15
 
 // History follows every mirror that has departed from its data. Its memory does not grow with the shots.
 type History struct {
@@ -46,7 +46,7 @@ type record struct {
 	inFirstWhite bool
 	// On faint screens: too much light, of which on a measured gray; and black in place of gray.
 	glows, grayGlows, missing int32
-	leastGlow, mostGlow       float32 // on a measured gray
+	minGlow, maxGlow          float32 // on a measured gray
 
 	evidence float32 // the sum of the sizes
 	largest  float32
@@ -131,17 +131,17 @@ func (h *History) addChange(c Change, s *Sighting) {
 		r.sharpness += c.Sharpness
 		r.sharpSize += size
 	}
-	if c.By > leastFlash && c.Clarity >= certainClarity && !c.Aliased && s.Screen != White {
+	if c.By > minFlash && c.Clarity >= certainClarity && !c.Aliased && s.Screen != White {
 		r.flashes++
 	}
-	if s.Screen == Pattern && size >= mostAliasing {
+	if s.Screen == Pattern && size >= maxAliasing {
 		r.inStripes++
 	}
 	switch rise, known := h.change(c.Mirror, len(h.sequence)-1); {
 	case !known || c.Aliased:
 	case rise*c.By < 0 && (size > whole || c.Clipped):
 		r.stale++
-	case rise == 0 && size > leastDip:
+	case rise == 0 && size > minDip:
 		r.unprompted++
 	}
 	if c.norm == 0 {
@@ -179,13 +179,13 @@ func (r *record) addFaint(c Change, measured bool) {
 	}
 	r.grayGlows++
 	if !c.Clipped {
-		r.leastGlow = min(cmp.Or(r.leastGlow, c.By), c.By)
+		r.minGlow = min(cmp.Or(r.minGlow, c.By), c.By)
 	}
-	r.mostGlow = max(r.mostGlow, c.By)
+	r.maxGlow = max(r.maxGlow, c.By)
 }
 
 func (r *record) addLit(c Change, screen Screen) {
-	if fit.Abs32(c.By) >= mostAliasing {
+	if fit.Abs32(c.By) >= maxAliasing {
 		r.wholly++
 	}
 	if c.By > 0 {

@@ -26,21 +26,21 @@ const (
 
 // The least departures that count, as shares of a mirror's light.
 const (
-	// leastDip is fitted: a good mirror on a sound bench stays under it, and a dark one reads about 1.
-	leastDip = 0.38
-	// leastLapse is our choice of a visible flicker.
-	leastLapse = 0.2
-	// leastGlow and mostGlow bound the light that counts on a faint screen. Between them it is the
+	// minDip is fitted: a good mirror on a sound bench stays under it, and a dark one reads about 1.
+	minDip = 0.38
+	// minLapse is our choice of a visible flicker.
+	minLapse = 0.2
+	// minGlow and maxGlow bound the light that counts on a faint screen. Between them it is the
 	// screen's own level, from the ruling that a mirror at twice its neighbours' Gray 10 is a defect.
-	leastGlow, mostGlow = 0.03, 0.05
+	minGlow, maxGlow = 0.03, 0.05
 	// blackGlow stands in for Gray 10 on a screen that has no light of its own.
 	blackGlow = 0.04
 	// missingGray is the share of a gray that a mirror must lose to count as black.
 	missingGray = 0.55
 	// edgeAllowance and pomAllowance are fitted: the error of the Gaussian blur beside an edge, as a share of its step.
 	edgeAllowance, pomAllowance = 0.15, 0.3
-	// mostAliasing is fitted: a Bayer sensor at 1.5 pixels a mirror fakes up to 0.6 in fine stripes.
-	mostAliasing = 0.75
+	// maxAliasing is fitted: a Bayer sensor at 1.5 pixels a mirror fakes up to 0.6 in fine stripes.
+	maxAliasing = 0.75
 )
 
 const (
@@ -64,13 +64,13 @@ type limits struct {
 func floors(screen Screen, duty float32) limits {
 	switch {
 	case screen == Unflattened:
-		return limits{gain: leastDip, loss: leastDip, highest: highestDip}
+		return limits{gain: minDip, loss: minDip, highest: highestDip}
 	case screen != Faint:
-		return limits{gain: leastLapse, loss: leastLapse, highest: highestLimit}
+		return limits{gain: minLapse, loss: minLapse, highest: highestLimit}
 	case duty < signals.FaintestGray:
 		return limits{gain: blackGlow, loss: 1, highest: highestFaintLimit}
 	}
-	return limits{gain: min(max(duty, leastGlow), mostGlow), loss: missingGray * duty, highest: highestFaintLimit}
+	return limits{gain: min(max(duty, minGlow), maxGlow), loss: missingGray * duty, highest: highestFaintLimit}
 }
 
 // floor returns the least departure in one direction that counts at a mirror, however quiet the shot is.

@@ -26,7 +26,7 @@ func (j *judge) crowdedLines(mirrors []int) map[line][]int {
 // withoutLines takes mirrors that erred seldom, and leaves out those of miswired rows and columns. Such a line
 // may be wrong in only one shot, but wholly, and from end to end. Many in one shot are a torn or shaken frame.
 func (j *judge) withoutLines(passing []int) []int {
-	const mostPerShot = 8
+	const maxPerShot = 8
 	wrong := slices.DeleteFunc(j.With(Unstable, Bright), func(i int) bool {
 		r := j.h.records[i]
 		return r.wholly == 0 && max(r.grayGlows, r.missing) < 3
@@ -41,7 +41,7 @@ func (j *judge) withoutLines(passing []int) []int {
 	for l, members := range lines {
 		twice := j.count(members, func(i int) bool { return j.h.records[i].wholly >= 2 })
 		shot := shotOf(members)
-		isRare := perShot[shot] <= mostPerShot && !j.isTorn(l, int(shot), lines)
+		isRare := perShot[shot] <= maxPerShot && !j.isTorn(l, int(shot), lines)
 		// A mesh that lags behind a zoom misplaces whole lines too.
 		miswired[l] = !j.Drifted && (isRare || 2*twice > len(members))
 	}
@@ -94,8 +94,8 @@ func (j *judge) isTorn(l line, shot int, wrong map[line][]int) bool {
 // such lines lower the white that they are measured against, so each mirror reads short of dark.
 func (j *judge) markDarkLines() {
 	// Our choice. With every 16th column dark, the simulator's read about 0.8.
-	const leastLoss = 0.72
-	lacking := slices.DeleteFunc(j.With(Dim, Dark), func(i int) bool { return j.losses[i] < leastLoss })
+	const minLoss = 0.72
+	lacking := slices.DeleteFunc(j.With(Dim, Dark), func(i int) bool { return j.losses[i] < minLoss })
 	for _, members := range j.crowdedLines(lacking) {
 		switched := j.count(members, func(i int) bool { return j.Swings[i] >= stuckSwing })
 		if switched <= len(members)/20 {

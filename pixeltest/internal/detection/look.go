@@ -13,11 +13,11 @@ import (
 // and a stuck mirror cannot. Good mirrors are lit with them as controls, which set the scale and
 // prove that the photograph is of this very pattern.
 const (
-	// MostLooks is derived: nine shots keep any set of mirrors lookApart from one another.
-	MostLooks = 9
+	// maxLooks is derived: nine shots keep any set of mirrors lookApart from one another.
+	maxLooks  = 9
 	lookApart = 3
-	// mostPerLook keeps a pattern within what the FPGA fixture can be sent.
-	mostPerLook = 300
+	// maxPerLook keeps a pattern within what the FPGA fixture can be sent.
+	maxPerLook = 300
 	// Controls is how many good mirrors each look has. They come first in its list.
 	Controls = 12
 )
@@ -29,11 +29,11 @@ func PlanLooks(g grid.Grid, suspects []int, avoid func(mirror int) bool) [][]ima
 	for _, i := range suspects {
 		p := g.Point(i)
 		n := slices.IndexFunc(looks, func(look []image.Point) bool {
-			return len(look) < mostPerLook && isClear(look, p, lookApart)
+			return len(look) < maxPerLook && isClear(look, p, lookApart)
 		})
 		if n >= 0 {
 			looks[n] = append(looks[n], p)
-		} else if len(looks) < MostLooks {
+		} else if len(looks) < maxLooks {
 			looks = append(looks, []image.Point{p})
 		}
 	}

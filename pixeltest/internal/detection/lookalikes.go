@@ -101,7 +101,7 @@ func (j *judge) markGlows() {
 		// Undoing a wide blur gathers an even haze into a few faint points.
 		hazy := j.count(mirrors, func(i int) bool {
 			r := j.h.records[i]
-			return r.largest < leastLapse && 2*r.inCrowd > r.lapses
+			return r.largest < minLapse && 2*r.inCrowd > r.lapses
 		})
 		isSoft := faint >= 3 && 2*faint >= len(mirrors) || 2*hazy > len(mirrors)
 		if (isSoft || 10*dazzling > len(mirrors)) && !j.isBand(mirrors) {
@@ -140,7 +140,7 @@ func (j *judge) markStrayPoints() {
 		active := j.h.Active(j.h.Place(i))
 		switch {
 		case r.glows == 0:
-		case j.litWithNoLamp(i), j.Unlit == nil && j.smearsPixels && r.largest < leastDip && j.isAlone(i):
+		case j.litWithNoLamp(i), j.Unlit == nil && j.smearsPixels && r.largest < minDip && j.isAlone(i):
 			j.Marks[i] = Stray
 		case j.Marks[i] == Unstable:
 		case active && Reading(j.FirstWhite, i) > max(whole, j.Darkness.Texture):
@@ -170,7 +170,7 @@ func (j *judge) isRepeatable(r *record) bool {
 // markDisturbances finds crowds of mirrors that erred together, once or by little: a hand or an insect
 // in the beam, the bands of a rolling shutter, or a shaken camera.
 func (j *judge) markDisturbances() {
-	const smallGroup, mostPerShot = 4, 3
+	const smallGroup, maxPerShot = 4, 3
 	passing := slices.DeleteFunc(j.With(Unstable, Marginal), func(i int) bool { return j.isRepeatable(j.h.records[i]) })
 	singles := map[int32][]int{}
 	scattered := j.withoutLines(passing)
@@ -183,7 +183,7 @@ func (j *judge) markDisturbances() {
 		}
 	}
 	for _, mirrors := range singles {
-		if len(mirrors) > mostPerShot {
+		if len(mirrors) > maxPerShot {
 			j.setMarks(mirrors, Disturbed)
 		}
 	}

@@ -98,9 +98,9 @@ func patchOf(g grid.Grid, contrast *grid.Field, cells []int) Patch {
 
 // contrasts compares each cell with the fall-off of a lamp and a lens, which is a smooth surface.
 func contrasts(light grid.Field) grid.Field {
-	const mostData = 2000
+	const maxData = 2000
 	var data []fit.Datum
-	stride := 1 + int(math.Sqrt(float64(len(light.Values)/mostData)))
+	stride := 1 + int(math.Sqrt(float64(len(light.Values)/maxData)))
 	for i, level := range light.Values {
 		if p := light.Place(i); i%light.Across%stride == 0 && i/light.Across%stride == 0 && !math.IsNaN(level) {
 			data = append(data, fit.Datum{X: float64(p.X), Y: float64(p.Y), Value: level})

@@ -25,8 +25,8 @@ func Quantile(values []float64, q float64) float64 {
 // selectRank puts the value of a rank in its sorted place, with none greater before it and none less after it.
 // It is Hoare's quickselect. A short range is sorted, and so is one that shrinks too slowly.
 func selectRank(values []float64, rank int) {
-	const short, mostRounds = 12, 40
-	for round := 0; len(values) > short && round < mostRounds; round++ {
+	const short, maxRounds = 12, 40
+	for round := 0; len(values) > short && round < maxRounds; round++ {
 		pivot := values[len(values)/2]
 		low, high := 0, len(values)-1
 		for low <= high {

@@ -34,7 +34,7 @@ type Axis struct {
 // Decode takes the stripes of one axis, most significant bit first.
 func (s Scanlines) Decode(code Code, stripes []Stripes) Axis {
 	// Fitted on the outside models: a sound series keeps over 0.9 of both.
-	const leastKept, leastCrossed = 0.7, 0.45
+	const minKept, minCrossed = 0.7, 0.45
 	crossings, edges := s.crossings(code, stripes)
 	data := make([]fit.Datum, len(crossings))
 	boundaries := map[float64]bool{}
@@ -46,7 +46,7 @@ func (s Scanlines) Decode(code Code, stripes []Stripes) Axis {
 	degree := min(5, max(len(boundaries)/3, min(len(boundaries)/2, 3), 1))
 	surface, kept := fit.Polynomial(data, degree, 1e-4, 1)
 	// Edges that are all there and yet give no cells, or cells out of order, are the wrong edges.
-	sound := len(boundaries) >= 2 && kept >= leastKept && float64(len(crossings)) >= leastCrossed*fit.Sum(edges)
+	sound := len(boundaries) >= 2 && kept >= minKept && float64(len(crossings)) >= minCrossed*fit.Sum(edges)
 	if !sound || !(fit.Median(surface.Errors(data)) < 1.5) {
 		return Axis{OddBits: oddBits(edges, code.edges())}
 	}

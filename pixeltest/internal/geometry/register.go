@@ -89,9 +89,9 @@ func nodeLattice(g grid.Grid) grid.Field {
 	return f
 }
 
-func (n *Node) find(expected Spot, checker, black *frame, leastLight float64) {
+func (n *Node) find(expected Spot, checker, black *frame, minLight float64) {
 	// A blur of 1.5 mirrors leaves this modulation. The reach stays under the half cell at which the phase wraps.
-	const leastModulation, reach = 0.25, 1.5
+	const minModulation, reach = 0.25, 1.5
 	picture := checker.Bounds().Size()
 	if !inPicture(picture, expected, 0) {
 		return
@@ -100,15 +100,15 @@ func (n *Node) find(expected Spot, checker, black *frame, leastLight float64) {
 	n.seen = expected.Moved(w.dx, w.dy)
 	n.light = w.mean - floorAt(black, expected)
 	n.modulation = w.amplitude / n.light
-	n.lit = n.light > leastLight && inPicture(picture, expected, 0.6*WindowHalf*expected.Sampling())
-	n.Found = n.lit && w.amplitude > leastModulation*n.light && math.Hypot(w.dx, w.dy) < reach
+	n.lit = n.light > minLight && inPicture(picture, expected, 0.6*WindowHalf*expected.Sampling())
+	n.Found = n.lit && w.amplitude > minModulation*n.light && math.Hypot(w.dx, w.dy) < reach
 }
 
 // wasSoughtBadly reports whether the window was of the wrong scale, which biases where the node is found.
 func (n *Node) wasSoughtBadly(s Spot) bool {
-	const mostError = 0.02
+	const maxError = 0.02
 	off := math.Abs(s.Ux-n.seen.Ux) + math.Abs(s.Uy-n.seen.Uy) + math.Abs(s.Vx-n.seen.Vx) + math.Abs(s.Vy-n.seen.Vy)
-	return off > mostError*s.Sampling()
+	return off > maxError*s.Sampling()
 }
 
 // findWholeNodes marks those to fit to. One that is partly over a stuck block or a miswired line is pulled
@@ -154,10 +154,10 @@ func (r *Registration) fitMesh(g grid.Grid, picture image.Point) {
 	r.Sampling = fit.Median(samplings)
 
 	// A miswired line pulls a whole row or column of nodes aside, often with no other sign.
-	const mostLines = 3
+	const maxLines = 3
 	r.findWholeNodes()
 	r.fitWholeNodes(g, picture)
-	for range mostLines {
+	for range maxLines {
 		if r.Mesh == nil || !r.dropWorstLine() {
 			break
 		}

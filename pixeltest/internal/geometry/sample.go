@@ -37,17 +37,17 @@ func Sample(f *frame, s Spot) float64 {
 // SampleRow fills out with the level at the centre of each mirror of row y, POM included.
 // This is the analysis's inner loop, so it steps in fixed point wherever the row is inside the photograph.
 func (m *Mesh) SampleRow(out []float32, f *frame, y int) {
-	const one, margin, mostPlaces = 1 << vector.FractionBits, 0.01, 128
+	const one, margin, maxPlaces = 1 << vector.FractionBits, 0.01, 128
 	right, bottom := float64(f.Width)-1-margin, float64(f.Height)-1-margin
 	first := (y + m.POM) / meshStep * m.across
 	down := float64((y+m.POM)%meshStep) / meshStep
 
 	middle, below := m.Centre(m.Columns/2, y), m.Centre(m.Columns/2, y+1)
 	ahead := int(math.Round(below.V-middle.V))*f.Width + int(math.Round(below.U-middle.U))
-	var room [mostPlaces]vector.Place
+	var room [maxPlaces]vector.Place
 	for from := 0; from < len(out); {
 		places := room[:0]
-		for k := first + from/meshStep; k < first+m.across && len(places) < mostPlaces; k++ {
+		for k := first + from/meshStep; k < first+m.across && len(places) < maxPlaces; k++ {
 			u, v := fit.Lerp(m.u[k], m.u[k+m.across], down), fit.Lerp(m.v[k], m.v[k+m.across], down)
 			if !(u > margin && v > margin && u < right && v < bottom) {
 				break

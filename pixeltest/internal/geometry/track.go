@@ -165,7 +165,7 @@ func (m motion) at(x, y float64) float64 { return m[0] + m[1]*x + m[2]*y }
 // fitMotion gives no motion unless most of the edges tried agree on one.
 func fitMotion(offsets []fit.Datum, tried int) motion {
 	// The first tolerance is half of the whole mirror by which a stuck line draws an edge inward.
-	const mostSlope, stiffness = 0.7, 2.0
+	const maxSlope, stiffness = 0.7, 2.0
 	values := make([]float64, len(offsets))
 	for i, d := range offsets {
 		values[i] = d.Value
@@ -188,7 +188,7 @@ func fitMotion(offsets []fit.Datum, tried int) motion {
 			system.Damp(2, stiffness)
 			copy(m[:], system.Solve())
 		}
-		if 5*len(agreeing) > 2*tried && math.Abs(m[1])+math.Abs(m[2]) < mostSlope {
+		if 5*len(agreeing) > 2*tried && math.Abs(m[1])+math.Abs(m[2]) < maxSlope {
 			best = m
 			break
 		}

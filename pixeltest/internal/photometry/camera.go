@@ -30,7 +30,7 @@ type pair struct{ short, long float64 }
 // The ramps give its shape, if their ratio is the one asked for. The checkerboard's edges check that.
 func MeasureCamera(e Exposure, r geometry.Registration, checker *frame, short, long Patches, asked float64) Camera {
 	// Fitted on the outside models: sharpening and the gaps between mirrors move the edges' power this far.
-	const leastPower, mostPower, linearUpTo = 0.7, 1.45, 1.3
+	const minPower, maxPower, linearUpTo = 0.7, 1.45, 1.3
 	white := e.White()
 	pairs := usablePairs(short, long, white)
 	edges := readEdges(r, checker)
@@ -56,7 +56,7 @@ func MeasureCamera(e Exposure, r geometry.Registration, checker *frame, short, l
 	case lengthened:
 		if curve := fitCurve(pairs, white, asked); curve != nil {
 			power := edges.power(curve)
-			if power > leastPower && power < mostPower {
+			if power > minPower && power < maxPower {
 				return curved(curve, asked)
 			}
 			return curved(raised(curve, power), math.Pow(asked, power))
@@ -115,9 +115,9 @@ func fitLine(pairs []pair, white float64) (slope, intercept float64, straight bo
 // fitCurve finds the smoothest curve under which each pair differs by the ratio of the exposures
 // (Debevec and Malik, 1997). It is straight between knots when both axes are logarithmic.
 func fitCurve(pairs []pair, white, ratio float64) func(count float64) float64 {
-	const knots, stiffness, fewestPairs = 16, 2, 20
+	const knots, stiffness, minPairs = 16, 2, 20
 	pairs = slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return p.long-p.short < white/100 })
-	if len(pairs) < fewestPairs {
+	if len(pairs) < minPairs {
 		return nil
 	}
 	// The dark end of a curve is nearly a power law, so there the pairs lie on a line. It crosses the line
@@ -170,7 +170,7 @@ type cellEdges [][3][]weighted
 type weighted struct{ count, weight float64 }
 
 func readEdges(r geometry.Registration, checker *frame) cellEdges {
-	const mostNodes, middle = 100, geometry.CheckerCell / 2
+	const maxNodes, middle = 100, geometry.CheckerCell / 2
 	offsets := [3][][2]float64{
 		{{middle, middle}, {-middle, -middle}},
 		{{middle, -middle}, {-middle, middle}},
@@ -178,7 +178,7 @@ func readEdges(r geometry.Registration, checker *frame) cellEdges {
 	}
 	var edges cellEdges
 	for i, n := range r.Nodes {
-		if !n.Found || i%(len(r.Nodes)/mostNodes+1) != 0 {
+		if !n.Found || i%(len(r.Nodes)/maxNodes+1) != 0 {
 			continue
 		}
 		var node [3][]weighted

@@ -13,7 +13,7 @@ const (
 	rampRows, patchHeight = 5, 20
 	// rampMargin keeps the patches clear of the light that is lost at the array's edge.
 	rampMargin = 3
-	mostSteps  = 128
+	maxSteps   = 128
 )
 
 // Patches are a photograph's counts in short pieces of columns, from left to right.
@@ -25,7 +25,7 @@ func patchColumn(step, steps, columns int) int {
 
 // ReadPatches reads a photograph at the places where a ramp is measured.
 func ReadPatches(mesh *geometry.Mesh, f *frame) Patches {
-	patches := make(Patches, min(mostSteps, mesh.Columns-2*rampMargin))
+	patches := make(Patches, min(maxSteps, mesh.Columns-2*rampMargin))
 	parallel.For(len(patches), func(step int) {
 		x := patchColumn(step, len(patches), mesh.Columns)
 		for row := range rampRows {

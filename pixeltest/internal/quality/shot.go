@@ -37,8 +37,8 @@ func isGross(probe signals.Probe) bool {
 // White checks a later white shot against the first. Some stripes are white nearly all over.
 func (q *Checks) White(shot string, res, first *signals.Residuals) *CaptureError {
 	// Fitted: the stripes of a plan darken at least twice this share of the array.
-	const mostNew = 0.1
-	if probeShare(res, anyProbe, isGross)-probeShare(first, anyProbe, isGross) > mostNew {
+	const maxNew = 0.1
+	if probeShare(res, anyProbe, isGross)-probeShare(first, anyProbe, isGross) > maxNew {
 		return q.WrongFrame(shot, "much of it is darker than the first white screen")
 	}
 	return nil
@@ -71,7 +71,7 @@ func (q *Checks) ExplainRoom(cerr *CaptureError, shot string, res *signals.Resid
 // Lit checks that a shot with much light in it shows its own picture, evenly and as brightly as the first.
 func (q *Checks) Lit(shot string, res *signals.Residuals) *CaptureError {
 	// Two patterns of a plan differ in about half of the mirrors. A part that is as wrong as this proves nothing.
-	const mostWrong, uneven = 0.3, 0.26
+	const maxWrong, uneven = 0.3, 0.26
 	duty := res.Picture.Duty
 	wrong := max(
 		probeShare(res, anyProbe, isGross),
@@ -79,12 +79,12 @@ func (q *Checks) Lit(shot string, res *signals.Residuals) *CaptureError {
 		probeShare(res, func(probe signals.Probe) bool { return probe.Expected > 0.8*duty }, isGross)-0.1)
 	gain := res.Gain / res.Exposure
 	if duty < 1 { // a gray that may have been given any exposure, and be dimmed by the projector
-		if res.Gain < 0.2 || gain > 2 || wrong > mostWrong {
+		if res.Gain < 0.2 || gain > 2 || wrong > maxWrong {
 			return q.WrongFrame(shot, "it is not an even gray")
 		}
 		return nil
 	}
-	if wrong > mostWrong || !(gain > 0.4 && gain < 4) {
+	if wrong > maxWrong || !(gain > 0.4 && gain < 4) {
 		return q.WrongFrame(shot, "much of it is light where it should be dark, or dark where it should be light, "+
 			"unless the camera is shaking or the lamp is failing")
 	}
@@ -124,23 +124,23 @@ func (q *Checks) banding(shot string, percent float64) *CaptureError {
 // Faint checks that a shot of black or a dark gray shows that.
 func (q *Checks) Faint(shot string, res *signals.Residuals) *CaptureError {
 	// Gains from a short exposure on a projector that dims dark pictures, to a camera that lengthens it by itself.
-	const leastGain, mostGain, mostGround = 0.15, 2.5, 0.1
+	const minGain, maxGain, maxGround = 0.15, 2.5, 0.1
 	duty := res.Picture.Duty
 	bright := probeShare(res, anyProbe, func(probe signals.Probe) bool { return probe.Residual > 0.15 })
 	if !res.GainKnown {
-		if res.Ground > mostGround*res.Exposure || bright > 0.3 {
+		if res.Ground > maxGround*res.Exposure || bright > 0.3 {
 			return q.WrongFrame(shot, "it is not dark")
 		}
 		return nil
 	}
-	if res.Gain > mostGain*max(res.Exposure, 2) || bright > 0.3 {
+	if res.Gain > maxGain*max(res.Exposure, 2) || bright > 0.3 {
 		return q.WrongFrame(shot, "it is not an even dark gray")
 	}
 	// Bands take light from some rows and give it to others. Faulty mirrors seldom do both in such numbers.
 	isAbove := func(probe signals.Probe) bool { return probe.Residual > 0.6*duty && probe.Residual < 0.5 }
 	above := probeShare(res, anyProbe, isAbove)
 	below := probeShare(res, anyProbe, func(probe signals.Probe) bool { return probe.Residual < -0.6*duty })
-	if res.Gain < leastGain {
+	if res.Gain < minGain {
 		if above > 0.05 {
 			return q.banding(shot, 100*above)
 		}

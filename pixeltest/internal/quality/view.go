@@ -146,8 +146,8 @@ func (q *Checks) Evenness(shading signals.Shading, contrast float64) *CaptureErr
 
 // Still checks that the picture moved little enough between two shots to be followed.
 func (q *Checks) Still(shot string, t geometry.Tracked) *CaptureError {
-	const mostLag = 0.25
-	if t.Lag > mostLag {
+	const maxLag = 0.25
+	if t.Lag > maxLag {
 		return q.require(gateMovement, unmeasured, "The picture grows, shrinks or turns too fast to follow, at photograph "+
 			"%s. Let the projector warm up for 15 minutes, tighten the mounts, and switch off the camera's autofocus.", shot)
 	}

@@ -30,15 +30,15 @@ type Region struct {
 
 // These sizes are our choice. A smaller group is clear enough as a list of mirrors.
 const (
-	fewestMirrors = 16
-	fewestLines   = 4
+	minMirrors = 16
+	minLines   = 4
 	// widestGap is bridged within a line, since a few of its mirrors may have been left in doubt.
 	widestGap = 8
 )
 
 // Find returns the regions that some mirrors form, the largest first.
 func Find(g grid.Grid, mirrors []int) []Region {
-	if len(mirrors) < fewestMirrors {
+	if len(mirrors) < minMirrors {
 		return nil
 	}
 	f := finder{Grid: g, left: make([]bool, g.Size())}
@@ -59,7 +59,7 @@ func Find(g grid.Grid, mirrors []int) []Region {
 	regions = joinSeries(joinSeries(regions, Row), Column)
 	rest := slices.DeleteFunc(slices.Clone(mirrors), func(i int) bool { return !f.left[i] })
 	for _, cluster := range g.Clusters(rest) {
-		if len(cluster) >= fewestMirrors {
+		if len(cluster) >= minMirrors {
 			regions = append(regions, Region{Shape: Block, Bounds: g.Bounds(cluster), Mirrors: len(cluster)})
 		}
 	}
@@ -119,7 +119,7 @@ func (f *finder) runs(shape Shape, density float64) (runs []run) {
 		length, lines = lines, length
 	}
 	keep := func(r run) {
-		if r.mirrors >= fewestMirrors && float64(r.mirrors) >= density*float64(r.to-r.from) {
+		if r.mirrors >= minMirrors && float64(r.mirrors) >= density*float64(r.to-r.from) {
 			runs = append(runs, r)
 		}
 	}
@@ -190,7 +190,7 @@ func joinSeries(regions []Region, shape Shape) (joined []Region) {
 	slices.Sort(lines)
 	for lines = slices.Compact(lines); len(lines) > 0; {
 		members, step := longestSeries(lines)
-		if len(members) < fewestLines {
+		if len(members) < minLines {
 			joined = append(joined, byLine[lines[0]]...)
 			lines = lines[1:]
 			continue
@@ -210,8 +210,8 @@ func joinSeries(regions []Region, shape Shape) (joined []Region) {
 
 // longestSeries returns the most lines that follow the first at one step, with none missing. Lines are in order.
 func longestSeries(lines []int) (best []int, bestStep int) {
-	const mostSteps = 64 // a cable has no more lanes than this
-	for _, second := range lines[1:min(len(lines), 1+mostSteps)] {
+	const maxSteps = 64 // a cable has no more lanes than this
+	for _, second := range lines[1:min(len(lines), 1+maxSteps)] {
 		step := second - lines[0]
 		var members []int
 		for next := lines[0]; ; next += step {

@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// mostProbes is how many mirrors stand for the array when a whole shot is measured.
-	mostProbes = 1200
+	// maxProbes is how many mirrors stand for the array when a whole shot is measured.
+	maxProbes = 1200
 	// pomProbes is the same for the POM.
 	pomProbes = 200
 	// BandRows is the height of the pieces in which a plane is worked on. The blur is taken to be even over each.
@@ -41,7 +41,7 @@ type Reference struct {
 
 // NewReference takes photographs whose counts follow light, and the mesh of the white one.
 func NewReference(o *Optics, mesh *geometry.Mesh, black, white *frame) *Reference {
-	r := &Reference{Optics: o, probes: o.Scatter(mostProbes, edgeMargin)}
+	r := &Reference{Optics: o, probes: o.Scatter(maxProbes, edgeMargin)}
 	var blacks []fit.Datum
 	for _, p := range r.probes {
 		level := geometry.Sample(black, mesh.Centre(p.X, p.Y)) - o.Camera.Zero
@@ -105,7 +105,7 @@ func (r *Reference) eachRow(do func(row int, black, smooth []float32)) {
 // probePOM picks places that no pattern lights, which tell how the room's light changes from shot to shot.
 // They lie at every depth, so that a stuck ring is outvoted. A POM that is not dark on black is not used.
 func (r *Reference) probePOM(mesh *geometry.Mesh, black *frame) {
-	const nearest, mostGlow = 4, 0.1
+	const nearest, maxGlow = 4, 0.1
 	if r.POM < nearest {
 		return
 	}
@@ -117,7 +117,7 @@ func (r *Reference) probePOM(mesh *geometry.Mesh, black *frame) {
 	levels := r.levels(Shot{Photo: black, Mesh: mesh, Exposure: 1}, r.Smooth, r.pomProbes)
 	r.pomBlack = r.byStretch(levels)
 	r.pomGlow = fit.Median(levels)
-	if math.Abs(r.pomGlow) > mostGlow {
+	if math.Abs(r.pomGlow) > maxGlow {
 		r.pomProbes = nil
 	}
 }
@@ -163,7 +163,7 @@ type Departure struct {
 // the grain of the screen and each mirror's own brightness, but not the faults that were found in the shot.
 func Flatten(out []float32, white *Residuals, faults []Departure) {
 	// A sample with less than this share of white says too little of the grain.
-	const leastLight = 0.25
+	const minLight = 0.25
 	lost := map[int]float32{}
 	for _, fault := range faults {
 		x, y := white.Place(fault.Mirror)
@@ -174,12 +174,12 @@ func Flatten(out []float32, white *Residuals, faults []Departure) {
 	}
 	flatten := func(i int, expected, lost float32) float32 {
 		light := expected + lost + white.black[i]
-		if !(light > leastLight) {
+		if !(light > minLight) {
 			return white.flat[i]
 		}
 		seen := light + white.Plane[i] - lost
-		if seen < leastLight*light {
-			return white.flat[i] / leastLight
+		if seen < minLight*light {
+			return white.flat[i] / minLight
 		}
 		return white.flat[i] * light / seen
 	}

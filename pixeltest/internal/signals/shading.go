@@ -28,7 +28,7 @@ type Shading struct {
 // measureShading averages a plane of white in blocks, leaving out stuck mirrors.
 func measureShading(o *Optics, white []float32) Shading {
 	var levels []float64
-	for _, p := range o.Scatter(mostProbes, edgeMargin) {
+	for _, p := range o.Scatter(maxProbes, edgeMargin) {
 		levels = append(levels, float64(white[o.Index(p.X, p.Y)]))
 	}
 	peak := fit.Quantile(levels, 0.95)
