@@ -115,7 +115,7 @@ type Cover struct {
 // liftBlemishes clears the marks that the calibration's blemishes explain.
 func (j *judge) liftBlemishes() {
 	for _, b := range j.placeBlemishes() {
-		under(&j.h.Grid, b, func(i int) {
+		under(&j.Grid, b, func(i int) {
 			loss := j.losses[i]
 			mark := j.Marks[i]
 			swing, looked := j.Swings[i]
@@ -144,12 +144,12 @@ func (j *judge) placeBlemishes() (present []Blemish) {
 		var explained float64
 		for _, b := range placing {
 			var lost float64
-			under(&j.h.Grid, b, func(i int) { lost -= float64(j.FirstWhite.Plane[i]) })
+			under(&j.Grid, b, func(i int) { lost -= float64(j.FirstWhite.Plane[i]) })
 			cover.Mass += b.Mass
 			if at := nearest(b.X, b.Y); lost > 0.4*b.Mass {
 				found = append(found, b)
 				explained += b.Mass
-			} else if b.Depth > strong && j.h.Inner(at.X, at.Y, int(b.Radius)+2) {
+			} else if b.Depth > strong && j.Inner(at.X, at.Y, int(b.Radius)+2) {
 				cover.Missing.Add(at)
 			}
 		}

@@ -36,7 +36,7 @@ var Doubts = []Mark{Dim, Marginal, Stray, Disturbed, Crept}
 
 // Evidence is all that the mirrors are judged by.
 type Evidence struct {
-	History  *History
+	*History
 	Darkness Darkness
 	// FirstWhite is the first white shot against the smooth shading.
 	FirstWhite *signals.Residuals
@@ -92,7 +92,6 @@ func (j *Judgement) With(marks ...Mark) []int {
 type judge struct {
 	Evidence
 	Judgement
-	h *History
 	// losses are those of the mirrors that are steadily short of light, as shares of a dark mirror's.
 	losses map[int]float64
 	// smearsPixels is set once the camera has been seen to make a hot pixel look like a faint mirror.
@@ -101,9 +100,9 @@ type judge struct {
 
 // Judge decides what each mirror is.
 func Judge(e Evidence) Judgement {
-	j := judge{Evidence: e, Judgement: Judgement{Marks: map[int]Mark{}}, h: e.History, losses: map[int]float64{}}
-	for _, i := range slices.Sorted(maps.Keys(j.h.records)) {
-		if mark := j.mark(i, j.h.records[i]); mark != Good {
+	j := judge{Evidence: e, Judgement: Judgement{Marks: map[int]Mark{}}, losses: map[int]float64{}}
+	for _, i := range slices.Sorted(maps.Keys(j.records)) {
+		if mark := j.mark(i, j.records[i]); mark != Good {
 			j.Marks[i] = mark
 		}
 	}
@@ -128,8 +127,8 @@ func Judge(e Evidence) Judgement {
 const certainClarity, doubtfulClarity = 1.6, 1.3
 
 func (j *judge) mark(i int, r *record) Mark {
-	on, off := j.h.told(i)
-	x, y := j.h.Place(i)
+	on, off := j.told(i)
+	x, y := j.Place(i)
 	switch {
 	case j.isInCamera(i, r):
 		j.smearsPixels = j.smearsPixels || r.glows >= 3
@@ -166,10 +165,10 @@ func (j *judge) isInCamera(i int, r *record) bool {
 
 // isAlone reports whether a mirror is no part of a line or a block, whose edges are sharp too.
 func (j *judge) isAlone(mirror int) bool {
-	x, y := j.h.Place(mirror)
+	x, y := j.Place(mirror)
 	others := 0
-	j.h.Around(x, y, 1, func(_, _, i int) {
-		if i != mirror && j.h.records[i] != nil {
+	j.Around(x, y, 1, func(_, _, i int) {
+		if i != mirror && j.records[i] != nil {
 			others++
 		}
 	})
@@ -180,8 +179,8 @@ func (j *judge) isAlone(mirror int) bool {
 func (j *judge) isAmongDark(x, y int) bool {
 	const crowd = 4
 	dark := 0
-	j.h.Around(x, y, 1, func(_, _, i int) {
-		if r := j.h.records[i]; r != nil && r.inFirstWhite {
+	j.Around(x, y, 1, func(_, _, i int) {
+		if r := j.records[i]; r != nil && r.inFirstWhite {
 			dark++
 		}
 	})
@@ -191,7 +190,7 @@ func (j *judge) isAmongDark(x, y int) bool {
 // isStuckOn is true of a mirror that was fully on in most of the shots that could show it.
 func (j *judge) isStuckOn(r *record, on, off int32) bool {
 	seenOn := int(r.glows + r.bright + r.brightHints)
-	chances := j.h.faints + int(off)
+	chances := j.faints + int(off)
 	mostlyOn := r.glows > 0 && 2*seenOn > chances && 3*(r.bright+r.brightHints) > off
 	seldomDim := 6*(r.losses-r.aliasedLosses) <= on
 	// Aliasing makes some of its readings seem partial, but not on a gray.
@@ -208,7 +207,7 @@ func (j *judge) isStuckOn(r *record, on, off int32) bool {
 func (j *judge) isFrozen(r *record, lit int32) bool {
 	const fewest, steady = 6, 0.15 // the sigma of its level
 	// Beside a decoy, a mirror is not judged in three of the faint shots.
-	always := 5*int(r.glows) >= 3*j.h.faints && 2*(r.gains+r.losses) >= lit
+	always := 5*int(r.glows) >= 3*j.faints && 2*(r.gains+r.losses) >= lit
 	// One that gives little light lacks it on white too.
 	const little = 0.4
 	fitsWhite := r.levels.sum > little*r.levels.count || r.whites > 0
@@ -228,22 +227,22 @@ func (j *judge) glowsSteadily(r *record, on int32) bool {
 	if r.bright > 0 || r.glows < 3 || sometimesDim {
 		return false
 	}
-	if j.h.grays == 0 {
-		return int(r.glows) >= j.h.faints-1
+	if j.grays == 0 {
+		return int(r.glows) >= j.faints-1
 	}
-	return 4*int(r.grayGlows) >= 3*j.h.grays && r.glowsEvenly()
+	return 4*int(r.grayGlows) >= 3*j.grays && r.glowsEvenly()
 }
 
 // lacksLightSteadily is true of a dark mirror, and of one under a speck. Worst is its greatest loss.
 func (j *judge) lacksLightSteadily(r *record, on, off int32, worst float64) bool {
-	if r.whites == 0 || 6*int(r.gains-r.aliasedGains+r.glows) > int(off)+j.h.faints {
+	if r.whites == 0 || 6*int(r.gains-r.aliasedGains+r.glows) > int(off)+j.faints {
 		return false
 	}
 	// A slight loss is near the limit, so only some shots see it.
 	even := r.largest < 1.4*r.whiteLoss/float32(r.whites) && r.largest < 0.8
 	slight := r.inFirstWhite && r.lapses >= 2 && r.gains-r.aliasedGains+r.glows == 0 && (worst < j.Darkness.least || even)
 	// There are few white shots, and a mirror that is wholly dark in most others may have worked in those.
-	onWhite := 2*int(r.whites+r.whiteHints) >= j.h.whites || 10*r.dark >= 9*r.losses
+	onWhite := 2*int(r.whites+r.whiteHints) >= j.whites || 10*r.dark >= 9*r.losses
 	return slight || onWhite && 2*(r.losses+r.darkHints) > on
 }
 
@@ -254,13 +253,13 @@ const stuckSwing, workingSwing = 0.12, 0.5
 func (j *judge) markLoss(i int) Mark {
 	// The texture is measured with margins of its own. This share of it is about six sigma.
 	const grainReach = 0.7
-	looksDark := j.losses[i] >= max(j.Darkness.least, grainReach*j.Darkness.Texture/j.Darkness.gainAt(j.h.Place(i)))
+	looksDark := j.losses[i] >= max(j.Darkness.least, grainReach*j.Darkness.Texture/j.Darkness.gainAt(j.Place(i)))
 	swing, looked := j.Swings[i]
-	x, y := j.h.Place(i)
+	x, y := j.Place(i)
 	k := j.FirstWhite.MeanKernel(x, y)
 	// Whatever is in the way takes the same share in every shot.
 	const uneven = 0.45
-	r := j.h.records[i]
+	r := j.records[i]
 	isSteady := r.flashes == 0 && r.largest < r.whiteLoss/float32(r.whites)+uneven
 	switch {
 	case !looked && looksDark:
@@ -285,14 +284,14 @@ func (j *judge) dropEchoes() {
 	const near, far = 2, 4 // mirrors
 	var echoes []int
 	for i := range j.Marks {
-		r := j.h.records[i]
+		r := j.records[i]
 		if _, steady := j.losses[i]; steady || r.dark+r.bright > 1 {
 			continue
 		}
-		x, y := j.h.Place(i)
+		x, y := j.Place(i)
 		echo := false
-		j.h.Around(x, y, far, func(otherX, otherY, n int) {
-			other := j.h.records[n]
+		j.Around(x, y, far, func(otherX, otherY, n int) {
+			other := j.records[n]
 			if other == nil || other.evidence <= weaker*r.evidence || other.largest <= whole/2 {
 				return
 			}

@@ -10,11 +10,11 @@ func (j *judge) crowdedLines(mirrors []int) map[line][]int {
 	const share = 3
 	lines := map[line][]int{}
 	for _, i := range mirrors {
-		x, y := j.h.Place(i)
+		x, y := j.Place(i)
 		lines[line{0, x}] = append(lines[line{0, x}], i)
 		lines[line{1, y}] = append(lines[line{1, y}], i)
 	}
-	lengths := [2]int{j.h.Rows, j.h.Columns}
+	lengths := [2]int{j.Rows, j.Columns}
 	for l, members := range lines {
 		if share*len(members) < lengths[l.axis] {
 			delete(lines, l)
@@ -28,18 +28,18 @@ func (j *judge) crowdedLines(mirrors []int) map[line][]int {
 func (j *judge) withoutLines(passing []int) []int {
 	const maxPerShot = 8
 	wrong := slices.DeleteFunc(j.With(Unstable, Bright), func(i int) bool {
-		r := j.h.records[i]
+		r := j.records[i]
 		return r.wholly == 0 && max(r.grayGlows, r.missing) < 3
 	})
 	lines := j.crowdedLines(wrong)
-	shotOf := func(members []int) int32 { return j.h.records[members[len(members)/2]].shot }
+	shotOf := func(members []int) int32 { return j.records[members[len(members)/2]].shot }
 	perShot := map[int32]int{}
 	for _, members := range lines {
 		perShot[shotOf(members)]++
 	}
 	miswired := map[line]bool{}
 	for l, members := range lines {
-		twice := j.count(members, func(i int) bool { return j.h.records[i].wholly >= 2 })
+		twice := countIf(members, func(i int) bool { return j.records[i].wholly >= 2 })
 		shot := shotOf(members)
 		isRare := perShot[shot] <= maxPerShot && !j.isTorn(l, int(shot), lines)
 		// A mesh that lags behind a zoom misplaces whole lines too.
@@ -47,12 +47,12 @@ func (j *judge) withoutLines(passing []int) []int {
 	}
 	var rest []int
 	for _, i := range passing {
-		x, y := j.h.Place(i)
+		x, y := j.Place(i)
 		isBeside := miswired[line{0, x - 1}] || miswired[line{0, x + 1}] ||
 			miswired[line{1, y - 1}] || miswired[line{1, y + 1}]
 		switch {
 		case miswired[line{0, x}] || miswired[line{1, y}]:
-		case isBeside && j.h.records[i].wholly == 0:
+		case isBeside && j.records[i].wholly == 0:
 			delete(j.Marks, i) // the line's own light, a little misplaced
 		default:
 			rest = append(rest, i)
@@ -64,14 +64,14 @@ func (j *judge) withoutLines(passing []int) []int {
 // isTorn reports whether a wrong line could belong to the frame before a shot. Then its data changed, and so
 // every line from it to one edge of the array is wrong too, if its data changed.
 func (j *judge) isTorn(l line, shot int, wrong map[line][]int) bool {
-	counts := [2]int{j.h.Columns, j.h.Rows}
+	counts := [2]int{j.Columns, j.Rows}
 	changed := func(number int) bool {
 		var place [2]int
 		place[l.axis] = number
 		length := counts[1-l.axis]
 		changes := 0
 		for place[1-l.axis] = range length {
-			rise, known := j.h.change(j.h.Index(place[0], place[1]), shot)
+			rise, known := j.change(j.Index(place[0], place[1]), shot)
 			if rise != 0 || !known {
 				changes++
 			}
@@ -97,7 +97,7 @@ func (j *judge) markDarkLines() {
 	const minLoss = 0.72
 	lacking := slices.DeleteFunc(j.With(Dim, Dark), func(i int) bool { return j.losses[i] < minLoss })
 	for _, members := range j.crowdedLines(lacking) {
-		switched := j.count(members, func(i int) bool { return j.Swings[i] >= stuckSwing })
+		switched := countIf(members, func(i int) bool { return j.Swings[i] >= stuckSwing })
 		if switched <= len(members)/20 {
 			j.setMarks(members, Dark)
 		}
@@ -113,7 +113,7 @@ func (j *judge) withoutThinLines(mirrors []int) []int {
 		return lines[l] != nil && lines[line{l.axis, l.number - apart}] == nil && lines[line{l.axis, l.number + apart}] == nil
 	}
 	return slices.DeleteFunc(slices.Clone(mirrors), func(i int) bool {
-		x, y := j.h.Place(i)
-		return j.h.Active(x, y) && (isThin(line{0, x}) || isThin(line{1, y}))
+		x, y := j.Place(i)
+		return j.Active(x, y) && (isThin(line{0, x}) || isThin(line{1, y}))
 	})
 }

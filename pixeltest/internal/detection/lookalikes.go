@@ -16,7 +16,7 @@ func (j *judge) setMarks(mirrors []int, mark Mark) {
 	}
 }
 
-func (j *judge) count(mirrors []int, test func(i int) bool) int {
+func countIf(mirrors []int, test func(i int) bool) int {
 	n := 0
 	for _, i := range mirrors {
 		if test(i) {
@@ -29,22 +29,22 @@ func (j *judge) count(mirrors []int, test func(i int) bool) int {
 // isBand is true of a few rows or columns side by side, and of many that fill a rectangle within the active array.
 func (j *judge) isBand(mirrors []int) bool {
 	const widest, filled = 8, 0.85
-	bounds := j.h.Bounds(mirrors)
+	bounds := j.Bounds(mirrors)
 	size := bounds.Size()
-	isLine := size.Y <= widest && size.X >= j.h.Columns/2 || size.X <= widest && size.Y >= j.h.Rows/2
-	isLong := size.X >= j.h.Columns/2 || size.Y >= j.h.Rows/2
-	isInside := bounds.In(image.Rect(0, 0, j.h.Columns, j.h.Rows).Inset(-1))
+	isLine := size.Y <= widest && size.X >= j.Columns/2 || size.X <= widest && size.Y >= j.Rows/2
+	isLong := size.X >= j.Columns/2 || size.Y >= j.Rows/2
+	isInside := bounds.In(image.Rect(0, 0, j.Columns, j.Rows).Inset(-1))
 	return isLine || isLong && isInside && float64(len(mirrors)) >= filled*float64(size.X*size.Y)
 }
 
 // markSpecks finds dark spots that have a rim of partly shaded mirrors along much of their edge.
 func (j *judge) markSpecks() {
-	for _, mirrors := range j.h.Clusters(slices.Sorted(maps.Keys(j.losses))) {
-		rim := j.count(mirrors, func(i int) bool { return j.Marks[i] != Dark })
-		edge := j.count(mirrors, func(i int) bool {
-			x, y := j.h.Place(i)
+	for _, mirrors := range j.Clusters(slices.Sorted(maps.Keys(j.losses))) {
+		rim := countIf(mirrors, func(i int) bool { return j.Marks[i] != Dark })
+		edge := countIf(mirrors, func(i int) bool {
+			x, y := j.Place(i)
 			outer := false
-			j.h.Around(x, y, 1, func(x, y, n int) { outer = outer || j.Marks[n] != Dark && j.h.Active(x, y) })
+			j.Around(x, y, 1, func(x, y, n int) { outer = outer || j.Marks[n] != Dark && j.Active(x, y) })
 			return outer && j.Marks[i] == Dark
 		})
 		if 5*rim > edge {
@@ -57,9 +57,9 @@ func (j *judge) markSpecks() {
 // the limit is kept out of the flat field only here and there, and that fakes errors of any size.
 func (j *judge) doubtAmongDim() {
 	for _, i := range j.With(Unstable, Bright) {
-		r := j.h.records[i]
+		r := j.records[i]
 		isDim := r.inFirstWhite && r.largest < whole && r.glows+r.missing == 0
-		if r.flashes == 0 && (isDim || slices.ContainsFunc(j.DimAreas, j.h.Point(i).In)) {
+		if r.flashes == 0 && (isDim || slices.ContainsFunc(j.DimAreas, j.Point(i).In)) {
 			j.Marks[i] = Marginal
 		}
 	}
@@ -70,13 +70,13 @@ func (j *judge) doubtAmongDim() {
 func (j *judge) markCrept() {
 	const beyond = 0.3 // mirrors past an edge mirror's centre; its sample then reaches unlit pixels
 	for _, i := range j.With(Unstable, Dark, Marginal, Dim) {
-		r := j.h.records[i]
+		r := j.records[i]
 		if r.inFirstWhite || r.gains-r.aliasedGains+r.glows > 0 || !j.isAlone(i) {
 			continue
 		}
-		now := j.LastMesh.Centre(j.h.Place(i))
+		now := j.LastMesh.Centre(j.Place(i))
 		x, y := j.FirstWhite.Mesh.MirrorAt(now.U, now.V)
-		if max(-x, -y, x-float64(j.h.Columns-1), y-float64(j.h.Rows-1)) > beyond {
+		if max(-x, -y, x-float64(j.Columns-1), y-float64(j.Rows-1)) > beyond {
 			j.Marks[i] = Crept
 		}
 	}
@@ -94,13 +94,13 @@ func (j *judge) markStrayLight() {
 func (j *judge) markGlows() {
 	// A shadow on the array's edge can make a mirror of the POM seem brighter than white, but not by this much.
 	const brightestMirror = 1.9
-	glowing := slices.DeleteFunc(j.With(Bright, Unstable, Marginal), func(i int) bool { return j.h.records[i].glows == 0 })
-	for _, mirrors := range j.h.Clusters(j.withoutThinLines(glowing)) {
-		faint := j.count(mirrors, func(i int) bool { return j.h.records[i].bright == 0 })
-		dazzling := j.count(mirrors, func(i int) bool { return j.h.records[i].largest > brightestMirror })
+	glowing := slices.DeleteFunc(j.With(Bright, Unstable, Marginal), func(i int) bool { return j.records[i].glows == 0 })
+	for _, mirrors := range j.Clusters(j.withoutThinLines(glowing)) {
+		faint := countIf(mirrors, func(i int) bool { return j.records[i].bright == 0 })
+		dazzling := countIf(mirrors, func(i int) bool { return j.records[i].largest > brightestMirror })
 		// Undoing a wide blur gathers an even haze into a few faint points.
-		hazy := j.count(mirrors, func(i int) bool {
-			r := j.h.records[i]
+		hazy := countIf(mirrors, func(i int) bool {
+			r := j.records[i]
 			return r.largest < minLapse && 2*r.inCrowd > r.lapses
 		})
 		isSoft := faint >= 3 && 2*faint >= len(mirrors) || 2*hazy > len(mirrors)
@@ -114,7 +114,7 @@ func (j *judge) markGlows() {
 func (j *judge) markRoomChange() {
 	for _, i := range j.With(Bright, Unstable, Marginal) {
 		// A shadow's edge may lie along the rows, and then only the POM tells it from a band of leaking mirrors.
-		r := j.h.records[i]
+		r := j.records[i]
 		if j.RoomChanged && r.wholly == 0 && r.glows+r.missing > 0 && !j.isAlone(i) {
 			j.Marks[i] = Stray
 		}
@@ -124,9 +124,9 @@ func (j *judge) markRoomChange() {
 // markAroundStray finds weak departures beside stray light.
 func (j *judge) markAroundStray() {
 	for _, stray := range j.With(Stray) {
-		x, y := j.h.Place(stray)
-		j.h.Around(x, y, 3, func(_, _, i int) {
-			if (j.Marks[i] == Bright || j.Marks[i] == Unstable) && j.h.records[i].wholly == 0 {
+		x, y := j.Place(stray)
+		j.Around(x, y, 3, func(_, _, i int) {
+			if (j.Marks[i] == Bright || j.Marks[i] == Unstable) && j.records[i].wholly == 0 {
 				j.Marks[i] = Stray
 			}
 		})
@@ -136,8 +136,8 @@ func (j *judge) markAroundStray() {
 // markStrayPoints finds single points of stray light, and lists those that need an unlit shot to decide.
 func (j *judge) markStrayPoints() {
 	for _, i := range j.With(Bright, Unstable) {
-		r := j.h.records[i]
-		active := j.h.Active(j.h.Place(i))
+		r := j.records[i]
+		active := j.Active(j.Place(i))
 		switch {
 		case r.glows == 0:
 		case j.litWithNoLamp(i), j.Unlit == nil && j.smearsPixels && r.largest < minDip && j.isAlone(i):
@@ -155,15 +155,15 @@ func (j *judge) litWithNoLamp(i int) bool {
 	if j.Unlit == nil {
 		return false
 	}
-	x, y := j.h.Place(i)
+	x, y := j.Place(i)
 	lit := false
-	j.h.Around(x, y, 1, func(_, _, n int) { lit = lit || j.Unlit.Reading(n) > float64(j.h.records[i].largest)/4 })
+	j.Around(x, y, 1, func(_, _, n int) { lit = lit || j.Unlit.Reading(n) > float64(j.records[i].largest)/4 })
 	return lit
 }
 
 // isRepeatable reports whether a mirror's errors are too whole and too many for a passing shadow or a band.
 func (j *judge) isRepeatable(r *record) bool {
-	inMostGrays := func(count int32) bool { return count >= 2 && 5*int(count) >= 3*j.h.grays }
+	inMostGrays := func(count int32) bool { return count >= 2 && 5*int(count) >= 3*j.grays }
 	return r.wholly >= 3 || inMostGrays(r.missing) && r.glows == 0 || inMostGrays(r.grayGlows) && r.missing == 0
 }
 
@@ -171,11 +171,11 @@ func (j *judge) isRepeatable(r *record) bool {
 // in the beam, the bands of a rolling shutter, or a shaken camera.
 func (j *judge) markDisturbances() {
 	const smallGroup, maxPerShot = 4, 3
-	passing := slices.DeleteFunc(j.With(Unstable, Marginal), func(i int) bool { return j.isRepeatable(j.h.records[i]) })
+	passing := slices.DeleteFunc(j.With(Unstable, Marginal), func(i int) bool { return j.isRepeatable(j.records[i]) })
 	singles := map[int32][]int{}
 	scattered := j.withoutLines(passing)
-	for _, mirrors := range j.h.Clusters(scattered) {
-		switch first := j.h.records[mirrors[len(mirrors)/2]]; {
+	for _, mirrors := range j.Clusters(scattered) {
+		switch first := j.records[mirrors[len(mirrors)/2]]; {
 		case len(mirrors) > smallGroup:
 			j.setMarks(mirrors, Disturbed)
 		case first.lapses <= 2 && first.wholly < 2:
@@ -187,19 +187,19 @@ func (j *judge) markDisturbances() {
 			j.setMarks(mirrors, Disturbed)
 		}
 	}
-	perShot := make([]int, len(j.h.shots))
+	perShot := make([]int, len(j.shots))
 	for _, i := range j.With(Disturbed) {
-		perShot[j.h.records[i].shot]++
+		perShot[j.records[i].shot]++
 	}
 	if most := slices.Max(perShot); most > 0 {
 		worst := slices.Index(perShot, most)
-		j.DisturbedShot = j.h.shots[worst]
+		j.DisturbedShot = j.shots[worst]
 		// What did that may also have touched a mirror here and there.
 		const persistent = 5 // shots
 		j.setMarks(slices.DeleteFunc(passing, func(i int) bool {
 			_, isScattered := slices.BinarySearch(scattered, i)
-			onLineElsewhere := !isScattered && perShot[j.h.records[i].shot] == 0
-			return onLineElsewhere || j.Marks[i] == Good || j.h.records[i].wholly >= 2 || j.h.records[i].lapses >= persistent
+			onLineElsewhere := !isScattered && perShot[j.records[i].shot] == 0
+			return onLineElsewhere || j.Marks[i] == Good || j.records[i].wholly >= 2 || j.records[i].lapses >= persistent
 		}), Disturbed)
 	}
 }

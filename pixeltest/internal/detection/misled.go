@@ -5,7 +5,7 @@ func (j *judge) findMisled() {
 	// Flicker is a single mirror's fault. This many side by side share a wire.
 	const wired = 16
 	j.Misled = map[int]bool{}
-	for _, mirrors := range j.h.Clusters(j.With(Unstable)) {
+	for _, mirrors := range j.Clusters(j.With(Unstable)) {
 		for _, i := range mirrors {
 			if len(mirrors) >= wired || j.isAlwaysWrong(i) {
 				j.Misled[i] = true
@@ -21,18 +21,18 @@ func (j *judge) findMisled() {
 
 // isAlwaysWrong reports whether a mirror's errors are all that one steady fault would give.
 func (j *judge) isAlwaysWrong(i int) bool {
-	r := j.h.records[i]
+	r := j.records[i]
 	most := func(count, of int32) bool { return count >= 2 && 4*count >= 3*of }
 	var changes int32
-	for shot := range j.h.sequence {
-		if rise, _ := j.h.change(i, shot); rise != 0 {
+	for shot := range j.sequence {
+		if rise, _ := j.change(i, shot); rise != 0 {
 			changes++
 		}
 	}
-	on, off := j.h.told(i)
+	on, off := j.told(i)
 	anothersData := r.inStripes > 0 && r.whites+r.glows+r.missing == 0 && r.inStripes >= r.lapses
 	inverse := most(r.dark, on) && most(r.bright, off)
 	late := r.stale >= 4 && 5*r.stale >= 3*changes && r.unprompted <= 1
-	blackForGray := r.missing >= 2 && 2*int(r.missing) > j.h.grays
+	blackForGray := r.missing >= 2 && 2*int(r.missing) > j.grays
 	return anothersData || inverse || late || blackForGray
 }

@@ -35,9 +35,9 @@ func (j *judge) markLitPOM() {
 	const spill = 4 // mirrors
 	var doubtful []int
 	for _, i := range j.LitPOM {
-		x, y := j.h.Place(i)
+		x, y := j.Place(i)
 		explained := false
-		j.h.Around(x, y, spill, func(_, _, n int) { explained = explained || j.Marks[n] == Bright || j.Marks[n] == Unstable })
+		j.Around(x, y, spill, func(_, _, n int) { explained = explained || j.Marks[n] == Bright || j.Marks[n] == Unstable })
 		if !explained {
 			doubtful = append(doubtful, i)
 		}
