@@ -177,7 +177,7 @@ type evidenceFrame struct {
 // evidenceFrames are the first white shot, the first gray one, and a crop of each mirror's worst lapse.
 type evidenceFrames struct {
 	white, gray evidenceFrame
-	lapses      map[int]evidenceFrame
+	worst       map[int]evidenceFrame
 	crops       int
 }
 
@@ -186,22 +186,22 @@ func (e *evidenceFrames) holds(f *frame) bool {
 	return uses(e.white) || uses(e.gray)
 }
 
-func (e *evidenceFrames) add(p photo, res *signals.Residuals, sighting detection.Sighting) {
+func (e *evidenceFrames) add(p photo, res *signals.Residuals, result detection.ShotResult) {
 	this := evidenceFrame{shot: p.Name, residuals: res}
 	if e.white.residuals == nil {
 		e.white = this
-		e.lapses = map[int]evidenceFrame{}
+		e.worst = map[int]evidenceFrame{}
 	}
 	if e.gray.residuals == nil && p.role == roleGray {
 		e.gray = this
 	}
-	changes := sighting.Changes
+	changes := result.Changes
 	if len(changes) > maxCrops { // a line or a block, of which a few mirrors show enough
 		changes = changes[:maxCrops/10]
 	}
 	for _, c := range changes {
-		if size := fit.Abs32(c.By); size > 1.5*e.lapses[c.Mirror].size && e.crops < 4*maxCrops {
-			e.lapses[c.Mirror] = evidenceFrame{shot: p.Name, crop: this.cut(res.Place(c.Mirror)), size: size}
+		if size := fit.Abs32(c.By); size > 1.5*e.worst[c.Mirror].size && e.crops < 4*maxCrops {
+			e.worst[c.Mirror] = evidenceFrame{shot: p.Name, crop: this.cut(res.Place(c.Mirror)), size: size}
 			e.crops++
 		}
 	}
@@ -278,7 +278,7 @@ func (a *Analyzer) Pictures(r Report) []Picture {
 			continue
 		}
 		panels := []evidenceFrame{kept.white, kept.gray}
-		if worst := kept.lapses[a.grid.Index(d.X, d.Y)]; worst.crop != nil && d.Kind == Unstable {
+		if worst := kept.worst[a.grid.Index(d.X, d.Y)]; worst.crop != nil && d.Kind == Unstable {
 			panels = append(panels, worst)
 		}
 		const gap = 4

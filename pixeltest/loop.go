@@ -110,7 +110,7 @@ func (a *Analyzer) looks(judgement detection.Judgement) []step {
 // isSuspect reports whether a mirror has departed more than once, or lies under a bad pixel.
 func (s *series) isSuspect(mirror int) bool {
 	_, weak := s.weakened[mirror]
-	return weak || s.evidence.History.Lapses(mirror) > 1
+	return weak || s.evidence.History.Errors(mirror) > 1
 }
 
 // verdictDependsOn reports whether the part fails, and would not without some of its faulty mirrors.
@@ -123,7 +123,7 @@ func (a *Analyzer) verdictDependsOn(judgement detection.Judgement, mirrors []int
 	for _, i := range mirrors {
 		delete(judgement.Marks, i)
 	}
-	fails := func(defects []Defect) bool { return score(a.part, defects, judgement.Misled).Verdict == dmd.Fail }
+	fails := func(defects []Defect) bool { return score(a.part, defects, judgement.WrongData).Verdict == dmd.Fail }
 	return fails(all) && !fails(a.defects(judgement))
 }
 
@@ -136,5 +136,5 @@ func (a *Analyzer) recordLook(p photo, res *signals.Residuals) {
 		y, _ := strconv.Atoi(pair[len(pair)-1])
 		lit = append(lit, a.grid.Index(x, y))
 	}
-	maps.Copy(a.series.evidence.Swings, detection.ReadLook(lit, detection.FindLit(res, lit)))
+	maps.Copy(a.series.evidence.LookLevels, detection.ReadLook(lit, detection.FindLit(res, lit)))
 }

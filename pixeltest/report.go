@@ -110,22 +110,22 @@ func (a *Analyzer) conclude(checks *quality.Checks) (Report, *quality.CaptureErr
 	defects := a.defects(judgement)
 	var misfit *quality.CaptureError
 	if a.calibration != nil {
-		misfit = checks.Fit(a.calibrationFits(), judgement.Cover)
+		misfit = checks.Fit(a.calibrationFits(), judgement.BlemishMask)
 	}
 	// Blemishes that have moved look like dark mirrors, so then those are not certain, unless there are far more.
-	if dark := len(judgement.With(detection.Dark)); misfit != nil && float64(dark) < maxBlemishes+2*judgement.Cover.Mass {
+	if dark := len(judgement.With(detection.Dark)); misfit != nil && float64(dark) < maxBlemishes+2*judgement.BlemishMask.Mass {
 		defects = slices.DeleteFunc(defects, func(d Defect) bool { return d.Kind == Dark })
 	}
-	report := score(a.part, slices.Clone(defects), judgement.Misled)
+	report := score(a.part, slices.Clone(defects), judgement.WrongData)
 	calibrated := a.calibration != nil && a.calibration.Findings != nil && misfit == nil
 	uneven := a.addBlemishes(&report, a.partsOwn(judgement), calibrated)
 	if report.Verdict != dmd.Fail {
 		captureErr := cmp.Or(misfit, a.requireGraySeen(checks),
 			checks.AllSeen(a.bench.registration, s.weakened, s.noise),
-			checks.Clear(a.grid, judgement, s.evidence.Darkness.Texture))
+			checks.Clear(a.grid, judgement, s.evidence.DarkResponse.Texture))
 		return report, cmp.Or(captureErr, a.requireHarmless(checks, judgement, defects), uneven)
 	}
-	if unclear := a.grid.Tally(judgement.With(detection.Doubts...)); unclear.Count > 0 {
+	if unclear := a.grid.Tally(judgement.With(detection.UnclearMarks...)); unclear.Count > 0 {
 		report.Warnings = append(report.Warnings,
 			"Mirrors that were neither clearly good nor clearly faulty are not counted: near "+unclear.Where()+".")
 	}
@@ -140,10 +140,10 @@ func (a *Analyzer) conclude(checks *quality.Checks) (Report, *quality.CaptureErr
 func (a *Analyzer) caveats(judgement detection.Judgement) (warnings []string) {
 	evidence := &a.series.evidence
 	seenOnce := slices.DeleteFunc(judgement.With(detection.Unstable), func(i int) bool {
-		return evidence.History.Lapses(i) != 1
+		return evidence.History.Errors(i) != 1
 	})
 	neverLit := slices.DeleteFunc(judgement.With(detection.Dark), func(i int) bool {
-		_, looked := evidence.Swings[i]
+		_, looked := evidence.LookLevels[i]
 		return looked || a.calibration != nil
 	})
 	for _, caveat := range []struct {
@@ -230,11 +230,11 @@ func (a *Analyzer) Unclear() []Defect {
 		return nil
 	}
 	suspected := map[detection.Mark]Kind{
-		detection.Dim: Dark, detection.Marginal: Unstable, detection.Stray: Bright, detection.Crept: Unstable,
+		detection.Dim: Dark, detection.Marginal: Unstable, detection.Stray: Bright, detection.EdgeDrift: Unstable,
 	}
 	judgement := a.judgement()
 	trial := *a
-	mirrors := judgement.With(detection.Doubts...)
+	mirrors := judgement.With(detection.UnclearMarks...)
 	if len(mirrors) > maxUnclear || judgement.DisturbedShot != "" {
 		return nil
 	}
@@ -255,7 +255,7 @@ func (a *Analyzer) Unclear() []Defect {
 // that no defect which the camera is sure of can be waved through.
 func (a *Analyzer) Settle(s Settled) error {
 	isUnclear := func() bool {
-		return a.grid.Contains(s.X, s.Y) && slices.Contains(detection.Doubts, a.judgement().Marks[a.grid.Index(s.X, s.Y)])
+		return a.grid.Contains(s.X, s.Y) && slices.Contains(detection.UnclearMarks, a.judgement().Marks[a.grid.Index(s.X, s.Y)])
 	}
 	if a.examined(a.checks.Clone()) != nil || !isUnclear() {
 		return fmt.Errorf("the mirror at %v is not in doubt", image.Pt(s.X, s.Y))

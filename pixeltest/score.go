@@ -79,12 +79,12 @@ func describe(t *grid.Tally, check string) string {
 
 // score takes valid, distinct defects in order. Misled are the unstable mirrors, by their numbers, that were
 // wrong in every shot that could show it.
-func score(part *dmd.Part, defects []Defect, misled map[int]bool) Report {
+func score(part *dmd.Part, defects []Defect, wrongData map[int]bool) Report {
 	r := NewReport(dmd.Pass)
 	defects = slices.DeleteFunc(defects, func(d Defect) bool { // POM mirrors are meant to be off
 		return d.Kind == Dark && !part.Array.Active(d.X, d.Y)
 	})
-	tallies := count(part, defects, misled)
+	tallies := count(part, defects, wrongData)
 	for _, l := range part.Limits() {
 		if slices.Contains(findingLimits, l.Name) {
 			continue
@@ -129,7 +129,7 @@ func (r *Report) addRegions(array dmd.Array, findings []Finding) {
 	}
 }
 
-func count(part *dmd.Part, defects []Defect, misled map[int]bool) map[string]*grid.Tally {
+func count(part *dmd.Part, defects []Defect, wrongData map[int]bool) map[string]*grid.Tally {
 	tallies := map[string]*grid.Tally{}
 	for name := range wording {
 		tallies[name] = &grid.Tally{}
@@ -138,7 +138,7 @@ func count(part *dmd.Part, defects []Defect, misled map[int]bool) map[string]*gr
 	g := grid.New(part.Array)
 	scored := func(d Defect) bool {
 		// A datasheet that counts mirrors out of specification counts one that is always wrong.
-		isStuck := d.Kind != Unstable || part.Acceptance.OutOfSpec != nil && misled[g.Index(d.X, d.Y)]
+		isStuck := d.Kind != Unstable || part.Acceptance.OutOfSpec != nil && wrongData[g.Index(d.X, d.Y)]
 		return isStuck && (part.Array.Active(d.X, d.Y) || part.Acceptance.BrightPOM != nil)
 	}
 	stuck := make([]bool, g.Size())

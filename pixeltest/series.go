@@ -61,7 +61,7 @@ func (a *Analyzer) startSeries() *quality.CaptureError {
 	stop := a.times.start(stageSignals)
 	s := &series{mesh: mesh, plane: bulk.Make[float32](a.grid.Size()), flat: bulk.Make[float32](a.grid.Size())}
 	s.reference = signals.NewReference(optics, s.mesh, o.black.frame, o.white.frame)
-	s.evidence = detection.Evidence{History: detection.NewHistory(a.grid), Swings: map[int]float64{}}
+	s.evidence = detection.Evidence{History: detection.NewHistory(a.grid), LookLevels: map[int]float64{}}
 	s.evidence.NearBadPixels, s.weakened = optics.UnderBadPixels(s.mesh)
 	if !a.bench.hasRamps { // there will be no decoys to measure it by
 		s.evidence.Sharpest = optics.Bad.Sharpest
@@ -158,13 +158,13 @@ func (a *Analyzer) judge(p photo) *quality.CaptureError {
 		shot.Exposure = a.bench.optics.Camera.LongExposure
 	}
 	tracked := a.follow(&shot)
-	screen := a.screen(p.step, shot)
-	res := a.measure(p, shot, screen)
-	if cerr := cmp.Or(a.checkShot(p, res, screen), a.checks.Still(p.Name, tracked)); cerr != nil {
+	kind := a.shotKind(p.step, shot)
+	res := a.measure(p, shot, kind)
+	if cerr := cmp.Or(a.checkShot(p, res, kind), a.checks.Still(p.Name, tracked)); cerr != nil {
 		return a.checks.ExplainRoom(cerr, p.Name, res)
 	}
 	const unevenRoom = photometry.Gray10 / 2
-	if screen == detection.Faint && p.role != roleUnlit && res.Room[1]-res.Room[0] > unevenRoom {
+	if kind == detection.Faint && p.role != roleUnlit && res.Room[1]-res.Room[0] > unevenRoom {
 		s.evidence.RoomChanged = true
 	}
 
@@ -173,14 +173,14 @@ func (a *Analyzer) judge(p photo) *quality.CaptureError {
 		a.recordLook(p, res)
 		return nil
 	}
-	sighting := detection.Find(res, screen, slices.Sorted(maps.Keys(s.weakened)))
+	result := detection.Find(res, kind, slices.Sorted(maps.Keys(s.weakened)))
 	// In the other shots, noise includes the pixels' beat against fine stripes, and only raises their own limits.
 	if p.watches {
-		if cerr := a.checks.Quiet(p.Name, res, sighting); cerr != nil {
+		if cerr := a.checks.Quiet(p.Name, res, result); cerr != nil {
 			return a.checks.ExplainRoom(a.checks.Explain(cerr, s.stripesGain), p.Name, res)
 		}
 	}
-	return a.record(p, pattern, res, sighting)
+	return a.record(p, pattern, res, result)
 }
 
 // picture returns what a shot is judged as. Decoys and suspects are left out, for the detector to find.
@@ -197,7 +197,7 @@ func (a *Analyzer) picture(s step, pattern patterns.Pattern) signals.Picture {
 	}
 }
 
-func (a *Analyzer) screen(s step, shot signals.Shot) detection.Screen {
+func (a *Analyzer) shotKind(s step, shot signals.Shot) detection.ShotKind {
 	// A gray beyond these is no dark screen, or may be clipped.
 	const brightestFaint, maxExposed = 0.15, 0.8
 	duty := float64(shot.Picture.Duty)
@@ -226,11 +226,11 @@ func (a *Analyzer) follow(shot *signals.Shot) geometry.Tracked {
 	return tracked
 }
 
-func (a *Analyzer) measure(p photo, shot signals.Shot, screen detection.Screen) *signals.Residuals {
+func (a *Analyzer) measure(p photo, shot signals.Shot, kind detection.ShotKind) *signals.Residuals {
 	defer a.times.start(stageSignals)()
 	s := a.series
 	flat, plane := s.flat, s.plane
-	if screen == detection.Unflattened {
+	if kind == detection.Unflattened {
 		flat = s.reference.Smooth
 	}
 	if s.evidence.FirstWhite == nil {
@@ -245,13 +245,13 @@ func (a *Analyzer) measure(p photo, shot signals.Shot, screen detection.Screen) 
 	return res
 }
 
-func (a *Analyzer) checkShot(p photo, res *signals.Residuals, screen detection.Screen) *quality.CaptureError {
+func (a *Analyzer) checkShot(p photo, res *signals.Residuals, kind detection.ShotKind) *quality.CaptureError {
 	defer a.times.start(stageQuality)()
-	if screen != detection.Faint {
+	if kind != detection.Faint {
 		if p.role == roleLocate && a.series.stripesGain == 0 {
 			a.series.stripesGain = res.Gain
 		}
-		if cerr := a.checks.Lit(p.Name, res); cerr != nil || screen != detection.White {
+		if cerr := a.checks.Lit(p.Name, res); cerr != nil || kind != detection.White {
 			return a.checks.Explain(cerr, a.series.stripesGain)
 		}
 		return a.checks.White(p.Name, res, a.series.evidence.FirstWhite)
@@ -267,56 +267,56 @@ func (a *Analyzer) checkShot(p photo, res *signals.Residuals, screen detection.S
 
 // record keeps what a shot showed, by its role.
 func (a *Analyzer) record(
-	p photo, pattern patterns.Pattern, res *signals.Residuals, sighting detection.Sighting,
+	p photo, pattern patterns.Pattern, res *signals.Residuals, result detection.ShotResult,
 ) *quality.CaptureError {
 	s := a.series
 	switch p.role {
 	case roleUnlit:
-		s.evidence.Unlit = &sighting
+		s.evidence.Unlit = &result
 		return nil
 	case roleBlack:
 		s.evidence.LitPOM = detection.LitPOM(res)
 	case roleDecoys:
-		sighting = a.recordDecoys(pattern, sighting)
-		if sighting.Screen == detection.Unflattened {
+		result = a.recordDecoys(pattern, result)
+		if result.ShotKind == detection.Unflattened {
 			return nil
 		}
 	case roleWhite:
 		// A white that a hand or a torn frame has spoilt must not become the flat field of the shots after it.
 		const crowd = 50
-		if sighting.Screen != detection.White || len(sighting.Changes) < s.firstFaults+crowd {
-			signals.Flatten(s.flat, res, sighting.Departures(res))
+		if result.ShotKind != detection.White || len(result.Changes) < s.firstFaults+crowd {
+			signals.Flatten(s.flat, res, result.Departures(res))
 		}
-		if sighting.Screen == detection.White {
-			s.noise = max(s.noise, sighting.NoiseLimit)
+		if result.ShotKind == detection.White {
+			s.noise = max(s.noise, result.NoiseLimit)
 			break
 		}
 		s.evidence.FirstWhite = res
-		s.firstFaults = len(sighting.Changes)
+		s.firstFaults = len(result.Changes)
 		s.addWhite(res)
-		s.evidence.Darkness = detection.AssumeDarkness(sighting.NoiseLimit)
+		s.evidence.DarkResponse = detection.AssumeDarkResponse(result.NoiseLimit)
 	case roleGray:
 		s.blackGray = s.blackGray || !res.GainKnown
-		if sighting.Screen == detection.Faint && res.GainKnown {
-			s.grayNoise = append(s.grayNoise, sighting.NoiseLimit)
+		if result.ShotKind == detection.Faint && res.GainKnown {
+			s.grayNoise = append(s.grayNoise, result.NoiseLimit)
 			s.addGray(res)
 		}
 	default:
 	}
-	s.evidenceFrames.add(p, res, sighting)
-	s.evidence.History.Add(p.Name, p.number, sighting)
+	s.evidenceFrames.add(p, res, result)
+	s.evidence.History.Add(p.Name, p.number, result)
 	return nil
 }
 
-func (a *Analyzer) recordDecoys(pattern patterns.Pattern, sighting detection.Sighting) detection.Sighting {
+func (a *Analyzer) recordDecoys(pattern patterns.Pattern, result detection.ShotResult) detection.ShotResult {
 	s := a.series
-	decoys, rest := detection.ReadDecoys(a.grid, pattern, sighting)
+	decoys, rest := detection.ReadDecoys(a.grid, pattern, result)
 	level, ground := a.bench.projector[pattern.Level(0, 0)], a.bench.projector[pattern.Level(1, 1)]
 	switch {
 	case ground == 1:
-		s.evidence.Darkness = detection.MeasureDarkness(decoys, s.evidence.Darkness.Texture)
+		s.evidence.DarkResponse = detection.MeasureDarkResponse(decoys, s.evidence.DarkResponse.Texture)
 	case level == 1:
-	case sighting.Screen != detection.Faint || !sighting.Measured || level-ground < 2*sighting.Floor:
+	case result.ShotKind != detection.Faint || !result.Measured || level-ground < 2*result.Floor:
 		return rest // these faint decoys are for another kind of projector
 	}
 	s.decoys = append(s.decoys, decoys)

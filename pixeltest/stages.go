@@ -112,7 +112,7 @@ func (a *Analyzer) drawDetection() image.Image {
 			dot(i, 2, bad)
 		}
 	}
-	for _, i := range judgement.With(detection.Doubts...) {
+	for _, i := range judgement.With(detection.UnclearMarks...) {
 		dot(i, 2, ink)
 	}
 	caption(img, 16, 0, "Green: decoy found. Red: decoy missed. White: unclear.")

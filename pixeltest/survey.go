@@ -136,20 +136,20 @@ func (a *Analyzer) requireHarmless(
 	if a.calibration == nil {
 		return nil
 	}
-	cover := judgement.Cover
-	hidden := slices.Compact(slices.Sorted(slices.Values(slices.Concat(cover.Blind, cover.Dim))))
+	mask := judgement.BlemishMask
+	hidden := slices.Compact(slices.Sorted(slices.Values(slices.Concat(mask.Blind, mask.Dim))))
 	checks.Note("hidden", float64(len(hidden)), "mirrors")
 	for _, worst := range []Kind{Dark, Bright, Unstable} {
 		all := slices.Clone(defects)
 		for _, i := range hidden {
 			x, y := a.grid.Place(i)
 			kind := Dark
-			if slices.Contains(cover.Blind, i) {
+			if slices.Contains(mask.Blind, i) {
 				kind = worst
 			}
 			all = append(all, Defect{x, y, kind})
 		}
-		if len(hidden) > 0 && score(a.part, all, judgement.Misled).Verdict == dmd.Fail {
+		if len(hidden) > 0 && score(a.part, all, judgement.WrongData).Verdict == dmd.Fail {
 			return checks.Hidden(a.grid.Tally(hidden))
 		}
 	}

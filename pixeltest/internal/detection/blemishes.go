@@ -28,17 +28,17 @@ type Dip struct {
 
 // Dips lists those of the first white shot.
 func Dips(firstWhite *signals.Residuals) (dips []Dip) {
-	sighting := newFinder(firstWhite, Unflattened, limits{gain: minDip, loss: traceLoss, highest: 1}).find(nil)
+	result := newFinder(firstWhite, Unflattened, limits{gain: minDip, loss: traceLoss, highest: 1}).find(nil)
 	var dim []int
-	for _, c := range sighting.Changes {
-		if c.By < 0 && c.Clarity >= doubtfulClarity {
+	for _, c := range result.Changes {
+		if c.By < 0 && c.Significance >= unclearSignificance {
 			dim = append(dim, c.Mirror)
 		}
 	}
 	for _, mirrors := range firstWhite.Clusters(dim) {
 		dip := Dip{Bounds: firstWhite.Bounds(mirrors)}
 		for _, i := range mirrors {
-			dip.Loss = max(dip.Loss, -sighting.Reading(i))
+			dip.Loss = max(dip.Loss, -result.Reading(i))
 		}
 		dips = append(dips, dip)
 	}
@@ -48,23 +48,23 @@ func Dips(firstWhite *signals.Residuals) (dips []Dip) {
 // Survey lists the dark spots of the first white shot. It goes fainter than the search for dark mirrors
 // does, so that a speck near that limit is in the list on a day when it is just over.
 func Survey(firstWhite *signals.Residuals) []Blemish {
-	sighting := newFinder(firstWhite, Unflattened, limits{gain: minDip, loss: traceLoss, highest: highestDip}).find(nil)
+	result := newFinder(firstWhite, Unflattened, limits{gain: minDip, loss: traceLoss, highest: highestDip}).find(nil)
 	var dim []int
-	for _, c := range sighting.Changes {
+	for _, c := range result.Changes {
 		if c.By < 0 {
 			dim = append(dim, c.Mirror)
 		}
 	}
 	var blemishes []Blemish
 	for _, mirrors := range firstWhite.Clusters(dim) {
-		if b := blemish(firstWhite, mirrors, &sighting); b.Mass > 0.8*minDip {
+		if b := blemish(firstWhite, mirrors, &result); b.Mass > 0.8*minDip {
 			blemishes = append(blemishes, b)
 		}
 	}
 	return blemishes
 }
 
-func blemish(white *signals.Residuals, mirrors []int, s *Sighting) Blemish {
+func blemish(white *signals.Residuals, mirrors []int, s *ShotResult) Blemish {
 	var b Blemish
 	for _, i := range mirrors {
 		x, y := white.Place(i)
@@ -102,8 +102,8 @@ func under(g *grid.Grid, b Blemish, visit func(i int)) {
 	})
 }
 
-// Cover is what a calibration leaves in doubt.
-type Cover struct {
+// BlemishMask is what a calibration leaves in doubt.
+type BlemishMask struct {
 	// Dim mirrors could be dark, and Blind ones could be anything.
 	Dim, Blind []int
 	// Missing are strong blemishes that are not where they should be.
@@ -112,23 +112,23 @@ type Cover struct {
 	Mass float64
 }
 
-// liftBlemishes clears the marks that the calibration's blemishes explain.
-func (j *judge) liftBlemishes() {
+// excuseBlemishes clears the marks that the calibration's blemishes explain.
+func (j *judge) excuseBlemishes() {
 	for _, b := range j.placeBlemishes() {
 		under(&j.Grid, b, func(i int) {
 			loss := j.losses[i]
 			mark := j.Marks[i]
-			swing, looked := j.Swings[i]
+			level, looked := j.LookLevels[i]
 			if mark != Dim && mark != Dark || loss > max(b.Depth+0.25, opaqueLoss) && mark == Dark {
 				return // more than the blemish can do
 			}
 			delete(j.Marks, i)
 			switch {
-			case looked && swing >= stuckSwing:
+			case looked && level >= stuckLevel:
 			case looked || loss > opaqueLoss:
-				j.Cover.Blind = append(j.Cover.Blind, i)
-			case loss > j.Darkness.least:
-				j.Cover.Dim = append(j.Cover.Dim, i)
+				j.BlemishMask.Blind = append(j.BlemishMask.Blind, i)
+			case loss > j.DarkResponse.least:
+				j.BlemishMask.Dim = append(j.BlemishMask.Dim, i)
 			}
 		})
 	}
@@ -140,23 +140,23 @@ func (j *judge) placeBlemishes() (present []Blemish) {
 	best := -1.0
 	for _, placing := range j.Blemishes {
 		var found []Blemish
-		var cover Cover
+		var mask BlemishMask
 		var explained float64
 		for _, b := range placing {
 			var lost float64
 			under(&j.Grid, b, func(i int) { lost -= float64(j.FirstWhite.Plane[i]) })
-			cover.Mass += b.Mass
+			mask.Mass += b.Mass
 			if at := nearest(b.X, b.Y); lost > 0.4*b.Mass {
 				found = append(found, b)
 				explained += b.Mass
 			} else if b.Depth > strong && j.Inner(at.X, at.Y, int(b.Radius)+2) {
-				cover.Missing.Add(at)
+				mask.Missing.Add(at)
 			}
 		}
 		if explained > best {
 			best = explained
 			present = found
-			j.Cover = cover
+			j.BlemishMask = mask
 		}
 	}
 	return present

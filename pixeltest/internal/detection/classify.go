@@ -27,25 +27,25 @@ const (
 	Stray
 	// Disturbed is one of many that departed together in a way that no fault of the array does.
 	Disturbed
-	// Crept lost light only after the picture had carried it onto camera pixels that were never checked.
-	Crept
+	// EdgeDrift lost light only after the picture had carried it onto camera pixels that were never checked.
+	EdgeDrift
 )
 
-// Doubts are the marks that leave a mirror in doubt.
-var Doubts = []Mark{Dim, Marginal, Stray, Disturbed, Crept}
+// UnclearMarks are the marks that leave a mirror in doubt.
+var UnclearMarks = []Mark{Dim, Marginal, Stray, Disturbed, EdgeDrift}
 
 // Evidence is all that the mirrors are judged by.
 type Evidence struct {
 	*History
-	Darkness Darkness
+	DarkResponse DarkResponse
 	// FirstWhite is the first white shot against the smooth shading.
 	FirstWhite *signals.Residuals
 	// Sharpest is the most that a mirror sets one pixel apart, as a share of its departure.
 	Sharpest float64
 	// NearBadPixels are the mirrors that a camera may have smeared a bad pixel over.
 	NearBadPixels map[int]bool
-	// Swings are from second looks.
-	Swings map[int]float64
+	// LookLevels are from second looks.
+	LookLevels map[int]float64
 	// Drifted is set if the picture moved so fast that the mesh may have lagged in some shot.
 	Drifted bool
 	// RoomChanged is set if the light on the POM changed unevenly during the series.
@@ -57,7 +57,7 @@ type Evidence struct {
 	// LitPOM are the mirrors of areas of the POM that are not dark on black.
 	LitPOM []int
 	// Unlit is a shot with no light from the projector, or nil.
-	Unlit *Sighting
+	Unlit *ShotResult
 	// Blemishes are those of a calibration, in each place that they may lie.
 	Blemishes [][]Blemish
 }
@@ -66,15 +66,15 @@ type Evidence struct {
 type Judgement struct {
 	// Marks has every mirror that is not good.
 	Marks map[int]Mark
-	// Misled are the unstable mirrors that were wrong in every shot that could show it.
-	Misled map[int]bool
+	// WrongData are the unstable mirrors that were wrong in every shot that could show it.
+	WrongData map[int]bool
 	// Suspects lack light on white, and a second look could change their marks. The most doubtful come first.
 	Suspects []int
 	// Unproven are marked bright, but a spot of light from the room would look the same.
 	Unproven []int
 	// DisturbedShot names the shot with the most disturbed mirrors, if there are any.
 	DisturbedShot string
-	Cover         Cover
+	BlemishMask   BlemishMask
 }
 
 // With returns the mirrors that have any of some marks, in order.
@@ -106,25 +106,25 @@ func Judge(e Evidence) Judgement {
 			j.Marks[i] = mark
 		}
 	}
-	j.dropEchoes()
+	j.dropCrosstalk()
 	j.Suspects = slices.SortedFunc(maps.Keys(j.losses), func(a, b int) int {
-		return cmp.Or(cmp.Compare(min(j.losses[a], j.Darkness.least), min(j.losses[b], j.Darkness.least)), a-b)
+		return cmp.Or(cmp.Compare(min(j.losses[a], j.DarkResponse.least), min(j.losses[b], j.DarkResponse.least)), a-b)
 	})
 	j.markSpecks()
 	j.markDarkLines()
-	j.doubtAmongDim()
-	j.markCrept()
-	j.liftBlemishes()
+	j.markAmongDim()
+	j.markEdgeDrift()
+	j.excuseBlemishes()
 	j.markStrayLight()
 	j.markDisturbances()
 	j.markLitPOM()
-	j.findMisled()
+	j.findWrongData()
 	return j.Judgement
 }
 
 // The clarity at which one reading is enough, and at which it is too much to ignore. Both are fitted on the
 // outside models, where JPEG and dither have longer tails than Gaussian noise.
-const certainClarity, doubtfulClarity = 1.6, 1.3
+const certainSignificance, unclearSignificance = 1.6, 1.3
 
 func (j *judge) mark(i int, r *record) Mark {
 	on, off := j.told(i)
@@ -135,12 +135,12 @@ func (j *judge) mark(i int, r *record) Mark {
 		return Good
 	case j.isStuckOn(r, on, off), j.glowsSteadily(r, on), j.isFrozen(r, on+off):
 		return Bright
-	case j.lacksLightSteadily(r, on, off, j.Darkness.loss(x, y, r.largest)) && (r.flashes < 2 || j.isAmongDark(x, y)):
-		j.losses[i] = j.Darkness.loss(x, y, r.whiteLoss/float32(r.whites))
+	case j.lacksLightSteadily(r, on, off, j.DarkResponse.loss(x, y, r.largest)) && (r.flashes < 2 || j.isAmongDark(x, y)):
+		j.losses[i] = j.DarkResponse.loss(x, y, r.whiteLoss/float32(r.whites))
 		return j.markLoss(i)
-	case r.lapses >= 3 || r.clarity >= certainClarity && (r.lapses == 2 || r.largest >= minFlash):
+	case r.errors >= 3 || r.significance >= certainSignificance && (r.errors == 2 || r.largest >= minFlash):
 		return Unstable
-	case r.lapses == 2 || r.clarity >= doubtfulClarity:
+	case r.errors == 2 || r.significance >= unclearSignificance:
 		return Marginal
 	}
 	return Good
@@ -157,7 +157,7 @@ func (j *judge) isInCamera(i int, r *record) bool {
 		return true
 	}
 	// A pixel that is hot only in the light spoils the flat field, and makes the gray there seem black.
-	if r.missing == r.lapses && Reading(j.FirstWhite, i) > max(minDip, j.Darkness.Texture) {
+	if r.missing == r.errors && Reading(j.FirstWhite, i) > max(minDip, j.DarkResponse.Texture) {
 		return true
 	}
 	return r.sharpSize > r.evidence/4 && float64(r.sharpness/r.sharpSize) > margin*j.Sharpest+noise && j.isAlone(i)
@@ -240,21 +240,21 @@ func (j *judge) lacksLightSteadily(r *record, on, off int32, worst float64) bool
 	}
 	// A slight loss is near the limit, so only some shots see it.
 	even := r.largest < 1.4*r.whiteLoss/float32(r.whites) && r.largest < 0.8
-	slight := r.inFirstWhite && r.lapses >= 2 && r.gains-r.aliasedGains+r.glows == 0 && (worst < j.Darkness.least || even)
+	slight := r.inFirstWhite && r.errors >= 2 && r.gains-r.aliasedGains+r.glows == 0 && (worst < j.DarkResponse.least || even)
 	// There are few white shots, and a mirror that is wholly dark in most others may have worked in those.
 	onWhite := 2*int(r.whites+r.whiteHints) >= j.whites || 10*r.dark >= 9*r.losses
 	return slight || onWhite && 2*(r.losses+r.darkHints) > on
 }
 
-// Lit alone, a mirror under stuckSwing did not switch. One over workingSwing is dimmed by less than half,
+// Lit alone, a mirror under stuckLevel did not switch. One over workingLevel is dimmed by less than half,
 // for which no datasheet has a limit.
-const stuckSwing, workingSwing = 0.12, 0.5
+const stuckLevel, workingLevel = 0.12, 0.5
 
 func (j *judge) markLoss(i int) Mark {
 	// The texture is measured with margins of its own. This share of it is about six sigma.
 	const grainReach = 0.7
-	looksDark := j.losses[i] >= max(j.Darkness.least, grainReach*j.Darkness.Texture/j.Darkness.gainAt(j.Place(i)))
-	swing, looked := j.Swings[i]
+	looksDark := j.losses[i] >= max(j.DarkResponse.least, grainReach*j.DarkResponse.Texture/j.DarkResponse.gainAt(j.Place(i)))
+	level, looked := j.LookLevels[i]
 	x, y := j.Place(i)
 	k := j.FirstWhite.MeanKernel(x, y)
 	// Whatever is in the way takes the same share in every shot.
@@ -264,35 +264,35 @@ func (j *judge) markLoss(i int) Mark {
 	switch {
 	case !looked && looksDark:
 		return Dark
-	case !looked && isSteady && j.losses[i] < 1-workingSwing && j.losses[i]+j.Darkness.Texture/2 < j.Darkness.least:
+	case !looked && isSteady && j.losses[i] < 1-workingLevel && j.losses[i]+j.DarkResponse.Texture/2 < j.DarkResponse.least:
 		return Good // no grain could make a dark mirror lose so little
 	case !looked:
 		return Dim
-	case swing < stuckSwing:
+	case level < stuckLevel:
 		return Dark
-	case looksDark && swing > 1-float64(k.Own())/3:
+	case looksDark && level > 1-float64(k.Own())/3:
 		return Dark // nothing in the way explains its loss: it is stuck in most shots, though it worked in this one
-	case swing < workingSwing, !isSteady:
+	case level < workingLevel, !isSteady:
 		return Dim
 	}
 	return Good
 }
 
-// dropEchoes clears mirrors whose few small departures are the errors of a far worse one nearby.
-func (j *judge) dropEchoes() {
+// dropCrosstalk clears mirrors whose few small departures are the errors of a far worse one nearby.
+func (j *judge) dropCrosstalk() {
 	const weaker = 3
 	const near, far = 2, 4 // mirrors
-	var echoes []int
+	var crosstalk []int
 	for i := range j.Marks {
 		r := j.records[i]
 		if _, steady := j.losses[i]; steady || r.dark+r.bright > 1 {
 			continue
 		}
 		x, y := j.Place(i)
-		echo := false
+		isCrosstalk := false
 		j.Around(x, y, far, func(otherX, otherY, n int) {
 			other := j.records[n]
-			if other == nil || other.evidence <= weaker*r.evidence || other.largest <= whole/2 {
+			if other == nil || other.evidence <= weaker*r.evidence || other.largest <= fullDeparture/2 {
 				return
 			}
 			// A mirror that never gives light cannot put any on its neighbours.
@@ -300,13 +300,13 @@ func (j *judge) dropEchoes() {
 			// One that does can raise the backdrop further out, which reads as a small loss.
 			shaded := other.glows > 0 && r.gains+r.glows+r.dark == 0
 			isNear := max(otherX-x, x-otherX, otherY-y, y-otherY) <= near
-			echo = echo || plausible && (isNear || shaded || r.largest < minLapse)
+			isCrosstalk = isCrosstalk || plausible && (isNear || shaded || r.largest < minFlicker)
 		})
-		if echo {
-			echoes = append(echoes, i)
+		if isCrosstalk {
+			crosstalk = append(crosstalk, i)
 		}
 	}
-	for _, i := range echoes {
+	for _, i := range crosstalk {
 		delete(j.Marks, i)
 	}
 }

@@ -21,7 +21,7 @@ type Decoys struct {
 }
 
 // ReadDecoys looks for the decoys of a pattern in a sighting, and returns the sighting without them.
-func ReadDecoys(g grid.Grid, pattern patterns.Pattern, s Sighting) (Decoys, Sighting) {
+func ReadDecoys(g grid.Grid, pattern patterns.Pattern, s ShotResult) (Decoys, ShotResult) {
 	var lines [2][]int
 	level := pattern.Level(0, 0)
 	for x := range g.Columns {
@@ -61,9 +61,9 @@ func ReadDecoys(g grid.Grid, pattern patterns.Pattern, s Sighting) (Decoys, Sigh
 
 // decoyReading allows a faint decoy on gray to be placed one mirror off, as noise may do in a soft picture.
 // A leaking mirror there would be found all the same.
-func (s *Sighting) decoyReading(g grid.Grid, x, y int) float64 {
+func (s *ShotResult) decoyReading(g grid.Grid, x, y int) float64 {
 	reading := math.Abs(s.Reading(g.Index(x, y)))
-	if reading == 0 && s.Screen == Faint && s.Measured {
+	if reading == 0 && s.ShotKind == Faint && s.Measured {
 		g.Around(x, y, 1, func(_, _, i int) { reading = max(reading, s.Reading(i)) })
 	}
 	return reading
@@ -71,10 +71,10 @@ func (s *Sighting) decoyReading(g grid.Grid, x, y int) float64 {
 
 // allowDisplaced counts a rare dark decoy that grain has placed one mirror off. A dark mirror there
 // would still be counted.
-func (d *Decoys) allowDisplaced(g grid.Grid, s *Sighting) {
+func (d *Decoys) allowDisplaced(g grid.Grid, s *ShotResult) {
 	const rare = 100 // decoys to each
 	missed := d.Missed()
-	if s.Screen != Unflattened || rare*len(missed) > len(d.Mirrors) {
+	if s.ShotKind != Unflattened || rare*len(missed) > len(d.Mirrors) {
 		return
 	}
 	for _, mirror := range missed {
@@ -89,7 +89,7 @@ func (d *Decoys) allowDisplaced(g grid.Grid, s *Sighting) {
 }
 
 // Reading returns a mirror's departure, or 0 if it had none that counts.
-func (s *Sighting) Reading(mirror int) float64 {
+func (s *ShotResult) Reading(mirror int) float64 {
 	i, found := slices.BinarySearchFunc(s.Changes, mirror, func(c Change, mirror int) int { return c.Mirror - mirror })
 	if !found {
 		return 0
@@ -109,8 +109,8 @@ func (d Decoys) Missed() []int {
 	return missed
 }
 
-// Darkness is what a dark mirror looks like on this bench.
-type Darkness struct {
+// DarkResponse is what a dark mirror looks like on this bench.
+type DarkResponse struct {
 	// gain is the loss that a dark mirror seems to have at each place. It has no values if that is 1.
 	gain grid.Field
 	// least is the share of that which nearly every dark mirror reaches.
@@ -122,13 +122,13 @@ type Darkness struct {
 // The loss of a dark mirror lies between these, by how smooth the screen is.
 const loosestDark, strictestDark = 0.62, 0.84
 
-// AssumeDarkness is for a series with no decoys.
-func AssumeDarkness(texture float64) Darkness {
-	return Darkness{least: min(max(1-texture-0.02, 0.7), strictestDark), Texture: texture}
+// AssumeDarkResponse is for a series with no decoys.
+func AssumeDarkResponse(texture float64) DarkResponse {
+	return DarkResponse{least: min(max(1-texture-0.02, 0.7), strictestDark), Texture: texture}
 }
 
-// MeasureDarkness takes dark decoys on white.
-func MeasureDarkness(d Decoys, texture float64) Darkness {
+// MeasureDarkResponse takes dark decoys on white.
+func MeasureDarkResponse(d Decoys, texture float64) DarkResponse {
 	const spreads = 5
 	found := d.lattice.Like()
 	for i, reading := range d.Readings {
@@ -136,22 +136,24 @@ func MeasureDarkness(d Decoys, texture float64) Darkness {
 			found.Values[i] = reading
 		}
 	}
-	darkness := Darkness{gain: found.Smoothed(), Texture: texture}
-	darkness.gain.Fill(1)
+	response := DarkResponse{gain: found.Smoothed(), Texture: texture}
+	response.gain.Fill(1)
 	var errors []float64
 	for i, reading := range d.Readings {
 		if reading > 0 {
-			errors = append(errors, reading/darkness.gain.Values[i]-1)
+			errors = append(errors, reading/response.gain.Values[i]-1)
 		}
 	}
-	darkness.least = min(max(1-spreads*fit.Spread(errors), loosestDark), strictestDark)
-	return darkness
+	response.least = min(max(1-spreads*fit.Spread(errors), loosestDark), strictestDark)
+	return response
 }
 
 // loss returns the share of a dark mirror's loss that a reading comes to.
-func (d *Darkness) loss(x, y int, reading float32) float64 { return float64(reading) / d.gainAt(x, y) }
+func (d *DarkResponse) loss(x, y int, reading float32) float64 {
+	return float64(reading) / d.gainAt(x, y)
+}
 
-func (d *Darkness) gainAt(x, y int) float64 {
+func (d *DarkResponse) gainAt(x, y int) float64 {
 	if d.gain.Values == nil {
 		return 1
 	}

@@ -14,8 +14,8 @@ import (
 // Change is a mirror that departed from its data in one shot.
 type Change struct {
 	signals.Departure
-	// Clarity is the departure over the least that counts there.
-	Clarity float32
+	// Significance is the departure over the least that counts there.
+	Significance float32
 	// Clipped is set if the camera may have saturated, so that the departure may be more.
 	Clipped bool
 	// Sharpness is how far one pixel stands out, as a share of white, or 0 if that was not measured.
@@ -26,10 +26,10 @@ type Change struct {
 	norm float32
 }
 
-// Sighting is what one shot shows.
-type Sighting struct {
-	Screen  Screen
-	Picture signals.Picture
+// ShotResult is what one shot shows.
+type ShotResult struct {
+	ShotKind ShotKind
+	Picture  signals.Picture
 	// Measured is whether the shot's gain is known, so that its departures have their true size.
 	Measured bool
 	Changes  []Change // in the order of the mirrors
@@ -41,7 +41,7 @@ type Sighting struct {
 }
 
 // Departures returns the changes that are errors: light where there should be none, or none where there should be.
-func (s *Sighting) Departures(res *signals.Residuals) []signals.Departure {
+func (s *ShotResult) Departures(res *signals.Residuals) []signals.Departure {
 	var departures []signals.Departure
 	for _, c := range s.Changes {
 		if c.By < 0 || !res.Active(res.Place(c.Mirror)) {
@@ -54,20 +54,20 @@ func (s *Sighting) Departures(res *signals.Residuals) []signals.Departure {
 type finder struct {
 	*signals.Residuals
 	limits
-	screen     Screen
+	kind       ShotKind
 	edgeReach  int
 	directions []image.Point
 	lines      [][]image.Point // the backdrop's offsets in each direction
 }
 
 // Find returns the mirrors that departed from their data. Those in suspects are read whatever their samples say.
-func Find(res *signals.Residuals, screen Screen, suspects []int) Sighting {
-	f := newFinder(res, screen, floors(screen, res.Picture.Duty))
+func Find(res *signals.Residuals, kind ShotKind, suspects []int) ShotResult {
+	f := newFinder(res, kind, floors(kind, res.Picture.Duty))
 	return f.find(suspects)
 }
 
-func newFinder(res *signals.Residuals, screen Screen, floors limits) *finder {
-	f := &finder{Residuals: res, limits: floors, screen: screen, directions: directions(&res.Picture)}
+func newFinder(res *signals.Residuals, kind ShotKind, floors limits) *finder {
+	f := &finder{Residuals: res, limits: floors, kind: kind, directions: directions(&res.Picture)}
 	f.edgeReach = int(1.4 + res.Focus.Worst)
 	for _, d := range f.directions {
 		var offsets []image.Point
@@ -80,10 +80,10 @@ func newFinder(res *signals.Residuals, screen Screen, floors limits) *finder {
 	return f
 }
 
-func (f *finder) find(suspects []int) Sighting {
-	s := Sighting{Screen: f.screen, Picture: f.Picture, Measured: f.GainKnown, Floor: float64(f.gain)}
+func (f *finder) find(suspects []int) ShotResult {
+	s := ShotResult{ShotKind: f.kind, Picture: f.Picture, Measured: f.GainKnown, Floor: float64(f.gain)}
 	changes := solveTiles(&f.Grid, append(f.candidates(), suspects...), f.solve)
-	f.discount(changes)
+	f.remeasureNoise(changes)
 	s.NoiseLimit = f.noiseLimit()
 	for _, c := range changes {
 		x, y := f.Place(c.Mirror)
@@ -91,11 +91,11 @@ func (f *finder) find(suspects []int) Sighting {
 		if c.norm > 0 {
 			limit = max(limit, f.noiseReach(x, y, c.norm))
 		}
-		c.Aliased = f.screen == Pattern && fit.Abs32(c.By) < maxAliasing && f.Picture.NearEdge(x, y, f.edgeReach)
-		c.Clarity = fit.Abs32(c.By) / limit
-		if c.Clarity >= 1 || f.screen == Unflattened && c.By < -f.highest {
+		c.Aliased = f.kind == Pattern && fit.Abs32(c.By) < maxAliasing && f.Picture.NearEdge(x, y, f.edgeReach)
+		c.Significance = fit.Abs32(c.By) / limit
+		if c.Significance >= 1 || f.kind == Unflattened && c.By < -f.highest {
 			s.Changes = append(s.Changes, c)
-		} else if f.screen != Faint && fit.Abs32(c.By) > whole {
+		} else if f.kind != Faint && fit.Abs32(c.By) > fullDeparture {
 			s.Hints = append(s.Hints, c.Departure)
 		}
 	}
@@ -103,8 +103,8 @@ func (f *finder) find(suspects []int) Sighting {
 	return s
 }
 
-// discount measures the noise again without the changes, if there are enough of them to have passed for noise.
-func (f *finder) discount(changes []Change) {
+// remeasureNoise measures the noise again without the changes, if there are enough of them to have passed for noise.
+func (f *finder) remeasureNoise(changes []Change) {
 	const fewest, crowded = 20_000, 100 // mirrors to each change
 	if len(changes) <= f.Size()/fewest {
 		return
@@ -210,30 +210,30 @@ func (f *finder) solve(t *tile) []Change {
 	x, y := f.Place(t.suspects[0])
 	mean := f.MeanKernel(x, y)
 	line := lineShare(&mean)
-	p := newTileSolver(&f.Grid, t, func(x, y int) signals.Kernel { return f.Kernel(f.Mesh, x, y) })
-	defer p.release()
+	solver := newTileSolver(&f.Grid, t, func(x, y int) signals.Kernel { return f.Kernel(f.Mesh, x, y) })
+	defer solver.release()
 	var open []image.Point
 	for _, i := range t.suspects {
 		x, y := f.Place(i)
 		if by, deep := f.blockDeparture(x, y, line); deep {
-			p.settle(x, y, by)
+			solver.settle(x, y, by)
 		} else {
 			open = append(open, image.Pt(x, y))
 		}
 	}
 	for _, at := range open {
-		p.suspect(at.X, at.Y, f.bounds)
+		solver.suspect(at.X, at.Y, f.bounds)
 	}
-	p.solve(problem{
-		residual: func(x, y int) float32 { return f.at(x, y) - f.backdrop(x, y, line) },
+	solver.solve(problem{
+		residual: func(x, y int) float32 { return f.at(x, y) - f.background(x, y, line) },
 		clipped:  f.isClipped,
 		onLine:   func(x, y int, by float32) bool { return f.onGrossLine(x, y, by, line) },
 		least:    min(f.gain, f.loss),
-		noise:    f.noise * f.dimness(x, y),
+		noise:    f.noise * f.noiseGain(x, y),
 	})
 
 	var changes []Change
-	p.eachDeparture(func(x, y int, by, norm float32) {
+	solver.eachDeparture(func(x, y int, by, norm float32) {
 		if !t.owns(x, y) || fit.Abs32(by) < f.floor(x, y, by > 0) {
 			return
 		}
@@ -255,7 +255,7 @@ func (f *finder) solve(t *tile) []Change {
 
 // isClipped reports whether a long exposure took a sample past white, beyond which the camera's range is not known.
 func (f *finder) isClipped(x, y int) bool {
-	return f.screen == Faint && f.Gain > 1.2 && f.Level(x, y) > 0.9
+	return f.kind == Faint && f.Gain > 1.2 && f.Level(x, y) > 0.9
 }
 
 // Reading returns one mirror's departure in a plane of residuals, as if no other were near.

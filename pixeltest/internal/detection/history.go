@@ -8,8 +8,8 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
 )
 
-// whole is the departure above which a mirror was in the wrong state, and not merely off its level.
-const whole = 0.6
+// fullDeparture is the departure above which a mirror was in the wrong state, and not merely off its level.
+const fullDeparture = 0.6
 
 // minFlash is more than the errors that a stuck neighbour leaves on a dark screen.
 const minFlash = 0.15
@@ -30,7 +30,7 @@ type History struct {
 
 // record sums up one mirror's departures. Its counts are of shots.
 type record struct {
-	lapses int32 // of any kind, unless they may be aliasing
+	errors int32 // of any kind, unless they may be aliasing
 	// In the shots that are not faint: too little light, too much, and each by a whole mirror.
 	losses, gains, dark, bright int32
 	// aliasedLosses and aliasedGains are those of them that may be aliasing.
@@ -48,10 +48,10 @@ type record struct {
 	glows, grayGlows, missing int32
 	minGlow, maxGlow          float32 // on a measured gray
 
-	evidence float32 // the sum of the sizes
-	largest  float32
-	clarity  float32 // the greatest
-	shot     int32   // of that
+	evidence     float32 // the sum of the sizes
+	largest      float32
+	significance float32 // the greatest
+	shot         int32   // of that
 	// inStripes counts the departures in striped shots that are too large for aliasing, and stale those,
 	// in any shot, toward what it was told in the shot before. Unprompted are large ones with no change of data.
 	inStripes, stale, unprompted int32
@@ -59,8 +59,8 @@ type record struct {
 	inCrowd int32
 	// levels is the light that it gave when it departed.
 	levels moments
-	// wholly counts the departures, in shots that are not faint, that are beyond any aliasing.
-	wholly int32
+	// fullErrors counts the departures, in shots that are not faint, that are beyond any aliasing.
+	fullErrors int32
 	// sharpness is the sum of that of some departures, and sharpSize is the sum of their sizes.
 	sharpness, sharpSize float32
 }
@@ -83,11 +83,11 @@ func (m *moments) variance() float32 {
 func NewHistory(g grid.Grid) *History { return &History{Grid: g, records: map[int]*record{}} }
 
 // Add takes what a shot showed.
-func (h *History) Add(shot string, number int, s Sighting) {
+func (h *History) Add(shot string, number int, s ShotResult) {
 	h.shots = append(h.shots, shot)
 	h.sequence = append(h.sequence, s.Picture)
 	h.numbers = append(h.numbers, number)
-	switch s.Screen {
+	switch s.ShotKind {
 	case Faint:
 		h.faints++
 		if s.Measured {
@@ -105,13 +105,13 @@ func (h *History) Add(shot string, number int, s Sighting) {
 	for _, hint := range s.Hints {
 		r := h.records[hint.Mirror]
 		if r != nil && (hint.By < 0 && r.dark > 0 || hint.By > 0 && r.bright+r.glows > 0) {
-			r.addHint(hint.By, s.Screen)
+			r.addHint(hint.By, s.ShotKind)
 		}
 	}
 }
 
 // addChange records how one mirror departed in the latest shot.
-func (h *History) addChange(c Change, s *Sighting) {
+func (h *History) addChange(c Change, s *ShotResult) {
 	r := h.records[c.Mirror]
 	if r == nil {
 		r = &record{}
@@ -119,27 +119,27 @@ func (h *History) addChange(c Change, s *Sighting) {
 	}
 	size := fit.Abs32(c.By)
 	if !c.Aliased {
-		r.lapses++
+		r.errors++
 	}
 	r.evidence += size
 	r.largest = max(r.largest, size)
-	if c.Clarity > r.clarity && !c.Aliased {
-		r.clarity = c.Clarity
+	if c.Significance > r.significance && !c.Aliased {
+		r.significance = c.Significance
 		r.shot = int32(len(h.shots) - 1)
 	}
 	if c.Sharpness > 0 && !c.Clipped {
 		r.sharpness += c.Sharpness
 		r.sharpSize += size
 	}
-	if c.By > minFlash && c.Clarity >= certainClarity && !c.Aliased && s.Screen != White {
+	if c.By > minFlash && c.Significance >= certainSignificance && !c.Aliased && s.ShotKind != White {
 		r.flashes++
 	}
-	if s.Screen == Pattern && size >= maxAliasing {
+	if s.ShotKind == Pattern && size >= maxAliasing {
 		r.inStripes++
 	}
 	switch rise, known := h.change(c.Mirror, len(h.sequence)-1); {
 	case !known || c.Aliased:
-	case rise*c.By < 0 && (size > whole || c.Clipped):
+	case rise*c.By < 0 && (size > fullDeparture || c.Clipped):
 		r.stale++
 	case rise == 0 && size > minDip:
 		r.unprompted++
@@ -150,20 +150,20 @@ func (h *History) addChange(c Change, s *Sighting) {
 	if !c.Aliased && !c.Clipped {
 		r.levels.add(s.Picture.Told(h.Place(c.Mirror)) + c.By)
 	}
-	if s.Screen == Faint {
+	if s.ShotKind == Faint {
 		r.addFaint(c, s.Measured)
 	} else {
-		r.addLit(c, s.Screen)
+		r.addLit(c, s.ShotKind)
 	}
 }
 
-func (r *record) addHint(by float32, screen Screen) {
+func (r *record) addHint(by float32, kind ShotKind) {
 	if by > 0 {
 		r.brightHints++
 		return
 	}
 	r.darkHints++
-	if screen != Pattern {
+	if kind != Pattern {
 		r.whiteHints++
 	}
 }
@@ -184,16 +184,16 @@ func (r *record) addFaint(c Change, measured bool) {
 	r.maxGlow = max(r.maxGlow, c.By)
 }
 
-func (r *record) addLit(c Change, screen Screen) {
+func (r *record) addLit(c Change, kind ShotKind) {
 	if fit.Abs32(c.By) >= maxAliasing {
-		r.wholly++
+		r.fullErrors++
 	}
 	if c.By > 0 {
 		r.gains++
 		if c.Aliased {
 			r.aliasedGains++
 		}
-		if c.By > whole {
+		if c.By > fullDeparture {
 			r.bright++
 		}
 		return
@@ -202,13 +202,13 @@ func (r *record) addLit(c Change, screen Screen) {
 	if c.Aliased {
 		r.aliasedLosses++
 	}
-	if c.By < -whole {
+	if c.By < -fullDeparture {
 		r.dark++
 	}
-	if screen != Pattern {
+	if kind != Pattern {
 		r.whites++
 		r.whiteLoss -= c.By
-		r.inFirstWhite = r.inFirstWhite || screen == Unflattened
+		r.inFirstWhite = r.inFirstWhite || kind == Unflattened
 	}
 }
 
@@ -216,9 +216,9 @@ func (r *record) addLit(c Change, screen Screen) {
 func (h *History) told(mirror int) (on, off int32) {
 	x, y := h.Place(mirror)
 	for i := range h.pictures {
-		if duty := h.pictures[i].Told(x, y); duty > whole {
+		if duty := h.pictures[i].Told(x, y); duty > fullDeparture {
 			on++
-		} else if duty < 1-whole {
+		} else if duty < 1-fullDeparture {
 			off++
 		}
 	}
@@ -232,16 +232,16 @@ func (h *History) change(mirror, shot int) (rise float32, known bool) {
 		return 0, false
 	}
 	x, y := h.Place(mirror)
-	if rise := h.sequence[shot].Told(x, y) - h.sequence[shot-1].Told(x, y); fit.Abs32(rise) > whole {
+	if rise := h.sequence[shot].Told(x, y) - h.sequence[shot-1].Told(x, y); fit.Abs32(rise) > fullDeparture {
 		return rise, true
 	}
 	return 0, true
 }
 
-// Lapses returns in how many shots a mirror has departed so far.
-func (h *History) Lapses(mirror int) int {
+// Errors returns in how many shots a mirror has departed so far.
+func (h *History) Errors(mirror int) int {
 	if r := h.records[mirror]; r != nil {
-		return int(r.lapses)
+		return int(r.errors)
 	}
 	return 0
 }

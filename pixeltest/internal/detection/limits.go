@@ -10,12 +10,12 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
 )
 
-// Screen is how a shot is judged.
-type Screen uint8
+// ShotKind is how a shot is judged.
+type ShotKind uint8
 
 const (
 	// Unflattened is a white shot compared with the smooth shading, so that the screen's grain is in it.
-	Unflattened Screen = iota
+	Unflattened ShotKind = iota
 	// White is a later white shot, compared with the one before it.
 	White
 	// Pattern is any other shot with much light in it.
@@ -28,8 +28,8 @@ const (
 const (
 	// minDip is fitted: a good mirror on a sound bench stays under it, and a dark one reads about 1.
 	minDip = 0.38
-	// minLapse is our choice of a visible flicker.
-	minLapse = 0.2
+	// minFlicker is our choice of a visible flicker.
+	minFlicker = 0.2
 	// minGlow and maxGlow bound the light that counts on a faint screen. Between them it is the
 	// screen's own level, from the ruling that a mirror at twice its neighbours' Gray 10 is a defect.
 	minGlow, maxGlow = 0.03, 0.05
@@ -61,12 +61,12 @@ type limits struct {
 	noise, edgeNoise float32
 }
 
-func floors(screen Screen, duty float32) limits {
+func floors(kind ShotKind, duty float32) limits {
 	switch {
-	case screen == Unflattened:
+	case kind == Unflattened:
 		return limits{gain: minDip, loss: minDip, highest: highestDip}
-	case screen != Faint:
-		return limits{gain: minLapse, loss: minLapse, highest: highestLimit}
+	case kind != Faint:
+		return limits{gain: minFlicker, loss: minFlicker, highest: highestLimit}
 	case duty < signals.FaintestGray:
 		return limits{gain: blackGlow, loss: 1, highest: highestFaintLimit}
 	}
@@ -88,8 +88,8 @@ func (f *finder) floor(x, y int, brighter bool) float32 {
 	return min(floor+edgeAllowance*f.Picture.Duty, max(floor, f.highest))
 }
 
-// dimness is how much noisier a place is than the brightest, by the photon count.
-func (f *finder) dimness(x, y int) float32 {
+// noiseGain is how much noisier a place is than the brightest, by the photon count.
+func (f *finder) noiseGain(x, y int) float32 {
 	return float32(math.Sqrt(f.Shading.Peak * float64(f.Smooth[f.Index(x, y)])))
 }
 
@@ -99,7 +99,7 @@ func (f *finder) noiseReach(x, y int, norm float32) float32 {
 	if f.Picture.NearEdge(x, y, f.edgeReach) {
 		noise = f.edgeNoise
 	}
-	return sigmas * noise * f.dimness(x, y) / norm
+	return sigmas * noise * f.noiseGain(x, y) / norm
 }
 
 // measureNoise reads the probes as a mirror would be read, leaving out those that skip picks.
@@ -112,7 +112,7 @@ func (f *finder) measureNoise(skip func(x, y int) bool) (smooth, edge float32, m
 		}
 		k := f.MeanKernel(p.X, p.Y)
 		direction := f.directions[i%len(f.directions)]
-		reading := math.Abs(float64(f.contrast(p.X, p.Y, &k, direction) * k.Norm() / f.dimness(p.X, p.Y)))
+		reading := math.Abs(float64(f.contrast(p.X, p.Y, &k, direction) * k.Norm() / f.noiseGain(p.X, p.Y)))
 		if f.Picture.NearEdge(p.X, p.Y, f.edgeReach) {
 			readings[1] = append(readings[1], reading)
 		} else if f.Picture.Told(p.X, p.Y) == f.Picture.Duty {
@@ -146,7 +146,7 @@ func (f *finder) noiseLimit() float64 {
 	var limits []float64
 	for _, p := range f.Probes[:min(len(f.Probes), enough)] {
 		k := f.MeanKernel(p.X, p.Y)
-		limits = append(limits, float64(sigmas*f.noise*f.dimness(p.X, p.Y)/k.Norm()))
+		limits = append(limits, float64(sigmas*f.noise*f.noiseGain(p.X, p.Y)/k.Norm()))
 	}
 	return fit.Quantile(limits, 0.9)
 }

@@ -25,11 +25,11 @@ func (j *judge) crowdedLines(mirrors []int) map[line][]int {
 
 // withoutLines takes mirrors that erred seldom, and leaves out those of miswired rows and columns. Such a line
 // may be wrong in only one shot, but wholly, and from end to end. Many in one shot are a torn or shaken frame.
-func (j *judge) withoutLines(passing []int) []int {
+func (j *judge) withoutLines(transient []int) []int {
 	const maxPerShot = 8
 	wrong := slices.DeleteFunc(j.With(Unstable, Bright), func(i int) bool {
 		r := j.records[i]
-		return r.wholly == 0 && max(r.grayGlows, r.missing) < 3
+		return r.fullErrors == 0 && max(r.grayGlows, r.missing) < 3
 	})
 	lines := j.crowdedLines(wrong)
 	shotOf := func(members []int) int32 { return j.records[members[len(members)/2]].shot }
@@ -39,20 +39,20 @@ func (j *judge) withoutLines(passing []int) []int {
 	}
 	miswired := map[line]bool{}
 	for l, members := range lines {
-		twice := countIf(members, func(i int) bool { return j.records[i].wholly >= 2 })
+		twice := countIf(members, func(i int) bool { return j.records[i].fullErrors >= 2 })
 		shot := shotOf(members)
 		isRare := perShot[shot] <= maxPerShot && !j.isTorn(l, int(shot), lines)
 		// A mesh that lags behind a zoom misplaces whole lines too.
 		miswired[l] = !j.Drifted && (isRare || 2*twice > len(members))
 	}
 	var rest []int
-	for _, i := range passing {
+	for _, i := range transient {
 		x, y := j.Place(i)
 		isBeside := miswired[line{0, x - 1}] || miswired[line{0, x + 1}] ||
 			miswired[line{1, y - 1}] || miswired[line{1, y + 1}]
 		switch {
 		case miswired[line{0, x}] || miswired[line{1, y}]:
-		case isBeside && j.records[i].wholly == 0:
+		case isBeside && j.records[i].fullErrors == 0:
 			delete(j.Marks, i) // the line's own light, a little misplaced
 		default:
 			rest = append(rest, i)
@@ -97,7 +97,7 @@ func (j *judge) markDarkLines() {
 	const minLoss = 0.72
 	lacking := slices.DeleteFunc(j.With(Dim, Dark), func(i int) bool { return j.losses[i] < minLoss })
 	for _, members := range j.crowdedLines(lacking) {
-		switched := countIf(members, func(i int) bool { return j.Swings[i] >= stuckSwing })
+		switched := countIf(members, func(i int) bool { return j.LookLevels[i] >= stuckLevel })
 		if switched <= len(members)/20 {
 			j.setMarks(members, Dark)
 		}

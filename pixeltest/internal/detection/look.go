@@ -18,8 +18,8 @@ const (
 	lookApart = 3
 	// maxPerLook keeps a pattern within what the FPGA fixture can be sent.
 	maxPerLook = 300
-	// Controls is how many good mirrors each look has. They come first in its list.
-	Controls = 12
+	// controlsPerLook is how many good mirrors each look has. They come first in its list.
+	controlsPerLook = 12
 )
 
 // PlanLooks shares suspects out among shots, and returns the mirrors to light in each.
@@ -37,10 +37,10 @@ func PlanLooks(g grid.Grid, suspects []int, avoid func(mirror int) bool) [][]ima
 			looks = append(looks, []image.Point{p})
 		}
 	}
-	spare := g.Scatter(100*Controls, 2)
+	spare := g.Scatter(100*controlsPerLook, 2)
 	for n, look := range looks {
 		var controls []image.Point
-		for ; len(controls) < Controls && len(spare) > 0; spare = spare[1:] {
+		for ; len(controls) < controlsPerLook && len(spare) > 0; spare = spare[1:] {
 			p := spare[0]
 			isSuspect := false
 			g.Around(p.X, p.Y, 2, func(_, _, i int) { isSuspect = isSuspect || avoid(i) })
@@ -48,7 +48,7 @@ func PlanLooks(g grid.Grid, suspects []int, avoid func(mirror int) bool) [][]ima
 				controls = append(controls, p)
 			}
 		}
-		if len(controls) < Controls {
+		if len(controls) < controlsPerLook {
 			return looks[:n]
 		}
 		looks[n] = append(controls, look...)
@@ -63,25 +63,25 @@ func isClear(others []image.Point, p image.Point, distance int) bool {
 }
 
 // FindLit is [Find] for a second look, where a mirror that gives only a little light must still be read.
-func FindLit(res *signals.Residuals, lit []int) Sighting {
+func FindLit(res *signals.Residuals, lit []int) ShotResult {
 	const faintest = 0.012
 	return newFinder(res, Faint, limits{gain: faintest, loss: 1, highest: highestFaintLimit}).find(lit)
 }
 
 // ReadLook returns the light that each suspect gave, as a share of the controls'. It returns nil
 // if the controls are not there.
-func ReadLook(lit []int, s Sighting) map[int]float64 {
+func ReadLook(lit []int, s ShotResult) map[int]float64 {
 	var controls []float64
-	for _, i := range lit[:min(Controls, len(lit))] {
+	for _, i := range lit[:min(controlsPerLook, len(lit))] {
 		controls = append(controls, s.Reading(i))
 	}
 	usual := fit.Median(controls)
-	if len(lit) <= Controls || !(fit.Quantile(controls, 0.2) > max(usual/2, 4*s.Floor, 4*s.NoiseLimit)) {
+	if len(lit) <= controlsPerLook || !(fit.Quantile(controls, 0.2) > max(usual/2, 4*s.Floor, 4*s.NoiseLimit)) {
 		return nil
 	}
-	swings := map[int]float64{}
-	for _, i := range lit[Controls:] {
-		swings[i] = s.Reading(i) / usual
+	levels := map[int]float64{}
+	for _, i := range lit[controlsPerLook:] {
+		levels[i] = s.Reading(i) / usual
 	}
-	return swings
+	return levels
 }

@@ -53,21 +53,21 @@ func (j *judge) markSpecks() {
 	}
 }
 
-// doubtAmongDim leaves in doubt a mirror that never flashed, and is dim or lies in a dim area. A loss near
+// markAmongDim leaves in doubt a mirror that never flashed, and is dim or lies in a dim area. A loss near
 // the limit is kept out of the flat field only here and there, and that fakes errors of any size.
-func (j *judge) doubtAmongDim() {
+func (j *judge) markAmongDim() {
 	for _, i := range j.With(Unstable, Bright) {
 		r := j.records[i]
-		isDim := r.inFirstWhite && r.largest < whole && r.glows+r.missing == 0
+		isDim := r.inFirstWhite && r.largest < fullDeparture && r.glows+r.missing == 0
 		if r.flashes == 0 && (isDim || slices.ContainsFunc(j.DimAreas, j.Point(i).In)) {
 			j.Marks[i] = Marginal
 		}
 	}
 }
 
-// markCrept finds edge mirrors that a drift has moved beyond the first white picture. Dead pixels are found
+// markEdgeDrift finds edge mirrors that a drift has moved beyond the first white picture. Dead pixels are found
 // only where that had light, so one out there looks like a mirror that went dark part-way through.
-func (j *judge) markCrept() {
+func (j *judge) markEdgeDrift() {
 	const beyond = 0.3 // mirrors past an edge mirror's centre; its sample then reaches unlit pixels
 	for _, i := range j.With(Unstable, Dark, Marginal, Dim) {
 		r := j.records[i]
@@ -77,7 +77,7 @@ func (j *judge) markCrept() {
 		now := j.LastMesh.Centre(j.Place(i))
 		x, y := j.FirstWhite.Mesh.MirrorAt(now.U, now.V)
 		if max(-x, -y, x-float64(j.Columns-1), y-float64(j.Rows-1)) > beyond {
-			j.Marks[i] = Crept
+			j.Marks[i] = EdgeDrift
 		}
 	}
 }
@@ -97,14 +97,14 @@ func (j *judge) markGlows() {
 	glowing := slices.DeleteFunc(j.With(Bright, Unstable, Marginal), func(i int) bool { return j.records[i].glows == 0 })
 	for _, mirrors := range j.Clusters(j.withoutThinLines(glowing)) {
 		faint := countIf(mirrors, func(i int) bool { return j.records[i].bright == 0 })
-		dazzling := countIf(mirrors, func(i int) bool { return j.records[i].largest > brightestMirror })
+		tooBright := countIf(mirrors, func(i int) bool { return j.records[i].largest > brightestMirror })
 		// Undoing a wide blur gathers an even haze into a few faint points.
 		hazy := countIf(mirrors, func(i int) bool {
 			r := j.records[i]
-			return r.largest < minLapse && 2*r.inCrowd > r.lapses
+			return r.largest < minFlicker && 2*r.inCrowd > r.errors
 		})
 		isSoft := faint >= 3 && 2*faint >= len(mirrors) || 2*hazy > len(mirrors)
-		if (isSoft || 10*dazzling > len(mirrors)) && !j.isBand(mirrors) {
+		if (isSoft || 10*tooBright > len(mirrors)) && !j.isBand(mirrors) {
 			j.setMarks(mirrors, Stray)
 		}
 	}
@@ -115,7 +115,7 @@ func (j *judge) markRoomChange() {
 	for _, i := range j.With(Bright, Unstable, Marginal) {
 		// A shadow's edge may lie along the rows, and then only the POM tells it from a band of leaking mirrors.
 		r := j.records[i]
-		if j.RoomChanged && r.wholly == 0 && r.glows+r.missing > 0 && !j.isAlone(i) {
+		if j.RoomChanged && r.fullErrors == 0 && r.glows+r.missing > 0 && !j.isAlone(i) {
 			j.Marks[i] = Stray
 		}
 	}
@@ -126,7 +126,7 @@ func (j *judge) markAroundStray() {
 	for _, stray := range j.With(Stray) {
 		x, y := j.Place(stray)
 		j.Around(x, y, 3, func(_, _, i int) {
-			if (j.Marks[i] == Bright || j.Marks[i] == Unstable) && j.records[i].wholly == 0 {
+			if (j.Marks[i] == Bright || j.Marks[i] == Unstable) && j.records[i].fullErrors == 0 {
 				j.Marks[i] = Stray
 			}
 		})
@@ -143,7 +143,7 @@ func (j *judge) markStrayPoints() {
 		case j.litWithNoLamp(i), j.Unlit == nil && j.smearsPixels && r.largest < minDip && j.isAlone(i):
 			j.Marks[i] = Stray
 		case j.Marks[i] == Unstable:
-		case active && Reading(j.FirstWhite, i) > max(whole, j.Darkness.Texture):
+		case active && Reading(j.FirstWhite, i) > max(fullDeparture, j.DarkResponse.Texture):
 			j.Marks[i] = Stray // a mirror that is stuck on adds nothing to white
 		case j.Unlit == nil && (!active || r.bright == 0):
 			j.Unproven = append(j.Unproven, i)
@@ -164,21 +164,21 @@ func (j *judge) litWithNoLamp(i int) bool {
 // isRepeatable reports whether a mirror's errors are too whole and too many for a passing shadow or a band.
 func (j *judge) isRepeatable(r *record) bool {
 	inMostGrays := func(count int32) bool { return count >= 2 && 5*int(count) >= 3*j.grays }
-	return r.wholly >= 3 || inMostGrays(r.missing) && r.glows == 0 || inMostGrays(r.grayGlows) && r.missing == 0
+	return r.fullErrors >= 3 || inMostGrays(r.missing) && r.glows == 0 || inMostGrays(r.grayGlows) && r.missing == 0
 }
 
 // markDisturbances finds crowds of mirrors that erred together, once or by little: a hand or an insect
 // in the beam, the bands of a rolling shutter, or a shaken camera.
 func (j *judge) markDisturbances() {
 	const smallGroup, maxPerShot = 4, 3
-	passing := slices.DeleteFunc(j.With(Unstable, Marginal), func(i int) bool { return j.isRepeatable(j.records[i]) })
+	transient := slices.DeleteFunc(j.With(Unstable, Marginal), func(i int) bool { return j.isRepeatable(j.records[i]) })
 	singles := map[int32][]int{}
-	scattered := j.withoutLines(passing)
+	scattered := j.withoutLines(transient)
 	for _, mirrors := range j.Clusters(scattered) {
 		switch first := j.records[mirrors[len(mirrors)/2]]; {
 		case len(mirrors) > smallGroup:
 			j.setMarks(mirrors, Disturbed)
-		case first.lapses <= 2 && first.wholly < 2:
+		case first.errors <= 2 && first.fullErrors < 2:
 			singles[first.shot] = append(singles[first.shot], mirrors...)
 		}
 	}
@@ -196,10 +196,10 @@ func (j *judge) markDisturbances() {
 		j.DisturbedShot = j.shots[worst]
 		// What did that may also have touched a mirror here and there.
 		const persistent = 5 // shots
-		j.setMarks(slices.DeleteFunc(passing, func(i int) bool {
+		j.setMarks(slices.DeleteFunc(transient, func(i int) bool {
 			_, isScattered := slices.BinarySearch(scattered, i)
 			onLineElsewhere := !isScattered && perShot[j.records[i].shot] == 0
-			return onLineElsewhere || j.Marks[i] == Good || j.records[i].wholly >= 2 || j.records[i].lapses >= persistent
+			return onLineElsewhere || j.Marks[i] == Good || j.records[i].fullErrors >= 2 || j.records[i].errors >= persistent
 		}), Disturbed)
 	}
 }

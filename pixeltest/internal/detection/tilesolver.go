@@ -145,7 +145,7 @@ func (s *tileSolver) solve(problem problem) {
 	s.descend(0, closeEnough)
 	for range 4 {
 		dropped := s.drop(func(u *unknown) bool {
-			return s.isGhost(u.at, problem.clipped) || s.isSpare(u, &problem)
+			return s.isGhost(u.at, problem.clipped) || s.isRedundant(u, &problem)
 		})
 		if !dropped {
 			break
@@ -182,10 +182,10 @@ func (s *tileSolver) relocate() {
 	}
 }
 
-// isSpare reports whether a greater neighbour could take over a departure and fit about as well. In a soft
+// isRedundant reports whether a greater neighbour could take over a departure and fit about as well. In a soft
 // picture, noise often splits one mirror's departure between two.
-func (s *tileSolver) isSpare(u *unknown, problem *problem) bool {
-	const spareSigmas, alike = 4, 0.5
+func (s *tileSolver) isRedundant(u *unknown, problem *problem) bool {
+	const neededSigmas, alike = 4, 0.5
 	own := s.departure[u.at]
 	noise := problem.noise
 	x, y := s.mirror(u.at)
@@ -204,7 +204,7 @@ func (s *tileSolver) isSpare(u *unknown, problem *problem) bool {
 					overlap += u.effect[j*taps+i] * u.effect[(j-dy)*taps+i-dx]
 				}
 			}
-			if own*own*(u.power-overlap*overlap/u.power) < spareSigmas*spareSigmas*noise*noise && fit.Abs32(own) < 0.8 {
+			if own*own*(u.power-overlap*overlap/u.power) < neededSigmas*neededSigmas*noise*noise && fit.Abs32(own) < 0.8 {
 				return true
 			}
 		}

@@ -152,9 +152,9 @@ func (q *Checks) Faint(shot string, res *signals.Residuals) *CaptureError {
 }
 
 // Quiet checks that noise hides no more than part of a mirror in a shot.
-func (q *Checks) Quiet(shot string, res *signals.Residuals, s detection.Sighting) *CaptureError {
+func (q *Checks) Quiet(shot string, res *signals.Residuals, s detection.ShotResult) *CaptureError {
 	percent := 100 * s.NoiseLimit
-	if s.Screen == detection.Unflattened {
+	if s.ShotKind == detection.Unflattened {
 		return q.require(gateTexture, percent, "The white screen is too grainy: its texture or speckle could dim a mirror "+
 			"by %.0f%%. Use a smooth matt screen, and check the focus.", percent)
 	}

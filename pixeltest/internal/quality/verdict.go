@@ -54,14 +54,14 @@ func (q *Checks) GrayNoise(grays float64) *CaptureError {
 }
 
 // Fit checks that the bench is still as it was calibrated.
-func (q *Checks) Fit(sameSize bool, cover detection.Cover) *CaptureError {
+func (q *Checks) Fit(sameSize bool, mask detection.BlemishMask) *CaptureError {
 	const remedy = "Run `dmdbench camera calibrate` again, or clean the screen and run it with --clear."
 	if !sameSize {
 		return q.require(gateMisfit, 1, "The calibration no longer fits: it was made with photographs of another size. %s",
 			remedy)
 	}
-	return q.require(gateMisfit, float64(cover.Missing.Count),
-		"The calibration no longer fits: its blemishes near %s have gone or moved. %s", cover.Missing.Where(), remedy)
+	return q.require(gateMisfit, float64(mask.Missing.Count),
+		"The calibration no longer fits: its blemishes near %s have gone or moved. %s", mask.Missing.Where(), remedy)
 }
 
 // Hidden is the error of mirrors under calibrated blemishes that could break a limit.
@@ -92,7 +92,7 @@ func (q *Checks) AllSeen(r geometry.Registration, weakened map[int]float32, nois
 func (q *Checks) Clear(g grid.Grid, j detection.Judgement, texture float64) *CaptureError {
 	const grainy = 0.55
 	q.passes(gateWrong, 0)
-	count := float64(len(j.With(detection.Doubts...)))
+	count := float64(len(j.With(detection.UnclearMarks...)))
 	q.passes(gateUnclear, count)
 	about := func(mark detection.Mark, format string, args ...any) *CaptureError {
 		mirrors := g.Tally(j.With(mark))
@@ -118,7 +118,7 @@ func (q *Checks) Clear(g grid.Grid, j detection.Judgement, texture float64) *Cap
 		about(detection.Stray, "Light from another source falls near %s. Darken the room, shield the screen "+
 			"from other lamps and reflections, and test again. A colour camera's hot pixels can look the same, "+
 			"and so can an area of mirrors that do not turn fully off."),
-		about(detection.Crept, "The picture has drifted, and the edge mirrors near %s lost light as it did. A dead camera "+
+		about(detection.EdgeDrift, "The picture has drifted, and the edge mirrors near %s lost light as it did. A dead camera "+
 			"pixel there looks the same. Let the projector warm up for 15 minutes, and test again."),
 		about(detection.Dim, dim),
 		about(detection.Marginal, "Mirrors near %s changed slightly in a shot or two, which may be flicker or noise. "+

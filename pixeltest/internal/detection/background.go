@@ -18,8 +18,8 @@ var (
 	diagonals = []image.Point{{-3, -3}, {3, -3}, {-3, 3}, {3, 3}, {-5, -5}, {5, -5}, {-5, 5}, {5, 5}}
 )
 
-// grossLapse is fitted: the bench's errors stay under this share of what a wrong line of mirrors gives.
-const grossLapse = 0.35
+// grossShare is fitted: the bench's errors stay under this share of what a wrong line of mirrors gives.
+const grossShare = 0.35
 
 // directions returns those in which a picture does not change.
 func directions(p *signals.Picture) []image.Point {
@@ -70,7 +70,7 @@ func (f *finder) sides(x, y int, k *signals.Kernel, d image.Point) (before, afte
 func (f *finder) clearContrast(x, y int, k *signals.Kernel, d image.Point) float32 {
 	own := f.matched(x, y, k)
 	before, after := f.sides(x, y, k, d)
-	isFaulty := func(side float32) bool { return side*own > 0 && fit.Abs32(side) > whole }
+	isFaulty := func(side float32) bool { return side*own > 0 && fit.Abs32(side) > fullDeparture }
 	switch {
 	case isFaulty(before) && !isFaulty(after):
 		return own - after
@@ -83,7 +83,7 @@ func (f *finder) clearContrast(x, y int, k *signals.Kernel, d image.Point) float
 // canErr reports whether a mirror can depart in a direction from what it was told.
 func (f *finder) canErr(told float32, brighter bool) bool {
 	if brighter {
-		return told < 1 || f.screen == White // the white before may have caught it dim
+		return told < 1 || f.kind == White // the white before may have caught it dim
 	}
 	return told > 0
 }
@@ -91,9 +91,9 @@ func (f *finder) canErr(told float32, brighter bool) bool {
 // isGross reports whether a sample's residual is more than the bench can make, in a direction that its
 // mirror can err. Line is the share of a sample that its own line of mirrors makes up.
 func (f *finder) isGross(x, y int, residual, line float32) bool {
-	least := float32(grossLapse)
+	least := float32(grossShare)
 	switch {
-	case f.screen != Faint || !f.Active(x, y): // stray light glows in the POM
+	case f.kind != Faint || !f.Active(x, y): // stray light glows in the POM
 	case residual > 0:
 		least = 0.8 * f.gain
 	default:
@@ -129,10 +129,10 @@ func (f *finder) shared(x, y int, offsets []image.Point, line float32) (median f
 	return (sorted[(count-1)/2] + sorted[count/2]) / 2, true
 }
 
-// backdrop adds what a sample shares with its area, its row and its column, as in a median polish.
+// background adds what a sample shares with its area, its row and its column, as in a median polish.
 // Each part is shrunk toward zero as far as it could be noise, which it would otherwise add to.
-func (f *finder) backdrop(x, y int, line float32) float32 {
-	noise := 0.8 * f.noise * f.dimness(x, y)
+func (f *finder) background(x, y int, line float32) float32 {
+	noise := 0.8 * f.noise * f.noiseGain(x, y)
 	shrunk := func(part float32) float32 { return part * part * part / (part*part + noise*noise + 1e-12) }
 	var area float32
 	if len(f.lines) > 1 {

@@ -1,20 +1,20 @@
 package detection
 
-// findMisled tells the unstable mirrors that show the wrong data from those that flicker.
-func (j *judge) findMisled() {
+// findWrongData tells the unstable mirrors that show the wrong data from those that flicker.
+func (j *judge) findWrongData() {
 	// Flicker is a single mirror's fault. This many side by side share a wire.
 	const wired = 16
-	j.Misled = map[int]bool{}
+	j.WrongData = map[int]bool{}
 	for _, mirrors := range j.Clusters(j.With(Unstable)) {
 		for _, i := range mirrors {
 			if len(mirrors) >= wired || j.isAlwaysWrong(i) {
-				j.Misled[i] = true
+				j.WrongData[i] = true
 			}
 		}
 	}
 	for _, members := range j.crowdedLines(j.With(Unstable, Bright)) {
 		for _, i := range members {
-			j.Misled[i] = true
+			j.WrongData[i] = true
 		}
 	}
 }
@@ -30,7 +30,7 @@ func (j *judge) isAlwaysWrong(i int) bool {
 		}
 	}
 	on, off := j.told(i)
-	anothersData := r.inStripes > 0 && r.whites+r.glows+r.missing == 0 && r.inStripes >= r.lapses
+	anothersData := r.inStripes > 0 && r.whites+r.glows+r.missing == 0 && r.inStripes >= r.errors
 	inverse := most(r.dark, on) && most(r.bright, off)
 	late := r.stale >= 4 && 5*r.stale >= 3*changes && r.unprompted <= 1
 	blackForGray := r.missing >= 2 && 2*int(r.missing) > j.grays
