@@ -69,7 +69,7 @@ func (a *Analyzer) Aim(points ...Point) Aim {
 
 // drawGeometry returns the white screen with the mesh drawn on it, as far as that is known.
 func (a *Analyzer) drawGeometry() image.Image {
-	s := a.bench.sketch
+	s := a.bench.thumbnail
 	r := a.bench.registration
 	blur := a.bench.optics.Focus.Blur
 	if s == nil {
@@ -109,15 +109,15 @@ func newAim(checks *quality.Checks, captureErrs []*quality.CaptureError, points 
 
 var good, bad = color.RGBA{0, 200, 130, 255}, color.RGBA{255, 60, 40, 255}
 
-// sketch is a reduced photograph to draw on.
-type sketch struct {
+// thumbnail is a reduced photograph to draw on.
+type thumbnail struct {
 	img  *image.RGBA
 	step int // camera pixels to one of its own
 }
 
-func newSketch(shot string, f *frame, e photometry.Exposure) *sketch {
+func newThumbnail(shot string, f *frame, e photometry.Exposure) *thumbnail {
 	const longest = 1000
-	s := &sketch{step: (max(f.Width, f.Height) + longest - 1) / longest}
+	s := &thumbnail{step: (max(f.Width, f.Height) + longest - 1) / longest}
 	width, height := f.Width/s.step, f.Height/s.step
 	s.img = canvas(width, height+captionHeight)
 	white := 1.2 * max(e.White(), 20*e.Noise)
@@ -132,13 +132,13 @@ func newSketch(shot string, f *frame, e photometry.Exposure) *sketch {
 	return s
 }
 
-func (s *sketch) mark(at geometry.Spot, radius int, c color.RGBA) {
+func (s *thumbnail) mark(at geometry.Spot, radius int, c color.RGBA) {
 	p := image.Pt(int(at.U)/s.step, int(at.V)/s.step)
 	photo := image.Rect(0, 0, s.img.Rect.Dx(), s.img.Rect.Dy()-captionHeight)
 	fill(s.img, image.Rectangle{p, p.Add(image.Pt(1, 1))}.Inset(-radius).Intersect(photo), c)
 }
 
-func (s *sketch) dot(at geometry.Spot, ok bool) {
+func (s *thumbnail) dot(at geometry.Spot, ok bool) {
 	if ok {
 		s.mark(at, 1, good)
 	} else {
@@ -147,7 +147,7 @@ func (s *sketch) dot(at geometry.Spot, ok bool) {
 }
 
 // outline draws a line at a distance outside the active array.
-func (s *sketch) outline(m *geometry.Mesh, distance int, c color.RGBA) {
+func (s *thumbnail) outline(m *geometry.Mesh, distance int, c color.RGBA) {
 	const steps = 1000
 	near := -0.5 - float64(distance)
 	right := float64(m.Columns+distance) - 0.5

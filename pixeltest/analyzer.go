@@ -40,7 +40,7 @@ type Analyzer struct {
 	tolerated []*quality.CaptureError
 	// settled are the mirrors that a person has judged.
 	settled []Settled
-	judged  *judged
+	judged  *cachedJudgement
 
 	checks     *quality.Checks
 	captureErr *quality.CaptureError
@@ -60,11 +60,11 @@ func NewAnalyzer(part *dmd.Part, plan Plan) (*Analyzer, error) {
 		return nil, err
 	}
 	plan.Shots = slices.Clone(plan.Shots)
-	return (&Analyzer{part: part, plan: plan, steps: steps, wanted: len(steps)}).fresh(), nil
+	return (&Analyzer{part: part, plan: plan, steps: steps, wanted: len(steps)}).withoutPhotos(), nil
 }
 
-// fresh returns an analyzer with the same orders and no photographs.
-func (a *Analyzer) fresh() *Analyzer {
+// withoutPhotos returns an analyzer with the same orders and no photographs.
+func (a *Analyzer) withoutPhotos() *Analyzer {
 	return &Analyzer{
 		part: a.part, grid: grid.New(a.part.Array), plan: a.plan, steps: a.steps, wanted: a.wanted,
 		calibration: a.calibration, aimOnly: a.aimOnly,
@@ -91,13 +91,13 @@ func (a *Analyzer) add(f *frame, reread func() (*frame, error)) (more bool) {
 	}
 	p := photo{Shot: a.plan.Shots[a.added], step: a.steps[a.added], number: a.added, frame: f, reread: reread}
 	a.added++
-	a.captureErr = a.admit(p)
+	a.captureErr = a.checkPhoto(p)
 	switch {
 	case a.captureErr != nil:
 	case a.series == nil:
-		a.captureErr = a.learn(p)
+		a.captureErr = a.addOpening(p)
 	default:
-		a.captureErr = a.watch(p)
+		a.captureErr = a.addToSeries(p)
 	}
 	if a.captureErr != nil {
 		a.opening = opening{}
@@ -105,8 +105,8 @@ func (a *Analyzer) add(f *frame, reread func() (*frame, error)) (more bool) {
 	return a.captureErr == nil && a.added < a.wanted
 }
 
-// admit checks what can be checked of a photograph without knowing the bench.
-func (a *Analyzer) admit(p photo) *quality.CaptureError {
+// checkPhoto checks what can be checked of a photograph without knowing the bench.
+func (a *Analyzer) checkPhoto(p photo) *quality.CaptureError {
 	defer a.times.start(stageQuality)()
 	if a.added == 1 {
 		a.size = p.frame.Bounds().Size()

@@ -171,8 +171,8 @@ func (f Finding) explains(seen Finding) bool {
 	return ratio > 0 && ratio < stronger && overlap(seen, newFinding(f.Kind, f.Bounds().Inset(-slack))) > 0.8
 }
 
-// partsOwn returns the blemishes and dim areas that the calibration does not have.
-func (a *Analyzer) partsOwn(judgement detection.Judgement) []Finding {
+// findingsOfPart returns the blemishes and dim areas that the calibration does not have.
+func (a *Analyzer) findingsOfPart(judgement detection.Judgement) []Finding {
 	findings := a.unevenness(judgement)
 	if a.calibration == nil || !a.calibrationFits() {
 		return findings

@@ -55,7 +55,7 @@ func (a *Analyzer) AddFolder(ctx context.Context, dir string) error {
 		return err
 	}
 	// A camera that points up or down tags its shots at random while its pixels stay put.
-	again := a.fresh()
+	again := a.withoutPhotos()
 	if _, err := again.addFiles(ctx, photos, reader.ReadAsStored); err == nil && again.captureErr == nil {
 		*a = *again
 	}

@@ -48,16 +48,16 @@ func (g GrayCode) Aim(ctx context.Context, dir string, points ...Point) (Aim, er
 	if err != nil {
 		return Aim{}, err
 	}
-	var p quality.Checks
+	var checks quality.Checks
 	e := photometry.MeasureExposure(d.black, d.white)
 	d.least = uint16(max(e.Signal/8, 1))
-	s := newSketch("white", d.white, e)
-	p.Note(exposureName, 100*e.White()/photometry.FullScale(d.white), "%")
-	captureErrs := []*quality.CaptureError{p.Light("the brightest shot", e)}
+	s := newThumbnail("white", d.white, e)
+	checks.Note(exposureName, 100*e.White()/photometry.FullScale(d.white), "%")
+	captureErrs := []*quality.CaptureError{checks.Light("the brightest shot", e)}
 	if captureErrs[0] == nil {
-		captureErrs = append(d.judge(&p, s), p.Unclipped("the brightest shot", photometry.Clipped(d.white, e)))
+		captureErrs = append(d.judge(&checks, s), checks.Unclipped("the brightest shot", photometry.Clipped(d.white, e)))
 	}
-	aim := newAim(&p, captureErrs, points)
+	aim := newAim(&checks, captureErrs, points)
 	aim.Picture = s.img
 	for i, point := range points {
 		if x, y := d.planes(point.U, point.V); x != nil {
@@ -87,7 +87,7 @@ func (g GrayCode) decode(ctx context.Context, dir string) (*decoded, error) {
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
-		if err := d.admit(photo.String(), f); err != nil {
+		if err := d.addPhoto(photo.String(), f); err != nil {
 			return nil, err
 		}
 		pair[i%2].Release()
@@ -99,7 +99,7 @@ func (g GrayCode) decode(ctx context.Context, dir string) (*decoded, error) {
 	return d, nil
 }
 
-func (d *decoded) admit(path string, f *frame) error {
+func (d *decoded) addPhoto(path string, f *frame) error {
 	if d.white == nil {
 		d.width, d.height = f.Width, f.Height
 		d.white, d.black = imagefile.New(f.Width, f.Height), imagefile.New(f.Width, f.Height)
@@ -172,7 +172,7 @@ func (d *decoded) planes(u, v float64) (x, y *fit.Surface) {
 		}
 		x, _ = fit.Polynomial(xs, 1, 0, float64(d.Cell))
 		y, _ = fit.Polynomial(ys, 1, 0, float64(d.Cell))
-		if x == nil || y == nil || !d.sound(x, xs) || !d.sound(y, ys) {
+		if x == nil || y == nil || !d.fitsPlane(x, xs) || !d.fitsPlane(y, ys) {
 			break
 		}
 		perU, perV := x.Slope()
@@ -184,7 +184,7 @@ func (d *decoded) planes(u, v float64) (x, y *fit.Surface) {
 	return nil, nil
 }
 
-// sound reports whether the code follows a plane, to within a few cells or pixels.
-func (d *decoded) sound(s *fit.Surface, data []fit.Datum) bool {
+// fitsPlane reports whether the code follows a plane, to within a few cells or pixels.
+func (d *decoded) fitsPlane(s *fit.Surface, data []fit.Datum) bool {
 	return fit.Median(s.Errors(data)) < 2*max(float64(d.Cell), math.Hypot(s.Slope()))
 }

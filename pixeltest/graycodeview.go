@@ -11,7 +11,7 @@ import (
 )
 
 // judge measures the view from a decoded series, and marks the places measured.
-func (d *decoded) judge(p *quality.Checks, s *sketch) []*quality.CaptureError {
+func (d *decoded) judge(checks *quality.Checks, s *thumbnail) []*quality.CaptureError {
 	const perSide = 24
 	type place struct {
 		u, v float64
@@ -37,7 +37,7 @@ func (d *decoded) judge(p *quality.Checks, s *sketch) []*quality.CaptureError {
 	x, _ := fit.Polynomial(xs, degree, 1e-6, 0.1)
 	y, _ := fit.Polynomial(ys, degree, 1e-6, 0.1)
 	if x == nil || y == nil {
-		return []*quality.CaptureError{p.NoCode()}
+		return []*quality.CaptureError{checks.NoCode()}
 	}
 	for i, at := range places {
 		residual := math.Hypot(x.At(at.u, at.v)-xs[i].Value, y.At(at.u, at.v)-ys[i].Value)
@@ -45,8 +45,8 @@ func (d *decoded) judge(p *quality.Checks, s *sketch) []*quality.CaptureError {
 		s.dot(geometry.Spot{U: at.u, V: at.v}, residual < 2.5*geometry.MaxResidual)
 	}
 	return []*quality.CaptureError{
-		p.Coverage(d.coverage()), p.Sampling(fit.Median(samplings)), p.Residual(fit.Quantile(residuals, 0.9)),
-		p.Blur(max(d.blur(0), d.blur(1)), ""),
+		checks.Coverage(d.coverage()), checks.Sampling(fit.Median(samplings)), checks.Residual(fit.Quantile(residuals, 0.9)),
+		checks.Blur(max(d.blur(0), d.blur(1)), ""),
 	}
 }
 

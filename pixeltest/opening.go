@@ -24,7 +24,7 @@ type bench struct {
 	mosaic      photometry.Linearizer
 	// exposure is in the counts that mosaic gives.
 	exposure     photometry.Exposure
-	sketch       *sketch
+	thumbnail    *thumbnail
 	registration geometry.Registration
 	optics       signals.Optics
 	projector    photometry.Projector
@@ -32,8 +32,8 @@ type bench struct {
 	hasRamps bool
 }
 
-// learn takes a shot of the opening.
-func (a *Analyzer) learn(p photo) *quality.CaptureError {
+// addOpening takes a shot of the opening.
+func (a *Analyzer) addOpening(p photo) *quality.CaptureError {
 	o := &a.opening
 	a.bench.mosaic.Apply(p.frame)
 	var captureErr *quality.CaptureError
@@ -78,7 +78,7 @@ func (a *Analyzer) expose() *quality.CaptureError {
 	a.checks.Note(exposureName, 100*e.White()/photometry.FullScale(white.frame), "%")
 	b.rawExposure = e
 	b.exposure = e
-	b.sketch = newSketch(white.Name, white.frame, e)
+	b.thumbnail = newThumbnail(white.Name, white.frame, e)
 	if cerr := a.checks.Light(white.Name, e); cerr != nil {
 		return cerr
 	}
@@ -169,7 +169,7 @@ func (a *Analyzer) measureLight(lastShot string) *quality.CaptureError {
 	b.optics.Bad = photometry.FindBadPixels(r, b.optics.Focus, o.black.frame, o.white.frame)
 	b.optics.Bad.Repair(o.black.frame)
 	b.optics.Bad.Repair(o.white.frame)
-	return a.checks.Pixels(b.optics.Bad, a.size)
+	return a.checks.BadPixels(b.optics.Bad, a.size)
 }
 
 // tolerate passes the first error on, unless the analyzer is only aiming.

@@ -16,8 +16,8 @@ import (
 
 var markKinds = map[detection.Mark]Kind{detection.Dark: Dark, detection.Bright: Bright, detection.Unstable: Unstable}
 
-// examined returns why the mirrors cannot be judged, if they cannot.
-func (a *Analyzer) examined(checks *quality.Checks) *quality.CaptureError {
+// requireUsable returns why the mirrors cannot be judged, if they cannot.
+func (a *Analyzer) requireUsable(checks *quality.Checks) *quality.CaptureError {
 	if cerr := a.unfinished(); cerr != nil {
 		return cerr
 	}
@@ -38,8 +38,8 @@ func (a *Analyzer) requireDecoys(checks *quality.Checks) *quality.CaptureError {
 	return cmp.Or(a.requireGraySeen(checks), missed)
 }
 
-// judged is a judgement, and how many shots and settled mirrors it took in.
-type judged struct {
+// cachedJudgement is a judgement, and how many shots and settled mirrors it took in.
+type cachedJudgement struct {
 	detection.Judgement
 	shots, settled int
 }
@@ -47,12 +47,12 @@ type judged struct {
 // judgement is kept until there is more to judge by. Callers must not change it.
 func (a *Analyzer) judgement() detection.Judgement {
 	if a.judged == nil || a.judged.shots != a.added || a.judged.settled != len(a.settled) {
-		a.judged = &judged{a.judgeAfresh(), a.added, len(a.settled)}
+		a.judged = &cachedJudgement{a.classify(), a.added, len(a.settled)}
 	}
 	return a.judged.Judgement
 }
 
-func (a *Analyzer) judgeAfresh() detection.Judgement {
+func (a *Analyzer) classify() detection.Judgement {
 	defer a.times.start(stageDetection)()
 	evidence := a.series.evidence
 	evidence.Blemishes = a.blemishes()
@@ -84,7 +84,7 @@ func (a *Analyzer) defects(judgement detection.Judgement) []Defect {
 func (a *Analyzer) Report() Report {
 	checks := a.checks.Clone()
 	report := NewReport(dmd.Inconclusive)
-	captureErr := a.examined(checks)
+	captureErr := a.requireUsable(checks)
 	if captureErr == nil {
 		report, captureErr = a.conclude(checks)
 		report.Catch = a.plan.Catch()
@@ -110,7 +110,7 @@ func (a *Analyzer) conclude(checks *quality.Checks) (Report, *quality.CaptureErr
 	defects := a.defects(judgement)
 	var misfit *quality.CaptureError
 	if a.calibration != nil {
-		misfit = checks.Fit(a.calibrationFits(), judgement.BlemishMask)
+		misfit = checks.Calibration(a.calibrationFits(), judgement.BlemishMask)
 	}
 	// Blemishes that have moved look like dark mirrors, so then those are not certain, unless there are far more.
 	if dark := len(judgement.With(detection.Dark)); misfit != nil && float64(dark) < maxBlemishes+2*judgement.BlemishMask.Mass {
@@ -118,11 +118,11 @@ func (a *Analyzer) conclude(checks *quality.Checks) (Report, *quality.CaptureErr
 	}
 	report := score(a.part, slices.Clone(defects), judgement.WrongData)
 	calibrated := a.calibration != nil && a.calibration.Findings != nil && misfit == nil
-	uneven := a.addBlemishes(&report, a.partsOwn(judgement), calibrated)
+	uneven := a.addBlemishes(&report, a.findingsOfPart(judgement), calibrated)
 	if report.Verdict != dmd.Fail {
 		captureErr := cmp.Or(misfit, a.requireGraySeen(checks),
 			checks.AllSeen(a.bench.registration, s.weakened, s.noise),
-			checks.Clear(a.grid, judgement, s.evidence.DarkResponse.Texture))
+			checks.NoneUnclear(a.grid, judgement, s.evidence.DarkResponse.Texture))
 		return report, cmp.Or(captureErr, a.requireHarmless(checks, judgement, defects), uneven)
 	}
 	if unclear := a.grid.Tally(judgement.With(detection.UnclearMarks...)); unclear.Count > 0 {
@@ -226,7 +226,7 @@ const maxUnclear = 20
 // Unclear returns the mirrors that alone stand between the photographs and a verdict, if there are few
 // enough for a person to look at. Each has the kind of defect that it may be.
 func (a *Analyzer) Unclear() []Defect {
-	if a.examined(a.checks.Clone()) != nil || a.Report().Verdict != dmd.Inconclusive {
+	if a.requireUsable(a.checks.Clone()) != nil || a.Report().Verdict != dmd.Inconclusive {
 		return nil
 	}
 	suspected := map[detection.Mark]Kind{
@@ -257,7 +257,7 @@ func (a *Analyzer) Settle(s Settled) error {
 	isUnclear := func() bool {
 		return a.grid.Contains(s.X, s.Y) && slices.Contains(detection.UnclearMarks, a.judgement().Marks[a.grid.Index(s.X, s.Y)])
 	}
-	if a.examined(a.checks.Clone()) != nil || !isUnclear() {
+	if a.requireUsable(a.checks.Clone()) != nil || !isUnclear() {
 		return fmt.Errorf("the mirror at %v is not in doubt", image.Pt(s.X, s.Y))
 	}
 	if s.Kind != "" {

@@ -51,7 +51,7 @@ func (a *Analyzer) startSeries() *quality.CaptureError {
 	a.opening = opening{}
 	for _, p := range o.locating {
 		if p.frame != nil {
-			a.develop(p.frame)
+			a.linearize(p.frame)
 		}
 	}
 	mesh, captureErr := a.firstMesh(o)
@@ -77,7 +77,7 @@ func (a *Analyzer) startSeries() *quality.CaptureError {
 		}
 	}
 	for _, p := range o.locating {
-		p.frame, captureErr = a.recall(p)
+		p.frame, captureErr = a.openingFrame(p)
 		if captureErr == nil {
 			captureErr = a.judge(p)
 		}
@@ -95,7 +95,7 @@ func (a *Analyzer) firstMesh(o opening) (*geometry.Mesh, *quality.CaptureError) 
 	allLit := signals.Flat(a.grid, 1).Lit
 	if geometry.EdgesMoved(mesh, o.white.frame, allLit) {
 		for _, p := range slices.Backward(o.locating) {
-			f, captureErr := a.recall(p)
+			f, captureErr := a.openingFrame(p)
 			if captureErr != nil {
 				return nil, captureErr
 			}
@@ -109,8 +109,8 @@ func (a *Analyzer) firstMesh(o opening) (*geometry.Mesh, *quality.CaptureError) 
 	return geometry.Track(mesh, o.white.frame, allLit).Mesh, nil
 }
 
-// recall returns a developed photograph of the opening, from its file if it was not held.
-func (a *Analyzer) recall(p photo) (*frame, *quality.CaptureError) {
+// openingFrame returns a developed photograph of the opening, from its file if it was not held.
+func (a *Analyzer) openingFrame(p photo) (*frame, *quality.CaptureError) {
 	if p.frame != nil {
 		return p.frame, nil
 	}
@@ -119,23 +119,23 @@ func (a *Analyzer) recall(p photo) (*frame, *quality.CaptureError) {
 		return nil, quality.Errorf("Photograph %s changed while it was being read. Score the folder again.", p.Name)
 	}
 	a.bench.mosaic.Apply(f)
-	a.develop(f)
+	a.linearize(f)
 	return f, nil
 }
 
-// watch takes a shot that follows the opening.
-func (a *Analyzer) watch(p photo) *quality.CaptureError {
+// addToSeries takes a shot that follows the opening.
+func (a *Analyzer) addToSeries(p photo) *quality.CaptureError {
 	if p.role == roleUnused {
 		p.frame.Release()
 		return nil
 	}
 	a.bench.mosaic.Apply(p.frame)
-	a.develop(p.frame)
+	a.linearize(p.frame)
 	return a.judge(p)
 }
 
-// develop makes a photograph's counts follow light.
-func (a *Analyzer) develop(f *frame) {
+// linearize makes a photograph's counts follow light.
+func (a *Analyzer) linearize(f *frame) {
 	defer a.times.start(stagePhotometry)()
 	a.bench.optics.Camera.Linearizer.Apply(f)
 	a.bench.optics.Bad.Repair(f)
@@ -157,10 +157,10 @@ func (a *Analyzer) judge(p photo) *quality.CaptureError {
 	if p.long {
 		shot.Exposure = a.bench.optics.Camera.LongExposure
 	}
-	tracked := a.follow(&shot)
+	tracked := a.track(&shot)
 	kind := a.shotKind(p.step, shot)
 	res := a.measure(p, shot, kind)
-	if cerr := cmp.Or(a.checkShot(p, res, kind), a.checks.Still(p.Name, tracked)); cerr != nil {
+	if cerr := cmp.Or(a.checkShot(p, res, kind), a.checks.Movement(p.Name, tracked)); cerr != nil {
 		return a.checks.ExplainRoom(cerr, p.Name, res)
 	}
 	const unevenRoom = photometry.Gray10 / 2
@@ -176,8 +176,8 @@ func (a *Analyzer) judge(p photo) *quality.CaptureError {
 	result := detection.Find(res, kind, slices.Sorted(maps.Keys(s.weakened)))
 	// In the other shots, noise includes the pixels' beat against fine stripes, and only raises their own limits.
 	if p.watches {
-		if cerr := a.checks.Quiet(p.Name, res, result); cerr != nil {
-			return a.checks.ExplainRoom(a.checks.Explain(cerr, s.stripesGain), p.Name, res)
+		if cerr := a.checks.Noise(p.Name, res, result); cerr != nil {
+			return a.checks.ExplainRoom(a.checks.ExplainAutoExposure(cerr, s.stripesGain), p.Name, res)
 		}
 	}
 	return a.record(p, pattern, res, result)
@@ -212,8 +212,8 @@ func (a *Analyzer) shotKind(s step, shot signals.Shot) detection.ShotKind {
 	return detection.Pattern
 }
 
-// follow moves the mesh with the picture.
-func (a *Analyzer) follow(shot *signals.Shot) geometry.Tracked {
+// track moves the mesh with the picture.
+func (a *Analyzer) track(shot *signals.Shot) geometry.Tracked {
 	defer a.times.start(stageGeometry)()
 	if shot.Picture.Duty < signals.FaintestGray {
 		return geometry.Tracked{}
@@ -251,12 +251,12 @@ func (a *Analyzer) checkShot(p photo, res *signals.Residuals, kind detection.Sho
 		if p.role == roleLocate && a.series.stripesGain == 0 {
 			a.series.stripesGain = res.Gain
 		}
-		if cerr := a.checks.Lit(p.Name, res); cerr != nil || kind != detection.White {
-			return a.checks.Explain(cerr, a.series.stripesGain)
+		if cerr := a.checks.LitShot(p.Name, res); cerr != nil || kind != detection.White {
+			return a.checks.ExplainAutoExposure(cerr, a.series.stripesGain)
 		}
-		return a.checks.White(p.Name, res, a.series.evidence.FirstWhite)
+		return a.checks.WhiteShot(p.Name, res, a.series.evidence.FirstWhite)
 	}
-	if cerr := a.checks.Faint(p.Name, res); cerr != nil && p.role == roleUnlit {
+	if cerr := a.checks.FaintShot(p.Name, res); cerr != nil && p.role == roleUnlit {
 		return quality.Errorf("Photograph %s has the projector's light in it. Cover the lens fully when you are asked to, "+
 			"or check that the lamp goes out.", p.Name)
 	} else if cerr != nil {

@@ -41,7 +41,7 @@ type Blemish struct {
 
 // Survey returns the blemishes in the photographs added, or why the capture cannot be trusted.
 func (a *Analyzer) Survey() (Survey, error) {
-	if cerr := a.examined(a.checks.Clone()); cerr != nil {
+	if cerr := a.requireUsable(a.checks.Clone()); cerr != nil {
 		return Survey{}, errors.New(cerr.Reason)
 	}
 	survey := Survey{Width: a.size.X, Height: a.size.Y, Blemishes: []Blemish{}}

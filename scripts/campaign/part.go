@@ -50,7 +50,7 @@ func plant(rng *rand.Rand, part *dmd.Part) (*planting, error) {
 	return p, err
 }
 
-func (p *planting) along(lines int) int {
+func (p *planting) pickLine(lines int) int {
 	if p.rng.IntN(3) == 0 {
 		return p.rng.IntN(2) * (lines - 1)
 	}
@@ -65,7 +65,7 @@ func (p *planting) add(x, y int, kind pixeltest.Kind) {
 
 func (p *planting) scatter(count int, kind pixeltest.Kind) {
 	for range count {
-		p.add(p.along(p.array.Columns), p.along(p.array.Rows), kind)
+		p.add(p.pickLine(p.array.Columns), p.pickLine(p.array.Rows), kind)
 	}
 }
 
@@ -81,7 +81,7 @@ func (p *planting) inPOM(count int) {
 }
 
 func (p *planting) pair() {
-	x, y := p.along(p.array.Columns-1), p.along(p.array.Rows-1)
+	x, y := p.pickLine(p.array.Columns-1), p.pickLine(p.array.Rows-1)
 	p.add(x, y, pixeltest.Dark)
 	p.add(x+p.rng.IntN(2), y+1, pixeltest.Dark)
 }
@@ -94,7 +94,7 @@ func (p *planting) flaw(format string, args ...any) {
 
 // oddMirror touches no dark mirror, since whether it would then be adjacent depends on its kind.
 func (p *planting) oddMirror() {
-	at := image.Pt(p.along(p.array.Columns), p.along(p.array.Rows))
+	at := image.Pt(p.pickLine(p.array.Columns), p.pickLine(p.array.Rows))
 	p.defects = slices.DeleteFunc(p.defects, func(d pixeltest.Defect) bool {
 		return max(d.X-at.X, at.X-d.X, d.Y-at.Y, at.Y-d.Y) <= 1
 	})
@@ -109,7 +109,7 @@ func (p *planting) addressing() {
 	if p.rng.IntN(2) == 0 {
 		axis, lines = "y", p.array.Rows
 	}
-	target := p.along(lines)
+	target := p.pickLine(lines)
 	source := (target + 1 + p.rng.IntN(lines-1)) % lines
 	p.area = image.Rect(target, 0, target+1, p.array.Rows)
 	if axis == "y" {

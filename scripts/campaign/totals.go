@@ -67,8 +67,8 @@ func (c *counts) addFindings(p *planting, got []pixeltest.Finding) {
 		return
 	}
 	c.findings++
-	isDue := func(f pixeltest.Finding) bool { return f.Bounds().Overlaps(p.area) && (f.Mirrors > 0) == p.fails }
-	if !slices.ContainsFunc(got, isDue) {
+	isPlanted := func(f pixeltest.Finding) bool { return f.Bounds().Overlaps(p.area) && (f.Mirrors > 0) == p.fails }
+	if !slices.ContainsFunc(got, isPlanted) {
 		c.missedFindings++
 	}
 }

@@ -82,10 +82,10 @@ func (s Scanlines) crossings(code Code, stripes []Stripes) ([]crossing, []float6
 }
 
 // oddBits returns the bits whose edges are out of proportion with the others'.
-func oddBits(seen, due []float64) []int {
+func oddBits(seen, expected []float64) []int {
 	ratios := make([]float64, len(seen))
 	for k := range seen {
-		ratios[k] = seen[k] / due[k]
+		ratios[k] = seen[k] / expected[k]
 	}
 	usual := fit.Median(slices.Clone(ratios))
 	var odd []int

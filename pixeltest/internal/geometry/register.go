@@ -24,7 +24,7 @@ type Node struct {
 	light        float64 // mean counts above black
 	lit          bool    // in the picture, with light on it
 	modulation   float64
-	whole        bool // no faulty mirrors have pulled it aside
+	usable       bool // no faulty mirrors have pulled it aside
 	missX, missY float64
 }
 
@@ -64,7 +64,7 @@ func Register(g grid.Grid, axes [2]Axis, checker, black *frame, signal float64) 
 	// The stripes are least sure at the edges, where the mesh can now do better.
 	var again []*Node
 	for i := range r.Nodes {
-		if n := &r.Nodes[i]; !n.Found || n.Residual > MaxResidual || n.wasSoughtBadly(r.Mesh.At(n.X, n.Y)) {
+		if n := &r.Nodes[i]; !n.Found || n.Residual > MaxResidual || n.hadWrongScale(r.Mesh.At(n.X, n.Y)) {
 			again = append(again, n)
 		}
 	}
@@ -104,20 +104,20 @@ func (n *Node) find(expected Spot, checker, black *frame, minLight float64) {
 	n.Found = n.lit && w.amplitude > minModulation*n.light && math.Hypot(w.dx, w.dy) < reach
 }
 
-// wasSoughtBadly reports whether the window was of the wrong scale, which biases where the node is found.
-func (n *Node) wasSoughtBadly(s Spot) bool {
+// hadWrongScale reports whether the window was of the wrong scale, which biases where the node is found.
+func (n *Node) hadWrongScale(s Spot) bool {
 	const maxError = 0.02
 	off := math.Abs(s.Ux-n.seen.Ux) + math.Abs(s.Uy-n.seen.Uy) + math.Abs(s.Vx-n.seen.Vx) + math.Abs(s.Vy-n.seen.Vy)
 	return off > maxError*s.Sampling()
 }
 
-// findWholeNodes marks those to fit to. One that is partly over a stuck block or a miswired line is pulled
+// findUsableNodes marks those to fit to. One that is partly over a stuck block or a miswired line is pulled
 // aside, and shows it by having another light or modulation than the trend.
-func (r *Registration) findWholeNodes() {
+func (r *Registration) findUsableNodes() {
 	var found []*Node
 	for i := range r.Nodes {
 		n := &r.Nodes[i]
-		n.whole = n.Found
+		n.usable = n.Found
 		if n.Found {
 			found = append(found, n)
 		}
@@ -138,7 +138,7 @@ func dropOutliers(nodes []*Node, share float64, value func(*Node) float64) {
 	}
 	limit := max(share, 4*fit.Median(trend.Errors(data)))
 	for i, off := range trend.Errors(data) {
-		nodes[i].whole = nodes[i].whole && off < limit
+		nodes[i].usable = nodes[i].usable && off < limit
 	}
 }
 
@@ -155,13 +155,13 @@ func (r *Registration) fitMesh(g grid.Grid, picture image.Point) {
 
 	// A miswired line pulls a whole row or column of nodes aside, often with no other sign.
 	const maxLines = 3
-	r.findWholeNodes()
-	r.fitWholeNodes(g, picture)
+	r.findUsableNodes()
+	r.fitUsableNodes(g, picture)
 	for range maxLines {
 		if r.Mesh == nil || !r.dropWorstLine() {
 			break
 		}
-		r.fitWholeNodes(g, picture)
+		r.fitUsableNodes(g, picture)
 	}
 }
 
@@ -171,7 +171,7 @@ func (r *Registration) dropWorstLine() bool {
 	across := r.Lattice.Across
 	misses := make([][]float64, across+r.Lattice.Down) // the columns', then the rows'
 	for i, n := range r.Nodes {
-		if n.whole {
+		if n.usable {
 			misses[i%across] = append(misses[i%across], n.missX)
 			misses[across+i/across] = append(misses[across+i/across], n.missY)
 		}
@@ -184,17 +184,17 @@ func (r *Registration) dropWorstLine() bool {
 	}
 	for i := range r.Nodes {
 		if i%across == worst || across+i/across == worst {
-			r.Nodes[i].whole = false
+			r.Nodes[i].usable = false
 		}
 	}
 	return worst >= 0
 }
 
-// fitWholeNodes leaves the mesh as it was if they are too few.
-func (r *Registration) fitWholeNodes(g grid.Grid, picture image.Point) {
+// fitUsableNodes leaves the mesh as it was if they are too few.
+func (r *Registration) fitUsableNodes(g grid.Grid, picture image.Point) {
 	var us, vs []fit.Datum
 	for _, n := range r.Nodes {
-		if n.whole {
+		if n.usable {
 			us = append(us, fit.Datum{X: n.X, Y: n.Y, Value: n.seen.U})
 			vs = append(vs, fit.Datum{X: n.X, Y: n.Y, Value: n.seen.V})
 		}
@@ -226,7 +226,7 @@ func (r *Registration) measureFit() {
 	}
 	var residuals []float64
 	for i, n := range r.Nodes {
-		if n.whole {
+		if n.usable {
 			residuals = append(residuals, r.sharedResidual(i))
 		}
 	}
@@ -238,7 +238,7 @@ func (r *Registration) measureFit() {
 func (r *Registration) sharedResidual(i int) float64 {
 	var xs, ys []float64
 	r.Lattice.Neighbours(i, func(j int) {
-		if n := r.Nodes[j]; n.whole {
+		if n := r.Nodes[j]; n.usable {
 			xs = append(xs, n.missX)
 			ys = append(ys, n.missY)
 		}

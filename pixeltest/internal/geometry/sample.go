@@ -44,9 +44,9 @@ func (m *Mesh) SampleRow(out []float32, f *frame, y int) {
 
 	middle, below := m.Centre(m.Columns/2, y), m.Centre(m.Columns/2, y+1)
 	ahead := int(math.Round(below.V-middle.V))*f.Width + int(math.Round(below.U-middle.U))
-	var room [maxPlaces]vector.Place
+	var buffer [maxPlaces]vector.Place
 	for from := 0; from < len(out); {
-		places := room[:0]
+		places := buffer[:0]
 		for k := first + from/meshStep; k < first+m.across && len(places) < maxPlaces; k++ {
 			u, v := fit.Lerp(m.u[k], m.u[k+m.across], down), fit.Lerp(m.v[k], m.v[k+m.across], down)
 			if !(u > margin && v > margin && u < right && v < bottom) {

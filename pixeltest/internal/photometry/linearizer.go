@@ -44,15 +44,15 @@ func EvenMosaic(e Exposure) Linearizer {
 }
 
 // Apply changes a photograph in place.
-func (t Linearizer) Apply(f *frame) {
-	if t.tables[0] == nil {
+func (l Linearizer) Apply(f *frame) {
+	if l.tables[0] == nil {
 		return
 	}
 	parallel.Bands(f.Height, 64, func(from, to int) {
 		for y := from; y < to; y++ {
 			row := f.Row(y)
-			even := t.tables[y%2*2]
-			odd := t.tables[y%2*2+1]
+			even := l.tables[y%2*2]
+			odd := l.tables[y%2*2+1]
 			for x := 0; x+1 < len(row); x += 2 {
 				row[x], row[x+1] = even[row[x]], odd[row[x+1]]
 			}

@@ -34,8 +34,8 @@ func isGross(probe signals.Probe) bool {
 	return max(probe.Residual, -probe.Residual) > gross
 }
 
-// White checks a later white shot against the first. Some stripes are white nearly all over.
-func (q *Checks) White(shot string, res, first *signals.Residuals) *CaptureError {
+// WhiteShot checks a later white shot against the first. Some stripes are white nearly all over.
+func (q *Checks) WhiteShot(shot string, res, first *signals.Residuals) *CaptureError {
 	// Fitted: the stripes of a plan darken at least twice this share of the array.
 	const maxNew = 0.1
 	if probeShare(res, anyProbe, isGross)-probeShare(first, anyProbe, isGross) > maxNew {
@@ -44,9 +44,9 @@ func (q *Checks) White(shot string, res, first *signals.Residuals) *CaptureError
 	return nil
 }
 
-// Explain returns a shot's error, or its likelier cause if the camera seems to set its own exposure.
+// ExplainAutoExposure returns a shot's error, or its likelier cause if the camera seems to set its own exposure.
 // StripesGain is the gain of the series' first stripes, or 0 before them.
-func (q *Checks) Explain(cerr *CaptureError, stripesGain float64) *CaptureError {
+func (q *Checks) ExplainAutoExposure(cerr *CaptureError, stripesGain float64) *CaptureError {
 	// More than a lamp changes in a second or two.
 	const lengthened = 1.15
 	if cerr == nil || stripesGain < lengthened {
@@ -68,8 +68,8 @@ func (q *Checks) ExplainRoom(cerr *CaptureError, shot string, res *signals.Resid
 		"low and steady, and test again. %s", 100*change, shot, cerr.Reason)
 }
 
-// Lit checks that a shot with much light in it shows its own picture, evenly and as brightly as the first.
-func (q *Checks) Lit(shot string, res *signals.Residuals) *CaptureError {
+// LitShot checks that a shot with much light in it shows its own picture, evenly and as brightly as the first.
+func (q *Checks) LitShot(shot string, res *signals.Residuals) *CaptureError {
 	// Two patterns of a plan differ in about half of the mirrors. A part that is as wrong as this proves nothing.
 	const maxWrong, uneven = 0.3, 0.26
 	duty := res.Picture.Duty
@@ -88,7 +88,7 @@ func (q *Checks) Lit(shot string, res *signals.Residuals) *CaptureError {
 		return q.WrongFrame(shot, "much of it is light where it should be dark, or dark where it should be light, "+
 			"unless the camera is shaking or the lamp is failing")
 	}
-	if cerr := q.steady(shot, gain); cerr != nil {
+	if cerr := q.lampDrift(shot, gain); cerr != nil {
 		return cerr
 	}
 	// No mirror can give more than white, so runs that do come from the light.
@@ -108,7 +108,7 @@ func (q *Checks) Lit(shot string, res *signals.Residuals) *CaptureError {
 	return q.banding(shot, banded)
 }
 
-func (q *Checks) steady(shot string, gain float64) *CaptureError {
+func (q *Checks) lampDrift(shot string, gain float64) *CaptureError {
 	drift := 100 * math.Abs(gain-1)
 	return q.require(gateDrift, drift, "The light is unsteady: it changed by %.0f%% at photograph %s. "+
 		"Let the lamp warm up, expose for whole frames (turns of a colour wheel), and switch off the camera's automatic "+
@@ -121,8 +121,8 @@ func (q *Checks) banding(shot string, percent float64) *CaptureError {
 		"Lengthen the exposure to a whole number of frames, and check the frame rate.", shot)
 }
 
-// Faint checks that a shot of black or a dark gray shows that.
-func (q *Checks) Faint(shot string, res *signals.Residuals) *CaptureError {
+// FaintShot checks that a shot of black or a dark gray shows that.
+func (q *Checks) FaintShot(shot string, res *signals.Residuals) *CaptureError {
 	// Gains from a short exposure on a projector that dims dark pictures, to a camera that lengthens it by itself.
 	const minGain, maxGain, maxGround = 0.15, 2.5, 0.1
 	duty := res.Picture.Duty
@@ -151,8 +151,8 @@ func (q *Checks) Faint(shot string, res *signals.Residuals) *CaptureError {
 		"if you can.", shot)
 }
 
-// Quiet checks that noise hides no more than part of a mirror in a shot.
-func (q *Checks) Quiet(shot string, res *signals.Residuals, s detection.ShotResult) *CaptureError {
+// Noise checks that noise hides no more than part of a mirror in a shot.
+func (q *Checks) Noise(shot string, res *signals.Residuals, s detection.ShotResult) *CaptureError {
 	percent := 100 * s.NoiseLimit
 	if s.ShotKind == detection.Unflattened {
 		return q.require(gateTexture, percent, "The white screen is too grainy: its texture or speckle could dim a mirror "+

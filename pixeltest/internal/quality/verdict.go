@@ -53,8 +53,8 @@ func (q *Checks) GrayNoise(grays float64) *CaptureError {
 		"and switch off the projector's dithering if you can.", 1+grays)
 }
 
-// Fit checks that the bench is still as it was calibrated.
-func (q *Checks) Fit(sameSize bool, mask detection.BlemishMask) *CaptureError {
+// Calibration checks that the bench is still as it was calibrated.
+func (q *Checks) Calibration(sameSize bool, mask detection.BlemishMask) *CaptureError {
 	const remedy = "Run `dmdbench camera calibrate` again, or clean the screen and run it with --clear."
 	if !sameSize {
 		return q.require(gateMisfit, 1, "The calibration no longer fits: it was made with photographs of another size. %s",
@@ -88,8 +88,8 @@ func (q *Checks) AllSeen(r geometry.Registration, weakened map[int]float32, nois
 	return nil
 }
 
-// Clear checks that no mirror is left in doubt. Texture is the loss that the screen's grain could fake.
-func (q *Checks) Clear(g grid.Grid, j detection.Judgement, texture float64) *CaptureError {
+// NoneUnclear checks that no mirror is left in doubt. Texture is the loss that the screen's grain could fake.
+func (q *Checks) NoneUnclear(g grid.Grid, j detection.Judgement, texture float64) *CaptureError {
 	const grainy = 0.55
 	q.passes(gateWrong, 0)
 	count := float64(len(j.With(detection.UnclearMarks...)))

@@ -129,8 +129,8 @@ func (q *Checks) Focus(f geometry.Focus) *CaptureError {
 			"and switch off the projector's scaling and keystone correction.", percent))
 }
 
-// Pixels checks how many of the camera's pixels are bad.
-func (q *Checks) Pixels(bad *photometry.BadPixels, size image.Point) *CaptureError {
+// BadPixels checks how many of the camera's pixels are bad.
+func (q *Checks) BadPixels(bad *photometry.BadPixels, size image.Point) *CaptureError {
 	percent := 100 * float64(len(bad.List)) / float64(size.X*size.Y)
 	return q.require(gateBad, percent, "%.1f%% of the camera's pixels are hot, dead, or hidden by noise or speckle. "+
 		"Give the camera more light, let it cool, or replace it.", percent)
@@ -144,8 +144,8 @@ func (q *Checks) Evenness(shading signals.Shading, contrast float64) *CaptureErr
 		"and centre the lamp.", near(shading.Dimmest), 100*share)
 }
 
-// Still checks that the picture moved little enough between two shots to be followed.
-func (q *Checks) Still(shot string, t geometry.Tracked) *CaptureError {
+// Movement checks that the picture moved little enough between two shots to be followed.
+func (q *Checks) Movement(shot string, t geometry.Tracked) *CaptureError {
 	const maxLag = 0.25
 	if t.Lag > maxLag {
 		return q.require(gateMovement, unmeasured, "The picture grows, shrinks or turns too fast to follow, at photograph "+

@@ -143,22 +143,22 @@ func (e expectation) near(x, y int) (alongX, alongY profile) {
 
 // run returns the expected light of a row from a column on, as weight times shares. Both are counted from
 // the POM's first. Room gives the length, and may be written to.
-func (e expectation) run(room []float32, alongX, alongY profile, column, row int) (shares []float32, weight float32) {
-	shares = alongX.plain[column:][:len(room)]
+func (e expectation) run(buffer []float32, alongX, alongY profile, column, row int) (shares []float32, weight float32) {
+	shares = alongX.plain[column:][:len(buffer)]
 	weight = e.picture.Duty * alongY.plain[row]
 	if e.picture.Checker == 0 {
 		return shares, weight
 	}
 	alternateWeight := float32(e.picture.Checker) * alongY.alternate[row]
-	for i, alternate := range alongX.alternate[column:][:len(room)] {
-		room[i] = weight*shares[i] + alternateWeight*alternate
+	for i, alternate := range alongX.alternate[column:][:len(buffer)] {
+		buffer[i] = weight*shares[i] + alternateWeight*alternate
 	}
-	return room, 0.5
+	return buffer, 0.5
 }
 
 func (e expectation) at(x, y int) float32 {
-	var room [1]float32
+	var buffer [1]float32
 	alongX, alongY := e.near(x, y)
-	shares, weight := e.run(room[:], alongX, alongY, x+e.optics.POM, y+e.optics.POM)
+	shares, weight := e.run(buffer[:], alongX, alongY, x+e.optics.POM, y+e.optics.POM)
 	return weight * shares[0]
 }

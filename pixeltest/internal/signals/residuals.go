@@ -94,8 +94,8 @@ func (res *Residuals) eachRun(visit runVisitor, before func(row int)) {
 			}
 			for tile, along := range profiles {
 				column := tile * TileColumns
-				room := buffer[:min(TileColumns, res.Width-column)]
-				shares, weight := res.expected.run(room, along[0], along[1], column, row)
+				piece := buffer[:min(TileColumns, res.Width-column)]
+				shares, weight := res.expected.run(piece, along[0], along[1], column, row)
 				visit(row*res.Width+column, column, row, shares, weight)
 			}
 		}
@@ -124,16 +124,16 @@ func (res *Residuals) fitLight() (offset float64) {
 	}
 
 	var gains []float64
-	var seen, due float64
+	var seen, expected float64
 	for i, p := range res.Probes {
 		seen += levels[i] - offset
-		due += float64(p.Expected)
+		expected += float64(p.Expected)
 		if p.Expected > plateau*res.Picture.Duty {
 			gains = append(gains, (levels[i]-offset)/float64(p.Expected))
 		}
 	}
 	// Fine stripes have no plateau, and only their mean does not depend on the blur.
-	res.Gain = seen / due
+	res.Gain = seen / expected
 	res.GainKnown = true
 	if len(gains) >= min(fewest, len(levels)/4) {
 		res.Gain = fit.Median(gains)
