@@ -8,8 +8,8 @@ import (
 )
 
 // A mirror is compared with those that were told the same and lie beside the same edges. What it
-// shares with them is the backdrop: flare, banding, or a blur that is not quite Gaussian. A backdrop
-// that is gross is no such thing, but a faulty line or block, and is left in.
+// shares with them is the background: flare, banding, or a blur that is not quite Gaussian. A gross
+// difference, one larger than the bench can cause, is a faulty line or block, and is not taken away.
 
 var (
 	alongRow, alongColumn = image.Pt(1, 0), image.Pt(0, 1)
@@ -21,7 +21,7 @@ var (
 // grossShare is fitted: the bench's errors stay under this share of what a wrong line of mirrors gives.
 const grossShare = 0.35
 
-// directions returns those in which a picture does not change.
+// directions returns the directions in which a picture does not change.
 func directions(p *signals.Picture) []image.Point {
 	switch p.Varies {
 	case [2]bool{true, false}:
@@ -130,7 +130,7 @@ func (f *finder) shared(x, y int, offsets []image.Point, line float32) (median f
 }
 
 // background adds what a sample shares with its area, its row and its column, as in a median polish.
-// Each part is shrunk toward zero as far as it could be noise, which it would otherwise add to.
+// Each part is shrunk toward zero as far as it could be noise, so that it adds little noise of its own.
 func (f *finder) background(x, y int, line float32) float32 {
 	noise := 0.8 * f.noise * f.noiseGain(x, y)
 	shrunk := func(part float32) float32 { return part * part * part / (part*part + noise*noise + 1e-12) }

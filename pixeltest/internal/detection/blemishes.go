@@ -26,7 +26,7 @@ type Dip struct {
 	Loss float64
 }
 
-// Dips lists those of the first white shot.
+// Dips lists the dips of the first white shot.
 func Dips(firstWhite *signals.Residuals) (dips []Dip) {
 	result := newFinder(firstWhite, Unflattened, limits{gain: minDip, loss: traceLoss, highest: 1}).find(nil)
 	var dim []int
@@ -91,7 +91,7 @@ func blemish(white *signals.Residuals, mirrors []int, s *ShotResult) Blemish {
 // under visits the active mirrors that a blemish may shade.
 func under(g *grid.Grid, b Blemish, visit func(i int)) {
 	reach := b.Radius + 1.5
-	if !(math.Abs(b.X)+math.Abs(b.Y) < 1e6) {
+	if !(math.Abs(b.X)+math.Abs(b.Y) < 1e6) { // a damaged calibration may hold any number
 		return
 	}
 	centre := nearest(b.X, b.Y)
@@ -102,7 +102,7 @@ func under(g *grid.Grid, b Blemish, visit func(i int)) {
 	})
 }
 
-// BlemishMask is what a calibration leaves in doubt.
+// BlemishMask is what a calibration's blemishes leave in doubt.
 type BlemishMask struct {
 	// Dim mirrors could be dark, and Blind ones could be anything.
 	Dim, Blind []int

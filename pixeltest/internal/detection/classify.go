@@ -19,7 +19,7 @@ const (
 	Dark
 	Bright
 	Unstable
-	// Dim lacks too much light to pass and too little to be dark, as under a speck.
+	// Dim lacks too much light to be good and too little to be dark, as under a speck.
 	Dim
 	// Marginal departed by little, and seldom.
 	Marginal
@@ -40,11 +40,12 @@ type Evidence struct {
 	DarkResponse DarkResponse
 	// FirstWhite is the first white shot against the smooth shading.
 	FirstWhite *signals.Residuals
-	// Sharpest is the most that a mirror sets one pixel apart, as a share of its departure.
+	// Sharpest is the most that a mirror can make one pixel differ from its neighbours, as a share of its departure.
+	// Anything sharper comes from the camera.
 	Sharpest float64
 	// NearBadPixels are the mirrors that a camera may have smeared a bad pixel over.
 	NearBadPixels map[int]bool
-	// LookLevels are from second looks.
+	// LookLevels are the light that suspects gave in a second look, as shares of a good mirror's.
 	LookLevels map[int]float64
 	// Drifted is set if the picture moved so fast that the mesh may have lagged in some shot.
 	Drifted bool
@@ -122,21 +123,23 @@ func Judge(e Evidence) Judgement {
 	return j.Judgement
 }
 
-// The clarity at which one reading is enough, and at which it is too much to ignore. Both are fitted on the
-// outside models, where JPEG and dither have longer tails than Gaussian noise.
+// The significance at which one reading makes a defect, and at which it makes the mirror unclear. Both are fitted
+// on the outside models, where JPEG and dither have longer tails than Gaussian noise.
 const certainSignificance, unclearSignificance = 1.6, 1.3
 
+// mark decides about one mirror from its own record. The rules that look at groups of mirrors come later.
 func (j *judge) mark(i int, r *record) Mark {
 	on, off := j.told(i)
 	x, y := j.Place(i)
+	worstLoss := j.DarkResponse.loss(x, y, r.largest)
 	switch {
 	case j.isInCamera(i, r):
 		j.smearsPixels = j.smearsPixels || r.glows >= 3
 		return Good
 	case j.isStuckOn(r, on, off), j.glowsSteadily(r, on), j.isFrozen(r, on+off):
 		return Bright
-	case j.lacksLightSteadily(r, on, off, j.DarkResponse.loss(x, y, r.largest)) && (r.flashes < 2 || j.isAmongDark(x, y)):
-		j.losses[i] = j.DarkResponse.loss(x, y, r.whiteLoss/float32(r.whites))
+	case j.lacksLightSteadily(r, on, off, worstLoss) && (r.flashes < 2 || j.isAmongDark(x, y)):
+		j.losses[i] = j.DarkResponse.loss(x, y, r.meanWhiteLoss())
 		return j.markLoss(i)
 	case r.errors >= 3 || r.significance >= certainSignificance && (r.errors == 2 || r.largest >= minFlash):
 		return Unstable
@@ -146,7 +149,7 @@ func (j *judge) mark(i int, r *record) Mark {
 	return Good
 }
 
-// isInCamera is true of what a cosmic ray, or a bad pixel that the camera has smeared, makes of a good mirror.
+// isInCamera reports whether a good mirror's departures come from a cosmic ray, or from a smeared bad pixel.
 func (j *judge) isInCamera(i int, r *record) bool {
 	// A faint departure is measured with more noise than a decoy, which this allows for.
 	const margin, noise = 1.3, 0.15
@@ -196,7 +199,7 @@ func (j *judge) isStuckOn(r *record, on, off int32) bool {
 	// Aliasing makes some of its readings seem partial, but not on a gray.
 	partial := r.gains - r.bright
 	whollyOn := 6*partial <= r.gains || 3*partial <= r.gains && r.glowsEvenly()
-	// One that sometimes works is otherwise wholly on. Any other error makes it a mirror that wanders.
+	// A stuck mirror may sometimes work, but its errors are all of one kind. Any other error makes it unstable.
 	nearlyAlways := 4*seenOn > 3*chances
 	onOrRight := r.losses == r.aliasedLosses && r.glowsEvenly()
 	return mostlyOn && seldomDim && whollyOn && (nearlyAlways || onOrRight)
@@ -235,12 +238,12 @@ func (j *judge) glowsSteadily(r *record, on int32) bool {
 
 // lacksLightSteadily is true of a dark mirror, and of one under a speck. Worst is its greatest loss.
 func (j *judge) lacksLightSteadily(r *record, on, off int32, worst float64) bool {
-	if r.whites == 0 || 6*int(r.gains-r.aliasedGains+r.glows) > int(off)+j.faints {
+	if r.whites == 0 || 6*int(r.excesses()) > int(off)+j.faints {
 		return false
 	}
 	// A slight loss is near the limit, so only some shots see it.
 	even := r.largest < 1.4*r.whiteLoss/float32(r.whites) && r.largest < 0.8
-	slight := r.inFirstWhite && r.errors >= 2 && r.gains-r.aliasedGains+r.glows == 0 && (worst < j.DarkResponse.least || even)
+	slight := r.inFirstWhite && r.errors >= 2 && r.excesses() == 0 && (worst < j.DarkResponse.least || even)
 	// There are few white shots, and a mirror that is wholly dark in most others may have worked in those.
 	onWhite := 2*int(r.whites+r.whiteHints) >= j.whites || 10*r.dark >= 9*r.losses
 	return slight || onWhite && 2*(r.losses+r.darkHints) > on
@@ -250,21 +253,23 @@ func (j *judge) lacksLightSteadily(r *record, on, off int32, worst float64) bool
 // for which no datasheet has a limit.
 const stuckLevel, workingLevel = 0.12, 0.5
 
+// markLoss decides about a mirror that steadily lacks light, by its second look if it had one.
 func (j *judge) markLoss(i int) Mark {
 	// The texture is measured with margins of its own. This share of it is about six sigma.
 	const grainReach = 0.7
-	looksDark := j.losses[i] >= max(j.DarkResponse.least, grainReach*j.DarkResponse.Texture/j.DarkResponse.gainAt(j.Place(i)))
-	level, looked := j.LookLevels[i]
 	x, y := j.Place(i)
+	loss, dark := j.losses[i], &j.DarkResponse
+	looksDark := loss >= max(dark.least, grainReach*dark.Texture/dark.gainAt(x, y))
+	level, looked := j.LookLevels[i]
 	k := j.FirstWhite.MeanKernel(x, y)
 	// Whatever is in the way takes the same share in every shot.
 	const uneven = 0.45
 	r := j.records[i]
-	isSteady := r.flashes == 0 && r.largest < r.whiteLoss/float32(r.whites)+uneven
+	isSteady := r.flashes == 0 && r.largest < r.meanWhiteLoss()+uneven
 	switch {
 	case !looked && looksDark:
 		return Dark
-	case !looked && isSteady && j.losses[i] < 1-workingLevel && j.losses[i]+j.DarkResponse.Texture/2 < j.DarkResponse.least:
+	case !looked && isSteady && loss < 1-workingLevel && loss+dark.Texture/2 < dark.least:
 		return Good // no grain could make a dark mirror lose so little
 	case !looked:
 		return Dim
@@ -278,7 +283,7 @@ func (j *judge) markLoss(i int) Mark {
 	return Good
 }
 
-// dropCrosstalk clears mirrors whose few small departures are the errors of a far worse one nearby.
+// dropCrosstalk clears mirrors whose few small departures are only the spill from a far worse mirror nearby.
 func (j *judge) dropCrosstalk() {
 	const weaker = 3
 	const near, far = 2, 4 // mirrors
@@ -297,7 +302,7 @@ func (j *judge) dropCrosstalk() {
 			}
 			// A mirror that never gives light cannot put any on its neighbours.
 			plausible := r.glows == 0 || other.glows > 0
-			// One that does can raise the backdrop further out, which reads as a small loss.
+			// One that does can raise the background further out, which reads as a small loss.
 			shaded := other.glows > 0 && r.gains+r.glows+r.dark == 0
 			isNear := max(otherX-x, x-otherX, otherY-y, y-otherY) <= near
 			isCrosstalk = isCrosstalk || plausible && (isNear || shaded || r.largest < minFlicker)

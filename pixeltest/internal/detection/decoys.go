@@ -15,12 +15,12 @@ type Decoys struct {
 	Mirrors []int
 	// Readings are their departures, or 0 for each that was missed.
 	Readings []float64
-	// Sharpest is the most that nearly every decoy sets one pixel apart, as a share of its departure.
+	// Sharpest is the most that a decoy makes one pixel differ from its neighbours, as a share of its departure.
 	Sharpest float64
 	lattice  grid.Field
 }
 
-// ReadDecoys looks for the decoys of a pattern in a sighting, and returns the sighting without them.
+// ReadDecoys looks for the decoys of a pattern in a shot's result, and returns the result without them.
 func ReadDecoys(g grid.Grid, pattern patterns.Pattern, s ShotResult) (Decoys, ShotResult) {
 	var lines [2][]int
 	level := pattern.Level(0, 0)
@@ -72,7 +72,7 @@ func (s *ShotResult) decoyReading(g grid.Grid, x, y int) float64 {
 // allowDisplaced counts a rare dark decoy that grain has placed one mirror off. A dark mirror there
 // would still be counted.
 func (d *Decoys) allowDisplaced(g grid.Grid, s *ShotResult) {
-	const rare = 100 // decoys to each
+	const rare = 100 // at most one decoy in this many
 	missed := d.Missed()
 	if s.ShotKind != Unflattened || rare*len(missed) > len(d.Mirrors) {
 		return
@@ -119,7 +119,7 @@ type DarkResponse struct {
 	Texture float64
 }
 
-// The loss of a dark mirror lies between these, by how smooth the screen is.
+// The least loss that counts as dark lies between these shares of a decoy's. A smoother screen is stricter.
 const loosestDark, strictestDark = 0.62, 0.84
 
 // AssumeDarkResponse is for a series with no decoys.

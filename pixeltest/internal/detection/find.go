@@ -22,7 +22,7 @@ type Change struct {
 	Sharpness float32
 	// Aliased is set if it is a partial departure beside a stripe's edge, where a colour mosaic or a shake can fake one.
 	Aliased bool
-	// norm is that of the mirror's kernel, or 0 if it is one of a line or block, which noise does not make.
+	// norm is [signals.Kernel.Norm] at the mirror. It is 0 in a faulty line or block, since noise makes neither.
 	norm float32
 }
 
@@ -33,7 +33,7 @@ type ShotResult struct {
 	// Measured is whether the shot's gain is known, so that its departures have their true size.
 	Measured bool
 	Changes  []Change // in the order of the mirrors
-	// Hints are whole departures that this shot's noise could have made. They count only for a mirror that
+	// Hints are full departures that this shot's noise could have made. They count only for a mirror that
 	// is known to be faulty, so that one which is stuck does not seem to have worked here.
 	Hints []signals.Departure
 	// Floor is the least gain that counts, and NoiseLimit is the departure that noise could hide.
@@ -57,7 +57,7 @@ type finder struct {
 	kind       ShotKind
 	edgeReach  int
 	directions []image.Point
-	lines      [][]image.Point // the backdrop's offsets in each direction
+	lines      [][]image.Point // the background's offsets in each direction
 }
 
 // Find returns the mirrors that departed from their data. Those in suspects are read whatever their samples say.
@@ -105,8 +105,8 @@ func (f *finder) find(suspects []int) ShotResult {
 
 // remeasureNoise measures the noise again without the changes, if there are enough of them to have passed for noise.
 func (f *finder) remeasureNoise(changes []Change) {
-	const fewest, crowded = 20_000, 100 // mirrors to each change
-	if len(changes) <= f.Size()/fewest {
+	const sparse, crowded = 20_000, 100 // mirrors for each change
+	if len(changes) <= f.Size()/sparse {
 		return
 	}
 	radius := f.edgeReach + 1
@@ -160,6 +160,7 @@ func (f *finder) candidates() []int {
 // lineShare is the share of a sample that its own row or column makes up.
 func lineShare(k *signals.Kernel) float32 { return min(k.X[signals.Reach], k.Y[signals.Reach]) }
 
+// standsOut is a quick test of whether a sample differs enough from those around it to be worth solving for.
 func (f *finder) standsOut(x, y int, residual float32, k *signals.Kernel) bool {
 	const nearly = 0.65
 	brighter := residual > 0
@@ -196,7 +197,7 @@ func (f *finder) bounds(x, y int) (low, high float32) {
 	return -deepest * told, high
 }
 
-// blockDeparture returns that of a mirror deep inside a faulty block, where there is no blur to undo.
+// blockDeparture returns the departure of a mirror deep inside a faulty block, where there is no blur to undo.
 func (f *finder) blockDeparture(x, y int, line float32) (by float32, deep bool) {
 	by = f.at(x, y)
 	deep = f.isGross(x, y, by, 1.5*line)
@@ -206,6 +207,7 @@ func (f *finder) blockDeparture(x, y int, line float32) (by float32, deep bool) 
 	return by, deep
 }
 
+// solve returns the changes in one tile.
 func (f *finder) solve(t *tile) []Change {
 	x, y := f.Place(t.suspects[0])
 	mean := f.MeanKernel(x, y)

@@ -11,7 +11,7 @@ import (
 // fullDeparture is the departure above which a mirror was in the wrong state, and not merely off its level.
 const fullDeparture = 0.6
 
-// minFlash is more than the errors that a stuck neighbour leaves on a dark screen.
+// minFlash is the least gain that counts as a flash. A stuck neighbour leaves less than this on a dark screen.
 const minFlash = 0.15
 
 // History follows every mirror that has departed from its data. Its memory does not grow with the shots.
@@ -31,39 +31,52 @@ type History struct {
 // record sums up one mirror's departures. Its counts are of shots.
 type record struct {
 	errors int32 // of any kind, unless they may be aliasing
-	// In the shots that are not faint: too little light, too much, and each by a whole mirror.
-	losses, gains, dark, bright int32
-	// aliasedLosses and aliasedGains are those of them that may be aliasing.
+	// In the shots that are not faint: too little light, and too much.
+	losses, gains int32
+	// dark and bright are those losses and gains that were over fullDeparture.
+	dark, bright int32
+	// aliasedLosses and aliasedGains are those that may be aliasing.
 	aliasedLosses, aliasedGains int32
 	// On white: too little light, and the sum of those losses.
 	whites    int32
 	whiteLoss float32
-	// The counts of a sighting's hints: on, off, and off on white.
+	// The counts of [ShotResult.Hints]: on, off, and off on white.
 	brightHints, darkHints, whiteHints int32
 	// flashes are the shots in which it clearly gave light that it was not told to.
 	flashes int32
 	// inFirstWhite is set if it was dim against the smooth shading, as a speck would make it.
 	inFirstWhite bool
-	// On faint screens: too much light, of which on a measured gray; and black in place of gray.
-	glows, grayGlows, missing int32
-	minGlow, maxGlow          float32 // on a measured gray
+	// glows are the faint shots with too much light, and grayGlows are those of them whose gray was measured.
+	glows, grayGlows int32
+	// missing are the shots in which it was black in place of gray.
+	missing          int32
+	minGlow, maxGlow float32 // on a measured gray
 
-	evidence     float32 // the sum of the sizes
+	evidence     float32 // the sum of the sizes of its departures
 	largest      float32
 	significance float32 // the greatest
-	shot         int32   // of that
-	// inStripes counts the departures in striped shots that are too large for aliasing, and stale those,
-	// in any shot, toward what it was told in the shot before. Unprompted are large ones with no change of data.
-	inStripes, stale, unprompted int32
+	shot         int32   // the one with the greatest significance
+	// inStripes counts the departures in striped shots that are too large for aliasing.
+	inStripes int32
+	// stale counts the departures toward what it was told in the shot before.
+	stale int32
+	// unprompted counts the large departures in shots where its data had not changed.
+	unprompted int32
 	// inCrowd counts the departures that the mirrors around it shared.
 	inCrowd int32
 	// levels is the light that it gave when it departed.
 	levels moments
 	// fullErrors counts the departures, in shots that are not faint, that are beyond any aliasing.
 	fullErrors int32
-	// sharpness is the sum of that of some departures, and sharpSize is the sum of their sizes.
+	// sharpness is the sum of [Change.Sharpness] where that was measured, and sharpSize is the sum of those
+	// departures' sizes.
 	sharpness, sharpSize float32
 }
+
+// excesses counts the shots in which it gave too much light, unless that may be aliasing.
+func (r *record) excesses() int32 { return r.gains - r.aliasedGains + r.glows }
+
+func (r *record) meanWhiteLoss() float32 { return r.whiteLoss / float32(r.whites) }
 
 // moments sum up some values.
 type moments struct{ count, sum, squares float32 }
@@ -79,7 +92,7 @@ func (m *moments) variance() float32 {
 	return m.squares/m.count - mean*mean
 }
 
-// NewHistory returns one with no shots.
+// NewHistory returns a history with no shots.
 func NewHistory(g grid.Grid) *History { return &History{Grid: g, records: map[int]*record{}} }
 
 // Add takes what a shot showed.

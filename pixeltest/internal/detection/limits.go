@@ -31,7 +31,7 @@ const (
 	// minFlicker is our choice of a visible flicker.
 	minFlicker = 0.2
 	// minGlow and maxGlow bound the light that counts on a faint screen. Between them it is the
-	// screen's own level, from the ruling that a mirror at twice its neighbours' Gray 10 is a defect.
+	// screen's own level, since a mirror at twice its neighbours' Gray 10 is a defect.
 	minGlow, maxGlow = 0.03, 0.05
 	// blackGlow stands in for Gray 10 on a screen that has no light of its own.
 	blackGlow = 0.04
@@ -45,7 +45,7 @@ const (
 
 const (
 	// sigmas is derived: an inspection makes 10⁸ tests, and Gaussian noise passes this in one inspection of 100.
-	// A mirror is not condemned on one such reading.
+	// So one such reading does not make a defect.
 	sigmas = 6.5
 	// highestLimit and highestFaintLimit keep stuck mirrors in sight when they are so many that they pass for noise.
 	highestLimit, highestFaintLimit = 0.6, 0.1
@@ -55,8 +55,10 @@ const (
 
 // limits are the departures that count in one shot.
 type limits struct {
-	gain, loss float32 // floors
-	highest    float32
+	// gain and loss are the least that count, however low the noise.
+	gain, loss float32
+	// highest is the most that noise may raise them to.
+	highest float32
 	// noise and edgeNoise are the sigma of a sample at the brightest place, away from any edge and beside one.
 	noise, edgeNoise float32
 }
@@ -105,7 +107,7 @@ func (f *finder) noiseReach(x, y int, norm float32) float32 {
 // measureNoise reads the probes as a mirror would be read, leaving out those that skip picks.
 func (f *finder) measureNoise(skip func(x, y int) bool) (smooth, edge float32, measured bool) {
 	const fewest, clearOfOutline = 20, 6
-	var readings [2][]float64
+	var onFlat, atEdge []float64
 	for i, p := range f.Probes {
 		if skip(p.X, p.Y) || !f.Inner(p.X, p.Y, clearOfOutline) {
 			continue
@@ -114,23 +116,24 @@ func (f *finder) measureNoise(skip func(x, y int) bool) (smooth, edge float32, m
 		direction := f.directions[i%len(f.directions)]
 		reading := math.Abs(float64(f.contrast(p.X, p.Y, &k, direction) * k.Norm() / f.noiseGain(p.X, p.Y)))
 		if f.Picture.NearEdge(p.X, p.Y, f.edgeReach) {
-			readings[1] = append(readings[1], reading)
+			atEdge = append(atEdge, reading)
 		} else if f.Picture.Told(p.X, p.Y) == f.Picture.Duty {
-			readings[0] = append(readings[0], reading)
+			onFlat = append(onFlat, reading)
 		}
 	}
 	switch {
-	case len(readings[0]) >= fewest && len(readings[1]) >= 5*fewest:
-		smooth = sigma(readings[0])
-		return smooth, max(smooth, sigma(readings[1])), true
-	case len(readings[0]) >= fewest:
-		return sigma(readings[0]), 1.3 * sigma(readings[0]), true
+	case len(onFlat) >= fewest && len(atEdge) >= 5*fewest:
+		smooth = sigma(onFlat)
+		return smooth, max(smooth, sigma(atEdge)), true
+	case len(onFlat) >= fewest:
+		return sigma(onFlat), 1.3 * sigma(onFlat), true
 	}
-	all := slices.Concat(readings[:]...)
+	all := slices.Concat(onFlat, atEdge)
 	return sigma(all), sigma(all), len(all) >= fewest
 }
 
-// sigma takes absolute values. It follows their tail, as far as twice what their median suggests.
+// sigma estimates a standard deviation from absolute values. It goes by their 99th percentile, since real noise
+// has long tails, but stays between one and two times what their median gives.
 func sigma(sizes []float64) float32 {
 	const medianToSigma, tail, tailToSigma = 1.4826, 0.99, 1 / 2.576
 	if len(sizes) == 0 {

@@ -23,7 +23,7 @@ func (j *judge) crowdedLines(mirrors []int) map[line][]int {
 	return lines
 }
 
-// withoutLines takes mirrors that erred seldom, and leaves out those of miswired rows and columns. Such a line
+// withoutLines takes mirrors that were seldom wrong, and leaves out those of miswired rows and columns. Such a line
 // may be wrong in only one shot, but wholly, and from end to end. Many in one shot are a torn or shaken frame.
 func (j *judge) withoutLines(transient []int) []int {
 	const maxPerShot = 8
@@ -61,8 +61,8 @@ func (j *judge) withoutLines(transient []int) []int {
 	return rest
 }
 
-// isTorn reports whether a wrong line could belong to the frame before a shot. Then its data changed, and so
-// every line from it to one edge of the array is wrong too, if its data changed.
+// isTorn reports whether a wrong line could be left over from the frame before a shot. For that, its data must
+// have changed at the shot, and every other line that changed, from it to one edge of the array, must be wrong too.
 func (j *judge) isTorn(l line, shot int, wrong map[line][]int) bool {
 	counts := [2]int{j.Columns, j.Rows}
 	changed := func(number int) bool {

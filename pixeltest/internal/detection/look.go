@@ -13,7 +13,7 @@ import (
 // and a stuck mirror cannot. Good mirrors are lit with them as controls, which set the scale and
 // prove that the photograph is of this very pattern.
 const (
-	// maxLooks is derived: nine shots keep any set of mirrors lookApart from one another.
+	// maxLooks is lookApart squared: so many shots can keep any set of mirrors that far from one another.
 	maxLooks  = 9
 	lookApart = 3
 	// maxPerLook keeps a pattern within what the FPGA fixture can be sent.

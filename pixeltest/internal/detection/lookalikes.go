@@ -53,8 +53,8 @@ func (j *judge) markSpecks() {
 	}
 }
 
-// markAmongDim leaves in doubt a mirror that never flashed, and is dim or lies in a dim area. A loss near
-// the limit is kept out of the flat field only here and there, and that fakes errors of any size.
+// markAmongDim leaves in doubt a mirror that never flashed, and is dim or lies in a dim area. Where the loss is
+// near the limit, it gets into the flat field for some mirrors and not for others, which gives false errors.
 func (j *judge) markAmongDim() {
 	for _, i := range j.With(Unstable, Bright) {
 		r := j.records[i]
@@ -71,7 +71,7 @@ func (j *judge) markEdgeDrift() {
 	const beyond = 0.3 // mirrors past an edge mirror's centre; its sample then reaches unlit pixels
 	for _, i := range j.With(Unstable, Dark, Marginal, Dim) {
 		r := j.records[i]
-		if r.inFirstWhite || r.gains-r.aliasedGains+r.glows > 0 || !j.isAlone(i) {
+		if r.inFirstWhite || r.excesses() > 0 || !j.isAlone(i) {
 			continue
 		}
 		now := j.LastMesh.Centre(j.Place(i))
@@ -161,13 +161,13 @@ func (j *judge) litWithNoLamp(i int) bool {
 	return lit
 }
 
-// isRepeatable reports whether a mirror's errors are too whole and too many for a passing shadow or a band.
+// isRepeatable reports whether a mirror's errors are too large and too many for a passing shadow or a band.
 func (j *judge) isRepeatable(r *record) bool {
 	inMostGrays := func(count int32) bool { return count >= 2 && 5*int(count) >= 3*j.grays }
 	return r.fullErrors >= 3 || inMostGrays(r.missing) && r.glows == 0 || inMostGrays(r.grayGlows) && r.missing == 0
 }
 
-// markDisturbances finds crowds of mirrors that erred together, once or by little: a hand or an insect
+// markDisturbances finds groups of mirrors that were wrong together, once or slightly: a hand or an insect
 // in the beam, the bands of a rolling shutter, or a shaken camera.
 func (j *judge) markDisturbances() {
 	const smallGroup, maxPerShot = 4, 3
@@ -194,7 +194,7 @@ func (j *judge) markDisturbances() {
 	if most := slices.Max(perShot); most > 0 {
 		worst := slices.Index(perShot, most)
 		j.DisturbedShot = j.shots[worst]
-		// What did that may also have touched a mirror here and there.
+		// The same disturbance may also have changed single mirrors elsewhere.
 		const persistent = 5 // shots
 		j.setMarks(slices.DeleteFunc(transient, func(i int) bool {
 			_, isScattered := slices.BinarySearch(scattered, i)

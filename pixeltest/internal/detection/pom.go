@@ -6,7 +6,7 @@ import (
 )
 
 // LitPOM takes a black shot, and returns the mirrors of each small square of the POM that is evenly lit.
-// The search for single mirrors takes such light for backdrop, since a window's aperture glows there.
+// The search for single mirrors takes such light for background, since a window's aperture glows there.
 func LitPOM(black *signals.Residuals) (lit []int) {
 	// The least level is that of a bright mirror: twice Gray 10.
 	const side, least = 3, 2 * blackGlow

@@ -138,10 +138,9 @@ func (s *tileSolver) solve(problem problem) {
 	for _, at := range s.samples {
 		s.misfit[at] = problem.residual(s.mirror(at)) - s.predict(at)
 	}
-	least := problem.least
-	closeEnough := problem.least / 100
-	s.descend(least/4, closeEnough)
-	s.drop(func(u *unknown) bool { return fit.Abs32(s.departure[u.at]) < least/4 })
+	penalty, closeEnough := problem.least/4, problem.least/100
+	s.descend(penalty, closeEnough)
+	s.drop(func(u *unknown) bool { return fit.Abs32(s.departure[u.at]) < penalty })
 	s.descend(0, closeEnough)
 	for range 4 {
 		dropped := s.drop(func(u *unknown) bool {
@@ -251,8 +250,8 @@ func (s *tileSolver) drop(picks func(*unknown) bool) (dropped bool) {
 	return picked != nil
 }
 
-// descend is coordinate descent. Mirrors at zero are woken only under a penalty, and then
-// only now and again, since most stay there.
+// descend is coordinate descent. Mirrors at zero are tried only under a penalty, and then
+// only in some sweeps, since most stay at zero.
 func (s *tileSolver) descend(penalty, closeEnough float32) {
 	const sweeps = 80
 	wake := penalty > 0
