@@ -7,10 +7,12 @@ func decoyLines(lines int) [2]Pulse {
 	// The pitch gives about 20 decoys to a side, far enough apart that their light does not mix.
 	const closest, perSide = 11, 20
 	pitch := max(lines/perSide, closest)
-	for last := lines - 1; last%pitch != 0 && last%pitch < closest-2 && pitch < last; {
+	// The last line must fall on the lattice, or well clear of the decoy before it.
+	last := lines - 1
+	for last%pitch != 0 && last%pitch < closest-2 && pitch < last {
 		pitch++
 	}
-	return [2]Pulse{wave(pitch, 1, 0), span(lines-1, 1)}
+	return [2]Pulse{wave(pitch, 1, 0), span(last, 1)}
 }
 
 func decoys(a *args) Generator {

@@ -44,7 +44,7 @@ func wave(period, width, start int) Pulse {
 	return Pulse{uint16(period), uint16(width), uint16((-start%period + period) % period)}
 }
 
-// span is high for width mirrors from start only, on any array.
+// span is high for width mirrors from start. Its period is longer than any array, so it never repeats.
 func span(start, width int) Pulse { return wave(1<<15, width, start) }
 
 func pulseBits(p [2]Pulse, i int) (bits int) {

@@ -2,7 +2,7 @@ package patterns
 
 func solid(level int) Generator { return Generator{On: uint8(level), Off: uint8(level)} }
 
-// both draws white where truth holds of one pulse laid along each axis.
+// both lays one pulse along x and along y, and draws white where the truth table says so.
 func both(p Pulse, truth uint16) Generator {
 	return Generator{X: [2]Pulse{p}, Y: [2]Pulse{p}, Truth: truth, On: 255}
 }
@@ -81,8 +81,10 @@ func crosshair(a *args) Generator {
 	}
 	near := func(i int) Pulse { return span(i-crosshairGap, 2*crosshairGap+1) }
 	truth := x0&^y1 | y0&^x1
-	if nx, ny := min(max(x, 0), r.Columns-1), min(max(y, 0), r.Rows-1); nx != x && ny != y {
-		x, y, truth = nx, ny, x1&y1
+	nearestX, nearestY := min(max(x, 0), r.Columns-1), min(max(y, 0), r.Rows-1)
+	if nearestX != x && nearestY != y {
+		x, y = nearestX, nearestY
+		truth = x1 & y1
 	}
 	return Generator{
 		X: [2]Pulse{span(x, 1), near(x)}, Y: [2]Pulse{span(y, 1), near(y)},

@@ -119,7 +119,7 @@ func generate(spec string, array dmd.Array) (Pattern, error) {
 	return Pattern{spec: spec, columns: array.Columns, rows: array.Rows, generator: g, picture: a.picture}, nil
 }
 
-// args hands out a spec's values in turn and keeps the first fault. After a fault it
+// args hands out a spec's values in turn and keeps the first error. After an error it
 // still returns values in range, so that builders need not check.
 type args struct {
 	words []string

@@ -19,7 +19,7 @@ import (
 type Album struct {
 	dir    string
 	series int
-	saved  *Plan // as the folder has it
+	saved  *Plan // the plan that was last written
 }
 
 // NewAlbum makes a folder. It refuses one that holds anything, which could be lost or be scored by mistake.

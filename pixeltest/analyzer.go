@@ -19,12 +19,12 @@ type photo struct {
 	step
 	number int // in the plan
 	frame  *frame
-	// reread, if set, reads it from its file again, so that it need not be held.
+	// reread, if set, reads the frame from its file again, so that it need not stay in memory.
 	reread func() (*frame, error)
 }
 
 // Analyzer judges a part from the photographs of a plan. It passes each to the optical stages in turn and
-// keeps what they return. It holds the opening photographs until it has learnt the bench, and two
+// keeps what they return. It holds the opening photographs until it has measured the bench, and two
 // after that, so its memory does not grow with the plan.
 type Analyzer struct {
 	part  *dmd.Part
@@ -50,7 +50,7 @@ type Analyzer struct {
 
 	opening opening
 	bench   bench
-	series  *series // nil until the bench is learnt
+	series  *series // nil until the bench is measured
 }
 
 // NewAnalyzer returns an analyzer for a plan, or an error if the plan does not suit the part.
@@ -63,7 +63,7 @@ func NewAnalyzer(part *dmd.Part, plan Plan) (*Analyzer, error) {
 	return (&Analyzer{part: part, plan: plan, steps: steps, wanted: len(steps)}).withoutPhotos(), nil
 }
 
-// withoutPhotos returns an analyzer with the same orders and no photographs.
+// withoutPhotos returns an analyzer with the same settings and no photographs.
 func (a *Analyzer) withoutPhotos() *Analyzer {
 	return &Analyzer{
 		part: a.part, grid: grid.New(a.part.Array), plan: a.plan, steps: a.steps, wanted: a.wanted,
@@ -114,7 +114,7 @@ func (a *Analyzer) checkPhoto(p photo) *quality.CaptureError {
 	if cerr := a.checks.Size(p.Name, p.frame.Bounds().Size(), a.size); cerr != nil {
 		return cerr
 	}
-	// Two exposures never match to the last bit. The first two are left to the check
+	// Two real photographs never match to the last bit. The first two are left to the check
 	// for light, which has the better remedy for a camera that sees nothing.
 	sum := photometry.Fingerprint(p.frame)
 	if twin, repeated := a.seen[sum]; repeated && sum != 0 && a.added > 2 {

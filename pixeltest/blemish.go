@@ -50,7 +50,8 @@ func (s *series) addWhite(res *signals.Residuals) {
 	})
 	s.dimLines = evenness.DimLines(res.Grid, res.Plane, minDarkContrast)
 	s.dips = detection.Dips(res)
-	const shallowest, deepest, rim = -0.22, -0.55, 8 // as measured, through the blur and the cells
+	// Areas that lack about half of their light have these contrasts, once the blur and the cells have softened them.
+	const shallowest, deepest, rim = -0.22, -0.55, 8
 	for _, p := range slices.Concat(evenness.Patches(res.Grid, s.whiteCells, -minDarkContrast), s.dimLines) {
 		if p.Contrast < shallowest && p.Contrast > deepest {
 			s.evidence.DimAreas = append(s.evidence.DimAreas, p.Bounds.Inset(-rim))
@@ -123,7 +124,7 @@ func (a *Analyzer) addDimLines(findings []Finding, judgement detection.Judgement
 	return append(findings, lines...)
 }
 
-// addDimMirrors adds the dips on white that are no defect and no part of a larger finding.
+// addDimMirrors adds the small dips on white that are not defects, and not part of a larger finding.
 func (a *Analyzer) addDimMirrors(findings []Finding, judgement detection.Judgement) []Finding {
 	const rim = 8        // mirrors that a finding's bounds may fall short by
 	const maxLoss = 0.55 // a half, as measured; a mirror that lacks more is dark or unclear

@@ -21,14 +21,14 @@ import (
 )
 
 const (
-	// maxCrops bounds the pictures of one part.
+	// maxCrops is how many defects of one part get a picture.
 	maxCrops = 100
 	// A crop shows cropMirrors a side, each as cropZoom pixels.
 	cropMirrors   = 15
 	cropZoom      = 12
 	cropSide      = cropMirrors * cropZoom
 	captionHeight = 18
-	// A map has mapMargin pixels about it, and a legend with an entry every legendStep pixels.
+	// A map has mapMargin pixels around it, and a legend with an entry every legendStep pixels.
 	mapMargin  = 16
 	legendStep = 130
 )
@@ -90,7 +90,7 @@ func Map(array dmd.Array, defects []Defect) Picture {
 	return Picture{"map", img}
 }
 
-// ReportMap is [Map] with an outline about each finding. They are numbered from 1, in the report's order.
+// ReportMap is [Map] with an outline around each finding. They are numbered from 1, in the report's order.
 func ReportMap(array dmd.Array, r Report) Picture {
 	img, place := drawMarkedMap(array, r.Defects, r.Scattered())
 	if len(r.Findings) == 0 {
@@ -135,7 +135,7 @@ func drawMap(array dmd.Array, defects []Defect) (*image.RGBA, func(mirror image.
 	return drawMarkedMap(array, defects, defects)
 }
 
-// drawMarkedMap colours every defect, and puts a marker about those that are marked.
+// drawMarkedMap colours every defect, and puts a marker around those that are marked.
 func drawMarkedMap(array dmd.Array, defects, marked []Defect) (*image.RGBA, func(mirror image.Point) image.Point) {
 	const margin, minWidth, maxMarkers = mapMargin, 960, 500
 	g := grid.New(array)
@@ -165,16 +165,16 @@ func drawMarkedMap(array dmd.Array, defects, marked []Defect) (*image.RGBA, func
 	return img, place
 }
 
-// evidenceFrame is a photograph, or a crop of one, that is kept to show.
+// evidenceFrame is a photograph, or a crop of one, that is kept for [Analyzer.Pictures].
 type evidenceFrame struct {
 	shot string
-	// residuals lead to the photograph and the bench. Their plane is not kept.
+	// residuals give the photograph and its mesh. Their plane is overwritten by later shots.
 	residuals *signals.Residuals
-	crop      *image.Gray // in place of those
+	crop      *image.Gray // set if residuals is not
 	size      float32     // of the departure in the crop
 }
 
-// evidenceFrames are the first white shot, the first gray one, and a crop of each mirror's worst lapse.
+// evidenceFrames are the first white shot, the first gray one, and a crop of each mirror's worst error.
 type evidenceFrames struct {
 	white, gray evidenceFrame
 	worst       map[int]evidenceFrame
@@ -186,7 +186,7 @@ func (e *evidenceFrames) holds(f *frame) bool {
 	return uses(e.white) || uses(e.gray)
 }
 
-func (e *evidenceFrames) add(p photo, res *signals.Residuals, result detection.ShotResult) {
+func (e *evidenceFrames) add(p photo, res *signals.Residuals, found detection.ShotResult) {
 	this := evidenceFrame{shot: p.Name, residuals: res}
 	if e.white.residuals == nil {
 		e.white = this
@@ -195,7 +195,7 @@ func (e *evidenceFrames) add(p photo, res *signals.Residuals, result detection.S
 	if e.gray.residuals == nil && p.role == roleGray {
 		e.gray = this
 	}
-	changes := result.Changes
+	changes := found.Changes
 	if len(changes) > maxCrops { // a line or a block, of which a few mirrors show enough
 		changes = changes[:maxCrops/10]
 	}
@@ -207,7 +207,7 @@ func (e *evidenceFrames) add(p photo, res *signals.Residuals, result detection.S
 	}
 }
 
-// cut returns the camera's pixels about a mirror, turned to lie as the pattern is drawn.
+// cut returns the camera's pixels around a mirror, turned to lie as the pattern is drawn.
 func (e evidenceFrame) cut(x, y int) *image.Gray {
 	if e.crop != nil {
 		return e.crop
@@ -265,7 +265,7 @@ func (r Report) cropped() (defects []Defect) {
 }
 
 // Pictures returns the map of a report's defects and findings, and an enlarged crop of up to a hundred
-// defects: on white, on Gray 10 and, for an unstable mirror, in a shot where it strayed far. One mirror
+// defects: on white, on Gray 10 and, for an unstable mirror, in a shot with one of its worst errors. One mirror
 // stands for a whole line or block.
 func (a *Analyzer) Pictures(r Report) []Picture {
 	pictures := []Picture{ReportMap(a.part.Array, r)}

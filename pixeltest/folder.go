@@ -18,7 +18,7 @@ import (
 )
 
 // FolderPlan returns the plan kept in a folder of photographs, or else the part's own.
-// A series with no plan file may follow format 1, which its names or its length give away.
+// A series with no plan file may follow format 1, as its names or its length show.
 func FolderPlan(dir string, part *dmd.Part) (Plan, error) {
 	folder := dir
 	if isFile(dir) {
@@ -54,7 +54,7 @@ func (a *Analyzer) AddFolder(ctx context.Context, dir string) error {
 	if err != nil || !turned || a.captureErr == nil {
 		return err
 	}
-	// A camera that points up or down tags its shots at random while its pixels stay put.
+	// A camera that points up or down gives its shots random orientation tags, so try again without the tags.
 	again := a.withoutPhotos()
 	if _, err := again.addFiles(ctx, photos, reader.ReadAsStored); err == nil && again.captureErr == nil {
 		*a = *again

@@ -30,10 +30,10 @@ type decoded struct {
 	GrayCode
 	width, height int
 	cells         [2][]uint16
-	contrast      [2][]uint16 // the most that a pattern of each axis differs from its inverse
-	swings        [2][]float64
-	white, black  *frame // the brightest and darkest of all the shots
-	least         uint16 // contrast of a pixel that sees the screen
+	contrast      [2][]uint16  // the most that a pattern of each axis differs from its inverse
+	swings        [2][]float64 // for each bit, how much the pattern differs from its inverse in all
+	white, black  *frame       // the brightest and darkest of all the shots
+	minContrast   uint16       // of a pixel that sees the screen
 }
 
 // Aim decodes the photographs in dir, taken in the order of their names, and fills in the
@@ -50,7 +50,7 @@ func (g GrayCode) Aim(ctx context.Context, dir string, points ...Point) (Aim, er
 	}
 	var checks quality.Checks
 	e := photometry.MeasureExposure(d.black, d.white)
-	d.least = uint16(max(e.Signal/8, 1))
+	d.minContrast = uint16(max(e.Signal/8, 1))
 	s := newThumbnail("white", d.white, e)
 	checks.Note(exposureName, 100*e.White()/photometry.FullScale(d.white), "%")
 	captureErrs := []*quality.CaptureError{checks.Light("the brightest shot", e)}
@@ -143,7 +143,7 @@ func (d *decoded) addBit(axis int, pattern, inverse *frame) {
 func (d *decoded) at(i int) (x, y float64, ok bool) {
 	cx, cy := int(d.cells[0][i])*d.Cell, int(d.cells[1][i])*d.Cell
 	centre := float64(d.Cell-1) / 2
-	ok = min(d.contrast[0][i], d.contrast[1][i]) >= d.least && cx < d.Columns && cy < d.Rows
+	ok = min(d.contrast[0][i], d.contrast[1][i]) >= d.minContrast && cx < d.Columns && cy < d.Rows
 	return float64(cx) + centre, float64(cy) + centre, ok
 }
 

@@ -42,7 +42,7 @@ type step struct {
 	axis int
 	// watches is set if it counts toward the chance of catching an unstable mirror.
 	watches bool
-	// tuned is set if its gray levels follow the projector, when that is known in time.
+	// tuned is set if, in a live test, its gray levels are chosen to suit the projector's curve.
 	tuned bool
 }
 
@@ -99,7 +99,8 @@ func furtherStep(s Shot) (step, bool) {
 	return unlitStep, !s.Light
 }
 
-// layout returns the steps of format 2. Neighbours differ widely, so that a stale frame never passes for a fresh one.
+// layout returns the steps of format 2. Each differs widely from the one before it, so that a stale
+// frame is noticed.
 func layout(a dmd.Array, repeats int) []step {
 	var locating, addressing [2][]step
 	for axis, lines := range [2]int{a.Columns, a.Rows} {
@@ -133,7 +134,7 @@ func layout(a dmd.Array, repeats int) []step {
 			{role: roleDecoys, spec: "decoys:0:255"},
 		},
 		interleave(interleave(addressing[0], addressing[1]), flatSteps(white)))
-	// A small array has few stripes, and makes up for them.
+	// A small array has few stripes, so it gets more flat shots, to watch each mirror as often as format 1 does.
 	const minWatched = 19
 	gray := step{role: roleGray, spec: "gray10", long: true, watches: true, tuned: true}
 	for watched(steps) < minWatched {

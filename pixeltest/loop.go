@@ -25,14 +25,14 @@ const (
 	UnlitBySwitch
 )
 
-// maxSuspects bounds the second looks. With more, the screen or the part is beyond their help.
+// maxSuspects is how many mirrors get a second look. With more, the screen or the part is too bad for that to help.
 const maxSuspects = 300
 
 // Next returns the shots to take now, for a caller who controls the display. Add all of their photographs
 // before calling it again. It returns none when the series is complete, or is known to be unusable.
 //
-// It closes the loop. The gray shots get the code that this projector needs for a true Gray 10, and
-// suspects get a second look. [Analyzer.Plan] then has the series as it was taken.
+// It adapts the plan to the photographs. The gray shots get the code that this projector needs for a true
+// Gray 10, and suspects get a second look. [Analyzer.Plan] then has the series as it was taken.
 func (a *Analyzer) Next(unlit Unlit) []Shot {
 	opening := slices.IndexFunc(a.steps, func(s step) bool { return s.role == roleAddress })
 	switch {

@@ -9,7 +9,7 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
 )
 
-// opening holds the first shots, until the bench has been learnt from them and they can be judged.
+// opening holds the first shots, until the bench has been measured from them and they can be judged.
 type opening struct {
 	black, white, checker photo
 	locating              []photo
@@ -69,6 +69,7 @@ func (a *Analyzer) addOpening(p photo) *quality.CaptureError {
 	return a.startSeries()
 }
 
+// expose measures the black and the white shot, and evens out a colour sensor's mosaic.
 func (a *Analyzer) expose() *quality.CaptureError {
 	defer a.times.start(stagePhotometry)()
 	b := &a.bench
@@ -121,7 +122,8 @@ func (a *Analyzer) register() *quality.CaptureError {
 	return a.tolerate(a.checks.Coverage(r.Mesh.Coverage()), a.checks.Sampling(r.Sampling), a.checks.Residual(r.Residual))
 }
 
-// measureLight finds the two curves, and then all that needs counts which follow light.
+// measureLight measures the camera's and the projector's curves. Then it measures the focus and the
+// bad pixels, which need linearized photographs.
 func (a *Analyzer) measureLight(lastShot string) *quality.CaptureError {
 	b := &a.bench
 	o := &a.opening
@@ -143,14 +145,16 @@ func (a *Analyzer) measureLight(lastShot string) *quality.CaptureError {
 		camera.Linearizer.Apply(p.frame)
 	}
 	stop()
-	if !isRamp || !(camera.LongExposure > 0.75) {
+	// The long exposure may be no longer than the usual one, but a darker ramp is some other picture.
+	const minLongExposure = 0.75
+	if !isRamp || !(camera.LongExposure > minLongExposure) {
 		return a.checks.WrongFrame(lastShot+", or the one before it,", "it is not a ramp from black to white")
 	}
 	a.checks.Note("camera_gamma", camera.Gamma(b.exposure), "")
 	if b.hasRamps {
 		a.checks.Note("long_exposure", camera.LongExposure, "× white's")
 	}
-	if camera.LongExposure > 2 {
+	if camera.LongExposure > 2 { // room light could then clip the dark shots
 		if cerr := a.checks.Ambient(camera.Light(b.exposure.Black)); cerr != nil {
 			return cerr
 		}
@@ -172,7 +176,7 @@ func (a *Analyzer) measureLight(lastShot string) *quality.CaptureError {
 	return a.checks.BadPixels(b.optics.Bad, a.size)
 }
 
-// tolerate passes the first error on, unless the analyzer is only aiming.
+// tolerate returns the first error. While aiming it keeps them all for [Analyzer.Aim], and returns none.
 func (a *Analyzer) tolerate(captureErrs ...*quality.CaptureError) *quality.CaptureError {
 	if !a.aimOnly {
 		return cmp.Or(captureErrs...)

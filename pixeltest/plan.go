@@ -57,7 +57,7 @@ func planOf(part *dmd.Part, format int, steps []step) Plan {
 }
 
 // watched returns how many shots are sure to watch each mirror at full sensitivity. The three finest bits
-// of an address leave out, since they put most mirrors beside an edge, and so do the check bits.
+// of an address and its check bits are not counted, since they put most mirrors beside an edge.
 func watched(steps []step) int {
 	count := 0
 	for _, s := range steps {
@@ -89,7 +89,7 @@ func (p Plan) Catch() []Catch {
 func (p Plan) array() dmd.Array { return dmd.Array{Columns: p.Columns, Rows: p.Rows, POM: p.POM} }
 
 // steps returns what a plan of this format and length must hold. A series that was taken live may end in
-// shots that its own photographs called for.
+// second looks and an unlit shot.
 func (p Plan) steps() []step {
 	build := firstLayout
 	fixed := len(p.Shots)

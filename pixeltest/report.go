@@ -44,7 +44,7 @@ type cachedJudgement struct {
 	shots, settled int
 }
 
-// judgement is kept until there is more to judge by. Callers must not change it.
+// judgement is cached until a shot is added or a mirror is settled. Callers must not change it.
 func (a *Analyzer) judgement() detection.Judgement {
 	if a.judged == nil || a.judged.shots != a.added || a.judged.settled != len(a.settled) {
 		a.judged = &cachedJudgement{a.classify(), a.added, len(a.settled)}
@@ -112,8 +112,10 @@ func (a *Analyzer) conclude(checks *quality.Checks) (Report, *quality.CaptureErr
 	if a.calibration != nil {
 		misfit = checks.Calibration(a.calibrationFits(), judgement.BlemishMask)
 	}
-	// Blemishes that have moved look like dark mirrors, so then those are not certain, unless there are far more.
-	if dark := len(judgement.With(detection.Dark)); misfit != nil && float64(dark) < maxBlemishes+2*judgement.BlemishMask.Mass {
+	// Blemishes that have moved look like dark mirrors. So dark mirrors are then not certain, unless there are
+	// far more of them than the blemishes could explain.
+	dark := len(judgement.With(detection.Dark))
+	if misfit != nil && float64(dark) < maxBlemishes+2*judgement.BlemishMask.Mass {
 		defects = slices.DeleteFunc(defects, func(d Defect) bool { return d.Kind == Dark })
 	}
 	report := score(a.part, slices.Clone(defects), judgement.WrongData)
@@ -136,7 +138,7 @@ func (a *Analyzer) conclude(checks *quality.Checks) (Report, *quality.CaptureErr
 	return report, nil
 }
 
-// caveats name what else could have given the mirrors that a failure hangs on.
+// caveats name what else could have given the mirrors that a failure depends on.
 func (a *Analyzer) caveats(judgement detection.Judgement) (warnings []string) {
 	evidence := &a.series.evidence
 	seenOnce := slices.DeleteFunc(judgement.With(detection.Unstable), func(i int) bool {
@@ -193,7 +195,8 @@ func (a *Analyzer) noteMethod(checks *quality.Checks) (warnings []string) {
 		warnings = append(warnings, "Gray 10 came out black, as it does through a projector's gamma or limited-range video. "+
 			"Bright mirrors still show on it, but this is not the gray that the datasheet specifies.")
 	}
-	if noise := s.grayNoise10(); noise > 1.25 {
+	const warnAbove = 1.25 // times Gray 10
+	if noise := s.grayNoise10(); noise > warnAbove {
 		warnings = append(warnings, fmt.Sprintf("On Gray 10, noise could hide a mirror that gives up to %.1f times its "+
 			"neighbours' light. Expose the dark shots longer to find mirrors that are twice as bright.", 1+noise))
 	}
@@ -223,7 +226,7 @@ func describeSettled(settled []Settled) string {
 // maxUnclear is how many mirrors a person is asked about. With more, the bench must be fixed.
 const maxUnclear = 20
 
-// Unclear returns the mirrors that alone stand between the photographs and a verdict, if there are few
+// Unclear returns the mirrors in doubt, if nothing else prevents a verdict and there are few
 // enough for a person to look at. Each has the kind of defect that it may be.
 func (a *Analyzer) Unclear() []Defect {
 	if a.requireUsable(a.checks.Clone()) != nil || a.Report().Verdict != dmd.Inconclusive {
@@ -252,12 +255,10 @@ func (a *Analyzer) Unclear() []Defect {
 }
 
 // Settle records a person's judgement of one of [Analyzer.Unclear]. It refuses any other mirror, so
-// that no defect which the camera is sure of can be waved through.
+// that no defect which the camera is sure of can be cleared by hand.
 func (a *Analyzer) Settle(s Settled) error {
-	isUnclear := func() bool {
-		return a.grid.Contains(s.X, s.Y) && slices.Contains(detection.UnclearMarks, a.judgement().Marks[a.grid.Index(s.X, s.Y)])
-	}
-	if a.requireUsable(a.checks.Clone()) != nil || !isUnclear() {
+	isJudged := a.requireUsable(a.checks.Clone()) == nil && a.grid.Contains(s.X, s.Y)
+	if !isJudged || !slices.Contains(detection.UnclearMarks, a.judgement().Marks[a.grid.Index(s.X, s.Y)]) {
 		return fmt.Errorf("the mirror at %v is not in doubt", image.Pt(s.X, s.Y))
 	}
 	if s.Kind != "" {

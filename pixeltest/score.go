@@ -8,7 +8,7 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
 )
 
-// maxListed bounds the defects in a report. The checks still count them all.
+// maxListed is how many defects a report lists. The checks still count them all.
 const maxListed = 250_000
 
 // Report is a verdict with its grounds. Its slices, apart from those that JSON may omit, are never nil.
@@ -62,7 +62,7 @@ func Score(part *dmd.Part, defects []Defect) (Report, error) {
 // findingLimits are the house limits that count findings, and not mirrors.
 var findingLimits = []string{"blemishes", "dim_areas"}
 
-// wording describes one mirror, and several, that a check counts.
+// wording has the singular and the plural of what each check counts.
 var wording = map[string][2]string{
 	"bright_active": {"bright mirror in the active array", "bright mirrors in the active array"},
 	"bright_pom":    {"bright mirror in the POM", "bright mirrors in the POM"},
@@ -77,8 +77,8 @@ func describe(t *grid.Tally, check string) string {
 	return fmt.Sprintf("%d %s, at %s", t.Count, wording[check][min(t.Count, 2)-1], t.Where())
 }
 
-// score takes valid, distinct defects in order. Misled are the unstable mirrors, by their numbers, that were
-// wrong in every shot that could show it.
+// score takes valid, distinct defects in order. wrongData has the unstable mirrors, by their numbers, that
+// were wrong in every shot that could show it.
 func score(part *dmd.Part, defects []Defect, wrongData map[int]bool) Report {
 	r := NewReport(dmd.Pass)
 	defects = slices.DeleteFunc(defects, func(d Defect) bool { // POM mirrors are meant to be off
@@ -129,6 +129,7 @@ func (r *Report) addRegions(array dmd.Array, findings []Finding) {
 	}
 }
 
+// count sorts the defects into the checks that they count toward.
 func count(part *dmd.Part, defects []Defect, wrongData map[int]bool) map[string]*grid.Tally {
 	tallies := map[string]*grid.Tally{}
 	for name := range wording {

@@ -21,13 +21,13 @@ type series struct {
 	reference *signals.Reference
 	mesh      *geometry.Mesh // of the latest shot
 	flat      []float32      // from the latest white shot
-	plane     []float32      // room for the residuals
+	plane     []float32      // reused for each shot's residuals
 	// weakened are the mirrors under bad pixels, which are read in every shot.
 	weakened map[int]float32
 
 	evidence detection.Evidence
 	decoys   []detection.Decoys
-	// noise is the most that could be hidden in a white shot, and grayNoise the same for each faint gray.
+	// noise is the largest departure that could be hidden in a white shot. grayNoise is the same for each dark gray.
 	noise     float64
 	grayNoise []float64
 	// stripesGain is the gain of the first stripes, which a camera's automatic exposure would raise.
@@ -109,7 +109,7 @@ func (a *Analyzer) firstMesh(o opening) (*geometry.Mesh, *quality.CaptureError) 
 	return geometry.Track(mesh, o.white.frame, allLit).Mesh, nil
 }
 
-// openingFrame returns a developed photograph of the opening, from its file if it was not held.
+// openingFrame returns a linearized photograph of the opening, from its file if it was not held.
 func (a *Analyzer) openingFrame(p photo) (*frame, *quality.CaptureError) {
 	if p.frame != nil {
 		return p.frame, nil
@@ -134,14 +134,14 @@ func (a *Analyzer) addToSeries(p photo) *quality.CaptureError {
 	return a.judge(p)
 }
 
-// linearize makes a photograph's counts follow light.
+// linearize makes a photograph's counts proportional to light, and repairs its bad pixels.
 func (a *Analyzer) linearize(f *frame) {
 	defer a.times.start(stagePhotometry)()
 	a.bench.optics.Camera.Linearizer.Apply(f)
 	a.bench.optics.Bad.Repair(f)
 }
 
-// judge takes a photograph whose counts follow light through the signals, quality and detection stages.
+// judge takes a linearized photograph through the signals, quality and detection stages.
 func (a *Analyzer) judge(p photo) *quality.CaptureError {
 	s := a.series
 	defer func() {
@@ -173,14 +173,14 @@ func (a *Analyzer) judge(p photo) *quality.CaptureError {
 		a.recordLook(p, res)
 		return nil
 	}
-	result := detection.Find(res, kind, slices.Sorted(maps.Keys(s.weakened)))
+	found := detection.Find(res, kind, slices.Sorted(maps.Keys(s.weakened)))
 	// In the other shots, noise includes the pixels' beat against fine stripes, and only raises their own limits.
 	if p.watches {
-		if cerr := a.checks.Noise(p.Name, res, result); cerr != nil {
+		if cerr := a.checks.Noise(p.Name, res, found); cerr != nil {
 			return a.checks.ExplainRoom(a.checks.ExplainAutoExposure(cerr, s.stripesGain), p.Name, res)
 		}
 	}
-	return a.record(p, pattern, res, result)
+	return a.record(p, pattern, res, found)
 }
 
 // picture returns what a shot is judged as. Decoys and suspects are left out, for the detector to find.
@@ -198,7 +198,7 @@ func (a *Analyzer) picture(s step, pattern patterns.Pattern) signals.Picture {
 }
 
 func (a *Analyzer) shotKind(s step, shot signals.Shot) detection.ShotKind {
-	// A gray beyond these is no dark screen, or may be clipped.
+	// A brighter gray is not a dark screen, and one with more exposure may be clipped.
 	const brightestFaint, maxExposed = 0.15, 0.8
 	duty := float64(shot.Picture.Duty)
 	switch {
@@ -267,56 +267,56 @@ func (a *Analyzer) checkShot(p photo, res *signals.Residuals, kind detection.Sho
 
 // record keeps what a shot showed, by its role.
 func (a *Analyzer) record(
-	p photo, pattern patterns.Pattern, res *signals.Residuals, result detection.ShotResult,
+	p photo, pattern patterns.Pattern, res *signals.Residuals, found detection.ShotResult,
 ) *quality.CaptureError {
 	s := a.series
 	switch p.role {
 	case roleUnlit:
-		s.evidence.Unlit = &result
+		s.evidence.Unlit = &found
 		return nil
 	case roleBlack:
 		s.evidence.LitPOM = detection.LitPOM(res)
 	case roleDecoys:
-		result = a.recordDecoys(pattern, result)
-		if result.ShotKind == detection.Unflattened {
+		found = a.recordDecoys(pattern, found)
+		if found.ShotKind == detection.Unflattened {
 			return nil
 		}
 	case roleWhite:
 		// A white that a hand or a torn frame has spoilt must not become the flat field of the shots after it.
 		const crowd = 50
-		if result.ShotKind != detection.White || len(result.Changes) < s.firstFaults+crowd {
-			signals.Flatten(s.flat, res, result.Departures(res))
+		if found.ShotKind != detection.White || len(found.Changes) < s.firstFaults+crowd {
+			signals.Flatten(s.flat, res, found.Departures(res))
 		}
-		if result.ShotKind == detection.White {
-			s.noise = max(s.noise, result.NoiseLimit)
+		if found.ShotKind == detection.White {
+			s.noise = max(s.noise, found.NoiseLimit)
 			break
 		}
 		s.evidence.FirstWhite = res
-		s.firstFaults = len(result.Changes)
+		s.firstFaults = len(found.Changes)
 		s.addWhite(res)
-		s.evidence.DarkResponse = detection.AssumeDarkResponse(result.NoiseLimit)
+		s.evidence.DarkResponse = detection.AssumeDarkResponse(found.NoiseLimit)
 	case roleGray:
 		s.blackGray = s.blackGray || !res.GainKnown
-		if result.ShotKind == detection.Faint && res.GainKnown {
-			s.grayNoise = append(s.grayNoise, result.NoiseLimit)
+		if found.ShotKind == detection.Faint && res.GainKnown {
+			s.grayNoise = append(s.grayNoise, found.NoiseLimit)
 			s.addGray(res)
 		}
 	default:
 	}
-	s.evidenceFrames.add(p, res, result)
-	s.evidence.History.Add(p.Name, p.number, result)
+	s.evidenceFrames.add(p, res, found)
+	s.evidence.History.Add(p.Name, p.number, found)
 	return nil
 }
 
-func (a *Analyzer) recordDecoys(pattern patterns.Pattern, result detection.ShotResult) detection.ShotResult {
+func (a *Analyzer) recordDecoys(pattern patterns.Pattern, found detection.ShotResult) detection.ShotResult {
 	s := a.series
-	decoys, rest := detection.ReadDecoys(a.grid, pattern, result)
+	decoys, rest := detection.ReadDecoys(a.grid, pattern, found)
 	level, ground := a.bench.projector[pattern.Level(0, 0)], a.bench.projector[pattern.Level(1, 1)]
 	switch {
 	case ground == 1:
 		s.evidence.DarkResponse = detection.MeasureDarkResponse(decoys, s.evidence.DarkResponse.Texture)
-	case level == 1:
-	case result.ShotKind != detection.Faint || !result.Measured || level-ground < 2*result.Floor:
+	case level == 1: // bright decoys on black count on every bench
+	case found.ShotKind != detection.Faint || !found.Measured || level-ground < 2*found.Floor:
 		return rest // these faint decoys are for another kind of projector
 	}
 	s.decoys = append(s.decoys, decoys)

@@ -65,7 +65,7 @@ func Common(a, b Survey) (Survey, error) {
 			"Use the same camera settings for both", a.Width, a.Height, b.Width, b.Height)
 	}
 	// Parts sit a little differently in the socket, which moves the mirrors under a blemish.
-	// A camera that creeps does the opposite. One or the other must have held still.
+	// A camera that drifts moves the pixels instead. One or the other must have held still.
 	const pixelsPerMirror = 2 // near enough for a tolerance
 	best := Survey{Width: a.Width, Height: a.Height, Blemishes: []Blemish{}}
 	for _, apart := range []func(p, q Blemish) float64{
@@ -74,9 +74,10 @@ func Common(a, b Survey) (Survey, error) {
 	} {
 		var shared []Blemish
 		for _, q := range b.Blemishes {
-			if i := slices.IndexFunc(a.Blemishes, func(p Blemish) bool {
+			isSame := func(p Blemish) bool {
 				return apart(p, q) < 0.7+0.3*min(p.Radius, q.Radius) && max(p.Mass, q.Mass) < 3*min(p.Mass, q.Mass)
-			}); i >= 0 {
+			}
+			if i := slices.IndexFunc(a.Blemishes, isSame); i >= 0 {
 				p := a.Blemishes[i]
 				q.Radius = max(p.Radius, q.Radius)
 				q.Mass = min(p.Mass, q.Mass)
@@ -115,7 +116,8 @@ func (a *Analyzer) calibrationFits() bool {
 	return a.size == image.Pt(a.calibration.Width, a.calibration.Height)
 }
 
-// blemishes returns the calibration's as they lie if the camera held still, and if the array did.
+// blemishes returns the calibration's blemishes in two placings: as if the camera has not moved since then,
+// and as if the array has not.
 func (a *Analyzer) blemishes() [][]detection.Blemish {
 	if a.calibration == nil || !a.calibrationFits() {
 		return nil

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// MaxDegree is that of the most curved surface.
+// MaxDegree is the highest degree that a surface can have.
 const MaxDegree = 7
 
 // Surface is a polynomial in two variables over a rectangle.

@@ -27,7 +27,7 @@ const (
 	wavenumber = math.Pi / CheckerCell
 )
 
-// MeasureFocus takes photographs whose counts follow light. A blur of sigma scales a wave of k radians
+// MeasureFocus takes linearized photographs. A blur of sigma scales a wave of k radians
 // per mirror by exp(-k²·sigma²/2) and flare scales all waves alike, so the checkerboard's third
 // harmonic over its fundamental gives the blur.
 func MeasureFocus(r Registration, checker, black *frame) Focus {

@@ -111,7 +111,7 @@ func (n *Node) hadWrongScale(s Spot) bool {
 	return off > maxError*s.Sampling()
 }
 
-// findUsableNodes marks those to fit to. One that is partly over a stuck block or a miswired line is pulled
+// findUsableNodes marks the nodes to fit to. One that is partly over a stuck block or a miswired line is pulled
 // aside, and shows it by having another light or modulation than the trend.
 func (r *Registration) findUsableNodes() {
 	var found []*Node
@@ -190,7 +190,7 @@ func (r *Registration) dropWorstLine() bool {
 	return worst >= 0
 }
 
-// fitUsableNodes leaves the mesh as it was if they are too few.
+// fitUsableNodes fits the mesh. It leaves it as it was if too few nodes are usable.
 func (r *Registration) fitUsableNodes(g grid.Grid, picture image.Point) {
 	var us, vs []fit.Datum
 	for _, n := range r.Nodes {

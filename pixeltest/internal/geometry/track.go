@@ -157,7 +157,8 @@ func edgeOffset(f *frame, s Spot, direction [2]float64) (offset float64, found b
 	return offset, crossings == 1
 }
 
-// motion is a step along one axis, in mirrors: at the centre, and more toward the right and the bottom.
+// motion is a step along one axis, in mirrors: its value at the centre, and what is added at the right edge and
+// at the bottom edge.
 type motion [3]float64
 
 func (m motion) at(x, y float64) float64 { return m[0] + m[1]*x + m[2]*y }
@@ -171,7 +172,6 @@ func fitMotion(offsets []fit.Datum, tried int) motion {
 		values[i] = d.Value
 	}
 	// Of the steps that the edges suggest, the smallest that half of them support is believed.
-	var best motion
 	for _, start := range []float64{0, fit.MedianOr(values, 0)} {
 		m := motion{start}
 		agreeing := offsets
@@ -189,9 +189,8 @@ func fitMotion(offsets []fit.Datum, tried int) motion {
 			copy(m[:], system.Solve())
 		}
 		if 5*len(agreeing) > 2*tried && math.Abs(m[1])+math.Abs(m[2]) < maxSlope {
-			best = m
-			break
+			return m
 		}
 	}
-	return best
+	return motion{}
 }

@@ -15,7 +15,7 @@ type BadPixels struct {
 	List   []int
 	width  int
 	marked []uint64
-	// Sharpest is the most that a mirror can set a pixel apart from its four neighbours, as a share of white.
+	// Sharpest is the most that a mirror can make a pixel differ from its four neighbours, as a share of white.
 	Sharpest float64
 }
 
@@ -77,7 +77,7 @@ func ring(f *frame, i, distance int) [8]float64 {
 	return [8]float64(values)
 }
 
-// pixelTest tells bad pixels in the photographs of black and white. Its shares are fitted on the outside models.
+// pixelTest finds bad pixels in the photographs of black and white. Its shares are fitted on the outside models.
 type pixelTest struct {
 	black, white *frame
 	signal       float64
@@ -120,7 +120,8 @@ func (t *pixelTest) isDead(i int) bool {
 	return lit > t.signal/10 && (around-level > t.sharpest*lit || around > 0.3*lit && level < 0.02*around)
 }
 
-// scanRow makes cheap tests first: above a side in the dark, or a quarter below one in the light.
+// scanRow makes cheap tests first. A hot pixel is brighter than its left or right neighbour on black, and a
+// dead one is a quarter darker than one of them on white.
 func (t *pixelTest) scanRow(found []int, y int) []int {
 	dark := t.black.Row(y)
 	least := int(t.least)
@@ -137,7 +138,7 @@ func (t *pixelTest) scanRow(found []int, y int) []int {
 	return found
 }
 
-// FindBadPixels takes photographs whose counts follow light.
+// FindBadPixels takes linearized photographs.
 func FindBadPixels(r geometry.Registration, focus geometry.Focus, black, white *frame) *BadPixels {
 	const band = 64
 	test := newPixelTest(r, focus, black, white)

@@ -9,11 +9,11 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/geometry"
 )
 
-// Camera is how counts follow light.
+// Camera is the camera's response curve.
 type Camera struct {
 	// Light returns the light that gave a count, as a share of white.
 	Light func(count float64) float64
-	// Linearizer makes a photograph's counts follow light. No light then gives Zero, and white gives White.
+	// Linearizer makes a photograph's counts proportional to light. No light then gives Zero, and white gives White.
 	Linearizer  Linearizer
 	Zero, White float64
 	// LongExposure is how many times more light a long exposure really gathers.

@@ -2,6 +2,7 @@ package photometry
 
 import (
 	"math"
+	"slices"
 
 	"github.com/dmdbench/dmdbench/internal/parallel"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
@@ -46,7 +47,7 @@ type Projector [256]float64
 // Gray10 is the duty of the datasheets' Gray 10 screen.
 const Gray10 = 10.0 / 255
 
-// LinearProjector is a display that does as it is told.
+// LinearProjector returns the curve of a display whose light is proportional to the code.
 func LinearProjector() Projector {
 	var p Projector
 	for code := range p {
@@ -82,19 +83,21 @@ func MeasureProjector(camera Camera, columns int, ramp, black, white Patches) (P
 		p[code] = min(max(fit.Lerp(levels[step], levels[step+1], along)/top, 0), 1)
 	}
 	p[0], p[255] = 0, 1
-	return p, top > 0.2 && top < 5 && p[32] < 0.45 && p[224] > 0.45 && p[128] > p[32]+0.04
+	isAboutWhite := top > 0.2 && top < 5
+	rises := p[32] < 0.45 && p[224] > 0.45 && p[128] > p[32]+0.04
+	return p, isAboutWhite && rises
 }
 
 func medianFiltered(values []float64, reach int) []float64 {
 	filtered := make([]float64, len(values))
 	for i := range values {
 		half := min(reach, i, len(values)-1-i)
-		filtered[i] = fit.Median(append([]float64(nil), values[i-half:i+half+1]...))
+		filtered[i] = fit.Median(slices.Clone(values[i-half : i+half+1]))
 	}
 	return filtered
 }
 
-// Code returns the code that gives a duty most nearly. A display that is about linear is taken at its word.
+// Code returns the code that gives a duty most nearly. A display that is about linear is taken to be exactly linear.
 func (p *Projector) Code(duty float64) int {
 	const aboutLinear = 0.2
 	best := int(math.Round(255 * duty))

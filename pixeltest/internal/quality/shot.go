@@ -8,12 +8,12 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/signals"
 )
 
-// probeShare returns the share of the probes that counts picks which are wrong. It is 0 if there are too few to say.
-func probeShare(res *signals.Residuals, counts, wrong func(signals.Probe) bool) float64 {
+// probeShare returns the share of the selected probes that are wrong, or 0 if too few are selected.
+func probeShare(res *signals.Residuals, selected, wrong func(signals.Probe) bool) float64 {
 	const fewest = 8
 	var counted, found float64
 	for _, probe := range res.Probes {
-		if counts(probe) {
+		if selected(probe) {
 			counted++
 			if wrong(probe) {
 				found++
@@ -91,12 +91,9 @@ func (q *Checks) LitShot(shot string, res *signals.Residuals) *CaptureError {
 	if cerr := q.lampDrift(shot, gain); cerr != nil {
 		return cerr
 	}
-	// No mirror can give more than white, so runs that do come from the light.
+	// No mirror can give more than white. Several in a line that seem to do so lie in a band of the light.
 	isUneven := func(x, y int) bool {
-		if !res.Active(x, y) {
-			return false
-		}
-		return res.Plane[res.Index(x, y)] > uneven
+		return res.Active(x, y) && res.Plane[res.Index(x, y)] > uneven
 	}
 	onPlateau := func(probe signals.Probe) bool {
 		return probe.Expected > 0.97 && !res.Picture.NearEdge(probe.X, probe.Y, 2)

@@ -27,7 +27,7 @@ func (q *Checks) Size(shot string, size, first image.Point) *CaptureError {
 	return nil
 }
 
-// WrongFrame is the error of a photograph that shows something else. The sign says how that is known.
+// WrongFrame is the error of a photograph that shows something else. The sign is the evidence for that.
 func (q *Checks) WrongFrame(shot, sign string) *CaptureError {
 	return q.require(gateWrong, 1, "Photograph %s does not show its own pattern: %s. It may be stale, "+
 		"repeated or swapped. Take each photograph after its pattern is shown, and check the order of the files.", shot, sign)
@@ -69,7 +69,7 @@ func (q *Checks) Located(axis geometry.Axis, shots []string) *CaptureError {
 		"and that each photograph shows its own pattern.", shots[0], shots[len(shots)-1])
 }
 
-// Registered finds out why there is no mesh, if there is none.
+// Registered returns the reason if no mesh could be fitted.
 func (q *Checks) Registered(shot string, r geometry.Registration, axes [2]geometry.Axis) *CaptureError {
 	blur := max(axes[0].Blur, axes[1].Blur)
 	switch {

@@ -69,7 +69,7 @@ func Find(g grid.Grid, mirrors []int) []Region {
 
 // absorb adds each region that lies within a larger block to that block. The largest come first.
 func absorb(regions []Region) (kept []Region) {
-	const largest = 16 // blocks are tried, which bounds the time
+	const largest = 16 // only this many regions are tried, to save time
 	for _, r := range regions {
 		within := func(block Region) bool { return block.Shape == Block && r.Bounds.In(block.Bounds) }
 		if i := slices.IndexFunc(kept[:min(len(kept), largest)], within); i >= 0 {

@@ -14,7 +14,7 @@ import (
 
 type frame = imagefile.Gray
 
-// Optics is what the earlier stages learnt of the bench.
+// Optics is what the earlier stages measured of the bench.
 type Optics struct {
 	grid.Grid
 	Focus  geometry.Focus
@@ -70,7 +70,7 @@ func (o *Optics) MeanKernel(x, y int) Kernel {
 	return k
 }
 
-// Kernel returns that of one mirror's sample in one photograph.
+// Kernel returns the kernel of one mirror's sample in one photograph.
 func (o *Optics) Kernel(mesh *geometry.Mesh, x, y int) Kernel {
 	s := mesh.Centre(x, y)
 	perBlurX, perBlurY := 1/o.Focus.Blur[0].At(x, y), 1/o.Focus.Blur[1].At(x, y)
@@ -108,8 +108,8 @@ func shiftOutward(shares *[Taps]float32, kept float32) {
 	shares[Reach+1] *= growth
 }
 
-// UnderBadPixels returns the mirrors that bad pixels see, and those next to them. Weakened are the ones whose
-// samples then owe little to them, with the share of the usual that is left.
+// UnderBadPixels returns the mirrors that bad pixels see, and those next to them. Weakened has each mirror
+// that bad pixels hide much of, with the share of its usual signal that is left.
 func (o *Optics) UnderBadPixels(mesh *geometry.Mesh) (near map[int]bool, weakened map[int]float32) {
 	const weak = 0.7
 	near = map[int]bool{}

@@ -79,7 +79,7 @@ func (p *Picture) changes(axis, line, reach int) bool {
 	return slices.Contains(lit[max(at-reach, 0):min(at+reach+1, len(lit))], !lit[at])
 }
 
-// blurSteps is how many to a mirror the blur is rounded to, so that a few profiles serve the whole array.
+// blurSteps rounds the blur to 1/50 of a mirror, so that a few profiles serve the whole array.
 const blurSteps = 50
 
 func blurBin(blur float64) int { return int(math.Round(blur * blurSteps)) }
@@ -142,7 +142,7 @@ func (e expectation) near(x, y int) (alongX, alongY profile) {
 }
 
 // run returns the expected light of a row from a column on, as weight times shares. Both are counted from
-// the POM's first. Room gives the length, and may be written to.
+// the POM's first. The buffer gives the length, and may be written to.
 func (e expectation) run(buffer []float32, alongX, alongY profile, column, row int) (shares []float32, weight float32) {
 	shares = alongX.plain[column:][:len(buffer)]
 	weight = e.picture.Duty * alongY.plain[row]

@@ -39,7 +39,7 @@ type Reference struct {
 	pomBlack [pomStretches]float64
 }
 
-// NewReference takes photographs whose counts follow light, and the mesh of the white one.
+// NewReference takes linearized photographs, and the mesh of the white one.
 func NewReference(o *Optics, mesh *geometry.Mesh, black, white *frame) *Reference {
 	r := &Reference{Optics: o, probes: o.Scatter(maxProbes, edgeMargin)}
 	var blacks []fit.Datum

@@ -14,7 +14,7 @@ import (
 // FaintestGray is the least duty whose light can be measured through a projector's own black.
 const FaintestGray = 0.015
 
-// Shot is a photograph whose counts follow light, and what is known of it.
+// Shot is a linearized photograph, and what is known of it.
 type Shot struct {
 	Photo   *frame
 	Mesh    *geometry.Mesh

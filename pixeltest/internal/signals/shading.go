@@ -80,7 +80,7 @@ func blockLevel(values []float32, floor, peak float32) float64 {
 	return float64(level)
 }
 
-// extended adds points all round a field, following the light's slope out into the POM, where it cannot be seen.
+// extended adds points all around a field, following the light's slope out into the POM, where it cannot be seen.
 func extended(f grid.Field, extra int) grid.Field {
 	baseline := min(8, min(f.Across, f.Down)/3+1) // blocks; long enough that dust on the edge does not tilt it much
 	wide := f
