@@ -25,14 +25,19 @@ import (
 func main() {
 	parts := flag.Int("parts", 1000, "how many parts to inspect")
 	first := flag.Int("first", 0, "the number of the first part, to try one again")
-	seed := flag.Uint64("seed", 1, "fixes the parts and benches")
+	seed := flag.Uint64("seed", 1, "the random seed; the same seed gives the same parts and benches")
 	verbose := flag.Bool("v", false, "also describe each part that was inconclusive, or had something missed")
 	flag.Parse()
+	types := slices.DeleteFunc(dmd.Names(), func(name string) bool { // those that the fixture cannot power
+		part, err := dmd.Load(name)
+		return err == nil && part.CheckRails() != nil
+	})
 	t := totals{verbose: *verbose, byBench: map[string]*counts{}}
 	var runs errgroup.Group
 	runs.SetLimit(4 * runtime.NumCPU()) // a run spends much of its time waiting for sensors
 	for number := *first; number < *first+*parts; number++ {
-		runs.Go(func() error { return run(&t, number, rand.New(rand.NewPCG(*seed, uint64(number)))) })
+		rng := rand.New(rand.NewPCG(*seed, uint64(number)))
+		runs.Go(func() error { return run(&t, number, types[number%len(types)], rng) })
 	}
 	if err := runs.Wait(); err != nil {
 		log.Fatal(err)
@@ -43,14 +48,11 @@ func main() {
 	}
 }
 
-func run(t *totals, number int, rng *rand.Rand) error {
-	names := slices.DeleteFunc(dmd.Names(), func(name string) bool {
-		part, err := dmd.Load(name)
-		return err == nil && part.CheckRails() != nil
-	})
+// run inspects one part of a type, on a random bench.
+func run(t *totals, number int, base string, rng *rand.Rand) error {
 	columns := 96 + rng.IntN(65)
 	rows := 64 + rng.IntN(33)
-	profile := fmt.Sprintf("base = %q\n[array]\ncolumns = %d\nrows = %d", names[number%len(names)], columns, rows)
+	profile := fmt.Sprintf("base = %q\n[array]\ncolumns = %d\nrows = %d", base, columns, rows)
 	part, err := dmd.Parse("small.toml", []byte(profile))
 	if err != nil {
 		return err
@@ -73,7 +75,7 @@ func run(t *totals, number int, rng *rand.Rand) error {
 		Connect: func(ctx context.Context) (*fixture.Client, error) { return fixture.Open(ctx, bench.Dial()) },
 	}
 	result := s.Inspect(context.Background(), station.Job{Part: part, Serial: fmt.Sprint(number)})
-	t.add(fmt.Sprintf("part %d (%s %dx%d, %s bench)", number, part.Base, part.Array.Columns, part.Array.Rows, class.name),
-		class.name, planted, result.Report)
+	label := fmt.Sprintf("part %d (%s %dx%d, %s bench)", number, base, columns, rows, class.name)
+	t.add(label, class.name, planted, result.Report)
 	return nil
 }

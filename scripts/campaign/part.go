@@ -19,7 +19,7 @@ type planting struct {
 	flaws   []string
 	// odd are single flawed mirrors, which may be reported as any kind of defect.
 	odd []image.Point
-	// area is where a finding is due, if anywhere, and fails is set if that is one of defects.
+	// area is where a finding is expected, if anywhere. fails is set if it is a line or block of defects.
 	area    image.Rectangle
 	fails   bool
 	verdict dmd.Verdict
@@ -50,6 +50,7 @@ func plant(rng *rand.Rand, part *dmd.Part) (*planting, error) {
 	return p, err
 }
 
+// pickLine returns a row or a column. One in three is at an edge.
 func (p *planting) pickLine(lines int) int {
 	if p.rng.IntN(3) == 0 {
 		return p.rng.IntN(2) * (lines - 1)
