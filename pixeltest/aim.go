@@ -82,7 +82,7 @@ func (a *Analyzer) drawGeometry() image.Image {
 	s.outline(r.Mesh, r.Mesh.POM, kindColours[Bright])
 	for i, n := range r.Nodes {
 		sharp := blur[0].Values == nil || max(blur[0].Values[i], blur[1].Values[i]) <= quality.MaxBlur
-		s.dot(r.Mesh.At(n.X, n.Y), n.Found && n.Residual < 2.5*geometry.MaxResidual && sharp)
+		s.dot(r.Mesh.At(n.X, n.Y), n.Found && n.Residual < geometry.MaxNodeResidual && sharp)
 	}
 	return s.img
 }

@@ -51,7 +51,7 @@ func (s *series) addWhite(res *signals.Residuals) {
 	s.dimLines = evenness.DimLines(res.Grid, res.Plane, minDarkContrast)
 	s.dips = detection.Dips(res)
 	// Areas that lack about half of their light have these contrasts, once the blur and the cells have softened them.
-	const shallowest, deepest, rim = -0.22, -0.55, 8
+	const shallowest, deepest, rim = -0.22, -0.55, grid.CellSide
 	for _, p := range slices.Concat(evenness.Patches(res.Grid, s.whiteCells, -minDarkContrast), s.dimLines) {
 		if p.Contrast < shallowest && p.Contrast > deepest {
 			s.evidence.DimAreas = append(s.evidence.DimAreas, p.Bounds.Inset(-rim))
@@ -107,11 +107,10 @@ func patchFinding(p evenness.Patch, spot, streak FindingKind) Finding {
 // addDimLines leaves out the lines of defects and the rims of wide findings. A narrow finding along a
 // dim line is that line, as the cells saw it.
 func (a *Analyzer) addDimLines(findings []Finding, judgement detection.Judgement) []Finding {
-	const oneCell = 8
 	var lines []Finding
 	for _, p := range a.series.dimLines {
 		line := patchFinding(p, DarkSpot, DarkStreak)
-		isWide := func(f Finding) bool { return min(f.Width, f.Height) > oneCell }
+		isWide := func(f Finding) bool { return min(f.Width, f.Height) > grid.CellSide }
 		explained := slices.ContainsFunc(findings, func(f Finding) bool { return isWide(f) && overlap(line, f) > 0.4 })
 		if explained || 2*faultyWithin(&a.grid, judgement, p.Bounds.Inset(-2)) > max(line.Width, line.Height) {
 			continue
@@ -126,8 +125,8 @@ func (a *Analyzer) addDimLines(findings []Finding, judgement detection.Judgement
 
 // addDimMirrors adds the small dips on white that are not defects, and not part of a larger finding.
 func (a *Analyzer) addDimMirrors(findings []Finding, judgement detection.Judgement) []Finding {
-	const rim = 8        // mirrors that a finding's bounds may fall short by
-	const maxLoss = 0.55 // a half, as measured; a mirror that lacks more is dark or unclear
+	const rim = grid.CellSide // mirrors that a finding's bounds may fall short by
+	const maxLoss = 0.55      // a half, as measured; a mirror that lacks more is dark or unclear
 	larger := len(findings)
 	for _, dip := range a.series.dips[:min(len(a.series.dips), maxBlemishes)] {
 		near := func(f Finding) bool { return f.Bounds().Inset(-rim).Overlaps(dip.Bounds) }
@@ -167,7 +166,7 @@ func overlap(f, other Finding) float64 {
 // explains reports whether a finding on the bench accounts for one on a part.
 func (f Finding) explains(seen Finding) bool {
 	// Parts sit a little differently in the socket, and sizes are measured in cells.
-	const slack, stronger = 8, 1.5
+	const slack, stronger = grid.CellSide, 1.5
 	ratio := seen.Contrast / f.Contrast
 	return ratio > 0 && ratio < stronger && overlap(seen, newFinding(f.Kind, f.Bounds().Inset(-slack))) > 0.8
 }

@@ -86,13 +86,13 @@ func marker(img *image.RGBA, at image.Point, kind Kind, radius int) {
 
 // Map draws the array, its POM and the defects.
 func Map(array dmd.Array, defects []Defect) Picture {
-	img, _ := drawMap(array, defects)
+	img, _ := drawMap(array, defects, defects)
 	return Picture{"map", img}
 }
 
 // ReportMap is [Map] with an outline around each finding. They are numbered from 1, in the report's order.
 func ReportMap(array dmd.Array, r Report) Picture {
-	img, place := drawMarkedMap(array, r.Defects, r.Scattered())
+	img, place := drawMap(array, r.Defects, r.Scattered())
 	if len(r.Findings) == 0 {
 		return Picture{"map", img}
 	}
@@ -130,13 +130,8 @@ func label(img *image.RGBA, at image.Point, text string) {
 
 func legendTop(img *image.RGBA) int { return img.Rect.Dy() - captionHeight - 4 }
 
-// drawMap also returns where each mirror is drawn.
-func drawMap(array dmd.Array, defects []Defect) (*image.RGBA, func(mirror image.Point) image.Point) {
-	return drawMarkedMap(array, defects, defects)
-}
-
-// drawMarkedMap colours every defect, and puts a marker around those that are marked.
-func drawMarkedMap(array dmd.Array, defects, marked []Defect) (*image.RGBA, func(mirror image.Point) image.Point) {
+// drawMap colours every defect, and puts a marker around the marked ones. It also returns where each mirror is drawn.
+func drawMap(array dmd.Array, defects, marked []Defect) (*image.RGBA, func(mirror image.Point) image.Point) {
 	const margin, minWidth, maxMarkers = mapMargin, 960, 500
 	g := grid.New(array)
 	zoom := max(1, minWidth/max(g.Width, g.Height))

@@ -13,7 +13,7 @@ import (
 func TestTheMapOutlinesFindings(t *testing.T) {
 	array := dmdtest.Part(t, "DLP780NE").Array
 	r := Report{Findings: []Finding{{Kind: DarkSpot, X: 400, Y: 300, Width: 60, Height: 40, Contrast: -0.1}}}
-	bare, place := drawMap(array, nil)
+	bare, place := drawMap(array, nil, nil)
 	outlined := ReportMap(array, r).Image
 	for _, rim := range []image.Point{{396, 320}, {463, 320}, {430, 296}, {430, 343}} {
 		assert.Equal(t, ink, outlined.At(place(rim).X, place(rim).Y), rim)

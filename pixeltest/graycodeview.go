@@ -42,7 +42,7 @@ func (d *decoded) judge(checks *quality.Checks, s *thumbnail) []*quality.Capture
 	for i, at := range places {
 		residual := math.Hypot(x.At(at.u, at.v)-xs[i].Value, y.At(at.u, at.v)-ys[i].Value)
 		residuals = append(residuals, residual)
-		s.dot(geometry.Spot{U: at.u, V: at.v}, residual < 2.5*geometry.MaxResidual)
+		s.dot(geometry.Spot{U: at.u, V: at.v}, residual < geometry.MaxNodeResidual)
 	}
 	return []*quality.CaptureError{
 		checks.Coverage(d.coverage()), checks.Sampling(fit.Median(samplings)), checks.Residual(fit.Quantile(residuals, 0.9)),

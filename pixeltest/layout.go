@@ -75,17 +75,30 @@ func (s step) shot(index int) Shot {
 
 // allows reports whether a pattern is suitable for the step.
 func (s step) allows(spec string, array dmd.Array) bool {
-	if s.role == roleLook || s.tuned && spec != s.spec {
-		family, _, _ := strings.Cut(strings.Replace(s.spec, "gray10", "gray", 1), ":")
-		pattern, err := patterns.Parse(spec, array)
-		if err != nil || !strings.HasPrefix(spec, family) {
-			return false
-		}
-		const brightestGray = 200
-		return s.role == roleLook || pattern.Level(1, 1) <= brightestGray && pattern.Level(0, 0) >= pattern.Level(1, 1) &&
-			(s.role == roleGray) == (pattern.Level(0, 0) == pattern.Level(1, 1))
+	const brightestGray = 200
+	if s.role != roleLook && (!s.tuned || spec == s.spec) {
+		return spec == s.spec
 	}
-	return spec == s.spec
+	family, _, _ := strings.Cut(strings.Replace(s.spec, "gray10", "gray", 1), ":")
+	pattern, err := patterns.Parse(spec, array)
+	if err != nil || !strings.HasPrefix(spec, family) {
+		return false
+	}
+	decoy, ground := decoyLevels(pattern)
+	switch s.role {
+	case roleLook:
+		return true
+	case roleGray:
+		return ground <= brightestGray && decoy == ground
+	default:
+		return ground <= brightestGray && decoy > ground
+	}
+}
+
+// decoyLevels returns the gray levels of a pattern's decoys, and of the mirrors around them. On a flat
+// pattern they are the same.
+func decoyLevels(pattern patterns.Pattern) (decoy, ground uint8) {
+	return pattern.Level(0, 0), pattern.Level(1, 1) // there is a decoy in each corner
 }
 
 // unlitStep shows white, so that a lens that was not covered cannot pass for one that was.

@@ -67,7 +67,7 @@ func (a *Analyzer) tuneGrays() {
 		default:
 			s.spec = fmt.Sprint("gray:", gray)
 		}
-		if s.allows(s.spec, a.part.Array) && a.steps[i].allows(s.spec, a.part.Array) {
+		if a.steps[i].allows(s.spec, a.part.Array) {
 			a.plan.Shots[i] = s.shot(i)
 		}
 	}

@@ -185,8 +185,9 @@ func (a *Analyzer) noteMethod(checks *quality.Checks) (warnings []string) {
 	if a.bench.hasRamps {
 		first := slices.IndexFunc(a.steps, func(s step) bool { return s.role == roleGray })
 		pattern, _ := a.plan.Pattern(a.plan.Shots[first]) // the plan has been checked
-		checks.Note("gray_code", float64(pattern.Level(1, 1)), "")
-		checks.Note("gray_level", 100*a.bench.projector[pattern.Level(1, 1)], "% of white")
+		code := pattern.Level(0, 0)
+		checks.Note("gray_code", float64(code), "")
+		checks.Note("gray_level", 100*a.bench.projector[code], "% of white")
 	} else {
 		warnings = append(warnings, "This series follows a plan of format 1, which has no decoys and few address patterns. "+
 			"A camera that corrects pixels could hide a faulty mirror. Export a new plan for the next part.")

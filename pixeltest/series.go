@@ -193,7 +193,8 @@ func (a *Analyzer) picture(s step, pattern patterns.Pattern) signals.Picture {
 	case roleUnlit, roleLook:
 		return signals.Flat(a.grid, 0)
 	default:
-		return signals.Flat(a.grid, a.bench.projector[pattern.Level(1, 1)])
+		_, ground := decoyLevels(pattern)
+		return signals.Flat(a.grid, a.bench.projector[ground])
 	}
 }
 
@@ -256,13 +257,12 @@ func (a *Analyzer) checkShot(p photo, res *signals.Residuals, kind detection.Sho
 		}
 		return a.checks.WhiteShot(p.Name, res, a.series.evidence.FirstWhite)
 	}
-	if cerr := a.checks.FaintShot(p.Name, res); cerr != nil && p.role == roleUnlit {
+	cerr := a.checks.FaintShot(p.Name, res)
+	if cerr != nil && p.role == roleUnlit {
 		return quality.Errorf("Photograph %s has the projector's light in it. Cover the lens fully when you are asked to, "+
 			"or check that the lamp goes out.", p.Name)
-	} else if cerr != nil {
-		return cerr
 	}
-	return nil
+	return cerr
 }
 
 // record keeps what a shot showed, by its role.
@@ -311,7 +311,8 @@ func (a *Analyzer) record(
 func (a *Analyzer) recordDecoys(pattern patterns.Pattern, found detection.ShotResult) detection.ShotResult {
 	s := a.series
 	decoys, rest := detection.ReadDecoys(a.grid, pattern, found)
-	level, ground := a.bench.projector[pattern.Level(0, 0)], a.bench.projector[pattern.Level(1, 1)]
+	decoyCode, groundCode := decoyLevels(pattern)
+	level, ground := a.bench.projector[decoyCode], a.bench.projector[groundCode]
 	switch {
 	case ground == 1:
 		s.evidence.DarkResponse = detection.MeasureDarkResponse(decoys, s.evidence.DarkResponse.Texture)

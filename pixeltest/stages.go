@@ -97,7 +97,8 @@ func (a *Analyzer) drawDetection() image.Image {
 		return nil
 	}
 	judgement := a.judgement()
-	img, place := drawMap(a.part.Array, a.defects(judgement))
+	defects := a.defects(judgement)
+	img, place := drawMap(a.part.Array, defects, defects)
 	dot := func(mirror, radius int, c color.RGBA) {
 		at := place(a.grid.Point(mirror))
 		fill(img, image.Rect(at.X, at.Y, at.X+1, at.Y+1).Inset(-radius), c)

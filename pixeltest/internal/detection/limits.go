@@ -135,11 +135,11 @@ func (f *finder) measureNoise(skip func(x, y int) bool) (smooth, edge float32, m
 // sigma estimates a standard deviation from absolute values. It goes by their 99th percentile, since real noise
 // has long tails, but stays between one and two times what their median gives.
 func sigma(sizes []float64) float32 {
-	const medianToSigma, tail, tailToSigma = 1.4826, 0.99, 1 / 2.576
+	const tail, tailToSigma = 0.99, 1 / 2.576
 	if len(sizes) == 0 {
 		return 0
 	}
-	byMedian := medianToSigma * fit.Median(sizes)
+	byMedian := fit.MedianToSigma * fit.Median(sizes)
 	return float32(min(max(tailToSigma*fit.Quantile(sizes, tail), byMedian), 2*byMedian))
 }
 

@@ -4,6 +4,7 @@
 package evenness
 
 import (
+	"cmp"
 	"image"
 	"math"
 	"slices"
@@ -40,7 +41,7 @@ func Patches(g grid.Grid, light grid.Field, least float64) (patches []Patch) {
 			peaks = append(peaks, i)
 		}
 	}
-	slices.SortFunc(peaks, func(a, b int) int { return int(math.Copysign(1, strength(b)-strength(a))) })
+	slices.SortFunc(peaks, func(a, b int) int { return cmp.Compare(strength(b), strength(a)) })
 	taken := make([]bool, len(contrast.Values))
 	for _, peak := range peaks {
 		if taken[peak] {
@@ -56,12 +57,11 @@ func Patches(g grid.Grid, light grid.Field, least float64) (patches []Patch) {
 
 // sigma takes values that are mostly noise about 0. It follows their median, so that large patches do not count.
 func sigma(values []float64) float64 {
-	const medianToSigma = 1.4826
 	sizes := make([]float64, len(values))
 	for i, v := range values {
 		sizes[i] = math.Abs(v)
 	}
-	return medianToSigma * fit.Median(sizes)
+	return fit.MedianToSigma * fit.Median(sizes)
 }
 
 func grow(f *grid.Field, seed int, taken []bool, belongs func(i int) bool) (cells []int) {

@@ -10,20 +10,12 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
 )
 
-// cellSide is in mirrors. It averages a screen's grain down eight times.
-const cellSide = 8
-
-// margin is how many of the outermost mirrors lose some of their light to the POM.
-const margin = 3
+const cellSide, margin = grid.CellSide, grid.EdgeMargin
 
 // Cells averages light over squares of mirrors. Row fills a slice with the light from a mirror rightward.
 func Cells(g grid.Grid, row func(out []float32, x, y int)) grid.Field {
-	const first = margin + cellSide/2 - 0.5
-	cells := grid.Field{
-		X0: first, Y0: first, StepX: cellSide, StepY: cellSide,
-		Across: (g.Columns - 2*margin) / cellSide, Down: (g.Rows - 2*margin) / cellSide,
-	}
-	cells.Values = make([]float64, cells.Across*cells.Down)
+	cells := g.Cells()
+	clear(cells.Values)
 	parallel.For(cells.Down, func(j int) {
 		light := make([]float32, cells.Across*cellSide)
 		sums := cells.Values[j*cells.Across:]
@@ -37,7 +29,7 @@ func Cells(g grid.Grid, row func(out []float32, x, y int)) grid.Field {
 	return cells
 }
 
-// Without returns cells with those unknown that some mirrors could light or shade.
+// Without returns a copy of cells in which those near some faulty mirrors are unknown.
 func Without(cells grid.Field, mirrors []image.Point) grid.Field {
 	const spill = 3 // mirrors
 	cells.Values = slices.Clone(cells.Values)

@@ -55,6 +55,9 @@ func selectRank(values []float64, rank int) {
 	slices.Sort(values)
 }
 
+// MedianToSigma turns the median size of Gaussian noise into its standard deviation.
+const MedianToSigma = 1.4826
+
 // Median reorders values.
 func Median(values []float64) float64 { return Quantile(values, 0.5) }
 

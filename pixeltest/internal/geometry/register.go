@@ -13,6 +13,9 @@ import (
 // beyond it a stuck mirror is sometimes taken for its neighbour.
 const MaxResidual = 0.12
 
+// MaxNodeResidual is the same for a single node, where MaxResidual holds for nine in ten.
+const MaxNodeResidual = 2.5 * MaxResidual
+
 // Node is a corner of the checkerboard about which the picture is measured.
 type Node struct {
 	X, Y float64

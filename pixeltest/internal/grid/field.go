@@ -112,6 +112,23 @@ func (f *Field) Row(out []float32, x, y int) {
 	}
 }
 
+const (
+	// CellSide is in mirrors. A cell averages a screen's grain down eight times.
+	CellSide = 8
+	// EdgeMargin is how many of the outermost mirrors lose some of their light to the POM.
+	EdgeMargin = 3
+)
+
+// Cells returns a field with a point at the centre of each square of mirrors, and nothing known. The squares
+// start at EdgeMargin.
+func (g *Grid) Cells() Field {
+	const first = EdgeMargin + CellSide/2 - 0.5
+	return Field{
+		X0: first, Y0: first, StepX: CellSide, StepY: CellSide,
+		Across: (g.Columns - 2*EdgeMargin) / CellSide, Down: (g.Rows - 2*EdgeMargin) / CellSide,
+	}.Like()
+}
+
 // Tabulate returns a function's values on a lattice that covers the array and its POM.
 func (g *Grid) Tabulate(step int, value func(x, y int) float64) Field {
 	f := Field{

@@ -7,13 +7,14 @@ import (
 	"github.com/dmdbench/dmdbench/internal/parallel"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/fit"
 	"github.com/dmdbench/dmdbench/pixeltest/internal/geometry"
+	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
 )
 
 const (
 	// rampRows is how many patches of each column are read, and patchHeight is their length in mirrors.
 	rampRows, patchHeight = 5, 20
 	// rampMargin keeps the patches clear of the light that is lost at the array's edge.
-	rampMargin = 3
+	rampMargin = grid.EdgeMargin
 	maxSteps   = 128
 )
 

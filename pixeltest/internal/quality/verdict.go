@@ -74,7 +74,7 @@ func (q *Checks) Hidden(mirrors *grid.Tally) *CaptureError {
 // pixels, with the share of their light that is left, and noise is what could be hidden in a whole one.
 func (q *Checks) AllSeen(r geometry.Registration, weakened map[int]float32, noise float64) *CaptureError {
 	for _, n := range r.Nodes {
-		if !n.Found || n.Residual > 2.5*geometry.MaxResidual {
+		if !n.Found || n.Residual > geometry.MaxNodeResidual {
 			return q.require(gateUnclear, 4*geometry.WindowHalf*geometry.WindowHalf, "The checkerboard is blurred or out of "+
 				"place%s. Check the focus there, and that the screen is flat and clean.", near(image.Pt(int(n.X), int(n.Y))))
 		}

@@ -24,14 +24,14 @@ type Optics struct {
 	Sampling float64
 }
 
-// Blur returns the sigma along each axis of a sample near a place, on average. Interpolating between
-// pixels adds a variance of a sixth of a pixel squared.
-func (o *Optics) Blur(x, y int) [2]float64 {
-	interpolation := 1 / (math.Sqrt(6) * o.Sampling)
-	return [2]float64{
-		math.Hypot(o.Focus.Blur[0].At(x, y), interpolation),
-		math.Hypot(o.Focus.Blur[1].At(x, y), interpolation),
-	}
+// blur returns the sigma along each axis of a sample near a place, on average.
+func (o *Optics) blur(x, y int) [2]float64 {
+	return [2]float64{o.interpolated(o.Focus.Blur[0].At(x, y)), o.interpolated(o.Focus.Blur[1].At(x, y))}
+}
+
+// interpolated adds the blur of interpolating between pixels, whose variance is a sixth of a pixel squared.
+func (o *Optics) interpolated(blur float64) float64 {
+	return math.Hypot(blur, 1/(math.Sqrt(6)*o.Sampling))
 }
 
 const (
@@ -62,7 +62,7 @@ func (k *Kernel) Norm() float32 {
 // MeanKernel returns the average kernel near a place.
 func (o *Optics) MeanKernel(x, y int) Kernel {
 	var k Kernel
-	blur := o.Blur(x, y)
+	blur := o.blur(x, y)
 	for i := range Taps {
 		k.X[i] = float32(geometry.Spill(float64(i-Reach), blur[0]))
 		k.Y[i] = float32(geometry.Spill(float64(i-Reach), blur[1]))

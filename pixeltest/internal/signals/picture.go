@@ -100,8 +100,7 @@ func newExpectation(o *Optics, p *Picture) expectation {
 	for axis := range e.profiles {
 		e.profiles[axis] = map[int]profile{}
 		blurs := o.Focus.Blur[axis].Values
-		interpolation := 1 / (math.Sqrt(6) * o.Sampling)
-		least, most := math.Hypot(slices.Min(blurs), interpolation), math.Hypot(slices.Max(blurs), interpolation)
+		least, most := o.interpolated(slices.Min(blurs)), o.interpolated(slices.Max(blurs))
 		for bin := blurBin(least) - 1; bin <= blurBin(most)+1; bin++ {
 			e.profiles[axis][bin] = p.blurred(axis, float64(bin)/blurSteps)
 		}
@@ -137,7 +136,7 @@ func (p *Picture) blurred(axis int, blur float64) profile {
 
 // near returns the profiles along x and y for the blur at a place.
 func (e expectation) near(x, y int) (alongX, alongY profile) {
-	blur := e.optics.Blur(x, y)
+	blur := e.optics.blur(x, y)
 	return e.profiles[0][blurBin(blur[0])], e.profiles[1][blurBin(blur[1])]
 }
 

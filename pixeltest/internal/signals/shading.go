@@ -9,11 +9,7 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest/internal/grid"
 )
 
-const (
-	blockSide = 8
-	// edgeMargin is how many of the outermost mirrors lose some of their light to the POM.
-	edgeMargin = 3
-)
+const cellSide, edgeMargin = grid.CellSide, grid.EdgeMargin
 
 // Shading is the level that a good mirror has on white, in counts above black. It falls off toward
 // the corners and under dust.
@@ -25,7 +21,7 @@ type Shading struct {
 	Dimmest image.Point
 }
 
-// measureShading averages a plane of white in blocks, leaving out stuck mirrors.
+// measureShading averages a plane of white in cells, leaving out stuck mirrors.
 func measureShading(o *Optics, white []float32) Shading {
 	var levels []float64
 	for _, p := range o.Scatter(maxProbes, edgeMargin) {
@@ -34,33 +30,29 @@ func measureShading(o *Optics, white []float32) Shading {
 	peak := fit.Quantile(levels, 0.95)
 	floor := (0.08 + 1 - o.Focus.Contrast) * peak // a sample below this lies among dark mirrors
 
-	const first = edgeMargin + blockSide/2 - 0.5
-	blocks := grid.Field{
-		X0: first, Y0: first, StepX: blockSide, StepY: blockSide,
-		Across: (o.Columns - 2*edgeMargin) / blockSide, Down: (o.Rows - 2*edgeMargin) / blockSide,
-	}.Like()
-	parallel.For(blocks.Down, func(j int) {
-		var values [blockSide * blockSide]float32
-		for i := range blocks.Across {
-			for row := range blockSide {
-				copy(values[row*blockSide:][:blockSide], white[o.Index(edgeMargin+i*blockSide, edgeMargin+j*blockSide+row):])
+	cells := o.Cells()
+	parallel.For(cells.Down, func(j int) {
+		var values [cellSide * cellSide]float32
+		for i := range cells.Across {
+			for row := range cellSide {
+				copy(values[row*cellSide:][:cellSide], white[o.Index(edgeMargin+i*cellSide, edgeMargin+j*cellSide+row):])
 			}
-			blocks.Values[j*blocks.Across+i] = blockLevel(values[:], float32(floor), float32(peak))
+			cells.Values[j*cells.Across+i] = cellLevel(values[:], float32(floor), float32(peak))
 		}
 	})
-	blocks.Fill(max(peak, 1))
+	cells.Fill(max(peak, 1))
 
-	shading := Shading{Field: extended(blocks, o.POM/blockSide+2), Peak: peak, Least: math.Inf(1)}
+	shading := Shading{Field: extended(cells, o.POM/cellSide+2), Peak: peak, Least: math.Inf(1)}
 	for i, level := range shading.Values {
-		if p := shading.Place(i); level < shading.Least && o.Inner(p.X, p.Y, -o.POM-blockSide/2) {
+		if p := shading.Place(i); level < shading.Least && o.Inner(p.X, p.Y, -o.POM-cellSide/2) {
 			shading.Least, shading.Dimmest = level, p
 		}
 	}
 	return shading
 }
 
-// blockLevel averages the mirrors that are about as bright as the brighter half. It is NaN among dark mirrors.
-func blockLevel(values []float32, floor, peak float32) float64 {
+// cellLevel averages the mirrors that are about as bright as the brighter half. It is NaN among dark mirrors.
+func cellLevel(values []float32, floor, peak float32) float64 {
 	meanAbove := func(least float32) (mean float32, count int) {
 		var total float32
 		for _, v := range values {
@@ -82,7 +74,7 @@ func blockLevel(values []float32, floor, peak float32) float64 {
 
 // extended adds points all around a field, following the light's slope out into the POM, where it cannot be seen.
 func extended(f grid.Field, extra int) grid.Field {
-	baseline := min(8, min(f.Across, f.Down)/3+1) // blocks; long enough that dust on the edge does not tilt it much
+	baseline := min(8, min(f.Across, f.Down)/3+1) // cells; long enough that dust on the edge does not tilt it much
 	wide := f
 	wide.X0 -= float64(extra) * f.StepX
 	wide.Y0 -= float64(extra) * f.StepY
