@@ -52,8 +52,10 @@ func whiteOf(src *imagefile.Gray) (int, error) {
 	case largest == 1:
 		return 0, errBlank
 	case largest <= twelveBitWhite && slices.ContainsFunc(src.Pix, func(v uint16) bool { return v%widened != 0 }):
-		return 0, fmt.Errorf("the largest value in this 16-bit image is %d, so it may be a dim pattern, or one of "+
-			"12 bits or fewer; save it with 8 bits, where white is 255", largest)
+		return 0, fmt.Errorf(
+			"the largest value in this 16-bit image is %d, so it may be a dim pattern, or one of 12 bits or fewer; "+
+				"save it with 8 bits, where white is 255",
+			largest)
 	}
 	return fullScale, nil
 }

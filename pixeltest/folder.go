@@ -198,11 +198,14 @@ func cameraPhotos(dir string, shots []Shot, wanted int) ([]imagefile.Photo, erro
 		}
 	}
 	if isFile(dir) {
-		return nil, fmt.Errorf("%s: %d images, where the plan has %d shots; give the folder that holds the "+
-			"photographs, or a stack with a page for each shot", dir, len(photos), len(shots))
+		return nil, fmt.Errorf(
+			"%s: %d images, where the plan has %d shots; "+
+				"give the folder that holds the photographs, or a stack with a page for each shot",
+			dir, len(photos), len(shots))
 	}
-	return nil, fmt.Errorf("%s: %d images, where the plan has %d shots, and no photograph of %s by name; keep one "+
-		"photograph of each shot in the folder, named after the shot or in the plan's order",
+	return nil, fmt.Errorf(
+		"%s: %d images, where the plan has %d shots, and no photograph of %s by name; "+
+			"keep one photograph of each shot in the folder, named after the shot or in the plan's order",
 		dir, len(photos), len(shots), shots[0].Name)
 }
 

@@ -152,8 +152,9 @@ func (a *Analyzer) caveats(judgement detection.Judgement) (warnings []string) {
 		mirrors []int
 		format  string
 	}{
-		{judgement.Unproven, "The lens was never covered, so a small spot of light from the room would " +
-			"look like the bright mirrors near %s. Cover it, and check that they go out."},
+		{judgement.Unproven, "The lens was never covered, " +
+			"so a small spot of light from the room would look like the bright mirrors near %s. " +
+			"Cover it, and check that they go out."},
 		{seenOnce, "The unstable mirrors near %s were wrong in only one shot. An insect, or a cosmic ray in the camera, " +
 			"can look the same. Test again with more repeats before you return the part."},
 		{neverLit, "A sharp speck on the screen would look like the dark mirrors near %s. " +
@@ -198,8 +199,10 @@ func (a *Analyzer) noteMethod(checks *quality.Checks) (warnings []string) {
 	}
 	const warnAbove = 1.25 // times Gray 10
 	if noise := s.grayNoise10(); noise > warnAbove {
-		warnings = append(warnings, fmt.Sprintf("On Gray 10, noise could hide a mirror that gives up to %.1f times its "+
-			"neighbours' light. Expose the dark shots longer to find mirrors that are twice as bright.", 1+noise))
+		warnings = append(warnings, fmt.Sprintf(
+			"On Gray 10, noise could hide a mirror that gives up to %.1f times its neighbours' light. "+
+				"Expose the dark shots longer to find mirrors that are twice as bright.",
+			1+noise))
 	}
 	if len(a.settled) > 0 {
 		warnings = append(warnings, "The camera left mirrors in doubt, "+

@@ -64,8 +64,10 @@ func (q *Checks) ExplainRoom(cerr *CaptureError, shot string, res *signals.Resid
 	if cerr == nil || !(change > changed) {
 		return cerr
 	}
-	return Errorf("The light beside the array changed by %.0f%% of white at photograph %s. Keep the room's light "+
-		"low and steady, and test again. %s", 100*change, shot, cerr.Reason)
+	return Errorf(
+		"The light beside the array changed by %.0f%% of white at photograph %s. "+
+			"Keep the room's light low and steady, and test again. %s",
+		100*change, shot, cerr.Reason)
 }
 
 // LitShot checks that a shot with much light in it shows its own picture, evenly and as brightly as the first.
@@ -107,15 +109,19 @@ func (q *Checks) LitShot(shot string, res *signals.Residuals) *CaptureError {
 
 func (q *Checks) lampDrift(shot string, gain float64) *CaptureError {
 	drift := 100 * math.Abs(gain-1)
-	return q.require(gateDrift, drift, "The light is unsteady: it changed by %.0f%% at photograph %s. "+
-		"Let the lamp warm up, expose for whole frames (turns of a colour wheel), and switch off the camera's automatic "+
-		"exposure and the projector's dynamic contrast.", drift, shot)
+	return q.require(gateDrift, drift,
+		"The light is unsteady: it changed by %.0f%% at photograph %s. "+
+			"Let the lamp warm up, expose for whole frames (turns of a colour wheel), "+
+			"and switch off the camera's automatic exposure and the projector's dynamic contrast.",
+		drift, shot)
 }
 
 func (q *Checks) banding(shot string, percent float64) *CaptureError {
-	return q.require(gateBanding, percent, "Photograph %s has bands of light and dark, as a rolling shutter makes when "+
-		"the exposure is shorter than the projector's frame or the lamp flickers. "+
-		"Lengthen the exposure to a whole number of frames, and check the frame rate.", shot)
+	return q.require(gateBanding, percent,
+		"Photograph %s has bands of light and dark, "+
+			"as a rolling shutter makes when the exposure is shorter than the projector's frame or the lamp flickers. "+
+			"Lengthen the exposure to a whole number of frames, and check the frame rate.",
+		shot)
 }
 
 // FaintShot checks that a shot of black or a dark gray shows that.
@@ -143,17 +149,21 @@ func (q *Checks) FaintShot(shot string, res *signals.Residuals) *CaptureError {
 		}
 		return q.WrongFrame(shot, "it is black where it should be gray")
 	}
-	return q.require(gateBanding, 100*min(above, below), "The gray of photograph %s is in bands or speckles. "+
-		"Lengthen the exposure to a whole number of frames, check the frame rate, and switch off the projector's dithering "+
-		"if you can.", shot)
+	return q.require(gateBanding, 100*min(above, below),
+		"The gray of photograph %s is in bands or speckles. "+
+			"Lengthen the exposure to a whole number of frames, check the frame rate, "+
+			"and switch off the projector's dithering if you can.",
+		shot)
 }
 
 // Noise checks that noise hides no more than part of a mirror in a shot.
 func (q *Checks) Noise(shot string, res *signals.Residuals, s detection.ShotResult) *CaptureError {
 	percent := 100 * s.NoiseLimit
 	if s.ShotKind == detection.Unflattened {
-		return q.require(gateTexture, percent, "The white screen is too grainy: its texture or speckle could dim a mirror "+
-			"by %.0f%%. Use a smooth matt screen, and check the focus.", percent)
+		return q.require(gateTexture, percent,
+			"The white screen is too grainy: its texture or speckle could dim a mirror by %.0f%%. "+
+				"Use a smooth matte screen, and check the focus.",
+			percent)
 	}
 	if percent > *gateNoise.max && isStreaked(res) {
 		return q.banding(shot, 100)

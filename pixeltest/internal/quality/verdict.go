@@ -40,9 +40,11 @@ func (q *Checks) Decoys(g grid.Grid, sets []detection.Decoys, isSuspect func(mir
 	slices.Sort(unexcused)
 	missed := g.Tally(slices.Compact(unexcused))
 	q.Note("decoys", float64(shown), "decoys")
-	return q.require(gateDecoys, float64(missed.Count), "The bench hides single mirrors: %d of %d decoys were missed, "+
-		"at %s. Switch off the camera's defective-pixel correction and noise reduction, and the projector's scaling and "+
-		"keystone correction. If they are off, improve the focus, or use a smoother screen.%s",
+	return q.require(gateDecoys, float64(missed.Count),
+		"The bench hides single mirrors: %d of %d decoys were missed, at %s. "+
+			"Switch off the camera's defective-pixel correction and noise reduction, "+
+			"and the projector's scaling and keystone correction. "+
+			"If they are off, improve the focus, or use a smoother screen.%s",
 		missed.Count, shown, missed.Where(), hint)
 }
 
@@ -66,8 +68,10 @@ func (q *Checks) Calibration(sameSize bool, mask detection.BlemishMask) *Capture
 
 // Hidden is the error of mirrors under calibrated blemishes that could break a limit.
 func (q *Checks) Hidden(mirrors *grid.Tally) *CaptureError {
-	return q.require(gateUnclear, float64(mirrors.Count), "Blemishes on the bench hide mirrors that could break a "+
-		"limit, at %s. Clean the screen there, and run `dmdbench camera calibrate` again.", mirrors.Where())
+	return q.require(gateUnclear, float64(mirrors.Count),
+		"Blemishes on the bench hide mirrors that could break a limit, at %s. "+
+			"Clean the screen there, and run `dmdbench camera calibrate` again.",
+		mirrors.Where())
 }
 
 // AllSeen finds places where the capture could have missed a defect. Weakened are the mirrors under bad
@@ -75,8 +79,9 @@ func (q *Checks) Hidden(mirrors *grid.Tally) *CaptureError {
 func (q *Checks) AllSeen(r geometry.Registration, weakened map[int]float32, noise float64) *CaptureError {
 	for _, n := range r.Nodes {
 		if !n.Found || n.Residual > geometry.MaxNodeResidual {
-			return q.require(gateUnclear, 4*geometry.WindowHalf*geometry.WindowHalf, "The checkerboard is blurred or out of "+
-				"place%s. Check the focus there, and that the screen is flat and clean.", near(image.Pt(int(n.X), int(n.Y))))
+			return q.require(gateUnclear, 4*geometry.WindowHalf*geometry.WindowHalf,
+				"The checkerboard is blurred or out of place%s. Check the focus there, and that the screen is flat and clean.",
+				near(image.Pt(int(n.X), int(n.Y))))
 		}
 	}
 	for _, i := range slices.Sorted(maps.Keys(weakened)) {
@@ -107,7 +112,7 @@ func (q *Checks) NoneUnclear(g grid.Grid, j detection.Judgement, texture float64
 	dim := "Mirrors near %s are neither clearly good nor clearly faulty, as under a speck of dust. " +
 		"Clean the screen and the part's window there, and test again. If the speck stays, run `dmdbench camera calibrate`."
 	if texture > grainy {
-		dim = "The screen is too grainy to tell whether the mirrors near %s are dark. Use a smooth matt screen, " +
+		dim = "The screen is too grainy to tell whether the mirrors near %s are dark. Use a smooth matte screen, " +
 			"or let dmdbench drive the display, so that it can take a second look."
 	}
 	return cmp.Or(
@@ -115,11 +120,13 @@ func (q *Checks) NoneUnclear(g grid.Grid, j detection.Judgement, texture float64
 			"many mirrors near %[1]s changed together. Keep hands and insects out of the beam, steady the camera, "+
 			"expose for whole frames, and test again.",
 			j.DisturbedShot),
-		about(detection.Stray, "Light from another source falls near %s. Darken the room, shield the screen "+
-			"from other lamps and reflections, and test again. A colour camera's hot pixels can look the same, "+
-			"and so can an area of mirrors that do not turn fully off."),
-		about(detection.EdgeDrift, "The picture has drifted, and the edge mirrors near %s lost light as it did. A dead camera "+
-			"pixel there looks the same. Let the projector warm up for 15 minutes, and test again."),
+		about(detection.Stray,
+			"Light from another source falls near %s. "+
+				"Darken the room, shield the screen from other lamps and reflections, and test again. "+
+				"A colour camera's hot pixels can look the same, and so can an area of mirrors that do not turn fully off."),
+		about(detection.EdgeDrift,
+			"The picture has drifted, and the edge mirrors near %s lost light as it did. "+
+				"A dead camera pixel there looks the same. Let the projector warm up for 15 minutes, and test again."),
 		about(detection.Dim, dim),
 		about(detection.Marginal, "Mirrors near %s changed slightly in a shot or two, which may be flicker or noise. "+
 			"Test again, with more repeats."))

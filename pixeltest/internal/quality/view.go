@@ -64,9 +64,11 @@ func (q *Checks) Located(axis geometry.Axis, shots []string) *CaptureError {
 		}
 		return q.WrongFrame(strings.Join(odd, " or "), "it has the wrong number of stripes")
 	}
-	return q.require(gateResidual, math.NaN(), "The stripes of photographs %s to %s do not fit together, so the mirrors "+
-		"cannot be located. Check that the array is in view and in focus, that the camera did not move, "+
-		"and that each photograph shows its own pattern.", shots[0], shots[len(shots)-1])
+	return q.require(gateResidual, math.NaN(),
+		"The stripes of photographs %s to %s do not fit together, so the mirrors cannot be located. "+
+			"Check that the array is in view and in focus, that the camera did not move, "+
+			"and that each photograph shows its own pattern.",
+		shots[0], shots[len(shots)-1])
 }
 
 // Registered returns the reason if no mesh could be fitted.
@@ -88,8 +90,9 @@ func (q *Checks) Registered(shot string, r geometry.Registration, axes [2]geomet
 
 // Coverage checks the percentage of the array and its POM that is in view.
 func (q *Checks) Coverage(percent float64) *CaptureError {
-	return q.require(gateCoverage, percent, "The view is partial: the array is cropped, and only %.1f%% of it and its "+
-		"POM is in the picture. Aim the camera or zoom out until there is a margin on every side of the white screen.",
+	return q.require(gateCoverage, percent,
+		"The view is partial: the array is cropped, and only %.1f%% of it and its POM is in the picture. "+
+			"Aim the camera or zoom out until there is a margin on every side of the white screen.",
 		percent)
 }
 
@@ -101,22 +104,26 @@ func (q *Checks) NoCode() *CaptureError {
 
 // Sampling checks the pixels per mirror.
 func (q *Checks) Sampling(sampling float64) *CaptureError {
-	return q.require(gateSampling, sampling, "The camera's resolution is too low: its sampling is %.2f pixels per mirror "+
-		"and at least %.2f is needed. Zoom in until the array fills the picture, or use a camera with more pixels.",
+	return q.require(gateSampling, sampling,
+		"The camera's resolution is too low: its sampling is %.2f pixels per mirror and at least %.2f is needed. "+
+			"Zoom in until the array fills the picture, or use a camera with more pixels.",
 		sampling, *gateSampling.min)
 }
 
 // Residual checks how well the mirrors are located.
 func (q *Checks) Residual(mirrors float64) *CaptureError {
-	return q.require(gateResidual, mirrors, "The picture is too distorted to locate each mirror: the registration "+
-		"residual is %.2f mirrors. Flatten the screen, face it more squarely, or use a longer lens.", mirrors)
+	return q.require(gateResidual, mirrors,
+		"The picture is too distorted to locate each mirror: the registration residual is %.2f mirrors. "+
+			"Flatten the screen, face it more squarely, or use a longer lens.",
+		mirrors)
 }
 
 // Blur checks a sigma in mirrors.
 func (q *Checks) Blur(blur float64, where string) *CaptureError {
-	return q.require(gateBlur, blur, "The picture is out of focus%s: the blur is %.2f mirrors; the limit is %.2f. "+
-		"Focus the projection lens and the camera, and close the aperture a little if only the corners are blurred or have "+
-		"colour fringes.",
+	return q.require(gateBlur, blur,
+		"The picture is out of focus%s: the blur is %.2f mirrors; the limit is %.2f. "+
+			"Focus the projection lens and the camera, "+
+			"and close the aperture a little if only the corners are blurred or have colour fringes.",
 		where, math.Ceil(100*blur)/100, MaxBlur)
 }
 
@@ -148,8 +155,10 @@ func (q *Checks) Evenness(shading signals.Shading, contrast float64) *CaptureErr
 func (q *Checks) Movement(shot string, t geometry.Tracked) *CaptureError {
 	const maxLag = 0.25
 	if t.Lag > maxLag {
-		return q.require(gateMovement, unmeasured, "The picture grows, shrinks or turns too fast to follow, at photograph "+
-			"%s. Let the projector warm up for 15 minutes, tighten the mounts, and switch off the camera's autofocus.", shot)
+		return q.require(gateMovement, unmeasured,
+			"The picture grows, shrinks or turns too fast to follow, at photograph %s. "+
+				"Let the projector warm up for 15 minutes, tighten the mounts, and switch off the camera's autofocus.",
+			shot)
 	}
 	return q.require(gateMovement, t.Step, "The camera or the picture jumped by %.1f mirrors at photograph %s. "+
 		"Tighten the mounts, do not touch the bench, and test again.", t.Step, shot)
