@@ -134,6 +134,21 @@ func TestFaultsThatLookHarmlessDoNotPass(t *testing.T) {
 	}
 }
 
+func TestWiringThatLooksLikeABadBenchNamesThePartToo(t *testing.T) {
+	part := dmdtest.Sized(t, "DLP780NE", 125, 75)
+	for name, flaw := range map[string]string{
+		"an edge column that is wrong once, and loses its decoys": "and:x=0,dx=121",
+		"every other column copies the next":                      "copy:x=0,every=2,dx=1",
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			r := flawed(t, part, 1, flaw)
+			assert.Equal(t, dmd.Inconclusive, r.Verdict)
+			assert.Contains(t, fmt.Sprint(r.Reasons), "Faulty rows or columns in the part")
+		})
+	}
+}
+
 func TestCalibrationTellsTheWindowsBlemishesFromTheBenchs(t *testing.T) {
 	t.Parallel()
 	const dirt, smudge = "shadow:x=20,y=20,width=40,height=40", "shadow:x=120,y=70,width=40,height=40"

@@ -96,6 +96,14 @@ func Errorf(format string, args ...any) *CaptureError {
 	return &CaptureError{fmt.Sprintf(format, args...)}
 }
 
+// orThePart adds that a faulty part can cause an error too, as miswired rows and columns do. It passes nil on.
+func orThePart(cerr *CaptureError) *CaptureError {
+	if cerr == nil {
+		return nil
+	}
+	return Errorf("%s Faulty rows or columns in the part can also cause this. To find out, test a good part.", cerr.Reason)
+}
+
 // require returns an error unless the measurement is within its gate.
 func (q *Checks) require(g gate, value float64, format string, args ...any) *CaptureError {
 	if q.passes(g, value) {

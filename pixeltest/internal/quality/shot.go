@@ -87,8 +87,8 @@ func (q *Checks) LitShot(shot string, res *signals.Residuals) *CaptureError {
 		return nil
 	}
 	if wrong > maxWrong || !(gain > 0.4 && gain < 4) {
-		return q.WrongFrame(shot, "much of it is light where it should be dark, or dark where it should be light, "+
-			"unless the camera is shaking or the lamp is failing")
+		return orThePart(q.WrongFrame(shot, "much of it is light where it should be dark, or dark where it should be light, "+
+			"unless the camera is shaking or the lamp is failing"))
 	}
 	if cerr := q.lampDrift(shot, gain); cerr != nil {
 		return cerr

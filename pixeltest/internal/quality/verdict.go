@@ -40,12 +40,12 @@ func (q *Checks) Decoys(g grid.Grid, sets []detection.Decoys, isSuspect func(mir
 	slices.Sort(unexcused)
 	missed := g.Tally(slices.Compact(unexcused))
 	q.Note("decoys", float64(shown), "decoys")
-	return q.require(gateDecoys, float64(missed.Count),
+	return orThePart(q.require(gateDecoys, float64(missed.Count),
 		"The bench hides single mirrors: %d of %d decoys were missed, at %s. "+
 			"Switch off the camera's defective-pixel correction and noise reduction, "+
 			"and the projector's scaling and keystone correction. "+
 			"If they are off, improve the focus, or use a smoother screen.%s",
-		missed.Count, shown, missed.Where(), hint)
+		missed.Count, shown, missed.Where(), hint))
 }
 
 // GrayNoise checks the light that noise could hide on the best gray, in multiples of Gray 10.
@@ -79,9 +79,9 @@ func (q *Checks) Hidden(mirrors *grid.Tally) *CaptureError {
 func (q *Checks) AllSeen(r geometry.Registration, weakened map[int]float32, noise float64) *CaptureError {
 	for _, n := range r.Nodes {
 		if !n.Found || n.Residual > geometry.MaxNodeResidual {
-			return q.require(gateUnclear, 4*geometry.WindowHalf*geometry.WindowHalf,
+			return orThePart(q.require(gateUnclear, 4*geometry.WindowHalf*geometry.WindowHalf,
 				"The checkerboard is blurred or out of place%s. Check the focus there, and that the screen is flat and clean.",
-				near(image.Pt(int(n.X), int(n.Y))))
+				near(image.Pt(int(n.X), int(n.Y)))))
 		}
 	}
 	for _, i := range slices.Sorted(maps.Keys(weakened)) {
@@ -116,10 +116,10 @@ func (q *Checks) NoneUnclear(g grid.Grid, j detection.Judgement, texture float64
 			"or let dmdbench drive the display, so that it can take a second look."
 	}
 	return cmp.Or(
-		about(detection.Disturbed, "Something disturbed photograph %[2]s, or the one before it: "+
-			"many mirrors near %[1]s changed together. Keep hands and insects out of the beam, steady the camera, "+
-			"expose for whole frames, and test again.",
-			j.DisturbedShot),
+		orThePart(about(detection.Disturbed,
+			"Something disturbed photograph %[2]s, or the one before it: many mirrors near %[1]s changed together. "+
+				"Keep hands and insects out of the beam, steady the camera, expose for whole frames, and test again.",
+			j.DisturbedShot)),
 		about(detection.Stray,
 			"Light from another source falls near %s. "+
 				"Darken the room, shield the screen from other lamps and reflections, and test again. "+

@@ -64,11 +64,11 @@ func (q *Checks) Located(axis geometry.Axis, shots []string) *CaptureError {
 		}
 		return q.WrongFrame(strings.Join(odd, " or "), "it has the wrong number of stripes")
 	}
-	return q.require(gateResidual, math.NaN(),
+	return orThePart(q.require(gateResidual, math.NaN(),
 		"The stripes of photographs %s to %s do not fit together, so the mirrors cannot be located. "+
 			"Check that the array is in view and in focus, that the camera did not move, "+
 			"and that each photograph shows its own pattern.",
-		shots[0], shots[len(shots)-1])
+		shots[0], shots[len(shots)-1]))
 }
 
 // Registered returns the reason if no mesh could be fitted.
@@ -85,7 +85,8 @@ func (q *Checks) Registered(shot string, r geometry.Registration, axes [2]geomet
 	case blur > MaxBlur:
 		return q.Blur(blur, "")
 	}
-	return q.WrongFrame(shot, "the checkerboard is not where the stripes put it, so the camera may also have moved")
+	return orThePart(q.WrongFrame(shot,
+		"the checkerboard is not where the stripes put it, so the camera may also have moved"))
 }
 
 // Coverage checks the percentage of the array and its POM that is in view.
