@@ -20,8 +20,8 @@ var builtins = sync.OnceValue(func() (parts []*Part) {
 	return parts
 })
 
-// physical returns the built-in part that sits in p's adapter, or p itself if that is a new adapter.
-func (p *Part) physical() *Part {
+// chip returns the built-in part that sits in p's adapter, or p itself if that is a new adapter.
+func (p *Part) chip() *Part {
 	for _, b := range builtins() {
 		if b.AdapterID == p.AdapterID {
 			return b
@@ -32,15 +32,15 @@ func (p *Part) physical() *Part {
 
 // BaseType names the built-in part whose limits hold for p: the one that its adapter holds, whatever a
 // profile calls it. A part with a new adapter is its own base type.
-func (p *Part) BaseType() string { return p.physical().Name }
+func (p *Part) BaseType() string { return p.chip().Name }
 
 // WholeArray returns the array of the chip that the part's adapter holds, whatever a profile says.
-func (p *Part) WholeArray() Array { return p.physical().Array }
+func (p *Part) WholeArray() Array { return p.chip().Array }
 
 // CheckAdapter holds a part that was built or changed in Go to the built-in part of its adapter. It refuses
 // what could harm that chip, and returns the ways in which the part asks less of it, as [Part.Looser] does.
 func (p *Part) CheckAdapter() (looser []string, err error) {
-	chip := p.physical()
+	chip := p.chip()
 	if chip == p {
 		return p.Looser, nil
 	}
@@ -99,7 +99,7 @@ func (p *Part) stages() map[Role]int {
 
 // within reports whether a rail is stopped at no higher a current under c than under limit.
 func (c Current) within(limit Current) bool {
-	stop := func(c Current) Amps { return cmp.Or(c.Max, shortTimesTypical*c.Typical) }
+	stop := func(c Current) Amps { return cmp.Or(c.Max, stopTimesTypical*c.Typical) }
 	return stop(limit) == 0 || stop(c) > 0 && stop(c) <= stop(limit)
 }
 

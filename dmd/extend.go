@@ -50,7 +50,7 @@ func (p *Part) extend(base *Part, f *tomlfile.File) error {
 		rail.Current = rail.Current.heldTo(old.Current)
 		p.Rails[name] = rail
 	}
-	if err := tightened(f, "", reflect.ValueOf(p).Elem(), reflect.ValueOf(base).Elem()); err != nil {
+	if err := checkTightened(f, "", reflect.ValueOf(p).Elem(), reflect.ValueOf(base).Elem()); err != nil {
 		return err
 	}
 	was := base.Acceptance.all()
@@ -63,8 +63,8 @@ func (p *Part) extend(base *Part, f *tomlfile.File) error {
 	return nil
 }
 
-// shortTimesTypical is the multiple of a typical current at which the fixture's client stops (our assumption).
-const shortTimesTypical = 10
+// stopTimesTypical is the multiple of a typical current at which the fixture's client stops (our assumption).
+const stopTimesTypical = 10
 
 // heldTo keeps a file from raising the current at which a rail with only a typical value is stopped.
 func (c Current) heldTo(base Current) Current {
@@ -74,7 +74,7 @@ func (c Current) heldTo(base Current) Current {
 	if c.Typical == 0 || c.Typical > base.Typical {
 		c.Typical = base.Typical
 	}
-	if c.Max > shortTimesTypical*base.Typical {
+	if c.Max > stopTimesTypical*base.Typical {
 		c.Max = 0
 	}
 	return c
@@ -105,30 +105,30 @@ func (p *Part) looserThan(base *Part) (looser []string) {
 	return looser
 }
 
-// tightened walks two values of one type and applies the limit tags.
-func tightened(f *tomlfile.File, key string, now, was reflect.Value) error {
+// checkTightened walks two values of one type and applies the limit tags.
+func checkTightened(f *tomlfile.File, key string, now, was reflect.Value) error {
 	switch now.Kind() {
 	case reflect.Pointer:
 		if !now.IsNil() && !was.IsNil() {
-			return tightened(f, key, now.Elem(), was.Elem())
+			return checkTightened(f, key, now.Elem(), was.Elem())
 		}
 	case reflect.Map:
 		for name, old := range was.Seq2() {
 			entry := reflect.New(old.Type()).Elem()
 			entry.Set(now.MapIndex(name))
-			if err := tightened(f, key+"."+name.String(), entry, old); err != nil {
+			if err := checkTightened(f, key+"."+name.String(), entry, old); err != nil {
 				return err
 			}
 			now.SetMapIndex(name, entry)
 		}
 	case reflect.Struct:
-		return tightenedFields(f, key, now, was)
+		return checkTightenedFields(f, key, now, was)
 	default:
 	}
 	return nil
 }
 
-func tightenedFields(f *tomlfile.File, table string, now, was reflect.Value) error {
+func checkTightenedFields(f *tomlfile.File, table string, now, was reflect.Value) error {
 	for field, value := range now.Fields() {
 		if tomlfile.Key(field) == "" {
 			continue
@@ -138,7 +138,7 @@ func tightenedFields(f *tomlfile.File, table string, now, was reflect.Value) err
 		rule := field.Tag.Get("limit")
 		switch {
 		case rule == "":
-			if err := tightened(f, key, value, old); err != nil {
+			if err := checkTightened(f, key, value, old); err != nil {
 				return err
 			}
 		case reflect.DeepEqual(value.Interface(), old.Interface()):

@@ -60,7 +60,7 @@ func (l Light) Validate() (key string, err error) {
 // HeatLoad returns the electrical and absorbed power in the array. DLP650NE's comes from
 // screen lumens, and the other parts' from incident watts. A profile can only add to it.
 func (p *Part) HeatLoad(l Light) (Watts, error) {
-	own, chip := p.Thermal, p.physical().Thermal
+	own, chip := p.Thermal, p.chip().Thermal
 	dark := l.Incident == 0 && l.Lumens == 0
 	switch {
 	case chip.WattsPerLumen > 0 && (l.Lumens > 0 || dark), chip.Absorptivity > 0 && (l.Incident > 0 || dark):
@@ -82,7 +82,7 @@ func (t Thermal) load(l Light) Watts {
 // ArrayTemperature returns the array's temperature from that of the ceramic at test point
 // TP1. The die's diode is no stand-in for TP1.
 func (p *Part) ArrayTemperature(ceramic Celsius, load Watts) Celsius {
-	return ceramic + Celsius(float64(load)*float64(max(p.Thermal.Resistance, p.physical().Thermal.Resistance)))
+	return ceramic + Celsius(float64(load)*float64(max(p.Thermal.Resistance, p.chip().Thermal.Resistance)))
 }
 
 // CheckTemperature fails a temperature outside the operating range, and warns of one outside

@@ -93,7 +93,7 @@ func Parse(path string, data []byte) (*Part, error) {
 	if err := p.read(f); err != nil {
 		return nil, err
 	}
-	switch chip := p.physical(); {
+	switch chip := p.chip(); {
 	case p.Base != "":
 		p, err = extension(f, name, p.Base, nil)
 	case chip != p:

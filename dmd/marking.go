@@ -122,7 +122,7 @@ func findNumber(text string, parts []*Part) (m Marking, mentioned bool) {
 func (p *Part) mayClaim(number string) bool {
 	for _, chip := range builtins() {
 		if chip.AnswersTo(number) && chip.AdapterID != p.AdapterID {
-			return p.physical() == p && (len(chip.Rails) == 0 || p.safeFor(chip) == nil)
+			return p.chip() == p && (len(chip.Rails) == 0 || p.safeFor(chip) == nil)
 		}
 	}
 	return true

@@ -12,7 +12,7 @@ import (
 
 // lightLimits returns the part's limits on light, made no looser than those of its adapter's chip.
 func (p *Part) lightLimits() Illumination {
-	own, limits := p.Illumination, p.physical().Illumination
+	own, limits := p.Illumination, p.chip().Illumination
 	bands := map[string]Band{}
 	maps.Copy(bands, limits.Bands)
 	for name, b := range own.Bands {

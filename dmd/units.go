@@ -54,18 +54,18 @@ var (
 )
 
 var (
-	quantity = regexp.MustCompile(`^([-+]?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]{1,2})?) *(.*)$`)
-	keyboard = strings.NewReplacer(
+	numberAndUnit = regexp.MustCompile(`^([-+]?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]{1,2})?) *(.*)$`)
+	toASCII       = strings.NewReplacer(
 		"µ", "u", "μ", "u", "°", "", "deg", "", "²", "2", "^", "", "−", "-", "–", "-", "\u00a0", " ")
 )
 
 // parse is strict about letter case, since mA and MA differ by 10⁹.
 func parse[T ~float64](to *T, text []byte, u unit) error {
-	m := quantity.FindStringSubmatch(strings.TrimSpace(keyboard.Replace(string(text))))
+	m := numberAndUnit.FindStringSubmatch(strings.TrimSpace(toASCII.Replace(string(text))))
 	var symbols []string
 	for _, s := range u {
 		symbols = append(symbols, s.symbol)
-		if m == nil || m[2] != keyboard.Replace(s.symbol) {
+		if m == nil || m[2] != toASCII.Replace(s.symbol) {
 			continue
 		}
 		if x, err := strconv.ParseFloat(m[1], 64); err == nil {

@@ -16,7 +16,7 @@ func (p *Part) CheckRails() error {
 }
 
 // Unrated reports whether the part's base type has no acceptance limit, so that only house limits can pass it.
-func (p *Part) Unrated() bool { return len(p.physical().Limits()) == 0 }
+func (p *Part) Unrated() bool { return len(p.chip().Limits()) == 0 }
 
 // hasNoAdapter is true of a built-in part that no fixture holds, and of a profile that extends it. Its adapter ID
 // is beyond any straps, so that it is no user's, and only tells its records from those of other parts.

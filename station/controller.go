@@ -44,7 +44,7 @@ func (r *Session) Standby(ctx context.Context) error {
 		return errNoStandby
 	}
 	defer r.display.hold()()
-	if err := r.darken(ctx); err != nil {
+	if err := r.lampOff(ctx); err != nil {
 		return err
 	}
 	r.shown.Store(nil)

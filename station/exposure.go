@@ -192,8 +192,8 @@ func (m *metering) findCap(ctx context.Context) (known bool, err error) {
 // highlight returns the level of the brightest part of a picture, past any hot pixels. That part
 // is clipped if it is piled up at a level that could be a sensor's top.
 func highlight(sample []float64) (level float64, clipped bool) {
-	const leastTop = 1000 // of ten bits
+	const minFullScale = 1000 // of ten bits
 	slices.Sort(sample)
 	level = sample[len(sample)*995/1000]
-	return level, level >= leastTop && level == sample[len(sample)*999/1000] && level == sample[len(sample)-1]
+	return level, level >= minFullScale && level == sample[len(sample)*999/1000] && level == sample[len(sample)-1]
 }

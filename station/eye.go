@@ -16,8 +16,8 @@ import (
 type EyeScreen struct {
 	Name, Spec string
 	LookFor    string
-	// ground is the gray level behind the crosshair, on which this screen's defects still show.
-	ground int
+	// background is the gray level behind the crosshair, on which this screen's defects still show.
+	background int
 }
 
 // EyeScreens returns the screens that must all be confirmed before a pass.
@@ -70,7 +70,7 @@ func (e *Eye) Show(ctx context.Context, screen int) error {
 
 // Point puts the crosshair on a mirror, in place of the current screen.
 func (e *Eye) Point(ctx context.Context, x, y int) error {
-	return e.session.point(ctx, x, y, EyeScreens()[e.current].ground)
+	return e.session.point(ctx, x, y, EyeScreens()[e.current].background)
 }
 
 // Showing is [Session.Showing].

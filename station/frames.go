@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// leastEyeRate is in Hz. It is our choice: the slowest steady video, 50 Hz, less 1% for its measurement.
-	leastEyeRate = 49.5
+	// minEyeRate is in Hz. It is our choice: the slowest steady video, 50 Hz, less 1% for its measurement.
+	minEyeRate = 49.5
 	// triggerGap is the pause before each pulse, in which a camera can get ready.
 	triggerGap = 50 * time.Millisecond
 )
@@ -28,7 +28,7 @@ func (r *Session) checkEyeRate(ctx context.Context) error {
 		return err
 	}
 	rate := math.Round(10/max(frame, time.Microsecond).Seconds()) / 10
-	c := dmd.Check{Name: "frame_rate", Value: rate, Min: new(leastEyeRate), Unit: "Hz"}.Judge(dmd.Inconclusive)
+	c := dmd.Check{Name: "frame_rate", Value: rate, Min: new(minEyeRate), Unit: "Hz"}.Judge(dmd.Inconclusive)
 	r.measure(c)
 	if c.Outcome != dmd.Pass {
 		text := fmt.Sprintf("Gray 10 flashes %g times a second, and a pass by eye needs at least 50. "+
@@ -70,7 +70,7 @@ func (r *Session) snap(ctx context.Context) (image.Image, error) {
 		defer stop()
 		var err error
 		for err == nil && pause.For(waiting, triggerGap) == nil {
-			err = guarded(func() error { return source.Trigger(ctx, 1) }) // seen through, or the next would be refused
+			err = catchPanic(func() error { return source.Trigger(ctx, 1) }) // seen through, or the next would be refused
 		}
 		pulsed <- err
 	}()

@@ -72,7 +72,7 @@ func (g *guard) every(ctx context.Context, check func(context.Context) error) {
 				return
 			case <-tick.C:
 			}
-			err := guarded(func() error { return check(ctx) })
+			err := catchPanic(func() error { return check(ctx) })
 			if err != nil && !errors.Is(err, ctx.Err()) {
 				g.trip(err)
 				return
@@ -130,7 +130,7 @@ func (g *guard) trip(cause error) {
 	if !first {
 		return
 	}
-	err := guarded(func() error { return g.session.makeSafe(context.Background()) })
+	err := catchPanic(func() error { return g.session.makeSafe(context.Background()) })
 	g.mu.Lock()
 	g.downError = err
 	g.mu.Unlock()
@@ -154,7 +154,7 @@ func (g *guard) post(e Event) {
 
 func (g *guard) relay() {
 	for e := range g.events {
-		err := guarded(func() error {
+		err := catchPanic(func() error {
 			g.session.emit(e)
 			return nil
 		})

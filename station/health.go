@@ -11,8 +11,8 @@ import (
 	"github.com/dmdbench/dmdbench/fixture"
 )
 
-// leastCurrent is in amps. It is our assumption, far below any part's core current.
-const leastCurrent = 0.001
+// minCurrent is in amps. It is our assumption, far below any part's core current.
+const minCurrent = 0.001
 
 func (r *Session) electrical(ctx context.Context) error {
 	checks, err := r.Rails(ctx)
@@ -22,7 +22,7 @@ func (r *Session) electrical(ctx context.Context) error {
 
 // requireCurrent keeps a socket with no diode and no switch from having its silence on the bus blamed on a part.
 func requireCurrent(rails []dmd.Check) error {
-	drawsCurrent := func(c dmd.Check) bool { return c.Quantity() == dmd.QuantityCurrent && c.Value >= leastCurrent }
+	drawsCurrent := func(c dmd.Check) bool { return c.Quantity() == dmd.QuantityCurrent && c.Value >= minCurrent }
 	if !slices.ContainsFunc(rails, drawsCurrent) {
 		return errors.New("no rail draws any current, so the socket is empty or the part is badly seated. " +
 			"Seat the part and close the socket")
@@ -76,10 +76,10 @@ func (r *Session) temperature(ctx context.Context) error {
 		return err
 	}
 	if len(checks) == 0 && r.Can(OwnController) {
-		return &finding{outcome: dmd.Skipped, text: "the controller's board has no temperature sensor"}
+		return &stepError{outcome: dmd.Skipped, text: "the controller's board has no temperature sensor"}
 	}
 	if len(checks) == 0 {
-		return &finding{outcome: dmd.Skipped, text: fixture.ErrNoThermometer.Error()}
+		return &stepError{outcome: dmd.Skipped, text: fixture.ErrNoThermometer.Error()}
 	}
 	for _, c := range checks {
 		r.recordTemperature(c)
@@ -98,10 +98,10 @@ func (r *Session) recordTemperature(c dmd.Check) {
 		why = "that is allowed for a short time only"
 	}
 	r.conclude(dmd.Warn, fmt.Sprintf("the %s is at %v, outside %v to %v (%s); %s",
-		subject(c), dmd.Celsius(c.Value), limits.Min, limits.Max, r.job.Part.Cite(limits.Section), why))
+		placeOf(c), dmd.Celsius(c.Value), limits.Min, limits.Max, r.job.Part.Cite(limits.Section), why))
 }
 
-func subject(temperature dmd.Check) string {
+func placeOf(temperature dmd.Check) string {
 	if temperature.Name == "array_temperature" {
 		return "lit array"
 	}
@@ -146,12 +146,12 @@ func (r *Session) readTemperatures(ctx context.Context) (checks []dmd.Check, err
 		}
 		c.Outcome = dmd.Error
 		text := fmt.Sprintf("the %s is too cold: %v, below %v (%s). Let it warm up and dry",
-			subject(*c), dmd.Celsius(c.Value), dmd.Celsius(*c.Min), c.Source)
+			placeOf(*c), dmd.Celsius(c.Value), dmd.Celsius(*c.Min), c.Source)
 		if c.Value > *c.Max {
 			text = fmt.Sprintf("the %s is too hot: %v, above %v (%s). Let it cool, and check the heat sink and the lamp",
-				subject(*c), dmd.Celsius(c.Value), dmd.Celsius(*c.Max), c.Source)
+				placeOf(*c), dmd.Celsius(c.Value), dmd.Celsius(*c.Max), c.Source)
 		}
-		err = cmp.Or(err, error(&finding{dmd.Error, text, c}))
+		err = cmp.Or(err, error(&stepError{dmd.Error, text, c}))
 	}
 	return checks, err
 }
@@ -159,7 +159,7 @@ func (r *Session) readTemperatures(ctx context.Context) (checks []dmd.Check, err
 // readHealth reads the rails and the temperature of a part that is powered. It tells no listener.
 func (r *Session) readHealth(ctx context.Context) ([]dmd.Check, error) {
 	defer r.health.hold()()
-	if !r.steady {
+	if !r.railsUp {
 		return nil, nil
 	}
 	rails, warnings, err := r.readRails(ctx)
@@ -171,8 +171,8 @@ func (r *Session) readHealth(ctx context.Context) ([]dmd.Check, error) {
 	return append(rails, temperatures...), err
 }
 
-// look takes the guard's readings at once, where work ends between two of its rounds.
-func (r *Session) look(ctx context.Context) error {
+// checkHealth takes the guard's readings at once, where work ends between two of its rounds.
+func (r *Session) checkHealth(ctx context.Context) error {
 	readings, err := r.readHealth(ctx)
 	r.emitReadings(readings)
 	return cmp.Or(err, r.guard.tripped())

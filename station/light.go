@@ -31,7 +31,7 @@ func (r *Session) checkLight() error {
 		switch c.Outcome {
 		case dmd.Fail:
 			c.Outcome = dmd.Error
-			return &finding{outcome: dmd.Error, check: &c, text: fmt.Sprintf(
+			return &stepError{outcome: dmd.Error, check: &c, text: fmt.Sprintf(
 				"the part was not lit: the bench's %s is %s, and the limit is %s (%s). "+
 					"Dim or filter the light, and correct the settings", c.Name, plain.Value(c), plain.Limits(c), c.Source)}
 		case dmd.Inconclusive:

@@ -14,7 +14,7 @@ func (r *Session) optical(ctx context.Context) error {
 	}
 	if r.station.Camera == nil {
 		r.conclude(dmd.Inconclusive, "no picture was taken, since no camera is set. Use --camera, and test again")
-		return &finding{outcome: dmd.Skipped, text: "no camera"}
+		return &stepError{outcome: dmd.Skipped, text: "no camera"}
 	}
 	r.result.Method = MethodCamera
 	defer func() { r.result.Simulated = r.Simulated() }()
@@ -39,7 +39,7 @@ func (r *Session) optical(ctx context.Context) error {
 	}
 	report := analyzer.Report()
 	// After a failure, the pictures must still match the defects and findings that are kept.
-	if !r.final && len(report.Defects)+len(report.Findings) > 0 {
+	if !r.noRetry && len(report.Defects)+len(report.Findings) > 0 {
 		r.result.Pictures = analyzer.Pictures(report)
 	}
 	r.mergeReport(report)
@@ -80,13 +80,13 @@ func (r *Session) calibrate(analyzer *pixeltest.Analyzer) error {
 // mergeReport takes the judgement of the mirrors into the result.
 func (r *Session) mergeReport(report pixeltest.Report) {
 	r.measure(report.Checks...)
-	if !r.final { // a second look that misses an unstable mirror does not take it off the list
+	if !r.noRetry { // a second look that misses an unstable mirror does not take it off the list
 		r.result.Defects = report.Defects
 		r.result.Catch = report.Catch
 		r.result.Settled = report.Settled
 		r.result.Findings = report.Findings
 	}
-	r.final = r.final || report.Verdict == dmd.Fail
+	r.noRetry = r.noRetry || report.Verdict == dmd.Fail
 	r.result.Warnings = append(r.result.Warnings, report.Warnings...)
 	r.conclude(report.Verdict, report.Reasons...)
 	// The part in a real socket has its whole array and POM, whatever a profile says.

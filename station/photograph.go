@@ -13,8 +13,8 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
-// takes is the most times that one shot is tried.
-const takes = 3
+// maxTakes is the most times that one shot is tried.
+const maxTakes = 3
 
 var errRestedInShot = errors.New("the wait for the photograph was too long, so the lamp was turned off and the idle " +
 	"pattern was shown. Take the photograph sooner, or raise idle_timeout in the settings")
@@ -90,7 +90,7 @@ func (s *series) analyze(ctx context.Context, analyzer *pixeltest.Analyzer, shot
 			return nil
 		}
 		go func() {
-			analysed <- guarded(func() error {
+			analysed <- catchPanic(func() error {
 				more = analyzer.Add(photo)
 				return nil
 			})
@@ -153,7 +153,7 @@ func (s *series) fresh(ctx context.Context, changed bool) (*imagefile.Gray, erro
 			s.staleFrames = max(s.staleFrames, take-1)
 		}
 		repeated := slices.Equal(sample, s.last.sample) // two exposures never match to the last bit
-		if take == takes || changed && !stale || !changed && !repeated && take > s.staleFrames {
+		if take == maxTakes || changed && !stale || !changed && !repeated && take > s.staleFrames {
 			s.last.sample = sample
 			return photo, nil
 		}
@@ -194,7 +194,7 @@ func (r *Session) capture(ctx context.Context) (*imagefile.Gray, error) {
 			return imagefile.FromImage(photo), nil
 		case err == nil:
 			return nil, fmt.Errorf("the camera gave a picture of %v. Check its settings", photo.Bounds().Size())
-		case take == takes || errors.Is(err, camera.ErrTimeout):
+		case take == maxTakes || errors.Is(err, camera.ErrTimeout):
 			return nil, err
 		}
 	}

@@ -24,7 +24,7 @@ func (r *Session) restore(ctx context.Context) error {
 	}
 	atRisk := slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool { return c.Outcome == dmd.Error })
 	alarmed := r.guard.tripped() != nil && !r.guard.onlyStopped
-	err := guarded(func() error { return device.Restore(ctx, !alarmed && !atRisk) })
+	err := catchPanic(func() error { return device.Restore(ctx, !alarmed && !atRisk) })
 	r.guard.warn(device.Warnings()...)
 	return err
 }

@@ -40,7 +40,7 @@ func (r *Session) script(ctx context.Context) {
 		if err := r.job.Script.Run(ctx, r); err != nil {
 			return err
 		}
-		if err := r.look(ctx); err != nil { // a script may end between two rounds of the guard
+		if err := r.checkHealth(ctx); err != nil { // a script may end between two rounds of the guard
 			return err
 		}
 		if !r.judged.own && !slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool {
@@ -86,7 +86,7 @@ func (r *Session) Step(
 			}
 			return nil
 		})
-		if severity[step.Outcome] <= severity[dmd.Warn] || attempt > retries || r.final || ctx.Err() != nil {
+		if severity[step.Outcome] <= severity[dmd.Warn] || attempt > retries || r.noRetry || ctx.Err() != nil {
 			if err != nil {
 				err = ErrStopped
 			}
@@ -158,7 +158,7 @@ func (r *Session) Measure(c dmd.Check) error {
 
 // doubtIfRested keeps what was seen of a dark screen from being taken for the script's pattern.
 func (r *Session) doubtIfRested(what string) bool {
-	if !r.restedUnasked.Load() {
+	if !r.idleTimedOut.Load() {
 		return false
 	}
 	r.Doubt(what + " after the idle time-out had taken the pattern away. " +

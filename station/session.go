@@ -22,8 +22,8 @@ type Session struct {
 	guard   guard
 	result  Result
 	current Step // the step under way
-	// final is set by a finding that no retry may undo.
-	final bool
+	// noRetry is set by a finding that no retry may undo.
+	noRetry bool
 	// judged is what a script has settled so far. A retry takes it back with the attempt.
 	judged struct {
 		mirrors bool // its latest optical step passed or failed the part
@@ -36,16 +36,16 @@ type Session struct {
 	powered     atomic.Bool // from before the first rail until the socket is known to be off
 
 	// health is held while the power changes, and while the guard takes its readings.
-	health lock
-	steady bool // the rails are up, so they can be judged
+	health  lock
+	railsUp bool // the rails are up, so they can be judged
 
 	// display is held while the pattern or the lamp changes.
 	display lock
 	shown   atomic.Pointer[shown] // nil while the part rests
 	lit     atomic.Bool           // the lamp may be on
-	// restedUnasked is set from the guard's rest of the part until the next pattern, or a rest that was asked for.
-	restedUnasked atomic.Bool
-	viewing       viewing
+	// idleTimedOut is set from the guard's rest of the part until the next pattern, or a rest that was asked for.
+	idleTimedOut atomic.Bool
+	viewing      viewing
 	// snapshotExposure is 0 until a snapshot has chosen it.
 	snapshotExposure time.Duration
 
@@ -113,7 +113,7 @@ func (r *Session) powerUp(ctx context.Context) error {
 		return alarm
 	}
 	err := power.PowerUp(ctx)
-	r.steady = err == nil
+	r.railsUp = err == nil
 	return err
 }
 
@@ -133,10 +133,10 @@ func (r *Session) PowerDown(ctx context.Context) error {
 func (r *Session) makeSafe(ctx context.Context) error {
 	power, switched := r.device.(PowerSwitch)
 	if !switched {
-		return r.darken(ctx)
+		return r.lampOff(ctx)
 	}
 	defer r.health.hold()()
-	r.steady = false
+	r.railsUp = false
 	r.lit.Store(false)
 	r.shown.Store(nil)
 	if err := power.PowerDown(ctx); err != nil {
@@ -146,8 +146,8 @@ func (r *Session) makeSafe(ctx context.Context) error {
 	return nil
 }
 
-func (r *Session) lookAndPowerDown(ctx context.Context) error {
-	seen := r.look(ctx)
+func (r *Session) checkHealthAndPowerDown(ctx context.Context) error {
+	seen := r.checkHealth(ctx)
 	return cmp.Or(r.PowerDown(ctx), seen)
 }
 
@@ -161,7 +161,7 @@ func (r *Session) Park(ctx context.Context) error {
 		return r.Require(Parking)
 	}
 	defer r.display.hold()()
-	if err := r.darken(ctx); err != nil {
+	if err := r.lampOff(ctx); err != nil {
 		return err
 	}
 	if err := parker.Park(ctx); err != nil {
@@ -176,7 +176,7 @@ func (r *Session) requirePower() error {
 	if alarm := r.guard.tripped(); alarm != nil {
 		return alarm
 	}
-	if !r.steady {
+	if !r.railsUp {
 		return errors.New("the socket is not powered. Power up first")
 	}
 	return nil

@@ -136,7 +136,7 @@ func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, con
 	func() {
 		defer r.closeInstruments() // after the power-down, which must wait for nothing
 		defer r.finish(ctx)
-		r.checkOutside(ctx)
+		r.inspectPackage(ctx)
 		r.next(ctx, StepIdentify, r.identify)
 		steps(r, r.guard.start(ctx))
 	}()

@@ -16,14 +16,14 @@ import (
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
 
-// finding is an error that gives its step an outcome other than a bench error.
-type finding struct {
+// stepError is an error that gives its step an outcome other than a bench error.
+type stepError struct {
 	outcome dmd.Verdict
 	text    string
 	check   *dmd.Check // the measurement behind it
 }
 
-func (f *finding) Error() string { return f.text }
+func (f *stepError) Error() string { return f.text }
 
 // next runs a step, unless an earlier one has decided the verdict.
 func (r *Session) next(ctx context.Context, name string, do func(context.Context) error) {
@@ -35,7 +35,7 @@ func (r *Session) next(ctx context.Context, name string, do func(context.Context
 }
 
 func (r *Session) skip(name, why string) {
-	skipped := func(context.Context) error { return &finding{outcome: dmd.Skipped, text: why} }
+	skipped := func(context.Context) error { return &stepError{outcome: dmd.Skipped, text: why} }
 	_, _ = r.perform(context.Background(), name, time.Now(), skipped)
 }
 
@@ -46,7 +46,7 @@ func (r *Session) perform(
 ) (Step, error) {
 	outer := r.current
 	r.current = Step{Name: name, Outcome: dmd.Pass}
-	err := guarded(func() error {
+	err := catchPanic(func() error {
 		r.announce(name, "")
 		if err := ctx.Err(); err != nil {
 			return err
@@ -58,7 +58,7 @@ func (r *Session) perform(
 		err = nil
 	}
 	r.current.Seconds = math.Round(time.Since(start).Seconds()*1000) / 1000
-	r.recordError(ctx, guarded(func() error {
+	r.recordError(ctx, catchPanic(func() error {
 		r.announce(name, r.current.Outcome)
 		return nil
 	}))
@@ -72,8 +72,8 @@ func (r *Session) perform(
 
 func (r *Session) stepName() string { return cmp.Or(r.current.Name, stepScript) }
 
-// guarded turns a panic into an error, so that the run still ends in a record.
-func guarded(do func() error) (err error) {
+// catchPanic turns a panic into an error, so that the run still ends in a record.
+func catchPanic(do func() error) (err error) {
 	defer func() {
 		if p := recover(); p != nil {
 			err = fmt.Errorf("internal error: %v. Please report it, with this record", p)
@@ -87,8 +87,8 @@ func (r *Session) recordError(ctx context.Context, err error) {
 	if err == nil || errors.Is(err, ErrStopped) {
 		return
 	}
-	_, isFinding := errors.AsType[*finding](err)
-	if alarm := r.guard.tripped(); alarm != nil && !isFinding && r.current.Name != StepPowerDown {
+	_, hasOutcome := errors.AsType[*stepError](err)
+	if alarm := r.guard.tripped(); alarm != nil && !hasOutcome && r.current.Name != StepPowerDown {
 		err = alarm // the step's own error only follows from the guard's power-down
 	}
 	if cause := context.Cause(ctx); errors.Is(err, ctx.Err()) && !errors.Is(cause, context.Canceled) {
@@ -98,13 +98,13 @@ func (r *Session) recordError(ctx context.Context, err error) {
 		if !slices.ContainsFunc(r.result.Checks, func(old dmd.Check) bool { return old.Name == c.Voltage.Name }) {
 			r.measure(c.Voltage) // a power-up that stops early has measured none
 		}
-		err = &finding{c.Check.Outcome, err.Error(), &c.Check}
+		err = &stepError{c.Check.Outcome, err.Error(), &c.Check}
 	}
 	if v, ok := errors.AsType[*fixture.VoltageError](err); ok {
 		r.measure(v.Check)
-		r.final = true
+		r.noRetry = true
 	}
-	switch f, found := errors.AsType[*finding](err); {
+	switch f, found := errors.AsType[*stepError](err); {
 	case found && f.outcome == dmd.Skipped:
 		r.current.Outcome = dmd.Skipped
 		r.current.Note = f.text
@@ -113,10 +113,10 @@ func (r *Session) recordError(ctx context.Context, err error) {
 			r.measure(*f.check)
 		}
 		r.conclude(f.outcome, f.text)
-		r.final = r.final || f.check != nil // a current, a temperature, the light or the bus
+		r.noRetry = r.noRetry || f.check != nil // a current, a temperature, the light or the bus
 	case errors.Is(err, bus.ErrBadReply):
 		r.conclude(dmd.Fail, err.Error())
-		r.final = true
+		r.noRetry = true
 	case ctx.Err() != nil && errors.Is(err, ctx.Err()):
 		r.conclude(dmd.Aborted, "the test was stopped during the "+r.stepName()+" step")
 	default:

@@ -46,7 +46,7 @@ func StepNames() []string {
 func (r *Session) ifAble(needs Ability, do func(*Session, context.Context) error) func(context.Context) error {
 	return func(ctx context.Context) error {
 		if !r.Can(needs) {
-			return &finding{outcome: dmd.Skipped, text: r.unreachable()}
+			return &stepError{outcome: dmd.Skipped, text: r.unreachable()}
 		}
 		return do(r, ctx)
 	}
@@ -67,7 +67,7 @@ func (r *Session) prepare(ctx context.Context) {
 
 // Standard runs one of an inspection's own steps, by name, as a [Session.Step].
 func (r *Session) Standard(ctx context.Context, name string) (dmd.Verdict, error) {
-	steps := append(standardSteps(), standardStep{name: StepPowerDown, needs: Power, do: (*Session).lookAndPowerDown})
+	steps := append(standardSteps(), standardStep{name: StepPowerDown, needs: Power, do: (*Session).checkHealthAndPowerDown})
 	i := slices.IndexFunc(steps, func(step standardStep) bool { return step.name == name })
 	if i < 0 {
 		return "", fmt.Errorf("there is no step %q", name)
@@ -103,7 +103,7 @@ func (r *Session) identify(ctx context.Context) error {
 	}
 	r.device = device
 	selfPowered := !r.Can(Power)
-	r.steady = selfPowered
+	r.railsUp = selfPowered
 	r.result.Video = selfPowered
 	switch device := device.(type) {
 	case *fixture.Client:
@@ -149,7 +149,7 @@ func (r *Session) finish(run context.Context) {
 	ctx := context.WithoutCancel(run)
 	// The rails fall before any event goes out, in case its listener is stuck.
 	start := time.Now()
-	err := guarded(func() error { return r.makeSafe(ctx) })
+	err := catchPanic(func() error { return r.makeSafe(ctx) })
 	err = cmp.Or(r.guard.stop(), err)
 	switch {
 	case r.Can(Power):

@@ -68,7 +68,7 @@ func (r *Session) showPattern(ctx context.Context, pattern patterns.Pattern) err
 	err := r.device.Show(ctx, pattern)
 	if err == nil {
 		r.shown.Store(&shown{pattern.String(), time.Now()})
-		r.restedUnasked.Store(false)
+		r.idleTimedOut.Store(false)
 	}
 	return err
 }
@@ -81,7 +81,7 @@ func (r *Session) Lamp(ctx context.Context, on bool) error {
 	}
 	if !on {
 		defer r.display.hold()()
-		return r.darken(ctx)
+		return r.lampOff(ctx)
 	}
 	if err := r.checkLight(); err != nil {
 		return err
@@ -93,15 +93,15 @@ func (r *Session) Lamp(ctx context.Context, on bool) error {
 	// If the guard has tripped meanwhile, it did not know that the lamp was on.
 	err = cmp.Or(r.guard.tripped(), err)
 	if err != nil {
-		_ = r.darken(context.WithoutCancel(ctx)) // if this fails, the end of the run tries again and reports it
+		_ = r.lampOff(context.WithoutCancel(ctx)) // if this fails, the end of the run tries again and reports it
 		return err
 	}
 	r.shown.Store(&shown{r.Showing(), time.Now()})
 	return nil
 }
 
-// darken turns the lamp off, if the device has a switch for it. It waits for no lock.
-func (r *Session) darken(ctx context.Context) error {
+// lampOff turns the lamp off, if the device has a switch for it. It waits for no lock.
+func (r *Session) lampOff(ctx context.Context) error {
 	lamp, switched := r.device.(LampSwitch)
 	if !switched || !r.lit.Load() {
 		return nil
@@ -118,13 +118,13 @@ func (r *Session) Rest(ctx context.Context) error {
 		return err
 	}
 	defer r.display.hold()()
-	r.restedUnasked.Store(false)
+	r.idleTimedOut.Store(false)
 	return r.rest(ctx)
 }
 
 // rest needs the display's lock.
 func (r *Session) rest(ctx context.Context) error {
-	if err := r.darken(ctx); err != nil {
+	if err := r.lampOff(ctx); err != nil {
 		return err
 	}
 	r.shown.Store(nil)
@@ -144,7 +144,7 @@ func (r *Session) restIfStill(ctx context.Context, timeout time.Duration) (reste
 	if !isStill() {
 		return false, nil
 	}
-	r.restedUnasked.Store(true)
+	r.idleTimedOut.Store(true)
 	err = r.rest(ctx)
 	if r.requirePower() != nil {
 		return false, nil // it was powered down meanwhile, which is a better rest
@@ -155,17 +155,17 @@ func (r *Session) restIfStill(ctx context.Context, timeout time.Duration) (reste
 // Point puts the crosshair on a defect, on the screen that shows its kind best.
 func (r *Session) Point(ctx context.Context, d pixeltest.Defect) error {
 	view := mirrorView{d.X, d.Y, d.Kind == pixeltest.Dark}
-	ground := 10
+	background := 10
 	if view.onWhite {
-		ground = 255
+		background = 255
 	}
-	err := r.point(ctx, d.X, d.Y, ground)
+	err := r.point(ctx, d.X, d.Y, background)
 	if err == nil {
 		r.viewing.start(view, r.viewingTime()/mirrorsPerScreen)
 	}
 	return err
 }
 
-func (r *Session) point(ctx context.Context, x, y, ground int) error {
-	return r.Show(ctx, fmt.Sprintf("crosshair:%d,%d,%d", x, y, ground))
+func (r *Session) point(ctx context.Context, x, y, background int) error {
+	return r.Show(ctx, fmt.Sprintf("crosshair:%d,%d,%d", x, y, background))
 }

@@ -21,7 +21,7 @@ func (r *Session) Bus() (bus.Device, bool) {
 func (r *Session) controlBus(ctx context.Context) error {
 	device, described := r.Bus()
 	if !described {
-		return &finding{outcome: dmd.Skipped, text: "no protocol description"}
+		return &stepError{outcome: dmd.Skipped, text: "no protocol description"}
 	}
 	tested := false
 	for _, register := range device.Registers {
@@ -38,7 +38,7 @@ func (r *Session) controlBus(ctx context.Context) error {
 		tested = tested || register.Identity || register.Scratch
 	}
 	if !tested {
-		return &finding{outcome: dmd.Skipped, text: "the protocol description marks no identity or scratch register"}
+		return &stepError{outcome: dmd.Skipped, text: "the protocol description marks no identity or scratch register"}
 	}
 	return nil
 }
@@ -60,7 +60,7 @@ func (r *Session) checkIdentity(ctx context.Context, device bus.Device, t bus.Ta
 		if checked != 1<<device.Width()-1 {
 			text += " in the bits " + device.Hex(checked)
 		}
-		return &finding{dmd.Fail, fmt.Sprintf("%s (%s)", text, device.Name), &c}
+		return &stepError{dmd.Fail, fmt.Sprintf("%s (%s)", text, device.Name), &c}
 	}
 	r.measure(c)
 	return nil
@@ -94,7 +94,7 @@ func (r *Session) checkReadBack(ctx context.Context, device bus.Device, t bus.Ta
 	}
 	c = c.Judge(dmd.Fail)
 	if c.Outcome == dmd.Fail {
-		return &finding{dmd.Fail, first, &c}
+		return &stepError{dmd.Fail, first, &c}
 	}
 	r.measure(c)
 	return nil

@@ -28,15 +28,15 @@ func (r *Session) TryMirrors(ctx context.Context) (pixeltest.Report, error) {
 	}
 	report := r.result.Report
 	step := r.current
-	final := r.final
-	defer func() { r.result.Report, r.current, r.final = report, step, final }()
+	noRetry := r.noRetry
+	defer func() { r.result.Report, r.current, r.noRetry = report, step, noRetry }()
 	r.result.Report = pixeltest.NewReport(dmd.Pass)
-	r.final = false
+	r.noRetry = false
 	if err := r.optical(ctx); err != nil {
 		_ = r.Rest(ctx) // the first error is the one to report, and the guard rests the part in the end
 		return pixeltest.Report{}, err
 	}
-	return r.result.Report, r.look(ctx)
+	return r.result.Report, r.checkHealth(ctx)
 }
 
 // Snapshot photographs what the part shows now. The first one of a pattern chooses the exposure, on the
@@ -53,7 +53,7 @@ func (r *Session) Snapshot(ctx context.Context) (*image.Gray16, error) {
 		if err != nil {
 			return nil, err
 		}
-		if take == takes {
+		if take == maxTakes {
 			defer photo.Release()
 			return photo.Gray16(), nil
 		}

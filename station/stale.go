@@ -43,7 +43,7 @@ func (l *shotMemory) resembles(sample []float64) bool {
 
 // patternsDiffer reports whether two patterns differ enough for a stale photograph to be noticed.
 func patternsDiffer(a, b patterns.Pattern) bool {
-	const places, leastDifference = 1024, 0.08
+	const places, minDifference = 1024, 0.08
 	columns, rows := a.Size()
 	var difference float64
 	for i := range places {
@@ -51,5 +51,5 @@ func patternsDiffer(a, b patterns.Pattern) bool {
 		x, y := int(across*float64(columns)), i*rows/places
 		difference += math.Abs(float64(a.Level(x, y))-float64(b.Level(x, y))) / 255
 	}
-	return difference > leastDifference*places
+	return difference > minDifference*places
 }
