@@ -21,7 +21,7 @@ func (r *Session) Bus() (bus.Device, bool) {
 func (r *Session) controlBus(ctx context.Context) error {
 	device, described := r.Bus()
 	if !described {
-		return &stepError{outcome: dmd.Skipped, text: "no protocol description"}
+		return skipped("no protocol description")
 	}
 	tested := false
 	for _, register := range device.Registers {
@@ -38,7 +38,7 @@ func (r *Session) controlBus(ctx context.Context) error {
 		tested = tested || register.Identity || register.Scratch
 	}
 	if !tested {
-		return &stepError{outcome: dmd.Skipped, text: "the protocol description marks no identity or scratch register"}
+		return skipped("the protocol description marks no identity or scratch register")
 	}
 	return nil
 }
@@ -66,8 +66,8 @@ func (r *Session) checkIdentity(ctx context.Context, device bus.Device, t bus.Ta
 	return nil
 }
 
-// checkReadBack moves every bit both ways and against its neighbours, and restores the register.
-// Flags are written 0, which leaves them, and may read as anything.
+// checkReadBack writes 0101… and 1010… to a register, reads each back, and restores the register.
+// Its flags are written as 0, which does not clear them, and what they read is ignored.
 func (r *Session) checkReadBack(ctx context.Context, device bus.Device, t bus.Target) error {
 	const alternate = 0x5555555555555555
 	was, err := device.Read(ctx, t)

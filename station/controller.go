@@ -67,5 +67,5 @@ func (r *Session) unreachable() string {
 // missingAbilityError is [ErrVideo], with a message for one kind of device.
 type missingAbilityError string
 
-func (l missingAbilityError) Error() string { return string(l) + "; that needs a fixture" }
+func (e missingAbilityError) Error() string { return string(e) + "; that needs a fixture" }
 func (missingAbilityError) Unwrap() error   { return ErrVideo }

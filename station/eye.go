@@ -40,16 +40,16 @@ func EyeScreens() []EyeScreen {
 
 // Eye is an inspection by eye under way. It keeps the marks, and which screens were confirmed.
 type Eye struct {
-	session   *Session
-	ended     <-chan struct{} // of the run
-	viewing   bool
-	current   int
-	confirmed []bool
-	history   []pixeltest.Defect
+	session             *Session
+	ended               <-chan struct{} // closed when the run ends
+	conditionsConfirmed bool
+	current             int                // index in EyeScreens
+	confirmed           []bool             // for each of EyeScreens
+	history             []pixeltest.Defect // every mark, oldest first
 }
 
 // ConfirmViewing records that the inspector has the part's viewing conditions.
-func (e *Eye) ConfirmViewing() { e.viewing = true }
+func (e *Eye) ConfirmViewing() { e.conditionsConfirmed = true }
 
 // Show puts up one of [EyeScreens].
 func (e *Eye) Show(ctx context.Context, screen int) error {
@@ -58,14 +58,17 @@ func (e *Eye) Show(ctx context.Context, screen int) error {
 		return fmt.Errorf("there is no screen %d", screen)
 	}
 	e.current = screen
-	err := e.session.Show(ctx, screens[screen].Spec)
-	if err == nil && screens[screen].Spec == "gray10" { // the other screens hold still, however slow the frames
-		err = e.session.checkEyeRate(ctx)
+	spec := screens[screen].Spec
+	if err := e.session.Show(ctx, spec); err != nil {
+		return err
 	}
-	if err == nil {
-		e.session.viewing.start(screen, e.session.viewingTime())
+	if spec == "gray10" { // the other screens do not flicker, however slow the frames
+		if err := e.session.checkEyeRate(ctx); err != nil {
+			return err
+		}
 	}
-	return err
+	e.session.viewing.start(screen, e.session.viewingTime())
+	return nil
 }
 
 // Point puts the crosshair on a mirror, in place of the current screen.
@@ -79,7 +82,7 @@ func (e *Eye) Showing() string { return e.session.Showing() }
 // Attend is [Session.Attend].
 func (e *Eye) Attend() { e.session.Attend() }
 
-// Rest spares the part while the inspector is away.
+// Rest is [Session.Rest], for while the inspector is away.
 func (e *Eye) Rest(ctx context.Context) error {
 	e.session.viewing.stop()
 	return e.session.Rest(ctx)
@@ -125,13 +128,14 @@ func (e *Eye) Confirmed() []bool { return slices.Clone(e.confirmed) }
 // Mark records a defect, in place of any earlier mark on that mirror.
 func (e *Eye) Mark(d pixeltest.Defect) error {
 	report, err := pixeltest.Score(e.session.job.Part, []pixeltest.Defect{d})
-	if err == nil && len(report.Defects) == 0 {
-		err = errors.New("mirrors of the POM are always off, so a dark one is no defect")
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		e.history = append(e.history, d)
+	if len(report.Defects) == 0 {
+		return errors.New("mirrors of the POM are always off, so a dark one is no defect")
 	}
-	return err
+	e.history = append(e.history, d)
+	return nil
 }
 
 // Undo takes back the last mark, and returns it. It reports false if there is none.
@@ -148,7 +152,8 @@ func (e *Eye) Undo() (last pixeltest.Defect, ok bool) {
 func (e *Eye) Report() pixeltest.Report {
 	var marks []pixeltest.Defect
 	for _, d := range e.history {
-		marks = append(slices.DeleteFunc(marks, func(old pixeltest.Defect) bool { return old.X == d.X && old.Y == d.Y }), d)
+		sameMirror := func(old pixeltest.Defect) bool { return old.X == d.X && old.Y == d.Y }
+		marks = append(slices.DeleteFunc(marks, sameMirror), d)
 	}
 	report, _ := pixeltest.Score(e.session.job.Part, marks) // Mark let in nothing that Score refuses
 	return report
@@ -181,7 +186,7 @@ func (r *Session) byEye(ctx context.Context) error {
 	all := float64(len(e.confirmed))
 	confirmed := dmd.Check{Name: "screens_confirmed", Value: all - float64(len(missed)), Min: &all, Unit: "screens"}
 	r.measure(confirmed.Judge(dmd.Inconclusive))
-	if !e.viewing {
+	if !e.conditionsConfirmed {
 		missed = append(missed, "the viewing conditions")
 	}
 	if len(missed) > 0 && report.Verdict == dmd.Pass {

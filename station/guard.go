@@ -31,7 +31,7 @@ type guard struct {
 	end          context.CancelCauseFunc
 	stopMonitors context.CancelFunc
 	working      sync.WaitGroup
-	// onlyStopped is true if the alarm is no more than a run that was slow to stop. Read it after stop.
+	// onlyStopped is true if the only alarm is that a cancelled run was slow to power down. Read it after stop.
 	onlyStopped bool
 
 	// events wait here for the listener. They are dropped if it falls behind.
@@ -54,7 +54,7 @@ func (g *guard) start(ctx context.Context) context.Context {
 	g.stopMonitors = stopMonitors
 	g.events = make(chan Event, waitingEvents)
 	g.every(own, g.checkHealth)
-	g.every(own, g.checkIdle) // apart, since a display may be slow to answer
+	g.every(own, g.checkIdle) // in its own goroutine, since a display may be slow to answer
 	g.every(own, g.watchPicture())
 	g.working.Go(func() { g.awaitStop(own, run) })
 	g.relaying.Go(g.relay)
@@ -104,7 +104,7 @@ func (g *guard) checkIdle(ctx context.Context) error {
 	return err
 }
 
-// awaitStop makes the socket safe if the run was stopped and is held up on its way to doing so.
+// awaitStop makes the socket safe if the run was stopped, and has not done so itself within stopGrace.
 func (g *guard) awaitStop(own, run context.Context) {
 	select {
 	case <-own.Done():
@@ -145,6 +145,7 @@ func (g *guard) tripped() error {
 	return g.alarm
 }
 
+// post queues an event for the listener, and never waits.
 func (g *guard) post(e Event) {
 	select {
 	case g.events <- e:
@@ -152,6 +153,7 @@ func (g *guard) post(e Event) {
 	}
 }
 
+// relay passes the queued events to the listener. A panic there ends the run.
 func (g *guard) relay() {
 	for e := range g.events {
 		err := catchPanic(func() error {

@@ -14,13 +14,17 @@ import (
 // minCurrent is in amps. It is our assumption, far below any part's core current.
 const minCurrent = 0.001
 
+// arrayTemperatureCheck names the temperature that is worked out for the lit array.
+const arrayTemperatureCheck = "array_temperature"
+
 func (r *Session) electrical(ctx context.Context) error {
 	checks, err := r.Rails(ctx)
 	r.measure(checks...)
 	return cmp.Or(err, requireCurrent(checks))
 }
 
-// requireCurrent keeps a socket with no diode and no switch from having its silence on the bus blamed on a part.
+// requireCurrent detects an empty socket on an adapter with no diode and no switch. Without it, the silence on the
+// control bus would be recorded as a part's failure.
 func requireCurrent(rails []dmd.Check) error {
 	drawsCurrent := func(c dmd.Check) bool { return c.Quantity() == dmd.QuantityCurrent && c.Value >= minCurrent }
 	if !slices.ContainsFunc(rails, drawsCurrent) {
@@ -76,10 +80,10 @@ func (r *Session) temperature(ctx context.Context) error {
 		return err
 	}
 	if len(checks) == 0 && r.Can(OwnController) {
-		return &stepError{outcome: dmd.Skipped, text: "the controller's board has no temperature sensor"}
+		return skipped("the controller's board has no temperature sensor")
 	}
 	if len(checks) == 0 {
-		return &stepError{outcome: dmd.Skipped, text: fixture.ErrNoThermometer.Error()}
+		return skipped(fixture.ErrNoThermometer.Error())
 	}
 	for _, c := range checks {
 		r.recordTemperature(c)
@@ -101,8 +105,9 @@ func (r *Session) recordTemperature(c dmd.Check) {
 		placeOf(c), dmd.Celsius(c.Value), limits.Min, limits.Max, r.job.Part.Cite(limits.Section), why))
 }
 
+// placeOf says, for a message, what a temperature check has measured.
 func placeOf(temperature dmd.Check) string {
-	if temperature.Name == "array_temperature" {
+	if temperature.Name == arrayTemperatureCheck {
 		return "lit array"
 	}
 	return "part"
@@ -122,10 +127,10 @@ func (r *Session) readTemperatures(ctx context.Context) (checks []dmd.Check, err
 		return nil, nil
 	}
 	t, err := thermometer.Temperature(ctx)
+	if errors.Is(err, fixture.ErrNoThermometer) {
+		return nil, nil
+	}
 	if err != nil {
-		if errors.Is(err, fixture.ErrNoThermometer) {
-			err = nil
-		}
 		return nil, err
 	}
 	part := r.job.Part
@@ -136,7 +141,7 @@ func (r *Session) readTemperatures(ctx context.Context) (checks []dmd.Check, err
 	checks = append(checks, part.CheckTemperature(name, t.Celsius))
 	array, known, err := r.arrayTemperature(ctx, thermometer)
 	if known {
-		checks = append(checks, part.CheckTemperature("array_temperature", array))
+		checks = append(checks, part.CheckTemperature(arrayTemperatureCheck, array))
 	}
 	for i := range checks {
 		c := &checks[i]
@@ -145,15 +150,20 @@ func (r *Session) readTemperatures(ctx context.Context) (checks []dmd.Check, err
 			continue
 		}
 		c.Outcome = dmd.Error
-		text := fmt.Sprintf("the %s is too cold: %v, below %v (%s). Let it warm up and dry",
-			placeOf(*c), dmd.Celsius(c.Value), dmd.Celsius(*c.Min), c.Source)
-		if c.Value > *c.Max {
-			text = fmt.Sprintf("the %s is too hot: %v, above %v (%s). Let it cool, and check the heat sink and the lamp",
-				placeOf(*c), dmd.Celsius(c.Value), dmd.Celsius(*c.Max), c.Source)
-		}
-		err = cmp.Or(err, error(&stepError{dmd.Error, text, c}))
+		err = cmp.Or(err, temperatureError(*c))
 	}
 	return checks, err
+}
+
+// temperatureError describes a temperature that is outside its limits.
+func temperatureError(c dmd.Check) error {
+	text := fmt.Sprintf("the %s is too cold: %v, below %v (%s). Let it warm up and dry",
+		placeOf(c), dmd.Celsius(c.Value), dmd.Celsius(*c.Min), c.Source)
+	if c.Value > *c.Max {
+		text = fmt.Sprintf("the %s is too hot: %v, above %v (%s). Let it cool, and check the heat sink and the lamp",
+			placeOf(c), dmd.Celsius(c.Value), dmd.Celsius(*c.Max), c.Source)
+	}
+	return &stepError{dmd.Error, text, &c}
 }
 
 // readHealth reads the rails and the temperature of a part that is powered. It tells no listener.
@@ -171,7 +181,7 @@ func (r *Session) readHealth(ctx context.Context) ([]dmd.Check, error) {
 	return append(rails, temperatures...), err
 }
 
-// checkHealth takes the guard's readings at once, where work ends between two of its rounds.
+// checkHealth takes the guard's readings at once, so that a fault since its last readings is not missed.
 func (r *Session) checkHealth(ctx context.Context) error {
 	readings, err := r.readHealth(ctx)
 	r.emitReadings(readings)

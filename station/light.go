@@ -20,7 +20,8 @@ func (r *Session) checkLight() error {
 	}
 	load, err := part.HeatLoad(*light)
 	loadKnown := err == nil
-	if !loadKnown && part.CheckRails() == nil { // of a part with no rails, no setting could give it
+	// A part whose rails are not known has no thermal figures either, so no setting could give its load.
+	if !loadKnown && part.CheckRails() == nil {
 		return fmt.Errorf("the part was not lit: %w in the settings", err)
 	}
 	for _, note := range part.UncheckedLight(*light) {
@@ -31,10 +32,10 @@ func (r *Session) checkLight() error {
 		switch c.Outcome {
 		case dmd.Fail:
 			c.Outcome = dmd.Error
-			return &stepError{outcome: dmd.Error, check: &c, text: fmt.Sprintf(
-				"the part was not lit: the bench's %s is %s, and the limit is %s (%s). "+
-					"Dim or filter the light, and correct the settings", c.Name, plain.Value(c), plain.Limits(c), c.Source)}
-		case dmd.Inconclusive:
+			text := fmt.Sprintf("the part was not lit: the bench's %s is %s, and the limit is %s (%s). "+
+				"Dim or filter the light, and correct the settings", c.Name, plain.Value(c), plain.Limits(c), c.Source)
+			return &stepError{dmd.Error, text, &c}
+		case dmd.Inconclusive: // UncheckedLight has warned of it
 		default:
 			r.measure(c)
 		}
@@ -64,6 +65,9 @@ func (r *Session) arrayTemperature(ctx context.Context, sensor Thermometer) (t d
 		return 0, false, nil
 	}
 	ceramic, fitted, err := sensor.Ceramic(ctx)
-	load, unknown := r.job.Part.HeatLoad(*r.station.Light)
-	return r.job.Part.ArrayTemperature(ceramic.Celsius, load), fitted && err == nil && unknown == nil, err
+	if err != nil || !fitted {
+		return 0, false, err
+	}
+	load, loadErr := r.job.Part.HeatLoad(*r.station.Light) // checkLight reports this error
+	return r.job.Part.ArrayTemperature(ceramic.Celsius, load), loadErr == nil, nil
 }

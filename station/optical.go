@@ -14,7 +14,7 @@ func (r *Session) optical(ctx context.Context) error {
 	}
 	if r.station.Camera == nil {
 		r.conclude(dmd.Inconclusive, "no picture was taken, since no camera is set. Use --camera, and test again")
-		return &stepError{outcome: dmd.Skipped, text: "no camera"}
+		return skipped("no camera")
 	}
 	r.result.Method = MethodCamera
 	defer func() { r.result.Simulated = r.Simulated() }()

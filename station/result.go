@@ -106,6 +106,9 @@ type Event struct {
 // may have caused, and outranks an abort, since someone has to fix it.
 var severity = map[dmd.Verdict]int{dmd.Warn: 1, dmd.Inconclusive: 2, dmd.Fail: 3, dmd.Aborted: 4, dmd.Error: 5}
 
+// acceptable reports whether an outcome lets the part pass.
+func acceptable(v dmd.Verdict) bool { return severity[v] <= severity[dmd.Warn] }
+
 func worse(a, b dmd.Verdict) dmd.Verdict {
 	if severity[b] > severity[a] {
 		return b

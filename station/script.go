@@ -16,8 +16,11 @@ import (
 // ErrStopped is returned for a step after which the run cannot go on. The result has the reason.
 var ErrStopped = errors.New("the run has stopped")
 
-// maxEntries bounds the checks and the steps of one run.
-const maxEntries = 100_000
+// These bound the record of a script that loops.
+const (
+	maxEntries = 100_000 // of checks, and of steps
+	maxAnswers = 1000
+)
 
 // ScriptFile is a file of a script, as it was when the run began.
 type ScriptFile struct {
@@ -35,7 +38,7 @@ type Answer struct {
 
 func (r *Session) script(ctx context.Context) {
 	r.next(ctx, stepScript, func(ctx context.Context) error {
-		r.current.Name = "" // its own steps stand alone
+		r.current.Name = "" // so that "script / " does not start the name of each of its steps
 		defer func() { r.current.Name = stepScript }()
 		if err := r.job.Script.Run(ctx, r); err != nil {
 			return err
@@ -43,9 +46,8 @@ func (r *Session) script(ctx context.Context) {
 		if err := r.checkHealth(ctx); err != nil { // a script may end between two rounds of the guard
 			return err
 		}
-		if !r.judged.own && !slices.ContainsFunc(r.result.Checks, func(c dmd.Check) bool {
-			return (c.Min != nil || c.Max != nil) && c.Step != stepLight && c.Step != StepVisual
-		}) && r.result.Verdict == dmd.Pass {
+		measured := r.judged.own || slices.ContainsFunc(r.result.Checks, judgesPoweredPart)
+		if !measured && r.result.Verdict == dmd.Pass {
 			r.conclude(dmd.Inconclusive, "the script measured nothing against a limit, so it cannot pass a part")
 		}
 		return nil
@@ -54,6 +56,13 @@ func (r *Session) script(ctx context.Context) {
 		r.skip(StepOptical, "the script asks for other measurements only, so the mirrors were not inspected")
 	}
 }
+
+// judgesPoweredPart reports whether a check has a limit, and is not of the bench's light or the part's outside.
+func judgesPoweredPart(c dmd.Check) bool {
+	return hasLimit(c) && c.Step != stepLight && c.Step != StepVisual
+}
+
+func hasLimit(c dmd.Check) bool { return c.Min != nil || c.Max != nil }
 
 // Step runs do as a step of the record, and returns its outcome. One that does not pass is
 // tried up to retries more times, unless the mirrors or the bus failed or the part was in
@@ -67,7 +76,7 @@ func (r *Session) Step(
 	if r.current.Name != "" {
 		name = r.current.Name + " / " + name
 	}
-	var owed []string // what an attempt did not pass, and the last must repeat
+	var mustRepeat []string // the checks and inner steps that an earlier attempt did not pass
 	for attempt := 1; ; attempt++ {
 		before := r.result
 		outer := r.current
@@ -78,7 +87,7 @@ func (r *Session) Step(
 				return err
 			}
 			done := r.outcomes(name, len(before.Steps))
-			for _, what := range owed {
+			for _, what := range mustRepeat {
 				if outcome, repeated := done[what]; !repeated || outcome == dmd.Skipped {
 					r.conclude(dmd.Inconclusive, fmt.Sprintf("the retry of %q left out %s, which had not passed. "+
 						"Repeat it in every attempt", name, what))
@@ -86,18 +95,19 @@ func (r *Session) Step(
 			}
 			return nil
 		})
-		if severity[step.Outcome] <= severity[dmd.Warn] || attempt > retries || r.noRetry || ctx.Err() != nil {
+		if acceptable(step.Outcome) || attempt > retries || r.noRetry || ctx.Err() != nil {
 			if err != nil {
 				err = ErrStopped
 			}
 			return step.Outcome, err
 		}
 		for what, outcome := range r.outcomes(name, len(before.Steps)) {
-			if severity[outcome] > severity[dmd.Warn] && !slices.Contains(owed, what) {
-				owed = append(owed, what)
+			if !acceptable(outcome) && !slices.Contains(mustRepeat, what) {
+				mustRepeat = append(mustRepeat, what)
 			}
 		}
-		slices.Sort(owed)
+		slices.Sort(mustRepeat)
+		// The attempt is taken out of the record, except for what the operator and the instruments did.
 		before.Simulated = r.result.Simulated
 		before.Answers = r.result.Answers
 		before.Instruments = r.result.Instruments
@@ -113,8 +123,8 @@ func (r *Session) Step(
 	}
 }
 
-// outcomes covers a step's own measurements, and the steps within it, which
-// are recorded from first on.
+// outcomes returns the worst outcome of each of a step's checks and inner steps, by name.
+// First is the index in the result of its first inner step.
 func (r *Session) outcomes(name string, first int) map[string]dmd.Verdict {
 	all := map[string]dmd.Verdict{}
 	for _, c := range r.result.Checks {
@@ -136,7 +146,7 @@ func (r *Session) Measure(c dmd.Check) error {
 		return fmt.Errorf("a run has at most %d measurements", maxEntries)
 	}
 	c.Step = r.stepName()
-	r.judged.own = r.judged.own || c.Min != nil || c.Max != nil
+	r.judged.own = r.judged.own || hasLimit(c)
 	rested := r.doubtIfRested(c.Name + " was measured")
 	if rested && c.Outcome == dmd.Fail {
 		c.Outcome = dmd.Inconclusive
@@ -156,7 +166,7 @@ func (r *Session) Measure(c dmd.Check) error {
 	return nil
 }
 
-// doubtIfRested keeps what was seen of a dark screen from being taken for the script's pattern.
+// doubtIfRested makes the run inconclusive if the idle time-out has replaced the script's pattern, and reports that.
 func (r *Session) doubtIfRested(what string) bool {
 	if !r.idleTimedOut.Load() {
 		return false
@@ -176,16 +186,15 @@ func (r *Session) Doubt(reason string) { r.conclude(dmd.Inconclusive, reason) }
 func (r *Session) Warn(text string) { r.conclude(dmd.Warn, text) }
 
 // Passing reports whether the step under way has passed so far, with the steps within it.
-func (r *Session) Passing() bool { return severity[r.current.Outcome] <= severity[dmd.Warn] }
+func (r *Session) Passing() bool { return acceptable(r.current.Outcome) }
 
 // Job returns what the session was asked to test.
 func (r *Session) Job() Job { return r.job }
 
 // Answered records an answer of the operator's.
 func (r *Session) Answered(question, answer string) error {
-	const most = 1000
-	if len(r.result.Answers) >= most {
-		return fmt.Errorf("a run has at most %d answers", most)
+	if len(r.result.Answers) >= maxAnswers {
+		return fmt.Errorf("a run has at most %d answers", maxAnswers)
 	}
 	r.doubtIfRested("a question was answered")
 	r.result.Answers = append(r.result.Answers, Answer{r.stepName(), plain.Safe(question), plain.Safe(answer)})

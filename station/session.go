@@ -14,7 +14,7 @@ import (
 
 // Session is one part's time on the bench. While the part is powered a guard watches its rails and
 // temperature. If either leaves its limits, the guard powers down and ends the session's context. It also
-// rests a part whose pattern stands still. The methods are for one goroutine at a time.
+// rests a part whose pattern stands still: see [Session.Rest]. The methods are for one goroutine at a time.
 type Session struct {
 	station *Station
 	job     Job
@@ -22,9 +22,9 @@ type Session struct {
 	guard   guard
 	result  Result
 	current Step // the step under way
-	// noRetry is set by a finding that no retry may undo.
+	// noRetry is set by a failure that a retry must not undo.
 	noRetry bool
-	// judged is what a script has settled so far. A retry takes it back with the attempt.
+	// judged says what a script has judged so far. A retry restores it to what it was before the attempt.
 	judged struct {
 		mirrors bool // its latest optical step passed or failed the part
 		own     bool // it has held a measurement of its own to a limit
@@ -43,12 +43,13 @@ type Session struct {
 	display lock
 	shown   atomic.Pointer[shown] // nil while the part rests
 	lit     atomic.Bool           // the lamp may be on
-	// idleTimedOut is set from the guard's rest of the part until the next pattern, or a rest that was asked for.
+	// idleTimedOut is set when the guard rests the part. The next pattern, or a call of Rest, clears it.
 	idleTimedOut atomic.Bool
 	viewing      viewing
 	// snapshotExposure is 0 until a snapshot has chosen it.
 	snapshotExposure time.Duration
 
+	// events is held while the listener is called.
 	events    lock
 	eventStep string
 }
@@ -59,7 +60,8 @@ func newSession(s *Station, job Job) *Session {
 	return r
 }
 
-// lock may be held across a wait in virtual time, which a mutex may not.
+// lock is a mutex made of a channel. Tests run under testing/synctest, whose clock stops while a goroutine waits
+// for a sync.Mutex.
 type lock chan struct{}
 
 func newLock() lock { return make(lock, 1) }
@@ -129,7 +131,7 @@ func (r *Session) PowerDown(ctx context.Context) error {
 	return nil
 }
 
-// makeSafe powers down, or does what a device with its own power allows. Any goroutine may call it.
+// makeSafe powers down, or only turns the lamp off on a device with its own power. Any goroutine may call it.
 func (r *Session) makeSafe(ctx context.Context) error {
 	power, switched := r.device.(PowerSwitch)
 	if !switched {
@@ -147,8 +149,8 @@ func (r *Session) makeSafe(ctx context.Context) error {
 }
 
 func (r *Session) checkHealthAndPowerDown(ctx context.Context) error {
-	seen := r.checkHealth(ctx)
-	return cmp.Or(r.PowerDown(ctx), seen)
+	healthErr := r.checkHealth(ctx)
+	return cmp.Or(r.PowerDown(ctx), healthErr)
 }
 
 // Warnings returns the session's warnings so far.

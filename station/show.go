@@ -14,7 +14,7 @@ import (
 // Idle stands for the 50/50 pattern, which has no spec.
 const Idle = "idle"
 
-// shown is what a part that does not rest is showing, and when that was last asked for.
+// shown is the pattern on the part, and the time from which the idle time-out counts.
 type shown struct {
 	spec  string
 	since time.Time
@@ -111,8 +111,8 @@ func (r *Session) lampOff(ctx context.Context) error {
 	return err
 }
 
-// Rest turns the lamp off and shows the idle pattern. It first reads the rails, because
-// what was seen as a rail failed says nothing of the mirrors.
+// Rest turns the lamp off and shows the idle pattern. It first checks the rails, because
+// a picture that was taken while a rail was failing says nothing about the mirrors.
 func (r *Session) Rest(ctx context.Context) error {
 	if _, err := r.Rails(ctx); err != nil {
 		return err
@@ -122,7 +122,7 @@ func (r *Session) Rest(ctx context.Context) error {
 	return r.rest(ctx)
 }
 
-// rest needs the display's lock.
+// rest is Rest without the check. The caller holds the display's lock.
 func (r *Session) rest(ctx context.Context) error {
 	if err := r.lampOff(ctx); err != nil {
 		return err
@@ -147,7 +147,7 @@ func (r *Session) restIfStill(ctx context.Context, timeout time.Duration) (reste
 	r.idleTimedOut.Store(true)
 	err = r.rest(ctx)
 	if r.requirePower() != nil {
-		return false, nil // it was powered down meanwhile, which is a better rest
+		return false, nil // it was powered down meanwhile, so it needs no rest
 	}
 	return err == nil, err
 }

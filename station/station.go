@@ -56,7 +56,7 @@ type Job struct {
 	Serial, Lot, Operator string
 	// Orderable is the part's full number. If Serial is a whole marking, the number in that is kept instead.
 	Orderable string
-	// Repeats buys more shots in which to catch an unstable mirror: see [pixeltest.NewPlan].
+	// Repeats adds shots in which to catch an unstable mirror: see [pixeltest.NewPlan].
 	Repeats int
 	// ByEye, if set, has a person inspect the mirrors in place of the camera. It must return
 	// when its context ends.
@@ -75,7 +75,7 @@ type Job struct {
 	Script *Script
 }
 
-// Script is a sequence of the user's own.
+// Script is the user's own sequence of steps.
 type Script struct {
 	Name       string            `json:"name"`
 	SHA256     string            `json:"sha256"` // of its text
@@ -110,6 +110,7 @@ func (s *Station) Operate(ctx context.Context, part *dmd.Part, do func(context.C
 	}).err(ctx)
 }
 
+// err returns the result of work that gives no verdict as an error.
 func (r Result) err(ctx context.Context) error {
 	switch r.Verdict {
 	case dmd.Pass:
@@ -121,6 +122,7 @@ func (r Result) err(ctx context.Context) error {
 	}
 }
 
+// execute runs steps between identify and power down, under the guard.
 func (s *Station) execute(ctx context.Context, job Job, steps func(*Session, context.Context)) Result {
 	r := newSession(s, job)
 	r.result = Result{

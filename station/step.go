@@ -23,7 +23,10 @@ type stepError struct {
 	check   *dmd.Check // the measurement behind it
 }
 
-func (f *stepError) Error() string { return f.text }
+func (e *stepError) Error() string { return e.text }
+
+// skipped is what a step returns to be recorded as skipped.
+func skipped(why string) error { return &stepError{outcome: dmd.Skipped, text: why} }
 
 // next runs a step, unless an earlier one has decided the verdict.
 func (r *Session) next(ctx context.Context, name string, do func(context.Context) error) {
@@ -35,8 +38,7 @@ func (r *Session) next(ctx context.Context, name string, do func(context.Context
 }
 
 func (r *Session) skip(name, why string) {
-	skipped := func(context.Context) error { return &stepError{outcome: dmd.Skipped, text: why} }
-	_, _ = r.perform(context.Background(), name, time.Now(), skipped)
+	_, _ = r.perform(context.Background(), name, time.Now(), func(context.Context) error { return skipped(why) })
 }
 
 // perform records a step, and passes its outcome up to any step around it. It returns do's
@@ -104,16 +106,17 @@ func (r *Session) recordError(ctx context.Context, err error) {
 		r.measure(v.Check)
 		r.noRetry = true
 	}
-	switch f, found := errors.AsType[*stepError](err); {
-	case found && f.outcome == dmd.Skipped:
+	stepErr, hasOutcome := errors.AsType[*stepError](err)
+	switch {
+	case hasOutcome && stepErr.outcome == dmd.Skipped:
 		r.current.Outcome = dmd.Skipped
-		r.current.Note = f.text
-	case found:
-		if f.check != nil {
-			r.measure(*f.check)
+		r.current.Note = stepErr.text
+	case hasOutcome:
+		if stepErr.check != nil { // a current, a temperature, the light or the bus
+			r.measure(*stepErr.check)
+			r.noRetry = true
 		}
-		r.conclude(f.outcome, f.text)
-		r.noRetry = r.noRetry || f.check != nil // a current, a temperature, the light or the bus
+		r.conclude(stepErr.outcome, stepErr.text)
 	case errors.Is(err, bus.ErrBadReply):
 		r.conclude(dmd.Fail, err.Error())
 		r.noRetry = true
@@ -132,20 +135,20 @@ func (r *Session) conclude(v dmd.Verdict, reasons ...string) {
 		r.result.Verdict = worse(r.result.Verdict, v)
 		list = &r.result.Reasons
 	}
-	const most = 200 // a script may fail in a loop
+	const maxReasons = 200 // a script may fail in a loop
 	for _, reason := range reasons {
 		reason = plain.Sentence(reason)
-		if len(*list) < most && !slices.Contains(*list, reason) {
+		if len(*list) < maxReasons && !slices.Contains(*list, reason) {
 			*list = append(*list, reason)
 		}
-		if v != dmd.Warn && len(r.current.Reasons) < most {
+		if v != dmd.Warn && len(r.current.Reasons) < maxReasons {
 			r.current.Reasons = append(r.current.Reasons, reason)
 		}
 	}
 }
 
-// measure records checks under the current step. A later reading replaces an earlier one
-// that passed, though in a script only within a step.
+// measure records checks under the current step. A reading replaces an earlier one of the same name.
+// In a script it does so only within one step, and only if the earlier one passed or has the same value.
 func (r *Session) measure(checks ...dmd.Check) {
 	for _, c := range checks {
 		c.Step = cmp.Or(c.Step, r.stepName())
@@ -157,6 +160,7 @@ func (r *Session) measure(checks ...dmd.Check) {
 	}
 }
 
+// announce tells the listener that a step has started or, with an outcome, that it has ended.
 func (r *Session) announce(step string, outcome dmd.Verdict) {
 	release := r.events.hold()
 	r.eventStep = step
@@ -164,6 +168,7 @@ func (r *Session) announce(step string, outcome dmd.Verdict) {
 	r.emit(Event{Outcome: outcome})
 }
 
+// emit sends an event to the listener, and waits for it.
 func (r *Session) emit(e Event) {
 	if r.station.OnEvent == nil {
 		return

@@ -18,14 +18,14 @@ type standardStep struct {
 	name  string
 	needs Ability
 	do    func(*Session, context.Context) error
-	// alone replaces do where a script runs the step, and no other step is sure to come next.
-	alone func(*Session, context.Context) error
+	// inScript replaces do when a script runs the step, since the next step may not follow.
+	inScript func(*Session, context.Context) error
 }
 
 // standardSteps are the steps between identify and power down, in order.
 func standardSteps() []standardStep {
 	return []standardStep{
-		{name: StepPowerUp, needs: Power, do: (*Session).checkLightAndPowerUp, alone: (*Session).PowerUp},
+		{name: StepPowerUp, needs: Power, do: (*Session).checkLightAndPowerUp, inScript: (*Session).PowerUp},
 		{name: StepElectrical, needs: Rails, do: (*Session).electrical},
 		{name: StepTemperature, needs: Temperature, do: (*Session).temperature},
 		{name: StepControlBus, needs: ControlBus, do: (*Session).controlBus},
@@ -46,7 +46,7 @@ func StepNames() []string {
 func (r *Session) ifAble(needs Ability, do func(*Session, context.Context) error) func(context.Context) error {
 	return func(ctx context.Context) error {
 		if !r.Can(needs) {
-			return &stepError{outcome: dmd.Skipped, text: r.unreachable()}
+			return skipped(r.unreachable())
 		}
 		return do(r, ctx)
 	}
@@ -67,14 +67,15 @@ func (r *Session) prepare(ctx context.Context) {
 
 // Standard runs one of an inspection's own steps, by name, as a [Session.Step].
 func (r *Session) Standard(ctx context.Context, name string) (dmd.Verdict, error) {
-	steps := append(standardSteps(), standardStep{name: StepPowerDown, needs: Power, do: (*Session).checkHealthAndPowerDown})
+	powerDown := standardStep{name: StepPowerDown, needs: Power, do: (*Session).checkHealthAndPowerDown}
+	steps := append(standardSteps(), powerDown)
 	i := slices.IndexFunc(steps, func(step standardStep) bool { return step.name == name })
 	if i < 0 {
 		return "", fmt.Errorf("there is no step %q", name)
 	}
 	do := steps[i].do
-	if steps[i].alone != nil {
-		do = steps[i].alone
+	if steps[i].inScript != nil {
+		do = steps[i].inScript
 	}
 	outcome, err := r.Step(ctx, name, 0, r.ifAble(steps[i].needs, do))
 	if name == StepOptical {

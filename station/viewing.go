@@ -15,12 +15,12 @@ const (
 	mirrorsPerScreen = 3
 )
 
-// viewing adds up the time for which a person could see each thing: the index of one of [EyeScreens], or a
-// [mirrorView]. The guard rests a still pattern only after more than the least time.
+// viewing counts down the time for which each view must be shown to a person. A view is the index of one of
+// [EyeScreens], or a [mirrorView].
 type viewing struct {
-	up    any // nil if none is up
-	since time.Time
-	owed  map[any]time.Duration
+	current   any // nil if no view is shown
+	since     time.Time
+	remaining map[any]time.Duration
 }
 
 // mirrorView is a mirror under the crosshair, on white or on Gray 10.
@@ -29,28 +29,28 @@ type mirrorView struct {
 	onWhite bool
 }
 
-// start notes that a thing has just been put up.
-func (v *viewing) start(thing any, least time.Duration) {
-	if v.owed == nil {
-		v.owed = map[any]time.Duration{}
+// start notes that a view has just been shown. Least applies the first time only.
+func (v *viewing) start(view any, least time.Duration) {
+	if v.remaining == nil {
+		v.remaining = map[any]time.Duration{}
 	}
-	if _, before := v.owed[thing]; !before {
-		v.owed[thing] = least
+	if _, before := v.remaining[view]; !before {
+		v.remaining[view] = least
 	}
-	v.up = thing
+	v.current = view
 	v.since = time.Now()
 }
 
 func (v *viewing) stop() {
-	if v.up != nil {
-		v.owed[v.up] = max(v.owed[v.up]-time.Since(v.since), 0)
+	if v.current != nil {
+		v.remaining[v.current] = max(v.remaining[v.current]-time.Since(v.since), 0)
 	}
-	v.up = nil
+	v.current = nil
 }
 
-func (v *viewing) seen(thing any) bool {
-	owed, shown := v.owed[thing]
-	return shown && owed == 0
+func (v *viewing) seen(view any) bool {
+	remaining, shown := v.remaining[view]
+	return shown && remaining == 0
 }
 
 func (r *Session) viewingTime() time.Duration {
@@ -60,10 +60,10 @@ func (r *Session) viewingTime() time.Duration {
 // Due returns when the mirror of [Session.Point] will have been up for its least time, so that an answer of
 // [Job.Settle] counts. It is the zero time if none is up.
 func (r *Session) Due() time.Time {
-	if r.viewing.up == nil || r.Showing() == Idle {
+	if r.viewing.current == nil || r.Showing() == Idle {
 		return time.Time{}
 	}
-	return r.viewing.since.Add(r.viewing.owed[r.viewing.up])
+	return r.viewing.since.Add(r.viewing.remaining[r.viewing.current])
 }
 
 // viewed leaves out the answers about mirrors that were not up for long enough. A good one needs both screens.

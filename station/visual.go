@@ -24,7 +24,8 @@ type VisualItem struct {
 	Picture string      `json:"picture,omitempty"`
 }
 
-// inspectPackage comes first. A part that fails is not powered, since it may be cracked, and need not be in the socket.
+// inspectPackage records the checklist, before any other step.
+// A part that fails is not powered, since it may be cracked, and need not be in the socket.
 func (r *Session) inspectPackage(ctx context.Context) {
 	if len(r.job.Visual) == 0 {
 		return
@@ -60,7 +61,7 @@ func (r *Session) visual(context.Context) error {
 		r.result.Visual = append(r.result.Visual, item)
 	}
 	if len(unseen) == len(r.job.Visual) {
-		return &stepError{outcome: dmd.Skipped, text: "the checklist was not answered"}
+		return skipped("the checklist was not answered")
 	}
 	if len(unseen) > 0 {
 		r.conclude(dmd.Warn, "these checklist items were not checked: "+strings.Join(unseen, ", "))
