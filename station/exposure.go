@@ -15,10 +15,10 @@ import (
 type shutter struct {
 	camera camera.Adjustable
 	frame  time.Duration
-	// In frames: the exposure of white, the longest, and the one now set.
-	white, most, now int
-	// trial is a sample of the last photograph that chose the exposure, which a slow camera may give again.
-	trial []float64
+	// These exposures are in frames.
+	white, longest, current int
+	// lastSample is of the last photograph that chose the exposure, which a slow camera may give again.
+	lastSample []float64
 }
 
 // set takes a multiple of white's exposure. The analysis measures what the camera really did.
@@ -26,11 +26,11 @@ func (s *shutter) set(multiple float64) error {
 	if s == nil {
 		return nil
 	}
-	frames := min(int(math.Round(multiple*float64(s.white))), s.most)
-	if frames == s.now {
+	frames := min(int(math.Round(multiple*float64(s.white))), s.longest)
+	if frames == s.current {
 		return nil
 	}
-	s.now = frames
+	s.current = frames
 	return s.camera.Expose(time.Duration(frames) * s.frame)
 }
 
@@ -53,18 +53,18 @@ func (r *Session) expose(ctx context.Context) (*shutter, error) {
 	if err := r.show(ctx, true, Event{Pattern: "white"}); err != nil {
 		return nil, err
 	}
-	most := int(longest / frame)
-	if most < 1 {
+	maxFrames := int(longest / frame)
+	if maxFrames < 1 {
 		return nil, fmt.Errorf("the camera exposes for at most %v, and one frame of the pattern takes %v. "+
 			"Use a camera with longer exposures", longest, frame)
 	}
 	m := &metering{session: r, camera: c, frame: frame}
-	aimed, err := m.search(ctx, most)
+	onTarget, err := m.search(ctx, maxFrames)
 	if err != nil {
 		return nil, err
 	}
 	known := true
-	if !aimed {
+	if !onTarget {
 		known, err = m.findCap(ctx)
 		if err != nil {
 			return nil, err
@@ -72,7 +72,9 @@ func (r *Session) expose(ctx context.Context) (*shutter, error) {
 	}
 	frames := m.last().frames
 	r.recordExposure(time.Duration(frames)*frame, known)
-	return &shutter{camera: c, frame: frame, white: frames, most: most, now: frames, trial: m.sample}, nil
+	return &shutter{
+		camera: c, frame: frame, white: frames, longest: maxFrames, current: frames, lastSample: m.sample,
+	}, nil
 }
 
 // recordExposure records the exposure that the camera reports, or else the one asked for if that took effect.
@@ -125,20 +127,28 @@ func (m *metering) try(ctx context.Context, frames int) (trial, error) {
 	return m.last(), nil
 }
 
-// search ends on the best exposure of up to most frames, and reports whether white is then as bright as it aimed for.
-func (m *metering) search(ctx context.Context, most int) (aimed bool, err error) {
-	const tries, aim, tolerance = 10, 0.72, 0.12
-	// A 12-bit camera may fill only the low bits, so its full scale is known only once it has clipped.
+// The search for white's exposure. These are our choice.
+const (
+	whiteTarget    = 0.72 // of full scale
+	whiteTolerance = 0.12 // of full scale, either way
+	maxTrials      = 10
+	maxStepUp      = 8 // the most that one trial multiplies the exposure by
+)
+
+// search leaves the camera at the best exposure of up to maxFrames, and reports whether white is then on its target.
+func (m *metering) search(ctx context.Context, maxFrames int) (onTarget bool, err error) {
 	frames := 1
+	// A 12-bit camera may fill only the low bits, so its full scale is known only once it has clipped.
 	fullScale := float64(math.MaxUint16)
-	clippedAt := most + 1
+	clippedAt := maxFrames + 1
 	for {
 		t, err := m.try(ctx, frames)
 		if err != nil {
 			return false, err
 		}
-		next := int(min(math.Round(float64(frames)*aim*fullScale/max(t.level, 1)), 8*float64(frames)))
-		if t.level < (aim-tolerance)*fullScale { // a camera's gamma makes the step seem smaller than it is
+		ifLinear := math.Round(float64(frames) * whiteTarget * fullScale / max(t.level, 1))
+		next := int(min(ifLinear, maxStepUp*float64(frames)))
+		if t.level < (whiteTarget-whiteTolerance)*fullScale { // a camera's gamma makes the step seem smaller than it is
 			next = max(next, frames+1)
 		}
 		if t.clipped {
@@ -147,16 +157,17 @@ func (m *metering) search(ctx context.Context, most int) (aimed bool, err error)
 			next = frames / 2
 		}
 		next = max(min(next, clippedAt-1), 1)
-		aimed = !t.clipped && math.Abs(t.level/fullScale-aim) < tolerance
-		if next == frames || aimed || len(m.trials) == tries {
-			return aimed, nil
+		onTarget = !t.clipped && math.Abs(t.level/fullScale-whiteTarget) < whiteTolerance
+		if next == frames || onTarget || len(m.trials) == maxTrials {
+			return onTarget, nil
 		}
 		frames = next
 	}
 }
 
-// findCap is for a camera that takes any exposure, but stops at a limit of its own. It ends on the shortest
-// exposure that is as bright as the last. The exposure is unknown if no change to it made a difference.
+// findCap is for a camera that accepts any exposure, but silently cuts it to a limit of its own. By bisection, it
+// leaves the camera at the shortest exposure that is as bright as the last trial. Known is false if no change of
+// exposure made a difference.
 func (m *metering) findCap(ctx context.Context) (known bool, err error) {
 	const same = 0.03 // assumed: above a lamp's flicker, and far below the effect of half the exposure
 	top := m.last()
@@ -189,11 +200,11 @@ func (m *metering) findCap(ctx context.Context) (known bool, err error) {
 	return dimmer > 0, err
 }
 
-// highlight returns the level of the brightest part of a picture, past any hot pixels. That part
-// is clipped if it is piled up at a level that could be a sensor's top.
+// highlight returns a sample's 99.5th percentile, which leaves out hot pixels. It is clipped if every pixel above
+// it has that same level, and the level is high enough to be a sensor's full scale. It sorts the sample.
 func highlight(sample []float64) (level float64, clipped bool) {
-	const minFullScale = 1000 // of ten bits
+	const minFullScale = 1000 // just below that of a 10-bit sensor
 	slices.Sort(sample)
 	level = sample[len(sample)*995/1000]
-	return level, level >= minFullScale && level == sample[len(sample)*999/1000] && level == sample[len(sample)-1]
+	return level, level >= minFullScale && level == sample[len(sample)-1]
 }

@@ -27,7 +27,7 @@ func (r *Session) checkEyeRate(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	rate := math.Round(10/max(frame, time.Microsecond).Seconds()) / 10
+	rate := math.Round(10/max(frame, time.Microsecond).Seconds()) / 10 // to 0.1 Hz
 	c := dmd.Check{Name: "frame_rate", Value: rate, Min: new(minEyeRate), Unit: "Hz"}.Judge(dmd.Inconclusive)
 	r.measure(c)
 	if c.Outcome != dmd.Pass {
@@ -70,7 +70,8 @@ func (r *Session) snap(ctx context.Context) (image.Image, error) {
 		defer stop()
 		var err error
 		for err == nil && pause.For(waiting, triggerGap) == nil {
-			err = catchPanic(func() error { return source.Trigger(ctx, 1) }) // seen through, or the next would be refused
+			// A pulse is not cancelled when the photograph arrives, or the fixture would refuse the next one.
+			err = catchPanic(func() error { return source.Trigger(ctx, 1) })
 		}
 		pulsed <- err
 	}()

@@ -94,8 +94,8 @@ func (r *Session) mergeReport(report pixeltest.Report) {
 	covered := array.Columns == whole.Columns && array.Rows == whole.Rows && array.POM >= whole.POM
 	chipKnown := !r.result.Video || r.Can(OwnController)
 	if !covered && report.Verdict == dmd.Pass && chipKnown && !r.result.Simulated {
-		r.conclude(dmd.Inconclusive, fmt.Sprintf("the profile covers %dx%d mirrors with a POM of %d, and the part has "+
-			"%dx%d with a POM of %d. Take the profile's [array] table out, and test again",
-			array.Columns, array.Rows, array.POM, whole.Columns, whole.Rows, whole.POM))
+		text := fmt.Sprintf("the profile covers %dx%d mirrors with a POM of %d, and the part has %dx%d with a POM of %d",
+			array.Columns, array.Rows, array.POM, whole.Columns, whole.Rows, whole.POM)
+		r.conclude(dmd.Inconclusive, text+". Take the profile's [array] table out, and test again")
 	}
 }

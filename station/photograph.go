@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/internal/imagefile"
 	"github.com/dmdbench/dmdbench/patterns"
@@ -16,8 +18,9 @@ import (
 // maxTakes is the most times that one shot is tried.
 const maxTakes = 3
 
-var errRestedInShot = errors.New("the wait for the photograph was too long, so the lamp was turned off and the idle " +
-	"pattern was shown. Take the photograph sooner, or raise idle_timeout in the settings")
+var errRestedInShot = errors.New(
+	"the wait for the photograph was too long, so the lamp was turned off and the idle pattern was shown. " +
+		"Take the photograph sooner, or raise idle_timeout in the settings")
 
 // Photograph sets the exposure if it can, takes the shots that an analyzer asks for, and then rests.
 func (r *Session) Photograph(ctx context.Context, analyzer *pixeltest.Analyzer) error {
@@ -30,12 +33,13 @@ func (r *Session) Photograph(ctx context.Context, analyzer *pixeltest.Analyzer) 
 	}
 	s := &series{Session: r, shutter: shutter}
 	if shutter != nil {
-		s.last.resembles(shutter.trial)
-		s.last.sample = shutter.trial
+		s.last = shotMemory{sample: shutter.lastSample, brightest: floats.Sum(shutter.lastSample)}
 	}
-	for usable := true; usable; {
+	for {
 		batch := analyzer.Next(r.unlit())
-		usable = len(batch) > 0
+		if len(batch) == 0 {
+			break
+		}
 		if err := s.analyze(ctx, analyzer, len(batch)); err != nil {
 			return err
 		}
@@ -51,6 +55,7 @@ func (r *Session) Photograph(ctx context.Context, analyzer *pixeltest.Analyzer) 
 	return r.Rest(ctx)
 }
 
+// unlit says how this bench can take a shot without light.
 func (r *Session) unlit() pixeltest.Unlit {
 	switch {
 	case r.Can(Lamp):
@@ -102,7 +107,8 @@ func (s *series) analyze(ctx context.Context, analyzer *pixeltest.Analyzer, shot
 // take shows and photographs the plan's next shot.
 func (s *series) take(ctx context.Context, plan pixeltest.Plan) (*imagefile.Gray, error) {
 	shot := plan.Shots[s.taken]
-	if err := s.show(ctx, shot.Light, Event{Pattern: shot.Spec, Shot: s.taken + 1, Shots: len(plan.Shots)}); err != nil {
+	progress := Event{Pattern: shot.Spec, Shot: s.taken + 1, Shots: len(plan.Shots)}
+	if err := s.show(ctx, shot.Light, progress); err != nil {
 		return nil, err
 	}
 	if err := s.shutter.set(shot.Exposure); err != nil {
@@ -115,9 +121,9 @@ func (s *series) take(ctx context.Context, plan pixeltest.Plan) (*imagefile.Gray
 	var photo *imagefile.Gray
 	if shot.Light || s.Can(Lamp) {
 		changed := s.lastLit == nil || shot.Light && patternsDiffer(*s.lastLit, pattern)
-		// At another exposure a late pattern does not look like the shot before, so a bench that lags is waited for.
-		hidden := s.staleFrames > 0 && s.taken > 0 && plan.Shots[s.taken-1].Exposure != shot.Exposure
-		photo, err = s.fresh(ctx, changed && !hidden)
+		// After a change of exposure, a stale pattern does not look like the shot before, so it cannot be detected.
+		undetectable := s.staleFrames > 0 && s.taken > 0 && plan.Shots[s.taken-1].Exposure != shot.Exposure
+		photo, err = s.fresh(ctx, changed && !undetectable)
 	} else {
 		photo, err = s.covered(ctx)
 	}
@@ -139,8 +145,9 @@ func (s *series) take(ctx context.Context, plan pixeltest.Plan) (*imagefile.Gray
 	return photo, err
 }
 
-// fresh gets past any stale frames. If the pattern has changed visibly, the shot is taken again while it
-// looks like the one before, and the analysis judges whichever comes last.
+// fresh returns a photograph that is not a stale frame. If the pattern has changed visibly, the shot is taken again
+// while it looks like the one before. If not, as many frames are dropped as have been stale before.
+// After maxTakes it returns the last photograph, for the analysis to judge.
 func (s *series) fresh(ctx context.Context, changed bool) (*imagefile.Gray, error) {
 	for take := 1; ; take++ {
 		photo, err := s.capture(ctx)
@@ -149,11 +156,13 @@ func (s *series) fresh(ctx context.Context, changed bool) (*imagefile.Gray, erro
 		}
 		sample := sampleOf(photo)
 		stale := s.last.resembles(sample)
-		if changed && !stale {
+		if !changed {
+			repeated := slices.Equal(sample, s.last.sample) // two exposures never match to the last bit
+			stale = repeated || take <= s.staleFrames
+		} else if !stale {
 			s.staleFrames = max(s.staleFrames, take-1)
 		}
-		repeated := slices.Equal(sample, s.last.sample) // two exposures never match to the last bit
-		if take == maxTakes || changed && !stale || !changed && !repeated && take > s.staleFrames {
+		if !stale || take == maxTakes {
 			s.last.sample = sample
 			return photo, nil
 		}
@@ -161,6 +170,7 @@ func (s *series) fresh(ctx context.Context, changed bool) (*imagefile.Gray, erro
 	}
 }
 
+// covered takes an unlit shot on a display whose lamp cannot be switched.
 func (s *series) covered(ctx context.Context) (*imagefile.Gray, error) {
 	if err := s.instruct(ctx, "Cover the projector's lens"); err != nil {
 		return nil, err
@@ -179,7 +189,7 @@ func (r *Session) instruct(ctx context.Context, what string) error {
 	return r.station.Instruct(ctx, what)
 }
 
-// capture tries again after an error, unless that was a long wait already.
+// capture takes one photograph. It tries again after any error but a time-out.
 func (r *Session) capture(ctx context.Context) (*imagefile.Gray, error) {
 	shown := r.Showing()
 	for take := 1; ; take++ {

@@ -3,13 +3,17 @@ package station
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dmdbench/dmdbench/internal/imagefile"
 	"github.com/dmdbench/dmdbench/patterns"
 )
 
-// sampleOf returns some thousands of a photograph's pixels, always the same ones, in no regular grid.
+// sampleOf returns some of a photograph's pixels, always the same ones. They are spaced by the golden ratio, so
+// that they cannot line up with a regular pattern.
 func sampleOf(photo *imagefile.Gray) []float64 {
-	sample := make([]float64, 8192)
+	const pixels = 8192
+	sample := make([]float64, pixels)
 	for i := range sample {
 		_, place := math.Modf(float64(i) * math.Phi)
 		sample[i] = float64(photo.Pix[int(place*float64(len(photo.Pix)))])
@@ -20,30 +24,31 @@ func sampleOf(photo *imagefile.Gray) []float64 {
 // shotMemory remembers the last shot of a series, and the brightest.
 type shotMemory struct {
 	sample    []float64
-	brightest float64
+	brightest float64 // the largest sum of any sample so far
 }
 
-func (l *shotMemory) resembles(sample []float64) bool {
-	const alike = 0.03
-	var total, before, difference float64
-	for i, level := range sample {
-		total += level
-		if l.sample != nil {
-			before += l.sample[i]
-			difference += math.Abs(level - l.sample[i])
-		}
+// resembles reports whether a photograph looks like the last shot. It also notes how bright it is.
+func (m *shotMemory) resembles(sample []float64) bool {
+	const tolerance = 0.03 // of the brightest shot
+	total := floats.Sum(sample)
+	brightestBefore := m.brightest
+	m.brightest = max(m.brightest, total)
+	if m.sample == nil {
+		return false
 	}
-	// Until a lit shot has come, two pictures differ by all their noise, and only their totals tell.
-	if before >= (1-alike)*l.brightest {
-		difference = math.Abs(total - before)
+	difference := floats.Distance(sample, m.sample, 1)
+	// Until a lit shot has come, two pictures differ by all their noise. So if the last shot is the brightest yet,
+	// only the totals are compared.
+	if lastTotal := floats.Sum(m.sample); lastTotal >= (1-tolerance)*brightestBefore {
+		difference = math.Abs(total - lastTotal)
 	}
-	l.brightest = max(l.brightest, total)
-	return l.sample != nil && difference <= alike*l.brightest
+	return difference <= tolerance*m.brightest
 }
 
 // patternsDiffer reports whether two patterns differ enough for a stale photograph to be noticed.
 func patternsDiffer(a, b patterns.Pattern) bool {
-	const places, minDifference = 1024, 0.08
+	const places = 1024
+	const minDifference = 0.08 // on average, as a share of white
 	columns, rows := a.Size()
 	var difference float64
 	for i := range places {
