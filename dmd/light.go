@@ -36,7 +36,7 @@ func (l Light) Validate() (key string, err error) {
 		shares["ratios."+name] = ratio
 	}
 	for _, key := range slices.Sorted(maps.Keys(shares)) {
-		if share := shares[key]; !(share >= 0 && share <= 1) || key == "overfill" && share == 1 {
+		if share := shares[key]; !(share >= 0 && share <= 1) {
 			return key, fmt.Errorf("%g is not a share; write one from 0 to 1, such as 0.163 for 16.3%%", share)
 		}
 	}
@@ -49,6 +49,8 @@ func (l Light) Validate() (key string, err error) {
 	switch {
 	case !(l.Incident >= 0 && l.Lumens >= 0 && l.Incident+Watts(l.Lumens) < 1e9):
 		return "incident", errors.New("write a power of 0 or more")
+	case l.Overfill == 1:
+		return "overfill", errors.New("1 would leave no light on the array; write a share below 1")
 	case !slices.Contains([]string{"", "lamp", "solid-state"}, l.Source):
 		return "source", errors.New(`write "lamp" or "solid-state"`)
 	case l.ApertureRatio > 0 && l.ApertureLit == 0:

@@ -78,7 +78,7 @@ func (p *Part) doubtfulBands(l Light, limits Illumination) (notes []string) {
 		b := limits.Bands[strings.TrimSuffix(c.Name, "_density")]
 		cause := "the spectrum ends while there is still light, so %s may be over the limit. Measure a wider range"
 		if _, measured := l.Spectrum.Share(b.From, b.To); !measured {
-			cause = "there is no ratio for %s, so those limits were not checked"
+			cause = "there is no ratio for %s, so those limits were not checked. Give ratios, or a spectrum that covers them"
 		} else if l.Spectrum.noise() > 0 {
 			cause = "the spectrum has too much noise to judge %s. Average more scans, with a new dark frame"
 		}

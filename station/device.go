@@ -152,7 +152,5 @@ func (s *Station) open(ctx context.Context) (Device, error) {
 		}
 		return client, nil
 	}
-	return nil, errNoDevice
+	return nil, errors.New("the station has no fixture or display. Set its Open, Screen or Connect")
 }
-
-var errNoDevice = errors.New("the station needs a part and a fixture")

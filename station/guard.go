@@ -96,7 +96,8 @@ func (g *guard) checkIdle(ctx context.Context) error {
 	if !rested {
 		return err
 	}
-	notice := fmt.Sprintf("the pattern did not change for %v, so the part was rested: lamp off, idle pattern", timeout)
+	notice := fmt.Sprintf("the pattern did not change for %v, so the lamp was turned off and the idle pattern was shown",
+		timeout)
 	if g.session.job.Script != nil {
 		g.warn(notice + ". Show the pattern again sooner, or raise idle_timeout in the settings")
 	}

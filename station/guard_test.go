@@ -120,7 +120,7 @@ func TestAStillPatternIsRested(t *testing.T) {
 				})
 			})
 			assert.Len(t, notices, 1)
-			assert.Contains(t, fmt.Sprint(result.Warnings), "the part was rested")
+			assert.Contains(t, fmt.Sprint(result.Warnings), "the lamp was turned off and the idle pattern was shown")
 			assert.Empty(t, violations)
 		})
 	}

@@ -22,7 +22,7 @@ func (r *Session) checkLight() error {
 	loadKnown := err == nil
 	// A part whose rails are not known has no thermal figures either, so no setting could give its load.
 	if !loadKnown && part.CheckRails() == nil {
-		return fmt.Errorf("the part was not lit: %w in the settings", err)
+		return fmt.Errorf("the part was not lit: %w. The light is set under [illumination] in the settings", err)
 	}
 	for _, note := range part.UncheckedLight(*light) {
 		r.conclude(dmd.Warn, note)
@@ -44,8 +44,8 @@ func (r *Session) checkLight() error {
 		r.conclude(dmd.Warn, "the array's temperature is not known, since "+part.Name+" has no figures for its heat load")
 	} else if identity := r.result.Fixture; identity == nil || !identity.TP1 {
 		rise := part.ArrayTemperature(0, load)
-		r.conclude(dmd.Warn, fmt.Sprintf("the array's temperature is not known, since the adapter has no sensor at TP1. "+
-			"Under this light it is %v above the ceramic's", rise))
+		r.conclude(dmd.Warn, fmt.Sprintf("the array's temperature is not known, since there is no sensor at TP1. "+
+			"Under this light the array is %v warmer than the ceramic", rise))
 	}
 	return nil
 }

@@ -93,7 +93,7 @@ func (r *Session) checkLightAndPowerUp(ctx context.Context) error {
 
 func (r *Session) identify(ctx context.Context) error {
 	if r.job.Part == nil {
-		return errNoDevice
+		return errors.New("the job has no part. Set its Part")
 	}
 	if err := r.checkMarking(); err != nil {
 		return err
