@@ -13,7 +13,7 @@ import (
 // builtins are shared by every caller in this package, so nothing may change or hand out one of them.
 var builtins = sync.OnceValue(func() (parts []*Part) {
 	for _, name := range Names() {
-		if p, err := builtin(name); err == nil { // embedded, and loaded by the tests
+		if p, err := readBuiltin(name); err == nil { // embedded, and loaded by the tests
 			parts = append(parts, p)
 		}
 	}

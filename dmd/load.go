@@ -46,31 +46,35 @@ func Load(nameOrPath string) (*Part, error) {
 	return Parse(nameOrPath, data)
 }
 
-// builtin parses afresh each time, so that no two callers share a part's maps.
+// builtin returns a new copy of the built-in part with a name, orderable number or alias.
 func builtin(name string) (*Part, error) {
 	name = strings.ToUpper(strings.TrimSpace(name))
-	names := Names()
-	if slices.Contains(names, name) {
-		names = []string{name}
+	if slices.Contains(Names(), name) {
+		return readBuiltin(name)
 	}
-	for _, n := range names {
-		data, err := profiles.ReadFile("profiles/" + n + ".toml")
-		if err != nil {
-			return nil, err
-		}
-		f, err := tomlfile.Parse(n, data)
-		if err != nil {
-			return nil, err
-		}
-		p := &Part{}
-		if err := p.read(f); err != nil {
-			return nil, err
-		}
+	for _, p := range builtins() {
 		if p.AnswersTo(name) {
-			return p, p.validate(f)
+			return readBuiltin(p.Name)
 		}
 	}
 	return nil, fmt.Errorf("unknown part %.60q; %s", name, suggest.Hint(name, Names()))
+}
+
+// readBuiltin parses an embedded profile each time, so that no two callers share a part's maps.
+func readBuiltin(name string) (*Part, error) {
+	data, err := profiles.ReadFile("profiles/" + name + ".toml")
+	if err != nil {
+		return nil, err
+	}
+	f, err := tomlfile.Parse(name, data)
+	if err != nil {
+		return nil, err
+	}
+	p := &Part{}
+	if err := p.read(f); err != nil {
+		return nil, err
+	}
+	return p, p.validate(f)
 }
 
 // AnswersTo reports whether number is the part's name, or one of its orderable numbers or aliases.
