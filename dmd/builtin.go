@@ -57,7 +57,7 @@ func (p *Part) CheckAdapter() (looser []string, err error) {
 	return looser, nil
 }
 
-// safeFor says, as the end of a sentence, how a chip could be harmed by being driven as p.
+// safeFor returns an error if driving a chip as p could harm it. Its text follows p's name in a sentence.
 func (p *Part) safeFor(chip *Part) error {
 	if len(p.Rails) != len(chip.Rails) {
 		return fmt.Errorf("has %d rails in place of its %d", len(p.Rails), len(chip.Rails))
@@ -65,7 +65,7 @@ func (p *Part) safeFor(chip *Part) error {
 	for _, want := range chip.RailList() {
 		r := p.rail(want.Role)
 		limits := want.Recommended
-		if !limits.Contains(r.Nominal) || !limits.Contains(r.Recommended.Min) || !limits.Contains(r.Recommended.Max) {
+		if !limits.Contains(r.Nominal) || !limits.covers(r.Recommended) {
 			return fmt.Errorf("does not keep %s within %v to %v", want.Name, limits.Min, limits.Max)
 		}
 		if !r.Current.within(want.Current) {
@@ -73,8 +73,9 @@ func (p *Part) safeFor(chip *Part) error {
 		}
 	}
 	got, want := p.Power, chip.Power
-	switch limits := chip.Thermal.Operating; {
-	case !limits.Contains(p.Thermal.Operating.Min) || !limits.Contains(p.Thermal.Operating.Max):
+	limits := chip.Thermal.Operating
+	switch {
+	case !limits.covers(p.Thermal.Operating):
 		return fmt.Errorf("does not keep its temperature within %v to %v", limits.Min, limits.Max)
 	case got.BiasDelay < want.BiasDelay || got.ReleaseDelay < want.ReleaseDelay || got.CoreHold < want.CoreHold:
 		return fmt.Errorf("has shorter power delays than %s", chip.Cite(want.Section))

@@ -12,22 +12,23 @@ import (
 	"github.com/dmdbench/dmdbench/internal/tomlfile"
 )
 
-// extension lays a file over a built-in part. If the file names no base, alone is what it says by itself.
-func extension(f *tomlfile.File, name, baseName string, alone *Part) (*Part, error) {
+// extension lays a file over a built-in part. Standalone is nil if the file names its base. Otherwise it is the part
+// that the file describes by itself.
+func extension(f *tomlfile.File, name, baseName string, standalone *Part) (*Part, error) {
 	base, err := builtin(baseName)
 	if err != nil {
 		return nil, f.Errorf("base", "%w", err)
 	}
 	p, _ := builtin(baseName) // it has just loaded
 	p.Name = name
-	if alone != nil {
-		base.nameRailsAs(alone)
-		p.nameRailsAs(alone)
+	if standalone != nil {
+		base.nameRailsAs(standalone)
+		p.nameRailsAs(standalone)
 	}
 	if err := p.read(f); err != nil {
 		return nil, err
 	}
-	if alone != nil { // such a file had to give these, and may have put them in its own way
+	if standalone != nil { // such a file may word these in its own way, and the chip's own are used
 		p.Power.Order = base.Power.Order
 		p.Power.ResetPin = base.Power.ResetPin
 		p.Data.Name = base.Data.Name
@@ -105,7 +106,8 @@ func (p *Part) looserThan(base *Part) (looser []string) {
 	return looser
 }
 
-// checkTightened walks two values of one type and applies the limit tags.
+// checkTightened walks two values of one type, and returns an error for a change that a field's limit tag forbids.
+// It marks the section of each limit that was tightened as a house limit.
 func checkTightened(f *tomlfile.File, key string, now, was reflect.Value) error {
 	switch now.Kind() {
 	case reflect.Pointer:
@@ -147,8 +149,8 @@ func checkTightenedFields(f *tomlfile.File, table string, now, was reflect.Value
 		case rule == "max" && number(value) <= 0:
 			return f.Errorf(key, "write a limit above 0")
 		case !tighter(rule, number(value), number(old)):
-			return f.Errorf(key, "%v is looser than the datasheet's %v; electrical, timing and thermal limits can only "+
-				"be tightened", value, old)
+			return f.Errorf(key, "%v is looser than the datasheet's %v; "+
+				"electrical, timing and thermal limits can only be tightened", value, old)
 		default:
 			if section := now.FieldByName("Section"); section.IsValid() {
 				section.SetString(houseLimit)

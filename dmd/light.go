@@ -29,7 +29,23 @@ type Light struct {
 	spectrumDoubts []string
 }
 
-// Validate reports the first figure that cannot be, and its key.
+const (
+	// minRatioSum is the least that the ratios of UV, visible and IR light may add up to. It is our assumption.
+	minRatioSum = 0.95
+	// maxLight is in watts or lumens. It only keeps absurd figures out of the arithmetic.
+	maxLight = 1e9
+	cm2PerM2 = 1e4
+	// Below milliwattsBelow, a band's limit and density are given in mW/cm², as in the datasheets.
+	milliwattsBelow = Irradiance(0.1)
+
+	sourceRemedy = `write "lamp" or "solid-state"`
+)
+
+func validSource(source string) bool {
+	return source == "" || source == "lamp" || source == "solid-state"
+}
+
+// Validate reports the first figure that is impossible, and its key.
 func (l Light) Validate() (key string, err error) {
 	shares := map[string]float64{"overfill": l.Overfill, "aperture_ratio": l.ApertureRatio, "aperture_lit": l.ApertureLit}
 	for name, ratio := range l.Ratios {
@@ -40,19 +56,19 @@ func (l Light) Validate() (key string, err error) {
 			return key, fmt.Errorf("%g is not a share; write one from 0 to 1, such as 0.163 for 16.3%%", share)
 		}
 	}
-	for _, source := range []string{"", "lamp_"} {
-		visible, given := l.Ratios[source+"visible"]
-		if sum := visible + l.Ratios[source+"uv"] + l.Ratios["ir"]; given && sum < 0.95 {
+	for _, prefix := range []string{"", "lamp_"} { // DLP471NE has other bands for a lamp
+		visible, given := l.Ratios[prefix+"visible"]
+		if sum := visible + l.Ratios[prefix+"uv"] + l.Ratios["ir"]; given && sum < minRatioSum {
 			return "ratios", fmt.Errorf("uv, visible and ir add up to %.3g; give shares that add up to 1", sum)
 		}
 	}
 	switch {
-	case !(l.Incident >= 0 && l.Lumens >= 0 && l.Incident+Watts(l.Lumens) < 1e9):
+	case !(l.Incident >= 0 && l.Lumens >= 0 && l.Incident+Watts(l.Lumens) < maxLight):
 		return "incident", errors.New("write a power of 0 or more")
 	case l.Overfill == 1:
 		return "overfill", errors.New("1 would leave no light on the array; write a share below 1")
-	case !slices.Contains([]string{"", "lamp", "solid-state"}, l.Source):
-		return "source", errors.New(`write "lamp" or "solid-state"`)
+	case !validSource(l.Source):
+		return "source", errors.New(sourceRemedy)
 	case l.ApertureRatio > 0 && l.ApertureLit == 0:
 		return "aperture_lit", errors.New("give the share of the critical area that is lit")
 	}
@@ -102,7 +118,7 @@ func (p *Part) CheckTemperature(name string, t Celsius) Check {
 }
 
 // Area returns the active array's area in cm².
-func (a Array) Area() float64 { return float64(a.Columns*a.Rows) * float64(a.Pitch*a.Pitch) * 1e4 }
+func (a Array) Area() float64 { return float64(a.Columns*a.Rows) * float64(a.Pitch*a.Pitch) * cm2PerM2 }
 
 // bandsFor returns the names of the bands that hold for a source, or for any if it is empty, by wavelength.
 func (i Illumination) bandsFor(source string) []string {
@@ -127,15 +143,15 @@ func (l Light) share(name string, b Band) shareRange {
 		ratio = max(ratio, r.least)
 		return shareRange{ratio, ratio, ratio}
 	}
-	// Whatever else it is, a projector's light is nearly all visible.
+	// If nothing is known, all of the light counts as visible, as nearly all of a projector's is.
 	if r.most == 1 && strings.HasSuffix(name, "visible") {
 		return shareRange{1, 1, 1}
 	}
 	return r
 }
 
-// checkDensity fails a band that is surely over its limit, or if wary, one that is probably over it.
-func (p *Part) checkDensity(l Light, wary bool) ([]Check, error) {
+// checkDensity fails a band that is surely over its limit. With failLikely, it also fails one that is probably over it.
+func (p *Part) checkDensity(l Light, failLikely bool) ([]Check, error) {
 	limits := p.lightLimits()
 	bands := limits.Bands
 	names := limits.bandsFor("")
@@ -147,7 +163,7 @@ func (p *Part) checkDensity(l Light, wary bool) ([]Check, error) {
 			return nil, fmt.Errorf("%s has no band %.40q; %s", p.Name, name, suggest.Hint(name, names))
 		}
 	}
-	whole := float64(l.Incident) * (1 - l.Overfill) / p.WholeArray().Area()
+	whole := float64(l.Incident) * (1 - l.Overfill) / p.WholeArray().Area() // W/cm² over all wavelengths
 	var checks []Check
 	for _, name := range limits.bandsFor(l.Source) {
 		b := bands[name]
@@ -155,7 +171,7 @@ func (p *Part) checkDensity(l Light, wary bool) ([]Check, error) {
 		limit := float64(b.Max)
 		ratio := share.likely
 		beyond := Fail
-		over := share.least*whole > limit || wary && share.likely*whole > limit
+		over := share.least*whole > limit || failLikely && share.likely*whole > limit
 		if !over && (share.most == 1 || share.most*whole > limit) {
 			ratio = share.most
 			beyond = Inconclusive
@@ -164,7 +180,7 @@ func (p *Part) checkDensity(l Light, wary bool) ([]Check, error) {
 			Name: name + "_density", Value: ratio * whole, Unit: "W/cm²",
 			Max: new(float64(b.Max)), Source: p.Cite(limits.Section),
 		}
-		if b.Max < 0.1 {
+		if b.Max < milliwattsBelow {
 			c.Value *= 1000
 			c.Max = new(round(*c.Max*1000, 12))
 			c.Unit = "mW/cm²"
@@ -183,7 +199,7 @@ func (p *Part) CheckAperture(l Light) (Check, error) {
 	}
 	c := Check{Name: "aperture_overfill", Max: new(float64(a.Max)), Unit: "W/cm²", Source: p.Cite(a.Section)}
 	if l.ApertureRatio > 0 {
-		c.Value = float64(l.Incident) * l.ApertureRatio / (float64(a.Length*a.Width) * 1e4 * l.ApertureLit)
+		c.Value = float64(l.Incident) * l.ApertureRatio / (float64(a.Length*a.Width) * cm2PerM2 * l.ApertureLit)
 	}
 	return c.Judge(Fail), nil
 }

@@ -114,14 +114,17 @@ func Parse(path string, data []byte) (*Part, error) {
 		return nil, err
 	}
 	// A record that names a TI part must mean that part's rails. If those are not known, a file may give them.
-	twin, err := builtin(p.Name)
-	if err == nil && twin.Name != p.Base && (len(twin.Rails) > 0 || len(p.Rails) == 0 || p.Base != "") {
-		return nil, f.Errorf("name", "%s is a built-in part; choose another name, or extend it with base = %q",
-			p.Name, twin.Name)
+	if namesake, err := builtin(p.Name); err == nil && namesake.Name != p.Base {
+		givesRails := p.Base == "" && len(p.Rails) > 0 && len(namesake.Rails) == 0
+		if !givesRails {
+			return nil, f.Errorf("name", "%s is a built-in part; choose another name, or extend it with base = %q",
+				p.Name, namesake.Name)
+		}
 	}
 	return p, nil
 }
 
+// read lays the keys of a file over p.
 func (p *Part) read(f *tomlfile.File) error {
 	p.Format = profileFormat
 	err := f.Decode(p)

@@ -1,6 +1,7 @@
 package dmd
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -39,18 +40,19 @@ var (
 // fits. A marking of a part that it does not know is an error, never a serial number.
 func ParseMarking(text string, parts ...*Part) (Marking, error) {
 	text, starred := cleanScan(text)
-	m, names := findNumber(text, parts)
+	m, mentionsPart := findNumber(text, parts)
 	if slices.Contains(builtins(), m.Part) {
 		m.Part, _ = builtin(m.Part.Name) // the caller's own copy of one that has loaded before
 	}
-	// The rest of a longer part number is not the start of the serial number.
+	// If text is joined to the number and a serial of two words follows, the real number is longer, and not known.
 	first, rest, spaced := strings.Cut(m.Serial, " ")
 	if m.Part != nil && spaced && first != "" && strings.Contains(rest, " ") {
 		m.Part = nil
 	}
 	m.Serial = strings.TrimLeft(m.Serial, " -_")
+	looksLikeMarking := starred || mentionsPart || partNumber.MatchString(text) || strings.Count(text, " ") >= 2
 	switch {
-	case m.Part == nil && (starred || names || partNumber.MatchString(text) || strings.Count(text, " ") >= 2):
+	case m.Part == nil && looksLikeMarking:
 		number, _, _ := strings.Cut(text, " ")
 		return Marking{}, fmt.Errorf("the part number in %.40q is not known. If it is another name for a known part, "+
 			"add it to the aliases in the settings", number)
@@ -130,9 +132,6 @@ func (p *Part) mayClaim(number string) bool {
 
 // numbers returns every name that a marking may give the part.
 func (p *Part) numbers() []string {
-	own := p.Base // a profile's name, such as HOUSE, is on no chip
-	if own == "" {
-		own = p.Name
-	}
+	own := cmp.Or(p.Base, p.Name) // a profile's name, such as HOUSE, is on no chip
 	return slices.Concat([]string{own}, p.Orderable, p.Aliases)
 }

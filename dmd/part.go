@@ -127,6 +127,8 @@ type Range[T ~float64] struct {
 // Contains reports whether x is within the limits.
 func (r Range[T]) Contains(x T) bool { return x >= r.Min && x <= r.Max }
 
+func (r Range[T]) covers(inner Range[T]) bool { return r.Contains(inner.Min) && r.Contains(inner.Max) }
+
 // Current is a rail's draw, as a magnitude. A rail with no Max is held to multiples of Typical.
 type Current struct {
 	Typical Amps   `json:"typical,omitempty"`

@@ -45,7 +45,7 @@ func (l *Light) LoadSpectrum(path, column string) error {
 	return err
 }
 
-// power integrates by trapezoids.
+// power integrates between two wavelengths in nm, by trapezoids.
 func (s Spectrum) power(from, to float64) (total float64) {
 	for i := 1; i < len(s); i++ {
 		a, b := s[i-1], s[i]
@@ -66,16 +66,15 @@ func nanometres(from, to Metres) (low, high float64) {
 // Share returns the share of the power between two wavelengths, where 0 is an open end. It
 // reports false if the spectrum stops short of a closed end, or reaches under 15 nm into an open band.
 func (s Spectrum) Share(from, to Metres) (share float64, measured bool) {
-	const reach = 15
 	if len(s) == 0 {
 		return 0, false
 	}
 	low, high := nanometres(from, to)
 	first, last := low, high
 	if from == 0 {
-		first = high - reach
+		first = high - minReach
 	} else if to == 0 {
-		last = low + reach
+		last = low + minReach
 	}
 	return asShare(s.power(low, high), s.total()), s[0][0] <= first && s[len(s)-1][0] >= last
 }
@@ -94,6 +93,8 @@ type shareRange struct{ least, likely, most float64 }
 const (
 	// noiseSigmas is how many standard deviations of noise a band's power is allowed either way.
 	noiseSigmas = 3
+	// minReach is how far, in nm, a spectrum must reach into an open-ended band to measure it.
+	minReach = 15
 	// tailWidth is how far, in nm, the light at the end of a spectrum is taken to go on.
 	tailWidth = 30
 )
@@ -106,22 +107,27 @@ func (s Spectrum) shareRange(from, to Metres) shareRange {
 	}
 	low, high := nanometres(from, to)
 	inBand := slices.DeleteFunc(slices.Clone(s), func(p [2]float64) bool { return p[0] < low || p[0] > high })
-	offset, _ := spectrumfile.Baseline(inBand)
-	sure, worst := spectrumfile.Baseline(s)
+	bandOffset, _ := spectrumfile.Baseline(inBand)
+	sureOffset, worstOffset := spectrumfile.Baseline(s)
 	spread := noiseSigmas * inBand.rootSumSquareStep()
-	noise := spread * inBand.raised(offset).noise()
+	noise := spread * inBand.raised(bandOffset).noise()
 
-	level := s.raised(offset)
+	// The least share has the band's own baseline corrected, and its noise subtracted.
+	level := s.raised(bandOffset)
 	power, total := level.power(low, high), level.total()
-	below := level.clipped().power(low, high) - power
-	r := shareRange{least: asShare(power-max(noise, below), total), most: 1}
-	level = s.raised(max(offset, sure)) // a peak may fill the band, so that the baseline shows only outside it
+	belowZero := level.clipped().power(low, high) - power
+	r := shareRange{least: asShare(power-max(noise, belowZero), total), most: 1}
+
+	// The likely share also uses the baseline outside the band, since a peak may fill the band and hide its own.
+	level = s.raised(max(bandOffset, sureOffset))
 	r.likely = max(r.least, asShare(level.power(low, high), level.total()))
 	if _, measured := s.Share(from, to); !measured {
 		return r
 	}
-	raised := s.raised(max(worst, offset))
-	noise = max(noise, spread*s.raised(sure).noise()) // light in the band may keep its own noise above zero
+
+	// The largest share takes the worst baseline, and adds the noise and the tail.
+	raised := s.raised(max(worstOffset, bandOffset))
+	noise = max(noise, spread*s.raised(sureOffset).noise()) // light in the band may keep its own noise above zero
 	most := max(raised.power(low, high)+noise, raised.clipped().power(low, high))
 	if from == 0 {
 		most += tailWidth * max(0, raised[0][1])

@@ -43,16 +43,16 @@ func (p *Part) UncheckedLight(l Light) (notes []string) {
 	source := p.Cite(limits.Section)
 	notef := func(format string, args ...any) { notes = append(notes, fmt.Sprintf(format, args...)) }
 	if limits.Source != "" && l.Source != "" && l.Source != limits.Source {
-		notef("the light's source is %q, and the limits of %s are for %s light only. They were used, but may not "+
-			"protect the part: ask TI", l.Source, source, limits.Source)
+		notef("the light's source is %q, and the limits of %s are for %s light only. "+
+			"They were used, but may not protect the part: ask TI", l.Source, source, limits.Source)
 	}
 	if limits.MaxLumens > 0 && l.Lumens == 0 {
 		notef("the limit of %v (%s) was not checked, since no lumens are given", limits.MaxLumens, source)
 	}
 	switch {
 	case len(limits.Bands) == 0 || p.WholeArray().Pitch <= 0:
-		notef("the light's power density was not checked, since the profile of %s lacks the mirror pitch or the "+
-			"wavelength bands", p.Name)
+		notef("the light's power density was not checked, "+
+			"since the profile of %s lacks the mirror pitch or the wavelength bands", p.Name)
 	case l.Incident == 0:
 		notef("the limits on power density (%s) were not checked, since no incident power is given",
 			strings.Join(limits.bandsFor(l.Source), ", "))

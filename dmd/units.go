@@ -34,7 +34,7 @@ type (
 	ThermalResistance float64
 )
 
-// unit maps each accepted spelling to its size. The first listed is the one in examples.
+// unit lists the accepted symbols of a quantity, with the size of each. Error messages use the first as their example.
 type unit []struct {
 	symbol string
 	size   float64
@@ -83,6 +83,7 @@ func round(x float64, digits int) float64 {
 	return x
 }
 
+// format writes a value with the largest symbol that keeps the number at 1 or more.
 func format[T ~float64](x T, u unit) string {
 	s := u[0]
 	for _, next := range u[1:] {

@@ -21,6 +21,9 @@ const (
 	maxRail      = Volts(36) // the INA226's range
 	maxName      = 64
 	maxTraySide  = 26
+
+	maxSwitchingTime = Seconds(50e-6)
+	maxReadLines     = 4
 )
 
 func (p *Part) validate(f *tomlfile.File) error {
@@ -52,6 +55,7 @@ func (p *Part) validate(f *tomlfile.File) error {
 	p.validateDeltas(v)
 	p.validateBuses(v)
 	p.validateThermal(v)
+	p.validateIllumination(v)
 	return v.Err
 }
 
@@ -68,14 +72,15 @@ func (p *Part) validateRails(v *tomlfile.Validator) {
 		v.Need(r.Role.Channel() >= 0, key+".role", "write one of %v", roles)
 		v.Need(taken[r.Role] == "", key+".role", "%s has this role too; the fixture has one channel for each", taken[r.Role])
 		taken[r.Role] = r.Name
-		v.Need(r.Nominal != 0 && (r.Nominal < 0) == (r.Role == Reset) && math.Abs(float64(r.Nominal)) <= float64(maxRail),
-			key+".nominal", "write a voltage within %v of ground, negative for the reset rail only", maxRail)
+		rightSign := r.Nominal != 0 && (r.Nominal < 0) == (r.Role == Reset)
+		v.Need(rightSign && r.Nominal >= -maxRail && r.Nominal <= maxRail, key+".nominal",
+			"write a voltage within %v of ground, negative for the reset rail only", maxRail)
 		v.Need(r.Recommended.Min < r.Recommended.Max && r.Recommended.Min*r.Recommended.Max > 0, key+".recommended",
 			"write a min below the max, both of the rail's sign")
 		v.Need(r.Recommended.Contains(r.Nominal), key+".recommended",
 			"%v to %v must include the nominal %v", r.Recommended.Min, r.Recommended.Max, r.Nominal)
-		v.Need(r.Absolute.Contains(r.Recommended.Min) && r.Absolute.Contains(r.Recommended.Max) && r.Absolute.Contains(0),
-			key+".absolute", "must include 0 V and the recommended range")
+		v.Need(r.Absolute.covers(r.Recommended) && r.Absolute.Contains(0), key+".absolute",
+			"must include 0 V and the recommended range")
 		v.Need(r.Current.Max >= 0 && r.Current.Typical >= 0, key+".current", "write currents as magnitudes, without a sign")
 		v.Need(!r.Role.HighVoltage() || r.Discharged.Below > 0, key+".discharged",
 			"write the magnitude below which the rail counts as off")
@@ -133,8 +138,8 @@ func (p *Part) validateDeltas(v *tomlfile.Validator) {
 
 func (p *Part) validateBuses(v *tomlfile.Validator) {
 	v.Need(p.SCP == nil || p.LSIF == nil, "lsif", "a part has [scp] or [lsif], not both; remove one")
-	v.Need(p.Data.SwitchingTime > 0 && p.Data.SwitchingTime <= 50e-6, "data.switching_time",
-		"write the shortest time between mirror moves, up to 50 µs")
+	v.Need(p.Data.SwitchingTime > 0 && p.Data.SwitchingTime <= maxSwitchingTime, "data.switching_time",
+		"write the shortest time between mirror moves, up to %v", maxSwitchingTime)
 	duty := func(key string, r Range[float64]) {
 		v.Need(r.Min > 0 && r.Max < 1 && r.Contains(0.5), key,
 			"write a min from above 0 to 0.5, and a max from 0.5 to below 1")
@@ -145,7 +150,7 @@ func (p *Part) validateBuses(v *tomlfile.Validator) {
 	}
 	if l := p.LSIF; l != nil {
 		v.Need(l.Clock.Min > 0 && l.Clock.Min < l.Clock.Max, "lsif.clock", "write a min above 0 and below the max")
-		v.Need(l.ReadLines >= 1 && l.ReadLines <= 4, "lsif.read_lines", "write 1 to 4")
+		v.Need(l.ReadLines >= 1 && l.ReadLines <= maxReadLines, "lsif.read_lines", "write 1 to %d", maxReadLines)
 		duty("lsif.duty", l.Duty)
 	}
 }
@@ -153,11 +158,8 @@ func (p *Part) validateBuses(v *tomlfile.Validator) {
 func (p *Part) validateThermal(v *tomlfile.Validator) {
 	t := &p.Thermal
 	v.Need(t.Operating.Min < t.Operating.Max, "thermal.operating", "write a min below the max")
-	v.Need(t.Absolute.Contains(t.Operating.Min) && t.Absolute.Contains(t.Operating.Max), "thermal.absolute",
-		"must include the operating range")
+	v.Need(t.Absolute.covers(t.Operating), "thermal.absolute", "must include the operating range")
 	v.Need(t.LongTerm.Min < t.LongTerm.Max, "thermal.long_term", "write a min below the max")
-	sources := []string{"", "lamp", "solid-state"}
-	v.Need(slices.Contains(sources, p.Illumination.Source), "illumination.source", `write "lamp" or "solid-state"`)
 	last := 0.0
 	for _, point := range t.Derating {
 		v.Need(point.Duty > last && point.Duty >= 0.5 && point.Duty <= 1, "thermal.derating",
@@ -165,10 +167,14 @@ func (p *Part) validateThermal(v *tomlfile.Validator) {
 		v.Need(t.Operating.Contains(point.Max), "thermal.derating", "%v is outside the operating range", point.Max)
 		last = point.Duty
 	}
+}
+
+func (p *Part) validateIllumination(v *tomlfile.Validator) {
+	v.Need(validSource(p.Illumination.Source), "illumination.source", sourceRemedy)
 	for _, name := range slices.Sorted(maps.Keys(p.Illumination.Bands)) {
 		b := p.Illumination.Bands[name]
 		v.Need(b.Max > 0 && b.From >= 0 && (b.To == 0 || b.To > b.From), "illumination.bands."+name,
 			"write a max above 0, and a 'from' wavelength below the 'to' wavelength")
-		v.Need(slices.Contains(sources, b.Source), "illumination.bands."+name+".source", `write "lamp" or "solid-state"`)
+		v.Need(validSource(b.Source), "illumination.bands."+name+".source", sourceRemedy)
 	}
 }
