@@ -8,14 +8,12 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/dmdbench/dmdbench/dmd"
-	"github.com/dmdbench/dmdbench/dmd/bus"
 	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/fixture/sim"
@@ -24,58 +22,6 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
 )
-
-type rig struct {
-	station.Station
-	bench  *sim.Bench
-	job    station.Job
-	cancel context.CancelFunc
-	pull   func() error // the cable
-}
-
-// inspect runs in virtual time. Prepare may change the rig first.
-func inspect(t *testing.T, config sim.Config, prepare func(*rig)) (result station.Result, violations []sim.Event) {
-	synctest.Test(t, func(t *testing.T) {
-		bench, err := sim.New(config)
-		require.NoError(t, err)
-		defer bench.Close()
-		ctx, cancel := context.WithCancel(t.Context())
-		defer cancel()
-		r := &rig{bench: bench, cancel: cancel, job: station.Job{Part: config.Part, Serial: "S1"}}
-		r.Camera, r.Connect = bench.Camera(), func(ctx context.Context) (*fixture.Client, error) {
-			port := bench.Dial()
-			r.pull = port.Close
-			return fixture.Open(ctx, port)
-		}
-		r.Protocol = func(part *dmd.Part, _ bool) *bus.Description { return sim.Protocol(part) }
-		if prepare != nil {
-			prepare(r)
-		}
-		result = r.Inspect(ctx, r.job)
-		if result.SafeToRemove {
-			assert.False(t, bench.Powered())
-		}
-		time.Sleep(2 * time.Second)
-		assert.Equal(t, strings.Contains(fmt.Sprint(config.Faults), "stuck"), bench.Powered())
-		violations = bench.Violations()
-	})
-	return result, violations
-}
-
-func outcomes(r station.Result) string {
-	var words []string
-	for _, s := range r.Steps {
-		words = append(words, string(s.Outcome))
-	}
-	return strings.Join(words, " ")
-}
-
-func spaced(n int, kind pixeltest.Kind, y int) (defects []pixeltest.Defect) {
-	for i := range n {
-		defects = append(defects, pixeltest.Defect{X: 11 * i, Y: y, Kind: kind})
-	}
-	return defects
-}
 
 func TestBothSidesOfEachLimit(t *testing.T) {
 	for _, name := range dmdtest.Powered() {
@@ -187,24 +133,6 @@ func TestPartWithoutADiode(t *testing.T) {
 	assert.Equal(t, dmd.Error, run("empty-socket").Verdict)
 	assert.Equal(t, dmd.Error, run("empty-socket", "bare-adapter").Verdict, "a part that draws nothing is not there")
 	assert.Contains(t, fmt.Sprint(run("no-dclk").Reasons), "needs DCLK")
-}
-
-type hookedCamera struct {
-	camera.Camera
-	shots int
-	hook  func(shot int) error
-}
-
-func (c *hookedCamera) Capture(ctx context.Context) (image.Image, error) {
-	c.shots++
-	if err := c.hook(c.shots); err != nil {
-		return nil, err
-	}
-	return c.Camera.Capture(ctx)
-}
-
-func (r *rig) atEachShot(hook func(shot int) error) {
-	r.Camera = &hookedCamera{Camera: r.Camera, hook: hook}
 }
 
 func TestEveryWayOutPowersDown(t *testing.T) {
