@@ -139,30 +139,39 @@ func TestDewPoint(t *testing.T) {
 
 func TestSpectra(t *testing.T) {
 	want := dmd.Spectrum{{400, 0}, {420.5, 1.5}, {800, 1.5}}
-	for _, text := range []string{
-		"nm,power\n400,0\n420.5,1.5\n800,1.5",
-		"\ufeff2026 run, \xb5W\r\nWellenl\xe4nge;Leistung\r\n800;1,5\r\n\r\n420,5;1,5\r\n400;-0,01\r\n",
-		">>>>>Begin Spectral Data<<<<<\n400\t0\n420.5\t1.5e0\n800\t1.5\n>>>>>End<<<<<",
-		"\"400\",\"0\"\n\"420,5\",\"1,5\"\n800, 1.5,\n",
-		"  400   0\n  420,5   1,5\n  800   1.5",
+	for name, text := range map[string]string{
+		"commas": "nm,power\n400,0\n420.5,1.5\n800,1.5",
+		"German": "\ufeff2026 run, \xb5W\r\nWellenl\xe4nge;Leistung\r\n800;1,5\r\n\r\n420,5;1,5\r\n400;-0,01\r\n",
+		"tabs":   ">>>>>Begin Spectral Data<<<<<\n400\t0\n420.5\t1.5e0\n800\t1.5\n>>>>>End<<<<<",
+		"quotes": "\"400\",\"0\"\n\"420,5\",\"1,5\"\n800, 1.5,\n",
+		"spaces": "  400   0\n  420,5   1,5\n  800   1.5",
 	} {
-		s, err := dmd.ParseSpectrum("s.csv", []byte(text))
-		require.NoError(t, err, text)
-		assert.Equal(t, want, s, text)
+		t.Run(name, func(t *testing.T) {
+			s, err := dmd.ParseSpectrum("s.csv", []byte(text))
+			require.NoError(t, err)
+			assert.Equal(t, want, s)
+		})
 	}
+}
+
+func TestBadSpectra(t *testing.T) {
 	for text, problem := range map[string]string{
-		"400,1\n#N/A,2\n500,1":     "line 2",
-		"400,1\n450,n/a\n500,1":    "line 2",
-		"400,1,2\n500,1,2":         "line 1: several columns",
-		"0.4,1\n0.5,1":             "in nm",
-		"nm,W":                     "no spectrum",
-		"nm,W\n399,\n400,1\n500,1": "line 2", "nm,W\n399 nn,1\n400,1\n500,1": "line 2",
+		"400,1\n#N/A,2\n500,1":         "line 2",
+		"400,1\n450,n/a\n500,1":        "line 2",
+		"400,1,2\n500,1,2":             "line 1: several columns",
+		"0.4,1\n0.5,1":                 "in nm",
+		"nm,W":                         "no spectrum",
+		"nm,W\n399,\n400,1\n500,1":     "line 2",
+		"nm,W\n399 nn,1\n400,1\n500,1": "line 2",
 	} {
 		t.Run(text, func(t *testing.T) {
 			_, err := dmd.ParseSpectrum("s.csv", []byte(text))
-			assert.ErrorContains(t, err, problem, text)
+			assert.ErrorContains(t, err, problem)
 		})
 	}
+}
+
+func TestABandPassesOnlyIfTheSpectrumCoversIt(t *testing.T) {
 	part := dmdtest.Part(t, "DLP780NE")
 	checks, err := part.CheckDensity(dmd.Light{Incident: 10, Spectrum: dmd.Spectrum{{400, 1}, {800, 1}}})
 	require.NoError(t, err)
@@ -176,8 +185,19 @@ func TestSpectra(t *testing.T) {
 			assert.Equal(t, dmd.Fail, dmdtest.Check(t, checks, "uv_density").Outcome, "what was measured of it is too much")
 		})
 	}
-	_, err = dmd.Light{Ratios: map[string]float64{"visible": 0.1}}.Validate()
-	assert.ErrorContains(t, err, "add up to 0.1")
+}
+
+func TestImpossibleLight(t *testing.T) {
+	for want, light := range map[string]dmd.Light{
+		"add up to 0.1":   {Ratios: map[string]float64{"visible": 0.1}},
+		"a share below 1": {Overfill: 1},
+		"from 0 to 1":     {Overfill: 16.3},
+	} {
+		t.Run(want, func(t *testing.T) {
+			_, err := light.Validate()
+			assert.ErrorContains(t, err, want)
+		})
+	}
 }
 
 func TestBandsShareOutTheWhole(t *testing.T) {

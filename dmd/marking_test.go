@@ -37,7 +37,9 @@ func TestMarkings(t *testing.T) {
 		"1PDLP471NE SGH1":      "not known",
 		"1910-999ZZ GH1":       "not known",
 		"DLP660TEFYG GH1":      "not known",
-		"DLP780NEB7XYZ GH1 L2": "not known", "DLP780NEA0FYU": "no serial", " ": "no serial",
+		"DLP780NEB7XYZ GH1 L2": "not known",
+		"DLP780NEA0FYU":        "no serial",
+		" ":                    "no serial",
 	} {
 		t.Run(text, func(t *testing.T) {
 			_, err := dmd.ParseMarking(text)

@@ -127,8 +127,6 @@ var unavoidable = map[string][]string{
 	"surge":       {"delta", "unparked", "order", "early-reset"},
 }
 
-var fpgaParts = []string{"DLP471NE", "DLP481XE", "DLP650NE", "DLP780NE", "DLP780TE"}
-
 // initSteps is the length of the init sequence in the runs that are stopped during it.
 const initSteps = 6
 
@@ -172,13 +170,14 @@ func injectHostFault(t *testing.T, r *rig, fault string, rng *rand.Rand) {
 func injectFault(r *rig, fault string, rng *rand.Rand) (atInit func()) {
 	fork := func() *rand.Rand { return rand.New(rand.NewPCG(rng.Uint64(), 0)) }
 	cable := &roughCable{rate: 0.02 * rng.Float64(), in: fork(), out: fork()}
-	eye := &roughCamera{Camera: r.Camera, rng: fork(), breaks: 1000, stale: fault[:5] == "stale"}
+	cam := &roughCamera{Camera: r.Camera, rng: fork(), breaks: 1000, stale: strings.HasPrefix(fault, "stale")}
 	strike := func() {}
 	switch fault {
 	case "rough link":
 		cable.rate = 0.25 * rng.Float64()
 	case "boot noise":
-		for cable.deaf = rng.IntN(5); len(cable.unread) < 700; {
+		cable.deaf = rng.IntN(5)
+		for len(cable.unread) < 700 { // half of it is the frames' own special bytes
 			cable.unread = append(cable.unread, []byte{0xC0, 0xDB, byte(rng.Uint32()), byte(rng.Uint32())}[rng.IntN(4)])
 		}
 	case "unplugged":
@@ -188,19 +187,21 @@ func injectFault(r *rig, fault string, rng *rand.Rand) (atInit func()) {
 	case "cancelled":
 		strike = r.cancel
 	case "stale at times", "failing at times":
-		eye.rate = 0.1
+		cam.rate = 0.1
 	case "stale for good", "dead camera":
-		eye.breaks = 1 + rng.IntN(30)
+		cam.breaks = 1 + rng.IntN(30)
 	}
 	// The early writes are the power-up's, and get more than their share.
-	writes, once := rng.IntN([]int{50, 200}[rng.IntN(2)]), sync.OnceFunc(strike)
+	writes := rng.IntN([]int{50, 200}[rng.IntN(2)])
+	once := sync.OnceFunc(strike)
 	cable.at = func() {
 		writes--
 		if writes < 0 {
 			once()
 		}
 	}
-	r.Camera, r.Connect = eye, func(ctx context.Context) (*fixture.Client, error) {
+	r.Camera = cam
+	r.Connect = func(ctx context.Context) (*fixture.Client, error) {
 		cable.ReadWriteCloser = r.bench.Dial()
 		return fixture.Open(ctx, cable)
 	}
@@ -223,11 +224,14 @@ func injectFault(r *rig, fault string, rng *rand.Rand) (atInit func()) {
 
 // Each run is in virtual time, where a hang or a goroutine left behind fails the test.
 func TestFaultCampaign(t *testing.T) {
+	parts := dmdtest.Powered()
 	tally := map[string]int{}
 	for run := range uint64(*campaignRuns) {
 		seed := *campaignSeed + run
-		rng, fault := rand.New(rand.NewPCG(seed, 7)), benchFaults[seed%uint64(len(benchFaults))]
-		config, want := sim.Config{Part: dmdtest.Sized(t, fpgaParts[rng.IntN(len(fpgaParts))], 96, 64), Seed: seed}, dmd.Pass
+		rng := rand.New(rand.NewPCG(seed, 7))
+		fault := benchFaults[seed%uint64(len(benchFaults))]
+		config := sim.Config{Part: dmdtest.Sized(t, parts[rng.IntN(len(parts))], 96, 64), Seed: seed}
+		want := dmd.Pass
 		if kind := []pixeltest.Kind{"", "", pixeltest.Dark, pixeltest.Bright}[rng.IntN(4)]; kind != "" {
 			config.Defects = []pixeltest.Defect{{X: rng.IntN(96), Y: rng.IntN(64), Kind: kind}}
 			score, _ := pixeltest.Score(config.Part, config.Defects)

@@ -34,20 +34,16 @@ func TestAScreenNeedsNoSecuring(t *testing.T) {
 func TestKeptPhotographsAreTheCallersOwn(t *testing.T) {
 	var kept []image.Image
 	var centres []uint32
-	centre := func(photo image.Image) uint32 {
-		level, _, _, _ := photo.At(photo.Bounds().Dx()/2, photo.Bounds().Dy()/2).RGBA()
-		return level
-	}
 	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
 		r.job.Keep = func(_ pixeltest.Plan, _ int, photo image.Image) error {
 			kept = append(kept, photo)
-			centres = append(centres, centre(photo))
+			centres = append(centres, centreLevel(photo))
 			return nil
 		}
 	})
 	require.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
 	require.NotEmpty(t, kept)
 	for i, photo := range kept {
-		assert.Equal(t, centres[i], centre(photo), "shot %d", i+1)
+		assert.Equal(t, centres[i], centreLevel(photo), "shot %d", i+1)
 	}
 }

@@ -132,22 +132,27 @@ func TestACorrectionThatStaysOnIsAWarning(t *testing.T) {
 }
 
 func TestAKeptSeriesScoresTheSame(t *testing.T) {
-	for _, faults := range [][]string{nil, {"defocus"}} {
-		dir, part := t.TempDir(), dmdtest.Small(t, "DLP780NE")
-		album, err := pixeltest.NewAlbum(dir)
-		require.NoError(t, err)
-		r, _ := inspect(t, sim.Config{Part: part, Faults: faults, Defects: spaced(2, pixeltest.Unstable, 9)}, func(r *rig) {
-			r.job.Keep, r.job.Repeats = album.Add, 2
+	for name, faults := range map[string][]string{"in focus": nil, "out of focus": {"defocus"}} {
+		t.Run(name, func(t *testing.T) {
+			dir := t.TempDir()
+			part := dmdtest.Small(t, "DLP780NE")
+			album, err := pixeltest.NewAlbum(dir)
+			require.NoError(t, err)
+			config := sim.Config{Part: part, Faults: faults, Defects: spaced(2, pixeltest.Unstable, 9)}
+			r, _ := inspect(t, config, func(r *rig) {
+				r.job.Keep = album.Add
+				r.job.Repeats = 2
+			})
+			plan, err := pixeltest.FolderPlan(dir, part)
+			require.NoError(t, err)
+			assert.True(t, plan.Simulated)
+			analyzer, err := pixeltest.NewAnalyzer(part, plan)
+			require.NoError(t, err)
+			require.NoError(t, analyzer.AddFolder(t.Context(), dir))
+			again := analyzer.Report()
+			assert.Equal(t, []any{r.Verdict, r.Defects, r.Reasons}, []any{again.Verdict, again.Defects, again.Reasons})
+			_, err = pixeltest.NewAlbum(dir)
+			assert.ErrorContains(t, err, "not empty")
 		})
-		plan, err := pixeltest.FolderPlan(dir, part)
-		require.NoError(t, err)
-		assert.True(t, plan.Simulated)
-		analyzer, err := pixeltest.NewAnalyzer(part, plan)
-		require.NoError(t, err)
-		require.NoError(t, analyzer.AddFolder(t.Context(), dir))
-		again := analyzer.Report()
-		assert.Equal(t, []any{r.Verdict, r.Defects, r.Reasons}, []any{again.Verdict, again.Defects, again.Reasons})
-		_, err = pixeltest.NewAlbum(dir)
-		assert.ErrorContains(t, err, "not empty")
 	}
 }

@@ -31,7 +31,8 @@ func TestInspectionByEye(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
-				r.Camera, r.job.ByEye = nil, func(ctx context.Context, e *station.Eye) error {
+				r.Camera = nil
+				r.job.ByEye = func(ctx context.Context, e *station.Eye) error {
 					if c.viewing {
 						e.ConfirmViewing()
 					}
@@ -55,9 +56,9 @@ func TestInspectionByEye(t *testing.T) {
 					return nil
 				}
 			})
-			assert.Equal(t, c.verdict, r.Verdict, "%s: %v", name, r.Reasons)
-			assert.ElementsMatch(t, c.marks, r.Defects, name)
-			assert.Equal(t, "eye", r.Method)
+			assert.Equal(t, c.verdict, r.Verdict, r.Reasons)
+			assert.ElementsMatch(t, c.marks, r.Defects)
+			assert.Equal(t, station.MethodEye, r.Method)
 			assert.Empty(t, violations)
 		})
 	}
@@ -82,7 +83,8 @@ func TestAnEyeScreenShowsEveryStuckAddressBit(t *testing.T) {
 
 func TestEachScreenHasItsLeastTime(t *testing.T) {
 	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
-		r.Camera, r.job.ByEye = nil, func(ctx context.Context, e *station.Eye) error {
+		r.Camera = nil
+		r.job.ByEye = func(ctx context.Context, e *station.Eye) error {
 			e.ConfirmViewing()
 			require.NoError(t, e.Show(ctx, 0))
 			time.Sleep(time.Second)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"image"
 	"testing"
 	"time"
 
@@ -12,7 +11,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dmdbench/dmdbench/dmd"
-	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/fixture/sim"
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/station"
@@ -33,7 +31,7 @@ func TestTheGuardWaitsForNobody(t *testing.T) {
 		"script": func(t *testing.T, r *rig, block func()) {
 			r.afterWhite(t, func(_ context.Context, s *station.Session) error {
 				block()
-				assert.Error(t, s.PowerUp(context.Background()), "the guard's word is final")
+				assert.Error(t, s.PowerUp(context.Background()), "after the guard has tripped")
 				assert.Error(t, s.Lamp(context.Background(), true))
 				return nil
 			})
@@ -64,7 +62,8 @@ func TestTheGuardWaitsForNobody(t *testing.T) {
 	for name, arrange := range stalls {
 		for cause, want := range map[string]dmd.Verdict{"too hot": dmd.Error, "stopped": dmd.Aborted} {
 			t.Run(name+", "+cause, func(t *testing.T) {
-				config, blocked := sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, false
+				config := sim.Config{Part: dmdtest.Small(t, "DLP780NE")}
+				blocked := false
 				if want == dmd.Error {
 					config.Faults = []string{"overheat"}
 				}
@@ -139,23 +138,14 @@ func TestARestedScreenCannotBeConfirmed(t *testing.T) {
 	assert.Contains(t, fmt.Sprint(result.Reasons), "not confirmed: Gray 10")
 }
 
-// slowCamera is a person who walks away before the third shot.
-type slowCamera struct {
-	camera.Camera
-	shots int
-}
-
-func (c *slowCamera) Capture(ctx context.Context) (image.Image, error) {
-	c.shots++
-	if c.shots == 3 {
-		time.Sleep(4 * time.Minute)
-	}
-	return c.Camera.Capture(ctx)
-}
-
 func TestAPhotographOfARestedPartIsNotUsed(t *testing.T) {
 	result, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
-		r.Camera = &slowCamera{Camera: r.Camera}
+		r.atEachShot(func(shot int) error {
+			if shot == 3 { // the person who takes the photographs walks away
+				time.Sleep(4 * time.Minute)
+			}
+			return nil
+		})
 	})
 	assert.Equal(t, dmd.Error, result.Verdict)
 	assert.Contains(t, fmt.Sprint(result.Reasons), "raise idle_timeout")

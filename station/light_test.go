@@ -31,9 +31,9 @@ func TestTheBenchsLight(t *testing.T) {
 			config := sim.Config{Part: dmdtest.Small(t, "DLP650NE"), Faults: c.faults}
 			config.OnEvent = func(e sim.Event) { lit = lit || e.Event == "lamp" }
 			r, _ := inspect(t, config, func(r *rig) { r.Light = &c.light })
-			assert.Equal(t, c.verdict, r.Verdict, said)
+			assert.Equal(t, c.verdict, r.Verdict)
 			assert.Contains(t, fmt.Sprint(r.Reasons, r.Warnings), said)
-			assert.Equal(t, c.verdict == dmd.Pass, lit, said)
+			assert.Equal(t, c.verdict == dmd.Pass, lit)
 		})
 	}
 }

@@ -39,7 +39,8 @@ func inspect(t *testing.T, config sim.Config, prepare func(*rig)) (result statio
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
 		r := &rig{bench: bench, cancel: cancel, job: station.Job{Part: config.Part, Serial: "S1"}}
-		r.Camera, r.Connect = bench.Camera(), func(ctx context.Context) (*fixture.Client, error) {
+		r.Camera = bench.Camera()
+		r.Connect = func(ctx context.Context) (*fixture.Client, error) {
 			port := bench.Dial()
 			r.pull = port.Close
 			return fixture.Open(ctx, port)
@@ -52,13 +53,14 @@ func inspect(t *testing.T, config sim.Config, prepare func(*rig)) (result statio
 		if result.SafeToRemove {
 			assert.False(t, bench.Powered())
 		}
-		time.Sleep(2 * time.Second)
+		time.Sleep(2 * time.Second) // for the fixture's watchdog
 		assert.Equal(t, strings.Contains(fmt.Sprint(config.Faults), "stuck"), bench.Powered())
 		violations = bench.Violations()
 	})
 	return result, violations
 }
 
+// outcomes lists the outcome of each step.
 func outcomes(r station.Result) string {
 	var words []string
 	for _, s := range r.Steps {
@@ -67,6 +69,7 @@ func outcomes(r station.Result) string {
 	return strings.Join(words, " ")
 }
 
+// spaced returns a row of defects that do not touch.
 func spaced(n int, kind pixeltest.Kind, y int) (defects []pixeltest.Defect) {
 	for i := range n {
 		defects = append(defects, pixeltest.Defect{X: 11 * i, Y: y, Kind: kind})

@@ -24,32 +24,38 @@ import (
 )
 
 func TestBothSidesOfEachLimit(t *testing.T) {
+	const lastRow, lastPOMRow = 95, 107 // of the narrowest POM
+	const bright, dark = pixeltest.Bright, pixeltest.Dark
+	cases := []struct {
+		name             string
+		defects          []pixeltest.Defect
+		others, dlp650NE dmd.Verdict
+	}{
+		{"no defect", nil, dmd.Pass, dmd.Pass},
+		{"4 dark", spaced(4, dark, 0), dmd.Pass, dmd.Pass},
+		{"5 dark", spaced(5, dark, lastRow), dmd.Fail, dmd.Pass},
+		{"1 in the POM", spaced(1, bright, -1), dmd.Pass, dmd.Pass},
+		{"2 in the POM", spaced(2, bright, lastPOMRow), dmd.Fail, dmd.Pass},
+		{"1 bright", spaced(1, bright, 40), dmd.Fail, dmd.Pass},
+		{"1 unstable", spaced(1, pixeltest.Unstable, 30), dmd.Fail, dmd.Pass},
+		{"adjacent", []pixeltest.Defect{{X: 40, Y: 30, Kind: dark}, {X: 41, Y: 31, Kind: dark}}, dmd.Fail, dmd.Fail},
+		{"10 stuck", append(spaced(5, dark, 7), spaced(5, bright, 9)...), dmd.Fail, dmd.Pass},
+		{"11 stuck", append(spaced(6, dark, 7), spaced(5, bright, 9)...), dmd.Fail, dmd.Fail},
+	}
 	for _, name := range dmdtest.Powered() {
-		for i, c := range []struct {
-			defects      []pixeltest.Defect
-			usual, older dmd.Verdict // the second is DLP650NE's
-		}{
-			{nil, dmd.Pass, dmd.Pass},
-			{spaced(4, pixeltest.Dark, 0), dmd.Pass, dmd.Pass},
-			{spaced(5, pixeltest.Dark, 95), dmd.Fail, dmd.Pass},
-			{spaced(1, pixeltest.Bright, -1), dmd.Pass, dmd.Pass},
-			{spaced(2, pixeltest.Bright, 107), dmd.Fail, dmd.Pass},
-			{spaced(1, pixeltest.Bright, 40), dmd.Fail, dmd.Pass},
-			{spaced(1, pixeltest.Unstable, 50), dmd.Fail, dmd.Pass},
-			{[]pixeltest.Defect{{X: 60, Y: 30, Kind: pixeltest.Dark}, {X: 61, Y: 31, Kind: pixeltest.Dark}}, dmd.Fail, dmd.Fail},
-			{append(spaced(5, pixeltest.Dark, 7), spaced(5, pixeltest.Bright, 9)...), dmd.Fail, dmd.Pass},
-			{append(spaced(6, pixeltest.Dark, 7), spaced(5, pixeltest.Bright, 9)...), dmd.Fail, dmd.Fail},
-		} {
-			r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, name), Defects: c.defects, Seed: uint64(i)}, nil)
-			want := c.usual
-			if name == "DLP650NE" {
-				want = c.older
-			}
-			assert.Equal(t, want, r.Verdict, "%s, case %d: %v", name, i, r.Reasons)
-			assert.ElementsMatch(t, c.defects, r.Defects, "%s, case %d", name, i)
-			assert.Equal(t, want != dmd.Pass, len(r.Reasons) > 0)
-			assert.True(t, r.Simulated && r.SafeToRemove)
-			assert.Empty(t, violations)
+		for i, c := range cases {
+			t.Run(name+", "+c.name, func(t *testing.T) {
+				r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, name), Defects: c.defects, Seed: uint64(i)}, nil)
+				want := c.others
+				if name == "DLP650NE" {
+					want = c.dlp650NE
+				}
+				assert.Equal(t, want, r.Verdict, r.Reasons)
+				assert.ElementsMatch(t, c.defects, r.Defects)
+				assert.Equal(t, want != dmd.Pass, len(r.Reasons) > 0)
+				assert.True(t, r.Simulated && r.SafeToRemove)
+				assert.Empty(t, violations)
+			})
 		}
 	}
 }
@@ -58,7 +64,7 @@ func TestFullSizePartOnASlowLink(t *testing.T) {
 	defects := []pixeltest.Defect{{X: 0, Y: 0, Kind: pixeltest.Dark}, {X: 1939, Y: 1219, Kind: pixeltest.Bright}}
 	r, violations := inspect(t, sim.Config{Part: dmdtest.Part(t, "DLP481XE"), Defects: defects}, func(r *rig) {
 		r.atEachShot(func(int) error {
-			time.Sleep(time.Second) // a slow camera, during which the watch and keep-alives use the link
+			time.Sleep(time.Second) // a slow camera, during which the guard and keep-alives use the link
 			return nil
 		})
 	})
@@ -70,8 +76,13 @@ func TestFullSizePartOnASlowLink(t *testing.T) {
 }
 
 func TestEachBenchFault(t *testing.T) {
-	const early, late = "error skipped skipped skipped skipped skipped skipped", "pass pass pass pass pass error pass"
-	const rail, unproven = "pass error skipped skipped skipped skipped pass", "pass pass pass pass pass inconclusive pass"
+	const ( // the outcomes of the steps
+		early    = "error skipped skipped skipped skipped skipped skipped"
+		rail     = "pass error skipped skipped skipped skipped pass"
+		late     = "pass pass pass pass pass error pass"
+		unproven = "pass pass pass pass pass inconclusive pass"
+		passed   = "pass pass pass pass pass pass pass"
+	)
 	cases := map[string]struct {
 		verdict       dmd.Verdict
 		steps, reason string
@@ -86,10 +97,10 @@ func TestEachBenchFault(t *testing.T) {
 		"overcurrent:VDD":   {dmd.Fail, "pass fail skipped skipped skipped skipped pass", "VDD draws 1.44 A"},
 		"overvoltage:VBIAS": {dmd.Error, rail, "ver-voltage on VBIAS"},
 		"surge:VOFFSET":     {dmd.Error, late, "ver-voltage on VOFFSET"},
-		"no-ceiling":        {dmd.Pass, "pass pass pass pass pass pass pass", ""},
-		"no-fill":           {dmd.Pass, "pass pass pass pass pass pass pass", ""},
-		"ripple:VDD":        {dmd.Pass, "pass pass pass pass pass pass pass", ""},
-		"build-1":           {dmd.Pass, "pass pass pass pass pass pass pass", ""},
+		"no-ceiling":        {dmd.Pass, passed, ""},
+		"no-fill":           {dmd.Pass, passed, ""},
+		"ripple:VDD":        {dmd.Pass, passed, ""},
+		"build-1":           {dmd.Pass, passed, ""},
 		"overheat":          {dmd.Error, late, "too hot"},
 		"collapse:VOFFSET":  {dmd.Error, late, "VOFFSET collapsed"},
 		"bad-rows":          {dmd.Error, late, "wrong rows"},
@@ -99,24 +110,26 @@ func TestEachBenchFault(t *testing.T) {
 		"dusty-screen":      {dmd.Inconclusive, unproven, "speck of dust"},
 		"pixel-correction":  {dmd.Inconclusive, unproven, "pixel correction"},
 		"auto-exposure":     {dmd.Inconclusive, unproven, "automatic exposure"},
-		"office":            {dmd.Pass, "pass pass pass pass pass pass pass", ""},
+		"office":            {dmd.Pass, passed, ""},
 		"stuck:VBIAS":       {dmd.Error, "pass pass pass pass pass pass error", "Do not remove"},
 		"park-hangs":        {dmd.Error, "pass pass pass pass pass pass error", "did not confirm"},
 		"warm":              {dmd.Pass, "pass pass pass warn pass pass pass", "duty cycle"},
-		"bare-adapter":      {dmd.Pass, "pass pass pass pass pass pass pass", ""},
-		"no-dclk":           {dmd.Pass, "pass pass pass pass pass pass pass", ""},
-		"bridged-switch":    {dmd.Pass, "pass pass pass pass pass pass pass", ""},
+		"bare-adapter":      {dmd.Pass, passed, ""},
+		"no-dclk":           {dmd.Pass, passed, ""},
+		"bridged-switch":    {dmd.Pass, passed, ""},
 		"bad-bus":           {dmd.Fail, "pass pass pass pass fail skipped pass", "ID reads 0x51D3 and should be 0x51D1"},
 	}
 	require.Len(t, cases, len(sim.Faults()))
 	for fault, want := range cases {
-		r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP471NE"), Faults: []string{fault}}, nil)
-		assert.Equal(t, want.verdict, r.Verdict, fault)
-		assert.Equal(t, want.steps, outcomes(r), fault)
-		assert.Contains(t, fmt.Sprint(r.Reasons, r.Warnings), want.reason, fault)
-		assert.Equal(t, fault != "stuck:VBIAS", r.SafeToRemove, fault)
-		unavoidable := fault == "park-hangs" || strings.HasSuffix(fault, ":VOFFSET")
-		assert.Equal(t, unavoidable, len(violations) > 0, "%s: %v", fault, violations)
+		t.Run(fault, func(t *testing.T) {
+			r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP471NE"), Faults: []string{fault}}, nil)
+			assert.Equal(t, want.verdict, r.Verdict)
+			assert.Equal(t, want.steps, outcomes(r))
+			assert.Contains(t, fmt.Sprint(r.Reasons, r.Warnings), want.reason)
+			assert.Equal(t, fault != "stuck:VBIAS", r.SafeToRemove)
+			unavoidable := fault == "park-hangs" || strings.HasSuffix(fault, ":VOFFSET")
+			assert.Equal(t, unavoidable, len(violations) > 0, violations)
+		})
 	}
 }
 
@@ -169,26 +182,27 @@ func TestEveryWayOutPowersDown(t *testing.T) {
 	} {
 		t.Run(reason, func(t *testing.T) {
 			r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, c.prepare)
-			assert.Equal(t, c.verdict, r.Verdict, reason)
+			assert.Equal(t, c.verdict, r.Verdict)
 			assert.Contains(t, fmt.Sprint(r.Reasons), reason)
-			assert.Equal(t, reason != "could not be confirmed" && reason != "No port", r.SafeToRemove, reason)
+			assert.Equal(t, reason != "could not be confirmed" && reason != "No port", r.SafeToRemove)
 			assert.Len(t, r.Steps, 7)
-			assert.Empty(t, violations, reason)
+			assert.Empty(t, violations)
 		})
 	}
 }
 
-// laggard's first shots show nothing but noise, which differs each time.
-type laggard struct {
+// staleNoiseCamera's first shots show nothing but noise, which differs each time.
+type staleNoiseCamera struct {
 	camera.Camera
-	at, shots int
+	staleShots, shots int
 }
 
-func (c *laggard) Capture(ctx context.Context) (image.Image, error) {
+func (c *staleNoiseCamera) Capture(ctx context.Context) (image.Image, error) {
 	photo, err := c.Camera.Capture(ctx)
 	c.shots++
-	if c.shots <= c.at && err == nil {
-		pix, rng := imagefile.FromImage(photo).Pix, rand.New(rand.NewPCG(uint64(c.shots), 0))
+	if c.shots <= c.staleShots && err == nil {
+		pix := imagefile.FromImage(photo).Pix
+		rng := rand.New(rand.NewPCG(uint64(c.shots), 0))
 		for i := range pix {
 			pix[i] = uint16(rng.IntN(200))
 		}
@@ -198,24 +212,25 @@ func (c *laggard) Capture(ctx context.Context) (image.Image, error) {
 
 func TestAStaleUnlitFrameIsTakenAgain(t *testing.T) {
 	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, func(r *rig) {
-		r.Camera = &laggard{Camera: r.Camera, at: 2}
+		r.Camera = &staleNoiseCamera{Camera: r.Camera, staleShots: 2}
 	})
 	assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
 }
 
+// hungCamera never returns a photograph of a lit screen.
 type hungCamera struct{ camera.Camera }
 
 func (c hungCamera) Capture(ctx context.Context) (image.Image, error) {
-	if photo, err := c.Camera.Capture(ctx); err != nil || dark(photo) {
+	if photo, err := c.Camera.Capture(ctx); err != nil || centreLevel(photo) < 10_000 {
 		return photo, err
 	}
 	<-ctx.Done()
 	return nil, ctx.Err()
 }
 
-func dark(photo image.Image) bool {
+func centreLevel(photo image.Image) uint32 {
 	level, _, _, _ := photo.At(photo.Bounds().Dx()/2, photo.Bounds().Dy()/2).RGBA()
-	return level < 10_000
+	return level
 }
 
 func TestOverheatingIsCaughtWhileTheCameraHangs(t *testing.T) {
