@@ -77,10 +77,10 @@ func TestThroughAController(t *testing.T) {
 }
 
 func TestTheFPGARefusesUnknownRails(t *testing.T) {
-	unknown := dmdtest.Small(t, "DLP6500")
+	unknown := small(t, "DLP6500")
 	_, err := sim.New(sim.Config{Part: unknown})
 	require.ErrorContains(t, err, "--fixture dlpc900")
-	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, func(r *rig) { r.job.Part = unknown })
+	r, _ := inspect(t, sim.Config{Part: small(t, "DLP650NE")}, func(r *rig) { r.job.Part = unknown })
 	assert.Equal(t, dmd.Error, r.Verdict)
 	assert.Contains(t, r.Reasons[0], "rails of SMALL are not known")
 }

@@ -8,16 +8,15 @@ import (
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture/sim"
-	"github.com/dmdbench/dmdbench/internal/dmdtest"
 )
 
 func TestAShortOnARailWithOnlyATypicalCurrent(t *testing.T) {
-	shorted := dmdtest.Small(t, "DLP481XE")
+	shorted := small(t, "DLP481XE")
 	shorted.Base = "" // or the simulator would take the datasheet's currents
 	vdd := shorted.Rails["VDD"]
 	vdd.Current.Typical = 4 // the simulated chip draws this
 	shorted.Rails["VDD"] = vdd
-	r, violations := inspect(t, sim.Config{Part: shorted}, func(r *rig) { r.job.Part = dmdtest.Small(t, "DLP481XE") })
+	r, violations := inspect(t, sim.Config{Part: shorted}, func(r *rig) { r.job.Part = small(t, "DLP481XE") })
 	require.Equal(t, dmd.Error, r.Verdict)
 	assert.Contains(t, r.Reasons[0], "more than 10 times the typical")
 	assert.True(t, r.SafeToRemove)

@@ -11,7 +11,6 @@ import (
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture/sim"
-	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/patterns"
 	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
@@ -34,7 +33,7 @@ func TestAScreenNeedsNoSecuring(t *testing.T) {
 func TestKeptPhotographsAreTheCallersOwn(t *testing.T) {
 	var kept []image.Image
 	var centres []uint32
-	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+	r, _ := inspect(t, sim.Config{Part: small(t, "DLP780NE")}, func(r *rig) {
 		r.job.Keep = func(_ pixeltest.Plan, _ int, photo image.Image) error {
 			kept = append(kept, photo)
 			centres = append(centres, centreLevel(photo))

@@ -56,7 +56,7 @@ func TestExposureIsSetInWholeFrames(t *testing.T) {
 		{shutter{right: ms, longest: ms, top: 65535}, "longer exposures"},
 	} {
 		t.Run(fmt.Sprint(c.right), func(t *testing.T) {
-			r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Seed: 1}, func(r *rig) {
+			r, _ := inspect(t, sim.Config{Part: small(t, "DLP780NE"), Seed: 1}, func(r *rig) {
 				c.Camera, r.Camera = r.Camera, &c.shutter
 			})
 			if c.reason != "" {
@@ -101,7 +101,7 @@ func TestTheRecordHasTheExposureThatHappened(t *testing.T) {
 		}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Seed: 1}, func(r *rig) {
+			r, _ := inspect(t, sim.Config{Part: small(t, "DLP780NE"), Seed: 1}, func(r *rig) {
 				limited := &capped{shutter{Camera: r.Camera, right: 2 * c.limit, longest: 7 * time.Second, top: 65535}, c.limit}
 				r.Camera = limited
 				if c.honest {
@@ -125,7 +125,7 @@ type correcting struct{ camera.Camera }
 func (correcting) Info() camera.Info { return camera.Info{Kind: "test", StillOn: "LUTEnable"} }
 
 func TestACorrectionThatStaysOnIsAWarning(t *testing.T) {
-	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Seed: 1}, func(r *rig) {
+	r, _ := inspect(t, sim.Config{Part: small(t, "DLP780NE"), Seed: 1}, func(r *rig) {
 		r.Camera = correcting{r.Camera}
 	})
 	assert.Contains(t, strings.Join(r.Warnings, " "), "could not be turned off: LUTEnable")
@@ -135,7 +135,7 @@ func TestAKeptSeriesScoresTheSame(t *testing.T) {
 	for name, faults := range map[string][]string{"in focus": nil, "out of focus": {"defocus"}} {
 		t.Run(name, func(t *testing.T) {
 			dir := t.TempDir()
-			part := dmdtest.Small(t, "DLP780NE")
+			part := small(t, "DLP780NE")
 			album, err := pixeltest.NewAlbum(dir)
 			require.NoError(t, err)
 			config := sim.Config{Part: part, Faults: faults, Defects: spaced(2, pixeltest.Unstable, 9)}

@@ -30,7 +30,7 @@ func TestInspectionByEye(t *testing.T) {
 		"failed early":    {true, 1, []pixeltest.Defect{dark(5, 5), dark(6, 6)}, dmd.Fail},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+			r, violations := inspect(t, sim.Config{Part: small(t, "DLP780NE")}, func(r *rig) {
 				r.Camera = nil
 				r.job.ByEye = func(ctx context.Context, e *station.Eye) error {
 					if c.viewing {
@@ -82,7 +82,7 @@ func TestAnEyeScreenShowsEveryStuckAddressBit(t *testing.T) {
 }
 
 func TestEachScreenHasItsLeastTime(t *testing.T) {
-	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+	r, _ := inspect(t, sim.Config{Part: small(t, "DLP780NE")}, func(r *rig) {
 		r.Camera = nil
 		r.job.ByEye = func(ctx context.Context, e *station.Eye) error {
 			e.ConfirmViewing()

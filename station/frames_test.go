@@ -43,7 +43,7 @@ func TestSlowFramesCannotPassByEye(t *testing.T) {
 		"video at 30 Hz":   {screen: screenAt{hertz: 30}, rate: 30, verdict: dmd.Inconclusive},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Faults: c.faults}, func(r *rig) {
+			r, _ := inspect(t, sim.Config{Part: small(t, "DLP780NE"), Faults: c.faults}, func(r *rig) {
 				r.Camera, r.Screen = nil, c.screen
 				r.job.ByEye = func(ctx context.Context, e *station.Eye) error {
 					e.ConfirmViewing()
@@ -98,7 +98,7 @@ func TestAWiredCameraIsTriggered(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			var wired wiredCamera
-			config := sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Faults: c.faults, OnEvent: func(e sim.Event) {
+			config := sim.Config{Part: small(t, "DLP780NE"), Faults: c.faults, OnEvent: func(e sim.Event) {
 				if e.Event != "trigger" {
 					return
 				}
@@ -122,7 +122,7 @@ func TestAWiredCameraIsTriggered(t *testing.T) {
 func TestExposureCoversTheSlowestPattern(t *testing.T) {
 	const grayFrame = 745 * time.Millisecond // white's is 2 ms
 	s := shutter{right: 2 * grayFrame, longest: time.Minute, top: 65535}
-	config := sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Faults: []string{"no-fill"}, Seed: 1}
+	config := sim.Config{Part: small(t, "DLP780NE"), Faults: []string{"no-fill"}, Seed: 1}
 	r, _ := inspect(t, config, func(r *rig) { s.Camera, r.Camera = r.Camera, &s })
 	require.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
 	for _, exposure := range s.set {

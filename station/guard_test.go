@@ -12,7 +12,6 @@ import (
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture/sim"
-	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/station"
 )
 
@@ -62,7 +61,7 @@ func TestTheGuardWaitsForNobody(t *testing.T) {
 	for name, arrange := range stalls {
 		for cause, want := range map[string]dmd.Verdict{"too hot": dmd.Error, "stopped": dmd.Aborted} {
 			t.Run(name+", "+cause, func(t *testing.T) {
-				config := sim.Config{Part: dmdtest.Small(t, "DLP780NE")}
+				config := sim.Config{Part: small(t, "DLP780NE")}
 				blocked := false
 				if want == dmd.Error {
 					config.Faults = []string{"overheat"}
@@ -93,7 +92,7 @@ func TestAStillPatternIsRested(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			var notices []string
 			nearly := cmp.Or(timeout, 3*time.Minute) - 2*time.Second
-			result, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+			result, violations := inspect(t, sim.Config{Part: small(t, "DLP780NE")}, func(r *rig) {
 				r.IdleTimeout = timeout
 				r.OnEvent = func(e station.Event) {
 					if e.Notice != "" {
@@ -126,7 +125,7 @@ func TestAStillPatternIsRested(t *testing.T) {
 }
 
 func TestARestedScreenCannotBeConfirmed(t *testing.T) {
-	result, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+	result, _ := inspect(t, sim.Config{Part: small(t, "DLP780NE")}, func(r *rig) {
 		r.Camera = nil
 		r.job.ByEye = func(ctx context.Context, e *station.Eye) error {
 			require.NoError(t, e.Show(ctx, 0))
@@ -139,7 +138,7 @@ func TestARestedScreenCannotBeConfirmed(t *testing.T) {
 }
 
 func TestAPhotographOfARestedPartIsNotUsed(t *testing.T) {
-	result, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+	result, _ := inspect(t, sim.Config{Part: small(t, "DLP780NE")}, func(r *rig) {
 		r.atEachShot(func(shot int) error {
 			if shot == 3 { // the person who takes the photographs walks away
 				time.Sleep(4 * time.Minute)
@@ -154,7 +153,7 @@ func TestAPhotographOfARestedPartIsNotUsed(t *testing.T) {
 func TestNothingIsMeasuredOnARestedPart(t *testing.T) {
 	for want, showAgain := range map[dmd.Verdict]bool{dmd.Inconclusive: false, dmd.Pass: true} {
 		t.Run(string(want), func(t *testing.T) {
-			result, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+			result, _ := inspect(t, sim.Config{Part: small(t, "DLP780NE")}, func(r *rig) {
 				r.afterWhite(t, func(ctx context.Context, s *station.Session) error {
 					time.Sleep(4 * time.Minute)
 					if showAgain {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/station"
 )
 
@@ -47,7 +46,7 @@ func TestTheLampIsOffAfterAFailedCommand(t *testing.T) {
 				}
 				return session.Park(ctx)
 			}
-			assert.ErrorContains(t, s.Operate(t.Context(), dmdtest.Small(t, "DLP780NE"), showAndPark), c.want)
+			assert.ErrorContains(t, s.Operate(t.Context(), small(t, "DLP780NE"), showAndPark), c.want)
 			assert.False(t, screen.lit)
 		})
 	}

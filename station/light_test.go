@@ -28,7 +28,7 @@ func TestTheBenchsLight(t *testing.T) {
 	} {
 		t.Run(said, func(t *testing.T) {
 			lit := false
-			config := sim.Config{Part: dmdtest.Small(t, "DLP650NE"), Faults: c.faults}
+			config := sim.Config{Part: small(t, "DLP650NE"), Faults: c.faults}
 			config.OnEvent = func(e sim.Event) { lit = lit || e.Event == "lamp" }
 			r, _ := inspect(t, config, func(r *rig) { r.Light = &c.light })
 			assert.Equal(t, c.verdict, r.Verdict)
@@ -49,7 +49,7 @@ func TestALimitThatWasNotCheckedIsSaid(t *testing.T) {
 		"aperture overfill":                  {"DLP780TE", &dmd.Light{Incident: 1}},
 	} {
 		t.Run(said, func(t *testing.T) {
-			r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, c.part)}, func(r *rig) { r.Light = c.light })
+			r, _ := inspect(t, sim.Config{Part: small(t, c.part)}, func(r *rig) { r.Light = c.light })
 			assert.Equal(t, dmd.Pass, r.Verdict)
 			assert.Contains(t, fmt.Sprint(r.Warnings), said)
 		})

@@ -13,7 +13,7 @@ import (
 func TestAnotherPartIsNeverPowered(t *testing.T) {
 	aliased := dmdtest.Part(t, "DLP471NE")
 	aliased.Aliases = []string{"1910-553AB"}
-	overVolted := dmdtest.Small(t, "DLP780NE")
+	overVolted := small(t, "DLP780NE")
 	vdd := overVolted.Rails["VDD"]
 	vdd.Nominal, vdd.Recommended.Max = 3.3, 3.45
 	overVolted.Rails["VDD"] = vdd
@@ -24,7 +24,7 @@ func TestAnotherPartIsNeverPowered(t *testing.T) {
 	} {
 		t.Run(said, func(t *testing.T) {
 			var events []sim.Event
-			config := sim.Config{Part: dmdtest.Small(t, "DLP780NE"), OnEvent: func(e sim.Event) { events = append(events, e) }}
+			config := sim.Config{Part: small(t, "DLP780NE"), OnEvent: func(e sim.Event) { events = append(events, e) }}
 			r, _ := inspect(t, config, prepare)
 			assert.Equal(t, dmd.Error, r.Verdict)
 			assert.Contains(t, r.Reasons[0], said)
@@ -34,7 +34,7 @@ func TestAnotherPartIsNeverPowered(t *testing.T) {
 }
 
 func TestAResultKeepsWhatTheMarkingSays(t *testing.T) {
-	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, func(r *rig) {
+	r, _ := inspect(t, sim.Config{Part: small(t, "DLP650NE")}, func(r *rig) {
 		r.Camera, r.job.Serial = nil, "*1910-623AE GH12345 4C2871M"
 	})
 	assert.Equal(t, "1910-623AE", r.Orderable)
@@ -42,7 +42,7 @@ func TestAResultKeepsWhatTheMarkingSays(t *testing.T) {
 }
 
 func TestAResultNamesTheBaseType(t *testing.T) {
-	house := dmdtest.Small(t, "DLP780NE")
+	house := small(t, "DLP780NE")
 	house.Name, house.Base = "HOUSE", ""
 	r, _ := inspect(t, sim.Config{Part: house}, func(r *rig) { r.Camera = nil })
 	assert.Equal(t, "HOUSE", r.Part)

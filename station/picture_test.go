@@ -11,7 +11,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/station"
 )
 
@@ -46,7 +45,7 @@ func TestALostPictureIsToldAndCannotBeConfirmed(t *testing.T) {
 			assert.True(t, eye.Confirm())
 			return nil
 		}
-		s.Inspect(t.Context(), station.Job{Part: dmdtest.Small(t, "DLP780NE"), ByEye: look})
+		s.Inspect(t.Context(), station.Job{Part: small(t, "DLP780NE"), ByEye: look})
 		assert.Equal(t, []string{"The page is 10x10.", "The picture is back."}, notices)
 	})
 }

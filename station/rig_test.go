@@ -17,6 +17,7 @@ import (
 	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/fixture/camera"
 	"github.com/dmdbench/dmdbench/fixture/sim"
+	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
 )
@@ -95,3 +96,8 @@ func (c *hookedCamera) Capture(ctx context.Context) (image.Image, error) {
 func (r *rig) atEachShot(hook func(shot int) error) {
 	r.Camera = &hookedCamera{Camera: r.Camera, hook: hook}
 }
+
+// The array of these tests. The time of an inspection goes with its area, and pixeltest's tests have larger ones.
+const columns, rows = 64, 48
+
+func small(t *testing.T, base string) *dmd.Part { return dmdtest.Sized(t, base, columns, rows) }

@@ -21,7 +21,7 @@ func TestAMeasurementThatDoesNotPassGivesTheVerdict(t *testing.T) {
 				return s.Measure(dmd.Check{Name: "lux", Value: 7, Max: new(5.0)}.Judge(outcome))
 			}
 			s := station.Station{Screen: plainScreen{}}
-			r := s.Inspect(t.Context(), station.Job{Part: dmdtest.Small(t, "DLP780NE"), Script: &station.Script{Run: measure}})
+			r := s.Inspect(t.Context(), station.Job{Part: small(t, "DLP780NE"), Script: &station.Script{Run: measure}})
 			assert.Equal(t, outcome, r.Verdict)
 			assert.Contains(t, fmt.Sprint(r.Reasons), "is 7; the limit is")
 		})
@@ -39,7 +39,7 @@ func TestARetryKeepsTheChecksOfALampThatStaysLit(t *testing.T) {
 		})
 		return err
 	}
-	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, func(r *rig) {
+	r, _ := inspect(t, sim.Config{Part: small(t, "DLP650NE")}, func(r *rig) {
 		r.Light = &dmd.Light{Lumens: 1000}
 		r.job.Script = &station.Script{Run: script}
 	})

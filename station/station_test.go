@@ -24,7 +24,8 @@ import (
 )
 
 func TestBothSidesOfEachLimit(t *testing.T) {
-	const lastRow, lastPOMRow = 95, 107 // of the narrowest POM
+	const lastRow = rows - 1
+	const lastPOMRow = lastRow + 12 // of the narrowest POM
 	const bright, dark = pixeltest.Bright, pixeltest.Dark
 	cases := []struct {
 		name             string
@@ -45,7 +46,7 @@ func TestBothSidesOfEachLimit(t *testing.T) {
 	for _, name := range dmdtest.Powered() {
 		for i, c := range cases {
 			t.Run(name+", "+c.name, func(t *testing.T) {
-				r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, name), Defects: c.defects, Seed: uint64(i)}, nil)
+				r, violations := inspect(t, sim.Config{Part: small(t, name), Defects: c.defects, Seed: uint64(i)}, nil)
 				want := c.others
 				if name == "DLP650NE" {
 					want = c.dlp650NE
@@ -122,7 +123,7 @@ func TestEachBenchFault(t *testing.T) {
 	require.Len(t, cases, len(sim.Faults()))
 	for fault, want := range cases {
 		t.Run(fault, func(t *testing.T) {
-			r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP471NE"), Faults: []string{fault}}, nil)
+			r, violations := inspect(t, sim.Config{Part: small(t, "DLP471NE"), Faults: []string{fault}}, nil)
 			assert.Equal(t, want.verdict, r.Verdict)
 			assert.Equal(t, want.steps, outcomes(r))
 			assert.Contains(t, fmt.Sprint(r.Reasons, r.Warnings), want.reason)
@@ -135,7 +136,7 @@ func TestEachBenchFault(t *testing.T) {
 
 func TestPartWithoutADiode(t *testing.T) {
 	run := func(faults ...string) station.Result {
-		r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE"), Faults: faults}, nil)
+		r, _ := inspect(t, sim.Config{Part: small(t, "DLP650NE"), Faults: faults}, nil)
 		return r
 	}
 	r := run("overcurrent:VBIAS=13mA")
@@ -181,7 +182,7 @@ func TestEveryWayOutPowersDown(t *testing.T) {
 		}},
 	} {
 		t.Run(reason, func(t *testing.T) {
-			r, violations := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, c.prepare)
+			r, violations := inspect(t, sim.Config{Part: small(t, "DLP650NE")}, c.prepare)
 			assert.Equal(t, c.verdict, r.Verdict)
 			assert.Contains(t, fmt.Sprint(r.Reasons), reason)
 			assert.Equal(t, reason != "could not be confirmed" && reason != "No port", r.SafeToRemove)
@@ -211,7 +212,7 @@ func (c *staleNoiseCamera) Capture(ctx context.Context) (image.Image, error) {
 }
 
 func TestAStaleUnlitFrameIsTakenAgain(t *testing.T) {
-	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP650NE")}, func(r *rig) {
+	r, _ := inspect(t, sim.Config{Part: small(t, "DLP650NE")}, func(r *rig) {
 		r.Camera = &staleNoiseCamera{Camera: r.Camera, staleShots: 2}
 	})
 	assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
@@ -234,7 +235,7 @@ func centreLevel(photo image.Image) uint32 {
 }
 
 func TestOverheatingIsCaughtWhileTheCameraHangs(t *testing.T) {
-	config := sim.Config{Part: dmdtest.Small(t, "DLP780NE"), Faults: []string{"overheat"}}
+	config := sim.Config{Part: small(t, "DLP780NE"), Faults: []string{"overheat"}}
 	r, violations := inspect(t, config, func(r *rig) {
 		r.Camera = hungCamera{r.Camera}
 	})
@@ -246,7 +247,7 @@ func TestOverheatingIsCaughtWhileTheCameraHangs(t *testing.T) {
 func TestEvents(t *testing.T) {
 	var ended []string
 	shots := 0
-	r, _ := inspect(t, sim.Config{Part: dmdtest.Small(t, "DLP780NE")}, func(r *rig) {
+	r, _ := inspect(t, sim.Config{Part: small(t, "DLP780NE")}, func(r *rig) {
 		r.OnEvent = func(e station.Event) {
 			assert.True(t, e.Powered || !r.bench.Powered(), "a powered socket is never reported as off")
 			shots = max(shots, e.Shot)
@@ -259,6 +260,6 @@ func TestEvents(t *testing.T) {
 		"identify false", "power up true", "electrical true", "temperature true", "control bus true", "optical true",
 		"power down false",
 	}, ended)
-	assert.Equal(t, len(pixeltest.NewPlan(dmdtest.Small(t, "DLP780NE"), 1).Shots), shots)
+	assert.Equal(t, len(pixeltest.NewPlan(small(t, "DLP780NE"), 1).Shots), shots)
 	assert.Equal(t, "camera", r.Method)
 }
