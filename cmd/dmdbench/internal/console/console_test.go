@@ -86,7 +86,7 @@ func TestCommands(t *testing.T) {
 			{"pattern", `pattern SPEC`},
 			{"rail vbias 19", `18.5 V`}, {"rail vbias 17.6; power up; rails", `vbias_voltage +17.6 V`},
 			{"scp read ID", `no SCP`},
-			{"pattern 'checker:4' # a comment; safe", `^showing checker:4\n(warning: .*light.*\n)?$`},
+			{"pattern 'checker:4' # a comment; safe", `^showing checker:4\n(warning: Light limits .*\n)?$`},
 			{"status", `showing checker:4\nlamp +on`},
 			{"park; status", `parked\nlamp +off`}, {"pattern white; idle; status", `showing idle`},
 			{"watch -n 3 -i 20ms temp", `(?s)(die_temperature.*){3}`},
