@@ -175,7 +175,7 @@ func (d *doctor) camera(ctx context.Context) {
 		defer device.Close()
 	}
 	if wired, ok := c.(camera.Triggered); ok && wired.AwaitsTrigger() {
-		d.note("camera", nil, dmd.Skipped, "it waits for the trigger, which needs a powered part. Try `dmdbench camera check`")
+		d.note("camera", nil, dmd.Skipped, "its trigger needs a powered part. Try `dmdbench camera check`")
 		return
 	}
 	photo, err := c.Capture(ctx)

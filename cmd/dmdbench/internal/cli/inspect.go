@@ -65,7 +65,7 @@ func (a *app) newPartTest(cmd *cobra.Command) *partTest {
 	flags.StringVar(&t.job.Lot, "lot", "", "the lot that it belongs to")
 	flags.StringVar(&t.job.Operator, "operator", "", "who is testing it")
 	flags.StringVar(&t.junit, "junit", "", "`file` for the result as JUnit XML")
-	flags.StringVar(&t.keepPhotos, "keep-photos", "", "new `folder` for the photographs and their plan, for score --photos")
+	flags.StringVar(&t.keepPhotos, "keep-photos", "", "new `folder` for the photographs and plan, for score --photos")
 	return t
 }
 

@@ -45,7 +45,7 @@ func (a *app) scoreCommand() *cobra.Command {
 	a.verboseFlag(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&s.defects, "defects", "", "CSV `file` with the columns x,y,kind")
-	flags.StringVar(&s.photos, "photos", "", "`folder` or stack with a photograph of each shot, named after it or in order")
+	flags.StringVar(&s.photos, "photos", "", "`folder` or stack with a photograph of each shot, by name or in order")
 	flags.BoolVar(&s.noCalibration, "no-calibration", false, "ignore the calibration, for photographs from another bench")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		part, err := s.loadPart()

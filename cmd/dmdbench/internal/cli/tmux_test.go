@@ -23,7 +23,7 @@ import (
 
 // terminal is a shell in a tmux server of its own.
 type terminal struct {
-	t            *testing.T
+	t                 *testing.T
 	dir, socket, home string
 }
 

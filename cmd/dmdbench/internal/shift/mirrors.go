@@ -7,11 +7,12 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-type mirrorTest = func(context.Context, *station.Session) (pixeltest.Report, error)
+// MirrorTester tests the mirrors of a session's part.
+type MirrorTester = func(context.Context, *station.Session) (pixeltest.Report, error)
 
 // MirrorTest returns the console's mirror test for a bench. It has an inspection's calibration, and the same
 // trust in the bench, but keeps no record. The camera is named as by --camera.
-func MirrorTest(bench *station.Station, camera string) mirrorTest {
+func MirrorTest(bench *station.Station, camera string) MirrorTester {
 	return func(ctx context.Context, session *station.Session) (report pixeltest.Report, err error) {
 		store, err := OpenStore(ctx)
 		if err != nil {

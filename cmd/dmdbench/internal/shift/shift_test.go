@@ -114,7 +114,8 @@ func TestAMissedDefectStandsUntilItsRunIsVoided(t *testing.T) {
 	b := newTestBench(t)
 	references := home.References{Entries: []home.Reference{{BaseType: "DLP780NE", Simulated: true, Serial: "REF"}}}
 	require.NoError(t, references.Save())
-	missed := b.addCheck(station.MethodCamera, record.ReferenceCheck{Outcome: dmd.Fail, Missed: []pixeltest.Defect{bright}})
+	failed := record.ReferenceCheck{Outcome: dmd.Fail, Missed: []pixeltest.Defect{bright}}
+	missed := b.addCheck(station.MethodCamera, failed)
 
 	b.addCheck(station.MethodEye, record.ReferenceCheck{Outcome: dmd.Pass})
 	assert.False(t, b.canPassBy(station.MethodCamera), "a check by eye says nothing of the camera")
