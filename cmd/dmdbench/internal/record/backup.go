@@ -48,7 +48,7 @@ func Restore(ctx context.Context, dir, backup string) (replaced string, err erro
 		return "", refuse("another dmdbench has the records in %s open. Close it, and try again", s.path)
 	}
 	stamp := newID(s.now())
-	copied := filepath.Join(s.dir, runningDir, "restored-"+stamp)
+	copied := filepath.Join(s.lockDir(), "restored-"+stamp)
 	defer os.Remove(copied)
 	if err := copyChecked(ctx, backup, copied); err != nil {
 		return "", Refusal{err}

@@ -152,7 +152,7 @@ func (s *Store) unfinished(ctx context.Context, r *Summary) error {
 }
 
 func (s *Store) isRunning(id string) bool {
-	lock := s.runLock(id, flock.SetFlag(os.O_RDONLY))
+	lock := flock.New(s.lock(id).Path(), flock.SetFlag(os.O_RDONLY)) // this creates no file
 	defer lock.Close()
 	free, err := lock.TryRLock()
 	return err == nil && !free

@@ -20,6 +20,8 @@ import (
 
 	"github.com/gofrs/flock"
 	"github.com/pressly/goose/v3"
+
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
 )
 
 //go:embed migrations
@@ -71,13 +73,20 @@ func locate(dir string) (*Store, error) {
 		dir: dir, path: filepath.Join(dir, storeFile), now: time.Now,
 		remedy: "Check the disk's free space and permissions, or set DMDBENCH_HOME to another folder",
 	}
-	s.inUse = s.runLock("open")
+	s.inUse = s.lock("open")
 	s.SetOrigin(Origin{})
 	if err == nil {
-		err = os.MkdirAll(filepath.Join(dir, runningDir), 0o777)
+		err = os.MkdirAll(s.lockDir(), 0o777)
 	}
 	return s, s.failed("open", err)
 }
+
+// lock returns one of the home folder's locks. Each run under way holds the one named by its ID. The system frees
+// the lock of a process that dies, which is how an interrupted run is told from a running one.
+func (s *Store) lock(name string) *flock.Flock { return home.LockFile(s.dir, filepath.Base(name)) }
+
+// lockDir is the folder of the locks. It also takes the store's temporary files.
+func (s *Store) lockDir() string { return filepath.Dir(s.inUse.Path()) }
 
 // openFile asks for commits that survive a power cut. On macOS a plain fsync leaves the data in the
 // drive's cache, so it needs fullfsync too (sqlite.org/pragma.html).
@@ -92,7 +101,7 @@ func openFile(path, moreOptions string) *sql.DB {
 }
 
 func (s *Store) migrate(ctx context.Context) error {
-	lock := s.runLock("upgrade") // goose has no lock of its own for SQLite
+	lock := s.lock("upgrade") // goose has no lock of its own for SQLite
 	if _, err := lock.TryLockContext(ctx, lockPoll); err != nil {
 		return s.failed("open", err)
 	}
@@ -167,7 +176,7 @@ func (s *Store) Check(ctx context.Context) error {
 	if err := s.checkIntegrity(ctx); err != nil {
 		return err
 	}
-	probe, err := os.CreateTemp(filepath.Join(s.dir, runningDir), "probe")
+	probe, err := os.CreateTemp(s.lockDir(), "probe")
 	if err != nil {
 		return s.failed("write", err)
 	}

@@ -12,12 +12,9 @@ import (
 	"fmt"
 	"image/png"
 	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 	"time"
-
-	"github.com/gofrs/flock"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/fixture"
@@ -25,10 +22,6 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
 )
-
-// runningDir holds a locked file for each run under way. The system frees the lock of a
-// process that dies, which is how an interrupted run is told from a running one.
-const runningDir = "running"
 
 // timeLayout has a fixed width, so that times sort as text.
 const timeLayout = "2006-01-02T15:04:05.000Z"
@@ -79,7 +72,7 @@ func (s *Store) Inspect(
 	host, _ := os.Hostname() // a station with no name is still worth a record
 	r := Record{ID: newID(now), Station: cmp.Or(origin.Station, host), Software: version.String()}
 	r.Socket = origin.Socket
-	lock := s.runLock(r.ID)
+	lock := s.lock(r.ID)
 	if _, err := lock.TryLock(); err != nil {
 		return Record{}, s.failed("write", err)
 	}
@@ -135,10 +128,6 @@ func (s *Store) Inspect(
 	}
 	r.place(*h.runs[r.ID])
 	return r, nil
-}
-
-func (s *Store) runLock(id string, options ...flock.Option) *flock.Flock {
-	return flock.New(filepath.Join(s.dir, runningDir, filepath.Base(id)), append(options, flock.SetPermissions(0o666))...)
 }
 
 // begin notes a run. It gives the record the part's standing so far, in case no result can be stored.
