@@ -9,7 +9,6 @@ import (
 	"os"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/gofrs/flock"
 
@@ -272,13 +271,4 @@ func (s *Store) typeOf(ctx context.Context, sum string) (string, error) {
 	baseType := (&dmd.Part{Name: profile.Name, AdapterID: profile.AdapterID}).BaseType()
 	s.types.Store(sum, baseType)
 	return baseType, nil
-}
-
-// storedTime scans a time in [timeLayout].
-type storedTime struct{ *time.Time }
-
-func (t storedTime) Scan(value any) (err error) {
-	text, _ := value.(string)
-	*t.Time, err = time.Parse(timeLayout, text)
-	return err
 }

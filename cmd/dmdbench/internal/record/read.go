@@ -66,34 +66,6 @@ type Filter struct {
 	Last int
 }
 
-// query is a condition, whose text holds nothing from a user.
-type query struct {
-	where []string
-	args  []any
-}
-
-func (q *query) String() string { return strings.Join(append([]string{"1 = 1"}, q.where...), " AND ") }
-
-// placeholder adds an argument, and returns what stands for it.
-func (q *query) placeholder(value any) string {
-	q.args = append(q.args, value)
-	return fmt.Sprint("$", len(q.args))
-}
-
-func (q *query) and(applies bool, condition string, value any) {
-	if applies {
-		q.where = append(q.where, strings.ReplaceAll(condition, "?", q.placeholder(value)))
-	}
-}
-
-func (q *query) oneOf(column string, values []string) {
-	marks := []string{"NULL"} // PostgreSQL allows no empty list
-	for _, value := range values {
-		marks = append(marks, q.placeholder(value))
-	}
-	q.where = append(q.where, column+" IN ("+strings.Join(marks, ", ")+")")
-}
-
 // query leaves out the verdict of a run with no result, which only its lock can tell.
 func (s *Store) query(ctx context.Context, f Filter) (query, error) {
 	var q query
@@ -219,34 +191,6 @@ func (s *Store) Each(ctx context.Context, f Filter, use func(Record) error) erro
 		}
 		return nil
 	})
-}
-
-// each runs a query, and scans each row into the same places before calling row.
-func (s *Store) each(ctx context.Context, text string, args []any, row func() error, places ...any) error {
-	rows, err := s.db.QueryContext(ctx, s.standIns+text, args...)
-	if err != nil {
-		return err
-	}
-	defer rows.Close()
-	for rows.Next() {
-		if err := rows.Scan(places...); err != nil {
-			return err
-		}
-		if err := row(); err != nil {
-			return err
-		}
-	}
-	return rows.Err()
-}
-
-// column runs a query that gives one text in each row.
-func (s *Store) column(ctx context.Context, text string, args ...any) (values []string, err error) {
-	var value string
-	err = s.each(ctx, text, args, func() error {
-		values = append(values, value)
-		return nil
-	}, &value)
-	return values, err
 }
 
 // ErrNotFound is in the chain of the error for an unknown ID.
