@@ -41,7 +41,7 @@ func (a *app) syncCommand() *cobra.Command {
 			})
 			return nil
 		}
-		done, err := store.Sync(ctx, *server, record.SyncOptions{Patience: *retry, Compare: true})
+		done, err := store.Sync(ctx, *server, record.SyncOptions{RetryFor: *retry, Compare: true})
 		if err != nil {
 			return onBench(err)
 		}

@@ -43,7 +43,7 @@ func (t table) digests(
 	}
 	var id, sum string
 	text, args := t.selection(t.serverDigest(), ids)
-	err = server.each(ctx, text, args, func() error {
+	err = server.eachRow(ctx, text, args, func() error {
 		theirs[id] = append(theirs[id], sum)
 		return nil
 	}, &id, &sum)

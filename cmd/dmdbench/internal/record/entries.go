@@ -82,7 +82,7 @@ func (s *Store) listEntries(ctx context.Context, kind entryKind) ([]string, erro
 	ctx, cancel := context.WithTimeout(ctx, networkWait)
 	defer cancel()
 	ids, err := s.column(ctx, kind.list)
-	if err != nil || s.dir == "" {
+	if err != nil || !s.isLocal() {
 		return ids, s.failed("read", err)
 	}
 	unfinished, err := s.column(ctx, `SELECT id FROM runs WHERE id NOT IN (SELECT run FROM results)`)
@@ -126,14 +126,14 @@ func (k entryKind) copyBatch(ctx context.Context, from, to *Store, ids []string)
 	insert := func(tx *sql.Tx) error {
 		for i, t := range tables {
 			for _, row := range rows[i] {
-				if err := t.insert(ctx, tx, row, to.dir != ""); err != nil {
+				if err := t.insert(ctx, tx, row, to.isLocal()); err != nil {
 					return err
 				}
 			}
 		}
 		return nil
 	}
-	if to.dir == "" {
+	if !to.isLocal() {
 		return to.write(ctx, insert)
 	}
 	// A retest may come before the run that it follows, since the server's order is that of the clocks.
@@ -149,18 +149,18 @@ func (t table) read(ctx context.Context, from *Store, ids []string, use func(id 
 	columns := t.columnList()
 	var id string
 	row := make([]any, len(columns))
-	places := []any{&id}
+	targets := []any{&id}
 	for i := range row {
-		places = append(places, &row[i])
+		targets = append(targets, &row[i])
 	}
 	text, args := t.selection(t.columns, ids)
-	return from.each(ctx, text, args, func() error {
+	return from.eachRow(ctx, text, args, func() error {
 		if i := slices.Index(columns, "simulated"); i >= 0 { // SQLite has no booleans
 			row[i] = row[i] == true || row[i] == int64(1)
 		}
 		use(id, row)
 		return nil
-	}, places...)
+	}, targets...)
 }
 
 // selection is the query for an entry's ID and some values, from each row of some entries.

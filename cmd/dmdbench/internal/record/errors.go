@@ -60,7 +60,7 @@ func (s *Store) failed(verb string, err error) error {
 
 func (s *Store) damaged(cause error) error {
 	remedy := "Restore a backup with `dmdbench records restore FILE`, which keeps the damaged file"
-	if s.dir == "" {
+	if !s.isLocal() {
 		remedy = s.remedy
 	}
 	return storeError{fmt.Errorf("the records in %s are damaged (%w). %s", s.path, oneLine{cause}, remedy)}
@@ -68,7 +68,7 @@ func (s *Store) damaged(cause error) error {
 
 func (s *Store) tooNew(have int64) error {
 	return storeError{fmt.Errorf("the records in %s have format %d and this program reads up to %d. %w",
-		s.path, have, format, errNewer)}
+		s.path, have, latestFormat, errNewer)}
 }
 
 // oneLine is for PostgreSQL's driver, which gives each of its attempts a line.

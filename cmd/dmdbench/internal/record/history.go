@@ -28,11 +28,11 @@ func newHistory() *history {
 	return &history{timeline{}, map[string]*Summary{}, map[string]*Review{}, map[PartKey]*Part{}}
 }
 
-// shelf holds the histories that are being read, by [SerialKey].
-type shelf map[string]*history
+// historySet holds the histories that are being read, by [SerialKey].
+type historySet map[string]*history
 
 // of returns a history that is thrown away if the serial number was not asked for.
-func (s shelf) of(serial string) *history {
+func (s historySet) of(serial string) *history {
 	if h := s[SerialKey(serial)]; h != nil {
 		return h
 	}
@@ -71,7 +71,7 @@ func (s *Store) history(ctx context.Context, serial string) (*history, error) {
 
 // histories reads the runs after the reviews, so that it never has a review without what came before it.
 func (s *Store) histories(ctx context.Context, serialKeys []string) (map[string]*history, error) {
-	all := make(shelf, len(serialKeys))
+	all := make(historySet, len(serialKeys))
 	for _, key := range serialKeys {
 		all[key] = newHistory()
 	}
@@ -81,7 +81,7 @@ func (s *Store) histories(ctx context.Context, serialKeys []string) (map[string]
 	}
 	var q query
 	q.oneOf("serial_key", stored)
-	for _, read := range []func(context.Context, query, shelf) error{
+	for _, read := range []func(context.Context, query, historySet) error{
 		s.readReviews, s.readRuns, s.readVoids, s.readLinks,
 	} {
 		if err := read(ctx, q, all); err != nil {
@@ -89,17 +89,17 @@ func (s *Store) histories(ctx context.Context, serialKeys []string) (map[string]
 		}
 	}
 	for _, h := range all {
-		if err := s.settle(ctx, h); err != nil {
+		if err := s.computeStandings(ctx, h); err != nil {
 			return nil, err
 		}
 	}
 	return all, nil
 }
 
-func (s *Store) readReviews(ctx context.Context, q query, all shelf) error {
+func (s *Store) readReviews(ctx context.Context, q query, all historySet) error {
 	var r Review
 	var serial string
-	return s.each(ctx, `
+	return s.eachRow(ctx, `
 		SELECT serial, run, reviews.id, made, reviewer, decision, reason
 		FROM reviews JOIN runs ON runs.id = run WHERE `+q.String(), q.args, func() error {
 		all.of(serial).reviews[r.ID] = new(r)
@@ -108,10 +108,10 @@ func (s *Store) readReviews(ctx context.Context, q query, all shelf) error {
 	}, &serial, &r.run, &r.ID, storedTime{&r.Made}, &r.Reviewer, &r.Decision, &r.Reason)
 }
 
-func (s *Store) readRuns(ctx context.Context, q query, all shelf) error {
+func (s *Store) readRuns(ctx context.Context, q query, all historySet) error {
 	var r Summary
 	var runs []*Summary
-	err := s.each(ctx, `
+	err := s.eachRow(ctx, `
 		SELECT id, started, station, part, serial, lot, operator, profile, coalesce(retest_of, ''),
 			coalesce(verdict, ''), coalesce(results.simulated, runs.simulated), coalesce(method, ''),
 			EXISTS (SELECT 1 FROM bench_checks WHERE bench_checks.run = runs.id)
@@ -126,16 +126,16 @@ func (s *Store) readRuns(ctx context.Context, q query, all shelf) error {
 		&r.RetestOf, &r.Verdict, &r.Simulated, &r.Method, &r.Reference)
 	for _, run := range runs {
 		if err == nil && run.Verdict == "" {
-			err = s.unfinished(ctx, run)
+			err = s.resolveUnfinished(ctx, run)
 		}
 	}
 	return err
 }
 
-// unfinished gives a run that had no result its state. The run may have ended since it was read.
-func (s *Store) unfinished(ctx context.Context, r *Summary) error {
+// resolveUnfinished gives a run that had no result its state. The run may have ended since it was read.
+func (s *Store) resolveUnfinished(ctx context.Context, r *Summary) error {
 	r.Verdict = Interrupted
-	if s.dir == "" { // a run is sent to a server only when it is over
+	if !s.isLocal() { // a run is sent to a server only when it is over
 		return nil
 	}
 	if s.isRunning(r.ID) {
@@ -158,10 +158,10 @@ func (s *Store) isRunning(id string) bool {
 }
 
 // readVoids keeps the first of a run's voids, should two stations each have made one.
-func (s *Store) readVoids(ctx context.Context, q query, all shelf) error {
+func (s *Store) readVoids(ctx context.Context, q query, all historySet) error {
 	var v Void
 	var serial, id string
-	return s.each(ctx, `
+	return s.eachRow(ctx, `
 		SELECT serial, run, voids.id, made, reviewer, reason
 		FROM voids JOIN runs ON runs.id = run WHERE `+q.String()+` ORDER BY made, voids.id`, q.args, func() error {
 		if run := all.of(serial).runs[id]; run != nil && !run.Void {
@@ -172,9 +172,9 @@ func (s *Store) readVoids(ctx context.Context, q query, all shelf) error {
 	}, &serial, &id, &v.ID, storedTime{&v.Made}, &v.Reviewer, &v.Reason)
 }
 
-func (s *Store) readLinks(ctx context.Context, q query, all shelf) error {
+func (s *Store) readLinks(ctx context.Context, q query, all historySet) error {
 	var serial, entry, follows string
-	return s.each(ctx, `
+	return s.eachRow(ctx, `
 		SELECT serial, entry, follows FROM runs JOIN links ON entry = id WHERE `+q.String()+`
 		UNION ALL
 		SELECT serial, entry, follows FROM runs JOIN reviews ON run = runs.id JOIN links ON entry = reviews.id
@@ -186,8 +186,8 @@ func (s *Store) readLinks(ctx context.Context, q query, all shelf) error {
 	}, &serial, &entry, &follows)
 }
 
-// settle sorts a serial number's entries into parts, and gives each run its part's standing.
-func (s *Store) settle(ctx context.Context, h *history) (err error) {
+// computeStandings sorts a serial number's entries into parts, and gives each run its part's standing.
+func (s *Store) computeStandings(ctx context.Context, h *history) (err error) {
 	linked := map[string]bool{} // a review of format 1 has no link to its run, and goes by the clock
 	for id, review := range h.reviews {
 		p := h.order[id]
@@ -202,9 +202,9 @@ func (s *Store) settle(ctx context.Context, h *history) (err error) {
 			run.Decision = review.Decision
 			run.reviews = append(run.reviews, *review)
 			before := sync.OnceValue(func() map[string]bool { return h.order.before(id) })
-			saw := func(other string) bool { return !linked[id] || before()[other] }
+			knewOf := func(other string) bool { return !linked[id] || before()[other] }
 			if !run.Void {
-				events[run.History] = append(events[run.History], event{review: review, saw: saw})
+				events[run.History] = append(events[run.History], event{review: review, knewOf: knewOf})
 			}
 			continue
 		}
@@ -222,12 +222,12 @@ func (s *Store) settle(ctx context.Context, h *history) (err error) {
 	results := map[string]station.Result{}
 	resultOf := func(id string) station.Result {
 		if _, known := results[id]; !known && err == nil {
-			results[id], err = s.tests(ctx, id)
+			results[id], err = s.readTests(ctx, id)
 		}
 		return results[id]
 	}
 	for _, part := range h.parts {
-		part.settle(events[part], resultOf)
+		part.computeStanding(events[part], resultOf)
 	}
 	for _, id := range order {
 		if run := h.runs[id]; run != nil {
@@ -238,8 +238,8 @@ func (s *Store) settle(ctx context.Context, h *history) (err error) {
 	return err
 }
 
-// tests returns the checks and steps of a run's result, and none of its many defects.
-func (s *Store) tests(ctx context.Context, id string) (r station.Result, err error) {
+// readTests returns the checks and steps of a run's result, and none of its many defects.
+func (s *Store) readTests(ctx context.Context, id string) (r station.Result, err error) {
 	var document []byte
 	if err := s.db.QueryRowContext(ctx, `SELECT document FROM results WHERE run = $1`, id).Scan(&document); err != nil {
 		return r, err

@@ -25,7 +25,7 @@ func (s *Store) chooseJournal(ctx context.Context) error {
 // emptyJournal moves the log into the main file, unless a reader still needs it. The main file alone then
 // holds every record, and no old log can be played back over a copy that someone puts in its place.
 func (s *Store) emptyJournal(ctx context.Context) {
-	if s.dir != "" {
+	if s.isLocal() {
 		s.tryAtOnce(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`)
 	}
 }

@@ -169,7 +169,7 @@ func (s *Store) readLotEntries(ctx context.Context, name string, l *Lot) error {
 	var made time.Time
 	kinds := map[string]string{}
 	documents := map[string][]byte{}
-	err := s.each(ctx, `
+	err := s.eachRow(ctx, `
 		SELECT id, made, kind, document, coalesce(follows, '')
 		FROM lot_entries LEFT JOIN links ON entry = id WHERE lot_key = $1`,
 		[]any{LotKey(name)}, func() error {

@@ -7,18 +7,18 @@ import (
 	"time"
 )
 
-// place is what orders an entry: the entries that it is known to follow, and else its clock.
-type place struct {
+// timelineEntry is what orders an entry: the entries that it is known to follow, and else its clock.
+type timelineEntry struct {
 	id      string
 	made    time.Time
 	follows []string
 }
 
 // timeline is the entries of one serial number or lot, by ID.
-type timeline map[string]*place
+type timeline map[string]*timelineEntry
 
 func (t timeline) add(id string, made time.Time, follows ...string) {
-	t[id] = &place{id, made, follows}
+	t[id] = &timelineEntry{id, made, follows}
 }
 
 // sorted puts each entry after all that it follows, and is otherwise in the order of the clocks. An entry
@@ -29,8 +29,8 @@ func (t timeline) sorted() []string {
 		depth int
 	}
 	ranks := make(map[string]rank, len(t))
-	var rankOf func(p *place) rank
-	rankOf = func(p *place) rank {
+	var rankOf func(p *timelineEntry) rank
+	rankOf = func(p *timelineEntry) rank {
 		if known, ok := ranks[p.id]; ok {
 			return known
 		}

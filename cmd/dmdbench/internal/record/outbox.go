@@ -27,7 +27,7 @@ type Waiting struct {
 func (s *Store) Outbox(ctx context.Context, socket string) ([]Waiting, error) {
 	all := []Waiting{}
 	var w Waiting
-	err := s.each(ctx, `SELECT run, trouble FROM outbox WHERE socket = $1 ORDER BY seq`, []any{socket}, func() error {
+	err := s.eachRow(ctx, `SELECT run, trouble FROM outbox WHERE socket = $1 ORDER BY seq`, []any{socket}, func() error {
 		if !s.isRunning(w.ID) {
 			all = append(all, w)
 		}
@@ -36,13 +36,13 @@ func (s *Store) Outbox(ctx context.Context, socket string) ([]Waiting, error) {
 	return all, s.failed("read", err)
 }
 
-// NoteDelivery takes a run out of the outbox, or keeps the trouble if there was any.
-func (s *Store) NoteDelivery(ctx context.Context, id string, trouble error) error {
+// NoteDelivery takes a run out of the outbox, or keeps the failure if there was one.
+func (s *Store) NoteDelivery(ctx context.Context, id string, failure error) error {
 	return s.write(ctx, func(tx *sql.Tx) (err error) {
-		if trouble == nil {
+		if failure == nil {
 			_, err = tx.ExecContext(ctx, `DELETE FROM outbox WHERE run = ?`, id)
 		} else {
-			_, err = tx.ExecContext(ctx, `UPDATE outbox SET trouble = ?1 WHERE run = ?2 AND trouble <> ?1`, trouble.Error(), id)
+			_, err = tx.ExecContext(ctx, `UPDATE outbox SET trouble = ?1 WHERE run = ?2 AND trouble <> ?1`, failure.Error(), id)
 		}
 		return err
 	})

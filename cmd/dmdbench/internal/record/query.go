@@ -35,15 +35,15 @@ func (q *query) oneOf(column string, values []string) {
 	q.where = append(q.where, column+" IN ("+strings.Join(marks, ", ")+")")
 }
 
-// each runs a query, and scans each row into the same places before calling row.
-func (s *Store) each(ctx context.Context, text string, args []any, row func() error, places ...any) error {
-	rows, err := s.db.QueryContext(ctx, s.standIns+text, args...)
+// eachRow runs a query, and scans each row into the same targets before calling row.
+func (s *Store) eachRow(ctx context.Context, text string, args []any, row func() error, targets ...any) error {
+	rows, err := s.db.QueryContext(ctx, s.emptyTables+text, args...)
 	if err != nil {
 		return err
 	}
 	defer rows.Close()
 	for rows.Next() {
-		if err := rows.Scan(places...); err != nil {
+		if err := rows.Scan(targets...); err != nil {
 			return err
 		}
 		if err := row(); err != nil {
@@ -56,7 +56,7 @@ func (s *Store) each(ctx context.Context, text string, args []any, row func() er
 // column runs a query that gives one text in each row.
 func (s *Store) column(ctx context.Context, text string, args ...any) (values []string, err error) {
 	var value string
-	err = s.each(ctx, text, args, func() error {
+	err = s.eachRow(ctx, text, args, func() error {
 		values = append(values, value)
 		return nil
 	}, &value)

@@ -66,8 +66,8 @@ type Filter struct {
 	Last int
 }
 
-// query leaves out the verdict of a run with no result, which only its lock can tell.
-func (s *Store) query(ctx context.Context, f Filter) (query, error) {
+// filterQuery leaves out the verdict of a run with no result, which only its lock can tell.
+func (s *Store) filterQuery(ctx context.Context, f Filter) (query, error) {
 	var q query
 	q.and(f.ID != "", "runs.id = ?", f.ID)
 	q.and(f.SerialHas != "", "replace(serial_key, ?, '') <> serial_key", SerialKey(f.SerialHas))
@@ -76,7 +76,7 @@ func (s *Store) query(ctx context.Context, f Filter) (query, error) {
 	q.and(!f.Before.IsZero(), "started < ?", f.Before.UTC().Format(timeLayout))
 	q.and(f.Simulated != nil, "coalesce(results.simulated, runs.simulated) = ?", f.Simulated)
 	q.and(f.Verdict != "", "coalesce(verdict, ?) = ?", string(f.Verdict))
-	if f.Own && s.dir != "" {
+	if f.Own && s.isLocal() {
 		q.where = append(q.where, "NOT EXISTS (SELECT 1 FROM received WHERE received.run = runs.id)")
 	}
 	if f.Serial != "" {
@@ -97,7 +97,7 @@ func (s *Store) query(ctx context.Context, f Filter) (query, error) {
 
 // pages goes through the runs that match, oldest first. No query is open while they are used.
 func (s *Store) pages(ctx context.Context, f Filter, use func([]Summary) error) error {
-	matches, err := s.query(ctx, f)
+	matches, err := s.filterQuery(ctx, f)
 	if err != nil {
 		return s.failed("read", err)
 	}
@@ -135,7 +135,7 @@ func (p *pager) next(ctx context.Context) ([]Summary, error) {
 	}
 	var id, serial string
 	var ids, keys, unread []string
-	err := p.store.each(ctx, `
+	err := p.store.eachRow(ctx, `
 		SELECT runs.seq, id, serial FROM runs LEFT JOIN results ON run = id WHERE `+q.String()+` ORDER BY `+order,
 		q.args, func() error {
 			key := SerialKey(serial)
@@ -223,12 +223,12 @@ func (s *Store) load(ctx context.Context, run Summary) (Record, error) {
 	if err == nil && document != nil && run.Verdict != Running {
 		err = json.Unmarshal(document, r.stored())
 	}
-	r.place(run)
+	r.setHistory(run)
 	return r, err
 }
 
-// place fills in what the part's other entries say of a run.
-func (r *Record) place(run Summary) {
+// setHistory fills in what the part's other entries say of a run.
+func (r *Record) setHistory(run Summary) {
 	r.Standing = run.Standing
 	r.FailedBefore = run.FailedBefore
 	r.Void = run.voided
@@ -259,7 +259,7 @@ type Picture struct {
 // Pictures returns a run's map if it has one, and then its other pictures.
 func (s *Store) Pictures(ctx context.Context, id string) (pictures []Picture, err error) {
 	var p Picture
-	err = s.each(ctx, `SELECT name, png FROM pictures WHERE run = $1 ORDER BY name <> 'map', name`,
+	err = s.eachRow(ctx, `SELECT name, png FROM pictures WHERE run = $1 ORDER BY name <> 'map', name`,
 		[]any{id}, func() error {
 			pictures = append(pictures, p)
 			return nil

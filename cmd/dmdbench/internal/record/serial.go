@@ -45,7 +45,7 @@ var partNumbers = sync.OnceValue(func() (numbers []string) {
 // that start as a marking does, or have a character outside ASCII. The index runs_with_odd_keys has the same condition.
 func (s *Store) oddKeys() string {
 	const marking = `serial_key LIKE '*%' OR serial_key LIKE 'DLP%' OR serial_key LIKE '1910-%' OR `
-	if s.dir == "" {
+	if !s.isLocal() {
 		return marking + `length(serial_key) <> octet_length(serial_key)`
 	}
 	return marking + `serial_key GLOB '*[^ -~]*'` // an outside reader's SQLite may have no octet_length
@@ -55,7 +55,7 @@ func (s *Store) oddKeys() string {
 func (s *Store) storedKeys(ctx context.Context, keys []string) ([]string, error) {
 	stored := slices.Clone(keys)
 	var serial, key string
-	err := s.each(ctx, `SELECT DISTINCT serial_key, serial FROM runs WHERE `+s.oddKeys(), nil, func() error {
+	err := s.eachRow(ctx, `SELECT DISTINCT serial_key, serial FROM runs WHERE `+s.oddKeys(), nil, func() error {
 		if key != SerialKey(serial) && slices.Contains(keys, SerialKey(serial)) {
 			stored = append(stored, key)
 		}

@@ -38,8 +38,8 @@ func (s Server) String() string {
 	return fmt.Sprintf("database %s on %s:%d", cmp.Or(s.config.Database, s.config.User), s.config.Host, s.config.Port)
 }
 
-// format1StandIns are the tables that format 1 lacks, with no rows.
-const format1StandIns = `WITH
+// format1EmptyTables are the tables that format 1 lacks, with no rows.
+const format1EmptyTables = `WITH
 	links (entry, follows) AS (SELECT '', '' WHERE false),
 	voids (id, run, made, reviewer, reason) AS (SELECT '', '', '', '', '' WHERE false),
 	bench_checks (run, bench, outcome) AS (SELECT '', '', '' WHERE false),
@@ -57,7 +57,7 @@ func (s Server) Open(ctx context.Context) (*Store, error) {
 		return nil, errors.Join(err, store.Close())
 	}
 	if have == 1 {
-		store.standIns = format1StandIns
+		store.emptyTables = format1EmptyTables
 	}
 	return store, nil
 }
@@ -66,8 +66,8 @@ func (s Server) Open(ctx context.Context) (*Store, error) {
 func (s Server) openToWrite(ctx context.Context) (*Store, error) {
 	store := s.connect()
 	have, err := store.serverFormat(ctx)
-	if err == nil && have < format {
-		err = store.asOnlyOwner(ctx, func() error { return store.upgradeServer(ctx) })
+	if err == nil && have < latestFormat {
+		err = store.withSchemaLock(ctx, func() error { return store.upgradeServer(ctx) })
 	}
 	if err != nil {
 		return nil, errors.Join(err, store.Close())
@@ -95,8 +95,8 @@ func (s *Store) serverFormat(ctx context.Context) (int64, error) {
 	return s.storedFormat(ctx)
 }
 
-// asOnlyOwner holds a lock while the schema changes, since every station of a line may come at once.
-func (s *Store) asOnlyOwner(ctx context.Context, change func() error) error {
+// withSchemaLock holds a lock while the schema changes, since every station of a line may come at once.
+func (s *Store) withSchemaLock(ctx context.Context, change func() error) error {
 	const lockNumber = 0x646d6462 // "dmdb"
 	lock, err := s.db.BeginTx(ctx, nil)
 	if err != nil {

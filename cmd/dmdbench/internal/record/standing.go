@@ -128,13 +128,13 @@ func (t Tally) Judged() int { return t[Good] + t[Failed] + t[Held] }
 type event struct {
 	run    *Summary
 	review *Review
-	// saw reports whether a review's station knew of an earlier entry. It releases only what it knew of.
-	saw func(id string) bool
+	// knewOf reports whether a review's station knew of an earlier entry. It releases only what it knew of.
+	knewOf func(id string) bool
 }
 
-// settle works out a part's standing from its events, which are in order. It is the only place that does.
+// computeStanding works out a part's standing from its events, which are in order. It is the only place that does.
 // It asks for a run's result only if the verdict is not enough.
-func (p *Part) settle(events []event, resultOf func(id string) station.Result) {
+func (p *Part) computeStanding(events []event, resultOf func(id string) station.Result) {
 	var failures, passes, errored []*Summary
 	var rejects []*Review
 	retested := map[string]int{} // where the passes after each failure begin
@@ -142,8 +142,8 @@ func (p *Part) settle(events []event, resultOf func(id string) station.Result) {
 	for _, e := range events {
 		switch {
 		case e.review != nil && e.review.Decision == Accept:
-			failures = slices.DeleteFunc(failures, func(r *Summary) bool { return e.saw(r.ID) })
-			rejects = slices.DeleteFunc(rejects, func(r *Review) bool { return e.saw(r.ID) })
+			failures = slices.DeleteFunc(failures, func(r *Summary) bool { return e.knewOf(r.ID) })
+			rejects = slices.DeleteFunc(rejects, func(r *Review) bool { return e.knewOf(r.ID) })
 			p.Review = e.review
 		case e.review != nil:
 			rejects = append(rejects, e.review)

@@ -40,11 +40,11 @@ type Store struct {
 	// path says where the records are, with no password, and remedy what to do if they cannot be used.
 	path, remedy string
 	inUse        *flock.Flock // shared while the store is open, so that a restore can tell
-	// standIns go before a query, in place of the tables that a server of an older format lacks.
-	standIns string
-	now      func() time.Time
-	origin   atomic.Pointer[Origin]
-	types    sync.Map // from a profile's hash to its base type
+	// emptyTables go before a query, in place of the tables that a server of an older format lacks.
+	emptyTables string
+	now         func() time.Time
+	origin      atomic.Pointer[Origin]
+	types       sync.Map // from a profile's hash to its base type
 }
 
 // Open opens the store in dir, creating or upgrading it as needed. A store from a newer
@@ -128,17 +128,20 @@ func (s *Store) upgrade(ctx context.Context, dialect goose.Dialect, folder strin
 	return s.failed("open", err)
 }
 
-// format is the number of the last migration.
-const format = 2
+// latestFormat is the number of the last migration.
+const latestFormat = 2
 
 // storedFormat reads the format, and needs no right to write.
 func (s *Store) storedFormat(ctx context.Context) (have int64, err error) {
 	err = s.db.QueryRowContext(ctx, `SELECT coalesce(max(version_id), 0) FROM goose_db_version`).Scan(&have)
-	if err == nil && have > format {
+	if err == nil && have > latestFormat {
 		return have, s.tooNew(have)
 	}
 	return have, s.failed("open", err)
 }
+
+// isLocal reports whether the store is a station's own, and not a server or a backup.
+func (s *Store) isLocal() bool { return s.dir != "" }
 
 // Close closes the store.
 func (s *Store) Close() error {

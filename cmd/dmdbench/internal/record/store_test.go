@@ -126,7 +126,7 @@ func TestFormat1KeepsItsOrderAndStandings(t *testing.T) {
 	assert.Equal(t, []Standing{Good, Good, Good, Failed, Untested, Untested}, got)
 	last, err := format1(t).storedFormat(t.Context())
 	require.NoError(t, err)
-	assert.EqualValues(t, format, last)
+	assert.EqualValues(t, latestFormat, last)
 }
 
 func TestAWholeMarkingOfFormat1IsFound(t *testing.T) {

@@ -33,8 +33,8 @@ func (s Synced) Moved() bool { return s.Copied != Copied{} || s.Received != Copi
 
 // SyncOptions say how hard a sync tries.
 type SyncOptions struct {
-	// Patience is how long to go on trying after the last entry got through.
-	Patience time.Duration
+	// RetryFor is how long to go on trying after the last entry got through.
+	RetryFor time.Duration
 	// Compare reads every entry on both sides, to find those that differ.
 	Compare bool
 }
@@ -43,12 +43,12 @@ type SyncOptions struct {
 // so it can be cut off at any point and survives a restore of either side.
 func (s *Store) Sync(ctx context.Context, with Server, options SyncOptions) (done Synced, err error) {
 	const retryEvery = 300 * time.Millisecond
-	giveUp := time.Now().Add(options.Patience)
+	giveUp := time.Now().Add(options.RetryFor)
 	for {
 		before := done
 		err = s.syncOnce(ctx, with, options.Compare, &done)
 		if done.Copied != before.Copied || done.Received != before.Received {
-			giveUp = time.Now().Add(options.Patience)
+			giveUp = time.Now().Add(options.RetryFor)
 		}
 		if err == nil || !transient(err) || time.Now().After(giveUp) {
 			return done, err

@@ -79,54 +79,54 @@ func (s *Store) Inspect(
 	defer os.Remove(lock.Path())
 	defer lock.Close()
 
-	storing := context.WithoutCancel(ctx)
-	note := sync.OnceValue(func() error {
-		return s.write(storing, func(tx *sql.Tx) error { return s.begin(storing, tx, &r, job, now, simulated) })
+	uncancelled := context.WithoutCancel(ctx)
+	noteStart := sync.OnceValue(func() error {
+		return s.write(uncancelled, func(tx *sql.Tx) error { return s.begin(uncancelled, tx, &r, job, now, simulated) })
 	})
-	noting := *bench
+	wrapped := *bench
 	if bench.Connect != nil { // only the fixture can say that it is a simulator, so it is asked first
-		noting.Connect = func(ctx context.Context) (*fixture.Client, error) {
+		wrapped.Connect = func(ctx context.Context) (*fixture.Client, error) {
 			client, err := bench.Connect(ctx)
 			if err != nil {
 				return nil, err
 			}
 			simulated = simulated || client.Identity().Simulated
-			if err := note(); err != nil {
+			if err := noteStart(); err != nil {
 				return nil, errors.Join(err, client.Close())
 			}
 			return client, nil
 		}
-	} else if err := note(); err != nil {
+	} else if err := noteStart(); err != nil {
 		return Record{}, err
 	}
-	result := noting.Inspect(ctx, job)
-	if err := note(); err != nil {
+	result := wrapped.Inspect(ctx, job)
+	if err := noteStart(); err != nil {
 		return Record{}, err
 	}
 	r.Result = result
 	r.Simulated = r.Simulated || simulated
-	err := s.write(storing, func(tx *sql.Tx) error {
+	err := s.write(uncancelled, func(tx *sql.Tx) error {
 		for _, amend := range amendments {
-			if err := amend(storing, &r); err != nil {
+			if err := amend(uncancelled, &r); err != nil {
 				return err
 			}
 		}
-		if err := checkSignature(storing, tx, &r, job.Part.Array); err != nil {
+		if err := checkSignature(uncancelled, tx, &r, job.Part.Array); err != nil {
 			return err
 		}
-		return finish(storing, tx, r)
+		return finish(uncancelled, tx, r)
 	})
 	if err != nil {
 		r.Verdict, r.Reasons = dmd.Error, []string{"The result was not stored, so it does not count: " + err.Error() + "."}
 		return r, nil
 	}
-	h, err := s.history(storing, r.Serial)
+	h, err := s.history(uncancelled, r.Serial)
 	if err != nil {
 		r.Verdict = dmd.Error
 		r.Reasons = []string{"The part's earlier runs could not be read: " + s.failed("read", err).Error() + "."}
 		return r, nil
 	}
-	r.place(*h.runs[r.ID])
+	r.setHistory(*h.runs[r.ID])
 	return r, nil
 }
 
