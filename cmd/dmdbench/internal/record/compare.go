@@ -22,29 +22,31 @@ func Compare(before, after Record) (Comparison, error) {
 	if before.position() > after.position() {
 		before, after = after, before
 	}
-	c := Comparison{before.ID, after.ID, after.Simulated, []pixeltest.Defect{}, []pixeltest.Defect{}, []pixeltest.Defect{}}
+	none := []pixeltest.Defect{} // JSON shows an empty list, and not null
+	c := Comparison{Before: before.ID, After: after.ID, Simulated: after.Simulated, New: none, Gone: none, Same: none}
 	if before.History.Key() != after.History.Key() || before.Shape().Array != after.Shape().Array {
-		return c, fmt.Errorf("%s and %s are not runs of the same part; `dmdbench records list --serial S` gives one part's",
-			before.ID, after.ID)
+		const remedy = "`dmdbench records list --serial S` lists the runs of one part"
+		return c, fmt.Errorf("%s and %s are not runs of the same part; %s", before.ID, after.ID, remedy)
 	}
 	for _, r := range []Record{before, after} {
 		if !r.SawMirrors() {
 			return c, fmt.Errorf("run %s did not judge the mirrors; choose one that passed or failed them", r.ID)
 		}
 	}
-	left := map[pixeltest.Defect]bool{}
+	gone := map[pixeltest.Defect]bool{}
 	for _, d := range before.Defects {
-		left[d] = true
+		gone[d] = true
 	}
 	for _, d := range after.Defects {
-		if left[d] {
-			c.Same, left[d] = append(c.Same, d), false
+		if gone[d] {
+			c.Same = append(c.Same, d)
+			delete(gone, d)
 		} else {
 			c.New = append(c.New, d)
 		}
 	}
 	for _, d := range before.Defects {
-		if left[d] {
+		if gone[d] {
 			c.Gone = append(c.Gone, d)
 		}
 	}

@@ -64,7 +64,7 @@ func digest(row []any) string {
 	return fmt.Sprintf("%x", all.Sum(nil))
 }
 
-// serverDigest is [digest] in PostgreSQL's words.
+// serverDigest is [digest] as an SQL expression for PostgreSQL.
 func (t table) serverDigest() string {
 	sums := t.columnList()
 	for i, column := range sums {

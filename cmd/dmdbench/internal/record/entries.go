@@ -25,8 +25,8 @@ type entryKind struct {
 	count func(*Copied) *int // nil if the kind is not counted
 }
 
-const runColumns = "id, started, station, software, part, serial, serial_key, lot, operator, simulated, " +
-	"retest_of, profile"
+const runColumns = "id, started, station, software, part, serial, serial_key, " +
+	"lot, operator, simulated, retest_of, profile"
 
 var resultTables = []table{
 	{name: "results", columns: "run, verdict, simulated, method, document", entry: "run"},
@@ -111,7 +111,7 @@ func copyMissing(ctx context.Context, from, to *Store, has, others [][]string, c
 	return nil
 }
 
-// copyBatch reads all before it writes, so that the network never holds the station's file.
+// copyBatch reads all before it writes, so that the station's file is never locked while the network is slow.
 func (k entryKind) copyBatch(ctx context.Context, from, to *Store, ids []string) error {
 	ctx, cancel := context.WithTimeout(ctx, networkWait)
 	defer cancel()
@@ -138,7 +138,7 @@ func (k entryKind) copyBatch(ctx context.Context, from, to *Store, ids []string)
 	}
 	// A retest may come before the run that it follows, since the server's order is that of the clocks.
 	return to.failed("write", to.withPragma(ctx, "foreign_keys", 0, 1, func(conn *sql.Conn) error {
-		return to.writeWith(ctx, conn.BeginTx, insert)
+		return to.writeWith(ctx, conn, insert)
 	}))
 }
 

@@ -11,7 +11,7 @@ import (
 	sqlite3 "modernc.org/sqlite/lib"
 )
 
-// Refusal is an error that the user can put right. The store itself is well.
+// Refusal is an error in what the user asked for. Nothing is wrong with the store.
 type Refusal struct{ error }
 
 func refuse(format string, args ...any) error { return Refusal{fmt.Errorf(format, args...)} }
@@ -49,8 +49,8 @@ func (s *Store) failed(verb string, err error) error {
 		const primaryCode = 0xff // the rest is the extended code
 		switch cause.Code() & primaryCode {
 		case sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED:
-			return storeError{fmt.Errorf("the records in %s are locked by another program (%w). "+
-				"Close the program that has the file open, such as a database browser", s.path, err)}
+			const remedy = "Close the program that has the file open, such as a database browser"
+			return storeError{fmt.Errorf("the records in %s are locked by another program (%w). %s", s.path, err, remedy)}
 		case sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB:
 			return s.damaged(err)
 		}
@@ -67,8 +67,8 @@ func (s *Store) damaged(cause error) error {
 }
 
 func (s *Store) tooNew(have int64) error {
-	return storeError{fmt.Errorf("the records in %s have format %d and this program reads up to %d. %w",
-		s.path, have, latestFormat, errNewer)}
+	const message = "the records in %s have format %d and this program reads up to %d. %w"
+	return storeError{fmt.Errorf(message, s.path, have, latestFormat, errNewer)}
 }
 
 // oneLine is for PostgreSQL's driver, which gives each of its attempts a line.

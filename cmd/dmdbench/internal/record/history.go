@@ -31,7 +31,7 @@ func newHistory() *history {
 // historySet holds the histories that are being read, by [SerialKey].
 type historySet map[string]*history
 
-// of returns a history that is thrown away if the serial number was not asked for.
+// of returns a serial number's history. For one that was not asked for, it returns a new one that nothing keeps.
 func (s historySet) of(serial string) *history {
 	if h := s[SerialKey(serial)]; h != nil {
 		return h
@@ -41,13 +41,13 @@ func (s historySet) of(serial string) *history {
 
 // heads returns what a new entry follows. It cannot follow a run whose verdict is not yet known.
 func (h *history) heads() []string {
-	over := timeline{}
+	finished := timeline{}
 	for id, p := range h.order {
 		if h.runs[id] == nil || h.runs[id].Verdict != Running {
-			over[id] = p
+			finished[id] = p
 		}
 	}
-	return over.heads()
+	return finished.heads()
 }
 
 // Part returns a part with its standing. If it was never tested, it has no runs.
@@ -81,9 +81,8 @@ func (s *Store) histories(ctx context.Context, serialKeys []string) (map[string]
 	}
 	var q query
 	q.oneOf("serial_key", stored)
-	for _, read := range []func(context.Context, query, historySet) error{
-		s.readReviews, s.readRuns, s.readVoids, s.readLinks,
-	} {
+	readers := []func(context.Context, query, historySet) error{s.readReviews, s.readRuns, s.readVoids, s.readLinks}
+	for _, read := range readers {
 		if err := read(ctx, q, all); err != nil {
 			return nil, err
 		}
@@ -135,7 +134,7 @@ func (s *Store) readRuns(ctx context.Context, q query, all historySet) error {
 // resolveUnfinished gives a run that had no result its state. The run may have ended since it was read.
 func (s *Store) resolveUnfinished(ctx context.Context, r *Summary) error {
 	r.Verdict = Interrupted
-	if !s.isLocal() { // a run is sent to a server only when it is over
+	if !s.isLocal() { // a run is sent to a server only when it has finished
 		return nil
 	}
 	if s.isRunning(r.ID) {
@@ -261,8 +260,8 @@ func (s *Store) typeOf(ctx context.Context, sum string) (string, error) {
 		Name      string `json:"name"`
 		AdapterID int    `json:"adapter_id"`
 	}
-	if err := s.db.QueryRowContext(ctx,
-		`SELECT document FROM profiles WHERE sha256 = $1`, sum).Scan(&document); err != nil {
+	row := s.db.QueryRowContext(ctx, `SELECT document FROM profiles WHERE sha256 = $1`, sum)
+	if err := row.Scan(&document); err != nil {
 		return "", err
 	}
 	if err := json.Unmarshal(document, &profile); err != nil {

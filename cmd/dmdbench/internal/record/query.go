@@ -21,6 +21,7 @@ func (q *query) placeholder(value any) string {
 	return fmt.Sprint("$", len(q.args))
 }
 
+// and adds a condition if it applies. Each ? in it stands for the value.
 func (q *query) and(applies bool, condition string, value any) {
 	if applies {
 		q.where = append(q.where, strings.ReplaceAll(condition, "?", q.placeholder(value)))

@@ -66,11 +66,11 @@ type Filter struct {
 	Last int
 }
 
-// filterQuery leaves out the verdict of a run with no result, which only its lock can tell.
+// filterQuery lets any verdict match a run with no result. Only its lock says whether it is running or interrupted.
 func (s *Store) filterQuery(ctx context.Context, f Filter) (query, error) {
 	var q query
 	q.and(f.ID != "", "runs.id = ?", f.ID)
-	q.and(f.SerialHas != "", "replace(serial_key, ?, '') <> serial_key", SerialKey(f.SerialHas))
+	q.and(f.SerialHas != "", "replace(serial_key, ?, '') <> serial_key", SerialKey(f.SerialHas)) // it contains the text
 	q.and(f.Part != "", "upper(part) = upper(?)", f.Part)
 	q.and(!f.Since.IsZero(), "started >= ?", f.Since.UTC().Format(timeLayout))
 	q.and(!f.Before.IsZero(), "started < ?", f.Before.UTC().Format(timeLayout))
@@ -135,17 +135,16 @@ func (p *pager) next(ctx context.Context) ([]Summary, error) {
 	}
 	var id, serial string
 	var ids, keys, unread []string
-	err := p.store.eachRow(ctx, `
-		SELECT runs.seq, id, serial FROM runs LEFT JOIN results ON run = id WHERE `+q.String()+` ORDER BY `+order,
-		q.args, func() error {
-			key := SerialKey(serial)
-			ids = append(ids, id)
-			keys = append(keys, key)
-			if h := p.histories[key]; h == nil || h.runs[id] == nil {
-				unread = append(unread, key)
-			}
-			return nil
-		}, &p.after, &id, &serial)
+	text := `SELECT runs.seq, id, serial FROM runs LEFT JOIN results ON run = id WHERE ` + q.String()
+	err := p.store.eachRow(ctx, text+` ORDER BY `+order, q.args, func() error {
+		key := SerialKey(serial)
+		ids = append(ids, id)
+		keys = append(keys, key)
+		if h := p.histories[key]; h == nil || h.runs[id] == nil {
+			unread = append(unread, key)
+		}
+		return nil
+	}, &p.after, &id, &serial)
 	if err != nil {
 		return nil, err
 	}
@@ -165,6 +164,7 @@ func (p *pager) next(ctx context.Context) ([]Summary, error) {
 	return page, nil
 }
 
+// pageSize is in runs. Each may add a parameter to a query, and this is far below what either database allows.
 const pageSize = 500
 
 // List returns the runs that match, oldest first.
@@ -258,11 +258,11 @@ type Picture struct {
 
 // Pictures returns a run's map if it has one, and then its other pictures.
 func (s *Store) Pictures(ctx context.Context, id string) (pictures []Picture, err error) {
+	const mapFirst = `SELECT name, png FROM pictures WHERE run = $1 ORDER BY name <> 'map', name`
 	var p Picture
-	err = s.eachRow(ctx, `SELECT name, png FROM pictures WHERE run = $1 ORDER BY name <> 'map', name`,
-		[]any{id}, func() error {
-			pictures = append(pictures, p)
-			return nil
-		}, &p.Name, &p.PNG)
+	err = s.eachRow(ctx, mapFirst, []any{id}, func() error {
+		pictures = append(pictures, p)
+		return nil
+	}, &p.Name, &p.PNG)
 	return pictures, s.failed("read", err)
 }

@@ -19,7 +19,8 @@ func repeatedBy(passes []*Summary, failure *Summary, resultOf func(id string) st
 	return slices.ContainsFunc(passes, func(pass *Summary) bool {
 		passed := passedTests(resultOf(pass.ID))
 		failed := failedTests(resultOf(failure.ID))
-		return len(failed) > 0 && !slices.ContainsFunc(failed, func(t test) bool { return !slices.Contains(passed, t) })
+		leftOut := func(t test) bool { return !slices.Contains(passed, t) }
+		return len(failed) > 0 && !slices.ContainsFunc(failed, leftOut)
 	})
 }
 

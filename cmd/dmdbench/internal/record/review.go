@@ -51,7 +51,7 @@ func NewReview(reviewer, decision, reason string) (Review, error) {
 func NewVoid(reviewer, reason string) (Void, error) {
 	now := time.Now().UTC().Truncate(time.Millisecond)
 	reviewer, err := plain.Label("reviewer", reviewer)
-	v := Void{newID(now), now, reviewer, strings.TrimSpace(reason)}
+	v := Void{ID: newID(now), Made: now, Reviewer: reviewer, Reason: strings.TrimSpace(reason)}
 	switch {
 	case err != nil:
 		return v, err

@@ -10,10 +10,11 @@ const SampleRule = "zero acceptance: a lot with 10% of its parts bad is caught a
 
 // SampleSize returns the fewest parts of a lot that meet [SampleRule], by the hypergeometric distribution.
 func SampleSize(quantity int) int {
-	bad := int(math.Ceil(lotTolerance*float64(quantity) - 1e-9))
+	const slack = 1e-12 // keeps a rounding error from tipping a case that is exactly at the limit
+	bad := int(math.Ceil(lotTolerance * float64(quantity) * (1 - slack)))
 	allGood := 1.0 // the chance that the sample so far has no bad part
 	size := 0
-	for allGood > consumerRisk+1e-12 && size < quantity {
+	for allGood > consumerRisk+slack && size < quantity {
 		allGood *= float64(quantity-bad-size) / float64(quantity-size)
 		size++
 	}

@@ -20,19 +20,26 @@ type Server struct{ config *pgx.ConnConfig }
 
 // ParseServer reads a postgres:// URL. Its error repeats none of it.
 func ParseServer(address string) (Server, error) {
-	// An unescaped /, ?, # or @ in a password would spill the rest of it into names that errors show.
+	const connectTimeout = 10 * time.Second // our choice, unless the URL has one
 	u, err := url.Parse(address)
-	ats := strings.Count(address, "@")
-	if err == nil && (u.Scheme == "postgres" || u.Scheme == "postgresql") && u.Fragment == "" &&
-		(ats == 0 || ats == 1 && u.User != nil) {
-		if config, err := pgx.ParseConfig(address); err == nil {
-			config.ConnectTimeout = cmp.Or(config.ConnectTimeout, 10*time.Second)
-			return Server{config}, nil
-		}
+	if err != nil || u.Scheme != "postgres" && u.Scheme != "postgresql" {
+		return Server{}, errAddress
 	}
-	return Server{}, errors.New("the server's address is not understood; " +
-		"write postgres://USER@HOST/DATABASE, with any password in PGPASSWORD or percent-encoded")
+	// An unescaped /, ?, # or @ in a password would spill the rest of it into names that errors show.
+	atSigns := strings.Count(address, "@")
+	if u.Fragment != "" || atSigns > 1 || atSigns == 1 && u.User == nil {
+		return Server{}, errAddress
+	}
+	config, err := pgx.ParseConfig(address)
+	if err != nil {
+		return Server{}, errAddress
+	}
+	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, connectTimeout)
+	return Server{config}, nil
 }
+
+var errAddress = errors.New("the server's address is not understood; " +
+	"write postgres://USER@HOST/DATABASE, with any password in PGPASSWORD or percent-encoded")
 
 func (s Server) String() string {
 	return fmt.Sprintf("database %s on %s:%d", cmp.Or(s.config.Database, s.config.User), s.config.Host, s.config.Port)
@@ -157,9 +164,10 @@ func grant(ctx context.Context, tx *sql.Tx, role, rights string) error {
 	case !owns: // PostgreSQL would only warn
 		return refuse("this user does not own the records. Connect as the user who made them")
 	}
-	_, err = tx.ExecContext(ctx, fmt.Sprintf(`
+	const grants = `
 		GRANT USAGE ON SCHEMA dmdbench TO %[1]s;
 		GRANT %[2]s ON ALL TABLES IN SCHEMA dmdbench TO %[1]s;
-		ALTER DEFAULT PRIVILEGES IN SCHEMA dmdbench GRANT %[2]s ON TABLES TO %[1]s`, pgx.Identifier{role}.Sanitize(), rights))
+		ALTER DEFAULT PRIVILEGES IN SCHEMA dmdbench GRANT %[2]s ON TABLES TO %[1]s`
+	_, err = tx.ExecContext(ctx, fmt.Sprintf(grants, pgx.Identifier{role}.Sanitize(), rights))
 	return err
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-// partsInARow is how many different parts must share a signature before it is put down to the bench.
+// partsInARow is how many different parts must share a signature before the bench is taken to be its cause.
 const partsInARow = 3
 
 // The ends of a line may differ by a share of the array, or by a few mirrors on a small one, since the
@@ -36,7 +36,7 @@ func checkSignature(ctx context.Context, tx *sql.Tx, r *Record, array dmd.Array)
 	if len(suspects) == 0 || r.Reference != nil {
 		return nil
 	}
-	parts, err := partsBefore(ctx, tx, *r, partsInARow-1)
+	parts, err := partsBefore(ctx, tx, *r)
 	if err != nil || len(parts) < partsInARow-1 {
 		return err
 	}
@@ -44,7 +44,8 @@ func checkSignature(ctx context.Context, tx *sql.Tx, r *Record, array dmd.Array)
 	for _, part := range slices.Backward(parts) {
 		serials = append(serials, part.serial)
 		suspects = slices.DeleteFunc(suspects, func(f pixeltest.Finding) bool {
-			return !slices.ContainsFunc(part.findings, func(old pixeltest.Finding) bool { return sameSignature(f, old, array) })
+			isSame := func(old pixeltest.Finding) bool { return sameSignature(f, old, array) }
+			return !slices.ContainsFunc(part.findings, isSame)
 		})
 	}
 	if len(suspects) == 0 {
@@ -60,11 +61,12 @@ func checkSignature(ctx context.Context, tx *sql.Tx, r *Record, array dmd.Array)
 
 // partsBefore returns the latest other parts of a run's type whose mirrors its socket judged, newest first.
 // It reads no defects, since there may be many thousands.
-func partsBefore(ctx context.Context, tx *sql.Tx, r Record, most int) (parts []earlierPart, err error) {
+func partsBefore(ctx context.Context, tx *sql.Tx, r Record) (parts []earlierPart, err error) {
 	rows, err := tx.QueryContext(ctx, `
 		SELECT serial, coalesce(document -> 'findings', '[]'), coalesce(document -> 'steps', '[]')
 		FROM runs JOIN results ON run = id
-		WHERE station = ? AND part = ? AND results.simulated = ? AND serial_key <> ? AND method <> '' AND verdict IN (?, ?, ?)
+		WHERE station = ? AND part = ? AND results.simulated = ? AND serial_key <> ?
+			AND method <> '' AND verdict IN (?, ?, ?)
 			AND id NOT IN (SELECT run FROM voids) AND id NOT IN (SELECT run FROM received)
 			AND id NOT IN (SELECT run FROM bench_checks) AND coalesce(document ->> 'socket', '') = ?
 		ORDER BY runs.seq DESC`,
@@ -73,7 +75,7 @@ func partsBefore(ctx context.Context, tx *sql.Tx, r Record, most int) (parts []e
 		return nil, err
 	}
 	defer rows.Close()
-	for len(parts) < most && rows.Next() {
+	for len(parts) < partsInARow-1 && rows.Next() {
 		var part earlierPart
 		var steps []station.Step
 		var findingsJSON, stepsJSON []byte

@@ -32,9 +32,11 @@ type Part struct {
 	Standing  Standing
 	// Runs are in the order in which they were made, void ones too.
 	Runs []Summary
-	// First is the first run to pass or fail it. Basis is the latest failure that no review has released, or else
-	// the latest run to pass or fail it. If none did either, both are its latest run that is not void.
-	First, Basis Summary
+	// First is the first run to pass or fail it. If none did, it is the latest run that is not void.
+	First Summary
+	// Basis is the run that the standing rests on: the latest failure that no review has released, or else the latest
+	// run to pass or fail it, or else the same as First.
+	Basis Summary
 	// Review is the one that gives the standing, if any does.
 	Review *Review
 	// Failures are the IDs of the failed runs that no review has released.
@@ -176,14 +178,16 @@ func (p *Part) computeStanding(events []event, resultOf func(id string) station.
 		p.Basis = *r
 	}
 	stands := func(failure *Summary) bool { return !repeatedBy(passes[retested[failure.ID]:], failure, resultOf) }
-	// An error may have caused what its run found, so that is no failure. But some pass must have looked there too.
-	unanswered := func(r *Summary) bool { return len(failedTests(resultOf(r.ID))) > 0 && !repeatedBy(passes, r, resultOf) }
+	// An error may have caused what its run found, so that is no failure. But a pass must repeat those checks.
+	needsRetest := func(r *Summary) bool {
+		return len(failedTests(resultOf(r.ID))) > 0 && !repeatedBy(passes, r, resultOf)
+	}
 	switch {
 	case p.Review != nil && p.Review.Decision == Reject, slices.ContainsFunc(failures, stands):
 		p.Standing = Failed
 	case len(failures) > 0:
 		p.Standing = Held
-	case p.Review != nil || len(passes) > 0 && !slices.ContainsFunc(errored, unanswered):
+	case p.Review != nil || len(passes) > 0 && !slices.ContainsFunc(errored, needsRetest):
 		p.Standing = Good
 	default:
 		p.Standing = Untested
@@ -203,8 +207,8 @@ func (p *Part) noteRun(r *Summary, judged bool) {
 // Words explain a record's standing to a person. They are empty if the run's verdict says all.
 func (r Record) Words() (sentences []string) {
 	if r.Void != nil {
-		sentences = append(sentences, fmt.Sprintf("This run is VOID, and counts for nothing. %s voided it: %s",
-			r.Void.Reviewer, plain.Sentence(r.Void.Reason)))
+		const void = "This run is VOID, and counts for nothing. %s voided it: %s"
+		sentences = append(sentences, fmt.Sprintf(void, r.Void.Reviewer, plain.Sentence(r.Void.Reason)))
 	}
 	if r.Reference != nil {
 		return append(sentences, r.Reference.Words())
@@ -234,7 +238,7 @@ func (p *Part) Words() string {
 		reason = "it passed in run " + p.Basis.ID
 	}
 	word := string(p.Standing)
-	if p.Standing == Failed || p.Standing == Held { // only what needs attention is shouted
+	if p.Standing == Failed || p.Standing == Held { // only what needs attention is in capitals
 		word = strings.ToUpper(word)
 	}
 	return fmt.Sprintf("The part's standing is %s: %s.", word, reason)

@@ -29,8 +29,10 @@ var migrations embed.FS
 
 const (
 	storeFile = "records.db"
-	// lockWait is how long a write waits for another program's.
-	lockWait = 30 * time.Second
+	// lockWait is how long a write waits for another program's, and lockPoll how often a lock file is tried.
+	lockWait, lockPoll = 30 * time.Second, 5 * time.Millisecond
+	// probeBytes is the free space that [Store.Check] asks for. It is our choice.
+	probeBytes = 8 << 20
 )
 
 // Store is the records in one folder, or on one server.
@@ -40,7 +42,7 @@ type Store struct {
 	// path says where the records are, with no password, and remedy what to do if they cannot be used.
 	path, remedy string
 	inUse        *flock.Flock // shared while the store is open, so that a restore can tell
-	// emptyTables go before a query, in place of the tables that a server of an older format lacks.
+	// emptyTables is a WITH clause for each query. It stands for the tables that a server of an older format lacks.
 	emptyTables string
 	now         func() time.Time
 	origin      atomic.Pointer[Origin]
@@ -63,8 +65,6 @@ func Open(ctx context.Context, dir string) (*Store, error) {
 	}
 	return s, nil
 }
-
-const lockPoll = 5 * time.Millisecond
 
 // locate returns a folder's store, not yet opened.
 func locate(dir string) (*Store, error) {
@@ -93,9 +93,8 @@ func (s *Store) lockDir() string { return filepath.Dir(s.inUse.Path()) }
 func openFile(path, moreOptions string) *sql.DB {
 	options := fmt.Sprintf("_txlock=immediate&_pragma=busy_timeout(%d)", lockWait.Milliseconds()) +
 		"&_pragma=synchronous(EXTRA)&_pragma=fullfsync(1)&_pragma=checkpoint_fullfsync(1)&_pragma=foreign_keys(1)"
-	dsn := url.URL{
-		Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options + moreOptions,
-	}
+	urlPath := "/" + strings.TrimPrefix(filepath.ToSlash(path), "/") // C:/x on Windows becomes /C:/x
+	dsn := url.URL{Scheme: "file", Path: urlPath, RawQuery: options + moreOptions}
 	db, _ := sql.Open("sqlite", dsn.String()) // it fails only for an unknown driver
 	return db
 }
@@ -153,13 +152,16 @@ func (s *Store) Close() error {
 
 // write runs do in a transaction, which is on disk when write returns nil.
 func (s *Store) write(ctx context.Context, do func(*sql.Tx) error) error {
-	return s.writeWith(ctx, s.db.BeginTx, do)
+	return s.writeWith(ctx, s.db, do)
 }
 
-func (s *Store) writeWith(
-	ctx context.Context, begin func(context.Context, *sql.TxOptions) (*sql.Tx, error), do func(*sql.Tx) error,
-) error {
-	tx, err := begin(ctx, nil)
+// beginner is the database, or one connection to it.
+type beginner interface {
+	BeginTx(context.Context, *sql.TxOptions) (*sql.Tx, error)
+}
+
+func (s *Store) writeWith(ctx context.Context, db beginner, do func(*sql.Tx) error) error {
+	tx, err := db.BeginTx(ctx, nil)
 	if err != nil {
 		return s.failed("write", err)
 	}
@@ -184,18 +186,18 @@ func (s *Store) Check(ctx context.Context) error {
 		return s.failed("write", err)
 	}
 	defer os.Remove(probe.Name())
-	_, err = probe.Write(make([]byte, 8<<20))
+	_, err = probe.Write(make([]byte, probeBytes))
 	err = errors.Join(err, probe.Close())
 	return cmp.Or(s.failed("write", err), s.write(ctx, func(*sql.Tx) error { return nil }))
 }
 
 func (s *Store) checkIntegrity(ctx context.Context) error {
-	var verdict string
-	if err := s.db.QueryRowContext(ctx, `PRAGMA integrity_check(1)`).Scan(&verdict); err != nil {
+	var report string
+	if err := s.db.QueryRowContext(ctx, `PRAGMA integrity_check(1)`).Scan(&report); err != nil {
 		return s.failed("read", err)
 	}
-	if verdict != "ok" {
-		return s.damaged(errors.New(verdict))
+	if report != "ok" {
+		return s.damaged(errors.New(report))
 	}
 	return nil
 }

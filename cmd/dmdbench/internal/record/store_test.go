@@ -69,7 +69,7 @@ func TestALockIsCalledALock(t *testing.T) {
 	_, err := outsider(t, s).ExecContext(t.Context(), `BEGIN IMMEDIATE`)
 	require.NoError(t, err)
 	err = s.withPragma(t.Context(), "busy_timeout", 0, 0, func(conn *sql.Conn) error {
-		return s.writeWith(t.Context(), conn.BeginTx, func(*sql.Tx) error { return nil })
+		return s.writeWith(t.Context(), conn, func(*sql.Tx) error { return nil })
 	})
 	require.ErrorContains(t, err, "locked by another program")
 	assert.NotContains(t, err.Error(), "disk")

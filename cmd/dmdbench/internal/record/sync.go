@@ -24,7 +24,7 @@ type Copied struct {
 type Synced struct {
 	Copied
 	Received Copied `json:"received"`
-	// Differ has the IDs of the entries that both sides hold, and not alike. Neither is changed.
+	// Differ has the IDs of the entries that both sides hold with different content. Neither is changed.
 	Differ []string `json:"differ,omitempty"`
 }
 
@@ -74,7 +74,7 @@ func (s *Store) KeepSynced(ctx context.Context, with Server, report func(Synced,
 	}
 }
 
-// transient tells a broken connection or a restarting server from a refusal that will stand.
+// transient reports whether another try could work, as after a broken connection or a restart of the server.
 func transient(err error) bool {
 	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
 		// The SQLSTATE classes: connection, rollback, resources, and the operator's intervention.
@@ -99,10 +99,10 @@ func (s *Store) exchange(ctx context.Context, server *Store, compare bool, done 
 	ours := make([][]string, len(entryKinds))
 	theirs := make([][]string, len(entryKinds))
 	for i, kind := range slices.Backward(entryKinds) {
-		var errs [2]error
-		ours[i], errs[0] = s.listEntries(ctx, kind)
-		theirs[i], errs[1] = server.listEntries(ctx, kind)
-		if err := errors.Join(errs[:]...); err != nil {
+		var localErr, serverErr error
+		ours[i], localErr = s.listEntries(ctx, kind)
+		theirs[i], serverErr = server.listEntries(ctx, kind)
+		if err := errors.Join(localErr, serverErr); err != nil {
 			return err
 		}
 	}

@@ -72,6 +72,7 @@ func (s *Store) Inspect(
 	host, _ := os.Hostname() // a station with no name is still worth a record
 	r := Record{ID: newID(now), Station: cmp.Or(origin.Station, host), Software: version.String()}
 	r.Socket = origin.Socket
+	r.Simulated = simulated
 	lock := s.lock(r.ID)
 	if _, err := lock.TryLock(); err != nil {
 		return Record{}, s.failed("write", err)
@@ -81,7 +82,7 @@ func (s *Store) Inspect(
 
 	uncancelled := context.WithoutCancel(ctx)
 	noteStart := sync.OnceValue(func() error {
-		return s.write(uncancelled, func(tx *sql.Tx) error { return s.begin(uncancelled, tx, &r, job, now, simulated) })
+		return s.write(uncancelled, func(tx *sql.Tx) error { return s.begin(uncancelled, tx, &r, job, now) })
 	})
 	wrapped := *bench
 	if bench.Connect != nil { // only the fixture can say that it is a simulator, so it is asked first
@@ -90,7 +91,7 @@ func (s *Store) Inspect(
 			if err != nil {
 				return nil, err
 			}
-			simulated = simulated || client.Identity().Simulated
+			r.Simulated = r.Simulated || client.Identity().Simulated
 			if err := noteStart(); err != nil {
 				return nil, errors.Join(err, client.Close())
 			}
@@ -103,8 +104,8 @@ func (s *Store) Inspect(
 	if err := noteStart(); err != nil {
 		return Record{}, err
 	}
+	result.Simulated = result.Simulated || r.Simulated
 	r.Result = result
-	r.Simulated = r.Simulated || simulated
 	err := s.write(uncancelled, func(tx *sql.Tx) error {
 		for _, amend := range amendments {
 			if err := amend(uncancelled, &r); err != nil {
@@ -117,7 +118,8 @@ func (s *Store) Inspect(
 		return finish(uncancelled, tx, r)
 	})
 	if err != nil {
-		r.Verdict, r.Reasons = dmd.Error, []string{"The result was not stored, so it does not count: " + err.Error() + "."}
+		r.Verdict = dmd.Error
+		r.Reasons = []string{"The result was not stored, so it does not count: " + err.Error() + "."}
 		return r, nil
 	}
 	h, err := s.history(uncancelled, r.Serial)
@@ -131,14 +133,12 @@ func (s *Store) Inspect(
 }
 
 // begin notes a run. It gives the record the part's standing so far, in case no result can be stored.
-func (s *Store) begin(
-	ctx context.Context, tx *sql.Tx, r *Record, job station.Job, now time.Time, simulated bool,
-) error {
+func (s *Store) begin(ctx context.Context, tx *sql.Tx, r *Record, job station.Job, now time.Time) error {
 	h, err := s.history(ctx, job.Serial)
 	if err != nil {
 		return err
 	}
-	r.History = h.part(job.Part.BaseType(), job.Serial, simulated)
+	r.History = h.part(job.Part.BaseType(), job.Serial, r.Simulated)
 	r.Standing = r.History.Standing
 	if r.Standing == Good { // the result that is lost may be a failure
 		r.Standing = Untested
@@ -153,16 +153,16 @@ func (s *Store) begin(
 		return err
 	}
 	sum := fmt.Sprintf("%x", sha256.Sum256(profile))
-	if _, err := tx.ExecContext(ctx, `INSERT INTO profiles VALUES (?, ?) ON CONFLICT DO NOTHING`,
-		sum, string(profile)); err != nil {
+	_, err = tx.ExecContext(ctx, `INSERT INTO profiles VALUES (?, ?) ON CONFLICT DO NOTHING`, sum, string(profile))
+	if err != nil {
 		return err
 	}
 	_, err = tx.ExecContext(ctx, `
-		INSERT INTO runs (id, started, station, software, part, serial, lot, operator, simulated, profile, serial_key,
-			retest_of)
+		INSERT INTO runs
+			(id, started, station, software, part, serial, lot, operator, simulated, profile, serial_key, retest_of)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, ''))`,
 		r.ID, now.Format(timeLayout), r.Station, r.Software, job.Part.Name, job.Serial, job.Lot, job.Operator,
-		simulated, sum, SerialKey(job.Serial), r.RetestOf)
+		r.Simulated, sum, SerialKey(job.Serial), r.RetestOf)
 	if err == nil && s.origin.Load().Outbox {
 		_, err = tx.ExecContext(ctx, `INSERT INTO outbox (run, socket) VALUES (?, ?)`, r.ID, r.Socket)
 	}
@@ -172,6 +172,7 @@ func (s *Store) begin(
 	return link(ctx, tx, r.ID, h.heads())
 }
 
+// link notes that an entry came after some others.
 func link(ctx context.Context, tx *sql.Tx, entry string, follows []string) error {
 	for _, id := range follows {
 		if _, err := tx.ExecContext(ctx, `INSERT INTO links VALUES (?, ?)`, entry, id); err != nil {
@@ -181,6 +182,7 @@ func link(ctx context.Context, tx *sql.Tx, entry string, follows []string) error
 	return nil
 }
 
+// finish stores the result of a run that [Store.begin] noted.
 func finish(ctx context.Context, tx *sql.Tx, r Record) error {
 	document, err := json.Marshal(r.stored())
 	if err != nil {
@@ -198,17 +200,18 @@ func finish(ctx context.Context, tx *sql.Tx, r Record) error {
 	_, err = tx.ExecContext(ctx, `INSERT INTO results (run, verdict, simulated, method, document) VALUES (?, ?, ?, ?, ?)`,
 		r.ID, r.Verdict, r.Simulated, r.Method, string(document))
 	if err == nil && r.Reference != nil {
-		_, err = tx.ExecContext(ctx, `INSERT INTO bench_checks VALUES (?, ?, ?)`,
-			r.ID, r.Reference.Bench, r.Reference.Outcome)
+		check := r.Reference
+		_, err = tx.ExecContext(ctx, `INSERT INTO bench_checks VALUES (?, ?, ?)`, r.ID, check.Bench, check.Outcome)
 	}
 	return err
 }
 
 // Encode returns pictures as they are stored.
 func Encode(pictures []pixeltest.Picture) (files []Picture, err error) {
+	encoder := png.Encoder{CompressionLevel: png.BestSpeed}
 	for _, p := range pictures {
 		var file bytes.Buffer
-		if err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&file, p.Image); err != nil {
+		if err := encoder.Encode(&file, p.Image); err != nil {
 			return nil, err
 		}
 		files = append(files, Picture{p.Name, file.Bytes()})
