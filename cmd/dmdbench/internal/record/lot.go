@@ -5,7 +5,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -136,7 +135,8 @@ func (l *Lot) digest() string {
 		standings = append(standings, fmt.Sprintf("%v %s", p.Key(), p.Standing))
 	}
 	slices.Sort(standings)
-	return fmt.Sprintf("%.8x", sha256.Sum256(fmt.Appendf(nil, "%d %d %d %q", l.Quantity, l.Sample, l.Others, standings)))
+	state := fmt.Appendf(nil, "%d %d %d %q", l.Quantity, l.Sample, l.Others, standings)
+	return fmt.Sprintf("%.8x", sha256.Sum256(state))
 }
 
 func (l *Lot) count(runs []Summary) {
@@ -160,82 +160,84 @@ func (l *Lot) count(runs []Summary) {
 	}
 }
 
-// The kinds of a lot's entries.
-const receiptEntry, decisionEntry = "receipt", "decision"
+// lotEntryKind is stored in the table lot_entries.
+type lotEntryKind string
+
+const (
+	receiptEntry  lotEntryKind = "receipt"  // its document is a [Receipt]
+	decisionEntry lotEntryKind = "decision" // its document is a [LotDecision]
+)
 
 // readLotEntries applies a lot's entries in their order.
 func (s *Store) readLotEntries(ctx context.Context, name string, l *Lot) error {
-	var id, kind, document, follows string
+	const withLinks = `SELECT id, made, kind, document, coalesce(follows, '')
+		FROM lot_entries LEFT JOIN links ON entry = id WHERE lot_key = $1`
+	var id, follows string
 	var made time.Time
-	kinds := map[string]string{}
-	documents := map[string][]byte{}
-	err := s.eachRow(ctx, `
-		SELECT id, made, kind, document, coalesce(follows, '')
-		FROM lot_entries LEFT JOIN links ON entry = id WHERE lot_key = $1`,
-		[]any{LotKey(name)}, func() error {
-			if l.order[id] == nil {
-				l.order.add(id, made)
-			}
-			l.order[id].follows = append(l.order[id].follows, follows)
-			kinds[id] = kind
-			documents[id] = []byte(document)
+	var kind lotEntryKind
+	var document []byte
+	receipts := map[string]*Receipt{}
+	decisions := map[string]*LotDecision{}
+	err := s.eachRow(ctx, withLinks, []any{LotKey(name)}, func() error {
+		if known := l.order[id]; known != nil {
+			known.follows = append(known.follows, follows)
 			return nil
-		}, &id, storedTime{&made}, &kind, &document, &follows)
+		}
+		l.order.add(id, made, follows)
+		switch kind {
+		case receiptEntry:
+			receipts[id] = new(Receipt)
+			return json.Unmarshal(document, receipts[id])
+		case decisionEntry:
+			decisions[id] = new(LotDecision)
+			return json.Unmarshal(document, decisions[id])
+		}
+		return nil
+	}, &id, storedTime{&made}, &kind, &document, &follows)
 	if err != nil {
 		return err
 	}
-	return errors.Join(l.applyReceipts(kinds, documents), l.applyDecisions(kinds, documents))
-}
-
-// applyReceipts lets a receipt correct those that its station knew of. Of any others, the larger quantity stands.
-func (l *Lot) applyReceipts(kinds map[string]string, documents map[string][]byte) error {
-	standing := ""
-	for _, id := range l.order.sorted() {
-		if kinds[id] != receiptEntry {
-			continue
-		}
-		var r Receipt
-		if err := json.Unmarshal(documents[id], &r); err != nil {
-			return err
-		}
-		l.Received = cmp.Or(l.Received, l.order[id].made)
-		if r.Quantity >= l.Quantity || l.order.before(id)[standing] {
-			l.Receipt, standing = r, id
-		}
-	}
+	l.applyReceipts(receipts)
+	l.applyDecisions(decisions)
 	return nil
 }
 
-// applyDecisions puts last any reject or hold that no accept knew of, so that it stands.
-func (l *Lot) applyDecisions(kinds map[string]string, documents map[string][]byte) error {
-	var ids []string
-	decisions := map[string]LotDecision{}
-	released := map[string]bool{} // the accepts, and all that they knew of
+// applyReceipts lets a receipt correct those that its station knew of. Of any others, the larger quantity stands.
+func (l *Lot) applyReceipts(receipts map[string]*Receipt) {
+	current := "" // the ID of the receipt that stands so far
 	for _, id := range l.order.sorted() {
-		if kinds[id] != decisionEntry {
+		r := receipts[id]
+		if r == nil {
 			continue
 		}
-		var d LotDecision
-		if err := json.Unmarshal(documents[id], &d); err != nil {
-			return err
+		l.Received = cmp.Or(l.Received, l.order[id].made)
+		if r.Quantity >= l.Quantity || l.order.before(id)[current] {
+			l.Receipt = *r
+			current = id
 		}
-		ids = append(ids, id)
-		decisions[id] = d
+	}
+}
+
+// applyDecisions puts last any reject or hold that no accept knew of, so that it stands.
+func (l *Lot) applyDecisions(decisions map[string]*LotDecision) {
+	released := map[string]bool{} // the accepts, and all that they knew of
+	for id, d := range decisions {
 		if d.Decision == Accept {
 			released[id] = true
 			maps.Copy(released, l.order.before(id))
 		}
 	}
-	var standing []LotDecision
-	for _, id := range ids {
-		if released[id] {
-			l.Decisions = append(l.Decisions, decisions[id])
-		} else {
-			standing = append(standing, decisions[id])
+	var last []LotDecision
+	for _, id := range l.order.sorted() {
+		switch d := decisions[id]; {
+		case d == nil:
+		case released[id]:
+			l.Decisions = append(l.Decisions, *d)
+		default:
+			last = append(last, *d)
 		}
 	}
-	l.Decisions = append(l.Decisions, standing...)
-	return nil
+	l.Decisions = append(l.Decisions, last...)
 }
 
 // Lots returns every lot that was opened or has runs, by name.

@@ -18,13 +18,14 @@ const maxQuantity = 1_000_000
 var ErrOtherReceipt = errors.New("was received before, with other details")
 
 func (r *Receipt) check() error {
-	for _, field := range []struct {
+	fields := []struct {
 		name  string
 		value *string
 	}{
 		{"lot", &r.Lot}, {"orderable number", &r.Orderable}, {"supplier", &r.Supplier}, {"order", &r.Order},
 		{"delivery", &r.Delivery}, {"date code", &r.DateCode}, {"origin", &r.Origin},
-	} {
+	}
+	for _, field := range fields {
 		text, err := plain.Label(field.name, *field.value)
 		if err != nil {
 			return Refusal{err}
@@ -97,8 +98,11 @@ func (s *Store) DecideLot(ctx context.Context, name, decision, reviewer, reason 
 	})
 }
 
-// addToLot stores the entry that is made from the lot as it stands, unless that is nil.
-func (s *Store) addToLot(ctx context.Context, name, kind string, entry func(Lot) (any, error)) (Lot, error) {
+// lotEntryMaker is given a lot as it stands. It returns the document of a new entry, or nil to add none.
+type lotEntryMaker func(Lot) (any, error)
+
+// addToLot reads the lot and adds the entry in one transaction.
+func (s *Store) addToLot(ctx context.Context, name string, kind lotEntryKind, entry lotEntryMaker) (Lot, error) {
 	name = strings.TrimSpace(name)
 	err := s.write(ctx, func(tx *sql.Tx) error {
 		l, err := s.readLot(ctx, name)
