@@ -69,31 +69,6 @@ func (r *runner) needing(needs station.Ability, do builtin) builtin {
 	}
 }
 
-// number takes an int or a float, or None for none.
-type number struct {
-	value *float64
-	exact starlark.Value
-}
-
-func (n number) String() string {
-	if n.exact == nil {
-		return "None"
-	}
-	return n.exact.String()
-}
-
-func (n *number) Unpack(v starlark.Value) error {
-	if v == starlark.None {
-		return nil
-	}
-	f, ok := starlark.AsFloat(v)
-	if !ok {
-		return errNotNumber
-	}
-	n.value, n.exact = &f, v
-	return nil
-}
-
 func record(fields starlark.StringDict) starlark.Value {
 	return starlarkstruct.FromStringDict(starlarkstruct.Default, fields)
 }

@@ -4,10 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"math/big"
-	"strconv"
-	"strings"
 	"time"
 
 	"go.starlark.net/starlark"
@@ -16,18 +12,6 @@ import (
 	"github.com/dmdbench/dmdbench/internal/pause"
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
-
-var errNotNumber = errors.New("want a number")
-
-func (n number) duration() (time.Duration, error) {
-	if n.value == nil {
-		return 0, nil
-	}
-	if !(*n.value >= 0 && *n.value < 1e9) {
-		return 0, fmt.Errorf("%g is not a time in seconds", *n.value)
-	}
-	return dmd.Seconds(*n.value).Duration(), nil
-}
 
 func (r *runner) step(args unpack) (starlark.Value, error) {
 	const mostRetries = 100
@@ -80,55 +64,6 @@ func (r *runner) reject(args unpack) (starlark.Value, error) {
 		r.session.Reject(fmt.Sprintf("%.1000s", reason))
 	}
 	return nil, err
-}
-
-// param converts what was given to the type of the default.
-func (r *runner) param(args unpack) (starlark.Value, error) {
-	var name string
-	var usual starlark.Value
-	if err := args("name", &name, "default?", &usual); err != nil {
-		return nil, err
-	}
-	text, given := r.Parameters[name]
-	if !given && usual == nil {
-		return nil, fmt.Errorf("the parameter %s is missing; give --param %s=VALUE", name, name)
-	} else if !given {
-		return usual, nil
-	}
-	return convert(name, text, usual)
-}
-
-func convert(name, text string, usual starlark.Value) (value starlark.Value, err error) {
-	value = starlark.String(text)
-	want := "a number"
-	switch usual.(type) {
-	case starlark.Bool:
-		var yes bool
-		yes, err = strconv.ParseBool(strings.NewReplacer("yes", "1", "no", "0").Replace(strings.ToLower(text)))
-		value, want = starlark.Bool(yes), "yes or no"
-	case starlark.Int:
-		base := 10
-		if strings.ContainsAny(text, "xXbB") {
-			base = 0
-		}
-		n, ok := new(big.Int).SetString(text, base)
-		if !ok {
-			n, err = new(big.Int), errNotNumber
-		}
-		value = starlark.MakeBigInt(n)
-		want = "a whole number"
-	case starlark.Float:
-		var x float64
-		x, err = strconv.ParseFloat(text, 64)
-		if math.IsNaN(x) { // it is above every number, so it would open any limit
-			err = errNotNumber
-		}
-		value = starlark.Float(x)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("the parameter %s is %.40q; give %s, as its default of %v is", name, text, want, usual)
-	}
-	return value, nil
 }
 
 func (r *runner) sleep(args unpack) (starlark.Value, error) {

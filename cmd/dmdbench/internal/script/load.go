@@ -244,3 +244,21 @@ func loadsOf(file string) (names []string) {
 	}
 	return names
 }
+
+// tooDeep returns the first line where brackets are nested past the limit, or 0.
+func tooDeep(text string) (line int) {
+	depth := 0
+	for n, l := range strings.Split(text, "\n") {
+		for _, r := range l {
+			if strings.ContainsRune("([{", r) {
+				depth++
+			} else if strings.ContainsRune(")]}", r) {
+				depth = max(depth-1, 0)
+			}
+			if depth > maxNesting {
+				return n + 1
+			}
+		}
+	}
+	return 0
+}

@@ -6,29 +6,10 @@ import (
 	"math"
 
 	"go.starlark.net/starlark"
-	"go.starlark.net/syntax"
 
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
-
-// above compares as the script would, which is exactly. It is false if either number is missing.
-func (n number) above(other number) bool {
-	if n.value == nil || other.value == nil {
-		return false
-	}
-	above, _ := starlark.Compare(syntax.GT, n.exact, other.exact) // numbers always compare
-	return above
-}
-
-// rounded reports whether a float64 cannot hold the number.
-func (n number) rounded() bool {
-	if n.value == nil {
-		return false
-	}
-	equal, _ := starlark.Equal(n.exact, starlark.Float(*n.value))
-	return !equal
-}
 
 // limits are those of a number.
 type limits struct{ low, high, marginLow, marginHigh number }

@@ -47,8 +47,6 @@ func mathModule() starlark.Value {
 	return &starlarkstruct.Module{Name: "math", Members: members}
 }
 
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
-
 // round is Python's: exact, with a half going to the even neighbour.
 func round(args unpack) (starlark.Value, error) {
 	const mostDigits = 400 // past those of any float

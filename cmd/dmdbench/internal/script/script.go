@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"slices"
 	"strings"
 	"time"
 
@@ -93,72 +92,6 @@ func walk(files []*syntax.File, visit func(syntax.Node) bool) {
 	for _, file := range files {
 		syntax.Walk(file, visit)
 	}
-}
-
-func tooDeep(text string) (line int) {
-	depth := 0
-	for n, l := range strings.Split(text, "\n") {
-		for _, r := range l {
-			if strings.ContainsRune("([{", r) {
-				depth++
-			} else if strings.ContainsRune(")]}", r) {
-				depth = max(depth-1, 0)
-			}
-			if depth > maxNesting {
-				return n + 1
-			}
-		}
-	}
-	return 0
-}
-
-// checkParameters refuses one that the script never reads, which would be a silent slip.
-func checkParameters(name string, files []*syntax.File, given map[string]string) error {
-	var taken []string
-	var unfit error
-	computed := false
-	walk(files, func(n syntax.Node) bool {
-		if call, ok := n.(*syntax.CallExpr); ok && len(call.Args) > 0 {
-			if f, ok := call.Fn.(*syntax.Ident); ok && f.Name == "param" {
-				literal, ok := call.Args[0].(*syntax.Literal)
-				computed = computed || !ok
-				if ok {
-					key := fmt.Sprint(literal.Value)
-					taken = append(taken, key)
-					if text, set := given[key]; set && len(call.Args) == 2 && unfit == nil {
-						_, unfit = convert(key, text, constant(call.Args[1]))
-					}
-				}
-			}
-		}
-		return true
-	})
-	for _, key := range slices.Sorted(maps.Keys(given)) {
-		switch {
-		case computed || slices.Contains(taken, key):
-		case len(taken) == 0:
-			return fmt.Errorf("%s takes no parameters; remove %.40q", name, key)
-		default:
-			return fmt.Errorf("%s has no parameter %.40q; %s", name, key, suggest.Hint(key, taken))
-		}
-	}
-	return unfit
-}
-
-// constant returns the value of a literal number or truth value, and otherwise nil.
-func constant(e syntax.Expr) starlark.Value {
-	switch e := e.(type) {
-	case *syntax.Ident:
-		return starlark.Universe[e.Name]
-	case *syntax.Literal:
-		switch n := e.Value.(type) {
-		case int64:
-			return starlark.MakeInt64(n)
-		case float64:
-			return starlark.Float(n)
-		}
-	}
-	return nil
 }
 
 // runner is a script under way.
