@@ -28,7 +28,7 @@ func (a *app) runCommand() *cobra.Command {
 	options := script.Options{Print: func(line string) { a.tell(cmd.Context(), plain.Safe(line)+"\n") }}
 	parameters := parametersFlag(cmd)
 	show := cmd.Flags().Bool("show", false, "print a shipped script, to start your own from")
-	cmd.Flags().DurationVar(&options.Timeout, "timeout", script.UsualTimeout, "stop the script after this long")
+	cmd.Flags().DurationVar(&options.Timeout, "timeout", script.DefaultTimeout, "stop the script after this long")
 	answerTimeout := cmd.Flags().Duration("answer-timeout", 30*time.Second,
 		"how long a question waits for its answer, if standard input is not a terminal")
 	test := a.newPartTest(cmd)

@@ -24,7 +24,7 @@ var benchCommands = []command{
 	{"safe", "", "the same, from any state",
 		0, 0, station.Power, act((*station.Session).PowerDown, "off: the part is safe to remove")},
 	{"park", "", "lamp off and park, with the rails up", 0, 0, station.Parking, act((*station.Session).Park, "parked")},
-	{"status", "", "the part, the fixture and the socket", 0, 0, anyDevice, (*Console).anyStatus},
+	{"status", "", "the part, the fixture and the socket", 0, 0, anyDevice, (*Console).status},
 	{"standby", "", "make a controller's board ready to be switched off", 0, 0, station.Standby, (*Console).standby},
 	{"rails", "", "voltages and currents against their limits",
 		0, 0, station.Rails, readings((*station.Session).Rails)},
@@ -59,7 +59,7 @@ func readings(read func(*station.Session, context.Context) ([]dmd.Check, error))
 	return func(c *Console, ctx context.Context, _ []string) error {
 		checks, err := read(c.Session, ctx)
 		values := fields{}
-		c.give(fields{"values": values, "checks": append([]dmd.Check{}, checks...)})
+		c.addToReply(fields{"values": values, "checks": append([]dmd.Check{}, checks...)})
 		for _, check := range checks {
 			values[check.Name] = check.Value
 			c.printf("%-20s %-10s %-17s %s", check.Name, plain.Value(check), plain.Limits(check), check.Outcome)
@@ -71,7 +71,7 @@ func readings(read func(*station.Session, context.Context) ([]dmd.Check, error))
 	}
 }
 
-func (c *Console) status(ctx context.Context, _ []string) error {
+func (c *Console) fixtureStatus(ctx context.Context) error {
 	client := c.Session.Fixture()
 	s, err := client.Status(ctx)
 	if err != nil {
@@ -97,7 +97,7 @@ func (c *Console) status(ctx context.Context, _ []string) error {
 	c.printf("power    %s", power)
 	c.printf("mirrors  %s", mirrors)
 	c.printf("lamp     %s", light)
-	c.give(fields{
+	c.addToReply(fields{
 		"part": c.Session.Part().Name, "fixture": id, "pattern": c.Session.Showing(),
 		"powered": s.Powered, "ready": s.Ready, "parked": s.Parked, "lamp": s.Lamp,
 	})
@@ -109,10 +109,10 @@ func (c *Console) status(ctx context.Context, _ []string) error {
 	protocol := "no description"
 	if device, described := client.Device(); described {
 		protocol = device.Name
-		c.give(fields{"protocol": protocol})
+		c.addToReply(fields{"protocol": protocol})
 	}
 	c.printf("bus      %v, %s", clock, protocol)
-	c.give(fields{"hertz": float64(clock)})
+	c.addToReply(fields{"hertz": float64(clock)})
 	return nil
 }
 
@@ -131,7 +131,7 @@ func (c *Console) setRail(_ context.Context, args []string) error {
 		return err
 	}
 	c.printf("%s will be %v", name, volts)
-	c.give(fields{"rail": name, "volts": float64(volts)})
+	c.addToReply(fields{"rail": name, "volts": float64(volts)})
 	return nil
 }
 
@@ -153,7 +153,7 @@ func (c *Console) pattern(ctx context.Context, args []string) error {
 		return onBench(err)
 	}
 	c.printf("showing %s", p)
-	c.give(fields{"pattern": p.String()})
+	c.addToReply(fields{"pattern": p.String()})
 	return nil
 }
 
@@ -172,7 +172,7 @@ func (c *Console) patterns() {
 		c.printf("  %-26s %s", u[0], u[1])
 		forms[u[0]] = u[1]
 	}
-	c.give(fields{"patterns": forms})
+	c.addToReply(fields{"patterns": forms})
 }
 
 func parseWait(text string) (time.Duration, error) {
@@ -196,7 +196,7 @@ func (c *Console) camera(ctx context.Context, _ []string) error {
 	info, level, err := c.Session.Meter(ctx)
 	if err == nil {
 		c.printf("%s: brightest %.0f%% of full scale", info, 100*level)
-		c.give(fields{"camera": info, "level": level})
+		c.addToReply(fields{"camera": info, "level": level})
 	}
 	return onBench(err)
 }

@@ -16,7 +16,7 @@ func busCommands(kind string) []command {
 	xfer := command{"xfer", "BITS VALUE", "a raw transfer, high bit first", 2, 2, station.Registers, (*Console).xfer}
 	if kind == "lsif" {
 		xfer.arguments = "BITS VALUE [LINE]"
-		xfer.most = 3
+		xfer.maxArgs = 3
 	}
 	list := []command{
 		{"list", "[REGISTER...]", "list the registers and their fields", 0, many, station.ControlBus, (*Console).list},
@@ -77,13 +77,13 @@ func (c *Console) read(ctx context.Context, args []string) error {
 	}
 	value, err := device.Read(ctx, t)
 	if err == nil {
-		c.give(c.decode(device, t, value))
+		c.addToReply(c.decode(device, t, value))
 	}
 	return onBench(err)
 }
 
 func (c *Console) write(ctx context.Context, args []string) error {
-	rest, forced := unforce(args[2:])
+	rest, forced := cutForce(args[2:])
 	if len(rest) > 0 {
 		return fmt.Errorf("usage: %s write REGISTER[.FIELD] VALUE [force]", bus.Of(c.Session.Part()))
 	}
@@ -129,7 +129,7 @@ func (c *Console) xfer(ctx context.Context, args []string) error {
 	if err == nil {
 		c.printf("out %s  %s", out.Hex(), out)
 		c.printf("in  %s  %s", in.Hex(), in)
-		c.give(fields{"value": in.Int(), "hex": in.Hex(), "bits": len(in)})
+		c.addToReply(fields{"value": in.Int(), "hex": in.Hex(), "bits": len(in)})
 	}
 	return onBench(err)
 }
@@ -145,7 +145,7 @@ func (c *Console) clock(_ context.Context, args []string) error {
 	clock, err := c.Session.Fixture().BusClock(wanted)
 	if err == nil {
 		c.printf("clock %v", clock)
-		c.give(fields{"hertz": float64(clock)})
+		c.addToReply(fields{"hertz": float64(clock)})
 	}
 	return err
 }
@@ -175,7 +175,7 @@ func (c *Console) dump(ctx context.Context, args []string) error {
 		}
 		registers[r.Name] = c.decode(device, t, d.values[r.Name])
 	}
-	c.give(fields{"registers": registers})
+	c.addToReply(fields{"registers": registers})
 	c.dumps = append(c.dumps[max(len(c.dumps)-kept, 0):], d)
 	return nil
 }
@@ -216,7 +216,7 @@ func (c *Console) diff(_ context.Context, args []string) error {
 			}
 		}
 	}
-	c.give(fields{"changes": changes})
+	c.addToReply(fields{"changes": changes})
 	if len(changes) == 0 {
 		c.printf("no difference")
 	}

@@ -52,7 +52,7 @@ type Console struct {
 // command is one form, such as "scp read".
 type command struct {
 	name, arguments, about string
-	least, most            int
+	minArgs, maxArgs       int
 	needs                  station.Ability
 	run                    func(c *Console, ctx context.Context, args []string) error
 }
@@ -184,7 +184,7 @@ func find(words []string) (command, []string, error) {
 			}
 			args = args[1:]
 		}
-		if len(args) < cmd.least || len(args) > cmd.most {
+		if len(args) < cmd.minArgs || len(args) > cmd.maxArgs {
 			return cmd, nil, fmt.Errorf("usage: %s", strings.TrimSpace(cmd.name+" "+cmd.arguments))
 		}
 		return cmd, args, nil
@@ -209,7 +209,7 @@ func (c *Console) help(_ context.Context, args []string) error {
 		_, _, err := find(args)
 		return err
 	}
-	c.give(fields{"commands": found})
+	c.addToReply(fields{"commands": found})
 	if topic == "pattern" {
 		c.patterns()
 	}
@@ -231,8 +231,8 @@ func (c *Console) permit(ctx context.Context, forced bool, what string) error {
 	return err
 }
 
-// unforce takes the word force off the end of some arguments.
-func unforce(args []string) (rest []string, forced bool) {
+// cutForce takes the word force off the end of some arguments.
+func cutForce(args []string) (rest []string, forced bool) {
 	if last := len(args) - 1; last >= 0 && strings.EqualFold(args[last], "force") {
 		return args[:last], true
 	}

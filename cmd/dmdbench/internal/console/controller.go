@@ -6,14 +6,14 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-// anyStatus asks whichever device has a status.
-func (c *Console) anyStatus(ctx context.Context, args []string) error {
+// status asks whichever device has a status.
+func (c *Console) status(ctx context.Context, _ []string) error {
 	controller := c.Session.Controller()
 	if controller == nil {
 		if err := c.Session.Require(station.Registers); err != nil {
 			return err
 		}
-		return c.status(ctx, args)
+		return c.fixtureStatus(ctx)
 	}
 	part := c.Session.Part().Name
 	pattern := c.Session.Showing()
@@ -25,7 +25,7 @@ func (c *Console) anyStatus(ctx context.Context, args []string) error {
 		c.printf("%-8s %s", fact[0], fact[1])
 		stated[fact[0]] = fact[1]
 	}
-	c.give(fields{"part": part, "pattern": pattern, "controller": stated})
+	c.addToReply(fields{"part": part, "pattern": pattern, "controller": stated})
 	return onBench(err)
 }
 

@@ -50,7 +50,7 @@ func (c *Console) scanI2C(ctx context.Context, _ []string) error {
 		}
 	}
 	c.printf("%s", strings.Join(found, " "))
-	c.give(fields{"addresses": addresses})
+	c.addToReply(fields{"addresses": addresses})
 	return nil
 }
 
@@ -62,13 +62,13 @@ func (c *Console) readI2C(ctx context.Context, args []string) error {
 	value, err := c.Session.Fixture().ReadI2C(ctx, n[0], n[1], int(n[2]))
 	if err == nil {
 		c.printf("0x%0*X", 2*int(n[2]), value)
-		c.give(fields{"value": value})
+		c.addToReply(fields{"value": value})
 	}
 	return onBench(err)
 }
 
 func (c *Console) writeI2C(ctx context.Context, args []string) error {
-	args, forced := unforce(args)
+	args, forced := cutForce(args)
 	n, err := numbers[uint8](args, math.MaxUint8)
 	if err == nil {
 		err = c.permit(ctx, forced, "writing to a device on the adapter")
@@ -85,13 +85,13 @@ func (c *Console) dumpFixture(ctx context.Context, _ []string) error {
 		if !r.Readable {
 			continue
 		}
-		reply, err := c.show(ctx, r, "")
+		reply, err := c.printRegister(ctx, r, "")
 		if err != nil {
 			return err
 		}
 		registers[r.Name] = reply
 	}
-	c.give(fields{"registers": registers})
+	c.addToReply(fields{"registers": registers})
 	return nil
 }
 
@@ -100,13 +100,13 @@ func (c *Console) peek(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	reply, err := c.show(ctx, r, r.About)
-	c.give(reply)
+	reply, err := c.printRegister(ctx, r, r.About)
+	c.addToReply(reply)
 	return err
 }
 
-// show prints one of the fixture's registers, and returns it for a reply.
-func (c *Console) show(ctx context.Context, r fixture.Register, about string) (fields, error) {
+// printRegister prints one of the fixture's registers, and returns it for a reply.
+func (c *Console) printRegister(ctx context.Context, r fixture.Register, about string) (fields, error) {
 	words, err := c.Session.Fixture().Peek(ctx, r)
 	if err != nil {
 		return nil, onBench(err)

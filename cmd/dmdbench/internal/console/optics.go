@@ -44,7 +44,7 @@ func (c *Console) photo(ctx context.Context, args []string) error {
 	}
 	size := photo.Bounds().Size()
 	c.printf("%s: %dx%d pixels, showing %s%s", path, size.X, size.Y, showing, c.simulatedMark())
-	c.give(fields{"file": path, "width": size.X, "height": size.Y, "pattern": showing})
+	c.addToReply(fields{"file": path, "width": size.X, "height": size.Y, "pattern": showing})
 	return nil
 }
 
@@ -72,11 +72,11 @@ func (c *Console) mirrors(ctx context.Context, _ []string) error {
 		return onBench(err)
 	}
 	looser := c.Session.Part().Looser
-	c.give(fields{
+	c.addToReply(fields{
 		"verdict": r.Verdict, "reasons": r.Reasons, "defects": r.Defects, "findings": r.Findings, "checks": r.Checks,
 	})
 	if len(looser) > 0 {
-		c.give(fields{"looser": looser})
+		c.addToReply(fields{"looser": looser})
 	}
 	c.printFirst("finding", len(r.Findings), func(i int) string { return r.Findings[i].String() })
 	defects := r.Scattered()

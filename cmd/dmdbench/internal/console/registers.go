@@ -135,7 +135,7 @@ func (c *Console) list(_ context.Context, args []string) error {
 	for _, line := range list.Lines() {
 		c.printf("%s", line)
 	}
-	c.give(fields{"protocol": list.Protocol, "invented": list.Invented, "width": list.Width,
+	c.addToReply(fields{"protocol": list.Protocol, "invented": list.Invented, "width": list.Width,
 		"registers": list.Registers})
 	return nil
 }

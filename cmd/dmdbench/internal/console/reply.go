@@ -18,8 +18,8 @@ const lastReplyWait = time.Second
 // fields are the typed values of a reply.
 type fields map[string]any
 
-// give adds to the reply, if there is one.
-func (c *Console) give(values fields) {
+// addToReply adds to the reply, if there is one.
+func (c *Console) addToReply(values fields) {
 	if c.reply != nil {
 		maps.Copy(c.reply, values)
 	}
@@ -30,7 +30,7 @@ func (c *Console) warn(warnings []string) {
 	for _, w := range warnings {
 		c.printf("warning: %s", w)
 		earlier, _ := c.reply["warnings"].([]string)
-		c.give(fields{"warnings": append(earlier, w)})
+		c.addToReply(fields{"warnings": append(earlier, w)})
 	}
 }
 

@@ -27,9 +27,9 @@ type Server struct {
 	// Warn is given what a person should see at once, or no reply could carry.
 	Warn func(text string)
 
-	waiting []request
-	owed    bool // the session ended during a command, which has had no reply yet
-	quit    bool
+	waiting   []request
+	replyOwed bool // the session ended during a command, which has had no reply yet
+	quit      bool
 	// mistake is the first command that was wrong, and fault the first that the bench or the part failed.
 	mistake, fault error
 
@@ -62,23 +62,23 @@ func (s *Server) Serve(ctx context.Context, bench *station.Station, part *dmd.Pa
 	}()
 	bench.OnEvent = s.keepNotice
 	bench.Instruct = nil // the answer would be taken from the commands
-	var broken error     // of the input or the output
+	var ioErr error      // of the input or the output
 	ended := bench.Operate(ctx, part, func(run context.Context, session *station.Session) error {
 		s.Console.Session = session
 		s.Console.Print = func(string) {}
-		broken = s.runCommands(ctx, run)
+		ioErr = s.runCommands(ctx, run)
 		return nil // the guard reports its own alarm
 	})
-	if broken == nil && ctx.Err() == nil || s.owed {
-		broken = s.answerAfter(ctx, cmp.Or(ended, context.Cause(ctx)))
+	if ioErr == nil && ctx.Err() == nil || s.replyOwed {
+		ioErr = s.answerAfter(ctx, cmp.Or(ended, context.Cause(ctx)))
 	}
 	for _, notice := range s.takeNotices() {
 		s.Warn(notice)
 	}
-	if errors.Is(context.Cause(ctx), errGone) && (s.quit || !s.owed) { // a client may close either pipe first
+	if errors.Is(context.Cause(ctx), errGone) && (s.quit || !s.replyOwed) { // a client may close either pipe first
 		return errors.Join(s.fault, ended)
 	}
-	return errors.Join(s.fault, cmp.Or(ended, broken, context.Cause(ctx)))
+	return errors.Join(s.fault, cmp.Or(ended, ioErr, context.Cause(ctx)))
 }
 
 // Mistake returns the error of the first command that was wrong, if there was one.
@@ -90,7 +90,7 @@ func (s *Server) runCommands(ctx, run context.Context) error {
 	for {
 		r, ok, err := s.next(run)
 		if isOver(run) {
-			s.owed = ok
+			s.replyOwed = ok
 			return nil
 		}
 		if !ok {
@@ -103,7 +103,7 @@ func (s *Server) runCommands(ctx, run context.Context) error {
 		}
 		s.Simulated, s.quit = c.Session.Simulated(), errors.Is(err, ErrQuit)
 		if s.quit || isOver(run) { // the reply waits for the power-down
-			s.owed = true
+			s.replyOwed = true
 			return nil
 		}
 		s.noteError(err)
@@ -139,7 +139,7 @@ func (s *Server) answerAfter(ctx context.Context, cause error) error {
 	if errors.Is(cause, context.Canceled) {
 		cause = errors.New("stopped")
 	}
-	for owed := s.owed; ; owed = false {
+	for owed := s.replyOwed; ; owed = false {
 		if !owed && (cause == nil || s.quit || isOver(ctx)) {
 			return nil
 		}

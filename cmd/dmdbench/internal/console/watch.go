@@ -36,7 +36,7 @@ func (c *Console) watch(ctx context.Context, args []string) (err error) {
 	}
 	defer func() {
 		c.reply = whole
-		c.give(fields{"samples": samples})
+		c.addToReply(fields{"samples": samples})
 	}()
 	for start := time.Now(); ; {
 		seconds := time.Since(start).Seconds()

@@ -22,11 +22,11 @@ import (
 )
 
 const (
-	// usualTimeout is our choice. VISA's own is 2 s, which a light meter in the dark can overrun.
-	usualTimeout, longestTimeout = 5 * time.Second, time.Hour
-	// usualBaud and usualFrame are VISA's defaults.
-	usualBaud, usualFrame = 9600, "8N1"
-	usualErrorQuery       = "SYST:ERR?"
+	// defaultTimeout is our choice. VISA's own is 2 s, which a light meter in the dark can overrun.
+	defaultTimeout, longestTimeout = 5 * time.Second, time.Hour
+	// defaultBaud and defaultFrame are VISA's defaults.
+	defaultBaud, defaultFrame = 9600, "8N1"
+	defaultErrorQuery         = "SYST:ERR?"
 )
 
 // Config is an instrument's entry in the settings. Only the resource is required.
@@ -99,7 +99,7 @@ func (c Config) Validate() (key string, err error) {
 		return "resource", errors.New("only a serial port takes baud and frame; remove them")
 	case c.Baud < 0:
 		return "baud", errors.New("write the port's rate, as in 9600")
-	case !frameForm.MatchString(cmp.Or(c.Frame, usualFrame)):
+	case !frameForm.MatchString(cmp.Or(c.Frame, defaultFrame)):
 		return "frame", errors.New(`write the data bits, parity and stop bits, as in "8N1" or "7E2"`)
 	}
 	return "", nil
@@ -120,11 +120,11 @@ func (t *terminator) UnmarshalText(text []byte) error {
 
 func (c Config) terminator() string { return string(cmp.Or(c.Terminator, "\n")) }
 
-func (c Config) errorQuery() string { return cmp.Or(c.ErrorQuery, usualErrorQuery) }
+func (c Config) errorQuery() string { return cmp.Or(c.ErrorQuery, defaultErrorQuery) }
 
 func (c Config) hasErrorQueue() bool { return !strings.EqualFold(c.ErrorQuery, "none") }
 
-func (c Config) timeout() time.Duration { return cmp.Or(c.Timeout.Duration(), usualTimeout) }
+func (c Config) timeout() time.Duration { return cmp.Or(c.Timeout.Duration(), defaultTimeout) }
 
 // Dial opens the socket or the port.
 func (c Config) Dial(ctx context.Context) (io.ReadWriteCloser, error) {
@@ -143,8 +143,8 @@ func (c Config) Dial(ctx context.Context) (io.ReadWriteCloser, error) {
 	if err != nil {
 		return nil, err
 	}
-	frame := strings.ToUpper(cmp.Or(c.Frame, usualFrame))
-	mode := &portlib.Mode{BaudRate: cmp.Or(c.Baud, usualBaud), DataBits: int(frame[0] - '0')}
+	frame := strings.ToUpper(cmp.Or(c.Frame, defaultFrame))
+	mode := &portlib.Mode{BaudRate: cmp.Or(c.Baud, defaultBaud), DataBits: int(frame[0] - '0')}
 	mode.Parity = map[byte]portlib.Parity{'O': portlib.OddParity, 'E': portlib.EvenParity}[frame[1]]
 	if frame[2] == '2' {
 		mode.StopBits = portlib.TwoStopBits

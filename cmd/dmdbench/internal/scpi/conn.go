@@ -46,7 +46,7 @@ type Conn struct {
 	info   station.InstrumentInfo
 	// noError is how this instrument says that its queue is empty.
 	noError string
-	// replied is set by the first reply that is not the identity. No reply to the greeting can come after that.
+	// replied is set by the first reply that is not the identity. No reply to the handshake can come after that.
 	replied bool
 	fault   error
 }
@@ -58,12 +58,12 @@ func Open(
 	c := &Conn{config: config, info: station.InstrumentInfo{Name: name, Resource: config.Resource}}
 	stream, err := dial(ctx)
 	if err != nil {
-		return nil, c.blame(ctx, err)
+		return nil, c.wrapError(ctx, err)
 	}
 	c.lines = newLines(stream)
-	if err := c.greet(ctx); err != nil {
+	if err := c.handshake(ctx); err != nil {
 		_ = c.Close() // the first error says more
-		return nil, c.blame(ctx, err)
+		return nil, c.wrapError(ctx, err)
 	}
 	c.info.Simulated = strings.HasPrefix(c.info.Identity, simulatedMaker)
 	return c, nil
@@ -72,25 +72,25 @@ func Open(
 // Info says which instrument it is.
 func (c *Conn) Info() station.InstrumentInfo {
 	info := c.info
-	info.Identity, info.Cleared = shown(info.Identity), shown(info.Cleared)
+	info.Identity, info.Cleared = printable(info.Identity), printable(info.Cleared)
 	return info
 }
 
-func shown(reply string) string { return plain.Safe(fmt.Sprintf("%.300s", reply)) }
+func printable(reply string) string { return plain.Safe(fmt.Sprintf("%.300s", reply)) }
 
 // Close frees the socket or the port.
 func (c *Conn) Close() error { return c.lines.close() }
 
-func (c *Conn) blame(ctx context.Context, err error) error {
+func (c *Conn) wrapError(ctx context.Context, err error) error {
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
 	return fmt.Errorf("instrument %s (%s): %w", c.info.Name, c.info.Resource, err)
 }
 
-// greet passes over whatever an earlier user left unread. A serial port keeps that, and so does a socket that
+// handshake passes over whatever an earlier user left unread. A serial port keeps that, and so does a socket that
 // leads to one. The instrument is in step once it has given the same identity twice.
-func (c *Conn) greet(ctx context.Context) error {
+func (c *Conn) handshake(ctx context.Context) error {
 	isIdentity := func(line string) bool { return !readingForm.MatchString(line) && !errorForm.MatchString(line) }
 	repeats := func(line string) bool {
 		if !isIdentity(line) {
@@ -125,7 +125,7 @@ func (c *Conn) greet(ctx context.Context) error {
 	return c.awaitQuiet(ctx)
 }
 
-// awaitQuiet drops the rest of a backlog, whose start may have looked like the greeting's own replies.
+// awaitQuiet drops the rest of a backlog, whose start may have looked like the handshake's own replies.
 func (c *Conn) awaitQuiet(ctx context.Context) error {
 	var last string
 	for start := time.Now(); time.Since(start) < c.config.timeout(); {
@@ -168,7 +168,7 @@ func (c *Conn) clearQueue(ctx context.Context, entry string) (err error) {
 		n := code(entry)
 		faulty = faulty || n > 0 || n <= firstOwn && n >= lastOwn && n != overflow && n/10 != firstOfLink/10
 		if len(old) == maxQueued {
-			return fmt.Errorf("it keeps reporting the error %s. See its manual", shown(entry))
+			return fmt.Errorf("it keeps reporting the error %s. See its manual", printable(entry))
 		}
 		entry, err = c.ask(ctx, c.config.errorQuery(), c.config.timeout(), errorForm.MatchString)
 		if err != nil {
@@ -178,7 +178,7 @@ func (c *Conn) clearQueue(ctx context.Context, entry string) (err error) {
 	c.noError = entry
 	c.info.Cleared = strings.Join(old, "; ")
 	if faulty {
-		return fmt.Errorf("it reports the error %s. See its manual", shown(c.info.Cleared))
+		return fmt.Errorf("it reports the error %s. See its manual", printable(c.info.Cleared))
 	}
 	return nil
 }
@@ -223,8 +223,8 @@ func (c *Conn) Query(ctx context.Context, command string) (string, error) {
 // identityQuery matches a query that the identity could answer, and not one such as HUMIDITY?.
 var identityQuery = regexp.MustCompile(`(?i)\bID`)
 
-// isFromGreeting reports whether a line is a late reply to the greeting, and so no reply to a query.
-func (c *Conn) isFromGreeting(line, query string) bool {
+// isFromHandshake reports whether a line is a late reply to the handshake, and so no reply to a query.
+func (c *Conn) isFromHandshake(line, query string) bool {
 	if line == c.info.Identity {
 		return !identityQuery.MatchString(query)
 	}
@@ -255,7 +255,7 @@ func (c *Conn) do(ctx context.Context, command string, isQuery bool) (reply stri
 	}
 	reply, err = c.exchange(ctx, command, isQuery)
 	if err != nil {
-		c.fault = c.blame(ctx, err)
+		c.fault = c.wrapError(ctx, err)
 		return "", c.fault
 	}
 	return reply, nil
@@ -269,7 +269,7 @@ func (c *Conn) exchange(ctx context.Context, command string, isQuery bool) (stri
 	}
 	var accept func(string) bool
 	if isQuery {
-		accept = func(line string) bool { return c.replied || !c.isFromGreeting(line, command) }
+		accept = func(line string) bool { return c.replied || !c.isFromHandshake(line, command) }
 	}
 	reply, err := c.ask(ctx, command, timeout, accept)
 	switch {
@@ -277,7 +277,7 @@ func (c *Conn) exchange(ctx context.Context, command string, isQuery bool) (stri
 		return "", fmt.Errorf("%w. %s", err, c.explainSilence(ctx))
 	case err != nil:
 		return "", err
-	case isQuery && c.isFromGreeting(reply, command):
+	case isQuery && c.isFromHandshake(reply, command):
 		return "", outOfStep(reply)
 	}
 	isFirst := isQuery && !c.replied && reply != c.info.Identity
@@ -286,7 +286,7 @@ func (c *Conn) exchange(ctx context.Context, command string, isQuery bool) (stri
 		return reply, c.checkQueue(ctx, command, timeout)
 	}
 	if isFirst {
-		// If this is a reply to an earlier connection, those to our own greeting are right behind it.
+		// If this is a reply to an earlier connection, those to our own handshake are right behind it.
 		if line := c.unasked(ctx); line != "" {
 			return "", outOfStep(line)
 		}
@@ -303,7 +303,7 @@ func (c *Conn) checkQueue(ctx context.Context, command string, timeout time.Dura
 	case entry == c.noError:
 		return nil
 	case errorForm.MatchString(entry) && code(entry) != 0:
-		return fmt.Errorf("after %.60q it reports the error %s. See its manual", command, shown(entry))
+		return fmt.Errorf("after %.60q it reports the error %s. See its manual", command, printable(entry))
 	}
 	return outOfStep(entry)
 }
@@ -318,7 +318,7 @@ func (c *Conn) explainSilence(ctx context.Context) string {
 	if c.config.hasErrorQueue() {
 		entry, err := c.ask(ctx, c.config.errorQuery(), explainTime, anyLine)
 		if err == nil && errorForm.MatchString(entry) && !readingForm.MatchString(entry) && code(entry) != 0 {
-			return "It reports the error " + shown(entry)
+			return "It reports the error " + printable(entry)
 		}
 	}
 	return "Check the command, or give it a longer timeout"

@@ -29,11 +29,11 @@ func newLines(stream io.ReadWriteCloser) *lines {
 		close(l.closed)
 		return stream.Close()
 	})
-	go l.pump()
+	go l.readAll()
 	return l
 }
 
-func (l *lines) pump() {
+func (l *lines) readAll() {
 	defer close(l.read)
 	l.ended = errors.New("the connection was lost. Check its cable and its power")
 	scanner := bufio.NewScanner(l.stream)

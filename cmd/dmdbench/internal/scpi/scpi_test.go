@@ -238,7 +238,7 @@ func askInTurn(t *testing.T, config Config, late map[int]int, form string) (righ
 	return right, wrong
 }
 
-// Any four replies may be late, those of the greeting too.
+// Any four replies may be late, those of the handshake too.
 func TestNoQueryGetsAnothersReply(t *testing.T) {
 	answered := 0
 	rapid.Check(t, func(rt *rapid.T) {
@@ -252,8 +252,8 @@ func TestNoQueryGetsAnothersReply(t *testing.T) {
 	assert.Greater(t, answered, 100)
 }
 
-// Here the replies to two greetings and a query come just as a later connection expects its own.
-func TestABacklogThatLooksLikeAGreeting(t *testing.T) {
+// Here the replies to two handshakes and a query come just as a later connection expects its own.
+func TestABacklogThatLooksLikeAHandshake(t *testing.T) {
 	noQueue := Config{ErrorQuery: "none"}
 	late := map[int]int{1: 7610, 2: 7380, 4: 6864, 6: 5044}
 	right, wrong := askInTurn(t, noQueue, late, "%d")

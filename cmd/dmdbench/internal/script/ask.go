@@ -18,8 +18,8 @@ type Question struct {
 	Refused string
 }
 
-// put returns the operator's answer, without the spaces and the byte-order mark that a pipe may add.
-func (r *runner) put(q Question) (string, error) {
+// askOperator returns the operator's answer, without the spaces and the byte-order mark that a pipe may add.
+func (r *runner) askOperator(q Question) (string, error) {
 	switch {
 	case len(q.Text) > maxText:
 		return "", fmt.Errorf("the question is longer than the limit of %d bytes; shorten it", maxText)
@@ -38,7 +38,7 @@ func (r *runner) ask(args unpack) (starlark.Value, error) {
 	if err := args("question", &q.Text); err != nil {
 		return nil, err
 	}
-	answer, err := r.put(q)
+	answer, err := r.askOperator(q)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +52,7 @@ func (r *runner) confirm(args unpack) (starlark.Value, error) {
 		return nil, err
 	}
 	for {
-		answer, err := r.put(q)
+		answer, err := r.askOperator(q)
 		if err != nil {
 			return nil, err
 		}

@@ -69,23 +69,23 @@ func (r *runner) needing(needs station.Ability, do builtin) builtin {
 	}
 }
 
-func record(fields starlark.StringDict) starlark.Value {
+func newStruct(fields starlark.StringDict) starlark.Value {
 	return starlarkstruct.FromStringDict(starlarkstruct.Default, fields)
 }
 
-func describe(p *dmd.Part) starlark.Value {
+func partValue(p *dmd.Part) starlark.Value {
 	var rails starlark.Tuple
 	for _, r := range p.RailList() {
 		var most starlark.Value = starlark.None
 		if r.Current.Max > 0 {
 			most = starlark.Float(r.Current.Max)
 		}
-		rails = append(rails, record(starlark.StringDict{
+		rails = append(rails, newStruct(starlark.StringDict{
 			"name": starlark.String(r.Name), "nominal": starlark.Float(r.Nominal),
 			"min": starlark.Float(r.Recommended.Min), "max": starlark.Float(r.Recommended.Max), "max_current": most,
 		}))
 	}
-	return record(starlark.StringDict{
+	return newStruct(starlark.StringDict{
 		"name": starlark.String(p.Name), "bus": starlark.String(bus.Of(p)), "rails": rails,
 		"columns": starlark.MakeInt(p.Array.Columns), "rows": starlark.MakeInt(p.Array.Rows),
 	})

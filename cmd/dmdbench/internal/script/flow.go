@@ -46,7 +46,7 @@ func (r *runner) standard(function string) builtin {
 		run := func() { outcome, err = r.session.Standard(r.ctx, standardSteps[function]) }
 		if function == checkMirrors {
 			r.sawMirrors = true
-			r.memory.apart(run)
+			r.memory.exclude(run)
 		} else {
 			run()
 		}

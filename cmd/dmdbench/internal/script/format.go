@@ -93,12 +93,12 @@ func (s spec) whole(n *big.Int) string {
 }
 
 func (s spec) float(x float64) string {
-	const usualPrecision = 6
+	const defaultPrecision = 6
 	precision := s.precision
 	size := math.Abs(x)
 	verb := strings.ToLower(s.verb)
 	if precision < 0 {
-		precision = usualPrecision
+		precision = defaultPrecision
 	}
 	var digits, suffix string
 	if verb == "%" {
@@ -171,13 +171,13 @@ func (s spec) number(negative bool, prefix, digits string) string {
 	return s.pad(s.sign+prefix, digits, ">")
 }
 
-func (s spec) pad(lead, body, usualAlign string) string {
+func (s spec) pad(lead, body, defaultAlign string) string {
 	if s.zeros {
 		s.fill = cmp.Or(s.fill, "0")
 	}
 	fill := func(n int) string { return strings.Repeat(cmp.Or(s.fill, " "), n) }
 	room := max(s.width-len(lead)-utf8.RuneCountInString(body), 0)
-	switch cmp.Or(s.align, usualAlign) {
+	switch cmp.Or(s.align, defaultAlign) {
 	case "<":
 		return lead + body + fill(room)
 	case "^":

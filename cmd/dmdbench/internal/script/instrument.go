@@ -23,7 +23,7 @@ func (r *runner) instrument(args unpack) (starlark.Value, error) {
 	}
 	members := starlark.StringDict{
 		"query": newBuiltin("query", func(args unpack) (starlark.Value, error) { return r.query(name, args) }),
-		"write": newBuiltin("write", func(args unpack) (starlark.Value, error) { return nil, r.tell(name, args) }),
+		"write": newBuiltin("write", func(args unpack) (starlark.Value, error) { return nil, r.send(name, args) }),
 	}
 	err := r.session.UseInstrument(r.ctx, name, func(i station.Instrument) error {
 		members["identity"] = starlark.String(i.Info().Identity)
@@ -43,7 +43,7 @@ func (r *runner) exchange(name string, limit number, do func(context.Context, st
 	})
 }
 
-func (r *runner) tell(name string, args unpack) error {
+func (r *runner) send(name string, args unpack) error {
 	var command string
 	var limit number
 	if err := args("command", &command, "timeout?", &limit); err != nil {

@@ -12,10 +12,10 @@ import (
 // These limits are our choice. A test's readings take a few megabytes, and its widest number is a bus transfer.
 const (
 	maxMemory = 256 << 20
-	// garbage is how far past the limit the heap may go before it is collected and measured.
-	garbage = maxMemory / 4
-	// lookEvery is how many bytes may be asked for between two looks at the heap.
-	lookEvery = 1 << 20
+	// heapSlack is how far past the limit the heap may go before it is collected and measured.
+	heapSlack = maxMemory / 4
+	// checkEvery is how many bytes may be asked for between two looks at the heap.
+	checkEvery = 1 << 20
 	// maxBits is of a product. A multiplication cannot be interrupted, and a long one takes hours.
 	maxBits = 1 << 18
 )
@@ -41,8 +41,8 @@ func liveHeap() float64 {
 	return heap()
 }
 
-// apart runs work whose memory is not the script's.
-func (m *memory) apart(work func()) {
+// exclude runs work whose memory is not the script's.
+func (m *memory) exclude(work func()) {
 	before := liveHeap()
 	work()
 	m.others += liveHeap() - before
@@ -51,15 +51,15 @@ func (m *memory) apart(work func()) {
 // need refuses an operation that would take the script past its limit.
 func (m *memory) need(bytes float64) error {
 	m.asked += bytes
-	if m.asked < lookEvery {
+	if m.asked < checkEvery {
 		return nil
 	}
-	return m.look(bytes)
+	return m.checkHeap(bytes)
 }
 
-func (m *memory) look(more float64) error {
+func (m *memory) checkHeap(more float64) error {
 	m.asked = 0
-	if more > maxMemory || heap()+more-m.others > maxMemory+garbage && liveHeap()+more-m.others > maxMemory {
+	if more > maxMemory || heap()+more-m.others > maxMemory+heapSlack && liveHeap()+more-m.others > maxMemory {
 		return errMemory
 	}
 	return nil

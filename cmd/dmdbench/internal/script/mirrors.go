@@ -74,7 +74,7 @@ func (r *runner) findings(args unpack) (starlark.Value, error) {
 	}
 	list := make([]starlark.Value, len(findings))
 	for i, f := range findings {
-		list[i] = record(starlark.StringDict{
+		list[i] = newStruct(starlark.StringDict{
 			"kind": starlark.String(f.Kind), "x": starlark.MakeInt(f.X), "y": starlark.MakeInt(f.Y),
 			"width": starlark.MakeInt(f.Width), "height": starlark.MakeInt(f.Height),
 			"mirrors": starlark.MakeInt(f.Mirrors), "contrast": starlark.Float(f.Contrast),

@@ -18,7 +18,7 @@ import (
 // checkParameters refuses one that the script never reads, which would be a silent slip.
 func checkParameters(name string, files []*syntax.File, given map[string]string) error {
 	var taken []string
-	var unfit error
+	var badValue error
 	computed := false
 	walk(files, func(n syntax.Node) bool {
 		if call, ok := n.(*syntax.CallExpr); ok && len(call.Args) > 0 {
@@ -28,8 +28,8 @@ func checkParameters(name string, files []*syntax.File, given map[string]string)
 				if ok {
 					key := fmt.Sprint(literal.Value)
 					taken = append(taken, key)
-					if text, set := given[key]; set && len(call.Args) == 2 && unfit == nil {
-						_, unfit = convert(key, text, constant(call.Args[1]))
+					if text, set := given[key]; set && len(call.Args) == 2 && badValue == nil {
+						_, badValue = convert(key, text, constant(call.Args[1]))
 					}
 				}
 			}
@@ -45,7 +45,7 @@ func checkParameters(name string, files []*syntax.File, given map[string]string)
 			return fmt.Errorf("%s has no parameter %.40q; %s", name, key, suggest.Hint(key, taken))
 		}
 	}
-	return unfit
+	return badValue
 }
 
 // constant returns the value of a literal number or truth value, and otherwise nil.
@@ -67,23 +67,23 @@ func constant(e syntax.Expr) starlark.Value {
 // param converts what was given to the type of the default.
 func (r *runner) param(args unpack) (starlark.Value, error) {
 	var name string
-	var usual starlark.Value
-	if err := args("name", &name, "default?", &usual); err != nil {
+	var fallback starlark.Value
+	if err := args("name", &name, "default?", &fallback); err != nil {
 		return nil, err
 	}
 	text, given := r.Parameters[name]
-	if !given && usual == nil {
+	if !given && fallback == nil {
 		return nil, fmt.Errorf("the parameter %s is missing; give --param %s=VALUE", name, name)
 	} else if !given {
-		return usual, nil
+		return fallback, nil
 	}
-	return convert(name, text, usual)
+	return convert(name, text, fallback)
 }
 
-func convert(name, text string, usual starlark.Value) (value starlark.Value, err error) {
+func convert(name, text string, fallback starlark.Value) (value starlark.Value, err error) {
 	value = starlark.String(text)
 	want := "a number"
-	switch usual.(type) {
+	switch fallback.(type) {
 	case starlark.Bool:
 		var yes bool
 		yes, err = strconv.ParseBool(strings.NewReplacer("yes", "1", "no", "0").Replace(strings.ToLower(text)))
@@ -108,7 +108,7 @@ func convert(name, text string, usual starlark.Value) (value starlark.Value, err
 		value = starlark.Float(x)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("the parameter %s is %.40q; give %s, as its default of %v is", name, text, want, usual)
+		return nil, fmt.Errorf("the parameter %s is %.40q; give %s, as its default of %v is", name, text, want, fallback)
 	}
 	return value, nil
 }

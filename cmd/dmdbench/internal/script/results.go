@@ -50,8 +50,8 @@ func (r *runner) unexplained(falses, depth int) bool {
 	return falses > excused && r.session.Passing()
 }
 
-// falses counts a False, or those in lists and dictionaries of results. Each is looked into once.
-func falses(value starlark.Value) (n int) {
+// countFalse counts a False, or those in lists and dictionaries of results. Each is looked into once.
+func countFalse(value starlark.Value) (n int) {
 	const mostValues = 1 << 22 // a tuple cannot be marked as seen, and may be shared many times over
 	seen := map[starlark.Value]bool{}
 	waiting := []starlark.Value{value}
@@ -95,7 +95,7 @@ func (r *runner) runStep(name string, body starlark.Callable) error {
 		return fmt.Errorf("step %q returned the function %s; to call it, write %[2]s()", name, function.Name())
 	}
 	switch {
-	case !r.unexplained(falses(value), depth):
+	case !r.unexplained(countFalse(value), depth):
 	case r.steered == steered:
 		r.session.Reject(fmt.Sprintf("step %q returned False", name))
 	default: // it may be the bench's doing, which is never the part's fail
@@ -107,7 +107,7 @@ func (r *runner) runStep(name string, body starlark.Callable) error {
 
 // drop is given the result of each of the [droppedChecks].
 func (r *runner) drop(args starlark.Tuple) (starlark.Value, error) {
-	if r.unexplained(falses(args[0]), r.thread.CallStackDepth()-2) {
+	if r.unexplained(countFalse(args[0]), r.thread.CallStackDepth()-2) {
 		r.session.Doubt(fmt.Sprintf("%s gave False, and nothing uses that result. "+
 			"Run it with step(), or test it with if", r.lineOf(r.thread.CallFrame(1).Pos)))
 	}

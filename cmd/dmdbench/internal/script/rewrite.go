@@ -22,12 +22,12 @@ const (
 // hookSteps is the least that a hook adds to the interpreter's steps. They do not count against the script.
 const hookSteps = 2
 
-// growing are the operators whose result can be large, and assigning their forms such as +=.
+// growingOps are the operators whose result can be large, and assignOps their forms such as +=.
 var (
-	growing = []syntax.Token{
+	growingOps = []syntax.Token{
 		syntax.PLUS, syntax.MINUS, syntax.STAR, syntax.PERCENT, syntax.AMP, syntax.PIPE, syntax.CIRCUMFLEX,
 	}
-	assigning = []syntax.Token{
+	assignOps = []syntax.Token{
 		syntax.PLUS_EQ, syntax.MINUS_EQ, syntax.STAR_EQ, syntax.PERCENT_EQ, syntax.AMP_EQ, syntax.PIPE_EQ,
 		syntax.CIRCUMFLEX_EQ,
 	}
@@ -80,7 +80,7 @@ func rewrite(v reflect.Value) {
 func hooked(node syntax.Node) syntax.Node {
 	switch n := node.(type) {
 	case *syntax.BinaryExpr:
-		if slices.Contains(growing, n.Op) {
+		if slices.Contains(growingOps, n.Op) {
 			return call(hookBinary, n.OpPos, operator(n.Op, n.OpPos), n.X, n.Y)
 		}
 	case *syntax.DotExpr:
@@ -96,8 +96,8 @@ func hooked(node syntax.Node) syntax.Node {
 			}
 		}
 	case *syntax.AssignStmt:
-		if i := slices.Index(assigning, n.Op); i >= 0 {
-			return hookedAssignment(n, growing[i])
+		if i := slices.Index(assignOps, n.Op); i >= 0 {
+			return hookedAssignment(n, growingOps[i])
 		}
 	}
 	return node

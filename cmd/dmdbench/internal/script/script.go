@@ -24,8 +24,8 @@ const (
 	maxSize = 1 << 20
 	// maxSteps of the interpreter take a few seconds. A test spends its time waiting, and uses few.
 	maxSteps = 100_000_000
-	// stepsPerLook is how often the interpreter stops to look at its memory.
-	stepsPerLook = 2000
+	// stepsPerCheck is how often the interpreter stops to look at its memory.
+	stepsPerCheck = 2000
 	// maxMessage is in characters, of an error that goes in the record.
 	maxMessage = 4000
 	// maxNesting is of brackets.
@@ -40,8 +40,8 @@ var runNames = []string{"part", "serial", "lot", "operator", "simulated"}
 
 var dialect = &syntax.FileOptions{While: true, TopLevelControl: true, GlobalReassign: true, Set: true}
 
-// UsualTimeout is for a whole script. It is our choice, and holds the longest shipped one.
-const UsualTimeout = 2 * time.Hour
+// DefaultTimeout is for a whole script. It is our choice, and holds the longest shipped one.
+const DefaultTimeout = 2 * time.Hour
 
 // Options are what a run of a script needs besides its part.
 type Options struct {
@@ -114,12 +114,12 @@ func run(ctx context.Context, s *station.Session, l *library, uses outline, o Op
 	r.results = results{outline: uses, excused: map[int]int{}}
 	r.memory.others = liveHeap()
 	r.thread = &starlark.Thread{Print: r.print, OnMaxSteps: r.checkLimits, Load: r.load}
-	r.thread.SetMaxExecutionSteps(stepsPerLook)
+	r.thread.SetMaxExecutionSteps(stepsPerCheck)
 	r.library, r.loaded, r.globals = l, map[*module]starlark.StringDict{}, r.builtins()
 	maps.Copy(r.globals, r.hooks())
 	job := s.Job()
 	maps.Copy(r.globals, starlark.StringDict{
-		"part": describe(job.Part), "serial": starlark.String(job.Serial), "lot": starlark.String(job.Lot),
+		"part": partValue(job.Part), "serial": starlark.String(job.Serial), "lot": starlark.String(job.Lot),
 		"operator": starlark.String(job.Operator), "simulated": starlark.Bool(s.Simulated()),
 	})
 	return r.within(ctx, o.Timeout, "the script", func() error {
@@ -145,10 +145,10 @@ func (r *runner) checkLimits(t *starlark.Thread) {
 		t.Cancel(errSteps.Error())
 		return
 	}
-	if err := r.memory.look(0); err != nil {
+	if err := r.memory.checkHeap(0); err != nil {
 		t.Cancel(err.Error())
 	}
-	t.SetMaxExecutionSteps(t.Steps + stepsPerLook)
+	t.SetMaxExecutionSteps(t.Steps + stepsPerCheck)
 }
 
 // within runs some of the script under a context and a time-out, which is 0 for none. Its

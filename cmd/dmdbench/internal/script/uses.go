@@ -51,7 +51,7 @@ func outlineOf(files []*syntax.File) outline {
 				o.mark(*check, dropped)
 			}
 		case *syntax.IfStmt:
-			if isPlain(n) {
+			if isHarmless(n) {
 				o.markAll(n.Cond, harmless)
 			}
 		}
@@ -136,21 +136,21 @@ func scopeOf(word *syntax.Ident) resolve.Scope {
 	return resolve.Undefined
 }
 
-// isPlain reports whether a statement sets nothing, jumps nowhere, and cannot lead to the mirrors.
-func isPlain(statement syntax.Stmt) bool {
-	plain := true
+// isHarmless reports whether a statement sets nothing, jumps nowhere, and cannot lead to the mirrors.
+func isHarmless(statement syntax.Stmt) bool {
+	isSafe := true
 	syntax.Walk(statement, func(n syntax.Node) bool {
 		switch n := n.(type) {
 		case *syntax.AssignStmt, *syntax.ReturnStmt, *syntax.DefStmt, *syntax.ForStmt:
-			plain = false
+			isSafe = false
 		case *syntax.BranchStmt:
-			plain = plain && n.Token == syntax.PASS
+			isSafe = isSafe && n.Token == syntax.PASS
 		case *syntax.CallExpr:
-			plain = plain && !slices.Contains([]string{"", "step", checkMirrors}, builtinName(n.Fn))
+			isSafe = isSafe && !slices.Contains([]string{"", "step", checkMirrors}, builtinName(n.Fn))
 		}
-		return plain
+		return isSafe
 	})
-	return plain
+	return isSafe
 }
 
 var comparisons = []syntax.Token{

@@ -31,7 +31,7 @@ func (m *model) loadScript() (err error) {
 	}
 	maps.Copy(parameters, m.Parameters)
 	m.script, err = script.Load(name, script.Options{
-		Parameters: parameters, Timeout: script.UsualTimeout, Print: m.scriptPrinter(),
+		Parameters: parameters, Timeout: script.DefaultTimeout, Print: m.scriptPrinter(),
 		Ask: func(ctx context.Context, q script.Question) (string, error) { return m.workers.ask(ctx, q) },
 	})
 	return err
