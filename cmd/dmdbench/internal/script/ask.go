@@ -7,14 +7,15 @@ import (
 	"go.starlark.net/starlark"
 )
 
-// maxText is in bytes, of a question, an answer or a measured text. It is our choice, and holds any bar code.
+// maxText is in bytes, of a question, an answer or a measured text. It is our choice, and is enough for any bar code.
 const maxText = 4000
 
 // Question is one for the operator.
 type Question struct {
 	Text string
-	// YesOrNo is set for confirm. Refused is then any answer that was just given and is neither.
+	// YesOrNo is set for confirm.
 	YesOrNo bool
+	// Refused is the answer that was just given to confirm, if that was neither yes nor no.
 	Refused string
 }
 

@@ -56,7 +56,7 @@ func (t *target) Unpack(v starlark.Value) error {
 	} else if n, ok := v.(starlark.Int); ok {
 		*t = target(n.String())
 	} else {
-		return errors.New("want a name or a whole number")
+		return errors.New("this must be a name or a whole number")
 	}
 	return nil
 }
@@ -102,14 +102,14 @@ func (r *runner) xfer(args unpack) (starlark.Value, error) {
 }
 
 func (r *runner) command(args unpack) (starlark.Value, error) {
-	const most = 1 << 20
+	const maxOutput = 1 << 20 // bytes; later lines are dropped
 	var line string
 	if err := args("commands", &line); err != nil {
 		return nil, err
 	}
 	var out strings.Builder
 	r.console.Print = func(text string) {
-		if out.Len() < most {
+		if out.Len() < maxOutput {
 			out.WriteString(text + "\n")
 		}
 	}

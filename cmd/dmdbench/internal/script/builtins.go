@@ -47,10 +47,19 @@ func (r *runner) builtins() starlark.StringDict {
 	return all
 }
 
+// rawBuiltin takes a call's arguments as the interpreter gives them, so that it can pass them on.
+type rawBuiltin func(thread *starlark.Thread, args starlark.Tuple, kwargs []starlark.Tuple) (starlark.Value, error)
+
+func (do rawBuiltin) call(
+	thread *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, kwargs []starlark.Tuple,
+) (starlark.Value, error) {
+	return do(thread, args, kwargs)
+}
+
+func newRaw(name string, do rawBuiltin) *starlark.Builtin { return starlark.NewBuiltin(name, do.call) }
+
 func newBuiltin(name string, do builtin) *starlark.Builtin {
-	return starlark.NewBuiltin(name, func(
-		_ *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, kwargs []starlark.Tuple,
-	) (starlark.Value, error) {
+	return newRaw(name, func(_ *starlark.Thread, args starlark.Tuple, kwargs []starlark.Tuple) (starlark.Value, error) {
 		value, err := do(func(pairs ...any) error { return starlark.UnpackArgs(name, args, kwargs, pairs...) })
 		if value == nil {
 			value = starlark.None

@@ -40,6 +40,7 @@ var costs = func() map[string]cost {
 	add("format", func(receiver starlark.Value, args starlark.Tuple) float64 {
 		return formatted(textOf(receiver), "{", args)
 	})
+	// getattr costs nothing itself, but the method that it returns must be counted.
 	add("getattr", func(starlark.Value, starlark.Tuple) float64 { return 0 })
 	return all
 }()
@@ -49,7 +50,7 @@ func textOf(v starlark.Value) string {
 	return string(text)
 }
 
-// count returns how many items a value gives, or some number that is past the limit.
+// count returns how many items a value gives. It stops counting once a list of them would be past the limit.
 func count(v starlark.Value) (n float64) {
 	if length := starlark.Len(v); length >= 0 {
 		return float64(length)
@@ -76,6 +77,7 @@ func size(v starlark.Value) float64 {
 	return count(v) * itemBytes
 }
 
+// each is the cost of some bytes for each item of each argument.
 func each(bytes float64) cost {
 	return func(_ starlark.Value, args starlark.Tuple) (total float64) {
 		for _, argument := range args {
@@ -145,7 +147,7 @@ func (m *textMeter) add(v starlark.Value, depth int) {
 	case starlark.String, starlark.Bytes:
 		m.bytes += size(v)
 	case starlark.Int:
-		m.bytes += float64(bits(v) / 3)
+		m.bytes += float64(bits(v) / 3) // a decimal digit holds more than 3 bits
 	case starlark.Tuple:
 		m.addItems(v, depth)
 	case *starlark.List, *starlark.Dict, *starlark.Set:

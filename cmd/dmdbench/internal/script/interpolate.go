@@ -19,6 +19,12 @@ var (
 	braceField   = regexp.MustCompile(`\{\{|\}\}|\{([^{}!:]*)(?:!([rs]))?(?::([^{}]*))?\}|[{}]`)
 )
 
+// These are the groups of [percentField], and then those of [braceField].
+const (
+	percentKey, percentFlags, percentWidth, percentPrecision, percentVerb = 1, 2, 3, 4, 5
+	braceKey, braceConversion, braceSpec                                  = 1, 2, 3
+)
+
 // fields calls do with each match of a field, and the text before it, until do returns false. It returns the rest.
 func fields(form *regexp.Regexp, text string, do func(before string, match []string) bool) string {
 	for {
@@ -39,10 +45,12 @@ func hasSpec(form *regexp.Regexp, text string, groups ...int) (found bool) {
 	return found
 }
 
+// replacer returns the text for one field.
+type replacer func(match []string) (string, error)
+
 // fill replaces each field, and asks for the memory as the text grows.
-func (m *memory) fill(
-	form *regexp.Regexp, text string, replace func(match []string) (string, error),
-) (_ starlark.Value, err error) {
+func (m *memory) fill(form *regexp.Regexp, text string, replace replacer) (starlark.Value, error) {
+	var err error
 	var out strings.Builder
 	rest := fields(form, text, func(before string, match []string) bool {
 		var piece string
@@ -76,7 +84,7 @@ func (m *memory) percent(text string, values starlark.Value) (starlark.Value, er
 	table, isTable := values.(starlark.Mapping)
 	result, err := m.fill(percentField, text, func(match []string) (string, error) {
 		var value starlark.Value
-		switch key := match[1]; {
+		switch key := match[percentKey]; {
 		case match[0] == "%%":
 			return "%", nil
 		case key != "" && isTable:
@@ -87,7 +95,7 @@ func (m *memory) percent(text string, values starlark.Value) (starlark.Value, er
 		if value == nil {
 			return "", fmt.Errorf("there is no value for %.40s in the format string", match[0])
 		}
-		return m.percentField(value, match[2], match[3]+match[4], match[5])
+		return m.percentField(value, match)
 	})
 	if err == nil && len(left) > 0 && !isTable {
 		err = errors.New("too many arguments for format string")
@@ -95,12 +103,14 @@ func (m *memory) percent(text string, values starlark.Value) (starlark.Value, er
 	return result, err
 }
 
-func (m *memory) percentField(value starlark.Value, flags, sizes, verb string) (_ string, err error) {
+// percentField turns a field such as %-8.2f into the specification that [formatValue] takes, <8.2f.
+func (m *memory) percentField(value starlark.Value, match []string) (_ string, err error) {
+	has := func(flag string) bool { return strings.Contains(match[percentFlags], flag) }
+	verb := match[percentVerb]
 	switch verb {
 	case "s", "r", "c":
 		value, err = m.asText(verb, value)
 		verb = "s"
-		flags = strings.Repeat("-", min(strings.Count(flags, "-"), 1))
 	case "d", "i":
 		value, err = starlark.NumberToInt(value)
 		verb = "d"
@@ -110,15 +120,23 @@ func (m *memory) percentField(value starlark.Value, flags, sizes, verb string) (
 	if err != nil {
 		return "", err
 	}
-	has := func(flag string) string { return flag[:min(strings.Count(flags, flag), 1)] }
-	sign := has("+") + has(" ")
-	align, zeros := ">", has("0")
-	if has("-") != "" {
-		align, zeros = "<", ""
-	} else if zeros != "" {
-		align = ""
+	isNumber := verb != "s" // a text takes no flag but -
+	align, zeros := ">", ""
+	if has("-") {
+		align = "<"
+	} else if isNumber && has("0") {
+		align, zeros = "", "0"
 	}
-	return formatValue(value, align+sign[:min(len(sign), 1)]+has("#")+zeros+sizes+verb)
+	var sign, prefix string
+	if isNumber && has("+") {
+		sign = "+"
+	} else if isNumber && has(" ") {
+		sign = " "
+	}
+	if isNumber && has("#") {
+		prefix = "#"
+	}
+	return formatValue(value, align+sign+prefix+zeros+match[percentWidth]+match[percentPrecision]+verb)
 }
 
 // braces is text.format(*args, **kwargs).
@@ -131,9 +149,9 @@ func (m *memory) braces(text string, args starlark.Tuple, kwargs []starlark.Tupl
 		case "{", "}":
 			return "", fmt.Errorf("the format string has a single %s; to show one, write it twice", match[0])
 		}
-		key := match[1]
-		conversion := match[2]
-		spec := match[3]
+		key := match[braceKey]
+		conversion := match[braceConversion]
+		spec := match[braceSpec]
 		if key == "" {
 			key = strconv.Itoa(next)
 			next++

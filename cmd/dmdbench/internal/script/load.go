@@ -64,7 +64,8 @@ func (l *library) add(m *module, data []byte) (err error) {
 		return err
 	}
 	l.size += len(data)
-	l.modules, l.loading = append(l.modules, m), append(l.loading, m)
+	l.modules = append(l.modules, m)
+	l.loading = append(l.loading, m)
 	defer func() { l.loading = l.loading[:len(l.loading)-1] }()
 	m.loads = map[string]*module{}
 	for _, statement := range m.tree.Stmts {
@@ -94,8 +95,8 @@ func (m *module) compile() (err error) {
 		return textfile.Errorf(m.path, 0, "%w", err)
 	}
 	if word := uncalled(m.tree); word != nil {
-		return textfile.Errorf(m.path, int(word.NamePos.Line),
-			"%s alone does nothing; to call it, write %[1]s()", word.Name)
+		line := int(word.NamePos.Line)
+		return textfile.Errorf(m.path, line, "%s alone does nothing; to call it, write %[1]s()", word.Name)
 	}
 	m.program, err = compileHooked(m.path, m.Text, predeclared)
 	if err != nil {
@@ -120,14 +121,13 @@ func (l *library) follow(from *module, load *syntax.LoadStmt) (*module, error) {
 		for _, m := range l.loading[first:] {
 			chain = append(chain, m.Name)
 		}
-		return nil, refuse(fmt.Errorf("the loads form a cycle: %s loads %s. Move what they share to another file",
-			strings.Join(chain, " loads "), chain[0]))
+		cycle := strings.Join(append(chain, chain[0]), " loads ")
+		return nil, refuse(fmt.Errorf("the loads form a cycle: %s. Move what they share to another file", cycle))
 	}
 	at := slices.IndexFunc(l.modules, same)
 	if at < 0 {
 		if len(l.modules) == maxFiles || l.size+len(data) > maxTotalSize {
-			return nil, refuse(fmt.Errorf("a script has at most %d files, and %d MiB in all",
-				maxFiles, maxTotalSize>>20))
+			return nil, refuse(fmt.Errorf("a script has at most %d files, and %d MiB in all", maxFiles, maxTotalSize>>20))
 		}
 		at = len(l.modules)
 		m := &module{path: filepath.Join(l.folder, filepath.FromSlash(name)), info: info}
@@ -192,15 +192,16 @@ func readWithin(folder, name string) ([]byte, fs.FileInfo, error) {
 
 // load runs a file the first time that a run loads it, on the script's own thread and so within its limits.
 func (r *runner) load(thread *starlark.Thread, name string) (_ starlark.StringDict, err error) {
-	from := thread.CallFrame(0).Pos.Filename()
-	modules := r.library.modules
-	m := modules[slices.IndexFunc(modules, func(m *module) bool { return m.path == from })].loads[name]
+	file := thread.CallFrame(0).Pos.Filename()
+	from := slices.IndexFunc(r.library.modules, func(m *module) bool { return m.path == file })
+	m := r.library.modules[from].loads[name]
 	if r.loaded[m] == nil {
 		r.loaded[m], err = m.program.Init(thread, r.globals)
 	}
 	return r.loaded[m], err
 }
 
+// loadStatement finds the loads in a file that does not parse.
 var loadStatement = regexp.MustCompile(`\bload\s*\(\s*(?:#.*\n\s*)*r?["']+([^"'\n]+)`)
 
 // Inputs returns the files that a script loads. It reads on past any mistake, since the files of a script that is

@@ -18,8 +18,9 @@ func (r *runner) measure(args unpack) (starlark.Value, error) {
 	var name, unit string
 	var value, equals starlark.Value
 	var l limits
-	if err := args("name", &name, "value", &value, "min?", &l.low, "max?", &l.high, "unit?", &unit,
-		"marginal_min?", &l.marginLow, "marginal_max?", &l.marginHigh, "equals?", &equals); err != nil {
+	err := args("name", &name, "value", &value, "min?", &l.low, "max?", &l.high, "unit?", &unit,
+		"marginal_min?", &l.marginLow, "marginal_max?", &l.marginHigh, "equals?", &equals)
+	if err != nil {
 		return nil, err
 	}
 	name, badName := plain.Label("measurement's name", name)
@@ -27,8 +28,11 @@ func (r *runner) measure(args unpack) (starlark.Value, error) {
 	if err := errors.Join(badName, badUnit); err != nil {
 		return nil, err
 	}
-	if name == "" || l.low.above(l.high) {
-		return nil, errors.New("a measurement needs a name, and a min no higher than its max")
+	if name == "" {
+		return nil, errors.New("a measurement needs a name")
+	}
+	if l.low.above(l.high) {
+		return nil, fmt.Errorf("the min of %.40q is %v, which is above its max of %v", name, l.low, l.high)
 	}
 	if value == starlark.False && equals == nil {
 		r.session.Doubt(fmt.Sprintf("%s is false, and the script does not say whether that is good. "+
@@ -38,7 +42,6 @@ func (r *runner) measure(args unpack) (starlark.Value, error) {
 		equals = nil
 	}
 	c := dmd.Check{Name: name, Unit: unit, Outcome: dmd.Pass}
-	err := error(nil)
 	switch value.(type) {
 	case starlark.String, starlark.Bool:
 		if l != (limits{}) || unit != "" {
@@ -86,8 +89,11 @@ func judgeNumber(c dmd.Check, given, equals starlark.Value, l limits) (dmd.Check
 		return c, fmt.Errorf("%.40q is a %s; measure a number, a text, True or False", c.Name, given.Type())
 	}
 	if equals != nil {
-		if l != (limits{}) || l.low.Unpack(equals) != nil {
-			return c, fmt.Errorf("%.40q is a number, so equals must be one too, and stand with no other limit", c.Name)
+		if l != (limits{}) {
+			return c, fmt.Errorf("%.40q has equals and another limit; remove one of them", c.Name)
+		}
+		if err := l.low.Unpack(equals); err != nil {
+			return c, fmt.Errorf("%.40q is a number, so equals must be a number too", c.Name)
 		}
 		l.high = l.low
 	}

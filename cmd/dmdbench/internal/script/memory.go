@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/metrics"
+	"slices"
 
 	"go.starlark.net/starlark"
 	"go.starlark.net/syntax"
@@ -14,20 +15,21 @@ const (
 	maxMemory = 256 << 20
 	// heapSlack is how far past the limit the heap may go before it is collected and measured.
 	heapSlack = maxMemory / 4
-	// checkEvery is how many bytes may be asked for between two looks at the heap.
+	// checkEvery is how many bytes may be asked for between two checks of the heap.
 	checkEvery = 1 << 20
-	// maxBits is of a product. A multiplication cannot be interrupted, and a long one takes hours.
+	// maxBits bounds the product of two whole numbers. A multiplication cannot be interrupted, and a long one takes hours.
 	maxBits = 1 << 18
 )
 
-var errMemory = fmt.Errorf("the script needs more than %d MiB of memory; "+
-	"look for a list or text that is very large, or that grows without end", maxMemory>>20)
+var errMemory = fmt.Errorf(
+	"the script needs more than %d MiB of memory; look for a list or text that is very large, or that keeps growing",
+	maxMemory>>20)
 
 // memory holds a script to its limit. Go cannot recover from an allocation that fails, so each operation that can
 // make a large value asks first. Small ones are found by looking at the heap now and then.
 type memory struct {
 	others float64 // the bytes of the heap that are not the script's
-	asked  float64 // since the last look
+	asked  float64 // since the last check of the heap
 }
 
 func heap() float64 {
@@ -59,7 +61,8 @@ func (m *memory) need(bytes float64) error {
 
 func (m *memory) checkHeap(more float64) error {
 	m.asked = 0
-	if more > maxMemory || heap()+more-m.others > maxMemory+heapSlack && liveHeap()+more-m.others > maxMemory {
+	room := maxMemory + m.others - more
+	if more > maxMemory || heap() > room+heapSlack && liveHeap() > room { // liveHeap is slow, so it comes last
 		return errMemory
 	}
 	return nil
@@ -72,7 +75,7 @@ func token(v starlark.Value) syntax.Token {
 
 func (m *memory) binary(args starlark.Tuple) (starlark.Value, error) {
 	op, x, y := token(args[0]), args[1], args[2]
-	if op == syntax.PERCENT && hasSpec(percentField, textOf(x), 2, 3, 4) {
+	if op == syntax.PERCENT && hasSpec(percentField, textOf(x), percentFlags, percentWidth, percentPrecision) {
 		return m.percent(textOf(x), y)
 	}
 	if err := m.allow(op, x, y); err != nil {
@@ -112,7 +115,7 @@ func (m *memory) allow(op syntax.Token, x, y starlark.Value) error {
 	return m.need(size(x) + size(y))
 }
 
-// bits is an upper bound.
+// bits returns an upper bound on a number's length.
 func bits(n starlark.Int) int {
 	if _, small := n.Int64(); small {
 		return 64
@@ -147,20 +150,19 @@ func (m *memory) counted(value starlark.Value) starlark.Value {
 	if !ok || costs[inner.Name()] == nil {
 		return value
 	}
-	return starlark.NewBuiltin(inner.Name(), func(
-		thread *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, kwargs []starlark.Tuple,
-	) (starlark.Value, error) {
-		if text := textOf(inner.Receiver()); inner.Name() == "format" && hasSpec(braceField, text, 3) {
+	name := inner.Name()
+	return newRaw(name, func(t *starlark.Thread, args starlark.Tuple, kwargs []starlark.Tuple) (starlark.Value, error) {
+		if text := textOf(inner.Receiver()); name == "format" && hasSpec(braceField, text, braceSpec) {
 			return m.braces(text, args, kwargs)
 		}
-		all := args[:len(args):len(args)]
+		all := slices.Clip(args)
 		for _, pair := range kwargs {
 			all = append(all, pair[1])
 		}
-		if err := m.need(costs[inner.Name()](inner.Receiver(), all)); err != nil {
+		if err := m.need(costs[name](inner.Receiver(), all)); err != nil {
 			return nil, err
 		}
-		result, err := inner.CallInternal(thread, args, kwargs)
+		result, err := inner.CallInternal(t, args, kwargs)
 		return m.counted(result), err // getattr returns a method
 	})
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-// defect is a view of one in the result. A part may have millions, so it is no copy.
+// defect points into the result, and copies nothing, since a part may have millions.
 type defect pixeltest.Defect
 
 func (d *defect) String() string {
@@ -41,8 +41,9 @@ func (r *runner) mirrors(args unpack) ([]pixeltest.Defect, []pixeltest.Finding, 
 	}
 	defects, findings, judged := r.session.Mirrors()
 	if !judged {
-		r.session.Doubt(fmt.Sprintf("%s calls %s(), and no check_mirrors() before it has judged the mirrors",
-			r.lineOf(r.thread.CallFrame(1).Pos), r.thread.CallFrame(0).Name))
+		line := r.lineOf(r.thread.CallFrame(1).Pos)
+		function := r.thread.CallFrame(0).Name
+		r.session.Doubt(fmt.Sprintf("%s calls %s(), but check_mirrors() has not yet judged the mirrors", line, function))
 		return nil, nil, station.ErrStopped
 	}
 	return defects, findings, nil

@@ -30,21 +30,21 @@ func mathModule() starlark.Value {
 		return starlark.Float(power), nil
 	})
 	for name, member := range members {
-		inner, ok := member.(*starlark.Builtin)
-		if !ok {
-			continue
+		if function, ok := member.(*starlark.Builtin); ok {
+			members[name] = newRaw(name, onlyFinite(function))
 		}
-		members[name] = starlark.NewBuiltin(name, func(
-			thread *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, kwargs []starlark.Tuple,
-		) (starlark.Value, error) {
-			result, err := inner.CallInternal(thread, args, kwargs)
-			if x, ok := result.(starlark.Float); ok && !finite(float64(x)) {
-				return nil, fmt.Errorf("math.%s has no finite result for %.60s; check the value first", name, args[0])
-			}
-			return result, err
-		})
 	}
 	return &starlarkstruct.Module{Name: "math", Members: members}
+}
+
+func onlyFinite(function *starlark.Builtin) rawBuiltin {
+	return func(thread *starlark.Thread, args starlark.Tuple, kwargs []starlark.Tuple) (starlark.Value, error) {
+		result, err := function.CallInternal(thread, args, kwargs)
+		if x, ok := result.(starlark.Float); ok && !finite(float64(x)) {
+			return nil, fmt.Errorf("math.%s has no finite result for %.60s; check the value first", function.Name(), args[0])
+		}
+		return result, err
+	}
 }
 
 // round is Python's: exact, with a half going to the even neighbour.
@@ -59,8 +59,11 @@ func round(args unpack) (starlark.Value, error) {
 		return nil, errors.New("round needs a finite number")
 	}
 	places := 0
-	if digits != starlark.None && (starlark.AsInt(digits, &places) != nil || max(places, -places) > mostDigits) {
-		return nil, fmt.Errorf("round needs a whole number of digits, from -%d to %[1]d", mostDigits)
+	if digits != starlark.None {
+		err := starlark.AsInt(digits, &places)
+		if err != nil || places < -mostDigits || places > mostDigits {
+			return nil, fmt.Errorf("round needs a whole number of digits, from -%d to %[1]d", mostDigits)
+		}
 	}
 	exact := new(big.Rat).SetFloat64(*x.value)
 	whole, isInt := x.exact.(starlark.Int)
@@ -70,7 +73,8 @@ func round(args unpack) (starlark.Value, error) {
 	scale, _ := new(big.Rat).SetString(fmt.Sprint("1e", places)) // always a number
 	exact.Mul(exact, scale)
 	below, rest := new(big.Int).DivMod(exact.Num(), exact.Denom(), new(big.Int))
-	if side := rest.Lsh(rest, 1).Cmp(exact.Denom()); side > 0 || side == 0 && below.Bit(0) == 1 {
+	side := rest.Lsh(rest, 1).Cmp(exact.Denom()) // is the rest below, at or above a half?
+	if side > 0 || side == 0 && below.Bit(0) == 1 {
 		below.Add(below, big.NewInt(1))
 	}
 	exact.Quo(exact.SetInt(below), scale)
@@ -107,41 +111,37 @@ func (r *runner) sum(args unpack) (starlark.Value, error) {
 
 // jsonModule is Starlark's, with its memory counted and its nesting bounded.
 func (m *memory) jsonModule() starlark.Value {
-	type function = func(*starlark.Thread, *starlark.Builtin, starlark.Tuple, []starlark.Tuple) (starlark.Value, error)
-	counted := func(name string, cost func(first starlark.Value, kwargs []starlark.Tuple) (float64, error)) function {
-		return func(
-			thread *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, kwargs []starlark.Tuple,
-		) (starlark.Value, error) {
-			if len(args) == 0 {
-				return nil, fmt.Errorf("json.%s needs a value as its first argument", name)
-			}
-			bytes, err := cost(args[0], kwargs)
-			err = errors.Join(err, m.need(bytes))
-			if err != nil {
-				return nil, err
-			}
-			return starjson.Module.Members[name].(*starlark.Builtin).CallInternal(thread, args, kwargs)
+	encode := m.countedJSON("encode", encodeCost)
+	indent := m.countedJSON("indent", indentCost)
+	encodeIndent := func(thread *starlark.Thread, args starlark.Tuple, kwargs []starlark.Tuple) (starlark.Value, error) {
+		text, err := encode(thread, args, nil)
+		if err != nil {
+			return nil, err
 		}
+		return indent(thread, starlark.Tuple{text}, kwargs)
 	}
-	encode := counted("encode", encodeCost)
-	indent := counted("indent", indentCost)
-	functions := map[string]function{
-		"encode": encode, "indent": indent, "decode": counted("decode", decodeCost),
-		"encode_indent": func(
-			thread *starlark.Thread, b *starlark.Builtin, args starlark.Tuple, kwargs []starlark.Tuple,
-		) (starlark.Value, error) {
-			text, err := encode(thread, b, args, nil)
-			if err != nil {
-				return nil, err
-			}
-			return indent(thread, b, starlark.Tuple{text}, kwargs)
-		},
+	return &starlarkstruct.Module{Name: "json", Members: starlark.StringDict{
+		"encode":        newRaw("json.encode", encode),
+		"indent":        newRaw("json.indent", indent),
+		"encode_indent": newRaw("json.encode_indent", encodeIndent),
+		"decode":        newRaw("json.decode", m.countedJSON("decode", decodeCost)),
+	}}
+}
+
+// jsonCost estimates the bytes that a function of the module allocates, given its first argument.
+type jsonCost func(value starlark.Value, kwargs []starlark.Tuple) (float64, error)
+
+func (m *memory) countedJSON(name string, cost jsonCost) rawBuiltin {
+	return func(thread *starlark.Thread, args starlark.Tuple, kwargs []starlark.Tuple) (starlark.Value, error) {
+		if len(args) == 0 {
+			return nil, fmt.Errorf("json.%s needs a value as its first argument", name)
+		}
+		bytes, err := cost(args[0], kwargs)
+		if err := errors.Join(err, m.need(bytes)); err != nil {
+			return nil, err
+		}
+		return starjson.Module.Members[name].(*starlark.Builtin).CallInternal(thread, args, kwargs)
 	}
-	members := starlark.StringDict{}
-	for name, do := range functions {
-		members[name] = starlark.NewBuiltin("json."+name, do)
-	}
-	return &starlarkstruct.Module{Name: "json", Members: members}
 }
 
 func encodeCost(value starlark.Value, _ []starlark.Tuple) (float64, error) {

@@ -37,13 +37,15 @@ func (n *number) Unpack(v starlark.Value) error {
 	return nil
 }
 
-var errNotNumber = errors.New("want a number")
+var errNotNumber = errors.New("this must be a number")
 
+// duration takes the number as seconds. It is 0 for None.
 func (n number) duration() (time.Duration, error) {
+	const longest = 1e9 // seconds, which fit a time.Duration
 	if n.value == nil {
 		return 0, nil
 	}
-	if !(*n.value >= 0 && *n.value < 1e9) {
+	if !(*n.value >= 0 && *n.value < longest) {
 		return 0, fmt.Errorf("%g is not a time in seconds", *n.value)
 	}
 	return dmd.Seconds(*n.value).Duration(), nil

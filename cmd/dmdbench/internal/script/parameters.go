@@ -15,24 +15,26 @@ import (
 	"github.com/dmdbench/dmdbench/internal/suggest"
 )
 
-// checkParameters refuses one that the script never reads, which would be a silent slip.
+// checkParameters refuses one that the script never reads, which is likely a typing mistake, and one whose value
+// does not suit its default.
 func checkParameters(name string, files []*syntax.File, given map[string]string) error {
 	var taken []string
 	var badValue error
-	computed := false
+	computed := false // the script works out some parameter's name, so any name may be right
 	walk(files, func(n syntax.Node) bool {
-		if call, ok := n.(*syntax.CallExpr); ok && len(call.Args) > 0 {
-			if f, ok := call.Fn.(*syntax.Ident); ok && f.Name == "param" {
-				literal, ok := call.Args[0].(*syntax.Literal)
-				computed = computed || !ok
-				if ok {
-					key := fmt.Sprint(literal.Value)
-					taken = append(taken, key)
-					if text, set := given[key]; set && len(call.Args) == 2 && badValue == nil {
-						_, badValue = convert(key, text, constant(call.Args[1]))
-					}
-				}
-			}
+		args := paramArguments(n)
+		if len(args) == 0 {
+			return true
+		}
+		literal, ok := args[0].(*syntax.Literal)
+		if !ok {
+			computed = true
+			return true
+		}
+		key := fmt.Sprint(literal.Value)
+		taken = append(taken, key)
+		if text, set := given[key]; set && len(args) == 2 && badValue == nil {
+			_, badValue = convert(key, text, constant(args[1]))
 		}
 		return true
 	})
@@ -46,6 +48,16 @@ func checkParameters(name string, files []*syntax.File, given map[string]string)
 		}
 	}
 	return badValue
+}
+
+// paramArguments returns the arguments of a call of param, and nil for any other node.
+func paramArguments(n syntax.Node) []syntax.Expr {
+	if call, ok := n.(*syntax.CallExpr); ok {
+		if function, ok := call.Fn.(*syntax.Ident); ok && function.Name == "param" {
+			return call.Args
+		}
+	}
+	return nil
 }
 
 // constant returns the value of a literal number or truth value, and otherwise nil.
@@ -72,43 +84,42 @@ func (r *runner) param(args unpack) (starlark.Value, error) {
 		return nil, err
 	}
 	text, given := r.Parameters[name]
-	if !given && fallback == nil {
-		return nil, fmt.Errorf("the parameter %s is missing; give --param %s=VALUE", name, name)
-	} else if !given {
-		return fallback, nil
+	switch {
+	case given:
+		return convert(name, text, fallback)
+	case fallback == nil:
+		return nil, fmt.Errorf("the parameter %s is missing; give --param %[1]s=VALUE", name)
 	}
-	return convert(name, text, fallback)
+	return fallback, nil
 }
 
-func convert(name, text string, fallback starlark.Value) (value starlark.Value, err error) {
-	value = starlark.String(text)
-	want := "a number"
+// convert reads a parameter as the type of its default. With any other default it stays a text.
+func convert(name, text string, fallback starlark.Value) (starlark.Value, error) {
+	var want string
 	switch fallback.(type) {
 	case starlark.Bool:
-		var yes bool
-		yes, err = strconv.ParseBool(strings.NewReplacer("yes", "1", "no", "0").Replace(strings.ToLower(text)))
-		value, want = starlark.Bool(yes), "yes or no"
+		yes, err := strconv.ParseBool(strings.NewReplacer("yes", "1", "no", "0").Replace(strings.ToLower(text)))
+		if err == nil {
+			return starlark.Bool(yes), nil
+		}
+		want = "yes or no"
 	case starlark.Int:
-		base := 10
+		base := 10 // so that 010 is not octal
 		if strings.ContainsAny(text, "xXbB") {
 			base = 0
 		}
-		n, ok := new(big.Int).SetString(text, base)
-		if !ok {
-			n, err = new(big.Int), errNotNumber
+		if n, ok := new(big.Int).SetString(text, base); ok {
+			return starlark.MakeBigInt(n), nil
 		}
-		value = starlark.MakeBigInt(n)
 		want = "a whole number"
 	case starlark.Float:
-		var x float64
-		x, err = strconv.ParseFloat(text, 64)
-		if math.IsNaN(x) { // it is above every number, so it would open any limit
-			err = errNotNumber
+		x, err := strconv.ParseFloat(text, 64)
+		if err == nil && !math.IsNaN(x) { // NaN is above every number, so it would open any limit
+			return starlark.Float(x), nil
 		}
-		value = starlark.Float(x)
+		want = "a number"
+	default:
+		return starlark.String(text), nil
 	}
-	if err != nil {
-		return nil, fmt.Errorf("the parameter %s is %.40q; give %s, as its default of %v is", name, text, want, fallback)
-	}
-	return value, nil
+	return nil, fmt.Errorf("the parameter %s is %.40q; give %s, such as %v", name, text, want, fallback)
 }

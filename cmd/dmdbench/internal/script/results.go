@@ -10,8 +10,9 @@ import (
 	"github.com/dmdbench/dmdbench/dmd"
 )
 
-// results follows each False of a run. A skipped step gives False, as one that fails does, but leaves the verdict
-// alone. So it matters where that False goes.
+// results follows each False of a run. A skipped step gives False, as one that fails does, but must not change the
+// verdict. So each skip is followed to the code that takes its False. A step or a statement that gets more False than
+// skips has a real failure. docs/scripts.md has the rules, under "False and skipped steps".
 type results struct {
 	outline
 	// excused counts, by the depth of a step or statement in the stack, the skips that are on their way to it.
@@ -21,6 +22,8 @@ type results struct {
 	steeredBy  string
 	sawMirrors bool
 }
+
+const skipRemedy = "Call the skipped function on a line of its own, or set up the bench so that it is not skipped"
 
 func passed(v dmd.Verdict) starlark.Value { return starlark.Bool(v == dmd.Pass || v == dmd.Warn) }
 
@@ -43,7 +46,8 @@ func (r *runner) skipped(function string) {
 	}
 }
 
-// unexplained reports whether a step or a statement got more False than skips account for, while all is well.
+// unexplained reports whether a step or a statement got more False than skips account for. It is false if the step
+// has already failed, since that explains them.
 func (r *runner) unexplained(falses, depth int) bool {
 	excused := r.excused[depth]
 	delete(r.excused, depth)
@@ -85,7 +89,7 @@ func (r *runner) runStep(name string, body starlark.Callable) error {
 	depth := r.thread.CallStackDepth() - 1
 	steered := r.steered
 
-	// An attempt that ended in an error may have left some.
+	// An attempt that ended in an error may have left its skips behind.
 	maps.DeleteFunc(r.excused, func(at, _ int) bool { return at >= depth })
 	value, err := starlark.Call(r.thread, body, nil, nil)
 	if err != nil {
@@ -98,9 +102,8 @@ func (r *runner) runStep(name string, body starlark.Callable) error {
 	case !r.unexplained(countFalse(value), depth):
 	case r.steered == steered:
 		r.session.Reject(fmt.Sprintf("step %q returned False", name))
-	default: // it may be the bench's doing, which is never the part's fail
-		r.session.Doubt(fmt.Sprintf("step %q returned False after %s. Call that on a line of its own, "+
-			"or give the bench what it needs", name, r.steeredBy))
+	default: // the bench may be the cause, so the part must not fail
+		r.session.Doubt(fmt.Sprintf("step %q returned False after %s. %s", name, r.steeredBy, skipRemedy))
 	}
 	return nil
 }
@@ -108,8 +111,8 @@ func (r *runner) runStep(name string, body starlark.Callable) error {
 // drop is given the result of each of the [droppedChecks].
 func (r *runner) drop(args starlark.Tuple) (starlark.Value, error) {
 	if r.unexplained(countFalse(args[0]), r.thread.CallStackDepth()-2) {
-		r.session.Doubt(fmt.Sprintf("%s gave False, and nothing uses that result. "+
-			"Run it with step(), or test it with if", r.lineOf(r.thread.CallFrame(1).Pos)))
+		line := r.lineOf(r.thread.CallFrame(1).Pos)
+		r.session.Doubt(line + " gave False, and nothing uses that result. Run it with step(), or test it with if")
 	}
 	return starlark.None, nil
 }
@@ -117,8 +120,7 @@ func (r *runner) drop(args starlark.Tuple) (starlark.Value, error) {
 // checkMirrorsSeen runs at the script's end.
 func (r *runner) checkMirrorsSeen() {
 	if r.namesMirrors && !r.sawMirrors && r.steered > 0 && r.session.Passing() {
-		r.session.Doubt(fmt.Sprintf("the script did not reach check_mirrors() after %s. "+
-			"Call that on a line of its own, or give the bench what it needs", r.steeredBy))
+		r.session.Doubt(fmt.Sprintf("the script did not reach check_mirrors() after %s. %s", r.steeredBy, skipRemedy))
 	}
 }
 

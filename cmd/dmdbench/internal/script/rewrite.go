@@ -22,7 +22,7 @@ const (
 // hookSteps is the least that a hook adds to the interpreter's steps. They do not count against the script.
 const hookSteps = 2
 
-// growingOps are the operators whose result can be large, and assignOps their forms such as +=.
+// growingOps are the operators whose result can be large. assignOps are their forms such as +=, in the same order.
 var (
 	growingOps = []syntax.Token{
 		syntax.PLUS, syntax.MINUS, syntax.STAR, syntax.PERCENT, syntax.AMP, syntax.PIPE, syntax.CIRCUMFLEX,
@@ -34,19 +34,18 @@ var (
 )
 
 func (r *runner) hooks() starlark.StringDict {
-	all := r.memory.functions()
-	for name, do := range map[string]func(starlark.Tuple) (starlark.Value, error){
+	hooks := map[string]func(starlark.Tuple) (starlark.Value, error){
 		hookDrop:    r.drop,
 		hookBinary:  r.memory.binary,
 		hookOperand: r.memory.operand,
 		hookCopy:    r.memory.copy,
 		hookSpread:  r.memory.spread,
 		hookMethod:  func(args starlark.Tuple) (starlark.Value, error) { return r.memory.counted(args[0]), nil },
-	} {
-		all[name] = starlark.NewBuiltin(name, func(
-			thread *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, _ []starlark.Tuple,
-		) (starlark.Value, error) {
-			thread.Steps -= hookSteps
+	}
+	all := r.memory.functions()
+	for name, do := range hooks {
+		all[name] = newRaw(name, func(t *starlark.Thread, args starlark.Tuple, _ []starlark.Tuple) (starlark.Value, error) {
+			t.Steps -= hookSteps
 			return do(args)
 		})
 	}
@@ -120,6 +119,7 @@ func hookedAssignment(n *syntax.AssignStmt, op syntax.Token) syntax.Stmt {
 		}
 		n.LHS = entry()
 		n.RHS = call(hookOperand, at, operator(op, at), entry(), n.RHS)
+		// "if 1:" makes one statement of the two.
 		always := &syntax.Literal{Token: syntax.INT, TokenPos: at, Raw: "1", Value: int64(1)}
 		return &syntax.IfStmt{If: at, Cond: always, True: []syntax.Stmt{hold, n}}
 	}

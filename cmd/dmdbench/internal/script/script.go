@@ -21,26 +21,27 @@ import (
 )
 
 const (
+	// maxSize is in bytes, of one file. These limits are all our choice.
 	maxSize = 1 << 20
 	// maxSteps of the interpreter take a few seconds. A test spends its time waiting, and uses few.
 	maxSteps = 100_000_000
-	// stepsPerCheck is how often the interpreter stops to look at its memory.
+	// stepsPerCheck is how often the interpreter stops to check its memory.
 	stepsPerCheck = 2000
 	// maxMessage is in characters, of an error that goes in the record.
 	maxMessage = 4000
-	// maxNesting is of brackets.
+	// maxNesting is the deepest nesting of brackets, in a script or in JSON.
 	maxNesting = 200
 )
 
-var errSteps = fmt.Errorf("it has run %d million steps; look for a loop, here or just below, that never ends",
-	maxSteps/1_000_000)
+var errSteps = fmt.Errorf(
+	"the script has run %d million steps; look near this line for a loop that never ends", maxSteps/1_000_000)
 
 // runNames are those of the values that describe a run.
 var runNames = []string{"part", "serial", "lot", "operator", "simulated"}
 
 var dialect = &syntax.FileOptions{While: true, TopLevelControl: true, GlobalReassign: true, Set: true}
 
-// DefaultTimeout is for a whole script. It is our choice, and holds the longest shipped one.
+// DefaultTimeout is for a whole script. It is our choice, and is enough for every shipped one.
 const DefaultTimeout = 2 * time.Hour
 
 // Options are what a run of a script needs besides its part.
@@ -54,16 +55,15 @@ type Options struct {
 
 // Load compiles a shipped script by its name, or else a file. No part is touched.
 func Load(name string, o Options) (*station.Script, error) {
-	data, shipped := scripts.Shipped(name)
-	if !shipped {
-		if _, err := os.Stat(name); err != nil && !strings.ContainsAny(name, `./\`) {
-			return nil, fmt.Errorf("there is no script %.60q; %s, or give a file", name, suggest.Hint(name, scripts.Names()))
-		}
-		var err error
-		data, err = textfile.Read(name, maxSize)
-		if err != nil {
-			return nil, err
-		}
+	if data, shipped := scripts.Shipped(name); shipped {
+		return compile(name, data, o)
+	}
+	if _, err := os.Stat(name); err != nil && !strings.ContainsAny(name, `./\`) {
+		return nil, fmt.Errorf("there is no script %.60q; %s, or give a file", name, suggest.Hint(name, scripts.Names()))
+	}
+	data, err := textfile.Read(name, maxSize)
+	if err != nil {
+		return nil, err
 	}
 	return compile(name, data, o)
 }
@@ -77,7 +77,8 @@ func compile(name string, data []byte, o Options) (*station.Script, error) {
 	s := &station.Script{Name: name, SHA256: l.modules[0].SHA256, Parameters: o.Parameters}
 	var trees []*syntax.File
 	for _, m := range l.modules {
-		s.Files, trees = append(s.Files, m.ScriptFile), append(trees, m.tree)
+		s.Files = append(s.Files, m.ScriptFile)
+		trees = append(trees, m.tree)
 	}
 	if err := checkParameters(name, trees, o.Parameters); err != nil {
 		return nil, err
@@ -115,7 +116,9 @@ func run(ctx context.Context, s *station.Session, l *library, uses outline, o Op
 	r.memory.others = liveHeap()
 	r.thread = &starlark.Thread{Print: r.print, OnMaxSteps: r.checkLimits, Load: r.load}
 	r.thread.SetMaxExecutionSteps(stepsPerCheck)
-	r.library, r.loaded, r.globals = l, map[*module]starlark.StringDict{}, r.builtins()
+	r.library = l
+	r.loaded = map[*module]starlark.StringDict{}
+	r.globals = r.builtins()
 	maps.Copy(r.globals, r.hooks())
 	job := s.Job()
 	maps.Copy(r.globals, starlark.StringDict{
@@ -157,8 +160,8 @@ func (r *runner) within(ctx context.Context, timeout time.Duration, what string,
 	outer, own := r.ctx, ctx
 	if timeout > 0 {
 		var cancel context.CancelFunc
-		own, cancel = context.WithTimeoutCause(ctx, timeout,
-			fmt.Errorf("%s took longer than its time-out of %v", what, timeout))
+		tooLong := fmt.Errorf("%s took longer than its time-out of %v", what, timeout)
+		own, cancel = context.WithTimeoutCause(ctx, timeout, tooLong)
 		defer cancel()
 	}
 	r.ctx = own

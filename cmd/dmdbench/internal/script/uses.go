@@ -13,11 +13,11 @@ type use int
 const (
 	// steering is any use that may change what the script goes on to do.
 	steering use = iota
-	// returned is by the function around the call, with nothing left out on its account.
+	// returned means that the function around the call returns the result, and does nothing else with it.
 	returned
-	// dropped is by a statement whose False is looked at: see [droppedChecks].
+	// dropped means that a statement throws the result away: see [droppedChecks].
 	dropped
-	// harmless can keep the script from no more than a few calls of its own functions, and not from the mirrors.
+	// harmless means that the result can only leave out some built-in calls, and never check_mirrors or a step.
 	harmless
 )
 
@@ -109,10 +109,13 @@ func items(e syntax.Expr) []syntax.Expr {
 
 // isListOfSteps reports whether every item is a call that records its own outcome.
 func isListOfSteps(e syntax.Expr) bool {
-	return !slices.ContainsFunc(items(e), func(item syntax.Expr) bool {
+	for _, item := range items(e) {
 		call, ok := item.(*syntax.CallExpr)
-		return !ok || !isCheck(builtinName(call.Fn))
-	}) && len(items(e)) > 0
+		if !ok || !isCheck(builtinName(call.Fn)) {
+			return false
+		}
+	}
+	return len(items(e)) > 0
 }
 
 func isCheck(name string) bool {
@@ -210,11 +213,9 @@ func unparen(e syntax.Expr) syntax.Expr {
 // uncalled finds a name that stands as a statement, or a check's name that stands as a condition. Either would
 // silently leave out a check.
 func uncalled(file *syntax.File) (word *syntax.Ident) {
-	conditions := func(list ...syntax.Expr) {
-		for _, e := range list {
-			if word == nil && standardSteps[builtinName(unparen(e))] != "" {
-				word = unparen(e).(*syntax.Ident)
-			}
+	condition := func(e syntax.Expr) {
+		if word == nil && standardSteps[builtinName(unparen(e))] != "" {
+			word = unparen(e).(*syntax.Ident)
 		}
 	}
 	syntax.Walk(file, func(n syntax.Node) bool {
@@ -224,18 +225,18 @@ func uncalled(file *syntax.File) (word *syntax.Ident) {
 				word, _ = unparen(n.X).(*syntax.Ident)
 			}
 			if e, ok := n.X.(*syntax.BinaryExpr); ok {
-				conditions(e.Y)
+				condition(e.Y)
 			}
 		case *syntax.IfStmt:
-			conditions(n.Cond)
+			condition(n.Cond)
 			if e, ok := n.Cond.(*syntax.BinaryExpr); ok && (e.Op == syntax.AND || e.Op == syntax.OR) {
-				conditions(e.Y)
+				condition(e.Y)
 			}
 		case *syntax.UnaryExpr:
-			conditions(n.X)
+			condition(n.X)
 		case *syntax.BinaryExpr:
 			if n.Op == syntax.AND || n.Op == syntax.OR {
-				conditions(n.X)
+				condition(n.X)
 			}
 		}
 		return word == nil
