@@ -9,6 +9,10 @@ QUERY = param("query", "MEAS?")  # the meter's query for one reading, in lux
 SETTLE = param("settle", 0.2)  # seconds, for the lamp and the meter
 READINGS = 3
 
+# The readings are used only if they are this far apart. Both factors are our choice.
+WHITE_OVER_ROOM = 10
+BLACK_OVER_NOISE = 5
+
 meter = instrument("lux")
 
 def readings():
@@ -31,11 +35,13 @@ def contrast():
     measure("room_illuminance", room, unit = "lx")
 
     # fail() gives a bench error: these readings would say nothing about the part.
-    if white <= 0 or white < 10 * room:
-        fail("the meter reads %.3g lx on white and %.3g lx with the lamp off. Aim it at the screen, and darken the room" % (white, room))
+    if white <= 0 or white < WHITE_OVER_ROOM * room:
+        problem = "the meter reads %.3g lx on white and %.3g lx with the lamp off" % (white, room)
+        fail(problem + ". Aim it at the screen, and darken the room")
     noise = max(blacks) - min(blacks) + max(rooms) - min(rooms)
-    if black - room <= 5 * noise:
-        fail("the meter cannot tell black, %.3g lx, from the room, %.3g lx. Darken the room, or use a finer range" % (black, room))
+    if black - room <= BLACK_OVER_NOISE * noise:
+        problem = "the meter cannot tell black, %.3g lx, from the room, %.3g lx" % (black, room)
+        fail(problem + ". Darken the room, or use a finer range")
     measure("on_off_contrast", round((white - room) / (black - room), 1), min = MIN_CONTRAST or None)
 
 power_up()
