@@ -23,10 +23,12 @@ import (
 
 const (
 	// defaultTimeout is our choice. VISA's own is 2 s, which a light meter in the dark can overrun.
-	defaultTimeout, longestTimeout = 5 * time.Second, time.Hour
+	defaultTimeout = 5 * time.Second
+	longestTimeout = time.Hour
 	// defaultBaud and defaultFrame are VISA's defaults.
 	defaultBaud, defaultFrame = 9600, "8N1"
-	defaultErrorQuery         = "SYST:ERR?"
+	// defaultErrorQuery is SCPI's.
+	defaultErrorQuery = "SYST:ERR?"
 )
 
 // Config is an instrument's entry in the settings. Only the resource is required.
@@ -67,9 +69,9 @@ func parseResource(resource, system string) (address, error) {
 	}
 	m := serialForm.FindStringSubmatch(resource)
 	if m == nil || strings.Contains(m[1], "::") {
-		return address{}, fmt.Errorf("%.80q is not a resource that dmdbench can reach; write "+
-			"TCPIP0::HOST::5025::SOCKET, ASRL3::INSTR or ASRL/dev/ttyUSB1::INSTR. "+
-			"VXI-11, HiSLIP, GPIB and USBTMC are not supported", resource)
+		const remedy = "write TCPIP0::HOST::5025::SOCKET, ASRL3::INSTR or ASRL/dev/ttyUSB1::INSTR. " +
+			"VXI-11, HiSLIP, GPIB and USBTMC are not supported"
+		return address{}, fmt.Errorf("%.80q is not a resource that dmdbench can reach; %s", resource, remedy)
 	}
 	switch {
 	case strings.Trim(m[1], "0123456789") != "":
@@ -78,8 +80,8 @@ func parseResource(resource, system string) (address, error) {
 		return address{port: "COM" + m[1]}, nil
 	}
 	// Each VISA library has its own numbering here, and a guess could write to the wrong device.
-	return address{}, fmt.Errorf("%s names a port only on Windows; write its path, as in ASRL/dev/ttyUSB1::INSTR",
-		resource)
+	const remedy = "write its path, as in ASRL/dev/ttyUSB1::INSTR"
+	return address{}, fmt.Errorf("%s names a port only on Windows; %s", resource, remedy)
 }
 
 // Validate returns what is wrong, and its key.
@@ -145,7 +147,12 @@ func (c Config) Dial(ctx context.Context) (io.ReadWriteCloser, error) {
 	}
 	frame := strings.ToUpper(cmp.Or(c.Frame, defaultFrame))
 	mode := &portlib.Mode{BaudRate: cmp.Or(c.Baud, defaultBaud), DataBits: int(frame[0] - '0')}
-	mode.Parity = map[byte]portlib.Parity{'O': portlib.OddParity, 'E': portlib.EvenParity}[frame[1]]
+	switch frame[1] {
+	case 'O':
+		mode.Parity = portlib.OddParity
+	case 'E':
+		mode.Parity = portlib.EvenParity
+	}
 	if frame[2] == '2' {
 		mode.StopBits = portlib.TwoStopBits
 	}

@@ -51,10 +51,10 @@ type Conn struct {
 	fault   error
 }
 
+type dialer = func(context.Context) (io.ReadWriteCloser, error)
+
 // Open dials an instrument, gets in step with it, and empties its error queue.
-func Open(
-	ctx context.Context, name string, config Config, dial func(context.Context) (io.ReadWriteCloser, error),
-) (*Conn, error) {
+func Open(ctx context.Context, name string, config Config, dial dialer) (*Conn, error) {
 	c := &Conn{config: config, info: station.InstrumentInfo{Name: name, Resource: config.Resource}}
 	stream, err := dial(ctx)
 	if err != nil {
@@ -72,7 +72,8 @@ func Open(
 // Info says which instrument it is.
 func (c *Conn) Info() station.InstrumentInfo {
 	info := c.info
-	info.Identity, info.Cleared = printable(info.Identity), printable(info.Cleared)
+	info.Identity = printable(info.Identity)
+	info.Cleared = printable(info.Cleared)
 	return info
 }
 
@@ -160,13 +161,11 @@ func withRemedy(err error, remedy string) error {
 // clearQueue starts from the queue's first entry. Old mistakes in commands are only noted. A fault of the
 // instrument itself, such as a failed self-test, is an error.
 func (c *Conn) clearQueue(ctx context.Context, entry string) (err error) {
-	const firstOwn, lastOwn, overflow, firstOfLink = -300, -399, -350, -360 // SCPI's error numbers
 	var old []string
 	faulty := false
 	for code(entry) != 0 {
 		old = append(old, entry)
-		n := code(entry)
-		faulty = faulty || n > 0 || n <= firstOwn && n >= lastOwn && n != overflow && n/10 != firstOfLink/10
+		faulty = faulty || isOwnFault(code(entry))
 		if len(old) == maxQueued {
 			return fmt.Errorf("it keeps reporting the error %s. See its manual", printable(entry))
 		}
@@ -183,16 +182,25 @@ func (c *Conn) clearQueue(ctx context.Context, entry string) (err error) {
 	return nil
 }
 
+// isOwnFault reports whether an error number is about the instrument itself. SCPI gives those the positive numbers
+// and -300 to -399, of which a full queue and the errors of the link say nothing about the instrument.
+func isOwnFault(number int) bool {
+	const queueOverflow = -350
+	isOfLink := -369 <= number && number <= -360
+	return number > 0 || -399 <= number && number <= -300 && number != queueOverflow && !isOfLink
+}
+
 // code is that of a line in [errorForm].
 func code(entry string) int {
 	n, _ := strconv.Atoi(errorForm.FindStringSubmatch(entry)[1]) // 0 for the words alone
 	return n
 }
 
+// filter picks a reply from among the lines that come.
+type filter func(line string) bool
+
 // ask sends a command, and returns the first line that accept takes. If accept is nil it waits for none.
-func (c *Conn) ask(
-	ctx context.Context, command string, timeout time.Duration, accept func(string) bool,
-) (line string, err error) {
+func (c *Conn) ask(ctx context.Context, command string, timeout time.Duration, accept filter) (line string, err error) {
 	silent := fmt.Errorf("%w to %.60q within %v", errSilent, command, timeout)
 	ctx, cancel := context.WithTimeoutCause(ctx, timeout, silent)
 	defer cancel()
@@ -242,8 +250,8 @@ func (c *Conn) Write(ctx context.Context, command string) error {
 
 func checkCommand(command string) error {
 	if strings.TrimSpace(command) == "" || len(command) > maxCommand || plain.Safe(command) != command {
-		return fmt.Errorf("%.60q is not a command; give one line of up to %d bytes, and join commands with ;",
-			command, maxCommand)
+		const message = "%.60q is not a command; give one line of up to %d bytes, with a semicolon between commands"
+		return fmt.Errorf(message, command, maxCommand)
 	}
 	return nil
 }
@@ -267,7 +275,7 @@ func (c *Conn) exchange(ctx context.Context, command string, isQuery bool) (stri
 	if line := c.lines.waiting(); line != "" {
 		return "", outOfStep(line)
 	}
-	var accept func(string) bool
+	var accept filter
 	if isQuery {
 		accept = func(line string) bool { return c.replied || !c.isFromHandshake(line, command) }
 	}
