@@ -15,32 +15,29 @@ import (
 )
 
 var benchCommands = []command{
-	{"power up", "", "power the part, and show the idle pattern",
-		0, 0, station.Power, act((*station.Session).PowerUp, "powered")},
-	{
-		"power down", "", "lamp off, park, rails down", 0, 0, station.Power,
-		act((*station.Session).PowerDown, "off: the part is safe to remove"),
-	},
-	{"safe", "", "the same, from any state",
-		0, 0, station.Power, act((*station.Session).PowerDown, "off: the part is safe to remove")},
-	{"park", "", "lamp off and park, with the rails up", 0, 0, station.Parking, act((*station.Session).Park, "parked")},
-	{"status", "", "the part, the fixture and the socket", 0, 0, anyDevice, (*Console).status},
-	{"standby", "", "make a controller's board ready to be switched off", 0, 0, station.Standby, (*Console).standby},
-	{"rails", "", "voltages and currents against their limits",
-		0, 0, station.Rails, readings((*station.Session).Rails)},
-	{"rail", "NAME VOLTS", "set a rail for the next power-up", 2, 2, station.Registers, (*Console).setRail},
-	{"temp", "", "temperatures against their limits",
-		0, 0, station.Temperature, readings((*station.Session).Temperatures)},
-	{"pattern", "SPEC", "show a pattern, lit; help pattern lists them", 1, 1, anyDevice, (*Console).pattern},
-	{"idle", "", "lamp off, and the 50/50 idle pattern", 0, 0, anyDevice, act((*station.Session).Rest, "idle")},
-	{"trigger", "FRAMES", "raise the camera trigger for whole frames", 1, 1, station.Registers, (*Console).trigger},
-	{"camera", "", "take a photograph, and give its level and settings", 0, 0, anyDevice, (*Console).camera},
-	{"lamp on", "", "light the lamp", 0, 0, station.Lamp, lamp(true, "lamp on")},
-	{"lamp off", "", "darken it", 0, 0, station.Lamp, lamp(false, "lamp off")},
+	{"power up", "", "power the part, and show the idle pattern", station.Power, powerUp},
+	{"power down", "", "lamp off, park, rails down", station.Power, powerDown},
+	{"safe", "", "the same as power down, from any state", station.Power, powerDown},
+	{"park", "", "lamp off and park, with the rails up", station.Parking, act((*station.Session).Park, "parked")},
+	{"status", "", "show the state of the part, the fixture and the socket", anyDevice, (*Console).status},
+	{"standby", "", "make a controller's board ready to be switched off", station.Standby, (*Console).standby},
+	{"rails", "", "voltages and currents against their limits", station.Rails, readings((*station.Session).Rails)},
+	{"rail", "NAME VOLTS", "set a rail for the next power-up", station.Registers, (*Console).setRail},
+	{"temp", "", "temperatures against their limits", station.Temperature, readings((*station.Session).Temperatures)},
+	{"pattern", "SPEC", "show a pattern, lit; help pattern lists them", anyDevice, (*Console).pattern},
+	{"idle", "", "lamp off, and the 50/50 idle pattern", anyDevice, act((*station.Session).Rest, "idle")},
+	{"trigger", "FRAMES", "raise the camera trigger for whole frames", station.Registers, (*Console).trigger},
+	{"camera", "", "take a photograph, and give its level and settings", anyDevice, (*Console).camera},
+	{"lamp on", "", "switch the lamp on", station.Lamp, lamp(true, "lamp on")},
+	{"lamp off", "", "switch the lamp off", station.Lamp, lamp(false, "lamp off")},
 }
 
-type handler = func(*Console, context.Context, []string) error
+var (
+	powerUp   = act((*station.Session).PowerUp, "powered")
+	powerDown = act((*station.Session).PowerDown, "off: the part is safe to remove")
+)
 
+// act returns a handler that prints a fixed text once the session has done something.
 func act(do func(*station.Session, context.Context) error, done string) handler {
 	return func(c *Console, ctx context.Context, _ []string) error {
 		err := do(c.Session, ctx)
@@ -158,7 +155,7 @@ func (c *Console) pattern(ctx context.Context, args []string) error {
 }
 
 func (c *Console) trigger(ctx context.Context, args []string) error {
-	frames, err := numbers[uint8](args, 255)
+	frames, err := numbers[uint8](args)
 	if err != nil {
 		return err
 	}
@@ -176,7 +173,7 @@ func (c *Console) patterns() {
 }
 
 func parseWait(text string) (time.Duration, error) {
-	const longest = 7 * 24 * 3600
+	const longest = 7 * 24 * 3600 // a week, which is our choice
 	var s dmd.Seconds
 	if err := s.UnmarshalText([]byte(withUnit(text, "s"))); err != nil || s < 0 || s > longest {
 		return 0, fmt.Errorf("%.40q is not a time; write seconds, as in 0.5, or 20ms", text)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -12,24 +13,21 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
+const writeArguments = "REGISTER[.FIELD] VALUE [force]"
+
 func busCommands(kind string) []command {
-	xfer := command{"xfer", "BITS VALUE", "a raw transfer, high bit first", 2, 2, station.Registers, (*Console).xfer}
+	xferArguments := "BITS VALUE"
 	if kind == "lsif" {
-		xfer.arguments = "BITS VALUE [LINE]"
-		xfer.maxArgs = 3
+		xferArguments += " [LINE]"
 	}
 	list := []command{
-		{"list", "[REGISTER...]", "list the registers and their fields", 0, many, station.ControlBus, (*Console).list},
-		{"read", "REGISTER[.FIELD]", "read and decode", 1, 1, station.ControlBus, (*Console).read},
-		{
-			"write", "REGISTER[.FIELD] VALUE [force]", "write; a field's register is read first",
-			2, 3, station.ControlBus, (*Console).write,
-		},
-		{"dump", "[NAME]", "read every register, and keep the values", 0, 1, station.ControlBus, (*Console).dump},
-		{"diff", "[NAME [NAME]]", "compare the last two dumps, or named ones",
-			0, 2, station.ControlBus, (*Console).diff},
-		xfer,
-		{"clock", "[FREQUENCY]", "show or set the clock, as in 250kHz", 0, 2, station.Registers, (*Console).clock},
+		{"list", "[REGISTER...]", "list the registers and their fields", station.ControlBus, (*Console).list},
+		{"read", "REGISTER[.FIELD]", "read and decode", station.ControlBus, (*Console).read},
+		{"write", writeArguments, "write; a field's register is read first", station.ControlBus, (*Console).write},
+		{"dump", "[NAME]", "read every register, and keep the values", station.ControlBus, (*Console).dump},
+		{"diff", "[NAME [NAME]]", "compare the last two dumps, or named ones", station.ControlBus, (*Console).diff},
+		{"xfer", xferArguments, "a raw transfer, high bit first", station.Registers, (*Console).xfer},
+		{"clock", "[FREQUENCY [UNIT]]", "show or set the clock, as in 250kHz", station.Registers, (*Console).clock},
 	}
 	for i, cmd := range list {
 		list[i].name = kind + " " + cmd.name
@@ -85,7 +83,7 @@ func (c *Console) read(ctx context.Context, args []string) error {
 func (c *Console) write(ctx context.Context, args []string) error {
 	rest, forced := cutForce(args[2:])
 	if len(rest) > 0 {
-		return fmt.Errorf("usage: %s write REGISTER[.FIELD] VALUE [force]", bus.Of(c.Session.Part()))
+		return fmt.Errorf("usage: %s write %s", bus.Of(c.Session.Part()), writeArguments)
 	}
 	return c.Write(ctx, args[0], args[1], forced)
 }
@@ -114,7 +112,7 @@ func (c *Console) xfer(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	out, err := bus.ParseBits(int(min(length, 1<<30)), args[1])
+	out, err := bus.ParseBits(int(min(length, math.MaxInt32)), args[1])
 	if err != nil {
 		return err
 	}
@@ -197,7 +195,7 @@ func (c *Console) diff(_ context.Context, args []string) error {
 			}
 		}
 		if pair[i].values == nil {
-			return fmt.Errorf("no dump is named %.40q", name)
+			return fmt.Errorf("no dump is named %.40q; give the name that you typed after dump", name)
 		}
 	}
 	changes := []fields{}

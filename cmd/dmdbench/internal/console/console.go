@@ -20,7 +20,7 @@ import (
 // ErrQuit is returned for the command that leaves the console.
 var ErrQuit = errors.New("quit")
 
-// BenchError is an error of the bench or the part, as against one in what was typed.
+// BenchError is an error of the bench or the part, and not a mistake in what was typed.
 type BenchError struct{ error }
 
 func (e BenchError) Unwrap() error { return e.error }
@@ -51,32 +51,47 @@ type Console struct {
 
 // command is one form, such as "scp read".
 type command struct {
-	name, arguments, about string
-	minArgs, maxArgs       int
-	needs                  station.Ability
-	run                    func(c *Console, ctx context.Context, args []string) error
+	name string
+	// arguments is shown to the user, and also gives their number: see [command.takes].
+	arguments string
+	about     string
+	needs     station.Ability
+	run       handler
 }
 
-const many = 64
+type handler = func(c *Console, ctx context.Context, args []string) error
+
+// takes reports whether a number of arguments is right. Those in brackets are optional, and "..." allows more.
+func (cmd command) takes(count int) bool {
+	const longestList = 64 // our choice
+	required, most := 0, 0
+	depth := 0 // of brackets
+	for word := range strings.FieldsSeq(cmd.arguments) {
+		most++
+		if depth == 0 && word[0] != '[' {
+			required++
+		}
+		depth += strings.Count(word, "[") - strings.Count(word, "]")
+	}
+	if strings.Contains(cmd.arguments, "...") {
+		most = longestList
+	}
+	return required <= count && count <= most
+}
 
 // anyDevice is what a command needs if every device can do it.
 const anyDevice station.Ability = 0
 
 // commands is a function because help and watch refer to the list.
 func commands() []command {
-	buses := append(busCommands("scp"), busCommands("lsif")...)
-	return slices.Concat(benchCommands, opticalCommands, buses, deviceCommands, []command{
-		{
-			"watch", "[-n COUNT] [-i SECONDS] COMMAND", "repeat a command, by default each second until Ctrl-C",
-			1, many, anyDevice, (*Console).watch,
-		},
-		{"sleep", "SECONDS", "wait", 1, 1, anyDevice, (*Console).sleep},
-		{"help", "[COMMAND]", "list the commands", 0, 2, anyDevice, (*Console).help},
-		{
-			"quit", "", "power down and leave; also exit", 0, 0, anyDevice,
-			func(*Console, context.Context, []string) error { return ErrQuit },
-		},
-	})
+	quit := func(*Console, context.Context, []string) error { return ErrQuit }
+	general := []command{
+		{"watch", watchArguments, "repeat a command, by default each second until Ctrl-C", anyDevice, (*Console).watch},
+		{"sleep", "SECONDS", "wait", anyDevice, (*Console).sleep},
+		{"help", "[COMMAND...]", "list the commands", anyDevice, (*Console).help},
+		{"quit", "", "power down and leave; exit does the same", anyDevice, quit},
+	}
+	return slices.Concat(benchCommands, opticalCommands, busCommands("scp"), busCommands("lsif"), deviceCommands, general)
 }
 
 // Attend is [station.Session.Attend].
@@ -139,7 +154,7 @@ func split(line string) (statements [][]string, err error) {
 		switch ends := r == ';' || r == '\n'; {
 		case comment && r != '\n':
 		case quote != 0 && r == '\n':
-			return nil, errors.New("a quotation mark is not closed")
+			return nil, errors.New("a quotation mark is not closed; add the second one")
 		case r == quote && r != 0:
 			quote = 0
 		case quote != 0:
@@ -150,7 +165,8 @@ func split(line string) (statements [][]string, err error) {
 			comment = true
 		case ends, r == ' ', r == '\t', r == '\r', r == '\u00a0', r == '\ufeff':
 			if word != nil {
-				words, word = append(words, string(word)), nil
+				words = append(words, string(word))
+				word = nil
 			}
 			comment = false
 			if ends && words != nil {
@@ -164,6 +180,7 @@ func split(line string) (statements [][]string, err error) {
 	return statements, nil
 }
 
+// find returns the command that some words start with, and its arguments.
 func find(words []string) (command, []string, error) {
 	typed := strings.ToLower(words[0])
 	if typed == "exit" {
@@ -184,7 +201,7 @@ func find(words []string) (command, []string, error) {
 			}
 			args = args[1:]
 		}
-		if len(args) < cmd.minArgs || len(args) > cmd.maxArgs {
+		if !cmd.takes(len(args)) {
 			return cmd, nil, fmt.Errorf("usage: %s", strings.TrimSpace(cmd.name+" "+cmd.arguments))
 		}
 		return cmd, args, nil
@@ -192,8 +209,7 @@ func find(words []string) (command, []string, error) {
 	if seconds != nil {
 		return command{}, nil, fmt.Errorf("after %s, %s", typed, suggest.Hint(append(words, "")[1], seconds))
 	}
-	return command{}, nil, fmt.Errorf("unknown command %.40q; %s",
-		words[0], suggest.Hint(typed, slices.Compact(firsts)))
+	return command{}, nil, fmt.Errorf("unknown command %.40q; %s", words[0], suggest.Hint(typed, slices.Compact(firsts)))
 }
 
 func (c *Console) help(_ context.Context, args []string) error {

@@ -136,6 +136,18 @@ func TestCompletion(t *testing.T) {
 	})
 }
 
+func TestTheNumberOfArguments(t *testing.T) {
+	for line, right := range map[string]bool{
+		"safe": true, "safe now": false, "rail VDD": false, "rail VDD 1.8": true,
+		"scp write A": false, "scp write A 1": true, "scp write A 1 force": true, "scp write A 1 force 2": false,
+		"scp diff": true, "scp diff a b": true, "scp diff a b c": false, "scp clock 250 kHz": true,
+		"scp xfer 4 1 0": false, "lsif xfer 4 1 0": true, "i2c write 1 2": false, "i2c write 1 2 3 4 5 force": true,
+		"watch": false, "watch temp": true, "watch -n 1 -i 1 scp write A 1": true, "help scp read": true,
+	} {
+		t.Run(line, func(t *testing.T) { assert.Equal(t, right, Check(line) == nil) })
+	}
+}
+
 func FuzzSplit(f *testing.F) {
 	f.Add("power up; pattern 'image:a b.png' # c\nscp read ID")
 	f.Fuzz(func(t *testing.T, line string) {

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
+	"slices"
 	"strings"
 
 	"github.com/dmdbench/dmdbench/dmd/bus"
@@ -13,18 +13,20 @@ import (
 )
 
 var deviceCommands = []command{
-	{"i2c scan", "", "list the adapter's I2C devices", 0, 0, station.Registers, (*Console).scanI2C},
-	{"i2c read", "ADDRESS REGISTER [BYTES]", "read 1 or 2 bytes", 2, 3, station.Registers, (*Console).readI2C},
+	{"i2c scan", "", "list the adapter's I2C devices", station.Registers, (*Console).scanI2C},
+	{"i2c read", "ADDRESS REGISTER [BYTES]", "read 1 or 2 bytes", station.Registers, (*Console).readI2C},
 	{
 		"i2c write", "ADDRESS REGISTER BYTE... [force]", "write, but not to the bench's sensors",
-		3, many, station.Registers, (*Console).writeI2C,
+		station.Registers, (*Console).writeI2C,
 	},
-	{"reg dump", "", "the fixture's own registers", 0, 0, station.Registers, (*Console).dumpFixture},
-	{"reg read", "NAME", "one of them, by name or address", 1, 1, station.Registers, (*Console).peek},
-	{"reg write", "NAME WORD...", "write SCRATCH or a pattern register", 2, many, station.Registers, (*Console).poke},
+	{"reg dump", "", "read the fixture's own registers", station.Registers, (*Console).dumpFixture},
+	{"reg read", "NAME", "read one of the fixture's registers, by name or address", station.Registers, (*Console).peek},
+	{"reg write", "NAME WORD...", "write SCRATCH or a pattern register", station.Registers, (*Console).poke},
 }
 
-func numbers[T uint8 | uint16](args []string, most T) (values []T, err error) {
+// numbers parses arguments that must each fit T.
+func numbers[T uint8 | uint16](args []string) (values []T, err error) {
+	most := ^T(0)
 	for _, text := range args {
 		n, err := bus.ParseNumber(text)
 		if err == nil && n > uint64(most) {
@@ -41,7 +43,8 @@ func numbers[T uint8 | uint16](args []string, most T) (values []T, err error) {
 func (c *Console) scanI2C(ctx context.Context, _ []string) error {
 	var found []string
 	addresses := []int{}
-	for address := uint8(0x08); address <= 0x77; address++ {
+	const first, last = 0x08, 0x77 // I2C reserves the other addresses
+	for address := uint8(first); address <= last; address++ {
 		if _, err := c.Session.Fixture().ReadI2C(ctx, address, 0, 1); err == nil {
 			found = append(found, fmt.Sprintf("0x%02X", address))
 			addresses = append(addresses, int(address))
@@ -55,7 +58,7 @@ func (c *Console) scanI2C(ctx context.Context, _ []string) error {
 }
 
 func (c *Console) readI2C(ctx context.Context, args []string) error {
-	n, err := numbers[uint8](append(args[:len(args):len(args)], "1"), math.MaxUint8)
+	n, err := numbers[uint8](append(slices.Clip(args), "1"))
 	if err != nil {
 		return err
 	}
@@ -69,7 +72,7 @@ func (c *Console) readI2C(ctx context.Context, args []string) error {
 
 func (c *Console) writeI2C(ctx context.Context, args []string) error {
 	args, forced := cutForce(args)
-	n, err := numbers[uint8](args, math.MaxUint8)
+	n, err := numbers[uint8](args)
 	if err == nil {
 		err = c.permit(ctx, forced, "writing to a device on the adapter")
 	}
@@ -117,7 +120,7 @@ func (c *Console) printRegister(ctx context.Context, r fixture.Register, about s
 
 func (c *Console) poke(ctx context.Context, args []string) error {
 	r, badName := fixture.FindRegister(args[0])
-	words, badWord := numbers[uint16](args[1:], math.MaxUint16)
+	words, badWord := numbers[uint16](args[1:])
 	if err := errors.Join(badName, badWord); err != nil {
 		return err
 	}

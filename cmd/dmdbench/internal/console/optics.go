@@ -14,8 +14,8 @@ import (
 )
 
 var opticalCommands = []command{
-	{"photo", "FILE.png", "photograph what the part shows", 1, 1, anyDevice, (*Console).photo},
-	{"mirrors", "", "run the mirror test; no record is kept", 0, 0, anyDevice, (*Console).mirrors},
+	{"photo", "FILE.png", "photograph what the part shows", anyDevice, (*Console).photo},
+	{"mirrors", "", "run the mirror test; no record is kept", anyDevice, (*Console).mirrors},
 }
 
 func (c *Console) photo(ctx context.Context, args []string) error {

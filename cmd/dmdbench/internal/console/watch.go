@@ -11,19 +11,22 @@ import (
 	"github.com/dmdbench/dmdbench/internal/pause"
 )
 
+const watchArguments = "[-n COUNT] [-i SECONDS] COMMAND..."
+
 // maxSamples bounds the one reply of a watch.
 const maxSamples = 10_000
 
 func (c *Console) watch(ctx context.Context, args []string) (err error) {
 	count, interval := -1, time.Second
 	for ; len(args) > 2 && strings.HasPrefix(args[0], "-"); args = args[2:] {
-		if args[0] == "-i" {
+		n, _ := strconv.Atoi(args[1]) // 0 if it is no number
+		switch {
+		case args[0] == "-i":
 			interval, err = parseWait(args[1])
-		} else {
-			count, _ = strconv.Atoi(args[1]) // 0 if it is no number
-		}
-		if args[0] != "-i" && (args[0] != "-n" || count < 1) {
-			err = errors.New("usage: watch [-n COUNT] [-i SECONDS] COMMAND")
+		case args[0] == "-n" && n > 0:
+			count = n
+		default:
+			err = errors.New("usage: watch " + watchArguments)
 		}
 		if err != nil {
 			return err
@@ -31,8 +34,7 @@ func (c *Console) watch(ctx context.Context, args []string) (err error) {
 	}
 	whole, samples := c.reply, []fields{}
 	if whole != nil && (count < 0 || count > maxSamples || strings.EqualFold(args[0], "watch")) {
-		return fmt.Errorf("with --json, watch has one reply; give -n with a count of up to %d, and no second watch",
-			maxSamples)
+		return fmt.Errorf("with --json, watch must end; give -n with a count of up to %d, and no second watch", maxSamples)
 	}
 	defer func() {
 		c.reply = whole
