@@ -17,11 +17,14 @@ func (c *Console) Complete(line string) (longer string, choices []string) {
 	head, word := line[:start], line[start:]
 	words := strings.Fields(strings.ToLower(head[strings.LastIndex(head, ";")+1:]))
 	for len(words) > 0 && (words[0] == "watch" || words[0] == "help" || strings.HasPrefix(words[0], "-")) {
-		words = words[min(1+strings.Count(words[0][:1], "-"), len(words)):]
+		skip := 1
+		if words[0][0] == '-' { // an option of watch, with its value
+			skip = 2
+		}
+		words = words[min(skip, len(words)):]
 	}
 	for _, choice := range c.candidates(words, word) {
-		if len(choice) >= len(word) && strings.EqualFold(choice[:len(word)], word) &&
-			!slices.Contains(choices, choice) {
+		if hasPrefixFold(choice, word) && !slices.Contains(choices, choice) {
 			choices = append(choices, choice)
 		}
 	}
@@ -30,25 +33,30 @@ func (c *Console) Complete(line string) (longer string, choices []string) {
 		return line, nil
 	case 1:
 		// A register may go on with a field, and a pattern with its values.
-		if len(words) == 2 && words[0] != "reg" && !strings.Contains(word, ".") ||
-			slices.Equal(words, []string{"pattern"}) {
+		isRegister := len(words) == 2 && words[0] != "reg" && !strings.Contains(word, ".")
+		if isRegister || slices.Equal(words, []string{"pattern"}) {
 			return head + choices[0], nil
 		}
 		return head + choices[0] + " ", nil
 	}
 	shared := choices[0]
 	for _, choice := range choices {
-		for !strings.HasPrefix(strings.ToLower(choice), strings.ToLower(shared)) {
+		for !hasPrefixFold(choice, shared) {
 			shared = shared[:len(shared)-1]
 		}
 	}
 	return head + shared, choices
 }
 
+func hasPrefixFold(text, prefix string) bool {
+	return strings.HasPrefix(strings.ToLower(text), strings.ToLower(prefix))
+}
+
+// candidates returns what may follow some words. Word is the start of the next one.
 func (c *Console) candidates(words []string, word string) (names []string) {
 	for _, cmd := range commands() {
-		if parts := strings.Fields(cmd.name); c.applies(cmd) && len(parts) > len(words) &&
-			slices.Equal(parts[:len(words)], words) {
+		parts := strings.Fields(cmd.name)
+		if c.applies(cmd) && len(parts) > len(words) && slices.Equal(parts[:len(words)], words) {
 			names = append(names, parts[len(words)])
 		}
 	}
@@ -61,7 +69,8 @@ func (c *Console) candidates(words []string, word string) (names []string) {
 		return slices.Sorted(maps.Keys(c.Session.Part().Rails))
 	case "pattern":
 		for _, u := range patterns.Usage() {
-			names = append(names, u[0][:strings.IndexAny(u[0]+"[", "[:S")])
+			end := strings.IndexAny(u[0]+"[", "[:S") // the name ends at its values, or at the word SPEC
+			names = append(names, u[0][:end])
 		}
 	case "reg read", "reg write":
 		for _, r := range fixture.Registers() {
@@ -69,8 +78,10 @@ func (c *Console) candidates(words []string, word string) (names []string) {
 		}
 	case "scp list", "scp read", "scp write", "lsif list", "lsif read", "lsif write":
 		device, err := c.device()
-		for i := 0; err == nil && i < len(device.Registers); i++ {
-			r := device.Registers[i]
+		if err != nil {
+			return nil
+		}
+		for _, r := range device.Registers {
 			names = append(names, r.Name)
 			for _, field := range r.FieldNames() {
 				if strings.Contains(word, ".") {

@@ -119,8 +119,8 @@ func (e entryInfo) line(indent, place string, notes []string) string {
 	if e.About != "" {
 		notes = append(notes, e.About)
 	}
-	return strings.TrimRight(fmt.Sprintf("%-16s %-7s %-4s %s",
-		indent+e.Name, place, e.Access, strings.Join(notes, ", ")), " ")
+	line := fmt.Sprintf("%-16s %-7s %-4s %s", indent+e.Name, place, e.Access, strings.Join(notes, ", "))
+	return strings.TrimRight(line, " ")
 }
 
 func (c *Console) list(_ context.Context, args []string) error {
@@ -135,8 +135,9 @@ func (c *Console) list(_ context.Context, args []string) error {
 	for _, line := range list.Lines() {
 		c.printf("%s", line)
 	}
-	c.addToReply(fields{"protocol": list.Protocol, "invented": list.Invented, "width": list.Width,
-		"registers": list.Registers})
+	c.addToReply(fields{
+		"protocol": list.Protocol, "invented": list.Invented, "width": list.Width, "registers": list.Registers,
+	})
 	return nil
 }
 
@@ -166,7 +167,8 @@ func (c *Console) decode(device bus.Device, t bus.Target, bits uint64) fields {
 			labels[name] = label
 		}
 	}
-	reply["fields"], reply["names"] = values, labels
+	reply["fields"] = values
+	reply["names"] = labels
 	return reply
 }
 

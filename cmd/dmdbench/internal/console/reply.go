@@ -73,7 +73,8 @@ type replyHeader struct {
 func header(failure error, simulated bool, notices []string) replyHeader {
 	h := replyHeader{OK: failure == nil, Simulated: simulated, Notices: notices}
 	if failure != nil {
-		h.Error, h.Kind = failure.Error(), "usage"
+		h.Error = failure.Error()
+		h.Kind = "usage"
 	}
 	if isBench(failure) {
 		h.Kind = "bench"

@@ -101,7 +101,8 @@ func (s *Server) runCommands(ctx, run context.Context) error {
 		if err == nil {
 			err = c.run(run, r.words)
 		}
-		s.Simulated, s.quit = c.Session.Simulated(), errors.Is(err, ErrQuit)
+		s.Simulated = c.Session.Simulated()
+		s.quit = errors.Is(err, ErrQuit)
 		if s.quit || isOver(run) { // the reply waits for the power-down
 			s.replyOwed = true
 			return nil
@@ -113,7 +114,7 @@ func (s *Server) runCommands(ctx, run context.Context) error {
 	}
 }
 
-// isOver is for a context whose cause Serve reports.
+// isOver reports whether a context has ended. The caller drops its error, since Serve reports the cause.
 func isOver(ctx context.Context) bool { return ctx.Err() != nil }
 
 // noteError refuses the rest of the line, which may rely on the command that failed.
@@ -139,21 +140,23 @@ func (s *Server) answerAfter(ctx context.Context, cause error) error {
 	if errors.Is(cause, context.Canceled) {
 		cause = errors.New("stopped")
 	}
-	for owed := s.replyOwed; ; owed = false {
-		if !owed && (cause == nil || s.quit || isOver(ctx)) {
-			return nil
-		}
-		if !owed {
-			r, ok, err := s.next(ctx)
-			if !ok {
-				return err
-			}
-			s.quit = r.isQuit()
-		}
-		if err := s.send(ctx, fields{"closed": true}, onBench(cause)); err != nil {
+	sendClosed := func() error { return s.send(ctx, fields{"closed": true}, onBench(cause)) }
+	if s.replyOwed {
+		if err := sendClosed(); err != nil {
 			return err
 		}
 	}
+	for cause != nil && !s.quit && !isOver(ctx) {
+		r, ok, err := s.next(ctx)
+		if !ok {
+			return err
+		}
+		s.quit = r.isQuit()
+		if err := sendClosed(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (r request) isQuit() bool {
