@@ -34,11 +34,11 @@ func (r *Receipt) check() error {
 	}
 	switch {
 	case r.Lot == "":
-		return refuse("the lot has no name. Give one")
+		return refuse("the lot has no name. Give its name, or scan its label")
 	case r.Part == "":
-		return refuse("the lot has no part. Give one")
+		return refuse("the lot has no part number. Give it, or scan the label")
 	case r.Quantity < 1 || r.Quantity > maxQuantity:
-		return refuse("the lot's quantity is %d. Give one from 1 to %d", r.Quantity, maxQuantity)
+		return refuse("the lot's quantity is %d. Give a number from 1 to %d", r.Quantity, maxQuantity)
 	}
 	return nil
 }
@@ -79,7 +79,7 @@ func (s *Store) DecideLot(ctx context.Context, name, decision, reviewer, reason 
 	case d.Decision != Accept && d.Decision != Reject && d.Decision != Hold:
 		return Lot{}, refuse("the decision is %.40q; give %s, %s or %s", decision, Accept, Reject, Hold)
 	case d.Reviewer == "":
-		return Lot{}, refuse("a decision needs the name of who makes it; give a reviewer")
+		return Lot{}, refuse("the reviewer is missing; give the name of the person who decides")
 	}
 	if _, err := s.Lot(ctx, name); err != nil {
 		return Lot{}, err

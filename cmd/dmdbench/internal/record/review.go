@@ -56,7 +56,7 @@ func NewVoid(reviewer, reason string) (Void, error) {
 	case err != nil:
 		return v, err
 	case v.Reviewer == "" || v.Reason == "":
-		return v, errors.New("this needs a reviewer and a reason; give both")
+		return v, errors.New("the reviewer or the reason is missing; give both")
 	}
 	return v, checkReason(v.Reason)
 }
@@ -76,7 +76,7 @@ func (s *Store) reviewable(ctx context.Context, id string) (Record, error) {
 	case err != nil:
 		return run, err
 	case run.Verdict == Running:
-		return run, refuse("run %s is still going; wait until it has ended", id)
+		return run, refuse("run %s is still running; wait until it has ended", id)
 	case run.Void != nil:
 		return run, refuse("run %s was voided by %s, so it counts for nothing; choose another run", id, run.Void.Reviewer)
 	}
