@@ -212,7 +212,7 @@ func find(words []string) (command, []string, error) {
 	return command{}, nil, fmt.Errorf("unknown command %.40q; %s", words[0], suggest.Hint(typed, slices.Compact(firsts)))
 }
 
-func (c *Console) help(_ context.Context, args []string) error {
+func (c *Console) help(ctx context.Context, args []string) error {
 	topic := strings.ToLower(strings.Join(args, " "))
 	var found []fields
 	for _, cmd := range commands() {
@@ -222,8 +222,11 @@ func (c *Console) help(_ context.Context, args []string) error {
 		}
 	}
 	if found == nil {
-		_, _, err := find(args)
-		return err
+		cmd, _, err := find(args) // as for exit, or a command with its arguments
+		if err != nil {
+			return err
+		}
+		return c.help(ctx, strings.Fields(cmd.name))
 	}
 	c.addToReply(fields{"commands": found})
 	if topic == "pattern" {

@@ -95,7 +95,8 @@ func TestCommands(t *testing.T) {
 			{"reg write scratch 0b11; reg read 9", `SCRATCH +0x0003`},
 			{"reg dump", `STATE +0x0003`}, {"lsif xfer 4 0x1F", `needs 5 bits`}, {"lsif xfer 4 1 C", `lines 0 to 1`},
 			{"lsif write PARK.0 1", `whole register`},
-			{"help", `lsif xfer`}, {"help pattern", `crosshair`}, {"pattern \"white", `not closed`},
+			{"help", `lsif xfer`}, {"help exit", `^quit`}, {"help lsif read ID", `^lsif read`},
+			{"help pattern", `crosshair`}, {"pattern \"white", `not closed`},
 		} {
 			assert.Regexp(t, c[1], run(c[0]), c[0])
 		}
