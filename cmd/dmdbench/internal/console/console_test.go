@@ -54,31 +54,34 @@ func TestDocsExample(t *testing.T) {
 
 func TestRegistersOfEveryPart(t *testing.T) {
 	for _, name := range dmdtest.Powered() {
-		withConsole(t, name, "", func(c *Console, run func(string) string) {
-			on := func(line string) string { return run(strings.ReplaceAll(line, "BUS", bus.Of(c.Session.Part()))) }
-			assert.Contains(t, on("BUS read ID"), "not powered")
-			assert.Contains(t, on("power up; BUS read id"), "ID (0x00) = 0x51D1")
-			on("BUS dump before; BUS write CONTROL.GAIN 0xC; BUS dump")
-			assert.Equal(t, "CONTROL: 0x0001 -> 0x0C01\n  GAIN           0 -> 12\n", on("BUS diff"))
-			assert.Equal(t, "no difference\n", on("BUS diff before before"))
-			assert.Regexp(t, `refused: .* allows .*Hz \(`+name, on("BUS clock 1MHz"))
+		t.Run(name, func(t *testing.T) {
+			withConsole(t, name, "", func(c *Console, run func(string) string) {
+				on := func(line string) string { return run(strings.ReplaceAll(line, "BUS", bus.Of(c.Session.Part()))) }
+				assert.Contains(t, on("BUS read ID"), "not powered")
+				assert.Contains(t, on("power up; BUS read id"), "ID (0x00) = 0x51D1")
+				on("BUS dump before; BUS write CONTROL.GAIN 0xC; BUS dump")
+				assert.Equal(t, "CONTROL: 0x0001 -> 0x0C01\n  GAIN           0 -> 12\n", on("BUS diff"))
+				assert.Equal(t, "no difference\n", on("BUS diff before before"))
+				assert.Regexp(t, `refused: .* allows .*Hz \(`+name, on("BUS clock 1MHz"))
+			})
 		})
 	}
 }
 
 func TestASecondDescriptionAndNone(t *testing.T) {
-	withConsole(t, "DLP780NE", dmdtest.File(t, "d.toml", dmdtest.Examples(t, "buses.md", "toml")[0]),
-		func(_ *Console, run func(string) string) {
-			assert.Contains(t, run("power up; scp read ID"), "= 0xC3")
-			assert.Contains(t, run("scp write MODE.BOOST 3"), "dangerous")
-			assert.Contains(t, run("scp write MODE.BOOST 3 force; scp read MODE"), "= 0xC1")
-		})
+	description := dmdtest.File(t, "d.toml", dmdtest.Examples(t, "buses.md", "toml")[0])
+	withConsole(t, "DLP780NE", description, func(_ *Console, run func(string) string) {
+		assert.Contains(t, run("power up; scp read ID"), "= 0xC3")
+		assert.Contains(t, run("scp write MODE.BOOST 3"), "dangerous")
+		assert.Contains(t, run("scp write MODE.BOOST 3 force; scp read MODE"), "= 0xC1")
+	})
 	withConsole(t, "DLP780NE", "none", func(_ *Console, run func(string) string) {
 		assert.Contains(t, run("power up; scp read ID"), "--protocol")
 		assert.Contains(t, run("scp xfer 24 0x800000"), "in  0x0051D1")
 	})
 }
 
+// The commands share one session, in this order. Its virtual time allows no subtests.
 func TestCommands(t *testing.T) {
 	withConsole(t, "DLP471NE", "", func(_ *Console, run func(string) string) {
 		for _, c := range [][2]string{
@@ -132,7 +135,7 @@ func TestCompletion(t *testing.T) {
 			"pattern che": "pattern checker", "reg read max": "reg read MAX_COLUMNS ",
 		} {
 			got, _ := c.Complete(line)
-			assert.Equal(t, want, got)
+			assert.Equal(t, want, got, line)
 		}
 	})
 }

@@ -95,8 +95,10 @@ func TestReplies(t *testing.T) {
 			fault: "overheat", failure: "too hot", lines: []string{"power up; pattern white; sleep 60; status"},
 			want: []string{ok, `"white"`, `"ok":false.*too hot.*"closed":true`, `"ok":false.*too hot`},
 		},
-		"no session": {fault: "empty-socket", failure: "socket",
-			lines: []string{"power up"}, want: []string{`"ok":false`}},
+		"no session": {
+			fault: "empty-socket", failure: "socket", lines: []string{"power up"},
+			want: []string{`"ok":false`},
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {

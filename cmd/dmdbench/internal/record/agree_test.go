@@ -25,17 +25,17 @@ import (
 
 var lotCount = flag.Int("lots", 6, "lots of random histories, each of five parts")
 
-// happening is a run or a review, in the order in which they truly happened.
-type happening struct {
+// historyEvent is a run or a review, in the order in which they truly happened.
+type historyEvent struct {
 	run      string // the run's ID, or that of the reviewed one
 	outcome  outcome
 	decision string
 }
 
 // doubted reports whether an error's failed checks were never passed.
-func doubted(history []happening, void map[string]bool) bool {
-	return slices.ContainsFunc(history, func(h happening) bool {
-		return !void[h.run] && h.outcome.end == dmd.Error && !slices.ContainsFunc(history, func(other happening) bool {
+func doubted(history []historyEvent, void map[string]bool) bool {
+	return slices.ContainsFunc(history, func(h historyEvent) bool {
+		return !void[h.run] && h.outcome.end == dmd.Error && !slices.ContainsFunc(history, func(other historyEvent) bool {
 			o := other.outcome
 			return !void[other.run] && o.end == "" && o.fails == "" && strings.Contains(o.passes, h.outcome.fails)
 		})
@@ -44,8 +44,8 @@ func doubted(history []happening, void map[string]bool) bool {
 
 func (o outcome) failed() bool { return o.end != dmd.Error && (o.fails != "" || o.end == dmd.Fail) }
 
-// byTheTable follows the manual's table from the last happening back, and shares no code with the store.
-func byTheTable(history []happening, void map[string]bool) record.Standing {
+// byTheTable follows the manual's table from the last event back, and shares no code with the store.
+func byTheTable(history []historyEvent, void map[string]bool) record.Standing {
 	var laterPasses []string
 	standing := record.Untested
 	failedSince := false
@@ -73,10 +73,11 @@ func byTheTable(history []happening, void map[string]bool) record.Standing {
 	return standing
 }
 
-// live makes random histories for a lot's parts. Unless the line is in step, a station may act on old knowledge.
-func (l *line) live(rng *rand.Rand, lot string, inStep bool) (histories map[string][]happening, void map[string]bool) {
-	histories = map[string][]happening{}
-	void = map[string]bool{}
+// randomHistories returns the histories of a lot's parts, and the void runs. Unless the line is in step, a station
+// may act on old knowledge.
+func (l *line) randomHistories(rng *rand.Rand, lot string, inStep bool) (map[string][]historyEvent, map[string]bool) {
+	histories := map[string][]historyEvent{}
+	void := map[string]bool{}
 	kinds := slices.Sorted(maps.Keys(outcomes))
 	lastAt := 0
 	for range 25 {
@@ -95,7 +96,7 @@ func (l *line) live(rng *rand.Rand, lot string, inStep bool) (histories map[stri
 			o := outcomes[kinds[rng.IntN(len(kinds))]]
 			spelling := []string{serial, strings.ToLower(serial), strings.Replace(serial, "S", " S", 1)}[rng.IntN(3)]
 			r := l.run(at, l.profiles[rng.IntN(2)], spelling, lot, o)
-			histories[serial] = append(history, happening{run: r.ID, outcome: o})
+			histories[serial] = append(history, historyEvent{run: r.ID, outcome: o})
 			continue
 		}
 		run := history[rng.IntN(len(history))].run
@@ -105,7 +106,7 @@ func (l *line) live(rng *rand.Rand, lot string, inStep bool) (histories map[stri
 		}
 		decision := []string{record.Accept, record.Reject}[action-1]
 		if l.review(at, run, decision) == nil { // else the run is void, or this station does not have it yet
-			histories[serial] = append(history, happening{run: run, decision: decision})
+			histories[serial] = append(history, historyEvent{run: run, decision: decision})
 		}
 	}
 	l.syncAll()
@@ -178,7 +179,7 @@ func readSTDF(data []byte) standings {
 }
 
 // released reports whether an accept came after a part's last failure.
-func released(history []happening, void map[string]bool) bool {
+func released(history []historyEvent, void map[string]bool) bool {
 	free := true
 	for _, h := range history {
 		if !void[h.run] {
@@ -192,10 +193,10 @@ func (l *line) checkAgreement() {
 	for seed := range uint64(*lotCount) {
 		lot := fmt.Sprint("L", seed)
 		inStep := seed%2 == 0
-		histories, void := l.live(rand.New(rand.NewPCG(seed, 15)), lot, inStep)
+		histories, void := l.randomHistories(rand.New(rand.NewPCG(seed, 15)), lot, inStep)
 		want := standings{}
 		for serial, history := range histories {
-			if !slices.ContainsFunc(history, func(h happening) bool { return !void[h.run] }) {
+			if !slices.ContainsFunc(history, func(h historyEvent) bool { return !void[h.run] }) {
 				continue
 			}
 			want[serial] = l.standing(l.server, serial)

@@ -90,9 +90,8 @@ func (l *line) run(at int, profile *dmd.Part, serial, lot string, o outcome) rec
 		return nil
 	}}
 	bench := &station.Station{Open: func(context.Context) (station.Device, error) { return display{}, nil }}
-	r, err := l.stations[at].Inspect(ctx, bench, station.Job{
-		Part: profile, Serial: serial, Lot: lot, Script: script,
-	}, false)
+	job := station.Job{Part: profile, Serial: serial, Lot: lot, Script: script}
+	r, err := l.stations[at].Inspect(ctx, bench, job, false)
 	require.NoError(l, err)
 	return r
 }

@@ -15,9 +15,9 @@ import (
 
 func TestSampleSize(t *testing.T) {
 	// The binomial limit, ln 0.1 / ln 0.9, is the 22 of the published LTPD tables.
-	assert.Equal(t, []int{1, 9, 11, 22}, []int{
-		record.SampleSize(1), record.SampleSize(10), record.SampleSize(21), record.SampleSize(100_000),
-	})
+	for quantity, want := range map[int]int{1: 1, 10: 9, 21: 11, 100_000: 22} {
+		assert.Equal(t, want, record.SampleSize(quantity), quantity)
+	}
 	for quantity := 2; quantity <= 50; quantity++ {
 		bad := (quantity + 9) / 10
 		size := record.SampleSize(quantity)

@@ -20,7 +20,7 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-func open(t *testing.T, dir string) *Store {
+func open(t testing.TB, dir string) *Store {
 	s, err := Open(t.Context(), dir)
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = s.Close() })
@@ -30,9 +30,8 @@ func open(t *testing.T, dir string) *Store {
 // unplugged stores a run that calls during, and then fails to reach its fixture.
 func unplugged(t *testing.T, s *Store, serial string, during func()) Record {
 	bench := &station.Station{Screen: absent{during: during}}
-	r, err := s.Inspect(t.Context(), bench, station.Job{
-		Part: dmdtest.Part(t, "DLP780NE"), Serial: serial, Lot: "L1",
-	}, false)
+	job := station.Job{Part: dmdtest.Part(t, "DLP780NE"), Serial: serial, Lot: "L1"}
+	r, err := s.Inspect(t.Context(), bench, job, false)
 	assert.NoError(t, err)
 	return r
 }
@@ -114,30 +113,40 @@ func TestANewerOrDamagedStoreIsRefusedUntouched(t *testing.T) {
 		"Upgrade dmdbench": s.path,
 		"not a database":   dmdtest.File(t, "records.db", "some other file, long enough for a header"),
 	} {
-		before, err := os.ReadFile(path)
-		require.NoError(t, err)
-		_, err = Open(t.Context(), filepath.Dir(path))
-		require.ErrorContains(t, err, want)
-		after, err := os.ReadFile(path)
-		require.NoError(t, err)
-		assert.Equal(t, before, after)
+		t.Run(want, func(t *testing.T) {
+			before, err := os.ReadFile(path)
+			require.NoError(t, err)
+			_, err = Open(t.Context(), filepath.Dir(path))
+			require.ErrorContains(t, err, want)
+			after, err := os.ReadFile(path)
+			require.NoError(t, err)
+			assert.Equal(t, before, after)
+		})
 	}
 }
 
 func TestFiltersAndPages(t *testing.T) {
 	s := filled(t, 2*pageSize+3)
-	count := func(f Filter) int {
-		list, err := s.List(t.Context(), f)
-		require.NoError(t, err)
-		return len(list)
-	}
 	day := time.Date(2026, 1, 2, 0, 0, 0, 0, time.UTC)
-	assert.Equal(t, []int{1003, 101, 1, 1003, 0, 0, 24, 5}, []int{
-		count(Filter{}), count(Filter{Verdict: dmd.Fail}), count(Filter{Serial: "s 77"}),
-		count(Filter{Part: "dlp780ne", Simulated: new(true)}),
-		count(Filter{Simulated: new(false)}), count(Filter{Verdict: Interrupted}),
-		count(Filter{Since: day, Before: day.AddDate(0, 0, 1)}), count(Filter{Last: 5}),
-	})
+	for name, c := range map[string]struct {
+		filter Filter
+		want   int
+	}{
+		"all":         {Filter{}, 1003},
+		"failed":      {Filter{Verdict: dmd.Fail}, 101},
+		"a serial":    {Filter{Serial: "s 77"}, 1},
+		"a part":      {Filter{Part: "dlp780ne", Simulated: new(true)}, 1003},
+		"real":        {Filter{Simulated: new(false)}, 0},
+		"interrupted": {Filter{Verdict: Interrupted}, 0},
+		"a day":       {Filter{Since: day, Before: day.AddDate(0, 0, 1)}, 24},
+		"the last":    {Filter{Last: 5}, 5},
+	} {
+		t.Run(name, func(t *testing.T) {
+			list, err := s.List(t.Context(), c.filter)
+			require.NoError(t, err)
+			assert.Len(t, list, c.want)
+		})
+	}
 	// A reader that has stalled must not keep a test from being stored.
 	require.NoError(t, s.Each(t.Context(), Filter{Serial: "S1"}, func(Record) error {
 		assert.Equal(t, []string{"No port."}, unplugged(t, open(t, s.dir), "new", func() {}).Reasons)
@@ -163,19 +172,16 @@ func TestReviewsAndBackup(t *testing.T) {
 	require.ErrorIs(t, s.Backup(t.Context(), copied), os.ErrExist)
 	back, err := open(t, filepath.Dir(copied)).Get(t.Context(), r.ID)
 	require.NoError(t, err)
-	assert.Equal(t, []any{dmd.Error, Reject, Accept}, []any{
-		back.Verdict, back.Reviews[0].Decision, back.Reviews[1].Decision,
-	})
+	assert.Equal(t, dmd.Error, back.Verdict)
+	assert.Equal(t, Reject, back.Reviews[0].Decision)
+	assert.Equal(t, Accept, back.Reviews[1].Decision)
 }
 
 // filled returns a store with copies of the stored format's first run, an hour apart. Every tenth fails.
 func filled(tb testing.TB, n int) *Store {
 	s := format1(tb)
-	dir := tb.TempDir()
-	big, err := Open(tb.Context(), dir)
-	require.NoError(tb, err)
-	tb.Cleanup(func() { _ = big.Close() })
-	_, err = big.db.ExecContext(tb.Context(), fmt.Sprintf(`ATTACH '%s' AS old; BEGIN;
+	big := open(tb, tb.TempDir())
+	_, err := big.db.ExecContext(tb.Context(), fmt.Sprintf(`ATTACH '%s' AS old; BEGIN;
 		INSERT INTO profiles SELECT * FROM old.profiles;
 		WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i + 1 < %d)
 		INSERT INTO runs SELECT i + 1, 'r' || i, strftime('%%Y-%%m-%%dT%%H:%%M:%%fZ', '2026-01-01', i || ' hours'),
@@ -191,10 +197,7 @@ func filled(tb testing.TB, n int) *Store {
 func format1(tb testing.TB) *Store {
 	data, err := os.ReadFile("testdata/format1.db")
 	require.NoError(tb, err)
-	s, err := Open(tb.Context(), filepath.Dir(dmdtest.File(tb, "records.db", string(data))))
-	require.NoError(tb, err)
-	tb.Cleanup(func() { _ = s.Close() })
-	return s
+	return open(tb, filepath.Dir(dmdtest.File(tb, storeFile, string(data))))
 }
 
 // Never regenerate these files: they are what the first release stored and printed.

@@ -120,6 +120,8 @@ func TestSameSignature(t *testing.T) {
 		"the same band":     {band(128, 1080), band(128, 1070), true},
 		"another band":      {band(128, 1080), band(129, 1080), false},
 	} {
-		assert.Equal(t, c.same, sameSignature(c.a, c.b, dmd.Array{Columns: 1920, Rows: 1080}), name)
+		t.Run(name, func(t *testing.T) {
+			assert.Equal(t, c.same, sameSignature(c.a, c.b, dmd.Array{Columns: 1920, Rows: 1080}))
+		})
 	}
 }

@@ -108,7 +108,9 @@ func TestAMarkingIsItsSerialNumber(t *testing.T) {
 	for _, spelling := range []string{
 		"*DLP780NEA0FYU GH1 L2", "dlp780ne-gh1l2", "*GH1 L2", "GH1\u00a0L2", "\ufeffGH1\u200bL2",
 	} {
-		assert.Equal(t, record.Held, l.run(0, l.profiles[0], spelling, "", outcomes["pass"]).Standing, spelling)
+		t.Run(spelling, func(t *testing.T) {
+			assert.Equal(t, record.Held, l.run(0, l.profiles[0], spelling, "", outcomes["pass"]).Standing)
+		})
 	}
 	assert.Equal(t, []string{"T1", "DLP780NE"}, []string{record.SerialKey("DLP650NE T1"), record.SerialKey("DLP780NE")})
 }

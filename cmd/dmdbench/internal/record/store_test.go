@@ -58,9 +58,11 @@ func TestTheMainFileAloneHoldsEveryRecord(t *testing.T) {
 func TestCommitsAreSyncedInFull(t *testing.T) {
 	s := open(t, t.TempDir())
 	for pragma, want := range map[string]string{"synchronous": "3", "fullfsync": "1", "checkpoint_fullfsync": "1"} {
-		got, err := s.column(t.Context(), "PRAGMA "+pragma)
-		require.NoError(t, err)
-		assert.Equal(t, []string{want}, got, pragma)
+		t.Run(pragma, func(t *testing.T) {
+			got, err := s.column(t.Context(), "PRAGMA "+pragma)
+			require.NoError(t, err)
+			assert.Equal(t, []string{want}, got, pragma)
+		})
 	}
 }
 

@@ -125,23 +125,25 @@ func (m *mock) open(t *testing.T, config Config) *Conn {
 }
 
 func TestAGoodInstrument(t *testing.T) {
-	for _, m := range []*mock{{}, {end: "\r"}, {noQueue: true}} {
-		synctest.Test(t, func(t *testing.T) {
-			var config Config
-			if m.noQueue {
-				config.ErrorQuery = "None"
-			}
-			c := m.start(t).open(t, config)
-			assert.Equal(t, identity, c.Info().Identity)
-			assert.False(t, c.Info().Simulated)
-			require.NoError(t, c.Write(t.Context(), `SET "why?"`))
-			for command, want := range map[string]string{"ECHO? 0\n": "0", "*IDN?": identity, "SLOW? 7": "7"} {
-				reply, err := c.Query(WithTimeout(t.Context(), time.Minute), command)
-				require.NoError(t, err)
-				assert.Equal(t, want, reply)
-			}
-			require.ErrorContains(t, c.Write(t.Context(), "ECHO? 1"), "use query()")
-			require.ErrorContains(t, c.Write(t.Context(), "SET\nSET"), "one line")
+	for name, m := range map[string]*mock{"LF": {}, "CRLF": {end: "\r"}, "no queue": {noQueue: true}} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				var config Config
+				if m.noQueue {
+					config.ErrorQuery = "None"
+				}
+				c := m.start(t).open(t, config)
+				assert.Equal(t, identity, c.Info().Identity)
+				assert.False(t, c.Info().Simulated)
+				require.NoError(t, c.Write(t.Context(), `SET "why?"`))
+				for command, want := range map[string]string{"ECHO? 0\n": "0", "*IDN?": identity, "SLOW? 7": "7"} {
+					reply, err := c.Query(WithTimeout(t.Context(), time.Minute), command)
+					require.NoError(t, err)
+					assert.Equal(t, want, reply)
+				}
+				require.ErrorContains(t, c.Write(t.Context(), "ECHO? 1"), "use query()")
+				require.ErrorContains(t, c.Write(t.Context(), "SET\nSET"), "one line")
+			})
 		})
 	}
 }

@@ -66,7 +66,7 @@ func TestNoAccidentalPass(t *testing.T) {
 		{"a skip and then the mirrors", "ok = check_bus()\ncheck_mirrors()", `pass`},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			r := playOn(t, healthy+c.text, "DLP780NE", noBus, Options{})
+			r := playNoBus(t, healthy+c.text, Options{})
 			assert.Regexp(t, "^"+c.want, summary(r))
 			for _, check := range r.Checks {
 				assert.Equal(t, check.Outcome == dmd.Fail, check.Judge(dmd.Fail).Outcome == dmd.Fail, check.Name)
@@ -77,7 +77,7 @@ func TestNoAccidentalPass(t *testing.T) {
 
 func TestMarginMayLeaveTheMirrorsOut(t *testing.T) {
 	text, _ := scripts.Shipped("margin")
-	r := playOn(t, string(text), "DLP780NE", noBus, Options{Parameters: map[string]string{"mirrors": "no"}})
+	r := playNoBus(t, string(text), Options{Parameters: map[string]string{"mirrors": "no"}})
 	assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
 	assert.Contains(t, fmt.Sprint(r.Steps), "the mirrors were not inspected")
 }
@@ -108,7 +108,7 @@ func TestMemoryIsBounded(t *testing.T) {
 		megabyte + "format([s] * 9999)", megabyte + "'%9s' % ([s] * 9999)",
 	} {
 		t.Run(text, func(t *testing.T) {
-			r := playOn(t, healthy+text, "DLP780NE", noBus, Options{})
+			r := playNoBus(t, healthy+text, Options{})
 			assert.Regexp(t, `^error .*t.star, line \d.*more than (256 MiB of memory|\d+ bits)`, summary(r))
 		})
 	}
@@ -139,7 +139,7 @@ print(range(1 << 40)[5:7], str, type(dict))
 	thread := &starlark.Thread{Print: func(_ *starlark.Thread, line string) { want = append(want, line) }}
 	_, err := starlark.ExecFileOptions(dialect, thread, "t.star", text, nil)
 	require.NoError(t, err)
-	playOn(t, text, "DLP780NE", noBus, Options{Print: func(line string) { got = append(got, line) }})
+	playNoBus(t, text, Options{Print: func(line string) { got = append(got, line) }})
 	assert.Equal(t, strings.Join(want, "\n"), strings.Join(got, "\n"))
 }
 
@@ -156,7 +156,7 @@ func TestAMainThatIsNeverCalled(t *testing.T) {
 		{"an unused helper", healthy + "def show(x):\n  print(x)", `pass \[\]\[\]`},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			r := playOn(t, c.text, "DLP780NE", noBus, Options{})
+			r := playNoBus(t, c.text, Options{})
 			assert.Regexp(t, "^"+c.want, summary(r)+fmt.Sprint(r.Warnings))
 		})
 	}

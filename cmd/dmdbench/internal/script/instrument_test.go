@@ -1,7 +1,6 @@
 package script
 
 import (
-	"context"
 	"fmt"
 	"testing"
 
@@ -18,15 +17,15 @@ import (
 func TestTheSimulatedMeterSeesThePart(t *testing.T) {
 	text, _ := scripts.Shipped("contrast")
 	limit := Options{Parameters: map[string]string{"min_contrast": "900"}}
-	good := play(t, string(text), "DLP780NE", backend.SimSpec{}, limit)
+	good := play(t, string(text), backend.SimSpec{}, limit)
 	assert.Equal(t, dmd.Pass, good.Verdict, good.Reasons)
 	assert.InDelta(t, 1001, dmdtest.Check(t, good.Checks, "on_off_contrast").Value, 0.1)
 	require.Len(t, good.Instruments, 1)
 	assert.True(t, good.Instruments[0].Simulated)
 
-	leaky := play(t, string(text), "DLP780NE", backend.SimSpec{Flaws: []string{"leak:y=20"}}, limit)
+	leaky := play(t, string(text), backend.SimSpec{Flaws: []string{"leak:y=20"}}, limit)
 	assert.Equal(t, dmd.Fail, dmdtest.Check(t, leaky.Checks, "on_off_contrast").Outcome)
-	dark := play(t, string(text), "DLP780NE", backend.SimSpec{Faults: []string{"dead-lamp"}}, limit)
+	dark := play(t, string(text), withFault("dead-lamp"), limit)
 	assert.Regexp(t, `^error .*Aim it at the screen`, summary(dark))
 }
 
@@ -40,7 +39,7 @@ func TestInstrumentFaultsAreTheBenchs(t *testing.T) {
 		"instrument('lux').query('MEAS?', timeout = 0 - 1)": `not a time`,
 	} {
 		t.Run(text, func(t *testing.T) {
-			assert.Regexp(t, `^error .*line 3: .*`+want, summary(playOn(t, healthy+text, "DLP780NE", noBus, Options{})))
+			assert.Regexp(t, `^error .*line 3: .*`+want, summary(playNoBus(t, healthy+text, Options{})))
 		})
 	}
 }
@@ -49,11 +48,7 @@ func TestARetryKeepsTheAnswersAndOpensTheInstrumentAgain(t *testing.T) {
 	const text = `
 meter = instrument("lux")
 step("s", lambda: measure("m", float(meter.query(ask("Query?"))), max = 1), retries = 1)`
-	answers := []string{"X?", "\ufeffMEAS?"}
-	r := playOn(t, text, "DLP780NE", noBus, Options{Ask: func(context.Context, Question) (answer string, _ error) {
-		answer, answers = answers[0], answers[1:]
-		return answer, nil
-	}})
+	r := playNoBus(t, text, Options{Ask: answering("X?", "\ufeffMEAS?")})
 	assert.Regexp(t, `^pass \[\]\[Attempt 1 .*no reply`, summary(r)+fmt.Sprint(r.Warnings))
 	assert.Equal(t, []station.Answer{
 		{Step: "s", Question: "Query?", Answer: "X?"}, {Step: "s", Question: "Query?", Answer: "MEAS?"},

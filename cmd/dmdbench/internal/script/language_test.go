@@ -89,7 +89,7 @@ func TestMistakesInTheLanguage(t *testing.T) {
 		"json.decode('[' * 999999)": `nested up to 200`, "json.decode(' ' * (1 << 21))": `up to 1024 KiB`,
 	} {
 		t.Run(text, func(t *testing.T) {
-			assert.Regexp(t, `^error .*line 1: .*`+want, summary(playOn(t, text, "DLP780NE", noBus, Options{})))
+			assert.Regexp(t, `^error .*line 1: .*`+want, summary(playNoBus(t, text, Options{})))
 		})
 	}
 }
@@ -107,7 +107,7 @@ func TestTextAndBooleanMeasurements(t *testing.T) {
 		"'x' * 9999": `error.*longer`,
 	} {
 		t.Run(text, func(t *testing.T) {
-			assert.Regexp(t, "^"+want, summary(playOn(t, "measure('m', "+text+")", "DLP780NE", noBus, Options{})))
+			assert.Regexp(t, "^"+want, summary(playNoBus(t, "measure('m', "+text+")", Options{})))
 		})
 	}
 }
@@ -124,9 +124,9 @@ print([(f.kind, f.y, f.width) for f in findings()])`
 		printed(t, text, backend.Spec{Fixture: "sim", Sim: backend.SimSpec{Defects: planted}}))
 
 	const count = "measure('n', len(defects()), 1, 1)"
-	r := playOn(t, healthy+count, "DLP780NE", noBus, Options{})
+	r := playNoBus(t, healthy+count, Options{})
 	assert.Regexp(t, `^inconclusive.*Line 3.*defects\(\)`, summary(r))
-	blurred := backend.SimSpec{Faults: []string{"defocus"}}
-	r = play(t, healthy+"check_mirrors()\n"+count, "DLP780NE", blurred, Options{})
+	blurred := withFault("defocus")
+	r = play(t, healthy+"check_mirrors()\n"+count, blurred, Options{})
 	assert.Equal(t, dmd.Inconclusive, r.Verdict)
 }

@@ -19,9 +19,25 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-// play runs a script in virtual time.
-func play(t *testing.T, text, part string, sim backend.SimSpec, o Options) station.Result {
-	return playOn(t, text, part, backend.Spec{Fixture: "sim", Sim: sim}, o)
+// play runs a script on a simulated DLP780NE, in virtual time.
+func play(t *testing.T, text string, sim backend.SimSpec, o Options) station.Result {
+	return playOn(t, text, "DLP780NE", backend.Spec{Fixture: "sim", Sim: sim}, o)
+}
+
+// playNoBus runs one on a bench where check_bus() is skipped.
+func playNoBus(t *testing.T, text string, o Options) station.Result {
+	return playOn(t, text, "DLP780NE", noBus, o)
+}
+
+func withFault(name string) backend.SimSpec { return backend.SimSpec{Faults: []string{name}} }
+
+// answering is an operator who gives some answers in turn.
+func answering(answers ...string) func(context.Context, Question) (string, error) {
+	return func(context.Context, Question) (string, error) {
+		answer := answers[0]
+		answers = answers[1:]
+		return answer, nil
+	}
 }
 
 func playOn(t *testing.T, text, part string, spec backend.Spec, o Options) station.Result {
@@ -49,17 +65,26 @@ func perform(t *testing.T, s *station.Script, part string, spec backend.Spec) (r
 
 func TestShippedScripts(t *testing.T) {
 	pair := []pixeltest.Defect{{X: 5, Y: 5, Kind: pixeltest.Dark}, {X: 6, Y: 6, Kind: pixeltest.Dark}}
+	faulty := map[string]backend.SimSpec{
+		"adjacent defects": {Defects: pair},
+		"too much current": {Faults: []string{"overcurrent:VDD"}},
+		"a bad bus":        {Faults: []string{"bad-bus"}},
+	}
+	parts := dmdtest.Powered()
 	for _, name := range scripts.Names() {
 		text, _ := scripts.Shipped(name)
-		for _, part := range dmdtest.Powered() {
-			r := play(t, string(text), part, backend.SimSpec{}, Options{})
-			assert.Equal(t, dmd.Pass, r.Verdict, "%s on %s: %v", name, part, r.Reasons)
-			assert.Equal(t, "camera", r.Method)
+		for _, part := range parts {
+			t.Run(name+" passes "+part, func(t *testing.T) {
+				r := playOn(t, string(text), part, backend.Spec{Fixture: "sim"}, Options{})
+				assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
+				assert.Equal(t, "camera", r.Method)
+			})
 		}
-		for _, bad := range []backend.SimSpec{
-			{Defects: pair}, {Faults: []string{"overcurrent:VDD"}}, {Faults: []string{"bad-bus"}},
-		} {
-			assert.Equal(t, dmd.Fail, play(t, string(text), "DLP471NE", bad, Options{}).Verdict, "%s with %v", name, bad)
+		for fault, sim := range faulty {
+			t.Run(name+" fails "+fault, func(t *testing.T) {
+				r := playOn(t, string(text), "DLP471NE", backend.Spec{Fixture: "sim", Sim: sim}, Options{})
+				assert.Equal(t, dmd.Fail, r.Verdict, r.Reasons)
+			})
 		}
 	}
 	assert.Len(t, scripts.Names(), 5)
@@ -68,14 +93,16 @@ func TestShippedScripts(t *testing.T) {
 func TestDocsExample(t *testing.T) {
 	text := dmdtest.Examples(t, "scripts.md", "python")[0]
 	for limit, want := range map[string]string{"0.7": "pass false", "0.5": "pass true", "0.4": "fail"} {
-		r := play(t, text, "DLP780NE", backend.SimSpec{}, Options{Parameters: map[string]string{"limit": limit}})
-		marginal := slices.Contains(r.Warnings, "core_current is marginal, at 480 mA.")
-		assert.Contains(t, fmt.Sprint(r.Verdict, " ", marginal), want)
+		t.Run(limit, func(t *testing.T) {
+			r := play(t, text, backend.SimSpec{}, Options{Parameters: map[string]string{"limit": limit}})
+			marginal := slices.Contains(r.Warnings, "core_current is marginal, at 480 mA.")
+			assert.Contains(t, fmt.Sprint(r.Verdict, " ", marginal), want)
+		})
 	}
 }
 
 func TestInstrumentExample(t *testing.T) {
-	r := play(t, dmdtest.Examples(t, "instruments.md", "python")[0], "DLP780NE", backend.SimSpec{}, Options{})
+	r := play(t, dmdtest.Examples(t, "instruments.md", "python")[0], backend.SimSpec{}, Options{})
 	assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
 }
 
@@ -112,7 +139,7 @@ func TestHowScriptsEnd(t *testing.T) {
 		{measured + "n = [9, 0]\nstep('s', lambda: sleep(n.pop(0)), retries = 1, timeout = 1)", `pass.*took longer`},
 	} {
 		t.Run(c.want, func(t *testing.T) {
-			r := play(t, c.text, "DLP780NE", backend.SimSpec{}, Options{})
+			r := play(t, c.text, backend.SimSpec{}, Options{})
 			assert.Regexp(t, "^"+c.want, fmt.Sprint(r.Verdict, " ", r.Reasons, r.Warnings, r.Steps), c.text)
 		})
 	}
@@ -120,47 +147,54 @@ func TestHowScriptsEnd(t *testing.T) {
 
 func TestAStepMayShareTheNameOfOneOfOurs(t *testing.T) {
 	for _, name := range []string{"light", station.StepVisual} {
-		r := playOn(t, fmt.Sprintf("step(%q, lambda: measure('m', 1, max = 1))", name), "DLP780NE", noBus, Options{})
-		assert.Equal(t, dmd.Pass, r.Verdict, name)
+		t.Run(name, func(t *testing.T) {
+			r := playNoBus(t, fmt.Sprintf("step(%q, lambda: measure('m', 1, max = 1))", name), Options{})
+			assert.Equal(t, dmd.Pass, r.Verdict, name)
+		})
 	}
 }
 
 func TestRetriesHideNothing(t *testing.T) {
-	flaky := backend.SimSpec{Defects: []pixeltest.Defect{{X: 5, Y: 5, Kind: pixeltest.Unstable}}}
-	r := play(t, "power_up()\nstep('s', check_mirrors, retries = 5)", "DLP780NE", flaky, Options{})
-	assert.Equal(t, dmd.Fail, r.Verdict)
-	assert.NotContains(t, fmt.Sprint(r.Warnings), "Attempt", "it was not tried again")
-
-	once := "power_up()\nmeasure('m', 1, max = 1)\nn = [1, 0]\nstep('s', lambda: n.pop(0) and %s(), retries = 1)"
-	assert.Equal(t, dmd.Fail,
-		play(t, fmt.Sprintf(once, "check_bus"), "DLP780NE", backend.SimSpec{Faults: []string{"bad-bus"}}, Options{}).Verdict)
-	assert.Equal(t, dmd.Inconclusive, play(t, fmt.Sprintf(once, "check_mirrors"),
-		"DLP780NE", backend.SimSpec{Faults: []string{"defocus"}}, Options{}).Verdict)
-
-	hot := backend.SimSpec{Faults: []string{"overheat"}}
-	r = play(t, "power_up()\ndef f():\n  pattern('white')\n  sleep(50)\nstep('s', f, retries = 5)",
-		"DLP780NE", hot, Options{})
-	assert.Regexp(t, `^error \[The part is too hot`, fmt.Sprint(r.Verdict, " ", r.Reasons))
-	assert.Less(t, r.Finished.Sub(r.Started), 2*time.Second)
+	const onlyOnce = "measure('m', 1, max = 1)\nn = [1, 0]\nstep('s', lambda: n.pop(0) and %s(), retries = 1)"
+	run := func(t *testing.T, text string, sim backend.SimSpec) station.Result {
+		return play(t, "power_up()\n"+text, sim, Options{})
+	}
+	t.Run("an unstable mirror", func(t *testing.T) {
+		flaky := backend.SimSpec{Defects: []pixeltest.Defect{{X: 5, Y: 5, Kind: pixeltest.Unstable}}}
+		r := run(t, "step('s', check_mirrors, retries = 5)", flaky)
+		assert.Equal(t, dmd.Fail, r.Verdict)
+		assert.NotContains(t, fmt.Sprint(r.Warnings), "Attempt", "it was not tried again")
+	})
+	t.Run("a bad bus", func(t *testing.T) {
+		r := run(t, fmt.Sprintf(onlyOnce, "check_bus"), withFault("bad-bus"))
+		assert.Equal(t, dmd.Fail, r.Verdict)
+	})
+	t.Run("a blurred capture", func(t *testing.T) {
+		r := run(t, fmt.Sprintf(onlyOnce, "check_mirrors"), withFault("defocus"))
+		assert.Equal(t, dmd.Inconclusive, r.Verdict)
+	})
+	t.Run("a hot part", func(t *testing.T) {
+		r := run(t, "def f():\n  pattern('white')\n  sleep(50)\nstep('s', f, retries = 5)", withFault("overheat"))
+		assert.Regexp(t, `^error \[The part is too hot`, summary(r))
+		assert.Less(t, r.Finished.Sub(r.Started), 2*time.Second)
+	})
 }
 
 func TestAShortScriptStillHasItsCurrentsJudged(t *testing.T) {
 	for _, up := range []string{"power_up()", "console('power up')"} {
-		r := play(t, up+"\ncheck_bus()", "DLP780NE", backend.SimSpec{Faults: []string{"overcurrent:VDD"}}, Options{})
-		assert.Regexp(t, `^fail .*VDD draws`, fmt.Sprint(r.Verdict, " ", r.Reasons))
+		t.Run(up, func(t *testing.T) {
+			r := play(t, up+"\ncheck_bus()", withFault("overcurrent:VDD"), Options{})
+			assert.Regexp(t, `^fail .*VDD draws`, summary(r))
+		})
 	}
 }
 
 func TestOperatorAndParameters(t *testing.T) {
-	answers := []string{"", "maybe", "YES", " 12 "}
-	r := play(t, "if confirm('a') and param('on', False):\n  measure('m', int(ask('b')) + param('n', 0), 28, 28)",
-		"DLP780NE", backend.SimSpec{}, Options{
-			Parameters: map[string]string{"on": "yes", "n": "0x10"},
-			Ask: func(context.Context, Question) (answer string, _ error) {
-				answer, answers = answers[0], answers[1:]
-				return answer, nil
-			},
-		})
+	const text = "if confirm('a') and param('on', False):\n  measure('m', int(ask('b')) + param('n', 0), 28, 28)"
+	r := play(t, text, backend.SimSpec{}, Options{
+		Parameters: map[string]string{"on": "yes", "n": "0x10"},
+		Ask:        answering("", "maybe", "YES", " 12 "),
+	})
 	assert.Equal(t, dmd.Pass, r.Verdict, r.Reasons)
 }
 
@@ -171,10 +205,11 @@ func TestMistakesFoundBeforeAnyPower(t *testing.T) {
 		"param('limt', 1)": `"0.5"; give a whole number`, "power_up()\ncheck_mirrors": `line 2.*write check_mirrors\(\)`,
 		"if power_up() and check_rails:\n  pass": `line 1.*write check_rails\(\)`,
 	} {
-		_, err := compile("t.star", []byte(text), Options{Parameters: map[string]string{"limt": "0.5"}})
-		if assert.Error(t, err, text) {
+		t.Run(text, func(t *testing.T) {
+			_, err := compile("t.star", []byte(text), Options{Parameters: map[string]string{"limt": "0.5"}})
+			require.Error(t, err)
 			assert.Regexp(t, want, err.Error())
-		}
+		})
 	}
 }
 
