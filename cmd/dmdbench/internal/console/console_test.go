@@ -85,21 +85,31 @@ func TestASecondDescriptionAndNone(t *testing.T) {
 func TestCommands(t *testing.T) {
 	withConsole(t, "DLP471NE", "", func(_ *Console, run func(string) string) {
 		for _, c := range [][2]string{
-			{"power up; pwoer down", `^error: .*"power"`}, {"status", `power +off`}, {"power", `up, down`},
+			{"power up; pwoer down", `^error: .*"power"`},
+			{"status", `power +off`},
+			{"power", `up, down`},
 			{"pattern", `pattern SPEC`},
-			{"rail vbias 19", `18.5 V`}, {"rail vbias 17.6; power up; rails", `vbias_voltage +17.6 V`},
+			{"rail vbias 19", `18.5 V`},
+			{"rail vbias 17.6; power up; rails", `vbias_voltage +17.6 V`},
 			{"scp read ID", `no SCP`},
 			{"pattern 'checker:4' # a comment; safe", `^showing checker:4\n(warning: Light limits .*\n)?$`},
 			{"status", `showing checker:4\nlamp +on`},
-			{"park; status", `parked\nlamp +off`}, {"pattern white; idle; status", `showing idle`},
+			{"park; status", `parked\nlamp +off`},
+			{"pattern white; idle; status", `showing idle`},
 			{"watch -n 3 -i 20ms temp", `(?s)(die_temperature.*){3}`},
 			{"i2c scan", `^0x40 0x41 0x42 0x43 0x44 0x4C 0x4D\n$`},
-			{"i2c write 0x4C 9 0 force", `guards`}, {"i2c write 0x50 0 1", `dangerous`},
+			{"i2c write 0x4C 9 0 force", `guards`},
+			{"i2c write 0x50 0 1", `dangerous`},
 			{"reg write scratch 0b11; reg read 9", `SCRATCH +0x0003`},
-			{"reg dump", `STATE +0x0003`}, {"lsif xfer 4 0x1F", `needs 5 bits`}, {"lsif xfer 4 1 C", `lines 0 to 1`},
+			{"reg dump", `STATE +0x0003`},
+			{"lsif xfer 4 0x1F", `needs 5 bits`},
+			{"lsif xfer 4 1 C", `lines 0 to 1`},
 			{"lsif write PARK.0 1", `whole register`},
-			{"help", `lsif xfer`}, {"help exit", `^quit`}, {"help lsif read ID", `^lsif read`},
-			{"help pattern", `crosshair`}, {"pattern \"white", `not closed`},
+			{"help", `lsif xfer`},
+			{"help exit", `^quit`},
+			{"help lsif read ID", `^lsif read`},
+			{"help pattern", `crosshair`},
+			{"pattern \"white", `not closed`},
 		} {
 			assert.Regexp(t, c[1], run(c[0]), c[0])
 		}
@@ -129,10 +139,14 @@ func TestCompletion(t *testing.T) {
 	withConsole(t, "DLP471NE", "", func(c *Console, _ func(string) string) {
 		for line, want := range map[string]string{
 			"lsif write status.alert o": "lsif write status.alert ONCE ",
-			"ls":                        "lsif ", "sc": "sc", "safe; watch -n 2 te": "safe; watch -n 2 temp ",
-			"lsif read c":          "lsif read CONTROL",
-			"lsif write control.g": "lsif write CONTROL.GAIN ", "rail vb": "rail VBIAS ",
-			"pattern che": "pattern checker", "reg read max": "reg read MAX_COLUMNS ",
+			"ls":                        "lsif ",
+			"sc":                        "sc",
+			"safe; watch -n 2 te":       "safe; watch -n 2 temp ",
+			"lsif read c":               "lsif read CONTROL",
+			"lsif write control.g":      "lsif write CONTROL.GAIN ",
+			"rail vb":                   "rail VBIAS ",
+			"pattern che":               "pattern checker",
+			"reg read max":              "reg read MAX_COLUMNS ",
 		} {
 			got, _ := c.Complete(line)
 			assert.Equal(t, want, got, line)
@@ -142,11 +156,26 @@ func TestCompletion(t *testing.T) {
 
 func TestTheNumberOfArguments(t *testing.T) {
 	for line, right := range map[string]bool{
-		"safe": true, "safe now": false, "rail VDD": false, "rail VDD 1.8": true,
-		"scp write A": false, "scp write A 1": true, "scp write A 1 force": true, "scp write A 1 force 2": false,
-		"scp diff": true, "scp diff a b": true, "scp diff a b c": false, "scp clock 250 kHz": true,
-		"scp xfer 4 1 0": false, "lsif xfer 4 1 0": true, "i2c write 1 2": false, "i2c write 1 2 3 4 5 force": true,
-		"watch": false, "watch temp": true, "watch -n 1 -i 1 scp write A 1": true, "help scp read": true,
+		"safe":                          true,
+		"safe now":                      false,
+		"rail VDD":                      false,
+		"rail VDD 1.8":                  true,
+		"scp write A":                   false,
+		"scp write A 1":                 true,
+		"scp write A 1 force":           true,
+		"scp write A 1 force 2":         false,
+		"scp diff":                      true,
+		"scp diff a b":                  true,
+		"scp diff a b c":                false,
+		"scp clock 250 kHz":             true,
+		"scp xfer 4 1 0":                false,
+		"lsif xfer 4 1 0":               true,
+		"i2c write 1 2":                 false,
+		"i2c write 1 2 3 4 5 force":     true,
+		"watch":                         false,
+		"watch temp":                    true,
+		"watch -n 1 -i 1 scp write A 1": true,
+		"help scp read":                 true,
 	} {
 		t.Run(line, func(t *testing.T) { assert.Equal(t, right, Check(line) == nil) })
 	}

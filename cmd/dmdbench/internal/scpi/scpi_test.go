@@ -150,11 +150,13 @@ func TestAGoodInstrument(t *testing.T) {
 
 func TestFaultsAreErrors(t *testing.T) {
 	for command, want := range map[string]string{
-		"SILENT?": `no reply to "SILENT\?" within 5s. Check`, "SLOW? 1": `no reply`,
+		"SILENT?": `no reply to "SILENT\?" within 5s. Check`,
+		"SLOW? 1": `no reply`,
 		"WHAT?":   `no reply.*-113,"Undefined`,
-		"SPOILT?": `reports the error -230`, "CUT?": `connection was lost`,
-		"TWICE?": `sent "0", which was not asked for`,
-		"HUGE?":  `longer than the limit`,
+		"SPOILT?": `reports the error -230`,
+		"CUT?":    `connection was lost`,
+		"TWICE?":  `sent "0", which was not asked for`,
+		"HUGE?":   `longer than the limit`,
 	} {
 		t.Run(command, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
@@ -269,12 +271,17 @@ func TestABacklogThatLooksLikeAHandshake(t *testing.T) {
 
 func TestResources(t *testing.T) {
 	for resource, want := range map[string]string{
-		"TCPIP0::127.0.0.1::5025::SOCKET": "{127.0.0.1:5025 }", "tcpip::lux-1.lab::5025::socket": "{lux-1.lab:5025 }",
-		"TCPIP::[::1]::5025::SOCKET": "{[::1]:5025 }", "ASRL3::INSTR": "{ COM3}", "ASRLCOM12": "{ COM12}",
+		"TCPIP0::127.0.0.1::5025::SOCKET":          "{127.0.0.1:5025 }",
+		"tcpip::lux-1.lab::5025::socket":           "{lux-1.lab:5025 }",
+		"TCPIP::[::1]::5025::SOCKET":               "{[::1]:5025 }",
+		"ASRL3::INSTR":                             "{ COM3}",
+		"ASRLCOM12":                                "{ COM12}",
 		"ASRL/dev/serial/by-path/pci-0:1.0::INSTR": "{ /dev/serial/by-path/pci-0:1.0}",
 		"TCPIP0::h::INSTR":                         "VXI-11",
-		"GPIB0::4::INSTR":                          "GPIB", "TCPIP0::h::70000::SOCKET": "not a TCP port",
-		"ASRL1::SOCKET": "not a resource", "": "not a resource",
+		"GPIB0::4::INSTR":                          "GPIB",
+		"TCPIP0::h::70000::SOCKET":                 "not a TCP port",
+		"ASRL1::SOCKET":                            "not a resource",
+		"":                                         "not a resource",
 	} {
 		t.Run(resource, func(t *testing.T) { assert.Contains(t, fmt.Sprint(parseResource(resource, "windows")), want) })
 	}

@@ -58,7 +58,12 @@ step("s", lambda: measure("m", float(meter.query(ask("Query?"))), max = 1), retr
 
 func TestOverloads(t *testing.T) {
 	for reply, want := range map[string]bool{
-		"+9.90000000E+37": true, "1.5,-9.9E37": true, "9.91E+37": true, "NAN": true, "9.9E+36": false, "ACME,1": false,
+		"+9.90000000E+37": true,
+		"1.5,-9.9E37":     true,
+		"9.91E+37":        true,
+		"NAN":             true,
+		"9.9E+36":         false,
+		"ACME,1":          false,
 	} {
 		t.Run(reply, func(t *testing.T) { assert.Equal(t, want, isOverload(reply)) })
 	}

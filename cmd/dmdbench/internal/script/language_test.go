@@ -83,10 +83,17 @@ print(json.decode(json.encode(part))["columns"], repr(json.encode_indent([1], in
 
 func TestMistakesInTheLanguage(t *testing.T) {
 	for text, want := range map[string]string{
-		"math.sqrt(-1) > 5": `no finite result`, "math.log10(0)": `no finite result`, "round(1.5, 1 << 40)": `digits`,
-		"format(1, '99999999d')": `not a format`, "'%.1f' % 'a'": `does not suit`, "'%.1f %d' % 1": `no value for %d`,
-		"'%.1f' % (1, 2)": `too many`, "'{:.1f} {x}'.format(1)": `no value for {x}`, "sum([[0]])": `only numbers`,
-		"json.decode('[' * 999999)": `nested up to 200`, "json.decode(' ' * (1 << 21))": `up to 1024 KiB`,
+		"math.sqrt(-1) > 5":            `no finite result`,
+		"math.log10(0)":                `no finite result`,
+		"round(1.5, 1 << 40)":          `digits`,
+		"format(1, '99999999d')":       `not a format`,
+		"'%.1f' % 'a'":                 `does not suit`,
+		"'%.1f %d' % 1":                `no value for %d`,
+		"'%.1f' % (1, 2)":              `too many`,
+		"'{:.1f} {x}'.format(1)":       `no value for {x}`,
+		"sum([[0]])":                   `only numbers`,
+		"json.decode('[' * 999999)":    `nested up to 200`,
+		"json.decode(' ' * (1 << 21))": `up to 1024 KiB`,
 	} {
 		t.Run(text, func(t *testing.T) {
 			assert.Regexp(t, `^error .*line 1: .*`+want, summary(playNoBus(t, text, Options{})))
@@ -96,15 +103,24 @@ func TestMistakesInTheLanguage(t *testing.T) {
 
 func TestTextAndBooleanMeasurements(t *testing.T) {
 	for text, want := range map[string]string{
-		"'A1', equals = 'A1'": `pass`, "'', equals = ''": `pass`, "False, equals = False": `pass`,
-		"2, equals = 2.0":     `pass`,
-		"'a1', equals = 'A1'": `fail \[M is "a1"; the limit is = "A1"`, "'x', equals = ''": `fail`,
-		"3, equals = 2":        `fail`,
-		"False, equals = True": `fail \[M is false; the limit is = true`, "True, equals = False": `fail`,
-		"'A1'": `inconclusive.*measured nothing`, "True": `inconclusive.*measured nothing`,
-		"False": `inconclusive \[M is false, and`, "False, equals = None": `inconclusive \[The script measured nothing`,
-		"'5', max = 1": `error.*float\(\)`, "'5', equals = 5": `error`, "1, equals = True": `error`, "[1]": `error`,
-		"'x' * 9999": `error.*longer`,
+		"'A1', equals = 'A1'":   `pass`,
+		"'', equals = ''":       `pass`,
+		"False, equals = False": `pass`,
+		"2, equals = 2.0":       `pass`,
+		"'a1', equals = 'A1'":   `fail \[M is "a1"; the limit is = "A1"`,
+		"'x', equals = ''":      `fail`,
+		"3, equals = 2":         `fail`,
+		"False, equals = True":  `fail \[M is false; the limit is = true`,
+		"True, equals = False":  `fail`,
+		"'A1'":                  `inconclusive.*measured nothing`,
+		"True":                  `inconclusive.*measured nothing`,
+		"False":                 `inconclusive \[M is false, and`,
+		"False, equals = None":  `inconclusive \[The script measured nothing`,
+		"'5', max = 1":          `error.*float\(\)`,
+		"'5', equals = 5":       `error`,
+		"1, equals = True":      `error`,
+		"[1]":                   `error`,
+		"'x' * 9999":            `error.*longer`,
 	} {
 		t.Run(text, func(t *testing.T) {
 			assert.Regexp(t, "^"+want, summary(playNoBus(t, "measure('m', "+text+")", Options{})))

@@ -46,14 +46,21 @@ func TestLoad(t *testing.T) {
 
 func TestLoadsThatAreRefused(t *testing.T) {
 	for name, want := range map[string]string{
-		"../secret.star": `main.star, line 1: .*only from its own folder`, `..\\secret.star`: `own folder`,
-		"lib/../../secret.star": `own folder`, "/secret.star": `own folder`, "": `not an ordinary file`,
-		"main.star": `cycle: main.star loads main.star`, "missing.star": `there is no file`,
-		"lib":         `not an ordinary file`,
-		"lib/a.star":  `b.star, line 1: .*cycle: lib/a.star loads lib/b.star loads lib/a.star`,
-		"broken.star": `broken.star, line 2: undefined: z`, "other.star": `does not define x`,
-		"idle.star": `idle.star, line 2.*write check_mirrors\(\)`,
-		"link.star": `own folder`, "up/secret.star": `own folder`, "here/main.star": `cycle`,
+		"../secret.star":        `main.star, line 1: .*only from its own folder`,
+		`..\\secret.star`:       `own folder`,
+		"lib/../../secret.star": `own folder`,
+		"/secret.star":          `own folder`,
+		"":                      `not an ordinary file`,
+		"main.star":             `cycle: main.star loads main.star`,
+		"missing.star":          `there is no file`,
+		"lib":                   `not an ordinary file`,
+		"lib/a.star":            `b.star, line 1: .*cycle: lib/a.star loads lib/b.star loads lib/a.star`,
+		"broken.star":           `broken.star, line 2: undefined: z`,
+		"other.star":            `does not define x`,
+		"idle.star":             `idle.star, line 2.*write check_mirrors\(\)`,
+		"link.star":             `own folder`,
+		"up/secret.star":        `own folder`,
+		"here/main.star":        `cycle`,
 	} {
 		t.Run(name, func(t *testing.T) {
 			main := folder(t, map[string]string{

@@ -200,9 +200,12 @@ func TestOperatorAndParameters(t *testing.T) {
 
 func TestMistakesFoundBeforeAnyPower(t *testing.T) {
 	for text, want := range map[string]string{
-		"power_up()\nchek_rails()": `line 2: undefined: chek_rails`, "x = 1\nif x\n  pass": `line [23]`,
-		"load('a', 'b')": `line 1.*cannot load`, "param('limit', 1)": `no parameter "limt".*limit`,
-		"param('limt', 1)": `"0.5"; give a whole number`, "power_up()\ncheck_mirrors": `line 2.*write check_mirrors\(\)`,
+		"power_up()\nchek_rails()":               `line 2: undefined: chek_rails`,
+		"x = 1\nif x\n  pass":                    `line [23]`,
+		"load('a', 'b')":                         `line 1.*cannot load`,
+		"param('limit', 1)":                      `no parameter "limt".*limit`,
+		"param('limt', 1)":                       `"0.5"; give a whole number`,
+		"power_up()\ncheck_mirrors":              `line 2.*write check_mirrors\(\)`,
 		"if power_up() and check_rails:\n  pass": `line 1.*write check_rails\(\)`,
 	} {
 		t.Run(text, func(t *testing.T) {
