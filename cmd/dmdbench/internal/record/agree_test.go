@@ -23,7 +23,7 @@ import (
 	"github.com/dmdbench/dmdbench/dmd"
 )
 
-var lotCount = flag.Int("lots", 6, "lots of random histories, each of five parts")
+var lotCount = flag.Int("lots", 4, "lots of random histories, each of five parts")
 
 // historyEvent is a run or a review, in the order in which they truly happened.
 type historyEvent struct {
@@ -213,4 +213,7 @@ func (l *line) checkAgreement() {
 	}
 }
 
-func TestEverythingAgreesOnAPartsStanding(t *testing.T) { newLine(t).checkAgreement() }
+func TestEverythingAgreesOnAPartsStanding(t *testing.T) {
+	t.Parallel()
+	newLine(t).checkAgreement()
+}

@@ -25,18 +25,11 @@ type line struct {
 	profiles []*dmd.Part // the second is a house profile of the first
 }
 
-func newStore(t *testing.T) *record.Store {
-	s, err := record.Open(t.Context(), t.TempDir())
-	require.NoError(t, err)
-	t.Cleanup(func() { _ = s.Close() })
-	return s
-}
-
 func newLine(t *testing.T) *line {
-	l := &line{T: t, server: newStore(t), profiles: []*dmd.Part{dmdtest.Part(t, "DLP780NE"), dmdtest.Small(t, "DLP780NE")}}
+	l := &line{T: t, server: record.Empty(t), profiles: []*dmd.Part{record.DLP780NE(), dmdtest.Small(t, "DLP780NE")}}
 	l.sync = func(s *record.Store) error { return s.Exchange(t.Context(), l.server) }
 	for i := range l.stations {
-		l.stations[i] = newStore(t)
+		l.stations[i] = record.Empty(t)
 		l.clocks[i] = time.Date(2026, 6, 1, 0, 0, 0, 0, time.UTC)
 		l.stations[i].SetClock(func() time.Time { return l.tick(i) })
 	}

@@ -30,7 +30,7 @@ func open(t testing.TB, dir string) *Store {
 // unplugged stores a run that calls during, and then fails to reach its fixture.
 func unplugged(t *testing.T, s *Store, serial string, during func()) Record {
 	bench := &station.Station{Screen: absent{during: during}}
-	job := station.Job{Part: dmdtest.Part(t, "DLP780NE"), Serial: serial, Lot: "L1"}
+	job := station.Job{Part: DLP780NE(), Serial: serial, Lot: "L1"}
 	r, err := s.Inspect(t.Context(), bench, job, false)
 	assert.NoError(t, err)
 	return r
@@ -79,7 +79,7 @@ func TestARunIsStoredFromItsStart(t *testing.T) {
 }
 
 func TestNoVerdictWithoutARecord(t *testing.T) {
-	s := open(t, t.TempDir())
+	s := Empty(t)
 	r := unplugged(t, s, "S1", func() { require.NoError(t, s.db.Close()) })
 	assert.Equal(t, dmd.Error, r.Verdict)
 	assert.Contains(t, r.Reasons[0], "not stored")
@@ -106,7 +106,7 @@ func TestSeveralStationsShareANewStore(t *testing.T) {
 }
 
 func TestANewerOrDamagedStoreIsRefusedUntouched(t *testing.T) {
-	s := open(t, t.TempDir())
+	s := Empty(t)
 	_, err := s.db.ExecContext(t.Context(), `INSERT INTO goose_db_version (version_id, is_applied) VALUES (99, 1)`)
 	require.NoError(t, err)
 	for want, path := range map[string]string{
@@ -155,7 +155,7 @@ func TestFiltersAndPages(t *testing.T) {
 }
 
 func TestReviewsAndBackup(t *testing.T) {
-	s := open(t, t.TempDir())
+	s := Empty(t)
 	r := unplugged(t, s, "S1", func() {})
 	for _, decision := range []string{"Reject", "accept"} {
 		review, err := NewReview("QA2", decision, "why")
@@ -180,7 +180,7 @@ func TestReviewsAndBackup(t *testing.T) {
 // filled returns a store with copies of the stored format's first run, an hour apart. Every tenth fails.
 func filled(tb testing.TB, n int) *Store {
 	s := format1(tb)
-	big := open(tb, tb.TempDir())
+	big := Empty(tb)
 	_, err := big.db.ExecContext(tb.Context(), fmt.Sprintf(`ATTACH '%s' AS old; BEGIN;
 		INSERT INTO profiles SELECT * FROM old.profiles;
 		WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i + 1 < %d)

@@ -11,7 +11,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dmdbench/dmdbench/dmd"
-	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/patterns"
 	"github.com/dmdbench/dmdbench/pixeltest"
 	"github.com/dmdbench/dmdbench/station"
@@ -27,7 +26,8 @@ func (projector) FrameTime(context.Context) (time.Duration, error) { return time
 
 // byEye stores a run in which a person sees what a word says.
 func byEye(t *testing.T, s *Store, serial, seen string) Record {
-	part := dmdtest.Sized(t, "DLP780NE", 64, 48)
+	part := new(*DLP780NE())
+	part.Array.Columns, part.Array.Rows = 64, 48
 	y, from, to := 20, 0, 64
 	switch seen {
 	case "good", "unsure", "broken":
@@ -65,6 +65,7 @@ func byEye(t *testing.T, s *Store, serial, seen string) Record {
 }
 
 func TestTheSameSignatureOnThreePartsIsABenchError(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct{ runs, verdicts string }{
 		"the third and later": {"A:row B:shorter C:row D:row E:row A:row", "fail fail error error error error"},
 		"retests":             {"A:row a:row B:row B:row A:row C:row", "fail fail fail fail fail error"},
@@ -76,7 +77,7 @@ func TestTheSameSignatureOnThreePartsIsABenchError(t *testing.T) {
 		"too short a line":    {"A:short B:short C:short", "fail fail fail"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := open(t, t.TempDir())
+			s := Empty(t)
 			var verdicts []string
 			for run := range strings.FieldsSeq(c.runs) {
 				serial, seen, _ := strings.Cut(run, ":")
@@ -92,7 +93,7 @@ func TestTheSameSignatureOnThreePartsIsABenchError(t *testing.T) {
 }
 
 func TestABenchErrorNamesTheSignatureAndTheParts(t *testing.T) {
-	s := open(t, t.TempDir())
+	s := Empty(t)
 	byEye(t, s, "A1", "row")
 	byEye(t, s, "B2", "row")
 	r := byEye(t, s, "C3", "row")

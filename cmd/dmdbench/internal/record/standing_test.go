@@ -27,6 +27,7 @@ var outcomes = map[string]outcome{
 }
 
 func TestStanding(t *testing.T) {
+	t.Parallel()
 	l := newLine(t)
 	for story, want := range map[string]record.Standing{
 		"inconclusive error abort":                      record.Untested,

@@ -33,7 +33,7 @@ func serials(t *testing.T, dir string) (all []string) {
 }
 
 func TestAnOutsideReaderHoldsUpNothing(t *testing.T) {
-	s := open(t, t.TempDir())
+	s := Empty(t)
 	unplugged(t, s, "S1", func() {})
 	cursor, err := outsider(t, s).QueryContext(t.Context(), `SELECT id FROM runs UNION ALL SELECT id FROM runs`)
 	require.NoError(t, err)
@@ -48,7 +48,7 @@ func TestAnOutsideReaderHoldsUpNothing(t *testing.T) {
 }
 
 func TestTheMainFileAloneHoldsEveryRecord(t *testing.T) {
-	s := open(t, t.TempDir())
+	s := Empty(t)
 	unplugged(t, s, "S1", func() {})
 	data, err := os.ReadFile(s.path)
 	require.NoError(t, err)
@@ -56,7 +56,7 @@ func TestTheMainFileAloneHoldsEveryRecord(t *testing.T) {
 }
 
 func TestCommitsAreSyncedInFull(t *testing.T) {
-	s := open(t, t.TempDir())
+	s := Empty(t)
 	for pragma, want := range map[string]string{"synchronous": "3", "fullfsync": "1", "checkpoint_fullfsync": "1"} {
 		t.Run(pragma, func(t *testing.T) {
 			got, err := s.column(t.Context(), "PRAGMA "+pragma)
@@ -67,7 +67,7 @@ func TestCommitsAreSyncedInFull(t *testing.T) {
 }
 
 func TestALockIsCalledALock(t *testing.T) {
-	s := open(t, t.TempDir())
+	s := Empty(t)
 	_, err := outsider(t, s).ExecContext(t.Context(), `BEGIN IMMEDIATE`)
 	require.NoError(t, err)
 	err = s.withPragma(t.Context(), "busy_timeout", 0, 0, func(conn *sql.Conn) error {
@@ -78,7 +78,7 @@ func TestALockIsCalledALock(t *testing.T) {
 }
 
 func TestAResultCannotBeReplaced(t *testing.T) {
-	s := open(t, t.TempDir())
+	s := Empty(t)
 	r := unplugged(t, s, "S1", func() {})
 	_, err := outsider(t, s).ExecContext(t.Context(),
 		`INSERT OR REPLACE INTO results SELECT seq, run, 'pass', simulated, method, document FROM results`)
@@ -89,7 +89,7 @@ func TestAResultCannotBeReplaced(t *testing.T) {
 }
 
 func TestADamagedStoreIsRestored(t *testing.T) {
-	s := open(t, t.TempDir())
+	s := Empty(t)
 	backup := filepath.Join(t.TempDir(), "backup.db")
 	unplugged(t, s, "S1", func() {})
 	require.NoError(t, s.Backup(t.Context(), backup))
@@ -143,7 +143,7 @@ func TestAWholeMarkingOfFormat1IsFound(t *testing.T) {
 }
 
 func TestOddKeysAreFoundByTheirIndex(t *testing.T) {
-	s := open(t, t.TempDir())
+	s := Empty(t)
 	var skip any
 	var plan string
 	row := s.db.QueryRowContext(t.Context(), `EXPLAIN QUERY PLAN SELECT serial_key, serial FROM runs WHERE `+s.oddKeys())

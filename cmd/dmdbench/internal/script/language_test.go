@@ -78,7 +78,7 @@ func TestJSON(t *testing.T) {
 	const text = `
 print(json.decode('{"a": [1, 2.5, null, "]]"]}'), json.decode("{", default = 0), json.encode(range(2)))
 print(json.decode(json.encode(part))["columns"], repr(json.encode_indent([1], indent = " ")))`
-	assert.Equal(t, []string{`{"a": [1, 2.5, None, "]]"]} 0 [0,1]`, `128 "[\n 1\n]"`}, printed(t, text, noBus))
+	assert.Equal(t, []string{`{"a": [1, 2.5, None, "]]"]} 0 [0,1]`, `64 "[\n 1\n]"`}, printed(t, text, noBus))
 }
 
 func TestMistakesInTheLanguage(t *testing.T) {
@@ -133,10 +133,10 @@ func TestDefectsAndFindings(t *testing.T) {
 print([(d.kind, d.x, d.y) for d in defects() if d.y != 30], len(defects()))
 print([(f.kind, f.y, f.width) for f in findings()])`
 	planted := []pixeltest.Defect{{X: 5, Y: 6, Kind: pixeltest.Bright}}
-	for x := range 128 {
+	for x := range 64 {
 		planted = append(planted, pixeltest.Defect{X: x, Y: 30, Kind: pixeltest.Dark})
 	}
-	assert.Equal(t, []string{`[("bright", 5, 6)] 129`, fmt.Sprintf(`[(%q, 30, 128)]`, pixeltest.Row)},
+	assert.Equal(t, []string{`[("bright", 5, 6)] 65`, fmt.Sprintf(`[(%q, 30, 64)]`, pixeltest.Row)},
 		printed(t, text, backend.Spec{Fixture: "sim", Sim: backend.SimSpec{Defects: planted}}))
 
 	const count = "measure('n', len(defects()), 1, 1)"

@@ -23,8 +23,6 @@ import (
 const (
 	// maxSize is in bytes, of one file. These limits are all our choice.
 	maxSize = 1 << 20
-	// maxSteps of the interpreter take a few seconds. A test spends its time waiting, and uses few.
-	maxSteps = 100_000_000
 	// stepsPerCheck is how often the interpreter stops to check its memory.
 	stepsPerCheck = 2000
 	// maxMessage is in characters, of an error that goes in the record.
@@ -32,6 +30,9 @@ const (
 	// maxNesting is the deepest nesting of brackets, in a script or in JSON.
 	maxNesting = 200
 )
+
+// maxSteps of the interpreter take a few seconds. A real script spends its time waiting, and uses few.
+var maxSteps uint64 = 100_000_000
 
 var errSteps = fmt.Errorf(
 	"the script has run %d million steps; look near this line for a loop that never ends", maxSteps/1_000_000)

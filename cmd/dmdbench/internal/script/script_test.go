@@ -50,10 +50,21 @@ func playOn(t *testing.T, text, part string, spec backend.Spec, o Options) stati
 	return perform(t, s, part, spec)
 }
 
+// tinyParts saves parsing a profile for each run.
+var tinyParts = map[string]*dmd.Part{}
+
+// tiny returns a part with an array that is quick to inspect. These tests are of scripts, and not of optics.
+func tiny(t *testing.T, base string) *dmd.Part {
+	if tinyParts[base] == nil {
+		tinyParts[base] = dmdtest.Sized(t, base, 64, 48)
+	}
+	return tinyParts[base]
+}
+
 func perform(t *testing.T, s *station.Script, part string, spec backend.Spec) (r station.Result) {
 	spec.Sim.Seed = 1
 	synctest.Test(t, func(t *testing.T) {
-		job := station.Job{Part: dmdtest.Small(t, part), Script: s}
+		job := station.Job{Part: tiny(t, part), Script: s}
 		bench, err := backend.Open(spec, job.Part)
 		require.NoError(t, err)
 		defer bench.Close()
@@ -107,6 +118,8 @@ func TestInstrumentExample(t *testing.T) {
 }
 
 func TestHowScriptsEnd(t *testing.T) {
+	defer func(limit uint64) { maxSteps = limit }(maxSteps)
+	maxSteps /= 50 // the real limit takes seconds to reach
 	const measured = "power_up()\nmeasure('m', 1, max = 1)\n"
 	for _, c := range []struct{ text, want string }{
 		{"", `inconclusive.*measured nothing`},
