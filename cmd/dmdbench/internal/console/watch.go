@@ -2,7 +2,6 @@ package console
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -26,7 +25,7 @@ func (c *Console) watch(ctx context.Context, args []string) (err error) {
 		case args[0] == "-n" && n > 0:
 			count = n
 		default:
-			err = errors.New("usage: watch " + watchArguments)
+			err = fmt.Errorf("usage: watch %s", watchArguments)
 		}
 		if err != nil {
 			return err
