@@ -54,11 +54,13 @@ func ParseNumber(text string) (uint64, error) {
 func parseBig(text string) (*big.Int, error) {
 	digits := strings.ToLower(strings.ReplaceAll(text, "_", ""))
 	base := 10
-	for prefix, b := range map[string]int{"0x": 16, "0b": 2} {
-		if base == 10 && strings.HasPrefix(digits, prefix) {
-			digits = digits[2:]
-			base = b
-		}
+	switch {
+	case strings.HasPrefix(digits, "0x"):
+		digits = digits[2:]
+		base = 16
+	case strings.HasPrefix(digits, "0b"):
+		digits = digits[2:]
+		base = 2
 	}
 	if len(digits) <= 2*MaxBits {
 		if n, ok := new(big.Int).SetString(digits, base); ok && n.Sign() >= 0 {

@@ -50,7 +50,7 @@ func find(t *testing.T, d Device, name string) Target {
 	return target
 }
 
-// These frames were worked out from the docs' example by hand, and the CRC by long division.
+// These frames were worked out from the docs' example without this package, and the CRC by long division.
 var (
 	readMode  = [2]string{"10 1000 00 00000000 0000", "00 0000 00 10000001 0110"}
 	writeMode = [2]string{"01 1000 00000001 1 0 0", "00 0000 00000000 0 0 1"}
@@ -66,8 +66,9 @@ func TestFramesFollowTheDescription(t *testing.T) {
 }
 
 func TestWrongAnswers(t *testing.T) {
-	d := played(t, [2]string{readMode[0], strings.Replace(readMode[1], "10000001", "10000011", 1)},
-		[2]string{writeMode[0], "00 0000 00000000 0 0 0"})
+	wrongBit := [2]string{readMode[0], strings.Replace(readMode[1], "10000001", "10000011", 1)}
+	noAcknowledgement := [2]string{writeMode[0], "00 0000 00000000 0 0 0"}
+	d := played(t, wrongBit, noAcknowledgement)
 	_, err := d.Read(t.Context(), find(t, d, "MODE"))
 	require.ErrorIs(t, err, ErrBadReply)
 	assert.ErrorIs(t, d.Write(t.Context(), find(t, d, "MODE"), 0x80), ErrBadReply)
@@ -83,13 +84,13 @@ func TestTargets(t *testing.T) {
 		"0xF":      true,
 	} {
 		t.Run(name, func(t *testing.T) {
-			assert.Equal(t, dangerous, find(t, d, name).Dangerous, name)
+			assert.Equal(t, dangerous, find(t, d, name).Dangerous)
 		})
 	}
 	for name, want := range map[string]string{
 		"MOED":     "MODE",
 		"MODE.RNU": "RUN",
-		"16":       "past the last",
+		"16":       "the last address is 0xF",
 		"MODE.8":   "no field",
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -118,10 +119,12 @@ func TestStandardCRCs(t *testing.T) {
 }
 
 func TestBadDescriptions(t *testing.T) {
-	for _, c := range [][3]string{
+	for _, c := range []struct{ old, new, want string }{
 		{`bus = "scp"`, `bus = "spi"`, `line 2.*lsif`},
 		{`field = "parity"`, `field = "partiy"`, `frames.write.4.*"parity"`},
 		{`value = 0b10`, `value = 4`, `must fit its 2 bits`},
+		{`field = "parity"`, `field = "parity", bits = 2`, `parity has 1 bit`},
+		{`field = "parity"`, `field = "parity", xor = 1`, `only a CRC`},
 		{`polynomial = 0x3`, `polynomial = 0x13`, `top bit`},
 		{`  { field = "turnaround", bits = 2 },` + "\n", ``, `frames.read.*turnaround`},
 		{`address = 2`, `address = 1`, `line \d+.*MODE has this address`},
@@ -138,13 +141,14 @@ func TestBadDescriptions(t *testing.T) {
 		{`FAST = 2`, `FAST = 4`, `line \d+.*FAST.*0 to 3`},
 		{`FAST = 2`, `2 = 2`, `NAME = number`},
 		{`signed = true`, `signed = true, values = { LOW = -9 }`, `-8 to 7`},
-		{`reset = 0x01`, `access = "r"`, `FAULT.*only r`},
+		{`reset = 0x01`, `access = "r"`, `FAULT.*only r;`},
 		{`scratch = true`, "scratch = true\nfields.ALL = { bits = '7:0', access = 'RW1C' }", `every bit is w1c`},
 	} {
-		_, err := Parse("d.toml", []byte(strings.Replace(example(t), c[0], c[1], 1)))
-		if assert.Error(t, err, c[1]) {
-			assert.Regexp(t, `^d\.toml.*`+c[2], err.Error())
-		}
+		t.Run(c.want, func(t *testing.T) {
+			_, err := Parse("d.toml", []byte(strings.Replace(example(t), c.old, c.new, 1)))
+			require.Error(t, err)
+			assert.Regexp(t, `^d\.toml.*`+c.want, err.Error())
+		})
 	}
 }
 
@@ -175,8 +179,8 @@ func (m memory) Transfer(_ context.Context, out Bits, _ int) (Bits, error) {
 
 func FuzzDescription(f *testing.F) {
 	f.Add(example(f))
-	f.Add(strings.Replace(example(f), "scratch = true",
-		"access = 'w1c'\nsigned = true\nreset = -2\nvalues.LOW = -128", 1))
+	const signedFlags = "access = 'w1c'\nsigned = true\nreset = -2\nvalues.LOW = -128"
+	f.Add(strings.Replace(example(f), "scratch = true", signedFlags, 1))
 	f.Fuzz(func(t *testing.T, text string) {
 		d, err := Parse("d.toml", []byte(text))
 		if err != nil {
@@ -205,7 +209,8 @@ func fuzzField(t *testing.T, d Device, name string, field Field) {
 		require.NoError(t, err)
 		require.Equal(t, (*field.Values)[label], target.Number(bits))
 	}
-	values, address := d.Port.(memory).values, uint64(*target.Register.Address)
+	values := d.Port.(memory).values
+	address := uint64(*target.Register.Address)
 	values[address] = mask(d.Width())
 	if d.Write(t.Context(), target, 0) == nil && values[address] != mask(d.Width()) {
 		require.Zero(t, values[address]&d.Flags(target.Register))

@@ -62,7 +62,7 @@ type Field struct {
 	Values    *Values `json:"values"` // a pointer, so that fields can be compared
 }
 
-// Span is a run of bits, written "7:4" or 3.
+// Span is a range of bits, written "7:4" or 3.
 type Span struct{ Low, Count int }
 
 // UnmarshalText reads either form.
@@ -71,10 +71,10 @@ func (s *Span) UnmarshalText(text []byte) error {
 	if !ranged {
 		second = first
 	}
-	a, badA := ParseNumber(strings.TrimSpace(first))
-	b, badB := ParseNumber(strings.TrimSpace(second))
-	if badA != nil || badB != nil || max(a, b) >= maxField {
-		return fmt.Errorf(`%.40q is not a run of bits; write "7:4" or 3`, text)
+	a, errA := ParseNumber(strings.TrimSpace(first))
+	b, errB := ParseNumber(strings.TrimSpace(second))
+	if errA != nil || errB != nil || max(a, b) >= maxField {
+		return fmt.Errorf(`%.40q is not a range of bits; write "7:4" or 3`, text)
 	}
 	s.Low = int(min(a, b))
 	s.Count = int(max(a, b)-min(a, b)) + 1
@@ -110,6 +110,7 @@ type file struct {
 	Park      []action            `json:"park"`
 }
 
+// action is one write of an init or park sequence.
 type action struct {
 	Register string      `json:"register"`
 	Value    *int64      `json:"value"`
@@ -133,10 +134,11 @@ func Parse(path string, text []byte) (*Description, error) {
 	}
 	d := &Description{SHA256: fmt.Sprintf("%x", sha256.Sum256(text))}
 	err = f.Decode(&d.file)
-	if d.file.Format > descriptionFormat {
+	if d.file.Format > descriptionFormat { // before err, since a newer format may have unknown keys
 		return nil, f.Errorf("format", "format %d is newer than this program reads (%d); upgrade dmdbench",
 			d.file.Format, descriptionFormat)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	d.Name = cmp.Or(d.file.Name, filepath.Base(path))
@@ -188,8 +190,9 @@ func (d *Description) Hex(value uint64) string { return fmt.Sprintf("0x%0*X", (d
 
 // FieldNames returns the names of a register's fields, from the highest bits down.
 func (r *Register) FieldNames() []string {
-	return slices.SortedFunc(maps.Keys(r.Fields),
-		func(a, b string) int { return r.Fields[b].Bits.Low - r.Fields[a].Bits.Low })
+	return slices.SortedFunc(maps.Keys(r.Fields), func(a, b string) int {
+		return r.Fields[b].Bits.Low - r.Fields[a].Bits.Low
+	})
 }
 
 // Target is a register or one of its fields.
@@ -200,38 +203,29 @@ type Target struct {
 	Dangerous bool // to write
 
 	access string
-	whole  bool
+	whole  bool // it is a register, not a field
 	signed bool
 	values *Values
 }
 
 // Find returns the target named REGISTER or REGISTER.FIELD, in any letter case. A number
-// may stand for the register, and a run of bits such as 7:4 for the field. An address that
+// may stand for the register, and a range of bits such as 7:4 for the field. An address that
 // the description does not list is taken to be dangerous.
 func (d *Description) Find(name string) (Target, error) {
-	first, second, dotted := strings.Cut(name, ".")
-	r, err := d.register(first)
+	registerName, fieldName, hasField := strings.Cut(name, ".")
+	r, err := d.register(registerName)
 	if err != nil {
 		return Target{}, err
 	}
-	t := Target{Name: r.Name, Register: r, Bits: Span{0, d.Width()}, access: r.Access, whole: !dotted}
-	if !dotted {
-		t.signed = r.Signed
-		t.values = r.Values
-	} else {
-		names := r.FieldNames()
-		if i := slices.IndexFunc(names, func(n string) bool { return strings.EqualFold(n, second) }); i >= 0 {
-			second = names[i]
-			f := r.Fields[second]
-			t.Bits = f.Bits
-			t.access = f.Access
-			t.signed = f.Signed
-			t.values = f.Values
-		} else if t.Bits.UnmarshalText([]byte(second)) != nil || t.Bits.Low+t.Bits.Count > d.Width() {
-			return Target{}, fmt.Errorf("%s has no field %.40q; %s",
-				r.Name, second, suggest.Hint(second, append(names, "bits such as 7:4")))
+	t := Target{
+		Name: r.Name, Register: r, Bits: Span{0, d.Width()},
+		access: r.Access, whole: true, signed: r.Signed, values: r.Values,
+	}
+	if hasField {
+		t, err = d.field(r, fieldName)
+		if err != nil {
+			return Target{}, err
 		}
-		t.Name += "." + second
 	}
 	t.Dangerous = r.Dangerous
 	for _, f := range r.Fields {
@@ -240,20 +234,39 @@ func (d *Description) Find(name string) (Target, error) {
 	return t, nil
 }
 
+// field returns the target for a field's name, or for a range of bits.
+func (d *Description) field(r *Register, name string) (Target, error) {
+	names := r.FieldNames()
+	if i := slices.IndexFunc(names, func(n string) bool { return strings.EqualFold(n, name) }); i >= 0 {
+		f := r.Fields[names[i]]
+		return Target{
+			Name: r.Name + "." + names[i], Register: r, Bits: f.Bits,
+			access: f.Access, signed: f.Signed, values: f.Values,
+		}, nil
+	}
+	var bits Span
+	if err := bits.UnmarshalText([]byte(name)); err != nil || bits.Low+bits.Count > d.Width() {
+		hint := suggest.Hint(name, append(names, "bits such as 7:4"))
+		return Target{}, fmt.Errorf("%s has no field %.40q; %s", r.Name, name, hint)
+	}
+	return Target{Name: r.Name + "." + name, Register: r, Bits: bits, access: r.Access}, nil
+}
+
+// register returns the register with a name or an address. For an address that is not listed, it makes one.
 func (d *Description) register(name string) (*Register, error) {
-	number, notNumber := ParseNumber(name)
+	number, numberErr := ParseNumber(name)
 	var names []string
 	for _, r := range d.Registers {
-		if strings.EqualFold(r.Name, name) || notNumber == nil && uint64(*r.Address) == number {
+		if strings.EqualFold(r.Name, name) || numberErr == nil && uint64(*r.Address) == number {
 			return r, nil
 		}
 		names = append(names, r.Name)
 	}
-	if notNumber != nil {
+	if numberErr != nil {
 		return nil, fmt.Errorf("%s has no register %.40q; %s", d.Name, name, suggest.Hint(name, names))
 	}
 	if most := mask(d.file.Frames.Write.width(address)); number > most {
-		return nil, fmt.Errorf("address 0x%X is past the last, 0x%X", number, most)
+		return nil, fmt.Errorf("address 0x%X is too large; the last address is 0x%X", number, most)
 	}
 	name = fmt.Sprintf("0x%02X", number)
 	return &Register{Name: name, Address: new(int64(number)), Access: "rw", Dangerous: true}, nil

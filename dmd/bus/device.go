@@ -45,7 +45,7 @@ func (t Target) Writable(value uint64) error {
 		return fmt.Errorf("%s cannot be read, so one field of it cannot be changed; write the whole register",
 			t.Register.Name)
 	}
-	return t.holds(value)
+	return t.checkFits(value)
 }
 
 // Write sets a register, or a field by reading its register first. That leaves the flags outside
@@ -60,7 +60,7 @@ func (d Device) Write(ctx context.Context, t Target, value uint64) error {
 			return err
 		}
 		for _, f := range t.Register.Fields {
-			if f.Access == "w" { // what it reads as is not what was written
+			if f.Access == "w" { // reading it does not give what was written
 				old &^= f.Bits.mask()
 			}
 		}
@@ -71,13 +71,16 @@ func (d Device) Write(ctx context.Context, t Target, value uint64) error {
 	return err
 }
 
-// Explain says what a transfer meant, or returns "" if it was no frame of the description.
+// Explain says what a transfer meant, or returns "" if it was not a frame of the description.
 func (d *Description) Explain(out, in Bits) (text string) {
 	d.Answer(out, func(addr, value uint64, write bool) uint64 {
 		r, _ := d.register(fmt.Sprint(addr)) // it came from the address field, so it fits
 		if write {
 			text = "write " + r.Name + " = " + d.Hex(value)
-		} else if value, err := d.file.Frames.Read.reply(out, in, addr); err != nil {
+			return 0
+		}
+		value, err := d.file.Frames.Read.reply(out, in, addr)
+		if err != nil {
 			text = "read " + r.Name + ": " + err.Error()
 		} else {
 			text = "read " + r.Name + " = " + d.Hex(value)

@@ -55,6 +55,7 @@ func (f frame) turn() int {
 	return len(f)
 }
 
+// width returns the bits of the first segment of a kind, or 0 if there is none.
 func (f frame) width(kind string) int {
 	if i := slices.IndexFunc(f, func(s segment) bool { return s.Field == kind }); i >= 0 {
 		return f[i].Bits
@@ -65,6 +66,7 @@ func (f frame) width(kind string) int {
 // at returns segment i's part of a frame's bits.
 func (f frame) at(bits Bits, i int) Bits { return bits[f[:i].length():][:f[i].Bits] }
 
+// place returns the significance of the segment's nth bit on the wire.
 func (s segment) place(n int) int {
 	if s.BitOrder == "lsb" {
 		return n
@@ -90,12 +92,11 @@ func (f frame) expected(bits Bits, i int, addr, value uint64) uint64 {
 	case data:
 		return value
 	case parity, crc:
-		from := s.From - 1
-		if s.From == 0 {
-			from = 0
-			if i > f.turn() {
-				from = f.turn() + 1
-			}
+		from := 0
+		if s.From > 0 {
+			from = s.From - 1
+		} else if i > f.turn() {
+			from = f.turn() + 1
 		}
 		var covered Bits
 		for j := from; j < i; j++ {
@@ -140,7 +141,7 @@ func (f frame) fill(bits Bits, from, to int, addr, value uint64) {
 	}
 }
 
-// request returns a frame as the host sends it, low while the part has its turn.
+// request returns a frame as the host sends it, with zeros after the turnaround.
 func (f frame) request(addr, value uint64) Bits {
 	bits := make(Bits, f.length())
 	f.fill(bits, 0, f.turn(), addr, value)
@@ -178,7 +179,7 @@ func (f frame) reply(out, in Bits, addr uint64) (uint64, error) {
 	return value, f.verify(bits, f.turn(), len(f), addr, value)
 }
 
-// Answer plays the part, for a simulator. If out is a valid frame it calls access, with the
+// Answer acts as the part, for a simulator. If out is a valid frame it calls access, with the
 // data for a write, and returns the bits that the part drives. Otherwise they are all low.
 func (d *Description) Answer(out Bits, access func(address, value uint64, write bool) uint64) Bits {
 	in := make(Bits, len(out))

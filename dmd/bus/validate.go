@@ -15,6 +15,7 @@ import (
 const (
 	maxField    = 63 // bits; TOML's integers are signed
 	maxSegments = 64
+	maxReadLine = 3   // LS_RDATA_D
 	maxWait     = 0.5 // seconds
 )
 
@@ -29,13 +30,13 @@ func (d *Description) build(f *tomlfile.File) error {
 	file := &d.file
 	oneOf(v, "bus", &file.Bus, "", "scp", "lsif")
 	oneOf(v, "bit_order", &file.BitOrder, "msb", "msb", "lsb")
-	v.Need(file.ReadLine >= 0 && file.ReadLine < 4 && (file.ReadLine == 0 || file.Bus == "lsif"), "read_line",
-		"write 0, or up to 3 for LSIF")
+	lsifLine := file.Bus == "lsif" && file.ReadLine >= 0 && file.ReadLine <= maxReadLine
+	v.Need(file.ReadLine == 0 || lsifLine, "read_line", "write 0, or up to %d for LSIF", maxReadLine)
 	write, read := file.Frames.Write, file.Frames.Read
 	d.checkFrame(v, "frames.write", write, true)
 	d.checkFrame(v, "frames.read", read, false)
 	v.Need(write.width(data) == read.width(data) && write.width(address) == read.width(address), "frames.read",
-		"give address and data the same bits in both frames")
+		"the address and the data must each have the same number of bits in both frames")
 	if v.Err != nil {
 		return v.Err
 	}
@@ -54,9 +55,9 @@ func (d *Description) build(f *tomlfile.File) error {
 	return v.Err
 }
 
-// oneOf puts a word into lower case, or gives it its usual value.
-func oneOf(v *tomlfile.Validator, key string, word *string, usual string, choices ...string) {
-	*word = strings.ToLower(cmp.Or(*word, usual))
+// oneOf puts a word into lower case, or gives it the fallback if it is empty.
+func oneOf(v *tomlfile.Validator, key string, word *string, fallback string, choices ...string) {
+	*word = strings.ToLower(cmp.Or(*word, fallback))
 	v.Need(slices.Contains(choices, *word), key, "%.40q is not valid here; %s", *word, suggest.Hint(*word, choices))
 }
 
@@ -77,18 +78,22 @@ func (d *Description) checkFrame(v *tomlfile.Validator, table string, f frame, w
 			order = "msb"
 		}
 		oneOf(v, key+".bit_order", &s.BitOrder, order, "msb", "lsb")
-		if s.Field == parity {
+		switch s.Field {
+		case parity:
 			s.Bits = cmp.Or(s.Bits, 1)
+			v.Need(s.Bits == 1, key+".bits", "parity has 1 bit; remove the key")
+		case turnaround:
+			v.Need(s.Bits >= 0 && s.Bits <= maxField, key+".bits", "write 0 to %d", maxField)
+		default:
+			v.Need(s.Bits >= 1 && s.Bits <= maxField, key+".bits", "write 1 to %d", maxField)
 		}
-		v.Need(s.Bits >= 1 && s.Bits <= maxField && (s.Field != parity || s.Bits == 1) || s.Field == turnaround &&
-			s.Bits == 0, key+".bits", "write 1 to %d, and 1 for parity", maxField)
 		if v.Err != nil {
 			return
 		}
 		checkOptions(v, key, s, i)
 		v.Need(s.Field != turnaround || !seen[turnaround], key+".field", "a frame has one turnaround; remove this one")
 		v.Need(s.Field != address && s.Field != data || s.Bits == f.width(s.Field), key+".bits",
-			"a repeat of the %s must have the same bits", s.Field)
+			"a repeat of the %s must have the same number of bits", s.Field)
 		seen[s.Field] = true
 	}
 	request := f[:f.turn()]
@@ -104,10 +109,13 @@ func checkOptions(v *tomlfile.Validator, key string, s *segment, earlier int) {
 	v.Need(fits(s.Value, s.Bits) && (s.Value == 0 || s.Field == constant), key+".value",
 		"only a constant has a value, and it must fit its %d bits", s.Bits)
 	v.Need(s.Field == parity || !s.Odd, key+".odd", "only parity is odd or even; remove the key")
-	v.Need((s.Field == crc) == (s.Polynomial != 0) && (s.Field == crc || s.Initial == 0 && s.XOR == 0) &&
-		fits(s.Polynomial|s.Initial|s.XOR, s.Bits),
-		key+".polynomial", "a CRC needs a polynomial, and no other field may have one; "+
-			"write it without its top bit, as in 0x07")
+	crcKeys := s.Polynomial | s.Initial | s.XOR
+	if s.Field == crc {
+		v.Need(s.Polynomial != 0 && fits(crcKeys, s.Bits), key+".polynomial",
+			"write the polynomial without its top bit, as in 0x07; it, initial and xor must fit %d bits", s.Bits)
+	} else {
+		v.Need(crcKeys == 0, key+".polynomial", "only a CRC has polynomial, initial and xor; remove them")
+	}
 	v.Need(s.From == 0 || s.From >= 1 && s.From <= earlier && (s.Field == crc || s.Field == parity), key+".from",
 		"write the number of an earlier field, on a parity or CRC")
 }
@@ -145,14 +153,15 @@ func (d *Description) checkFields(v *tomlfile.Validator, register string, r *Reg
 		f := r.Fields[name]
 		key := register + ".fields." + name
 		v.Need(identifier.MatchString(name), key, "name the field with letters, digits and _")
-		v.Need(f.Bits.Count > 0 && f.Bits.Low+f.Bits.Count <= d.Width(), key+".bits", "write bits from 0 to %d",
-			d.Width()-1)
+		v.Need(f.Bits.Count > 0 && f.Bits.Low+f.Bits.Count <= d.Width(), key+".bits",
+			"write bits from 0 to %d", d.Width()-1)
 		if v.Err != nil {
 			return
 		}
-		v.Need(taken&f.Bits.mask() == 0, key+".bits", "these overlap another field's")
+		v.Need(taken&f.Bits.mask() == 0, key+".bits", "these bits overlap another field; change one of the two")
 		checkAccess(v, key, &f.Access, r.Access)
-		v.Need(slices.Contains(fieldAccess[r.Access], f.Access), key+".access", "the register is only %s", r.Access)
+		v.Need(slices.Contains(fieldAccess[r.Access], f.Access), key+".access",
+			"the register's access is only %s; give the field the same or less", r.Access)
 		v.Need(!r.Scratch || !f.Dangerous && (f.Access == "rw" || f.Access == writeOneToClear), key,
 			"every field of a scratch register must be rw or w1c, and not dangerous")
 		checkValues(v, key, f.Values, f.Bits.Count, f.Signed)
@@ -169,11 +178,11 @@ var fieldAccess = map[string][]string{
 	writeOneToClear: {"r", writeOneToClear},
 }
 
-func checkAccess(v *tomlfile.Validator, table string, access *string, usual string) {
+func checkAccess(v *tomlfile.Validator, table string, access *string, fallback string) {
 	if slices.Contains([]string{"rw1c", "r/w1c"}, strings.ToLower(*access)) { // as datasheets also write it
 		*access = writeOneToClear
 	}
-	oneOf(v, table+".access", access, usual, fieldAccess["rw"]...)
+	oneOf(v, table+".access", access, fallback, fieldAccess["rw"]...)
 }
 
 func checkValues(v *tomlfile.Validator, table string, values *Values, bits int, signed bool) {
@@ -181,8 +190,8 @@ func checkValues(v *tomlfile.Validator, table string, values *Values, bits int, 
 	for _, name := range values.Names() {
 		key := table + ".values." + name
 		value := (*values)[name]
-		_, notNumber := parseBig(name)
-		v.Need(valueName.MatchString(name) && notNumber != nil, key,
+		_, numberErr := parseBig(name)
+		v.Need(valueName.MatchString(name) && numberErr != nil, key,
 			"write NAME = number, with letters, digits and _ in the name")
 		v.Need(value >= least && value <= most, key, "write a value from %d to %d", least, most)
 	}
@@ -196,7 +205,8 @@ func (d *Description) toBits(r *Register, value *int64) bool {
 	return fits(*value, d.Width())
 }
 
-// messages makes frames of a sequence. It writes whole registers, since the fixture cannot read first.
+// messages returns the frames of an init or park sequence.
+// They write whole registers, since the fixture cannot read first.
 func (d *Description) messages(v *tomlfile.Validator, table string, actions []action) (messages []Message) {
 	for i, a := range actions {
 		key := fmt.Sprintf("%s.%d", table, i+1)
@@ -211,7 +221,8 @@ func (d *Description) messages(v *tomlfile.Validator, table string, actions []ac
 		if v.Err != nil {
 			return nil
 		}
-		messages = append(messages, Message{d.file.Frames.Write.request(uint64(*r.Address), uint64(*a.Value)), a.Wait})
+		bits := d.file.Frames.Write.request(uint64(*r.Address), uint64(*a.Value))
+		messages = append(messages, Message{bits, a.Wait})
 	}
 	return messages
 }

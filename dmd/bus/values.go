@@ -64,7 +64,7 @@ func (t Target) Encode(text string) (uint64, error) {
 		return uint64((*t.values)[names[i]]) & mask(t.Bits.Count), nil
 	}
 	digits, negative := strings.CutPrefix(text, "-")
-	size, err := ParseNumber(digits)
+	magnitude, err := ParseNumber(digits)
 	if err != nil && names != nil {
 		return 0, fmt.Errorf("%s has no value %.40q; %s", t.Name, text, suggest.Hint(text, names))
 	}
@@ -72,19 +72,19 @@ func (t Target) Encode(text string) (uint64, error) {
 		return 0, err
 	}
 	if !negative && (!t.signed || strings.ContainsAny(digits, "xXbB")) {
-		return size, t.holds(size)
+		return magnitude, t.checkFits(magnitude)
 	}
 	least, most := limits(t.Bits.Count, t.signed)
-	if negative && size > uint64(-least) || !negative && size > uint64(most) {
+	if negative && magnitude > uint64(-least) || !negative && magnitude > uint64(most) {
 		return 0, fmt.Errorf("%.40s does not fit %s; write %d to %d", text, t.Name, least, most)
 	}
 	if negative {
-		size = -size
+		magnitude = -magnitude
 	}
-	return size & mask(t.Bits.Count), nil
+	return magnitude & mask(t.Bits.Count), nil
 }
 
-func (t Target) holds(bits uint64) error {
+func (t Target) checkFits(bits uint64) error {
 	if most := mask(t.Bits.Count); bits > most {
 		return fmt.Errorf("0x%X does not fit the %d bits of %s; the maximum is 0x%X", bits, t.Bits.Count, t.Name, most)
 	}

@@ -9,7 +9,7 @@ import (
 	"pgregory.net/rapid"
 )
 
-// They were released as comparable.
+// Field and Target were released as comparable, and must stay so.
 var _, _ = map[Field]int{}, map[Target]int{}
 
 func TestEncode(t *testing.T) {
@@ -39,15 +39,19 @@ func TestSignedNumbersReadBack(t *testing.T) {
 		n := rapid.Int64Range(limits(target.Bits.Count, true)).Draw(t, "n")
 		bits, err := target.Encode(fmt.Sprint(n))
 		require.NoError(t, err)
-		require.NoError(t, target.holds(bits))
+		require.NoError(t, target.checkFits(bits))
 		require.Equal(t, n, target.Number(bits))
 	})
 }
 
 func TestOnlyAWriteThatNamesAFlagClearsIt(t *testing.T) {
 	const status = 3
-	for name, sent := range map[string]uint64{"STATUS.SPEED": 0xF2, "STATUS.7": 0xF4, "STATUS.FAULT": 0xF5,
-		"STATUS": 1} {
+	for name, sent := range map[string]uint64{
+		"STATUS.SPEED": 0xF2,
+		"STATUS.7":     0xF4,
+		"STATUS.FAULT": 0xF5,
+		"STATUS":       1,
+	} {
 		t.Run(name, func(t *testing.T) {
 			d := played(t)
 			part := memory{d.Description, map[uint64]uint64{status: 0xF5}}
