@@ -44,13 +44,13 @@ func New(port Port, part *dmd.Part, fixture, wanted dmd.Hertz) (*Bus, error) {
 	}
 	for _, clock := range []dmd.Hertz{wanted, fixture} {
 		if (clock != 0 || fixture == 0) && !limits.Clock.Contains(clock) {
-			return nil, fmt.Errorf("an LSIF clock of %v is refused: %s allows %v to %v (%s), "+
-				"and it cannot be slowed for debugging",
-				clock, part.Name, limits.Clock.Min, limits.Clock.Max, part.Cite(limits.Clock.Section))
+			allowed := fmt.Sprintf("%v to %v (%s)", limits.Clock.Min, limits.Clock.Max, part.Cite(limits.Clock.Section))
+			return nil, fmt.Errorf("an LSIF clock of %v is refused: %s allows %s, and it cannot be slowed for debugging",
+				clock, part.Name, allowed)
 		}
 	}
 	if wanted != 0 && wanted != fixture {
-		return nil, fmt.Errorf("this fixture's LSIF clock is fixed at %v; another needs other gateware", fixture)
+		return nil, fmt.Errorf("this fixture's LSIF clock is fixed at %v; to change it, rebuild the gateware", fixture)
 	}
 	// The duty may be anywhere in its range, so the shorter half must still be long enough.
 	half := dmd.Seconds(min(limits.Duty.Min, 1-limits.Duty.Max) / float64(fixture))

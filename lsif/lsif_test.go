@@ -17,9 +17,11 @@ func TestRefusals(t *testing.T) {
 		part            string
 		fixture, wanted dmd.Hertz
 	}{
-		"108 MHz to 120 MHz (DLP481XE 5.4)": {"DLP481XE", 125e6, 0}, "cannot be slowed": {"DLP471NE", 114e6, 1e6},
-		"fixed at 114 MHz": {"DLP471NE", 114e6, 120e6}, "no LSIF": {"DLP780NE", 114e6, 0},
-		"is refused": {"DLP471NE", 0, 0},
+		"108 MHz to 120 MHz (DLP481XE 5.4)": {"DLP481XE", 125e6, 0},
+		"cannot be slowed":                  {"DLP471NE", 114e6, 1e6},
+		"fixed at 114 MHz":                  {"DLP471NE", 114e6, 120e6},
+		"no LSIF":                           {"DLP780NE", 114e6, 0},
+		"is refused":                        {"DLP471NE", 0, 0},
 	} {
 		t.Run(want, func(t *testing.T) {
 			_, err := lsif.New(nil, dmdtest.Part(t, c.part), c.fixture, c.wanted)

@@ -12,9 +12,9 @@ import (
 )
 
 const (
-	// usualShare is the default clock as a fraction of the fastest. It leaves room for the fixture's crystal and slow
-	// edges.
-	usualShare = 0.8
+	// defaultShare is the default clock, as a share of the fastest.
+	// It leaves a margin for the fixture's crystal and for slow edges.
+	defaultShare = 0.8
 	// A fixture needs minCycles to fetch the next bit.
 	minCycles = 4
 	maxCycles = math.MaxUint16
@@ -45,15 +45,15 @@ type Bus struct {
 	fixture  dmd.Hertz
 }
 
-// New works out the settings for a clock, or the usual one if that is 0, on a fixture with a
-// main clock. It refuses any that would be outside the part's limits.
+// New works out the settings that give an SCP clock, from the fixture's main clock. A clock of 0 means
+// the default. It refuses settings that would be outside the part's limits.
 func New(port Port, part *dmd.Part, fixture, clock dmd.Hertz) (*Bus, error) {
 	limits := part.SCP
 	if limits == nil {
 		return nil, fmt.Errorf("%s has no SCP port", part.Name)
 	}
 	source := part.Cite(limits.Section)
-	clock = cmp.Or(clock, max(usualShare*limits.MaxClock, limits.MinClock))
+	clock = cmp.Or(clock, max(defaultShare*limits.MaxClock, limits.MinClock))
 	if !(clock > 0 && clock >= limits.MinClock && clock <= limits.MaxClock) {
 		allowed := fmt.Sprintf("%v to %v", limits.MinClock, limits.MaxClock)
 		if limits.MinClock == 0 {
@@ -68,22 +68,25 @@ func New(port Port, part *dmd.Part, fixture, clock dmd.Hertz) (*Bus, error) {
 	}
 	high := min(max(period/2, cycles(limits.Setup)), period-cycles(limits.Hold))
 	s := Settings{
-		High: high, Low: period - high,
-		Lead: max(cycles(limits.EnableLead), cycles(limits.OutputEnable), minCycles),
-		Lag:  max(cycles(limits.EnableLag), cycles(limits.Hold), minCycles),
-		Idle: max(cycles(limits.EnableIdle), limits.EnableIdleClocks*period, minCycles),
-		Gap:  cycles(limits.ByteGap), NeedsDCLK: limits.NeedsDCLK,
+		High:      high,
+		Low:       period - high,
+		Lead:      max(cycles(limits.EnableLead), cycles(limits.OutputEnable), minCycles),
+		Lag:       max(cycles(limits.EnableLag), cycles(limits.Hold), minCycles),
+		Idle:      max(cycles(limits.EnableIdle), limits.EnableIdleClocks*period, minCycles),
+		Gap:       cycles(limits.ByteGap),
+		NeedsDCLK: limits.NeedsDCLK,
 	}
 	b := &Bus{port, s, fixture}
-	switch {
-	case max(s.High, s.Low, s.Lead, s.Lag, s.Idle, s.Gap) > maxCycles:
+	if max(s.High, s.Low, s.Lead, s.Lag, s.Idle, s.Gap) > maxCycles {
 		return nil, fmt.Errorf("an SCP clock of %v is slower than the fixture can count; choose %v or more",
 			clock, fixture/maxCycles)
-	case min(s.High, s.Low) < minCycles || b.Clock() > limits.MaxClock || s.High < cycles(limits.Setup) ||
-		!limits.Duty.Contains(float64(s.High)/float64(period)):
-		return nil, fmt.Errorf("from its %v clock the fixture cannot make %v with a setup of %v, "+
-			"a hold of %v and a duty of %g to %g (%s); choose a slower clock",
-			fixture, clock, limits.Setup, limits.Hold, limits.Duty.Min, limits.Duty.Max, source)
+	}
+	tooFast := min(s.High, s.Low) < minCycles || b.Clock() > limits.MaxClock || s.High < cycles(limits.Setup)
+	if tooFast || !limits.Duty.Contains(float64(s.High)/float64(period)) {
+		needs := fmt.Sprintf("a setup of %v, a hold of %v and a duty of %g to %g (%s)",
+			limits.Setup, limits.Hold, limits.Duty.Min, limits.Duty.Max, source)
+		return nil, fmt.Errorf("from its %v clock the fixture cannot make %v with %s; choose a slower clock",
+			fixture, clock, needs)
 	}
 	return b, nil
 }

@@ -19,19 +19,25 @@ func TestAcceptedSettingsMeetTheDatasheets(t *testing.T) {
 	newer, older := dmdtest.Part(t, "DLP780NE"), dmdtest.Part(t, "DLP650NE")
 	rapid.Check(t, func(t *rapid.T) {
 		part := rapid.SampledFrom([]*dmd.Part{newer, older}).Draw(t, "part")
-		fixture, clock := rapid.Float64Range(10e6, 200e6).Draw(t, "fixture"),
-			rapid.Float64Range(50e3, 500e3).Draw(t, "clock")
+		fixture := rapid.Float64Range(10e6, 200e6).Draw(t, "fixture")
+		clock := rapid.Float64Range(50e3, 500e3).Draw(t, "clock")
 		b, err := scp.New(nil, part, dmd.Hertz(fixture), dmd.Hertz(clock))
 		require.NoError(t, err)
-		s, ns := b.Settings(), func(cycles int) float64 { return float64(cycles)*1e9/fixture + 1e-6 }
+		s := b.Settings()
+		ns := func(cycles int) float64 { return float64(cycles)*1e9/fixture + 1e-6 }
 		period := ns(s.High + s.Low)
-		require.True(t, period >= 2000 && ns(s.High) >= 800 && ns(s.Low) >= 900 && ns(s.Lag) >= 900, s)
+		require.GreaterOrEqual(t, period, 2000.0)
+		require.GreaterOrEqual(t, ns(s.High), 800.0)
+		require.GreaterOrEqual(t, min(ns(s.Low), ns(s.Lag)), 900.0)
 		require.InDelta(t, 0.5, ns(s.High)/period, 0.1)
+		require.Equal(t, part == older, s.NeedsDCLK)
 		if part == newer {
-			require.True(t, period <= 20_000.001 && ns(s.Lead) >= 1000 && ns(s.Lag) >= 1000 && ns(s.Idle) >= period &&
-				!s.NeedsDCLK, s)
+			require.LessOrEqual(t, period, 20_000.001)
+			require.GreaterOrEqual(t, min(ns(s.Lead), ns(s.Lag)), 1000.0)
+			require.GreaterOrEqual(t, ns(s.Idle), period)
 		} else {
-			require.True(t, ns(s.Lead) >= 30 && ns(s.Idle) >= 1000 && ns(s.Gap) >= 1000 && s.NeedsDCLK, s)
+			require.GreaterOrEqual(t, ns(s.Lead), 30.0)
+			require.GreaterOrEqual(t, min(ns(s.Idle), ns(s.Gap)), 1000.0)
 		}
 	})
 }
@@ -45,7 +51,8 @@ func TestRefusals(t *testing.T) {
 		"49 kHz is refused":                     {"DLP780TE", 48e6, 49e3},
 		"up to 500 kHz":                         {"DLP650NE", 48e6, 1e6},
 		"slower than the fixture":               {"DLP650NE", 48e6, 10},
-		"cannot make":                           {"DLP780NE", 1.5e6, 500e3}, "no SCP": {"DLP471NE", 48e6, 0},
+		"cannot make":                           {"DLP780NE", 1.5e6, 500e3},
+		"no SCP":                                {"DLP471NE", 48e6, 0},
 	} {
 		t.Run(want, func(t *testing.T) {
 			_, err := scp.New(nil, dmdtest.Part(t, c.part), c.fixture, c.clock)
