@@ -98,3 +98,24 @@ func (m *model) keepLotFresh() {
 		return nil
 	})
 }
+
+// keepSynced sends records to the settings' server, if they name one, for as long as the station is open.
+func (m *model) keepSynced() {
+	server, err := record.ParseServer(m.Settings.Sync)
+	if store, workers := m.store, m.workers; err == nil && store != nil {
+		workers.start(func(ctx context.Context) update {
+			store.KeepSynced(ctx, server, func(done record.Synced, err error) {
+				workers.post(func(m *model) {
+					m.syncError = err
+					if len(done.Differ) > 0 {
+						m.notice = "Some records differ from the server's. Tell the quality lead to run `dmdbench records sync`."
+					}
+					if done.Received != (record.Copied{}) {
+						m.loadLot() // a review from another station changes the tray
+					}
+				})
+			})
+			return nil
+		})
+	}
+}
