@@ -17,7 +17,7 @@ import (
 // aiming is a live view of how well the camera sees the array.
 type aiming struct {
 	latest pixeltest.Aim
-	looks  int
+	rounds int // of shots, that are complete
 }
 
 func (m *model) aim() {
@@ -30,13 +30,13 @@ func (m *model) aim() {
 		"Another type of part could be harmed."}
 	m.confirm("Is a "+part.Name+" in the socket?", lines, "Yes, power it", func() {
 		a := &aiming{}
-		m.use(a, part, "", func(ctx context.Context, _ *backend.Bench, on *station.Session) error {
+		m.withPower(a, part, "", func(ctx context.Context, _ *backend.Bench, on *station.Session) error {
 			for {
 				latest, err := on.Aim(ctx)
 				if err != nil {
 					return err
 				}
-				w.post(func(*model) { a.latest, a.looks = latest, a.looks+1 })
+				w.post(func(*model) { a.latest, a.rounds = latest, a.rounds+1 })
 			}
 		})
 	})
@@ -49,11 +49,11 @@ func (a *aiming) view(m *model, width, height int) string {
 }
 
 func (a *aiming) report(m *model, width, height int) string {
-	progress := fmt.Sprintf("Look %d, shot %d of %d. Keep still for a whole look.", a.looks+1, m.live.shot, m.live.shots)
-	if a.looks == 0 {
+	progress := fmt.Sprintf("Look %d, shot %d of %d. Keep still for a whole look.", a.rounds+1, m.live.shot, m.live.shots)
+	if a.rounds == 0 {
 		return progress
 	}
-	top := lookOf(dmd.Pass).badge.Render(" READY ") + " " + progress
+	top := styleOf(dmd.Pass).badge.Render(" READY ") + " " + progress
 	if a.latest.Verdict != dmd.Pass {
 		top = stack(caution.Render(" NOT READY ")+" "+progress, wrap(a.latest.Reasons[0], width))
 	}

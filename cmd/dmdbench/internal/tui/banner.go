@@ -30,7 +30,7 @@ func bannerHeight(height int) int {
 	return 4
 }
 
-// banner fills a block with a style's ground, and a word as large as fits, to be read from across the bench.
+// banner fills a block with a style's background, and a word as large as fits, to be read from across the bench.
 func banner(word string, style lipgloss.Style, width, height int) string {
 	word = strings.ToUpper(word)
 	dots := dotRows(word)

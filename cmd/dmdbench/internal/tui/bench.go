@@ -17,7 +17,7 @@ const probeEvery = time.Second
 
 // watchFixture keeps the header true between runs, and finds a fixture that is plugged in again.
 func (m *model) watchFixture() {
-	m.probe++
+	m.probeGeneration++
 	m.watching = true
 	if m.Spec.IsSim() { // each run has a simulator of its own
 		if !m.hazard {
@@ -43,20 +43,20 @@ func (m *model) watchFixture() {
 
 func (m *model) probeAfter(wait time.Duration) {
 	spec := m.Spec
-	probe := m.probe
-	workers := m.workers
+	generation := m.probeGeneration
+	w := m.workers
 	spec.Trace = ""
-	if workers.ctx.Err() != nil || m.consoleOnly {
+	if w.ctx.Err() != nil || m.consoleOnly {
 		return
 	}
-	workers.start(func(ctx context.Context) update {
+	w.start(func(ctx context.Context) update {
 		if pause.For(ctx, wait) != nil {
 			return nil
 		}
-		if !workers.bench.TryLock() { // a run has the fixture, and starts the watch again when it ends
-			return func(m *model) { m.probeAgain(probe) }
+		if !w.bench.TryLock() { // a run has the fixture, and starts the watch again when it ends
+			return func(m *model) { m.probeAgain(generation) }
 		}
-		defer workers.bench.Unlock()
+		defer w.bench.Unlock()
 		bench, err := backend.Open(spec, nil)
 		if err != nil {
 			return func(m *model) { m.showError(err) }
@@ -64,7 +64,7 @@ func (m *model) probeAfter(wait time.Duration) {
 		identity, err := bench.Secure(context.WithoutCancel(ctx))
 		return func(m *model) {
 			switch {
-			case m.probe != probe:
+			case m.probeGeneration != generation:
 			case err != nil:
 				m.power = powerUnknown
 				m.fixtureError = plain.Sentence(err.Error())
@@ -82,13 +82,13 @@ func (m *model) probeAfter(wait time.Duration) {
 					m.loadLot() // whether it is simulated decides which runs count
 				}
 			}
-			m.probeAgain(probe)
+			m.probeAgain(generation)
 		}
 	})
 }
 
-func (m *model) probeAgain(probe int) {
-	if m.probe == probe {
+func (m *model) probeAgain(generation int) {
+	if m.probeGeneration == generation {
 		m.probeAfter(probeEvery)
 	}
 }
@@ -103,7 +103,7 @@ func (m *model) takeSocket(s screen, part *dmd.Part, serial string, work socketW
 		spec = m.simTray.Deal(spec, part, serial)
 	}
 	m.show(s)
-	m.probe++
+	m.probeGeneration++
 	m.power = powerStarting
 	m.live = live{steps: station.StepNames(), outcomes: map[string]dmd.Verdict{}}
 	m.abort = w.start(func(ctx context.Context) update {
@@ -140,8 +140,8 @@ func (m *model) releaseSocket(safe bool) {
 	m.watchFixture()
 }
 
-// use powers a part for work that gives no verdict, until it ends or the user stops it.
-func (m *model) use(
+// withPower powers a part for work that gives no verdict, until it ends or the user stops it.
+func (m *model) withPower(
 	s screen, part *dmd.Part, serial string, do func(context.Context, *backend.Bench, *station.Session) error,
 ) {
 	m.takeSocket(s, part, serial, func(ctx context.Context, bench *backend.Bench) (bool, update) {

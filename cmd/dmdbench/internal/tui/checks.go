@@ -63,7 +63,7 @@ func checkRow(c dmd.Check, brief bool) []string {
 	name := checkName(c.Name)
 	limits := plain.Safe(plain.Limits(c))
 	if c.Outcome != dmd.Pass {
-		name = lookOf(c.Outcome).text.Render(name)
+		name = styleOf(c.Outcome).text.Render(name)
 	} else if limits == "" {
 		mark = " " // it is only recorded
 	}

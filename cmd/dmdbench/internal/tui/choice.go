@@ -21,8 +21,8 @@ type choice struct {
 	cursor  int
 	// cancel, if set, is called when Esc closes the dialog.
 	cancel func()
-	// rescan, if set, takes a scan in place of an answer.
-	rescan func(line string)
+	// onScan, if set, takes a scan in place of an answer.
+	onScan func(line string)
 }
 
 // confirm asks a question that Enter answers with yes and Esc with no.
@@ -67,7 +67,7 @@ func listKeys(cursor *int, length int) []binding {
 }
 
 func (c *choice) prompt(*model) string {
-	if c.rescan == nil {
+	if c.onScan == nil {
 		return ""
 	}
 	return "Or scan again"
@@ -75,7 +75,7 @@ func (c *choice) prompt(*model) string {
 
 func (c *choice) submit(m *model, line string) {
 	m.dialog = nil
-	c.rescan(line)
+	c.onScan(line)
 }
 
 func (c *choice) view(_ *model, width, height int) string {

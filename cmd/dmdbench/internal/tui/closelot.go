@@ -24,8 +24,8 @@ func (m *model) lotItems() []binding {
 	}
 	amend := func() { m.dialog = m.receiptForm(m.lot.Receipt, true, m.backToTray) }
 	items = append(items,
-		binding{"", "Change the lot's details", m.forLead("change the lot", amend)},
-		binding{"", "Close the lot", m.forLead("close the lot", m.closeLot)})
+		binding{"", "Change the lot's details", m.withPIN("change the lot", amend)},
+		binding{"", "Close the lot", m.withPIN("close the lot", m.closeLot)})
 	if m.lot.Failed > 0 || m.lot.Decision == record.Reject {
 		items = append(items, binding{"", "Write the return", m.askForReturn})
 	}
@@ -53,7 +53,7 @@ func (m *model) closeLot() {
 		needsReason := decision == record.Accept && len(obstacles) > 0
 		decide := func(name, reason string) error {
 			_, err := m.store.DecideLot(m.workers.ctx, lot.Lot, decision, name, reason)
-			return m.recorded(err, fmt.Sprintf("Lot %s is closed: %s.", lot.Lot, decision))
+			return m.afterDecision(err, fmt.Sprintf("Lot %s is closed: %s.", lot.Lot, decision))
 		}
 		question.options = append(question.options, binding{"", capitalise(decision) + " the lot", func() {
 			m.dialog = signedForm(capitalise(decision)+" lot "+lot.Lot, lines, needsReason, decide)

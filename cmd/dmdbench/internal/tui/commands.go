@@ -11,7 +11,7 @@ import (
 // runCommands runs a person's commands as they come, and keeps the view of a simulated screen fresh.
 // A command reports whether it was the last.
 func runCommands[T interface{ Attend() }](
-	ctx context.Context, c *workers, bench *backend.Bench, commands <-chan func(context.Context, T) (bool, error), on T,
+	ctx context.Context, w *workers, bench *backend.Bench, commands <-chan func(context.Context, T) (bool, error), on T,
 ) error {
 	blink := time.NewTicker(250 * time.Millisecond)
 	defer blink.Stop()
@@ -27,7 +27,7 @@ func runCommands[T interface{ Attend() }](
 		case <-blink.C:
 		}
 		view := bench.Look()
-		c.post(func(m *model) { m.live.sim = cmp.Or(view, m.live.sim) }) // it also redraws the time left
+		w.post(func(m *model) { m.live.sim = cmp.Or(view, m.live.sim) }) // it also redraws the time left
 	}
 }
 

@@ -52,17 +52,17 @@ func (m *model) openConsole() {
 		m.notice = "Choose the part in the set-up first."
 		return
 	}
-	s, workers := newConsolePane(), m.workers
+	s, w := newConsolePane(), m.workers
 	s.spec = m.Spec
 	m.takeSocket(s, part, "", func(ctx context.Context, bench *backend.Bench) (bool, update) {
 		err := bench.Operate(ctx, part, func(ctx context.Context, session *station.Session) error {
-			return s.serve(ctx, workers, bench, session)
+			return s.serve(ctx, w, bench, session)
 		})
 		if errors.Is(err, context.Canceled) {
 			err = nil
 		}
 		return err == nil, func(m *model) {
-			m.quit, m.failure = m.consoleOnly, err
+			m.quit, m.consoleError = m.consoleOnly, err
 			if err != nil {
 				m.showError(err)
 			}
@@ -71,16 +71,14 @@ func (m *model) openConsole() {
 }
 
 // serve runs in the station's goroutine.
-func (s *consolePane) serve(
-	ctx context.Context, workers *workers, bench *backend.Bench, session *station.Session,
-) error {
+func (s *consolePane) serve(ctx context.Context, w *workers, bench *backend.Bench, session *station.Session) error {
 	c := &console.Console{Session: session}
 	identity := session.Fixture().Identity()
 	c.Guard, c.TestMirrors = s.spec.Guard(), shift.MirrorTest(&bench.Station, s.spec.Camera)
-	c.Print = func(line string) { workers.post(func(*model) { s.print(line) }) }
+	c.Print = func(line string) { w.post(func(*model) { s.print(line) }) }
 	c.Confirm = func(ctx context.Context, question string) (bool, error) {
 		answer := make(chan bool, 1)
-		workers.post(func(*model) {
+		w.post(func(*model) {
 			s.print(warning.Render(plain.Sentence(question)))
 			s.answer = answer
 		})
@@ -91,13 +89,13 @@ func (s *consolePane) serve(
 			return false, ctx.Err()
 		}
 	}
-	workers.post(func(m *model) {
+	w.post(func(m *model) {
 		s.console = c
 		m.power = powerOff
 		m.identity = &identity
 		s.print(faint.Render("Type help for the commands. Tab completes. Leaving powers down."))
 	})
-	return runCommands(ctx, workers, bench, s.commands, c)
+	return runCommands(ctx, w, bench, s.commands, c)
 }
 
 func (s *consolePane) print(line string) {
@@ -121,13 +119,13 @@ func (s *consolePane) submit(m *model) {
 	s.history = append(slices.DeleteFunc(s.history, func(old string) bool { return old == line }), line)
 	s.recall = len(s.history)
 	home.KeepHistory(s.history)
-	workers := m.workers
+	w := m.workers
 	send(s.commands, func(ctx context.Context, c *console.Console) (bool, error) {
 		own, stop := context.WithCancel(ctx)
 		defer stop()
-		workers.post(func(*model) { s.stop = stop })
+		w.post(func(*model) { s.stop = stop })
 		err := c.Run(own, line)
-		workers.post(func(*model) {
+		w.post(func(*model) {
 			s.stop, s.answer = nil, nil
 			if err != nil && !errors.Is(err, console.ErrQuit) && !errors.Is(err, context.Canceled) {
 				s.print(bad.Render("Error: ") + plain.Safe(strings.ReplaceAll(err.Error(), "\n", ". ")))

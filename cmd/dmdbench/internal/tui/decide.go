@@ -11,8 +11,8 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/shift"
 )
 
-// forLead returns an action that first asks for the lead's PIN, if one is set.
-func (m *model) forLead(purpose string, do func()) func() {
+// withPIN returns an action that first asks for the lead's PIN, if one is set.
+func (m *model) withPIN(purpose string, do func()) func() {
 	return func() {
 		pin, err := home.LoadPIN()
 		switch {
@@ -48,10 +48,10 @@ func pinForm(pin *home.PIN, purpose string, do func()) *form {
 func (m *model) decisionItems() (items []binding) {
 	if waiting := len(m.heldParts()); waiting > 0 {
 		label := "Review " + counted(waiting, "held part")
-		items = append(items, binding{"", label, m.forLead("review a part", m.chooseHeldPart)})
+		items = append(items, binding{"", label, m.withPIN("review a part", m.chooseHeldPart)})
 	}
 	if len(m.voidable()) > 0 {
-		items = append(items, binding{"", "Void a run", m.forLead("void a run", m.chooseRunToVoid)})
+		items = append(items, binding{"", "Void a run", m.withPIN("void a run", m.chooseRunToVoid)})
 	}
 	return items
 }
@@ -111,11 +111,11 @@ func (m *model) review(id string) {
 					return err
 				}
 				err = m.store.AddReview(m.workers.ctx, id, review)
-				return m.recorded(err, fmt.Sprintf("%s %sed %s.", review.Reviewer, decision, run.Serial))
+				return m.afterDecision(err, fmt.Sprintf("%s %sed %s.", review.Reviewer, decision, run.Serial))
 			})
 		}
 	}
-	m.dialog = &choice{title: "Review " + run.Part + " " + run.Serial, lines: m.describe(run.History), options: []binding{
+	m.dialog = &choice{title: "Review " + run.Part + " " + run.Serial, lines: m.standingLines(run.History), options: []binding{
 		{"", "Decide later", nil},
 		{"", "Accept the part", decide(record.Accept)},
 		{"", "Reject the part", decide(record.Reject)},
@@ -129,7 +129,7 @@ func (m *model) void(id, serial string) {
 		if err != nil {
 			return err
 		}
-		return m.recorded(m.store.AddVoid(m.workers.ctx, id, void), "The run of "+serial+" is void.")
+		return m.afterDecision(m.store.AddVoid(m.workers.ctx, id, void), "The run of "+serial+" is void.")
 	})
 }
 
@@ -147,8 +147,8 @@ func signedForm(title string, lines []string, needsReason bool, send func(name, 
 	}
 }
 
-// recorded goes back to the tray after a decision, unless it could not be stored.
-func (m *model) recorded(err error, notice string) error {
+// afterDecision goes back to the tray after a decision, unless it could not be stored.
+func (m *model) afterDecision(err error, notice string) error {
 	if err == nil {
 		m.backToTray()
 		m.notice = notice
@@ -173,7 +173,7 @@ func (m *model) setReference(r record.Record) {
 		if err == nil {
 			_, err = s.SetReference(r)
 		}
-		if err := m.recorded(err, r.Serial+" is the reference part."); err != nil {
+		if err := m.afterDecision(err, r.Serial+" is the reference part."); err != nil {
 			m.showError(err)
 		}
 	}

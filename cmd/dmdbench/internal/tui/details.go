@@ -25,10 +25,10 @@ func (d *details) menu(m *model) []binding {
 		return items
 	}
 	items = append(items,
-		binding{"", "Accept or reject the part", m.forLead("review a part", func() { m.review(d.ID) })},
-		binding{"", "Void this run", m.forLead("void a run", func() { m.void(d.ID, d.Serial) })})
+		binding{"", "Accept or reject the part", m.withPIN("review a part", func() { m.review(d.ID) })},
+		binding{"", "Void this run", m.withPIN("void a run", func() { m.void(d.ID, d.Serial) })})
 	if d.SawMirrors() && len(d.Defects) > 0 {
-		set := m.forLead("set the reference part", func() { m.setReference(d.Record) })
+		set := m.withPIN("set the reference part", func() { m.setReference(d.Record) })
 		items = append(items, binding{"", "Make it the reference part", set})
 	}
 	return items

@@ -41,22 +41,22 @@ func newEye(job station.Job) *eye {
 }
 
 // runCommands runs in the station's goroutine, once the part is powered.
-func (e *eye) runCommands(ctx context.Context, c *workers, bench *backend.Bench, on *station.Eye) error {
+func (e *eye) runCommands(ctx context.Context, w *workers, bench *backend.Bench, on *station.Eye) error {
 	on.ConfirmViewing() // asked before the run began
 	if err := on.Show(ctx, 0); err != nil {
 		return err
 	}
-	e.publish(c, on, "")
-	defer c.post(func(*model) { e.begun = false })
-	return runCommands(ctx, c, bench, e.commands, on)
+	e.publish(w, on, "")
+	defer w.post(func(*model) { e.begun = false })
+	return runCommands(ctx, w, bench, e.commands, on)
 }
 
-func (e *eye) publish(c *workers, on *station.Eye, notice string) {
+func (e *eye) publish(w *workers, on *station.Eye, notice string) {
 	current := on.Current()
 	confirmed := on.Confirmed()
 	report := on.Report()
 	due := on.Due()
-	c.post(func(m *model) {
+	w.post(func(m *model) {
 		e.begun = true
 		e.current = current
 		e.confirmed = confirmed
@@ -70,11 +70,11 @@ func (e *eye) publish(c *workers, on *station.Eye, notice string) {
 
 // do queues a command, which returns a notice to show.
 func (e *eye) do(m *model, command func(context.Context, *station.Eye) (string, error)) {
-	c := m.workers
+	w := m.workers
 	e.lastMove = nil
 	send(e.commands, func(ctx context.Context, on *station.Eye) (bool, error) {
 		notice, err := command(ctx, on)
-		e.publish(c, on, notice)
+		e.publish(w, on, notice)
 		return !slices.Contains(on.Confirmed(), false), err
 	})
 }

@@ -21,8 +21,8 @@ type form struct {
 	send func() error
 	// cancel, if set, is called when Esc closes the dialog.
 	cancel func()
-	// box, if set, takes the scan of a box's label.
-	box func(scan string)
+	// onBoxLabel, if set, takes the scan of a box's label.
+	onBoxLabel func(scan string)
 }
 
 // field is one line of a form. What is typed replaces its value.
@@ -40,12 +40,12 @@ func (f *form) prompt(*model) string { return f.current().label }
 
 func (f *form) submit(m *model, line string) {
 	switch {
-	case label.Is(line) && f.box != nil:
-		f.box(line)
+	case label.Is(line) && f.onBoxLabel != nil:
+		f.onBoxLabel(line)
 	case label.Is(line) || m.wholeMarking(line) != nil:
 		m.notice = "That scan is not for this form. Fill it in first, or press Esc."
 		m.bell = true
-	case !f.current().secret && m.holdsBackSerial(line):
+	case !f.current().secret && m.ignoresSerial(line):
 	default:
 		*f.current().value = spaced(line)
 		f.next(m)

@@ -29,9 +29,9 @@ func (h *help) view(_ *model, width, height int) string {
 		{dmd.Aborted, "The test was stopped."},
 		{refused, "It was not powered. Check the part and the set-up."},
 	} {
-		look := lookOf(v.verdict)
-		word := look.badge.Render(centre(strings.ToUpper(string(v.verdict)), len(dmd.Inconclusive)+2))
-		verdicts = append(verdicts, []string{word, v.meaning + " " + look.advice})
+		style := styleOf(v.verdict)
+		word := style.badge.Render(centre(strings.ToUpper(string(v.verdict)), len(dmd.Inconclusive)+2))
+		verdicts = append(verdicts, []string{word, v.meaning + " " + style.advice})
 	}
 	keys := table([][]string{
 		{accent.Render("Esc"), "Opens the menu, or goes back. In a test, it stops it."},

@@ -66,9 +66,9 @@ func (m *model) test(marking dmd.Marking) {
 	if len(runs) > 0 {
 		next = m.afterRetestQuestion(part, runs[len(runs)-1], next)
 	}
-	if doubt := m.lotDoubt(job.Part, len(runs) > 0); doubt != "" {
+	if mismatch := m.lotMismatch(job.Part, len(runs) > 0); mismatch != "" {
 		m.bell = true
-		m.dialog = &choice{title: "Is " + job.Serial + " from this lot?", lines: []string{doubt}, options: []binding{
+		m.dialog = &choice{title: "Is " + job.Serial + " from this lot?", lines: []string{mismatch}, options: []binding{
 			{"", "No: I will scan its box first", nil},
 			{"", "Yes, test it in lot " + m.Lot, next},
 		}}
@@ -80,14 +80,14 @@ func (m *model) test(marking dmd.Marking) {
 func (m *model) afterRetestQuestion(part *record.Part, last record.Summary, then func()) func() {
 	verdict := fmt.Sprintf("Its last verdict was %s, on %s.",
 		strings.ToUpper(string(last.Verdict)), last.Started.Local().Format(time.DateTime))
-	lines := slices.Concat([]string{verdict}, m.describe(part), []string{
+	lines := slices.Concat([]string{verdict}, m.standingLines(part), []string{
 		"", "If this is the same part, the new run is recorded as a retest. If it is another part, check its marking.",
 	})
 	return func() { m.confirm(part.Serial+" has been tested before", lines, "Retest it", then) }
 }
 
-// describe says why a part failed, if it did, and how it stands.
-func (m *model) describe(part *record.Part) (lines []string) {
+// standingLines say why a part failed, if it did, and how it stands.
+func (m *model) standingLines(part *record.Part) (lines []string) {
 	if len(part.Failures) > 0 {
 		failed, err := m.store.Get(m.workers.ctx, part.Basis.ID)
 		if err == nil && len(failed.Reasons) > 0 {
@@ -105,12 +105,12 @@ func (m *model) begin(s *shift.Shift, job station.Job) {
 		m.inspect(&running{job: job}, s, job)
 		return
 	}
-	m.confirm("Are the viewing conditions met?", viewing(job.Part), "Yes, begin", func() {
+	m.confirm("Are the viewing conditions met?", viewingConditions(job.Part), "Yes, begin", func() {
 		m.inspect(newEye(job), s, job)
 	})
 }
 
-func viewing(part *dmd.Part) []string {
+func viewingConditions(part *dmd.Part) []string {
 	const inch = 0.0254
 	lines := []string{"The picture is in focus, with linear gamma and nominal brightness and contrast."}
 	v := part.Viewing
@@ -144,7 +144,7 @@ func (m *model) inspect(progress screen, s *shift.Shift, job station.Job) {
 		r.Pictures = nil
 		o := &outcome{Record: r, array: job.Part.Array, part: job.Part, photos: defectPhotos(pictures)}
 		return r.SafeToRemove, func(m *model) {
-			m.last, m.scanned = o, job.Part
+			m.last, m.lastType = o, job.Part
 			m.bell = m.bell || !slices.Contains([]dmd.Verdict{dmd.Pass, dmd.Aborted, benchOK}, o.headline())
 			m.loadLot()
 			if undelivered != nil {

@@ -73,7 +73,7 @@ func (k *keyboard) press(key tea.KeyPressMsg, now time.Time, wanted bool) input 
 		k.clear()
 	case name == "esc", name == "ctrl+c":
 		k.clear()
-		return k.personsKey(name)
+		return k.humanKey(name)
 	case name == "ctrl+^":
 		k.add(recordSeparator, now, wanted)
 	case name == "ctrl+]", inScan && key.Code >= tea.KeyF1 && key.Code <= tea.KeyF12: // some scanners send F8 for GS
@@ -81,13 +81,13 @@ func (k *keyboard) press(key tea.KeyPressMsg, now time.Time, wanted bool) input 
 	case key.Mod&tea.ModCtrl != 0 && name != "ctrl+z", inScan && (k.unwanted || key.Mod != 0):
 		k.add(" ", now, wanted)
 	default:
-		return k.personsKey(name)
+		return k.humanKey(name)
 	}
 	return input{}
 }
 
-// personsKey notes a key that no scan holds, so that an Enter straight after it counts.
-func (k *keyboard) personsKey(name string) input {
+// humanKey notes a key that no scan holds, so that an Enter straight after it counts.
+func (k *keyboard) humanKey(name string) input {
 	if len(k.line) == 0 {
 		k.typed, k.ended = time.Time{}, time.Time{}
 	}

@@ -55,10 +55,10 @@ const (
 // model is the station's state. Only Bubble Tea's goroutine touches it.
 type model struct {
 	Config
-	part    *dmd.Part // nil if each marking names its own
-	byEye   bool
-	script  *station.Script // nil for the standard inspection
-	opening []setupQuestion // nil once the first set-up is over
+	part           *dmd.Part // nil if each marking names its own
+	byEye          bool
+	script         *station.Script // nil for the standard inspection
+	firstQuestions []setupQuestion // nil once the first set-up is over
 
 	store     *record.Store
 	workers   *workers
@@ -74,20 +74,21 @@ type model struct {
 	notice        string
 	bell, quit    bool // for the end of this update
 	consoleOnly   bool
-	failure       error // what ended the console
+	consoleError  error // what ended the console
 
 	fixtureState
-	abort     context.CancelFunc // of the work that has the socket; nil if there is none
-	live      live
-	last      *outcome
-	heldBack  string // the last scan that a question did not take
-	refusal   string // of the last scan
-	refusedAt time.Time
-	scanned   *dmd.Part        // the type last tested
-	runs      []record.Summary // of the lot
-	lot       record.Lot       // with every station's parts; it has no name until it is opened or has a run
-	overdue   []string         // warnings about the bench's check and calibration
-	loads     int              // counts the readings of them, so that a late one is dropped
+	abort         context.CancelFunc // of the work that has the socket; nil if there is none
+	live          live
+	last          *outcome
+	ignoredSerial string // the last one that a form or the set-up did not take
+	refusal       string // of the last scan
+	refusedAt     time.Time
+	lastType      *dmd.Part        // the type last tested
+	runs          []record.Summary // of the lot
+	lot           record.Lot       // with every station's parts; it has no name until it is opened or has a run
+	overdue       []string         // warnings about the bench's check and calibration
+	// lotGeneration counts the calls of loadLot, so that the answer to an older one is dropped.
+	lotGeneration int
 }
 
 // fixtureState is what is known of the fixture.
@@ -98,7 +99,8 @@ type fixtureState struct {
 	hazard       bool
 	identity     *fixture.Identity
 	fixtureError string // why it cannot be reached
-	probe        int    // counts the changes that make a probe under way stale
+	// probeGeneration rises with each change that makes the answer to an older probe untrue.
+	probeGeneration int
 }
 
 func newModel(c Config) *model { return &model{Config: c, width: 80, height: 24, now: time.Now} }
@@ -123,7 +125,7 @@ func (m *model) Init() tea.Cmd {
 	if m.consoleOnly {
 		m.openConsole()
 	} else {
-		m.startSetup(m.opening)
+		m.startSetup(m.firstQuestions)
 	}
 	return nil
 }

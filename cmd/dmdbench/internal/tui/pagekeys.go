@@ -21,14 +21,14 @@ var pageKeyCodes = map[string]rune{
 
 // relayPageKeys passes the video page's keys in as key presses, since a full-screen page has the keyboard.
 func (m *model) relayPageKeys(keys <-chan video.Key) {
-	background := m.workers
-	background.start(func(ctx context.Context) update {
+	w := m.workers
+	w.start(func(ctx context.Context) update {
 		for {
 			select {
 			case <-ctx.Done():
 				return nil
 			case key := <-keys:
-				background.post(func(m *model) { m.pressPageKey(key) })
+				w.post(func(m *model) { m.pressPageKey(key) })
 			}
 		}
 	})

@@ -21,7 +21,7 @@ func (m *model) pointAtDefects() {
 		p.zoom = 2
 		p.findings = nil // the crosshair visits single mirrors
 		p.visit(0)
-		m.use(p, o.part, o.Serial, func(ctx context.Context, bench *backend.Bench, on *station.Session) error {
+		m.withPower(p, o.part, o.Serial, func(ctx context.Context, bench *backend.Bench, on *station.Session) error {
 			return runCommands(ctx, w, bench, p.commands, on)
 		})
 	})

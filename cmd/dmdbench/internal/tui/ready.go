@@ -68,9 +68,9 @@ func (m *model) benchItems() (items []binding) {
 	}
 	items = append(items,
 		binding{"", "Change the operator or lot", func() { m.startSetup([]setupQuestion{askOperator, askLot}) }},
-		binding{"f2", "Set-up", m.forLead("change the set-up", func() { m.startSetup(allQuestions) })})
+		binding{"f2", "Set-up", m.withPIN("change the set-up", func() { m.startSetup(allQuestions) })})
 	if !m.Spec.Lacks(station.Registers) {
-		items = append(items, binding{"f8", "Console", m.forLead("open the console", m.openConsole)})
+		items = append(items, binding{"f8", "Console", m.withPIN("open the console", m.openConsole)})
 	}
 	return items
 }
@@ -104,7 +104,7 @@ func (r ready) view(m *model, width, height int) string {
 func (ready) headline(m *model, width, height int) string {
 	switch o := m.last; {
 	case m.refusal != "":
-		return stack(banner("refused", lookOf(refused).badge, width, height),
+		return stack(banner("refused", styleOf(refused).badge, width, height),
 			" "+verdictWord(refused)+" The part was not powered.")
 	case o != nil:
 		line := o.title()
@@ -112,7 +112,7 @@ func (ready) headline(m *model, width, height int) string {
 		if m.power == powerOff && !o.Video && !m.Spec.Lacks(station.Power) {
 			line += strong.Render("  Safe to remove.")
 		}
-		return stack(banner(string(o.headline()), lookOf(o.headline()).badge, width, height),
+		return stack(banner(string(o.headline()), styleOf(o.headline()).badge, width, height),
 			indent(lipgloss.Wrap(line, width-2, "")))
 	}
 	return banner("scan", accent, width, height)

@@ -92,7 +92,7 @@ func (m *model) receiptForm(r record.Receipt, amend bool, then func()) *form {
 		f.lines = nil
 		f.fields = f.fields[1:]
 	} else {
-		f.box = func(scan string) { m.receiveBox(scan, then) }
+		f.onBoxLabel = func(scan string) { m.receiveBox(scan, then) }
 	}
 	return f
 }
@@ -128,15 +128,15 @@ func (m *model) openLot(r record.Receipt, amend bool, then func()) error {
 	m.runs = nil
 	m.dialog = nil
 	if m.part == nil {
-		m.scanned, _ = dmd.Load(lot.BaseType) // with no built-in part there is no tray until the first scan
+		m.lastType, _ = dmd.Load(lot.BaseType) // with no built-in part there is no tray until the first scan
 	}
 	then()
 	m.notice = fmt.Sprintf("Lot %s: %s tested.", lot.Lot, lot.Progress())
 	return home.Remember(map[string]string{"lot": lot.Lot})
 }
 
-// lotDoubt says why a part may not belong in the lot, or is "".
-func (m *model) lotDoubt(part *dmd.Part, retest bool) string {
+// lotMismatch says why a part may not belong in the lot, or is "".
+func (m *model) lotMismatch(part *dmd.Part, retest bool) string {
 	switch l := m.lot; {
 	case l.BaseType != "" && l.BaseType != part.BaseType():
 		return fmt.Sprintf("Lot %s is of %s, and this is a %s.", l.Lot, l.BaseType, part.BaseType())

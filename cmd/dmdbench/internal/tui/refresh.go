@@ -17,11 +17,11 @@ func (m *model) loadLot() {
 	if m.workers.ctx.Err() != nil {
 		return
 	}
-	m.loads++
+	m.lotGeneration++
 	store := m.store
 	name := m.Lot
 	simulated := m.simulated()
-	load := m.loads
+	generation := m.lotGeneration
 	m.workers.start(func(ctx context.Context) update {
 		runs, runsErr := ownRuns(ctx, store, name, simulated)
 		lot, err := store.Lot(ctx, name)
@@ -29,7 +29,7 @@ func (m *model) loadLot() {
 			err = nil
 		}
 		return func(m *model) {
-			if load != m.loads || m.workers.ctx.Err() != nil {
+			if generation != m.lotGeneration || m.workers.ctx.Err() != nil {
 				return
 			}
 			if err := errors.Join(runsErr, err); err != nil {
@@ -37,10 +37,10 @@ func (m *model) loadLot() {
 				return
 			}
 			m.runs, m.lot = runs, lot
-			if m.scanned == nil && len(runs) > 0 { // with no built-in part there is no tray to resume
-				m.scanned, _ = dmd.Load(runs[len(runs)-1].History.Type)
+			if m.lastType == nil && len(runs) > 0 { // with no built-in part there is no tray to resume
+				m.lastType, _ = dmd.Load(runs[len(runs)-1].History.Type)
 			}
-			m.loadTrust()
+			m.loadOverdue()
 		}
 	})
 }
@@ -58,13 +58,13 @@ func ownRuns(ctx context.Context, store *record.Store, lot string, simulated boo
 	}), err
 }
 
-// loadTrust finds whether the bench's check or its calibration is overdue.
-func (m *model) loadTrust() {
+// loadOverdue finds whether the bench's check or its calibration is overdue.
+func (m *model) loadOverdue() {
 	store := m.store
 	spec := m.Spec
 	part := m.trayPart()
 	simulated := m.simulated()
-	load := m.loads
+	generation := m.lotGeneration
 	if part == nil {
 		return
 	}
@@ -77,7 +77,7 @@ func (m *model) loadTrust() {
 		return func(m *model) {
 			if err != nil {
 				m.showError(err)
-			} else if load == m.loads {
+			} else if generation == m.lotGeneration {
 				m.overdue = trust.Warnings
 			}
 		}

@@ -65,7 +65,7 @@ func resultPanel(m *model, blocks []string, width, height int, withPhotos bool) 
 	if photos != "" {
 		blocks = append(blocks, photos)
 	}
-	title := strings.TrimSuffix(lookOf(o.headline()).advice, ".")
+	title := strings.TrimSuffix(styleOf(o.headline()).advice, ".")
 	return panel(title, clip(stack(blocks...), height-panelRows, "… The rest is under All checks."), width, height)
 }
 

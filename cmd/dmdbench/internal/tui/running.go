@@ -90,7 +90,7 @@ func (l *live) healthSummary() string {
 	rails, heat := good.Render("Rails good"), ""
 	for _, c := range l.readings {
 		if c.Quantity() == dmd.QuantityTemperature {
-			heat = "\n" + lookOf(c.Outcome).text.Render(plain.Value(c)) + faint.Render(" ("+plain.Limits(c)+")")
+			heat = "\n" + styleOf(c.Outcome).text.Render(plain.Value(c)) + faint.Render(" ("+plain.Limits(c)+")")
 		} else if c.Outcome != dmd.Pass {
 			rails = bad.Render("RAIL OUT")
 		}
@@ -136,7 +136,7 @@ func (l *live) stepList(height int) string {
 		case outcome == dmd.Pass:
 			lines = append(lines, verdictMark(outcome)+" "+name)
 		case outcome != "":
-			lines = append(lines, verdictMark(outcome)+" "+name+" "+lookOf(outcome).text.Render(string(outcome)))
+			lines = append(lines, verdictMark(outcome)+" "+name+" "+styleOf(outcome).text.Render(string(outcome)))
 		case step == l.step:
 			lines = append(lines, accent.Render("▶ "+name))
 		default:

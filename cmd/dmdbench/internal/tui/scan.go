@@ -35,17 +35,17 @@ func (m *model) wholeMarking(line string) *dmd.Part {
 	return marking.Part
 }
 
-// holdsBackSerial keeps a bare serial that was scanned by habit from becoming a name, a reason or a lot.
+// ignoresSerial keeps a bare serial that was scanned by habit from becoming a name, a reason or a lot.
 // The same text a second time is taken.
-func (m *model) holdsBackSerial(line string) bool {
+func (m *model) ignoresSerial(line string) bool {
 	form := cmp.Or(m.Settings.SerialForm, usualForm)
 	likely := !strings.Contains(form, "*") && strings.ContainsFunc(line, unicode.IsDigit) &&
 		fitsForm(spaced(line), form, nil)
-	if !likely || line == m.heldBack {
-		m.heldBack = ""
+	if !likely || line == m.ignoredSerial {
+		m.ignoredSerial = ""
 		return false
 	}
-	m.heldBack = line
+	m.ignoredSerial = line
 	m.notice = "That looks like a part's serial, and was not used. If you mean it, enter it again."
 	m.bell = true
 	return true
@@ -80,8 +80,8 @@ func (m *model) looksLikeSerial(marking dmd.Marking) bool {
 		m.Spec.IsSim() && backend.NamesSample(marking.Serial)
 }
 
-// misreading returns the fault of the keyboard that would make a scan a good marking, and that marking.
-func (m *model) misreading(line string) (cause, meant string, marking dmd.Marking) {
+// correctLayout returns the fault of the keyboard that would make a scan a good marking, and that marking.
+func (m *model) correctLayout(line string) (cause, meant string, marking dmd.Marking) {
 	for _, fault := range layoutFaults {
 		text := strings.Map(fault.undo, line)
 		candidate, err := m.readMarking(text)
@@ -111,12 +111,12 @@ func (m *model) scan(line string) {
 		m.test(marking)
 		return
 	}
-	cause, meant, corrected := m.misreading(spaced(line))
+	cause, meant, corrected := m.correctLayout(spaced(line))
 	if err != nil && cause == "" {
 		m.refuse(err)
 		return
 	}
-	question := m.oddScanQuestion(line)
+	question := m.notASerialQuestion(line)
 	testAs := func(marking dmd.Marking) binding {
 		return binding{"", "Test it as " + marking.Serial, func() { m.test(marking) }}
 	}
@@ -130,8 +130,8 @@ func (m *model) scan(line string) {
 	m.dialog, m.bell = question, true
 }
 
-// oddScanQuestion starts on the answer that powers nothing.
-func (m *model) oddScanQuestion(line string) *choice {
+// notASerialQuestion starts on the answer that powers nothing.
+func (m *model) notASerialQuestion(line string) *choice {
 	form := "A serial looks like " + formExample + ". If yours differ, set serial_form in the settings."
 	if m.Settings.SerialForm != "" {
 		form = "The settings give a serial the form " + m.Settings.SerialForm + "."
@@ -142,7 +142,7 @@ func (m *model) oddScanQuestion(line string) *choice {
 		lines:   []string{fmt.Sprintf("Nothing was powered. The scan was: %.100s", spaced(line)), form},
 		options: []binding{{"", "Do not test it", nil}},
 	}
-	question.rescan = func(line string) {
+	question.onScan = func(line string) {
 		if m.now().Sub(asked) < time.Second { // the rest of the same scan
 			m.dialog = question
 			m.dropScan()

@@ -66,15 +66,15 @@ func TestEachVerdictIsShown(t *testing.T) {
 }
 
 func TestEachVerdictHasItsOwnLook(t *testing.T) {
-	grounds := map[color.Color]bool{}
+	backgrounds := map[color.Color]bool{}
 	for _, v := range []dmd.Verdict{dmd.Pass, dmd.Fail, held, dmd.Inconclusive, dmd.Error, dmd.Aborted, refused, benchOK} {
-		badge := lookOf(v).badge
-		assert.False(t, grounds[badge.GetBackground()], v)
+		badge := styleOf(v).badge
+		assert.False(t, backgrounds[badge.GetBackground()], v)
 		assert.Greater(t, contrast(badge.GetForeground(), badge.GetBackground()), 3.0, v)
-		grounds[badge.GetBackground()] = true
+		backgrounds[badge.GetBackground()] = true
 	}
-	for _, ink := range []color.Color{green, red, orange, blue, purple, gray} {
-		assert.Greater(t, min(contrast(ink, color.White), contrast(ink, color.Black)), 3.5, ink)
+	for _, text := range []color.Color{green, red, orange, blue, purple, gray} {
+		assert.Greater(t, min(contrast(text, color.White), contrast(text, color.Black)), 3.5, text)
 	}
 }
 

@@ -76,7 +76,7 @@ func (w *workers) ask(ctx context.Context, q script.Question) (string, error) {
 		}
 	})
 	return await(ctx, w, func(m *model, answer func(string)) screen {
-		dialog.rescan = answer
+		dialog.onScan = answer
 		dialog.cancel = m.stopWork
 		option := func(label, text string) binding { return binding{"", label, func() { answer(text) }} }
 		dialog.options = []binding{option("Go on with no answer", "")}

@@ -28,7 +28,7 @@ type settling struct {
 
 // askAboutUnclear runs in the station's goroutine, with the part powered.
 func askAboutUnclear(
-	ctx context.Context, c *workers, bench *backend.Bench, session *station.Session, unclear []pixeltest.Defect,
+	ctx context.Context, w *workers, bench *backend.Bench, session *station.Session, unclear []pixeltest.Defect,
 ) ([]pixeltest.Settled, error) {
 	s := &settling{
 		viewport: newViewport(session.Part().Array),
@@ -36,14 +36,14 @@ func askAboutUnclear(
 		commands: make(chan func(context.Context, *station.Session) (bool, error), 256),
 	}
 	var back screen
-	c.post(func(m *model) {
+	w.post(func(m *model) {
 		back = m.screen
 		m.show(s)
 		s.zoom = 2
 		s.begin(m)
 	})
-	defer c.post(func(m *model) { m.show(back) })
-	if err := runCommands(ctx, c, bench, s.commands, session); err != nil {
+	defer w.post(func(m *model) { m.show(back) })
+	if err := runCommands(ctx, w, bench, s.commands, session); err != nil {
 		return nil, err
 	}
 	return s.answers, nil // done is set, so the keys no longer change them
@@ -69,11 +69,11 @@ func (s *settling) point(m *model) {
 		mirror.Kind = pixeltest.Dark
 	}
 	s.due = time.Time{}
-	c := m.workers
+	w := m.workers
 	send(s.commands, func(ctx context.Context, session *station.Session) (bool, error) {
 		err := session.Point(ctx, mirror)
 		due := session.Due()
-		c.post(func(*model) { s.due = due })
+		w.post(func(*model) { s.due = due })
 		return false, err
 	})
 }
@@ -136,13 +136,13 @@ func (s *settling) status() string {
 }
 
 func (s *settling) view(m *model, width, height int) string {
-	mirror, ground := s.current(), "Gray 10"
+	mirror, background := s.current(), "Gray 10"
 	if s.onWhite {
-		ground = "white"
+		background = "white"
 	}
 	text := fmt.Sprintf("This is %d of %d. It may be %s, or it may be dust or a reflection. "+
 		"The crosshair points at it, on %s. The record will say that you judged it by eye.",
-		min(len(s.answers)+1, len(s.unclear)), len(s.unclear), mirror.Kind, ground)
+		min(len(s.answers)+1, len(s.unclear)), len(s.unclear), mirror.Kind, background)
 	head := stack(wrap(text, width-panelColumns), warning.Render(s.status()))
 	shown := scene{sim: m.live.sim, cursor: true, crosshair: true}
 	array := s.draw(width-panelColumns, max(height-panelRows-lipgloss.Height(head), 1), shown)

@@ -57,7 +57,7 @@ func askFixture(m *model) *setup {
 			_ = m.Spec.Service.Close() // the page waits for the next station
 		}
 		m.Spec = spec
-		m.fixtureState = fixtureState{probe: m.probe + 1}
+		m.fixtureState = fixtureState{probeGeneration: m.probeGeneration + 1}
 		return nil
 	}
 	return s
@@ -167,7 +167,7 @@ func withoutPassword(address string) string {
 // finishSetup opens the station. The flags are remembered where nothing else is stored.
 func (m *model) finishSetup() {
 	m.screen, m.byEye, m.last, m.refusal = ready{}, !m.hasCamera(), nil, ""
-	m.opening = nil
+	m.firstQuestions = nil
 	m.lot = record.Lot{}
 	m.runs = nil
 	values := map[string]string{"operator": m.Operator, "lot": m.Lot, "part": cmp.Or(m.Settings.Part, m.Part)}
@@ -196,7 +196,7 @@ func (s *setup) submit(m *model, line string) {
 	} else if marked := m.wholeMarking(line); marked != nil {
 		what, part = "a part's marking", marked.Name
 	} else {
-		if !m.holdsBackSerial(line) {
+		if !m.ignoresSerial(line) {
 			s.answer(m, spaced(line))
 		}
 		return
@@ -242,7 +242,7 @@ func (s *setup) keys(m *model) []binding {
 	if s.index > 0 {
 		keys = append(keys, binding{"left", "Back", back})
 	}
-	if m.opening == nil {
+	if m.firstQuestions == nil {
 		keys = append(keys, binding{"esc", "Keep the rest", m.finishSetup})
 	} else {
 		keys = append(keys, binding{"esc", "", back})

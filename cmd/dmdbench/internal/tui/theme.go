@@ -21,7 +21,7 @@ const (
 	gray   = lipgloss.ANSIColor(244)
 )
 
-// These are used only as a ground, or on one.
+// These are used only as a background, or on one.
 const (
 	darkRed = lipgloss.ANSIColor(160)
 	yellow  = lipgloss.ANSIColor(220)
@@ -44,7 +44,9 @@ var (
 	caution  = filled(black, yellow)
 )
 
-func filled(ink, ground color.Color) lipgloss.Style { return strong.Foreground(ink).Background(ground) }
+func filled(text, background color.Color) lipgloss.Style {
+	return strong.Foreground(text).Background(background)
+}
 
 // What the station shows in place of a run's verdict.
 const (
@@ -55,14 +57,14 @@ const (
 	benchError = dmd.Verdict("bench error")
 )
 
-// look is how a verdict or a standing is drawn.
-type look struct {
+// verdictStyle is how a verdict or a standing is drawn.
+type verdictStyle struct {
 	text, badge lipgloss.Style
 	mark        string // one character
 	advice      string // what to do with the part
 }
 
-var looks = map[dmd.Verdict]look{
+var verdictStyles = map[dmd.Verdict]verdictStyle{
 	dmd.Pass:         {good, filled(white, green), "✓", "Put it in the tray."},
 	dmd.Fail:         {bad, alarm, "✗", "Set it aside."},
 	held:             {strong.Foreground(purple), filled(white, purple), "‖", "Keep it for the lead to review."},
@@ -76,14 +78,14 @@ var looks = map[dmd.Verdict]look{
 	dmd.Skipped:      {faint, filled(black, gray), "-", ""},
 }
 
-func lookOf(v dmd.Verdict) look {
-	if l, known := looks[v]; known {
+func styleOf(v dmd.Verdict) verdictStyle {
+	if l, known := verdictStyles[v]; known {
 		return l
 	}
-	return looks[dmd.Inconclusive] // a part that is open, or a run that has no result
+	return verdictStyles[dmd.Inconclusive] // a part that is open, or a run that has no result
 }
 
 // verdictWord is a verdict in capitals and in its colour.
-func verdictWord(v dmd.Verdict) string { return lookOf(v).text.Render(strings.ToUpper(string(v))) }
+func verdictWord(v dmd.Verdict) string { return styleOf(v).text.Render(strings.ToUpper(string(v))) }
 
-func verdictMark(v dmd.Verdict) string { return lookOf(v).text.Render(lookOf(v).mark) }
+func verdictMark(v dmd.Verdict) string { return styleOf(v).text.Render(styleOf(v).mark) }

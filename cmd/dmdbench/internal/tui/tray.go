@@ -17,7 +17,7 @@ import (
 
 // trayPart is the type of part that the tray holds, or nil if none has been scanned or chosen.
 func (m *model) trayPart() *dmd.Part {
-	return cmp.Or(m.part, m.scanned)
+	return cmp.Or(m.part, m.lastType)
 }
 
 // parts returns the lot's parts, in the order that they came.
@@ -51,7 +51,7 @@ func (m *model) trayPanels(width, height int) string {
 	inner := width - panelColumns
 	pockets := m.pockets()
 	title := "Lot"
-	body := stack(append(m.lotLines(inner), m.yield(m.parts()))...)
+	body := stack(append(m.lotLines(inner), yieldLines(m.parts()))...)
 	if part := m.trayPart(); part != nil && part.Tray.Rows*part.Tray.Columns > 0 {
 		size := part.Tray.Rows * part.Tray.Columns
 		number := max(len(pockets)-1, 0) / size // of the tray that holds the newest part
@@ -91,7 +91,7 @@ func (m *model) lotLines(width int) (lines []string) {
 	return lines
 }
 
-func (m *model) yield(parts []*record.Part) string {
+func yieldLines(parts []*record.Part) string {
 	tally := record.TallyOf(parts)
 	counts := []string{
 		good.Render(fmt.Sprint(tally[record.Good], " pass")),
@@ -102,7 +102,7 @@ func (m *model) yield(parts []*record.Part) string {
 	}
 	lines := []string{strings.Join(counts, ", ")}
 	if tally[record.Held] > 0 {
-		lines = append(lines, lookOf(held).text.Render(fmt.Sprint(tally[record.Held], " held for review")))
+		lines = append(lines, styleOf(held).text.Render(fmt.Sprint(tally[record.Held], " held for review")))
 	}
 	if tally.Judged() > 0 {
 		lines = append(lines, "Lot yield: "+plain.Percent(float64(tally[record.Good])/float64(tally.Judged())))
@@ -149,7 +149,7 @@ func (m *model) filledPocket(part *record.Part, size image.Point) string {
 		letter = "[" + letter + "]"
 	}
 	name, _, _ := strings.Cut(part.Serial, " ") // a pocket has room for one half of a serial at most
-	return drawPocket(lookOf(dmd.Verdict(part.Standing)).badge, letter, plain.Safe(name), size)
+	return drawPocket(styleOf(dmd.Verdict(part.Standing)).badge, letter, plain.Safe(name), size)
 }
 
 // drawPocket fills a size, less a gap at the right and below. A tall pocket has the end of the part's name.

@@ -72,7 +72,7 @@ func New(c Config) (*UI, error) {
 	var badOperator, badLot error
 	m.Operator, badOperator = plain.Label("operator", cmp.Or(c.Operator, c.Settings.Operator))
 	m.Lot, badLot = plain.Label("lot", cmp.Or(c.Lot, c.Settings.Lot))
-	m.opening = questions
+	m.firstQuestions = questions
 	if _, err := record.ParseServer(c.Settings.Sync); c.Settings.Sync != "" && err != nil {
 		return nil, fmt.Errorf("sync in settings.toml: %w", err)
 	}
@@ -140,8 +140,8 @@ func (u *UI) Run(ctx context.Context, store *record.Store) error {
 	if m.Spec.Service != nil {
 		_ = m.Spec.Service.Close() // the page waits for the next station
 	}
-	if m.consoleOnly && m.failure != nil {
-		return m.failure
+	if m.consoleOnly && m.consoleError != nil {
+		return m.consoleError
 	}
 	if m.power != powerOff && m.everPowered {
 		err = errors.Join(err, errors.New("the socket may still be powered. Do not remove the part yet"))

@@ -130,7 +130,7 @@ func (v *viewport) draw(width, height int, s scene) string {
 		var line strings.Builder
 		for x := window.Min.X; x < window.Max.X; x++ {
 			cell := image.Pt(x, y)
-			text := s.ground(cell, scale, cell.In(active), cell.In(chip))
+			text := s.background(cell, scale, cell.In(active), cell.In(chip))
 			if edge, ok := outlines[cell]; ok {
 				text = edge
 			}
@@ -198,7 +198,7 @@ var (
 	}
 )
 
-func (s scene) ground(cell image.Point, scale int, active, onChip bool) string {
+func (s scene) background(cell image.Point, scale int, active, onChip bool) string {
 	switch {
 	case !onChip:
 		return "  "
