@@ -9,12 +9,10 @@ import (
 
 // outlines returns the text of each cell in a window that lies on the box about a finding. The chosen
 // finding's box is heavy, and is drawn over the others.
-func (s scene) outlines(cellOf func(image.Point) image.Point, window image.Rectangle) map[image.Point]string {
+func (s scene) outlines(v *viewport, window image.Rectangle) map[image.Point]string {
 	cells := map[image.Point]string{}
-	one := image.Pt(1, 1)
 	draw := func(number int, border lipgloss.Border) {
-		mirrors := s.findings[number-1].Bounds()
-		box := image.Rectangle{Min: cellOf(mirrors.Min), Max: cellOf(mirrors.Max.Sub(one)).Add(one)}.Inset(-1)
+		box := v.cellsOf(s.findings[number-1].Bounds()).Inset(-1)
 		visible := box.Intersect(window)
 		for y := visible.Min.Y; y < visible.Max.Y; y++ {
 			for x := visible.Min.X; x < visible.Max.X; x++ {

@@ -3,6 +3,7 @@ package tui
 import (
 	"fmt"
 	"image"
+	"math"
 	"strings"
 
 	"charm.land/lipgloss/v2"
@@ -21,6 +22,9 @@ type viewport struct {
 	whole  int // mirrors to a cell at that zoom, as last drawn
 }
 
+// closestZoom shows one mirror in each cell.
+const closestZoom = 2
+
 func newViewport(a dmd.Array) *viewport {
 	return &viewport{array: a, cursor: image.Pt(a.Columns/2, a.Rows/2), whole: 100}
 }
@@ -33,7 +37,10 @@ func (v *viewport) scales() []int {
 	return []int{v.whole, 1}
 }
 
-func (v *viewport) scale() int { return v.scales()[min(v.zoom, len(v.scales())-1)] }
+// level is the zoom as an index of scales, of which a small array has fewer.
+func (v *viewport) level() int { return min(v.zoom, len(v.scales())-1) }
+
+func (v *viewport) scale() int { return v.scales()[v.level()] }
 
 func (v *viewport) moveTo(p image.Point) {
 	a := v.array
@@ -41,13 +48,13 @@ func (v *viewport) moveTo(p image.Point) {
 }
 
 // nextZoom goes round the zooms.
-func (v *viewport) nextZoom() { v.zoom = (min(v.zoom, len(v.scales())-1) + 1) % len(v.scales()) }
+func (v *viewport) nextZoom() { v.zoom = (v.level() + 1) % len(v.scales()) }
 
 func (v *viewport) zoomKeys() []binding {
 	return []binding{
 		{"pgup pgdown", "Zoom", nil},
 		{"pgdown", "", func() { v.zoom = min(v.zoom+1, len(v.scales())-1) }},
-		{"pgup", "", func() { v.zoom = max(min(v.zoom, len(v.scales())-1)-1, 0) }},
+		{"pgup", "", func() { v.zoom = max(v.level()-1, 0) }},
 		{"f7", "", v.nextZoom},
 	}
 }
@@ -78,7 +85,8 @@ func (v *viewport) jump(text string) error {
 		return fmt.Errorf("type a mirror as x,y, with x from %d to %d and y from %d to %d",
 			-a.POM, a.Columns+a.POM-1, -a.POM, a.Rows+a.POM-1)
 	}
-	v.cursor, v.zoom = p, 2
+	v.cursor = p
+	v.zoom = closestZoom
 	return nil
 }
 
@@ -98,33 +106,44 @@ var kindMarks = map[pixeltest.Kind]string{
 	pixeltest.Unstable: filled(white, purple).Render("U"),
 }
 
-func (v *viewport) draw(width, height int, s scene) string {
-	a := v.array
-	all := image.Rect(0, 0, a.Columns, a.Rows).Inset(-a.POM)
-	// The POM gets a ring of cells to itself when the whole array is shown.
-	across := max(width/2, 4)
-	down := max(height-1, 4)
-	v.whole = max((a.Columns+across-3)/(across-2), (a.Rows+down-3)/(down-2), 1)
+// cellOf returns the cell that holds a mirror. When the whole array is shown, the POM is one ring of cells.
+func (v *viewport) cellOf(mirror image.Point) image.Point {
 	scale := v.scale()
-	cellOf := func(p image.Point) image.Point {
-		axis := func(n, size int) int {
-			if v.zoom == 0 && n >= size {
-				return (size-1)/scale + 1
-			} else if v.zoom == 0 && n < 0 {
-				return -1
-			}
-			return (n+scale*all.Dx())/scale - all.Dx() // rounds down below zero too
+	axis := func(n, size int) int {
+		switch {
+		case v.zoom == 0 && n >= size:
+			return (size-1)/scale + 1
+		case v.zoom == 0 && n < 0:
+			return -1
 		}
-		return image.Pt(axis(p.X, a.Columns), axis(p.Y, a.Rows))
+		return int(math.Floor(float64(n) / float64(scale)))
 	}
-	active := image.Rectangle{Max: cellOf(image.Pt(a.Columns-1, a.Rows-1)).Add(image.Pt(1, 1))}
-	chip := image.Rectangle{cellOf(all.Min), cellOf(all.Max.Sub(image.Pt(1, 1))).Add(image.Pt(1, 1))}
-	window, cursor := chip, cellOf(v.cursor)
+	return image.Pt(axis(mirror.X, v.array.Columns), axis(mirror.Y, v.array.Rows))
+}
+
+// cellsOf returns the cells that hold an area of mirrors.
+func (v *viewport) cellsOf(mirrors image.Rectangle) image.Rectangle {
+	one := image.Pt(1, 1)
+	return image.Rectangle{Min: v.cellOf(mirrors.Min), Max: v.cellOf(mirrors.Max.Sub(one)).Add(one)}
+}
+
+func (v *viewport) draw(width, height int, s scene) string {
+	const ring = 2 // the POM's cells, in a row or a column
+	a := v.array
+	across := max(width/2, 4)
+	down := max(height-1, 4) // the legend takes a line
+	v.whole = max(divideUp(a.Columns, across-ring), divideUp(a.Rows, down-ring), 1)
+	scale := v.scale()
+	mirrors := image.Rect(0, 0, a.Columns, a.Rows)
+	active := v.cellsOf(mirrors)
+	chip := v.cellsOf(mirrors.Inset(-a.POM))
+	cursor := v.cellOf(v.cursor)
+	window := chip
 	if v.zoom > 0 {
 		window = image.Rect(0, 0, across, down).Add(cursor.Sub(image.Pt(across/2, down/2)))
 	}
-	spots := s.spots(cellOf)
-	outlines := s.outlines(cellOf, window)
+	spots := s.spots(v)
+	outlines := s.outlines(v, window)
 	lines := make([]string, 0, window.Dy()+1)
 	for y := window.Min.Y; y < window.Max.Y; y++ {
 		var line strings.Builder
@@ -151,6 +170,12 @@ func (v *viewport) draw(width, height int, s scene) string {
 		}
 		lines = append(lines, line.String())
 	}
+	return stack(append(lines, faint.Render(s.legend(scale, width)))...)
+}
+
+func divideUp(a, b int) int { return (a + b - 1) / b }
+
+func (s scene) legend(scale, width int) string {
 	legend := "B bright  D dark  U unstable  ╱ POM"
 	if s.sim != nil {
 		legend = "* bright spot  o dark spot  ╱ POM"
@@ -162,7 +187,7 @@ func (v *viewport) draw(width, height int, s scene) string {
 	if lipgloss.Width(legend) > width {
 		legend = strings.ReplaceAll(legend, "  ", " ")
 	}
-	return stack(append(lines, faint.Render(legend))...)
+	return legend
 }
 
 func cursorCell(spot string) string {
@@ -173,19 +198,20 @@ func cursorCell(spot string) string {
 }
 
 // spots returns a character for each cell that holds a mark, or a mirror that stands out.
-func (s scene) spots(cellOf func(image.Point) image.Point) map[image.Point]string {
+func (s scene) spots(v *viewport) map[image.Point]string {
 	spots := map[image.Point]string{}
+	const visible = 60 // gray levels from the pattern, of 255; our choice
 	if s.sim != nil {
 		for p, level := range s.sim.Odd {
-			if by := int(level) - int(s.sim.Pattern(p.X, p.Y)); by > 60 {
-				spots[cellOf(p)] = strong.Render("*")
-			} else if by < -60 {
-				spots[cellOf(p)] = strong.Render("o")
+			if by := int(level) - int(s.sim.Pattern(p.X, p.Y)); by > visible {
+				spots[v.cellOf(p)] = strong.Render("*")
+			} else if by < -visible {
+				spots[v.cellOf(p)] = strong.Render("o")
 			}
 		}
 	}
 	for _, d := range s.marks {
-		spots[cellOf(image.Pt(d.X, d.Y))] = kindMarks[d.Kind]
+		spots[v.cellOf(image.Pt(d.X, d.Y))] = kindMarks[d.Kind]
 	}
 	return spots
 }
