@@ -36,7 +36,10 @@ func (m *model) aim() {
 				if err != nil {
 					return err
 				}
-				w.post(func(*model) { a.latest, a.rounds = latest, a.rounds+1 })
+				w.post(func(*model) {
+					a.latest = latest
+					a.rounds++
+				})
 			}
 		})
 	})
@@ -57,8 +60,7 @@ func (a *aiming) report(m *model, width, height int) string {
 	if a.latest.Verdict != dmd.Pass {
 		top = stack(caution.Render(" NOT READY ")+" "+progress, wrap(a.latest.Reasons[0], width))
 	}
-	flagged, passed := splitChecks(a.latest.Checks)
-	figures := stack(checkTable(append(flagged, passed...), true), "", m.live.healthSummary())
+	figures := stack(briefTable(a.latest.Checks), "", m.live.healthSummary())
 	view := picture(a.latest.Picture, width-lipgloss.Width(figures)-2, height-lipgloss.Height(top)-1)
 	return stack(top, "", beside(figures, view))
 }
@@ -69,7 +71,7 @@ func picture(img image.Image, width, height int) string {
 		return ""
 	}
 	size := img.Bounds().Size()
-	step := max((2*size.X+width-1)/width, (size.Y+height-1)/height, 2) // pixels to a row; a column has half
+	step := max(divideUp(2*size.X, width), divideUp(size.Y, height), 2) // pixels to a row; a column has half
 	var lines []string
 	for y := 0; y+step <= size.Y; y += step {
 		var line strings.Builder
@@ -86,13 +88,15 @@ func pictureCell(img image.Image, cell image.Rectangle) string {
 	var total, count uint32
 	for y := cell.Min.Y; y < cell.Max.Y; y += stride {
 		for x := cell.Min.X; x < cell.Max.X; x += stride {
-			switch r, g, b, _ := img.At(x, y).RGBA(); {
-			case r > 2*g:
+			r, g, b, _ := img.At(x, y).RGBA()
+			switch {
+			case r > 2*g: // red
 				return bad.Render("x")
-			case r > 2*b:
+			case r > 2*b: // yellow or orange
 				return warning.Render("+")
 			default:
-				total, count = total+g>>8, count+1
+				total += g >> 8
+				count++
 			}
 		}
 	}

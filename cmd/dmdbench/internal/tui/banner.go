@@ -34,8 +34,8 @@ func bannerHeight(height int) int {
 func banner(word string, style lipgloss.Style, width, height int) string {
 	word = strings.ToUpper(word)
 	dots := dotRows(word)
-	tall := (2*height - 2) / letterSize // half lines to a dot
-	wide := min((width-2)/len(dots[0]), tall+1)
+	tall := (2*height - 2) / letterSize         // a dot's height, in half lines
+	wide := min((width-2)/len(dots[0]), tall+1) // and its width, in columns
 	tall = min(tall, 2*wide)
 	lines := make([]string, height)
 	if tall < 1 {

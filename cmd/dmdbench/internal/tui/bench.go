@@ -7,12 +7,13 @@ import (
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/internal/pause"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/station"
 )
 
-// probeEvery is how often an idle fixture is asked how it is.
+// probeEvery is how often an idle fixture is asked for its state.
 const probeEvery = time.Second
 
 // watchFixture keeps the header true between runs, and finds a fixture that is plugged in again.
@@ -63,28 +64,33 @@ func (m *model) probeAfter(wait time.Duration) {
 		}
 		identity, err := bench.Secure(context.WithoutCancel(ctx))
 		return func(m *model) {
-			switch {
-			case m.probeGeneration != generation:
-			case err != nil:
-				m.power = powerUnknown
-				m.fixtureError = plain.Sentence(err.Error())
-			default:
-				if m.fixtureError != "" {
-					m.notice = "The fixture is back. You can go on."
-				}
-				fresh := m.identity == nil
-				m.Spec = m.Spec.Pinned()
-				m.power = powerOff
-				m.fixtureError = ""
-				m.identity = &identity
-				m.hazard = false
-				if fresh {
-					m.loadLot() // whether it is simulated decides which runs count
-				}
+			if m.probeGeneration == generation {
+				m.noteProbe(identity, err)
 			}
 			m.probeAgain(generation)
 		}
 	})
+}
+
+// noteProbe takes an idle fixture's answer.
+func (m *model) noteProbe(identity fixture.Identity, err error) {
+	if err != nil {
+		m.power = powerUnknown
+		m.fixtureError = plain.Sentence(err.Error())
+		return
+	}
+	if m.fixtureError != "" {
+		m.notice = "The fixture is back. You can go on."
+	}
+	first := m.identity == nil
+	m.Spec = m.Spec.Pinned()
+	m.power = powerOff
+	m.fixtureError = ""
+	m.identity = &identity
+	m.hazard = false
+	if first {
+		m.loadLot() // whether it is simulated decides which runs count
+	}
 }
 
 func (m *model) probeAgain(generation int) {
@@ -109,16 +115,18 @@ func (m *model) takeSocket(s screen, part *dmd.Part, serial string, work socketW
 	m.abort = w.start(func(ctx context.Context) update {
 		w.bench.Lock()
 		defer w.bench.Unlock()
-		safe, then := true, update(nil)
-		var traceError error
-		if bench, err := backend.Open(spec, part); err != nil {
-			then = func(m *model) { m.showError(err) }
-		} else {
-			defer func() { traceError = bench.Close() }()
-			bench.OnEvent = func(e station.Event) { w.post(func(m *model) { m.observe(e) }) }
-			bench.Instruct = w.instruct
-			safe, then = work(ctx, bench)
+		bench, err := backend.Open(spec, part)
+		if err != nil {
+			return func(m *model) {
+				m.releaseSocket(true)
+				m.showError(err)
+			}
 		}
+		var traceError error
+		defer func() { traceError = bench.Close() }()
+		bench.OnEvent = func(e station.Event) { w.post(func(m *model) { m.observe(e) }) }
+		bench.Instruct = w.instruct
+		safe, then := work(ctx, bench)
 		return func(m *model) {
 			m.releaseSocket(safe)
 			then(m)
@@ -132,7 +140,8 @@ func (m *model) takeSocket(s screen, part *dmd.Part, serial string, work socketW
 func (m *model) releaseSocket(safe bool) {
 	m.hazard = !safe && m.power == powerOn
 	m.bell = m.bell || m.hazard
-	m.abort, m.power = nil, powerUnknown
+	m.abort = nil
+	m.power = powerUnknown
 	if safe {
 		m.power = powerOff
 	}
@@ -140,10 +149,11 @@ func (m *model) releaseSocket(safe bool) {
 	m.watchFixture()
 }
 
-// withPower powers a part for work that gives no verdict, until it ends or the user stops it.
-func (m *model) withPower(
-	s screen, part *dmd.Part, serial string, do func(context.Context, *backend.Bench, *station.Session) error,
-) {
+// poweredWork uses a powered part, and gives no verdict.
+type poweredWork func(context.Context, *backend.Bench, *station.Session) error
+
+// withPower powers a part until the work ends or the user stops it.
+func (m *model) withPower(s screen, part *dmd.Part, serial string, do poweredWork) {
 	m.takeSocket(s, part, serial, func(ctx context.Context, bench *backend.Bench) (bool, update) {
 		err := bench.Use(ctx, part, func(ctx context.Context, on *station.Session) error { return do(ctx, bench, on) })
 		if err == nil || errors.Is(err, context.Canceled) {

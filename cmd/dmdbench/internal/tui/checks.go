@@ -38,7 +38,7 @@ var checkWords = map[string]string{
 	"calibration_misfit": "Marks not as calibrated",
 }
 
-// checkName words a check for a technician.
+// checkName gives a check's name in a technician's words.
 func checkName(name string) string {
 	if words, known := checkWords[name]; known {
 		return words
@@ -57,7 +57,7 @@ func checkName(name string) string {
 
 func capitalise(text string) string { return strings.TrimSuffix(plain.Sentence(text), ".") }
 
-// checkRow sets a check against its limit. A brief one has only the units that its limit has.
+// checkRow sets a check against its limit. A brief row leaves out the source, and units such as "mirrors".
 func checkRow(c dmd.Check, brief bool) []string {
 	mark := verdictMark(c.Outcome)
 	name := checkName(c.Name)
@@ -84,7 +84,13 @@ func checkTable(checks []dmd.Check, brief bool) string {
 	return table(rows)
 }
 
-// splitChecks parts those that need attention, failures first, from those that passed.
+// briefTable lists checks in brief, with those that need attention first.
+func briefTable(checks []dmd.Check) string {
+	flagged, passed := splitChecks(checks)
+	return checkTable(append(flagged, passed...), true)
+}
+
+// splitChecks separates those that need attention, failures first, from those that passed.
 func splitChecks(checks []dmd.Check) (flagged, passed []dmd.Check) {
 	var others []dmd.Check
 	for _, c := range checks {

@@ -12,8 +12,8 @@ import (
 // dialogWidth is the most columns that a dialog takes.
 const dialogWidth = 72
 
-// choice is a dialog that offers a list: a menu, or the answers to a question. Only arrows, Enter and Esc work
-// it, and a scan's own Enter does not count, so no scan can choose from it.
+// choice is a dialog that offers a list: a menu, or the answers to a question. It takes only the arrows,
+// Enter and Esc, and a scan's own Enter does not count, so no scan can choose from it.
 type choice struct {
 	title   string
 	lines   []string
@@ -119,10 +119,13 @@ func (w *workers) choose(ctx context.Context, title, text string, answers ...str
 		for i, label := range answers {
 			c.options = append(c.options, binding{"", label, func() { answer(i) }})
 		}
-		c.options = append(c.options, binding{"", "Abort and power down", m.stopWork})
+		c.options = append(c.options, m.abortOption())
 		return c
 	})
 }
+
+// abortOption is the last answer to each question that a run asks.
+func (m *model) abortOption() binding { return binding{"", "Abort and power down", m.stopWork} }
 
 // instruct holds a run until the technician has done something.
 func (w *workers) instruct(ctx context.Context, what string) error {

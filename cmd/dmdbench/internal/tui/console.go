@@ -28,14 +28,14 @@ type consolePane struct {
 	spec    backend.Spec
 
 	console  *console.Console // nil until the fixture is open
-	commands chan func(context.Context, *console.Console) (bool, error)
+	commands chan command[*console.Console]
 	stop     context.CancelFunc // of the command under way
 	answer   chan bool          // set while a question waits
 }
 
 func newConsolePane() *consolePane {
 	s := &consolePane{input: textinput.New(), history: home.History()}
-	s.commands = make(chan func(context.Context, *console.Console) (bool, error), 256)
+	s.commands = newCommands[*console.Console]()
 	s.recall = len(s.history)
 	s.input.CharLimit = 4096
 	styles := textinput.Styles{}
@@ -62,7 +62,8 @@ func (m *model) openConsole() {
 			err = nil
 		}
 		return err == nil, func(m *model) {
-			m.quit, m.consoleError = m.consoleOnly, err
+			m.quit = m.consoleOnly
+			m.consoleError = err
 			if err != nil {
 				m.showError(err)
 			}
@@ -74,7 +75,8 @@ func (m *model) openConsole() {
 func (s *consolePane) serve(ctx context.Context, w *workers, bench *backend.Bench, session *station.Session) error {
 	c := &console.Console{Session: session}
 	identity := session.Fixture().Identity()
-	c.Guard, c.TestMirrors = s.spec.Guard(), shift.MirrorTest(&bench.Station, s.spec.Camera)
+	c.Guard = s.spec.Guard()
+	c.TestMirrors = shift.MirrorTest(&bench.Station, s.spec.Camera)
 	c.Print = func(line string) { w.post(func(*model) { s.print(line) }) }
 	c.Confirm = func(ctx context.Context, question string) (bool, error) {
 		answer := make(chan bool, 1)
@@ -163,9 +165,10 @@ func (s *consolePane) take(m *model, msg tea.Msg) {
 		if choices != nil {
 			s.print(faint.Render(plain.Safe(strings.Join(choices, "  "))))
 		}
-	case name == "up", name == "down":
-		s.recall = min(max(s.recall+map[string]int{"up": -1, "down": 1}[name], 0), len(s.history))
-		s.setLine(append(slices.Clone(s.history), "")[s.recall])
+	case name == "up":
+		s.recallLine(max(s.recall-1, 0))
+	case name == "down":
+		s.recallLine(min(s.recall+1, len(s.history)))
 	case name == "pgup":
 		s.scroll += m.height / 2
 	case name == "pgdown":
@@ -173,6 +176,11 @@ func (s *consolePane) take(m *model, msg tea.Msg) {
 	default:
 		s.input, _ = s.input.Update(msg)
 	}
+}
+
+func (s *consolePane) recallLine(index int) {
+	s.recall = index
+	s.setLine(append(slices.Clone(s.history), "")[index])
 }
 
 func (s *consolePane) setLine(line string) {

@@ -80,7 +80,7 @@ func (m *model) chooseHeldPart() {
 func (m *model) chooseRunToVoid() {
 	runs := &choice{title: "Void which run?"}
 	for _, r := range m.voidable() {
-		when := r.Started.Local().Format("2006-01-02 15:04")
+		when := r.Started.Local().Format(dateAndMinute)
 		label := fmt.Sprintf("%s  %-12s  %s", when, strings.ToUpper(string(r.Verdict)), r.Serial)
 		runs.options = append(runs.options, binding{"", label, func() { m.void(r.ID, r.Serial) }})
 	}
@@ -159,7 +159,7 @@ func (m *model) afterDecision(err error, notice string) error {
 // backToTray drops the last verdict, which a decision or a new lot may have made untrue.
 func (m *model) backToTray() {
 	m.show(ready{})
-	m.last, m.refusal = nil, ""
+	m.clearVerdict()
 	m.loadLot()
 }
 

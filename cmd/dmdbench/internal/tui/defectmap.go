@@ -8,7 +8,6 @@ import (
 
 	"charm.land/lipgloss/v2"
 
-	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
@@ -35,7 +34,8 @@ func (m *model) mapItem(o *outcome) []binding {
 	}}}
 }
 
-// newDefectMap needs a defect or a finding. It starts on the first defect, unless findings sum some up.
+// newDefectMap needs a defect or a finding. It starts on the first finding if that is made of faulty mirrors,
+// or if there is no defect. Otherwise it starts on the first defect.
 func newDefectMap(o *outcome) *defectMap {
 	dm := &defectMap{viewport: newViewport(o.array), outcome: o, findings: o.Findings}
 	if len(dm.Defects) == 0 || len(dm.findings) > 0 && dm.findings[0].Mirrors > 0 {
@@ -106,9 +106,10 @@ func (dm *defectMap) view(m *model, width, height int) string {
 	if len(dm.findings) > 0 {
 		lines = append(lines, list(dm.findingLines(), dm.finding, width-panelColumns, max(height/6, 1)))
 	}
-	shown := scene{
-		marks: dm.Defects, findings: dm.findings, chosen: dm.finding + 1,
-		cursor: true, crosshair: m.abort != nil, sim: m.simView(),
+	shown := scene{marks: dm.Defects, findings: dm.findings, chosen: dm.finding + 1, cursor: true}
+	if m.abort != nil { // the part is powered, and points at the defect
+		shown.crosshair = true
+		shown.sim = m.live.sim
 	}
 	head := stack(lines...)
 	array := dm.draw(width-panelColumns, height-panelRows-lipgloss.Height(head), shown)
@@ -124,12 +125,4 @@ func (dm *defectMap) findingLines() (lines []string) {
 		lines = append(lines, fmt.Sprintf("%d of %d: %s", i+1, len(dm.findings), plain.Safe(f.String())))
 	}
 	return lines
-}
-
-// simView returns what a simulated screen shows while the socket is in use, or else nil.
-func (m *model) simView() *backend.SimView {
-	if m.abort == nil {
-		return nil
-	}
-	return m.live.sim
 }

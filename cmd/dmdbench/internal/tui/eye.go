@@ -19,13 +19,11 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-type eyeCommand = func(context.Context, *station.Eye) (last bool, err error)
-
-// eye is an inspection by eye. The station keeps its state, and this shows a copy.
+// eye is an inspection by eye. Its fields are a copy of the state that [station.Eye] keeps.
 type eye struct {
 	running
 	*viewport
-	commands chan eyeCommand
+	commands chan command[*station.Eye]
 
 	begun, pointing bool
 	current         int
@@ -37,7 +35,7 @@ type eye struct {
 }
 
 func newEye(job station.Job) *eye {
-	return &eye{running: running{job}, viewport: newViewport(job.Part.Array), commands: make(chan eyeCommand, 256)}
+	return &eye{running: running{job}, viewport: newViewport(job.Part.Array), commands: newCommands[*station.Eye]()}
 }
 
 // runCommands runs in the station's goroutine, once the part is powered.
@@ -51,6 +49,7 @@ func (e *eye) runCommands(ctx context.Context, w *workers, bench *backend.Bench,
 	return runCommands(ctx, w, bench, e.commands, on)
 }
 
+// publish copies the state from the station's goroutine to the model's.
 func (e *eye) publish(w *workers, on *station.Eye, notice string) {
 	current := on.Current()
 	confirmed := on.Confirmed()
@@ -68,12 +67,12 @@ func (e *eye) publish(w *workers, on *station.Eye, notice string) {
 	})
 }
 
-// do queues a command, which returns a notice to show.
-func (e *eye) do(m *model, command func(context.Context, *station.Eye) (string, error)) {
+// do queues an action, which returns a notice to show.
+func (e *eye) do(m *model, action func(context.Context, *station.Eye) (string, error)) {
 	w := m.workers
 	e.lastMove = nil
 	send(e.commands, func(ctx context.Context, on *station.Eye) (bool, error) {
-		notice, err := command(ctx, on)
+		notice, err := action(ctx, on)
 		e.publish(w, on, notice)
 		return !slices.Contains(on.Confirmed(), false), err
 	})
@@ -97,7 +96,7 @@ func (e *eye) point(m *model) {
 }
 
 // next confirms the screen if it is up, and goes to the first that is not confirmed.
-// From the crosshair, or a rest, it only brings the screen back.
+// While the crosshair is up, or the part is resting, it only shows the screen again.
 func (e *eye) next(m *model) {
 	e.pointing = false
 	pressed := time.Now()
@@ -117,8 +116,8 @@ func (e *eye) next(m *model) {
 
 const tooSoon = "That key came too soon, and did not count. Look at the screen first."
 
-// timeLeft words the rest of a least viewing time, or returns "" once it is over.
-func timeLeft(due time.Time) string {
+// keepLooking says how much of the viewing time is left, or returns "" once it is over.
+func keepLooking(due time.Time) string {
 	left := time.Until(due)
 	if left <= 0 {
 		return ""
@@ -151,7 +150,7 @@ func undo(_ context.Context, on *station.Eye) (string, error) {
 	return "There is no mark to take back.", nil
 }
 
-// keys make Enter open the menu at the crosshair, where it is the way to mark a mirror, and Esc elsewhere.
+// keys open the menu with Enter while the crosshair is up, and with Esc otherwise.
 func (e *eye) keys(m *model) []binding {
 	if !e.begun {
 		return e.running.keys(m)
@@ -181,9 +180,7 @@ func (e *eye) menu(m *model) []binding {
 		{"f7", "Zoom", e.nextZoom},
 	})
 	if e.report.Verdict == dmd.Fail {
-		items = append(items, binding{"f9", "Fail now", func() {
-			send(e.commands, func(context.Context, *station.Eye) (bool, error) { return true, nil })
-		}})
+		items = append(items, binding{"f9", "Fail now", func() { send(e.commands, lastCommand[*station.Eye]) }})
 	}
 	return append(items, m.abortItem())
 }
@@ -258,7 +255,7 @@ func (e *eye) status(m *model, width int) string {
 			lines = append(lines, faint.Render("  "+s.Name))
 		}
 	}
-	hint := cmp.Or(timeLeft(e.due), "See a defect? Steer to it.")
+	hint := cmp.Or(keepLooking(e.due), "See a defect? Steer to it.")
 	if e.pointing {
 		hint = fmt.Sprintf("Crosshair at (%d, %d)", e.cursor.X, e.cursor.Y)
 	}

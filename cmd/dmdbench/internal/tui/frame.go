@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -26,7 +27,7 @@ func (m *model) View() tea.View {
 	return v
 }
 
-// header keeps the socket's state in view, at the cost of all else on a narrow terminal.
+// header always shows the socket's state. On a narrow terminal the other words are cut.
 func (m *model) header(width int) string {
 	words := []string{accent.Render(" dmdbench")}
 	if m.simulated() {
@@ -44,7 +45,10 @@ func (m *model) header(width int) string {
 	if m.Lot != "" {
 		words = append(words, "lot "+plain.Safe(m.Lot))
 	}
-	words = append(append(words, m.Operator), m.scriptWords()...)
+	words = append(words, m.Operator)
+	if m.script != nil {
+		words = append(words, plain.Safe(strings.TrimSuffix(filepath.Base(m.script.Name), ".star")))
+	}
 	socket := m.socketBadge()
 	return box(strings.Join(words, "  "), width-lipgloss.Width(socket), 1) + socket
 }
@@ -103,7 +107,8 @@ func (b binding) keyName() string {
 
 // keyHints lists the screen's keys, and fills the last line with its menu's shortcuts.
 func (m *model) keyHints(width int) []string {
-	lines, own := []string{""}, m.top().keys(m)
+	lines := []string{""}
+	own := m.top().keys(m)
 	for i, b := range slices.Concat(own, m.menuItems()) {
 		if b.label == "" || b.keys == "" {
 			continue

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"charm.land/lipgloss/v2"
 
@@ -14,6 +13,8 @@ import (
 	"github.com/dmdbench/dmdbench/internal/plain"
 	"github.com/dmdbench/dmdbench/station"
 )
+
+const dateAndMinute = "2006-01-02 15:04"
 
 // history lists stored runs, newest first. A scan here looks a part up, and does not test it.
 type history struct {
@@ -31,7 +32,8 @@ func (m *model) openHistory(search string) {
 		runs, err := store.List(ctx, record.Filter{SerialHas: search, Last: most})
 		slices.Reverse(runs)
 		return func(m *model) {
-			h.runs, h.loaded = runs, true
+			h.runs = runs
+			h.loaded = true
 			if err != nil {
 				m.showError(err)
 			}
@@ -114,7 +116,7 @@ func historyRow(r record.Summary) []string {
 		note = "now " + string(r.Standing)
 	}
 	return []string{
-		faint.Render(r.Started.Local().Format(time.DateOnly + " 15:04")), verdict,
+		faint.Render(r.Started.Local().Format(dateAndMinute)), verdict,
 		plain.Safe(r.Serial), warning.Render(plain.Safe(note)), plain.Safe(r.Part), plain.Safe(r.Lot),
 	}
 }

@@ -17,8 +17,8 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-// earlierRuns returns a part with its runs that count. An index makes this quick, and doing it here leaves
-// no moment in which a key could go astray.
+// earlierRuns returns a part with its runs that count. It reads them at once, not in the background,
+// so that no key can arrive between a scan and its question. An index makes that quick.
 func (m *model) earlierRuns(marking dmd.Marking) (*record.Part, []record.Summary, error) {
 	part, err := m.store.Part(m.workers.ctx, marking.Part, marking.Serial, m.simulated())
 	if err != nil {
@@ -68,10 +68,11 @@ func (m *model) test(marking dmd.Marking) {
 	}
 	if mismatch := m.lotMismatch(job.Part, len(runs) > 0); mismatch != "" {
 		m.bell = true
-		m.dialog = &choice{title: "Is " + job.Serial + " from this lot?", lines: []string{mismatch}, options: []binding{
-			{"", "No: I will scan its box first", nil},
-			{"", "Yes, test it in lot " + m.Lot, next},
-		}}
+		m.dialog = &choice{
+			title:   "Is " + job.Serial + " from this lot?",
+			lines:   []string{mismatch},
+			options: []binding{{"", "No: I will scan its box first", nil}, {"", "Yes, test it in lot " + m.Lot, next}},
+		}
 		return
 	}
 	next()
@@ -86,7 +87,7 @@ func (m *model) afterRetestQuestion(part *record.Part, last record.Summary, then
 	return func() { m.confirm(part.Serial+" has been tested before", lines, "Retest it", then) }
 }
 
-// standingLines say why a part failed, if it did, and how it stands.
+// standingLines give the reason for a part's failure, if it has one, and its standing.
 func (m *model) standingLines(part *record.Part) (lines []string) {
 	if len(part.Failures) > 0 {
 		failed, err := m.store.Get(m.workers.ctx, part.Basis.ID)
@@ -111,7 +112,7 @@ func (m *model) begin(s *shift.Shift, job station.Job) {
 }
 
 func viewingConditions(part *dmd.Part) []string {
-	const inch = 0.0254
+	const inch = 0.0254 // in metres
 	lines := []string{"The picture is in focus, with linear gamma and nominal brightness and contrast."}
 	v := part.Viewing
 	if v.Diagonal == 0 {
@@ -144,7 +145,8 @@ func (m *model) inspect(progress screen, s *shift.Shift, job station.Job) {
 		r.Pictures = nil
 		o := &outcome{Record: r, array: job.Part.Array, part: job.Part, photos: defectPhotos(pictures)}
 		return r.SafeToRemove, func(m *model) {
-			m.last, m.lastType = o, job.Part
+			m.last = o
+			m.lastType = job.Part
 			m.bell = m.bell || !slices.Contains([]dmd.Verdict{dmd.Pass, dmd.Aborted, benchOK}, o.headline())
 			m.loadLot()
 			if undelivered != nil {

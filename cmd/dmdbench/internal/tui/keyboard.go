@@ -15,6 +15,8 @@ const (
 	enterGuard = 300 * time.Millisecond
 	// scannerGap is a gap between keys that only a scanner makes.
 	scannerGap = 30 * time.Millisecond
+	// scanPause is a gap that ends a scan: no scanner is so slow between two keys, or between two lines of one code.
+	scanPause = time.Second
 	// maxLine is in characters, and holds the longest label that can be read.
 	maxLine = 8192
 )
@@ -34,9 +36,9 @@ type keyboard struct {
 	// unwanted is set if the line began on a screen that takes no text. All of it is then
 	// dropped, or its tail could pass for a serial number on the next screen.
 	unwanted     bool
-	framed       bool // the line began with STX, so its ETX is not Ctrl-C
-	edited       bool // the cursor has moved, so a person means all of the line
-	typed, ended time.Time
+	framed       bool      // the line began with STX, so its ETX is not Ctrl-C
+	edited       bool      // the cursor has moved, so a person means all of the line
+	typed, ended time.Time // when the last character came, and when the last line ended
 	// burstStart is where a run of keys at a scanner's pace began, after a pause.
 	burstStart int
 }
@@ -50,13 +52,13 @@ type input struct {
 // press takes one key. Wanted says whether the screen takes text.
 func (k *keyboard) press(key tea.KeyPressMsg, now time.Time, wanted bool) input {
 	gap := now.Sub(k.typed)
-	if k.unwanted && gap > time.Second {
+	if k.unwanted && gap > scanPause {
 		k.clear()
 	}
 	inScan := len(k.line) > 0 && gap < scannerGap
 	switch name := key.Keystroke(); {
 	case key.Text != "":
-		if gap > time.Second {
+		if gap > scanPause {
 			k.burstStart = len(k.line)
 		} else if gap > scannerGap {
 			k.burstStart = 0
@@ -149,7 +151,8 @@ func (k *keyboard) paste(text string, now time.Time, wanted bool) input {
 }
 
 func (k *keyboard) add(text string, now time.Time, wanted bool) {
-	k.unwanted, k.typed = k.unwanted || !wanted, now
+	k.unwanted = k.unwanted || !wanted
+	k.typed = now
 	for _, r := range text {
 		if !unicode.IsGraphic(r) && !strings.ContainsRune(groupSeparator+recordSeparator, r) {
 			r = ' '

@@ -15,10 +15,10 @@ const panelColumns, panelRows = 4, 2
 
 func stack(blocks ...string) string { return strings.Join(blocks, "\n") }
 
-// row sets blocks side by side.
+// row puts blocks side by side.
 func row(blocks ...string) string { return lipgloss.JoinHorizontal(lipgloss.Top, blocks...) }
 
-// beside is row with a gutter.
+// beside is row with a gap between the blocks.
 func beside(blocks ...string) string {
 	var spaced []string
 	for _, b := range blocks {

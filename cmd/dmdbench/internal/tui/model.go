@@ -23,7 +23,7 @@ type screen interface {
 	keys(m *model) []binding
 }
 
-// prompter is a screen that takes a line of text. An empty prompt means not just now.
+// prompter is a screen that takes a line of text. While its prompt is empty, it takes none.
 type prompter interface {
 	screen
 	prompt(m *model) string
@@ -36,9 +36,10 @@ type menuer interface {
 	menu(m *model) []binding
 }
 
-// binding is an action and its keys. One with no label is left out of the footer.
+// binding is an action and its keys. With no label it is left out of the footer, with no action it is only a hint
+// there, and with no keys it is only an item of a menu.
 type binding struct {
-	keys  string // separated by spaces; those after two spaces are not shown
+	keys  string // separated by spaces; any after a double space work, and are not shown
 	label string
 	do    func()
 }
@@ -93,8 +94,9 @@ type model struct {
 
 // fixtureState is what is known of the fixture.
 type fixtureState struct {
-	power                 power
-	everPowered, watching bool
+	power       power
+	everPowered bool
+	watching    bool // the set-up is over, so the fixture's state should be known
 	// hazard is set from a run that could not confirm its power-down, until the socket is seen to be off.
 	hazard       bool
 	identity     *fixture.Identity
@@ -108,6 +110,9 @@ func newModel(c Config) *model { return &model{Config: c, width: 80, height: 24,
 func (m *model) simulated() bool { return m.Spec.IsSim() || m.identity != nil && m.identity.Simulated }
 
 func (m *model) show(s screen) { m.screen, m.dialog, m.notice = s, nil, "" }
+
+// clearVerdict takes the last verdict or refusal off the main screen.
+func (m *model) clearVerdict() { m.last, m.refusal = nil, "" }
 
 func (m *model) showError(err error) {
 	m.notice = plain.Sentence(strings.ReplaceAll(err.Error(), "\n", " "))
@@ -174,14 +179,13 @@ func (m *model) prompt() string {
 }
 
 func (m *model) handle(in input) {
-	p, _ := m.top().(prompter)
 	switch {
 	case in.line != "" && m.prompt() != "":
 		m.notice = ""
-		p.submit(m, in.line)
+		m.top().(prompter).submit(m, in.line)
 	case in.line != "" || in.dropped:
 		m.dropScan()
-	case m.abort != nil && (in.key == "esc" && m.action("esc") == nil || in.key == "ctrl+c"):
+	case in.key == "ctrl+c" && m.abort != nil:
 		m.stopWork()
 	case in.key == "ctrl+c":
 		m.quit = true
@@ -189,6 +193,8 @@ func (m *model) handle(in input) {
 		if do := m.action(in.key); do != nil {
 			m.notice = ""
 			do()
+		} else if in.key == "esc" { // on a screen that gives Esc no other use
+			m.stopWork()
 		}
 	}
 }
@@ -199,7 +205,7 @@ func (m *model) dropScan() {
 	m.live.droppedScan = true
 }
 
-// stopWork ends whatever has the socket.
+// stopWork ends the work that has the socket, if there is any.
 func (m *model) stopWork() {
 	if m.abort != nil {
 		m.abort()

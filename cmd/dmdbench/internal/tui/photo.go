@@ -69,11 +69,11 @@ func (p *defectPhoto) draw(size photoSize) string {
 	// A character is one dot wide and two high. An odd number of dots puts the defect in the middle one.
 	dots := min((size.width+2)/max(count, 1)-2, 2*(size.height-1))
 	dots -= 1 - dots%2
-	const fewestDots, closeUp = 7, 9 // the second is the mirrors across a view
+	const fewestDots, mostMirrors = 7, 9 // across a view
 	if dots < fewestDots || count == 0 {
 		return ""
 	}
-	margin := max(side-min(dots, closeUp)*pixelsPerMirror, 0) / 2
+	margin := max(side-min(dots, mostMirrors)*pixelsPerMirror, 0) / 2
 	var views []string
 	for i := range count {
 		area := image.Rect(0, 0, side, side).Add(image.Pt(viewGap+i*(side+viewGap), captionHeight)).Inset(margin)
@@ -130,6 +130,7 @@ func drawDots(dots *image.Gray, fewColours bool) string {
 // grayRamp picks from the 24 grays that end the 256-colour palette.
 func grayRamp(level uint8) lipgloss.ANSIColor { return lipgloss.ANSIColor(232 + int(level)*24/256) }
 
+// shade draws a gray level from 0 to 255 as one character.
 func shade(level int) string { return lit.Render(string([]rune(" ░▒▓█")[level*5/256])) }
 
 // gallery draws the photographs of as many defects as fit, in rows.
@@ -151,7 +152,8 @@ func (o *outcome) gallery(m *model, width, height int) string {
 		case lipgloss.Width(current)+4+lipgloss.Width(card) <= width:
 			current = row(current, "    ", card)
 		case len(rows)+1 < rowsThatFit:
-			rows, current = append(rows, current), card
+			rows = append(rows, current)
+			current = card
 		default:
 			return stack(append(rows, current)...)
 		}

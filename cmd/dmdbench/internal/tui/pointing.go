@@ -10,15 +10,15 @@ import (
 // pointing steps the crosshair on the DMD through the last inspection's defects.
 type pointing struct {
 	*defectMap
-	commands chan func(context.Context, *station.Session) (bool, error)
+	commands chan command[*station.Session]
 }
 
 func (m *model) pointAtDefects() {
 	o, w := m.last, m.workers
 	lines := []string{"It will be powered, and the crosshair will show each defect on the screen."}
 	m.confirm("Is "+o.Part+" "+o.Serial+" still in the socket?", lines, "Yes, power it", func() {
-		p := &pointing{newDefectMap(o), make(chan func(context.Context, *station.Session) (bool, error), 256)}
-		p.zoom = 2
+		p := &pointing{newDefectMap(o), newCommands[*station.Session]()}
+		p.zoom = closestZoom
 		p.findings = nil // the crosshair visits single mirrors
 		p.visit(0)
 		m.withPower(p, o.part, o.Serial, func(ctx context.Context, bench *backend.Bench, on *station.Session) error {

@@ -52,7 +52,7 @@ func (ready) menu(m *model) []binding {
 	}
 	items = slices.Concat(items, m.decisionItems(), m.lotItems())
 	items = append(items, binding{"pgup", "History", func() { m.openHistory("") }})
-	return append(append(items, m.benchItems()...), quit)
+	return slices.Concat(items, m.benchItems(), []binding{quit})
 }
 
 // benchItems are the menu's ways to change or check the bench.
@@ -82,7 +82,7 @@ func (m *model) scanSimulated() {
 	if marking.Part == nil {
 		marking.Part, _ = dmd.Load("DLP780NE") // it is built in
 	}
-	m.last, m.refusal = nil, ""
+	m.clearVerdict()
 	m.test(marking)
 }
 

@@ -45,7 +45,9 @@ func (m *model) receiveBox(scan string, then func()) {
 // receiptForm asks for a lot's details, and starts from those that are known.
 func (m *model) receiptForm(r record.Receipt, amend bool, then func()) *form {
 	const all, sample = "all", "sample"
-	quantity, plan, known := "", all, r.Part
+	knownPart := r.Part
+	quantity := ""
+	plan := all
 	if r.Quantity > 0 {
 		quantity = strconv.Itoa(r.Quantity)
 	}
@@ -79,7 +81,7 @@ func (m *model) receiptForm(r record.Receipt, amend bool, then func()) *form {
 		default:
 			return errors.New("in the last field, type all or sample")
 		}
-		if r.Part != known {
+		if r.Part != knownPart {
 			err = m.namePart(&r)
 		}
 		if err != nil {

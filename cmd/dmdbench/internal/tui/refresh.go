@@ -37,7 +37,7 @@ func (m *model) loadLot() {
 				return
 			}
 			m.runs, m.lot = runs, lot
-			if m.lastType == nil && len(runs) > 0 { // with no built-in part there is no tray to resume
+			if m.lastType == nil && len(runs) > 0 { // the tray is that of the last run's type, if it is built in
 				m.lastType, _ = dmd.Load(runs[len(runs)-1].History.Type)
 			}
 			m.loadOverdue()
@@ -102,20 +102,24 @@ func (m *model) keepLotFresh() {
 // keepSynced sends records to the settings' server, if they name one, for as long as the station is open.
 func (m *model) keepSynced() {
 	server, err := record.ParseServer(m.Settings.Sync)
-	if store, workers := m.store, m.workers; err == nil && store != nil {
-		workers.start(func(ctx context.Context) update {
-			store.KeepSynced(ctx, server, func(done record.Synced, err error) {
-				workers.post(func(m *model) {
-					m.syncError = err
-					if len(done.Differ) > 0 {
-						m.notice = "Some records differ from the server's. Tell the quality lead to run `dmdbench records sync`."
-					}
-					if done.Received != (record.Copied{}) {
-						m.loadLot() // a review from another station changes the tray
-					}
-				})
-			})
-			return nil
+	if err != nil || m.store == nil { // no server is set, or this is the console alone
+		return
+	}
+	store, w := m.store, m.workers
+	w.start(func(ctx context.Context) update {
+		store.KeepSynced(ctx, server, func(done record.Synced, err error) {
+			w.post(func(m *model) { m.noteSync(done, err) })
 		})
+		return nil
+	})
+}
+
+func (m *model) noteSync(done record.Synced, err error) {
+	m.syncError = err
+	if len(done.Differ) > 0 {
+		m.notice = "Some records differ from the server's. Tell the quality lead to run `dmdbench records sync`."
+	}
+	if done.Received != (record.Copied{}) {
+		m.loadLot() // a review from another station changes the tray
 	}
 }

@@ -35,7 +35,7 @@ func resultPanel(m *model, blocks []string, width, height int, withPhotos bool) 
 	o, inner := m.last, width-panelColumns
 	flagged, passed := splitChecks(o.Checks)
 	notes := o.notes()
-	if o.headline() == benchOK { // the reference part's defects are no news
+	if o.headline() == benchOK { // the reference part's defects are expected
 		flagged = nil
 		notes = o.Words()
 		withPhotos = false
@@ -57,7 +57,8 @@ func resultPanel(m *model, blocks []string, width, height int, withPhotos bool) 
 	room := roomAfter(notes) - linesIn([]string{photos})
 	blocks = append(blocks, problems(flagged, notes, true, inner)...)
 	if len(blocks) > 0 && room > 1 {
-		blocks, room = append(blocks, ""), room-1
+		blocks = append(blocks, "")
+		room--
 	}
 	if room > 0 {
 		blocks = append(blocks, foldedChecks(passed, room))

@@ -35,7 +35,8 @@ func (m *model) observe(e station.Event) {
 		m.notice = e.Notice
 	}
 	if e.Powered {
-		m.power, m.everPowered = powerOn, true
+		m.power = powerOn
+		m.everPowered = true
 	} else if m.power == powerOn {
 		m.power = powerOff
 	}
@@ -67,7 +68,7 @@ func (l *live) note(e station.Event, now time.Time) {
 	}
 }
 
-// timeLeft words how long the other shots will take, or is "" until a few have been timed. It goes by the
+// timeLeft says how long the other shots will take, or is "" until a few have been timed. It goes by the
 // median, since one shot may have waited for a person.
 func (l *live) timeLeft() string {
 	const fewest = 3
@@ -115,14 +116,14 @@ func (r *running) view(m *model, width, height int) string {
 	stepsWidth := max(width/4, 28)
 	return stack(top, row(
 		panel("Steps", l.stepList(height-panelRows), stepsWidth, height),
-		panel("Readings", l.readingList(), width-stepsWidth, height)))
+		panel("Readings", briefTable(l.readings), width-stepsWidth, height)))
 }
 
 func (l *live) progress(width int) string {
 	status := capitalise(plain.Safe(cmp.Or(l.step, "starting")))
 	if l.shots > 0 {
-		status = fmt.Sprintf("Shot %d of %d  %s  %s", l.shot, l.shots, strong.Render(l.timeLeft()),
-			faint.Render(plain.Safe(l.pattern)))
+		pattern := faint.Render(plain.Safe(l.pattern))
+		status = fmt.Sprintf("Shot %d of %d  %s  %s", l.shot, l.shots, strong.Render(l.timeLeft()), pattern)
 	}
 	return stack(progressBar(l.shot, l.shots, width-panelColumns), status)
 }
@@ -143,10 +144,6 @@ func (l *live) stepList(height int) string {
 			lines = append(lines, faint.Render("  "+name))
 		}
 	}
-	return stack(lines[min(max(slices.Index(l.steps, l.step)+1-height, 0), len(lines)):]...)
-}
-
-func (l *live) readingList() string {
-	flagged, passed := splitChecks(l.readings)
-	return checkTable(append(flagged, passed...), true)
+	first := max(slices.Index(l.steps, l.step)+1-height, 0)
+	return stack(lines[min(first, len(lines)):]...)
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 	"unicode"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
@@ -80,7 +79,8 @@ func (m *model) looksLikeSerial(marking dmd.Marking) bool {
 		m.Spec.IsSim() && backend.NamesSample(marking.Serial)
 }
 
-// correctLayout returns the fault of the keyboard that would make a scan a good marking, and that marking.
+// correctLayout looks for a keyboard layout, or Caps Lock, that would explain a scan. It returns that cause, the
+// corrected text and its marking. The cause is "" if there is none.
 func (m *model) correctLayout(line string) (cause, meant string, marking dmd.Marking) {
 	for _, fault := range layoutFaults {
 		text := strings.Map(fault.undo, line)
@@ -95,7 +95,7 @@ func (m *model) correctLayout(line string) (cause, meant string, marking dmd.Mar
 // scan starts a test, after any question that has to be asked first.
 func (m *model) scan(line string) {
 	// A scanner that puts Tab or CR between fields sends the rest of a refused marking as more lines.
-	if m.refusal != "" && m.now().Sub(m.refusedAt) < time.Second {
+	if m.refusal != "" && m.now().Sub(m.refusedAt) < scanPause {
 		m.dropScan()
 		return
 	}
@@ -105,7 +105,7 @@ func (m *model) scan(line string) {
 	}
 	// The last verdict goes at once, or it could be taken for this part's.
 	m.show(ready{})
-	m.last, m.refusal = nil, ""
+	m.clearVerdict()
 	marking, err := m.readMarking(line)
 	if err == nil && (m.looksLikeSerial(marking) || m.testedBefore(marking)) {
 		m.test(marking)
@@ -127,7 +127,8 @@ func (m *model) scan(line string) {
 	if err == nil {
 		question.options = append(question.options, testAs(marking))
 	}
-	m.dialog, m.bell = question, true
+	m.dialog = question
+	m.bell = true
 }
 
 // notASerialQuestion starts on the answer that powers nothing.
@@ -143,7 +144,7 @@ func (m *model) notASerialQuestion(line string) *choice {
 		options: []binding{{"", "Do not test it", nil}},
 	}
 	question.onScan = func(line string) {
-		if m.now().Sub(asked) < time.Second { // the rest of the same scan
+		if m.now().Sub(asked) < scanPause { // the rest of the same scan
 			m.dialog = question
 			m.dropScan()
 			return
@@ -155,5 +156,7 @@ func (m *model) notASerialQuestion(line string) *choice {
 
 func (m *model) refuse(err error) {
 	m.show(ready{})
-	m.refusal, m.refusedAt, m.bell = plain.Sentence(err.Error()), m.now(), true
+	m.refusal = plain.Sentence(err.Error())
+	m.refusedAt = m.now()
+	m.bell = true
 }

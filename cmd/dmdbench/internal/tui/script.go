@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"path/filepath"
 	"strings"
 	"sync/atomic"
 
@@ -35,14 +34,6 @@ func (m *model) loadScript() (err error) {
 		Ask: func(ctx context.Context, q script.Question) (string, error) { return m.workers.ask(ctx, q) },
 	})
 	return err
-}
-
-// scriptWords are for the header.
-func (m *model) scriptWords() []string {
-	if m.script == nil {
-		return nil
-	}
-	return []string{plain.Safe(strings.TrimSuffix(filepath.Base(m.script.Name), ".star"))}
 }
 
 // scriptPrinter shows the latest line. Only one update waits at a time, however fast a script prints.
@@ -85,7 +76,7 @@ func (w *workers) ask(ctx context.Context, q script.Question) (string, error) {
 			// A stray Enter is no answer.
 			dialog.options = []binding{option("Not yet", ""), option("Yes", "yes"), option("No", "no")}
 		}
-		dialog.options = append(dialog.options, binding{"", "Abort and power down", m.stopWork})
+		dialog.options = append(dialog.options, m.abortOption())
 		if q.Refused != "" {
 			m.notice = fmt.Sprintf("%.40q is not yes or no. Answer again.", q.Refused)
 			m.bell = true

@@ -19,8 +19,8 @@ const (
 // formSymbols are what the setting serial_form may hold. Any other character stands for itself.
 var formSymbols = map[rune]string{'?': "[0-9A-Z]", '#': "[0-9]", '@': "[A-Z]", '*': ".*", ' ': " ?", '|': "|"}
 
-// boxBarcode finds those that can be as long as a serial: a GTIN, or a field after its ECIA identifier, as
-// in 1T… or K4….
+// boxBarcode matches the barcodes on a box that can be as long as a serial: a GTIN, or a field after its ECIA
+// identifier, as in 1T… or K4….
 var boxBarcode = regexp.MustCompile(`^([0-9 ]+|([0-9]{1,2}[DKPT]|[KPQ][0-9])\S*)$`)
 
 // fitsForm reports whether a serial has the form of the setting, or with no setting the usual one for the part.

@@ -18,11 +18,11 @@ type settling struct {
 	*viewport
 	unclear  []pixeltest.Defect
 	answers  []pixeltest.Settled
-	commands chan func(context.Context, *station.Session) (bool, error)
-	// onWhite is the screen behind the crosshair. A mirror is called good only once both have been seen.
+	commands chan command[*station.Session]
+	// onWhite gives the background of the crosshair. A mirror is called good only once both have been seen.
 	onWhite, sawBoth bool
 	done             bool
-	// due is when the mirror will have had its least time. It is zero until the crosshair is up.
+	// due is when the mirror will have had its viewing time. It is zero until the crosshair is up.
 	due time.Time
 }
 
@@ -33,13 +33,13 @@ func askAboutUnclear(
 	s := &settling{
 		viewport: newViewport(session.Part().Array),
 		unclear:  unclear,
-		commands: make(chan func(context.Context, *station.Session) (bool, error), 256),
+		commands: newCommands[*station.Session](),
 	}
 	var back screen
 	w.post(func(m *model) {
 		back = m.screen
 		m.show(s)
-		s.zoom = 2
+		s.zoom = closestZoom
 		s.begin(m)
 	})
 	defer w.post(func(m *model) { m.show(back) })
@@ -78,7 +78,7 @@ func (s *settling) point(m *model) {
 	})
 }
 
-// afterLooking returns an action that does nothing until the mirror has had its least time.
+// afterLooking returns an action that does nothing until the mirror has had its viewing time.
 func (s *settling) afterLooking(m *model, do func()) func() {
 	return func() {
 		if s.due.IsZero() || time.Now().Before(s.due) {
@@ -109,7 +109,7 @@ func (s *settling) answer(m *model, kind pixeltest.Kind) {
 
 func (s *settling) finish() {
 	s.done = true
-	send(s.commands, func(context.Context, *station.Session) (bool, error) { return true, nil })
+	send(s.commands, lastCommand[*station.Session])
 }
 
 func (s *settling) keys(m *model) []binding {
@@ -132,7 +132,7 @@ func (s *settling) status() string {
 	if s.due.IsZero() {
 		return "Moving the crosshair."
 	}
-	return cmp.Or(timeLeft(s.due), "What do you see? Press ↓ to answer.")
+	return cmp.Or(keepLooking(s.due), "What do you see? Press ↓ to answer.")
 }
 
 func (s *settling) view(m *model, width, height int) string {

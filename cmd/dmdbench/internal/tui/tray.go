@@ -15,6 +15,9 @@ import (
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
 
+// narrowestPocket has room for a letter in brackets.
+const narrowestPocket = len("[P]")
+
 // trayPart is the type of part that the tray holds, or nil if none has been scanned or chosen.
 func (m *model) trayPart() *dmd.Part {
 	return cmp.Or(m.part, m.lastType)
@@ -38,7 +41,7 @@ func (m *model) pockets() []*record.Part {
 
 // trayWidth is that of the panels at the right of the main screen.
 func (m *model) trayWidth(width int) int {
-	const narrowestPocket, narrowest = 3, 31
+	const narrowest = 31
 	columns := 0
 	if part := m.trayPart(); part != nil {
 		columns = part.Tray.Columns
@@ -113,7 +116,7 @@ func yieldLines(parts []*record.Part) string {
 // drawTray makes the pockets as large as fits. Brackets mark the part just tested.
 func (m *model) drawTray(tray dmd.Tray, parts []*record.Part, width, height int) string {
 	const tallest = 4
-	size := image.Pt(max((width+1)/tray.Columns, 3), min(max(height/tray.Rows, 1), tallest))
+	size := image.Pt(max((width+1)/tray.Columns, narrowestPocket), min(max(height/tray.Rows, 1), tallest))
 	if size.X < 5 {
 		size.Y = min(size.Y, 2)
 	}
@@ -132,7 +135,7 @@ func (m *model) drawTray(tray dmd.Tray, parts []*record.Part, width, height int)
 }
 
 func emptyPocket(size image.Point) string {
-	width := max(size.X-1, 3)
+	width := max(size.X-1, narrowestPocket)
 	if size.Y < 3 {
 		return box(faint.Render(centre("·", width)), size.X, size.Y)
 	}
@@ -154,7 +157,7 @@ func (m *model) filledPocket(part *record.Part, size image.Point) string {
 
 // drawPocket fills a size, less a gap at the right and below. A tall pocket has the end of the part's name.
 func drawPocket(style lipgloss.Style, letter, name string, size image.Point) string {
-	width := max(size.X-1, 3)
+	width := max(size.X-1, narrowestPocket)
 	lines := []string{style.Render(centre(letter, width))}
 	edge := func(half string) string {
 		return lipgloss.NewStyle().Foreground(style.GetBackground()).Render(strings.Repeat(half, width))

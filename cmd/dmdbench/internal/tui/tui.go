@@ -1,8 +1,8 @@
 // Package tui is the technician's station. It shows what package station does and has no
 // test logic of its own.
 //
-// A barcode scanner types letters, digits and Enter, so none of those is a shortcut. Every action is in a menu that
-// Esc and the arrows work, and the usual ones also have a function key.
+// A barcode scanner types letters, digits and Enter, so none of those is a shortcut. Every action is in a menu,
+// which takes Esc and the arrows. The usual actions also have a function key.
 package tui
 
 import (
@@ -73,8 +73,10 @@ func New(c Config) (*UI, error) {
 	m.Operator, badOperator = plain.Label("operator", cmp.Or(c.Operator, c.Settings.Operator))
 	m.Lot, badLot = plain.Label("lot", cmp.Or(c.Lot, c.Settings.Lot))
 	m.firstQuestions = questions
-	if _, err := record.ParseServer(c.Settings.Sync); c.Settings.Sync != "" && err != nil {
-		return nil, fmt.Errorf("sync in settings.toml: %w", err)
+	if c.Settings.Sync != "" {
+		if _, err := record.ParseServer(c.Settings.Sync); err != nil {
+			return nil, fmt.Errorf("sync in settings.toml: %w", err)
+		}
 	}
 	return &UI{m}, errors.Join(badOperator, badLot, m.loadScript())
 }
@@ -87,7 +89,8 @@ func NewConsole(spec backend.Spec, part *dmd.Part) (*UI, error) {
 	}
 	bench.Close()
 	m := newModel(Config{Spec: spec})
-	m.part, m.consoleOnly = part, true
+	m.part = part
+	m.consoleOnly = true
 	return &UI{m}, nil
 }
 
