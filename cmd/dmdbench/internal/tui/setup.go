@@ -2,6 +2,7 @@ package tui
 
 import (
 	"cmp"
+	"fmt"
 	"net/url"
 	"regexp"
 	"slices"
@@ -19,12 +20,28 @@ import (
 // setupQuestion returns a page of the set-up, or nil if it does not apply.
 type setupQuestion func(*model) *setup
 
+// setting is what a page of the set-up asks for, by its key in settings.toml.
+type setting string
+
+const (
+	fixtureSetting  setting = "fixture"
+	cameraSetting   setting = "camera"
+	partSetting     setting = "part"
+	operatorSetting setting = "operator"
+	lotSetting      setting = "lot"
+)
+
+// setupChoice is an answer in a page's list.
+type setupChoice struct{ value, label string }
+
 // setup asks one thing. The answer is picked from a list, or typed or scanned.
 type setup struct {
-	key, title, typed string
-	choices           [][2]string // value and description
-	current           string
-	accept            func(answer string) error
+	key     setting
+	title   string
+	hint    string // the prompt for a typed answer
+	choices []setupChoice
+	current string
+	accept  func(answer string) error
 
 	cursor    int
 	questions []setupQuestion
@@ -32,14 +49,14 @@ type setup struct {
 }
 
 func askFixture(m *model) *setup {
-	s := &setup{key: "fixture", title: "Which fixture?", typed: "Or type a port, a URL or a command"}
+	s := &setup{key: fixtureSetting, title: "Which fixture?", hint: "Or type a port, a URL or a command"}
 	s.current = m.Spec.Fixture
 	candidates, _ := backend.Candidates() // without libusb there are still the serial ports
 	for _, c := range candidates {
-		s.choices = append(s.choices, [2]string{c.Fixture, c.Fixture + "  " + c.About})
+		s.choices = append(s.choices, setupChoice{c.Fixture, c.Fixture + "  " + c.About})
 	}
 	for _, offer := range backend.Offers() {
-		s.choices = append(s.choices, [2]string{offer.Fixture, offer.About})
+		s.choices = append(s.choices, setupChoice{offer.Fixture, offer.About})
 	}
 	s.accept = func(answer string) error {
 		answer = typedFixture(answer)
@@ -78,13 +95,13 @@ func askCamera(m *model) *setup {
 	if m.Spec.IsSim() {
 		return nil
 	}
-	choices := [][2]string{{"none", "None: inspect by eye"}}
+	choices := []setupChoice{{"none", "None: inspect by eye"}}
 	found, _ := backend.Cameras(false) // only a search can fail
 	for _, c := range slices.Concat(found, backend.CameraOffers()) {
-		choices = append(choices, [2]string{c.Camera, c.About})
+		choices = append(choices, setupChoice{c.Camera, c.About})
 	}
 	return &setup{
-		key: "camera", title: "Which camera?", typed: "Or type v4l2:, genicam:, command:, folder: or a URL",
+		key: cameraSetting, title: "Which camera?", hint: "Or type v4l2:, genicam:, command:, folder: or a URL",
 		current: m.Spec.Camera, choices: choices,
 		accept: func(answer string) error {
 			spec := m.Spec
@@ -99,31 +116,32 @@ func askCamera(m *model) *setup {
 }
 
 func askPart(m *model) *setup {
-	s := &setup{key: "part", title: "Which part?", typed: "Or scan a part, or type a profile's path"}
-	s.current, s.accept = m.Part, m.choosePart
+	s := &setup{key: partSetting, title: "Which part?", hint: "Or scan a part, or type a profile's path"}
+	s.current = m.Part
+	s.accept = m.choosePart
 	for _, name := range dmd.Names() {
 		if part, err := dmd.Load(name); err == nil {
-			s.choices = append(s.choices, [2]string{name, name + "  " + part.Title})
+			s.choices = append(s.choices, setupChoice{name, name + "  " + part.Title})
 		}
 	}
-	s.choices = append(s.choices, [2]string{anyPart, "Any: read it from each marking"})
+	s.choices = append(s.choices, setupChoice{anyPart, "Any: read it from each marking"})
 	return s
 }
 
-func askOperator(m *model) *setup { return askLabel("operator", "Who is testing?", &m.Operator) }
+func askOperator(m *model) *setup { return askLabel(operatorSetting, "Who is testing?", &m.Operator) }
 
 func askLot(m *model) *setup {
-	s := askLabel("lot", "Which lot?", &m.Lot)
-	s.typed = "Scan the box's label, or type the lot"
+	s := askLabel(lotSetting, "Which lot?", &m.Lot)
+	s.hint = "Scan the box's label, or type the lot"
 	return s
 }
 
-func askLabel(key, title string, value *string) *setup {
+func askLabel(key setting, title string, value *string) *setup {
 	return &setup{
-		key: key, title: title, typed: "Type or scan the " + key, current: *value,
-		choices: [][2]string{{"", "Leave it blank"}},
+		key: key, title: title, hint: "Type or scan the " + string(key), current: *value,
+		choices: []setupChoice{{"", "Leave it blank"}},
 		accept: func(answer string) error {
-			text, err := plain.Label(key, answer)
+			text, err := plain.Label(string(key), answer)
 			if err == nil {
 				*value = text
 			}
@@ -144,11 +162,12 @@ func (m *model) askFrom(questions []setupQuestion, index, step int) {
 			continue
 		}
 		s.questions, s.index = questions, index
-		s.cursor = slices.IndexFunc(s.choices, func(c [2]string) bool { return c[0] == s.current })
+		s.cursor = slices.IndexFunc(s.choices, func(c setupChoice) bool { return c.value == s.current })
 		if s.cursor < 0 && s.current != "" {
-			s.choices = slices.Insert(s.choices, 0, [2]string{s.current, withoutPassword(s.current)})
+			s.choices = slices.Insert(s.choices, 0, setupChoice{s.current, withoutPassword(s.current)})
 		}
-		s.cursor, m.screen = max(s.cursor, 0), s
+		s.cursor = max(s.cursor, 0)
+		m.screen = s
 		return
 	}
 	if step > 0 {
@@ -166,7 +185,9 @@ func withoutPassword(address string) string {
 
 // finishSetup opens the station. The flags are remembered where nothing else is stored.
 func (m *model) finishSetup() {
-	m.screen, m.byEye, m.last, m.refusal = ready{}, !m.hasCamera(), nil, ""
+	m.screen = ready{}
+	m.byEye = !m.hasCamera()
+	m.clearVerdict()
 	m.firstQuestions = nil
 	m.lot = record.Lot{}
 	m.runs = nil
@@ -186,7 +207,7 @@ func (m *model) hasCamera() bool {
 	return !strings.EqualFold(m.Spec.Camera, "none") && (m.Spec.Camera != "" || m.Spec.IsSim())
 }
 
-func (s *setup) prompt(*model) string { return s.typed }
+func (s *setup) prompt(*model) string { return s.hint }
 
 func (s *setup) submit(m *model, line string) {
 	what, part := "a box's label", ""
@@ -202,12 +223,12 @@ func (s *setup) submit(m *model, line string) {
 		return
 	}
 	switch {
-	case s.key == "part" && part != "":
+	case s.key == partSetting && part != "":
 		s.answer(m, m.profileFor(part))
-	case s.key == "lot" && label.Is(line):
+	case s.key == lotSetting && label.Is(line):
 		m.receiveBox(line, func() { s.answer(m, m.Lot) })
 	default:
-		m.notice = "That is " + what + ". Give the " + s.key + " first, and scan it again when the station asks."
+		m.notice = fmt.Sprintf("That is %s. Give the %s first, and scan it again when the station asks.", what, s.key)
 		m.bell = true
 	}
 }
@@ -226,10 +247,10 @@ func (s *setup) answer(m *model, answer string) {
 		return
 	}
 	switch s.key { // an answer, unlike a flag, replaces what is stored
-	case "fixture", "camera":
+	case fixtureSetting, cameraSetting:
 		m.Settings.Fixture = m.Spec.Fixture
 		m.Settings.Camera = m.Spec.Camera
-	case "part":
+	case partSetting:
 		m.Settings.Part = m.Part
 	}
 	m.askFrom(s.questions, s.index+1, 1)
@@ -238,7 +259,7 @@ func (s *setup) answer(m *model, answer string) {
 func (s *setup) keys(m *model) []binding {
 	back := func() { m.askFrom(s.questions, s.index-1, -1) }
 	keys := append(listKeys(&s.cursor, len(s.choices)),
-		binding{"enter", "Next", func() { s.answer(m, s.choices[s.cursor][0]) }})
+		binding{"enter", "Next", func() { s.answer(m, s.choices[s.cursor].value) }})
 	if s.index > 0 {
 		keys = append(keys, binding{"left", "Back", back})
 	}
@@ -253,7 +274,7 @@ func (s *setup) keys(m *model) []binding {
 func (s *setup) view(m *model, width, height int) string {
 	lines := make([]string, len(s.choices))
 	for i, c := range s.choices {
-		lines[i] = plain.Safe(c[1])
+		lines[i] = plain.Safe(c.label)
 	}
 	chosen := s.cursor
 	if m.keyboard.shown() != "" {
