@@ -150,5 +150,5 @@ func TestVideoPageSteersAnInspectionByEye(t *testing.T) {
 	b.press("F3")
 	see(regexp.QuoteMeta(fmt.Sprintf("Marked %s as dark", at)))
 	b.press("F5")
-	see("Took back the dark mark")
+	see("Removed the dark mark")
 }

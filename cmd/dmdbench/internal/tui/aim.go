@@ -52,7 +52,8 @@ func (a *aiming) view(m *model, width, height int) string {
 }
 
 func (a *aiming) report(m *model, width, height int) string {
-	progress := fmt.Sprintf("Look %d, shot %d of %d. Keep still for a whole look.", a.rounds+1, m.live.shot, m.live.shots)
+	progress := fmt.Sprintf("Round %d, shot %d of %d.", a.rounds+1, m.live.shot, m.live.shots) +
+		" Keep the camera still for one round."
 	if a.rounds == 0 {
 		return progress
 	}

@@ -80,7 +80,7 @@ func (m *model) noteProbe(identity fixture.Identity, err error) {
 		return
 	}
 	if m.fixtureError != "" {
-		m.notice = "The fixture is back. You can go on."
+		m.notice = "The fixture is connected again. You can continue."
 	}
 	first := m.identity == nil
 	m.Spec = m.Spec.Pinned()

@@ -52,7 +52,7 @@ func (c *checklist) open(m *model) {
 		options = append(options, binding{"", strings.Join(words, " "), func() { c.judge(m, &c.items[i]) }})
 	}
 	lines := []string{"Choose an item to mark it bad, or to add a note or a photograph."}
-	list := &choice{title: "Look " + c.serial + " over", lines: lines, options: options}
+	list := &choice{title: "Visual check of " + c.serial, lines: lines, options: options}
 	if failsChecklist(c.items) {
 		list.cancel = func() {
 			c.open(m)

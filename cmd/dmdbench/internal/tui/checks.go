@@ -34,8 +34,9 @@ var checkWords = map[string]string{
 	"movement":           "Camera movement",
 	"banding":            "Flicker stripes",
 	"wrong_frames":       "Wrong pictures",
-	"decoys_missed":      "Test marks missed",
-	"calibration_misfit": "Marks not as calibrated",
+	"decoys_missed":      "Decoys missed",
+	"screens_confirmed":  "Patterns checked",
+	"calibration_misfit": "Screen spots changed",
 }
 
 // checkName gives a check's name in a technician's words.

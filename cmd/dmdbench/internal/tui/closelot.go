@@ -46,7 +46,7 @@ func (m *model) closeLot() {
 	}
 	obstacles := lot.Obstacles()
 	if len(obstacles) > 0 {
-		lines = append(lines, "To accept it needs a reason ("+strings.Join(obstacles, "; ")+").")
+		lines = append(lines, "To accept the lot, you must give a reason ("+strings.Join(obstacles, "; ")+").")
 	}
 	question := &choice{title: "Close lot " + lot.Lot, lines: lines, options: []binding{{"", "Decide later", nil}}}
 	for _, decision := range []string{record.Accept, record.Reject, record.Hold} {
@@ -71,7 +71,7 @@ func (m *model) askForReturn() {
 	company := m.Settings.Company
 	f := &form{
 		title: "Write the return of lot " + m.lot.Lot,
-		lines: []string{"A name that ends in .pdf is printed by Chrome, Chromium or Edge."},
+		lines: []string{"For a PDF, end the name with .pdf. That needs Chrome, Chromium or Edge."},
 	}
 	if company == "" {
 		f.fields = append(f.fields, field{label: "Your company", value: &company})

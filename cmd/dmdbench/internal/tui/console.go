@@ -95,7 +95,7 @@ func (s *consolePane) serve(ctx context.Context, w *workers, bench *backend.Benc
 		s.console = c
 		m.power = powerOff
 		m.identity = &identity
-		s.print(faint.Render("Type help for the commands. Tab completes. Leaving powers down."))
+		s.print(faint.Render("Type help for the commands. When you leave, the part is powered down."))
 	})
 	return runCommands(ctx, w, bench, s.commands, c)
 }

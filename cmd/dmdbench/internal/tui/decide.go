@@ -30,7 +30,7 @@ func pinForm(pin *home.PIN, purpose string, do func()) *form {
 	var typed string
 	return &form{
 		title:  "The lead's PIN is needed to " + purpose,
-		lines:  []string{"The PIN prevents slips. It is not security."},
+		lines:  []string{"The PIN prevents mistakes. It is not security."},
 		fields: []field{{label: "PIN", value: &typed, required: true, secret: true}},
 		send: func() error {
 			matches := pin.Matches(typed)
@@ -90,7 +90,7 @@ func (m *model) chooseRunToVoid() {
 // offer opens a list, unless another station has emptied it since the menu was opened.
 func (m *model) offer(c *choice) {
 	if len(c.options) == 0 {
-		m.notice = "There is none left to choose."
+		m.notice = "There is nothing left to choose."
 		return
 	}
 	m.dialog = c
@@ -115,15 +115,19 @@ func (m *model) review(id string) {
 			})
 		}
 	}
-	m.dialog = &choice{title: "Review " + run.Part + " " + run.Serial, lines: m.standingLines(run.History), options: []binding{
-		{"", "Decide later", nil},
-		{"", "Accept the part", decide(record.Accept)},
-		{"", "Reject the part", decide(record.Reject)},
-	}}
+	m.dialog = &choice{
+		title: "Review " + run.Part + " " + run.Serial,
+		lines: m.standingLines(run.History),
+		options: []binding{
+			{"", "Decide later", nil},
+			{"", "Accept the part", decide(record.Accept)},
+			{"", "Reject the part", decide(record.Reject)},
+		},
+	}
 }
 
 func (m *model) void(id, serial string) {
-	lines := []string{"Run " + id + " will stay in the records, and count for nothing. This cannot be undone."}
+	lines := []string{"Run " + id + " will stay in the records, but will not count. This cannot be undone."}
 	m.dialog = signedForm("Void the run of "+serial, lines, true, func(name, reason string) error {
 		void, err := record.NewVoid(name, reason)
 		if err != nil {
@@ -166,7 +170,7 @@ func (m *model) backToTray() {
 func (m *model) setReference(r record.Record) {
 	lines := []string{
 		"Its known defects will be those of this run: " + counted(len(r.Defects), "mirror") + ". Confirm them by eye first.",
-		"Each test of it will then check the bench, and count in no yield.",
+		"Each test of it will then check the bench, and will not count in the yield.",
 	}
 	set := func() {
 		s, err := shift.Load(m.store, m.Settings, m.Spec.Camera)

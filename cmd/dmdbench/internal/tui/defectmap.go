@@ -94,7 +94,7 @@ func (dm *defectMap) view(m *model, width, height int) string {
 	photoWidth := 0
 	if len(dm.photos) > 0 { // the panel stays, so that the map keeps its scale as the cursor moves
 		photoWidth = max(width*3/10, 29)
-		photo = faint.Render(fold("There is none of this mirror.", photoWidth-panelColumns))
+		photo = faint.Render(fold("This mirror has no photograph.", photoWidth-panelColumns))
 	}
 	if i := dm.defectHere(); i >= 0 {
 		here += fmt.Sprintf(" is %s: defect %d of %d", dm.Defects[i].Kind, i+1, len(dm.Defects))

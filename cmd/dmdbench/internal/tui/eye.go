@@ -114,7 +114,7 @@ func (e *eye) next(m *model) {
 	})
 }
 
-const tooSoon = "That key came too soon, and did not count. Look at the screen first."
+const tooSoon = "That key came too soon, and was ignored. Look at the picture for longer."
 
 // keepLooking says how much of the viewing time is left, or returns "" once it is over.
 func keepLooking(due time.Time) string {
@@ -131,7 +131,7 @@ func (e *eye) mark(m *model, kind pixeltest.Kind) {
 		return
 	}
 	if !e.pointing {
-		m.notice = "First steer the crosshair to the mirror, with the arrow keys."
+		m.notice = "First move the crosshair to the mirror, with the arrow keys."
 		return
 	}
 	d := pixeltest.Defect{X: e.cursor.X, Y: e.cursor.Y, Kind: kind}
@@ -145,9 +145,9 @@ func (e *eye) mark(m *model, kind pixeltest.Kind) {
 
 func undo(_ context.Context, on *station.Eye) (string, error) {
 	if d, ok := on.Undo(); ok {
-		return fmt.Sprintf("Took back the %s mark at (%d, %d).", d.Kind, d.X, d.Y), nil
+		return fmt.Sprintf("Removed the %s mark at (%d, %d).", d.Kind, d.X, d.Y), nil
 	}
-	return "There is no mark to take back.", nil
+	return "There is no mark to undo.", nil
 }
 
 // keys open the menu with Enter while the crosshair is up, and with Esc otherwise.
@@ -158,25 +158,25 @@ func (e *eye) keys(m *model) []binding {
 	next := func() { e.next(m) }
 	steer := e.viewport.keys(func() { e.point(m) })
 	if !e.pointing {
-		return slices.Concat([]binding{{"enter", "Screen checked", next}}, steer, []binding{m.menuKey("esc")})
+		return slices.Concat([]binding{{"enter", "Pattern checked", next}}, steer, []binding{m.menuKey("esc")})
 	}
 	title := fmt.Sprintf("What is at (%d, %d)?", e.cursor.X, e.cursor.Y)
 	ask := binding{"enter", "Mark it", func() { m.dialog = &choice{title: title, options: e.menu(m)} }}
-	return slices.Concat([]binding{ask}, steer, []binding{{"esc", "Back to the screen", next}})
+	return slices.Concat([]binding{ask}, steer, []binding{{"esc", "Back to the pattern", next}})
 }
 
 func (e *eye) menu(m *model) []binding {
 	if !e.begun {
 		return nil
 	}
-	back := binding{"", "Back to the screen", nil}
+	back := binding{"", "Back to the pattern", nil}
 	if e.pointing {
 		back.do = func() { e.next(m) }
 	}
 	mark := func(kind pixeltest.Kind) func() { return func() { e.mark(m, kind) } }
 	items := slices.Concat([]binding{back}, kindItems(mark), []binding{
 		{"f5  ctrl+z", "Undo the last mark", func() { e.do(m, undo) }},
-		{"f6", "Previous screen", func() { e.previous(m) }},
+		{"f6", "Previous pattern", func() { e.previous(m) }},
 		{"f7", "Zoom", e.nextZoom},
 	})
 	if e.report.Verdict == dmd.Fail {
@@ -207,7 +207,7 @@ func (m *model) abortItem() binding {
 		m.dialog = &choice{
 			title:   "Abort this inspection?",
 			lines:   []string{"The part will be powered down, and you will have to inspect it again."},
-			options: []binding{{"", "No, go on", nil}, {"", "Yes, abort and power down", m.stopWork}},
+			options: []binding{{"", "No, continue", nil}, {"", "Yes, abort and power down", m.stopWork}},
 		}
 	}}
 }
@@ -255,7 +255,7 @@ func (e *eye) status(m *model, width int) string {
 			lines = append(lines, faint.Render("  "+s.Name))
 		}
 	}
-	hint := cmp.Or(keepLooking(e.due), "See a defect? Steer to it.")
+	hint := cmp.Or(keepLooking(e.due), "See a defect? Press ←↑↓→")
 	if e.pointing {
 		hint = fmt.Sprintf("Crosshair at (%d, %d)", e.cursor.X, e.cursor.Y)
 	}

@@ -24,26 +24,28 @@ func (h *help) view(_ *model, width, height int) string {
 		{dmd.Pass, "The part is good."},
 		{dmd.Fail, "The part is at fault."},
 		{held, "It failed, then passed."},
-		{dmd.Inconclusive, "Nothing was proved."},
+		{dmd.Inconclusive, "No clear result."},
 		{dmd.Error, "The bench is at fault."},
 		{dmd.Aborted, "The test was stopped."},
 		{refused, "It was not powered. Check the part and the set-up."},
+		{benchOK, "The check passed."},
+		{benchError, "The check failed."},
 	} {
 		style := styleOf(v.verdict)
 		word := style.badge.Render(centre(strings.ToUpper(string(v.verdict)), len(dmd.Inconclusive)+2))
 		verdicts = append(verdicts, []string{word, v.meaning + " " + style.advice})
 	}
 	keys := table([][]string{
-		{accent.Render("Esc"), "Opens the menu, or goes back. In a test, it stops it."},
+		{accent.Render("Esc"), "Opens the menu, or goes back. During a test, it stops the test."},
 		{accent.Render("↑ ↓ Enter"), "Choose from a menu or a question. A scan cannot."},
 		{accent.Render("← → Home End"), "Move in what you have typed. Ctrl-U clears it."},
-		{accent.Render("By eye"), "Steer to a defect with the arrows, and press Enter."},
+		{accent.Render("By eye"), "Move to a defect with the arrows, and press Enter."},
 	})
 	text := stack(
 		"1. Scan the box's label, to open its lot.",
 		"2. Seat a part, close the socket, and scan its marking.",
 		"3. Read the verdict. "+strong.Render("Touch the part only when the corner says SOCKET OFF."),
 		"", table(verdicts), "", keys, "",
-		"In the tray, P passed, F failed, H is held, and ? needs another test.")
+		"In the tray, P is pass, F is fail, H is held, and ? is open: test it again.")
 	return panel("Help", h.draw(text, height-panelRows), width, height)
 }

@@ -35,7 +35,7 @@ func (m *model) testedBefore(marking dmd.Marking) bool {
 // test inspects the part of a marking, and asks first if that is a retest.
 func (m *model) test(marking dmd.Marking) {
 	if m.fixtureError != "" {
-		m.refuse(errors.New("nothing was tested, since the fixture was not ready. Scan again when it is back"))
+		m.refuse(errors.New("the fixture is not ready, so nothing was tested. Wait for SOCKET OFF, and scan again"))
 		return
 	}
 	job := station.Job{
@@ -121,7 +121,7 @@ func viewingConditions(part *dmd.Part) []string {
 	return append(lines,
 		fmt.Sprintf("Its diagonal is at least %.0f in (%.2f m).", v.Diagonal/inch, float64(v.Diagonal)),
 		fmt.Sprintf("You look from at least %.0f in (%.2f m) away.", v.Distance/inch, float64(v.Distance)),
-		"See "+part.Cite(v.Section)+" for the screen and the rest.")
+		"The datasheet has the other conditions ("+part.Cite(v.Section)+").")
 }
 
 func (m *model) inspect(progress screen, s *shift.Shift, job station.Job) {

@@ -38,7 +38,7 @@ func TestFromTheBoxToTheReturn(t *testing.T) {
 		d.pick("Test it as q")
 		d.see("small q", "3 of 3 tested")
 		d.scan("GOOD3")
-		d.see("that many have been scanned")
+		d.see("all have been scanned")
 		d.press("enter")
 
 		d.fromMenu("Void a run")

@@ -18,7 +18,7 @@ import (
 const captionHeight, viewGap, pixelsPerMirror = 18, 4, 12
 
 // viewNames say what each view was taken on.
-var viewNames = []string{"white", "Gray 10", "its worst"}
+var viewNames = []string{"white", "Gray 10", "worst"}
 
 // defectPhoto is the camera's picture of one defect. It is decoded when it is first drawn.
 type defectPhoto struct {

@@ -79,7 +79,7 @@ func (m *model) receiptForm(r record.Receipt, amend bool, then func()) *form {
 		case sample:
 			r.Sample = record.SampleSize(r.Quantity)
 		default:
-			return errors.New("in the last field, type all or sample")
+			return errors.New(`in the last field, type "all" or "sample"`)
 		}
 		if r.Part != knownPart {
 			err = m.namePart(&r)
@@ -141,12 +141,12 @@ func (m *model) openLot(r record.Receipt, amend bool, then func()) error {
 func (m *model) lotMismatch(part *dmd.Part, retest bool) string {
 	switch l := m.lot; {
 	case l.BaseType != "" && l.BaseType != part.BaseType():
-		return fmt.Sprintf("Lot %s is of %s, and this is a %s.", l.Lot, l.BaseType, part.BaseType())
+		return fmt.Sprintf("Lot %s holds %s parts, and this is a %s.", l.Lot, l.BaseType, part.BaseType())
 	case l.Decision != "" && !l.Changed:
 		return fmt.Sprintf("Lot %s is closed, with the decision to %s it. After this test it needs a new decision.",
 			l.Lot, l.Decision)
 	case !retest && l.Quantity > 0 && len(l.Parts) >= l.Quantity:
-		return fmt.Sprintf("Lot %s has %s, and that many have been scanned.", l.Lot, counted(l.Quantity, "part"))
+		return fmt.Sprintf("Lot %s has %s, and all have been scanned already.", l.Lot, counted(l.Quantity, "part"))
 	}
 	return ""
 }

@@ -93,7 +93,7 @@ func (l *live) healthSummary() string {
 		if c.Quantity() == dmd.QuantityTemperature {
 			heat = "\n" + styleOf(c.Outcome).text.Render(plain.Value(c)) + faint.Render(" ("+plain.Limits(c)+")")
 		} else if c.Outcome != dmd.Pass {
-			rails = bad.Render("RAIL OUT")
+			rails = bad.Render("RAIL OUT OF LIMITS")
 		}
 	}
 	return rails + heat

@@ -45,7 +45,7 @@ func (m *model) ignoresSerial(line string) bool {
 		return false
 	}
 	m.ignoredSerial = line
-	m.notice = "That looks like a part's serial, and was not used. If you mean it, enter it again."
+	m.notice = "That looks like a part's serial, so it was not used. If it is correct, enter it again."
 	m.bell = true
 	return true
 }
@@ -55,12 +55,12 @@ func (m *model) readMarking(line string) (dmd.Marking, error) {
 	marking, err := dmd.ParseMarking(line, m.knownParts()...)
 	switch {
 	case err != nil && strings.HasPrefix(line, "1P"): // ECIA's identifier of a part number
-		return marking, errors.New("that is the part number on a box. Scan the box's square code, or the part's own marking")
+		return marking, errors.New("that is the part number on a box. Scan the box's 2D code, or the part's own marking")
 	case err != nil:
 		return marking, err
 	case m.part == nil && marking.Part == nil:
-		return marking, errors.New("that scan does not name its part. Scan the whole marking, " +
-			"or choose the part in the set-up")
+		return marking, errors.New("that scan has no part number. " +
+			"Scan the whole marking, or choose the part in the set-up")
 	case m.part != nil && marking.Part != nil && marking.Part.AdapterID != m.part.AdapterID:
 		return marking, fmt.Errorf("that is a %s, and the station and its adapter are set up for %s. "+
 			"Take it out, or change the adapter and the set-up", marking.Part.Name, m.part.Name)
@@ -135,7 +135,7 @@ func (m *model) scan(line string) {
 func (m *model) notASerialQuestion(line string) *choice {
 	form := "A serial looks like " + formExample + ". If yours differ, set serial_form in the settings."
 	if m.Settings.SerialForm != "" {
-		form = "The settings give a serial the form " + m.Settings.SerialForm + "."
+		form = "In the settings, serial_form is " + m.Settings.SerialForm + "."
 	}
 	asked := m.now()
 	question := &choice{

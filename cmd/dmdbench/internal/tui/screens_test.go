@@ -148,7 +148,7 @@ func TestByEyeWithNoFunctionKey(t *testing.T) {
 
 		d.press("esc", "esc", "esc", "enter")
 		d.fromMenu("Abort")
-		d.see("Abort this inspection", "▶ No, go on")
+		d.see("Abort this inspection", "▶ No, continue")
 		d.press("enter")
 
 		d.press("20,30", "enter", "enter")
@@ -278,7 +278,7 @@ func TestHelpAimAndConsole(t *testing.T) {
 		d.press("esc")
 		d.see("▶ Help", "Console +F8")
 		d.press("enter")
-		d.see("HELD +It failed, then passed", "Steer to a defect")
+		d.see("HELD +It failed, then passed", "Move to a defect")
 		d.press("esc", "f7", "enter")
 		d.see("READY", "✓ Blur")
 		d.press("esc")

@@ -58,7 +58,7 @@ func (q *scriptQuestion) prompt(*model) string { return q.hint }
 // ask holds a run until the technician has answered its script. Esc aborts the run.
 func (w *workers) ask(ctx context.Context, q script.Question) (string, error) {
 	dialog := &scriptQuestion{hint: "Scan or type the answer"}
-	dialog.title = "The test asks"
+	dialog.title = "A question from the test"
 	dialog.lines = []string{plain.Safe(q.Text)}
 	defer w.post(func(m *model) { // a step's time-out may end the question, and the run go on
 		if m.dialog == dialog {
@@ -70,7 +70,7 @@ func (w *workers) ask(ctx context.Context, q script.Question) (string, error) {
 		dialog.onScan = answer
 		dialog.cancel = m.stopWork
 		option := func(label, text string) binding { return binding{"", label, func() { answer(text) }} }
-		dialog.options = []binding{option("Go on with no answer", "")}
+		dialog.options = []binding{option("Continue with no answer", "")}
 		if q.YesOrNo {
 			dialog.hint = "Or scan or type yes or no"
 			// A stray Enter is no answer.

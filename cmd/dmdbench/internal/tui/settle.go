@@ -96,7 +96,7 @@ func (s *settling) flip(m *model) {
 
 func (s *settling) answer(m *model, kind pixeltest.Kind) {
 	if kind == "" && !s.sawBoth {
-		m.notice = "Look at it on the other screen too, with Enter, before you call it good."
+		m.notice = "Before you choose Good, press Enter and look at the other background."
 		return
 	}
 	s.answers = append(s.answers, pixeltest.Settled{X: s.current().X, Y: s.current().Y, Kind: kind})
@@ -116,7 +116,8 @@ func (s *settling) keys(m *model) []binding {
 	if s.done {
 		return nil
 	}
-	return []binding{{"enter", "Other screen", s.afterLooking(m, func() { s.flip(m) })}, m.menuKey("down  up esc")}
+	flip := s.afterLooking(m, func() { s.flip(m) })
+	return []binding{{"enter", "Other background", flip}, m.menuKey("down  up esc")}
 }
 
 func (s *settling) menu(m *model) []binding {
@@ -140,7 +141,7 @@ func (s *settling) view(m *model, width, height int) string {
 	if s.onWhite {
 		background = "white"
 	}
-	text := fmt.Sprintf("This is %d of %d. It may be %s, or it may be dust or a reflection. "+
+	text := fmt.Sprintf("Mirror %d of %d. It may be %s, or it may be dust or a reflection. "+
 		"The crosshair points at it, on %s. The record will say that you judged it by eye.",
 		min(len(s.answers)+1, len(s.unclear)), len(s.unclear), mirror.Kind, background)
 	head := stack(wrap(text, width-panelColumns), warning.Render(s.status()))

@@ -128,17 +128,17 @@ func askPart(m *model) *setup {
 	return s
 }
 
-func askOperator(m *model) *setup { return askLabel(operatorSetting, "Who is testing?", &m.Operator) }
-
-func askLot(m *model) *setup {
-	s := askLabel(lotSetting, "Which lot?", &m.Lot)
-	s.hint = "Scan the box's label, or type the lot"
-	return s
+func askOperator(m *model) *setup {
+	return askLabel(operatorSetting, "Who is testing?", "Type or scan your name", &m.Operator)
 }
 
-func askLabel(key setting, title string, value *string) *setup {
+func askLot(m *model) *setup {
+	return askLabel(lotSetting, "Which lot?", "Scan the box's label, or type the lot", &m.Lot)
+}
+
+func askLabel(key setting, title, hint string, value *string) *setup {
 	return &setup{
-		key: key, title: title, hint: "Type or scan the " + string(key), current: *value,
+		key: key, title: title, hint: hint, current: *value,
 		choices: []setupChoice{{"", "Leave it blank"}},
 		accept: func(answer string) error {
 			text, err := plain.Label(string(key), answer)
@@ -264,7 +264,7 @@ func (s *setup) keys(m *model) []binding {
 		keys = append(keys, binding{"left", "Back", back})
 	}
 	if m.firstQuestions == nil {
-		keys = append(keys, binding{"esc", "Keep the rest", m.finishSetup})
+		keys = append(keys, binding{"esc", "Keep the other answers", m.finishSetup})
 	} else {
 		keys = append(keys, binding{"esc", "", back})
 	}

@@ -72,7 +72,7 @@ var verdictStyles = map[dmd.Verdict]verdictStyle{
 	dmd.Error:        {warning, filled(black, orange), "!", "Fix the bench, and scan it again."},
 	dmd.Aborted:      {faint.Bold(true), filled(black, gray), "■", "Scan it again."},
 	refused:          {warning, filled(yellow, black), "⊘", ""},
-	benchOK:          {accent, selected, "✓", "Put the reference part back in its place."},
+	benchOK:          {accent, selected, "✓", "Put the reference part away."},
 	benchError:       {warning, filled(black, orange), "!", "Fix the bench, and check it again."},
 	dmd.Warn:         {warning, caution, "!", ""},
 	dmd.Skipped:      {faint, filled(black, gray), "-", ""},

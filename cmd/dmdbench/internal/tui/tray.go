@@ -85,7 +85,7 @@ func (m *model) lotLines(width int) (lines []string) {
 	}
 	switch {
 	case l.Changed:
-		lines = append(lines, warning.Render("Changed: close it again"))
+		lines = append(lines, warning.Render("Lot changed: close it again"))
 	case l.Decision != "":
 		lines = append(lines, strong.Render("Lot closed: "+strings.ToUpper(plain.Safe(l.Decision))))
 	case l.ToTest() > 0 && l.Tested >= l.ToTest() && l.Held == 0:
