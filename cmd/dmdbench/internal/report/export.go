@@ -26,7 +26,7 @@ type Source interface {
 	Pictures(ctx context.Context, id string) ([]record.Picture, error)
 }
 
-// selection is the runs to export. It may be gone through more than once.
+// selection is the runs to export. It may be read more than once.
 type selection struct {
 	ctx    context.Context
 	source Source
@@ -35,7 +35,7 @@ type selection struct {
 	notice func(string)
 }
 
-// each passes over a run that is still going, which has nothing to report yet.
+// each skips a run that is still going, which has nothing to report yet.
 func (s selection) each(use func(record.Record) error) error {
 	return s.source.Each(s.ctx, s.filter, func(r record.Record) error {
 		if r.Verdict == record.Running {
@@ -45,7 +45,7 @@ func (s selection) each(use func(record.Record) error) error {
 	})
 }
 
-// counted passes over void runs and checks of the bench too, for a format that cannot mark one.
+// counted skips void runs and checks of the bench too, for a format that cannot mark one.
 func (s selection) counted(use func(record.Record) error) error {
 	return s.each(func(r record.Record) error {
 		if !r.Counts() {
@@ -72,18 +72,19 @@ func CheckFormat(format string) error {
 }
 
 // Export writes the runs that match, one at a time.
-func Export(
-	ctx context.Context, w io.Writer, format string, source Source, f record.Filter, notice func(string),
-) error {
+func Export(ctx context.Context, w io.Writer, format string, s Source, f record.Filter, notice func(string)) error {
 	if err := CheckFormat(format); err != nil {
 		return err
 	}
 	buffer := bufio.NewWriter(w)
-	return cmp.Or(exporters[strings.ToLower(format)](buffer, selection{ctx, source, f, notice}), buffer.Flush())
+	write := exporters[strings.ToLower(format)]
+	err := write(buffer, selection{ctx, s, f, notice})
+	return cmp.Or(err, buffer.Flush())
 }
 
 func writeJSON(w *bufio.Writer, s selection) error {
-	encoder, separator := json.NewEncoder(w), ""
+	separator := ""
+	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	fmt.Fprintln(w, "[")
 	defer fmt.Fprintln(w, "]")
@@ -100,12 +101,23 @@ func checkNames(checks []dmd.Check) []string {
 	names := make([]string, len(checks))
 	taken := map[string]int{}
 	for i, c := range checks {
-		for names[i] = c.Name; taken[names[i]] > 0; names[i] = fmt.Sprint(c.Name, " #", taken[c.Name]) {
+		name := c.Name
+		for taken[name] > 0 {
 			taken[c.Name]++
+			name = fmt.Sprint(c.Name, " #", taken[c.Name])
 		}
-		taken[names[i]]++
+		taken[name]++
+		names[i] = name
 	}
 	return names
+}
+
+// testName is that of a run's script, or "inspect".
+func testName(r record.Record) string {
+	if r.Script != nil {
+		return r.Script.Name
+	}
+	return "inspect"
 }
 
 func describeFindings(findings []pixeltest.Finding) []string {

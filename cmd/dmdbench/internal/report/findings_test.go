@@ -34,7 +34,9 @@ func (s withFindings) Each(ctx context.Context, f record.Filter, use func(record
 
 func TestOlderRecordsHaveAnEmptyListOfFindings(t *testing.T) {
 	for _, format := range []string{"json", "openhtf"} {
-		assert.Equal(t, len(serials), bytes.Count(export(t, stored(t), format), []byte(`"findings":[]`)), format)
+		t.Run(format, func(t *testing.T) {
+			assert.Equal(t, len(serials), bytes.Count(export(t, stored(t), format), []byte(`"findings":[]`)))
+		})
 	}
 }
 

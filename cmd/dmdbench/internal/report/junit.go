@@ -82,14 +82,12 @@ func newSuite(r record.Record) junitSuite {
 	}
 	measured := map[string][]string{}
 	for _, c := range r.Checks {
-		measured[c.Step] = append(measured[c.Step], strings.Join([]string{
-			c.Name, plain.Value(c), plain.Limits(c), string(c.Outcome),
-		}, "  "))
+		line := fmt.Sprintf("%s  %s  %s  %s", c.Name, plain.Value(c), plain.Limits(c), c.Outcome)
+		measured[c.Step] = append(measured[c.Step], line)
 	}
 	for _, s := range r.Steps {
-		suite.add(junitCase{
-			Name: s.Name, Class: r.Part, Time: s.Seconds, Output: strings.Join(measured[s.Name], "\n"),
-		}, s.Outcome, append(s.Reasons, s.Note))
+		step := junitCase{Name: s.Name, Class: r.Part, Time: s.Seconds, Output: strings.Join(measured[s.Name], "\n")}
+		suite.add(step, s.Outcome, append(s.Reasons, s.Note))
 	}
 	suite.add(junitCase{Name: "verdict", Class: r.Part, Output: strings.Join(notes, "\n")}, r.Verdict, r.Reasons)
 	return suite
@@ -103,9 +101,12 @@ func (s *junitSuite) add(c junitCase, outcome dmd.Verdict, reasons []string) {
 		c.Skipped = &junitMessage{Message: message.Message}
 		s.Skipped++
 	case dmd.Fail:
-		c.Failure, s.Failures = message, s.Failures+1
+		c.Failure = message
+		s.Failures++
 	default:
-		c.Error, s.Errors = message, s.Errors+1
+		c.Error = message
+		s.Errors++
 	}
-	s.Cases, s.Tests = append(s.Cases, c), s.Tests+1
+	s.Cases = append(s.Cases, c)
+	s.Tests++
 }

@@ -15,11 +15,12 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
-// The fields here are those that OpenHTF's json_factory writes.
+// object is one of JSON. The fields in this file are those that OpenHTF's json_factory writes.
 type object = map[string]any
 
 var (
-	htfUnits = map[string][2]string{
+	// htfUnits have their names and codes from UN/CEFACT, as in OpenHTF's units.py.
+	htfUnits = map[string]struct{ name, code string }{
 		"V": {"volt", "VLT"}, "A": {"ampere", "AMP"}, "°C": {"degree Celsius", "CEL"},
 		"%": {"percent", "P1"}, "s": {"second [unit of time]", "SEC"},
 		"lm": {"lumen", "LUM"}, "W/cm²": {"watt per square centimetre", "N48"},
@@ -31,7 +32,9 @@ var (
 	}
 	// OpenHTF has no word for inconclusive, which is the bench's fault as an error is.
 	htfOutcomes = map[dmd.Verdict]string{dmd.Pass: "PASS", dmd.Warn: "PASS", dmd.Fail: "FAIL", dmd.Skipped: "SKIP"}
-	nothing     = []any{}
+	// htfPhaseResults say what a test does after a phase with each outcome.
+	htfPhaseResults = map[string]string{"PASS": "CONTINUE", "FAIL": "CONTINUE", "SKIP": "SKIP", "ERROR": "STOP"}
+	emptyList       = []any{}
 )
 
 // writeOpenHTF puts each record on a line of its own, so a file of one run is OpenHTF's own JSON.
@@ -53,16 +56,14 @@ func writeOpenHTF(w *bufio.Writer, s selection) error {
 func codeInfo(name string) object { return object{"name": name, "docstring": nil, "sourcecode": ""} }
 
 func htfRecord(r record.Record, pictures []record.Picture) object {
-	name := "inspect"
+	name := testName(r)
 	start := r.Started.UnixMilli()
 	end := max(r.Finished.UnixMilli(), r.Started.UnixMilli())
-	if r.Script != nil {
-		name = r.Script.Name
+	outcome := cmp.Or(htfOutcomes[r.Verdict], "ERROR")
+	if r.Verdict == dmd.Aborted || r.Verdict == record.Interrupted {
+		outcome = "ABORTED"
 	}
-	outcome := cmp.Or(htfOutcomes[r.Verdict], map[dmd.Verdict]string{
-		dmd.Aborted: "ABORTED", record.Interrupted: "ABORTED",
-	}[r.Verdict], "ERROR")
-	details, logs := nothing, nothing
+	details, logs := emptyList, emptyList
 	for _, reason := range r.Reasons {
 		details = append(details, object{"code": r.Verdict, "description": reason})
 	}
@@ -78,7 +79,7 @@ func htfRecord(r record.Record, pictures []record.Picture) object {
 		"end_time_millis": end, "outcome": outcome, "outcome_details": details,
 		"marginal":  len(r.Warnings) > 0 && r.Verdict == dmd.Pass,
 		"code_info": codeInfo(name), "phases": htfPhases(r, pictures),
-		"subtests": nothing, "branches": nothing, "diagnosers": nothing, "diagnoses": nothing, "log_records": logs,
+		"subtests": emptyList, "branches": emptyList, "diagnosers": emptyList, "diagnoses": emptyList, "log_records": logs,
 		"metadata": object{
 			"test_name": name, "config": object{}, "record": r.ID, "part": r.Part, "lot": r.Lot,
 			"operator": r.Operator, "verdict": r.Verdict, "simulated": r.Simulated,
@@ -116,7 +117,8 @@ func htfPhases(r record.Record, pictures []record.Picture) []any {
 		}
 		measured[c.Step][names[i]] = htfMeasurement(names[i], c)
 	}
-	phases, at := nothing, r.Started.UnixMilli()
+	phases := emptyList
+	at := r.Started.UnixMilli()
 	for i, step := range withEveryStep(r) {
 		measurements := measured[step.Name]
 		attachments := object{}
@@ -138,9 +140,9 @@ func htfPhases(r record.Record, pictures []record.Picture) []any {
 			"name": step.Name, "descriptor_id": i + 1, "codeinfo": codeInfo(step.Name),
 			"measurements": measurements, "attachments": attachments,
 			"start_time_millis": at, "end_time_millis": end, "outcome": outcome, "marginal": step.Outcome == dmd.Warn,
-			"result":  object{"phase_result": cmp.Or(map[string]string{"SKIP": "SKIP", "ERROR": "STOP"}[outcome], "CONTINUE")},
-			"options": htfOptions, "subtest_name": nil, "diagnosers": nothing,
-			"diagnosis_results": nothing, "failure_diagnosis_results": nothing,
+			"result":  object{"phase_result": htfPhaseResults[outcome]},
+			"options": htfOptions, "subtest_name": nil, "diagnosers": emptyList,
+			"diagnosis_results": emptyList, "failure_diagnosis_results": emptyList,
 		})
 		at = end
 	}
@@ -175,7 +177,7 @@ func htfMeasurement(name string, c dmd.Check) object {
 		m["validators"] = []string{validator}
 	}
 	if unit, known := htfUnits[c.Unit]; known {
-		m["units"] = object{"name": unit[0], "code": unit[1], "suffix": c.Unit}
+		m["units"] = object{"name": unit.name, "code": unit.code, "suffix": c.Unit}
 	} else if c.Unit != "" {
 		m["units"] = object{"name": c.Unit, "code": nil, "suffix": c.Unit}
 	}

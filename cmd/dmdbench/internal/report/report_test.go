@@ -44,54 +44,77 @@ func export(t *testing.T, source Source, format string) []byte {
 	return out.Bytes()
 }
 
-func TestTextFormats(t *testing.T) {
-	s := stored(t)
-	rows, err := csv.NewReader(bytes.NewReader(export(t, s, "csv"))).ReadAll()
+// forEachRun runs a subtest for each of the stored runs, by its index.
+func forEachRun(t *testing.T, test func(t *testing.T, i int)) {
+	for i, verdict := range verdicts {
+		t.Run(fmt.Sprint(i, " ", verdict), func(t *testing.T) { test(t, i) })
+	}
+}
+
+func TestCSV(t *testing.T) {
+	rows, err := csv.NewReader(bytes.NewReader(export(t, stored(t), "csv"))).ReadAll()
 	require.NoError(t, err)
-	var records []record.Record
-	require.NoError(t, json.Unmarshal(export(t, s, "JSON"), &records))
+	forEachRun(t, func(t *testing.T, i int) {
+		row := rows[i+1]
+		assert.Equal(t, strings.Replace(serials[i], "=", "'=", 1), row[3])
+		assert.Equal(t, []string{verdicts[i], "true"}, row[7:9])
+	})
+	assert.Equal(t, "vdd_voltage (V)", rows[0][19])
+	assert.Equal(t, "1.8", rows[1][19])
+	assert.Equal(t, "Concession 114", rows[3][13])
+}
+
+func TestJUnit(t *testing.T) {
 	var junit struct {
 		Suites []junitSuite `xml:"testsuite"`
 	}
-	require.NoError(t, xml.Unmarshal(export(t, s, "junit"), &junit))
-	htf := json.NewDecoder(bytes.NewReader(export(t, s, "openhtf")))
-	for i, serial := range serials {
-		assert.Equal(t, []string{
-			strings.Replace(serial, "=", "'=", 1), verdicts[i], "true",
-		}, []string{rows[i+1][3], rows[i+1][7], rows[i+1][8]})
-		assert.Equal(t, []any{serial, verdicts[i], true}, []any{
-			records[i].Serial, string(records[i].Verdict), records[i].Simulated,
-		})
-		assert.Equal(t, "SMALL "+serial+" (simulated)", junit.Suites[i].Name)
-		assert.Equal(t, verdicts[i] == "pass", junit.Suites[i].Failures+junit.Suites[i].Errors == 0)
-		var r struct {
+	require.NoError(t, xml.Unmarshal(export(t, stored(t), "junit"), &junit))
+	forEachRun(t, func(t *testing.T, i int) {
+		suite := junit.Suites[i]
+		assert.Equal(t, "SMALL "+serials[i]+" (simulated)", suite.Name)
+		assert.Equal(t, verdicts[i] == "pass", suite.Failures+suite.Errors == 0)
+	})
+}
+
+func TestJSONAndOpenHTF(t *testing.T) {
+	s := stored(t)
+	var records []record.Record
+	require.NoError(t, json.Unmarshal(export(t, s, "JSON"), &records))
+	lines := bytes.Split(export(t, s, "openhtf"), []byte("\n"))
+	outcomes := []string{"PASS", "PASS", "FAIL", "ERROR", "PASS", "FAIL", "ERROR", "ABORTED"}
+	forEachRun(t, func(t *testing.T, i int) {
+		r := records[i]
+		assert.Equal(t, serials[i], r.Serial)
+		assert.EqualValues(t, verdicts[i], r.Verdict)
+		assert.True(t, r.Simulated)
+
+		var htf struct {
 			DUT      string `json:"dut_id"`
 			Outcome  string
 			Metadata struct{ Simulated bool }
 			Phases   []struct{ Measurements, Attachments map[string]any }
 		}
-		require.NoError(t, htf.Decode(&r))
-		assert.Equal(t, []any{
-			serial, strings.Fields("PASS PASS FAIL ERROR PASS FAIL ERROR ABORTED")[i], true,
-		}, []any{r.DUT, r.Outcome, r.Metadata.Simulated})
+		require.NoError(t, json.Unmarshal(lines[i], &htf))
+		assert.Equal(t, serials[i], htf.DUT)
+		assert.Equal(t, outcomes[i], htf.Outcome)
+		assert.True(t, htf.Metadata.Simulated)
 		measured, attached := 0, 0
-		for _, p := range r.Phases {
+		for _, p := range htf.Phases {
 			measured += len(p.Measurements)
 			attached += len(p.Attachments)
 		}
-		assert.Len(t, records[i].Checks, measured)
-		assert.Equal(t, len(records[i].Defects)+min(len(records[i].Defects), 1), attached)
-	}
-	assert.Equal(t, []string{"vdd_voltage (V)", "1.8", "Concession 114"}, []string{rows[0][19], rows[1][19], rows[3][13]})
+		assert.Len(t, r.Checks, measured)
+		assert.Equal(t, len(r.Defects)+min(len(r.Defects), 1), attached, "one for each defect, and the map")
+	})
 }
 
 func TestNoCellIsAFormula(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		text := rapid.StringOf(rapid.RuneFrom([]rune("=+-@ a1;\t\r\n"))).Draw(t, "text")
-		require.NotRegexp(t, `^\s*[=+@-]|[;\t\r\n]\s*([=@]|[+-]($|[^1]|1+[^1;\t\r\n]))`, inert(text))
-		require.Equal(t, text, strings.ReplaceAll(inert(text), "'", ""))
+		require.NotRegexp(t, `^\s*[=+@-]|[;\t\r\n]\s*([=@]|[+-]($|[^1]|1+[^1;\t\r\n]))`, escapeFormula(text))
+		require.Equal(t, text, strings.ReplaceAll(escapeFormula(text), "'", ""))
 	})
-	assert.Equal(t, "A;-1", inert("A;-1"))
+	assert.Equal(t, "A;-1", escapeFormula("A;-1"))
 }
 
 // parts returns each PRR's flags, bin and ID, and the file's kinds of record with repeats left out.

@@ -21,13 +21,34 @@ var bins = []dmd.Verdict{
 	dmd.Pass, dmd.Fail, dmd.Inconclusive, dmd.Error, dmd.Aborted, record.Interrupted, dmd.Verdict(record.Held),
 }
 
+// recordType is a record's REC_TYP and REC_SUB.
+type recordType struct{ group, sub uint8 }
+
+// These have the specification's names.
+var (
+	far = recordType{0, 10}  // file attributes
+	mir = recordType{1, 10}  // master information
+	mrr = recordType{1, 20}  // master results
+	pcr = recordType{1, 30}  // part count
+	hbr = recordType{1, 40}  // hardware bin
+	sbr = recordType{1, 50}  // software bin
+	pir = recordType{5, 10}  // part information
+	prr = recordType{5, 20}  // part results
+	ptr = recordType{15, 10} // parametric test
+	ftr = recordType{15, 20} // functional test
+	dtr = recordType{50, 30} // datalog text
+)
+
+// blank is a C1 field that is not given.
+const blank = uint8(' ')
+
 const head, site, allHeads = uint8(1), uint8(1), uint8(255)
 
 // stdf writes the records of STDF V4, little-endian. A string is a Cn, and any other field has its Go size.
 type stdf struct{ *bufio.Writer }
 
-func (w stdf) put(kind, sub uint8, fields ...any) {
-	data := []byte{0, 0, kind, sub}
+func (w stdf) put(kind recordType, fields ...any) {
+	data := []byte{0, 0, kind.group, kind.sub} // REC_LEN is filled in last
 	for _, field := range fields {
 		if text, ok := field.(string); ok {
 			text = ascii(text)
@@ -60,20 +81,23 @@ type stdfLot struct {
 	runs          int
 	judged        bool
 	start, finish time.Time
-	shared        [6]string // lot, part, station, job, operator and software
+	// Each of these is "MIXED" if the runs differ in it.
+	name, part, station, job, operator, software string
 }
 
 func (l *stdfLot) add(r record.Record) {
-	job := "inspect"
-	if r.Script != nil {
-		job = r.Script.Name
-	}
-	for i, value := range [...]string{r.Lot, r.Part, r.Station, job, r.Operator, r.Software} {
-		if l.runs > 0 && l.shared[i] != value {
+	share := func(field *string, value string) {
+		if l.runs > 0 && *field != value {
 			value = "MIXED"
 		}
-		l.shared[i] = value
+		*field = value
 	}
+	share(&l.name, r.Lot)
+	share(&l.part, r.Part)
+	share(&l.station, r.Station)
+	share(&l.job, testName(r))
+	share(&l.operator, r.Operator)
+	share(&l.software, r.Software)
 	l.runs++
 	if l.runs == 1 {
 		l.start = r.Started
@@ -101,26 +125,20 @@ func writeSTDF(buffer *bufio.Writer, s selection) error {
 	}
 	simulated := !realLot.judged && simulatedLot.runs > 0
 	s.filter.Simulated = &simulated
-	lot := realLot
-	other := simulatedLot
-	mode := uint8('P')
-	note := ""
+	lot, other := realLot, simulatedLot
 	if simulated {
-		lot = simulatedLot
-		other = realLot
-		mode = 'D'
-		note = "SIMULATED"
+		lot, other = simulatedLot, realLot
 	}
 	if other.runs > 0 {
-		s.notice(fmt.Sprintf("STDF cannot mix real and simulated runs, so it leaves out %d; --simulated=%t exports the rest",
-			other.runs, !simulated))
+		const leftOut = "STDF cannot mix real and simulated runs, so it leaves out %d; --simulated=%t exports the rest"
+		s.notice(fmt.Sprintf(leftOut, other.runs, !simulated))
+	}
+	mode, note := uint8('P'), "" // production
+	if simulated {
+		mode, note = 'D', "SIMULATED" // development
 	}
 	w := stdf{buffer}
-	const intel, version, blank, noBurnIn = uint8(2), uint8(4), uint8(' '), uint16(math.MaxUint16)
-	w.put(0, 10, intel, version)                                                                        // FAR
-	w.put(1, 10, seconds(lot.start), seconds(lot.start), uint8(1), mode, blank, blank, noBurnIn, blank, // MIR
-		lot.shared[0], lot.shared[1], lot.shared[2], "dmdbench", lot.shared[3],
-		"", "", lot.shared[4], "dmdbench", lot.shared[5], "", "", note)
+	w.begin(lot, mode, note)
 	var runs, retests, aborts uint32
 	final := map[record.PartKey]dmd.Verdict{}
 	if err := s.counted(func(r record.Record) error {
@@ -143,15 +161,24 @@ func writeSTDF(buffer *bufio.Writer, s selection) error {
 	for _, bin := range final {
 		counts[bin]++
 	}
-	for _, sub := range []uint8{40, 50} { // HBR and SBR
-		for i, verdict := range bins {
-			w.put(1, sub, allHeads, uint8(0), uint16(i+1), counts[verdict], cmp.Or(passFail[verdict], blank), string(verdict))
+	for _, kind := range []recordType{hbr, sbr} {
+		for i, bin := range bins {
+			w.put(kind, allHeads, uint8(0), uint16(i+1), counts[bin], cmp.Or(passFail[bin], blank), string(bin))
 		}
 	}
 	const unknown = uint32(math.MaxUint32)
-	w.put(1, 30, allHeads, uint8(0), runs, retests, aborts, counts[dmd.Pass], unknown) // PCR
-	w.put(1, 20, seconds(lot.finish), blank, note, "")                                 // MRR
+	w.put(pcr, allHeads, uint8(0), runs, retests, aborts, counts[dmd.Pass], unknown)
+	w.put(mrr, seconds(lot.finish), blank, note, "")
 	return nil
+}
+
+func (w stdf) begin(lot stdfLot, mode uint8, note string) {
+	const intel, version, stationNumber, noBurnIn = uint8(2), uint8(4), uint8(1), uint16(math.MaxUint16)
+	w.put(far, intel, version)
+	w.put(mir,
+		seconds(lot.start), seconds(lot.start), stationNumber, mode, blank, blank, noBurnIn, blank, // SETUP_T to CMOD_COD
+		lot.name, lot.part, lot.station, "dmdbench", lot.job, "", "", // LOT_ID to SBLOT_ID
+		lot.operator, "dmdbench", lot.software, "", "", note) // OPER_NAM to USER_TXT
 }
 
 var passFail = map[dmd.Verdict]uint8{dmd.Pass: 'P', dmd.Fail: 'F', dmd.Verdict(record.Held): 'F'}
@@ -169,13 +196,14 @@ func binOf(r record.Record, last bool) dmd.Verdict {
 }
 
 func (w stdf) part(r record.Record, bin dmd.Verdict, retest bool) {
-	const supersedes, abnormal, failed, unjudged, nowhere = 1 << 0, 1 << 2, 1 << 3, 1 << 4, int16(math.MinInt16)
-	w.put(5, 10, head, site) // PIR
+	const supersedes, abnormal, failed, unjudged = 1 << 0, 1 << 2, 1 << 3, 1 << 4 // PART_FLG
+	const noCoordinate = int16(math.MinInt16)
+	w.put(pir, head, site)
 	for i, name := range checkNames(r.Checks) {
 		w.test(name, r.Checks[i])
 	}
 	for i, text := range describeFindings(r.Findings) {
-		w.put(50, 30, fmt.Sprintf("Finding %d: %s", i+1, text)) // DTR
+		w.put(dtr, fmt.Sprintf("Finding %d: %s", i+1, text))
 	}
 	var flags uint8
 	switch bin {
@@ -198,8 +226,9 @@ func (w stdf) part(r record.Record, bin dmd.Verdict, retest bool) {
 	if r.Simulated {
 		about = "SIMULATED " + about
 	}
-	w.put(5, 20, head, site, flags, uint16(min(len(r.Checks), math.MaxUint16)), number, number, nowhere, nowhere, // PRR
-		uint32(max(r.Finished.Sub(r.Started).Milliseconds(), 0)), r.History.Serial, about, "")
+	tests := uint16(min(len(r.Checks), math.MaxUint16))
+	duration := uint32(max(r.Finished.Sub(r.Started).Milliseconds(), 0))
+	w.put(prr, head, site, flags, tests, number, number, noCoordinate, noCoordinate, duration, r.History.Serial, about, "")
 }
 
 var stdfUnits = strings.NewReplacer("°", "deg", "²", "2", "×", "x")
@@ -239,14 +268,17 @@ func (w stdf) test(name string, c dmd.Check) {
 		w.functionalTest(number, flags, name, c)
 		return
 	}
-	w.put(15, 10, number, head, site, flags, parameter, float32(c.Value), name, "", // PTR
-		optional, [3]int8{}, least, most, stdfUnits.Replace(c.Unit), "", "", "", float32(0), float32(0))
+	w.put(ptr,
+		number, head, site, flags, parameter, float32(c.Value), name, "", // TEST_NUM to ALARM_ID
+		optional, [3]int8{}, least, most, stdfUnits.Replace(c.Unit), // OPT_FLAG to UNITS
+		"", "", "", float32(0), float32(0)) // C_RESFMT to HI_SPEC
 }
 
 // functionalTest writes an FTR, which has text for its result where a PTR has a number.
 func (w stdf) functionalTest(number uint32, flags uint8, name string, c dmd.Check) {
 	const noVector, noGenerator, noPins = uint8(0xFF), uint8(255), uint16(0) // OPT_FLAG, PATG_NUM, and a Dn
 	var vector [6*4 + 3*2]byte                                               // CYCL_CNT to PGM_ICNT
-	w.put(15, 20, number, head, site, flags, noVector, vector, noPins, "", "", "",
-		name, "", c.Expected, c.Text, noGenerator, noPins) // TEST_TXT, ALARM_ID, PROG_TXT, RSLT_TXT
+	w.put(ftr,
+		number, head, site, flags, noVector, vector, noPins, "", "", "", // TEST_NUM to OP_CODE
+		name, "", c.Expected, c.Text, noGenerator, noPins) // TEST_TXT to SPIN_MAP
 }
