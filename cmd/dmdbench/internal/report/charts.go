@@ -14,15 +14,15 @@ import (
 	"github.com/dmdbench/dmdbench/pixeltest"
 )
 
-// failure is a bar of a Pareto chart. Length is in percent of the longest.
-type failure struct {
+// paretoBar is one cause of failure. Length is in percent of the longest bar, and Cumulative is a share of all.
+type paretoBar struct {
 	Cause              string
 	Parts              int
 	Length, Cumulative float64
 }
 
-func pareto(causes map[string]int) (bars []failure) {
-	total, sofar := 0, 0
+func pareto(causes map[string]int) (bars []paretoBar) {
+	total, soFar := 0, 0
 	for _, n := range causes {
 		total += n
 	}
@@ -30,9 +30,12 @@ func pareto(causes map[string]int) (bars []failure) {
 		return cmp.Or(causes[b]-causes[a], cmp.Compare(a, b))
 	})
 	for _, name := range names {
-		sofar += causes[name]
-		bars = append(bars, failure{
-			name, causes[name], 100 * float64(causes[name]) / float64(causes[names[0]]), float64(sofar) / float64(total),
+		soFar += causes[name]
+		bars = append(bars, paretoBar{
+			Cause:      name,
+			Parts:      causes[name],
+			Length:     100 * float64(causes[name]) / float64(causes[names[0]]),
+			Cumulative: float64(soFar) / float64(total),
 		})
 	}
 	return bars
@@ -58,6 +61,7 @@ type mark struct {
 	Kind       pixeltest.Kind
 }
 
+// The width of the picture, in SVG units and in cells.
 const scatterWidth, scatterCells = 640, 96
 
 func (s *scatter) scale() float64 {
@@ -76,7 +80,8 @@ func (s *scatter) add(shape record.Shape, defects []pixeltest.Defect) {
 	seen := map[pixeltest.Defect]bool{}
 	for _, d := range defects {
 		s.Counts[string(d.Kind)]++
-		if at := (pixeltest.Defect{X: cell(d.X), Y: cell(d.Y), Kind: d.Kind}); !seen[at] {
+		at := pixeltest.Defect{X: cell(d.X), Y: cell(d.Y), Kind: d.Kind}
+		if !seen[at] {
 			seen[at] = true
 			s.cells[at]++
 		}
@@ -96,20 +101,23 @@ func (s *scatter) outline(findings []pixeltest.Finding) {
 	}
 }
 
-// Frame returns the picture's height, the POM's width, and the array's width and height.
-func (s *scatter) Frame() [4]float64 {
-	a, k := s.shape.Array, s.scale()
-	return [4]float64{k * float64(a.Rows+2*a.POM), k * float64(a.POM), k * float64(a.Columns), k * float64(a.Rows)}
+// frame is the sizes of a picture of the array, in SVG units.
+type frame struct{ Height, POM, ArrayWidth, ArrayHeight float64 }
+
+func (s *scatter) Frame() frame {
+	a := s.shape.Array
+	length := func(mirrors int) float64 { return s.scale() * float64(mirrors) }
+	return frame{length(a.Rows + 2*a.POM), length(a.POM), length(a.Columns), length(a.Rows)}
 }
 
 // Marks grow with the number of parts that have a defect there.
 func (s *scatter) Marks() (marks []mark) {
 	const side = float64(scatterWidth) / scatterCells
+	const smallest, largest = 4, 16
+	middle := func(cell int) float64 { return math.Round((float64(cell) + 0.5) * side) }
 	for at, parts := range s.cells {
-		marks = append(marks, mark{
-			math.Round((float64(at.X) + 0.5) * side), math.Round((float64(at.Y) + 0.5) * side),
-			min(math.Round(40*math.Sqrt(float64(parts)))/10, 16), at.Kind,
-		})
+		radius := min(smallest*math.Sqrt(float64(parts)), largest)
+		marks = append(marks, mark{X: middle(at.X), Y: middle(at.Y), Size: math.Round(10*radius) / 10, Kind: at.Kind})
 	}
 	slices.SortFunc(marks, func(a, b mark) int {
 		return cmp.Or(cmp.Compare(b.Size, a.Size), cmp.Compare(a.Y, b.Y), cmp.Compare(a.X, b.X), cmp.Compare(a.Kind, b.Kind))
@@ -123,7 +131,7 @@ type spread struct {
 	values []float64
 }
 
-// Figures returns the least, the mean, the most and the standard deviation.
+// Figures returns the minimum, the mean, the maximum and the standard deviation.
 func (s *spread) Figures() []string {
 	text := func(x float64) string { return plain.Value(dmd.Check{Value: math.Round(x*1e6) / 1e6, Unit: s.Unit}) }
 	figures := []string{text(slices.Min(s.values)), text(stat.Mean(s.values, nil)), text(slices.Max(s.values)), ""}
@@ -138,13 +146,15 @@ func (s *spread) Count() int { return len(s.values) }
 
 // histogram is in a picture of 200 by 24.
 type histogram struct {
-	Bars   [][2]float64 // place and top
-	Limits []float64
+	Bars   []histogramBar
+	Limits []float64 // the X of each
 }
+
+type histogramBar struct{ X, Top float64 }
 
 // Histogram spans the values and the limits.
 func (s *spread) Histogram() (h histogram) {
-	const bars, width, height = 49, 4, 24
+	const bars, width, height, shortest = 49, 4, 24, 3
 	var limits []float64
 	for _, limit := range []*float64{s.Min, s.Max} {
 		if limit != nil {
@@ -153,7 +163,7 @@ func (s *spread) Histogram() (h histogram) {
 	}
 	all := slices.Concat(s.values, limits)
 	low := slices.Min(all)
-	span := slices.Max(all) - slices.Min(all)
+	span := slices.Max(all) - low
 	bar := func(x float64) int { return int(math.Round((bars - 1) * (x - low) / cmp.Or(span, 1))) }
 	counts := make([]float64, bars)
 	for _, x := range s.values {
@@ -161,7 +171,8 @@ func (s *spread) Histogram() (h histogram) {
 	}
 	for i, n := range counts {
 		if n > 0 {
-			h.Bars = append(h.Bars, [2]float64{float64(width*i + width), math.Floor((height - 3) * (1 - n/slices.Max(counts)))})
+			top := math.Floor((height - shortest) * (1 - n/slices.Max(counts)))
+			h.Bars = append(h.Bars, histogramBar{float64(width*i + width), top})
 		}
 	}
 	for _, limit := range limits {

@@ -26,14 +26,14 @@ var templates embed.FS
 
 func render(w io.Writer, name string, data any) error {
 	pages, err := template.New("").Funcs(template.FuncMap{
-		"value": plain.Value, "limits": plain.Limits, "software": version.String, "now": time.Now,
+		"value": plain.Value, "limits": plain.Limits, "software": version.String, "now": time.Now, "join": strings.Join,
 		"ordinal":    func(index int) int { return index + 1 },
 		"upper":      func(v any) string { return strings.ToUpper(fmt.Sprint(v)) },
 		"when":       func(t time.Time) string { return t.UTC().Format("2006-01-02 15:04:05 UTC") },
 		"percent":    plain.Percent,
 		"heading":    func(title string, simulated bool) heading { return heading{title, simulated} },
 		"sampleRule": func() string { return record.SampleRule },
-		// Never overstated.
+		// A chance is rounded down, so that it is never overstated.
 		"chance": func(share float64) string { return plain.Percent(math.Floor(1000*share+1e-9) / 1000) },
 		"png": func(data []byte) template.URL {
 			return template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(data))
@@ -45,8 +45,8 @@ func render(w io.Writer, name string, data any) error {
 	return pages.ExecuteTemplate(w, name, data)
 }
 
-// passing sorts the checks that need attention first.
-var passing = map[dmd.Verdict]int{dmd.Pass: 1}
+// sortRank puts the checks that passed after all others.
+var sortRank = map[dmd.Verdict]int{dmd.Pass: 1}
 
 // partPage is a run, sorted for its report.
 type partPage struct {
@@ -125,13 +125,13 @@ func (p *partPage) sortChecks() {
 			p.Ambient = append(p.Ambient, c)
 		}
 	}
-	slices.SortStableFunc(p.Limits, func(a, b dmd.Check) int { return passing[a.Outcome] - passing[b.Outcome] })
+	slices.SortStableFunc(p.Limits, func(a, b dmd.Check) int { return sortRank[a.Outcome] - sortRank[b.Outcome] })
 }
 
 // ambientQuantities describe the conditions that a part was tested under.
 var ambientQuantities = []dmd.Quantity{dmd.QuantityVoltage, dmd.QuantityTemperature, dmd.QuantityLight}
 
-// builtInDatasheet serves for a run whose stored profile does not name one. Its limits came from the same.
+// builtInDatasheet names the datasheet for a run whose stored profile does not, since its limits came from there.
 func builtInDatasheet(baseType string) string {
 	if !slices.Contains(dmd.Names(), baseType) {
 		return ""

@@ -13,6 +13,7 @@ import (
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/pixeltest"
+	"github.com/dmdbench/dmdbench/station"
 )
 
 // ErrNoRuns is the error for a lot with nothing in it.
@@ -20,9 +21,9 @@ var ErrNoRuns = errors.New("no run matches; `dmdbench records list` shows each s
 
 type lotPage struct {
 	Lot       string
-	Receipt   *record.Lot // nil if the report is of no one lot
+	Receipt   *record.Lot // nil if the report is of every lot
 	Simulated bool
-	LeftOut   int // runs of the other kind
+	LeftOut   int // simulated runs in a real lot, or real ones in a simulated lot
 	Types     []*lotType
 }
 
@@ -38,11 +39,11 @@ type lotType struct {
 
 	// Looser are the ways in which any run that counts asked less than the datasheet.
 	Looser []string
-	// Unseen is how many parts passed with their mirrors not inspected.
-	Unseen int
-	// Checks and Calibrations are the dates of those that the runs were made under.
+	// NotInspected is how many parts passed with their mirrors not inspected.
+	NotInspected int
+	// Checks and Calibrations are the dates of the bench's checks and calibrations that the runs relied on.
 	Checks, Calibrations []string
-	Failures             []failure
+	Failures             []paretoBar
 	Failed               []failedRun
 	Found                []partFindings
 	Trays                [][][]pocket
@@ -70,6 +71,19 @@ type partFindings struct {
 type pocket struct {
 	Number int
 	*record.Part
+}
+
+// Note is what qualifies the standing of a pocket's part, or "".
+func (p pocket) Note() string {
+	switch {
+	case p.Standing == record.Untested:
+		return string(p.Basis.Verdict)
+	case p.Basis.Method == station.MethodEye:
+		return "by eye"
+	case p.Standing == record.Good && p.Basis.Method == "":
+		return "mirrors not inspected"
+	}
+	return ""
 }
 
 // Lot writes the report of the runs that match. Simulated runs count only if no real one has passed or failed.
@@ -107,7 +121,7 @@ func Lot(ctx context.Context, w io.Writer, source Source, f record.Filter) error
 		}
 		if isBasis {
 			r.Standing = standing
-			t.add(r)
+			t.addBasis(r)
 			delete(unread, r.ID)
 		}
 		return nil
@@ -139,8 +153,8 @@ func (p *lotPage) typeOf(part *record.Part) *lotType {
 
 func (t *lotType) addRun(r record.Summary) {
 	t.Runs++
-	if r.Part != t.Name && !slices.Contains(t.Profiles, r.Part) {
-		t.Profiles = append(t.Profiles, r.Part)
+	if r.Part != t.Name {
+		t.Profiles = appendNew(t.Profiles, r.Part)
 	}
 }
 
@@ -151,7 +165,7 @@ func (t *lotType) addPart(p *record.Part) {
 		t.FirstPass++
 	}
 	if p.Standing == record.Good && !slices.ContainsFunc(p.Runs, record.Summary.SawMirrors) {
-		t.Unseen++
+		t.NotInspected++
 	}
 	if p.Review != nil {
 		t.Reviewed++
@@ -164,7 +178,8 @@ func (t *lotType) Count(s record.Standing) int { return t.Tally[s] }
 // Yield returns a count as a share of the parts that were judged.
 func (t *lotType) Yield(count int) float64 { return float64(count) / float64(t.Tally.Judged()) }
 
-func (t *lotType) add(r record.Record) {
+// addBasis takes the run that a part's standing rests on.
+func (t *lotType) addBasis(r record.Record) {
 	if t.Array.Columns == 0 {
 		t.Shape = r.Shape()
 	}
@@ -178,54 +193,69 @@ func (t *lotType) add(r record.Record) {
 		return
 	}
 	for _, looser := range r.Looser {
-		if !slices.Contains(t.Looser, looser) {
-			t.Looser = append(t.Looser, looser)
-		}
+		t.Looser = appendNew(t.Looser, looser)
 	}
-	t.noteBench(r)
+	t.Checks = appendNew(t.Checks, dateWith(r.Checked, r.LastOutcome))
+	t.Calibrations = appendNew(t.Calibrations, dateWith(r.Calibrated, ""))
 	t.Places.add(t.Shape, r.Defects)
 	t.Places.outline(r.Findings)
-	causes := map[string]bool{}
-	for i, name := range checkNames(r.Checks) {
-		c := r.Checks[i]
-		if c.Outcome == dmd.Fail {
-			causes[c.Name] = true
-		}
-		if name == c.Name && slices.Contains(spreadQuantities, c.Quantity()) {
-			at := slices.IndexFunc(t.Spreads, func(s *spread) bool { return s.Name == c.Name && s.Unit == c.Unit })
-			if at < 0 {
-				at = len(t.Spreads)
-				t.Spreads = append(t.Spreads, &spread{Check: c})
-			}
-			t.Spreads[at].values = append(t.Spreads[at].values, c.Value)
-		}
-	}
-	if r.Verdict == dmd.Fail && len(causes) == 0 {
-		causes["other"] = true
-	}
-	if r.Standing == record.Failed && len(causes) == 0 {
-		causes["rejected in review"] = true
-	}
-	for cause := range causes {
+	t.addMeasurements(r.Checks)
+	for _, cause := range failureCauses(r) {
 		t.causes[cause]++
 	}
 }
 
-func (t *lotType) noteBench(r record.Record) {
-	note := func(dates []string, when time.Time, remark dmd.Verdict) []string {
-		date := "none"
-		if !when.IsZero() {
-			date = strings.TrimSpace(when.UTC().Format(time.DateOnly) + " " + string(remark))
+// addMeasurements takes the first of each check that a script repeats.
+func (t *lotType) addMeasurements(checks []dmd.Check) {
+	for i, name := range checkNames(checks) {
+		c := checks[i]
+		if name != c.Name || !slices.Contains(spreadQuantities, c.Quantity()) {
+			continue
 		}
-		if slices.Contains(dates, date) {
-			return dates
+		at := slices.IndexFunc(t.Spreads, func(s *spread) bool { return s.Name == c.Name && s.Unit == c.Unit })
+		if at < 0 {
+			at = len(t.Spreads)
+			t.Spreads = append(t.Spreads, &spread{Check: c})
 		}
-		return append(dates, date)
+		t.Spreads[at].values = append(t.Spreads[at].values, c.Value)
 	}
-	t.Checks = note(t.Checks, r.Checked, r.LastOutcome)
-	t.Calibrations = note(t.Calibrations, r.Calibrated, "")
 }
 
+// failureCauses names each check that a run failed, or else why its part is not good.
+func failureCauses(r record.Record) (causes []string) {
+	for _, c := range r.Checks {
+		if c.Outcome == dmd.Fail {
+			causes = appendNew(causes, c.Name)
+		}
+	}
+	switch {
+	case len(causes) > 0:
+		return causes
+	case r.Verdict == dmd.Fail:
+		return []string{"other"}
+	case r.Standing == record.Failed:
+		return []string{"rejected in review"}
+	}
+	return nil
+}
+
+// appendNew adds a text to a list, unless it is there already.
+func appendNew(list []string, text string) []string {
+	if slices.Contains(list, text) {
+		return list
+	}
+	return append(list, text)
+}
+
+// dateWith gives a date with any outcome, or "none" for the zero time.
+func dateWith(when time.Time, outcome dmd.Verdict) string {
+	if when.IsZero() {
+		return "none"
+	}
+	return strings.TrimSpace(when.UTC().Format(time.DateOnly) + " " + string(outcome))
+}
+
+// fillTrays lays the parts out. A type with no tray gets one of ten columns that holds them all.
 func (t *lotType) fillTrays() {
 	columns := cmp.Or(t.Tray.Columns, 10)
 	size := cmp.Or(t.Tray.Rows*columns, (len(t.Parts)+columns-1)/columns*columns)

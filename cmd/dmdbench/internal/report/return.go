@@ -27,8 +27,8 @@ type rejectedPart struct {
 // whole has one too, even if no part failed.
 func Return(ctx context.Context, w io.Writer, source Source, lot record.Lot, company string) error {
 	if lot.Failed == 0 && lot.Decision != record.Reject {
-		return record.NewRefusal(fmt.Errorf("lot %s has no failed part and is not rejected, so there is nothing to return. "+
-			"Parts that are held for review: %d", lot.Lot, lot.Held))
+		const nothing = "lot %s has no failed part and is not rejected, so there is nothing to return"
+		return record.NewRefusal(fmt.Errorf(nothing+". Parts that are held for review: %d", lot.Lot, lot.Held))
 	}
 	page := returnPage{Lot: lot, Company: company}
 	for _, part := range lot.Parts {
