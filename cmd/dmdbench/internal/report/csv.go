@@ -29,9 +29,11 @@ func escapeFormula(text string) string {
 	var b strings.Builder
 	atCellStart := true
 	for i, r := range text {
-		harmless := i > 0 && plainNumber.MatchString(text[i:])
-		if atCellStart && !harmless && strings.ContainsAny(width.Fold.String(string(r)), "=+-@") {
-			b.WriteByte('\'')
+		if atCellStart && strings.ContainsAny(width.Fold.String(string(r)), "=+-@") {
+			laterNumber := strings.TrimSpace(text[:i]) != "" && plainNumber.MatchString(text[i:]) // as in "A;-1"
+			if !laterNumber {
+				b.WriteByte('\'')
+			}
 		}
 		b.WriteRune(r)
 		atCellStart = strings.ContainsRune(";\t\r\n", r) || atCellStart && (unicode.IsSpace(r) || r == '"')

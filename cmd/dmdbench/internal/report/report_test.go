@@ -114,6 +114,7 @@ func TestNoCellIsAFormula(t *testing.T) {
 		require.NotRegexp(t, `^\s*[=+@-]|[;\t\r\n]\s*([=@]|[+-]($|[^1]|1+[^1;\t\r\n]))`, escapeFormula(text))
 		require.Equal(t, text, strings.ReplaceAll(escapeFormula(text), "'", ""))
 	})
+	assert.Equal(t, " '+1", escapeFormula(" +1"))
 	assert.Equal(t, "A;-1", escapeFormula("A;-1"))
 }
 
