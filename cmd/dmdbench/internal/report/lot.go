@@ -17,7 +17,7 @@ import (
 )
 
 // ErrNoRuns is the error for a lot with nothing in it.
-var ErrNoRuns = errors.New("no run matches; `dmdbench records list` shows each serial and lot as it is spelt")
+var ErrNoRuns = errors.New("no run matches; `dmdbench records list` shows how each serial and lot is written")
 
 type lotPage struct {
 	Lot       string
