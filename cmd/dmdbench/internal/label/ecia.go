@@ -32,8 +32,8 @@ var (
 func splitECIA(text string) (map[string]string, error) {
 	fields := eciaFields(eciaHeader.ReplaceAllString(text, ""))
 	if len(fields) < 2 {
-		return nil, errors.New("the label's fields have run together, since the scanner leaves out the separator (GS). " +
-			"Set the scanner to send control characters, or type the lot's details")
+		return nil, errors.New("the label's fields are not separated. " +
+			"Set the scanner to send the separator (GS), or type the lot's details")
 	}
 	values := map[string]string{}
 	for _, f := range fields {

@@ -35,7 +35,7 @@ const longestLot = 20
 
 func splitGS1(text string) (map[string]string, error) {
 	text = gs1Prefix.ReplaceAllString(text, "")
-	if strings.HasPrefix(text, "(") { // the line for people, under the code
+	if strings.HasPrefix(text, "(") { // the text that is printed under the code
 		text = bracketed.ReplaceAllString(text, groupSeparator+"$1")
 	} else if !strings.Contains(text, groupSeparator) { // GS1 has no spaces, so any stand for separators
 		text = strings.ReplaceAll(text, " ", groupSeparator)
@@ -49,7 +49,7 @@ func splitGS1(text string) (map[string]string, error) {
 		element, _, _ := strings.Cut(text, groupSeparator)
 		length, fixed := fixedLengths[text[:2]]
 		if fixed && len(element) < length {
-			return nil, fmt.Errorf("the label's field %s is cut short. Scan it again", text[:2])
+			return nil, fmt.Errorf("the label's field %s is too short. Scan it again", text[:2])
 		}
 		if fixed {
 			element = element[:length]
@@ -69,19 +69,19 @@ func splitGS1(text string) (map[string]string, error) {
 
 func checkGS1(values map[string]string) error {
 	for _, identifier := range []string{"00", "01", "02"} {
-		if key := values[identifier]; key != "" && !checkDigitHolds(key) {
+		if key := values[identifier]; key != "" && !validCheckDigit(key) {
 			return fmt.Errorf("the check digit of the label's field %s is wrong. Scan it again", identifier)
 		}
 	}
 	if len(values["10"]) > longestLot {
-		return errors.New("the label's lot is too long, so its fields may have run together. " +
+		return errors.New("the label's lot is too long, so a separator may be missing. " +
 			"Set the scanner to send the separator (GS), or type the lot's details")
 	}
 	return nil
 }
 
-// checkDigitHolds weighs the digits by 1 and 3 in turn, from the right (General Specifications, 7.9.1).
-func checkDigitHolds(digits string) bool {
+// validCheckDigit weighs the digits by 1 and 3 in turn, from the right (General Specifications, 7.9.1).
+func validCheckDigit(digits string) bool {
 	sum := 0
 	for i := range len(digits) {
 		digit := int(digits[len(digits)-1-i]) - '0'

@@ -44,9 +44,10 @@ const (
 	order
 	delivery
 	supplier
+	fieldCount
 )
 
-// meaning ties an identifier to a field. If several give one field, the first in their table that has a value counts.
+// meaning ties an identifier to a field. If several give one field, the first that has a value is used.
 type meaning struct {
 	identifier string
 	field      field
@@ -74,7 +75,8 @@ const groupSeparator = "\x1d"
 var spelledSeparator = regexp.MustCompile(`(?i)[\x1d\x1e\x04\t\r\n␝␞␄↔▲♦]|[{<\[](GS|RS|EOT|FNC1)[}>\]]|` +
 	`\\x(1d|1e|04)|\\u00(1d|1e|04)|\\0?(35|36)\b|~0?(29|30|04)|\^[\]^]|\^D$`)
 
-func normal(text string) string {
+// normalise writes every separator as GS, and drops those at the ends, with any STX and ETX.
+func normalise(text string) string {
 	return strings.Trim(spelledSeparator.ReplaceAllString(text, groupSeparator), " \x02\x03"+groupSeparator)
 }
 
@@ -89,7 +91,7 @@ func formOf(text string) *form {
 
 // Is reports whether a scan is a box's label, and not a part's marking, which may come in the same envelope.
 func Is(text string) bool {
-	text = normal(text)
+	text = normalise(text)
 	if len(text) > maxSize || formOf(text) == nil {
 		return false
 	}
@@ -101,7 +103,7 @@ func Parse(text string) (Label, error) {
 	if len(text) > maxSize || !utf8.ValidString(text) {
 		return Label{}, fmt.Errorf("a label must be UTF-8 text of up to %d bytes. Scan it again", maxSize)
 	}
-	text = normal(text)
+	text = normalise(text)
 	f := formOf(text)
 	if f == nil {
 		return Label{}, errors.New("that is not a box label of a known form. " +
@@ -111,7 +113,7 @@ func Parse(text string) (Label, error) {
 	if err != nil {
 		return Label{}, err
 	}
-	var fields [supplier + 1]string
+	var fields [fieldCount]string
 	for _, m := range f.meanings {
 		value, err := plain.Label("label's field "+m.identifier, values[m.identifier])
 		if err != nil {
@@ -125,12 +127,9 @@ func Parse(text string) (Label, error) {
 		Number: fields[number], OtherNumber: fields[otherNumber], Lot: fields[lot], DateCode: fields[dateCode],
 		Origin: fields[origin], Order: fields[order], Delivery: fields[delivery], Supplier: fields[supplier],
 	}
-	if fields[quantity] != "" {
-		l.Quantity, err = strconv.Atoi(wholeCount.ReplaceAllString(fields[quantity], "$1"))
-		if err != nil || l.Quantity < 0 {
-			return Label{}, fmt.Errorf("the label's quantity is %.20q, which is not a count. Type the lot's details",
-				fields[quantity])
-		}
+	l.Quantity, err = parseQuantity(fields[quantity])
+	if err != nil {
+		return Label{}, err
 	}
 	if l == (Label{}) {
 		return l, errors.New("the label has no part number, lot or quantity. " +
@@ -145,7 +144,16 @@ var (
 	wholeCount = regexp.MustCompile(`(?i)^(\d+)(\.00?)? ?(EA|PCS?)?$`)
 )
 
-// put refuses a second value, since a label of mixed parts or lots cannot open one lot.
+// parseQuantity gives 0 if the label has none.
+func parseQuantity(text string) (int, error) {
+	count, err := strconv.Atoi(wholeCount.ReplaceAllString(cmp.Or(text, "0"), "$1"))
+	if err != nil || count < 0 {
+		return 0, fmt.Errorf("the label's quantity, %.20q, is not a number of parts. Type the lot's details", text)
+	}
+	return count, nil
+}
+
+// put stores a field's value. It refuses a second, different one, since a box of mixed parts or lots is not one lot.
 func put(values map[string]string, meanings []meaning, identifier, value string) error {
 	old := values[identifier]
 	values[identifier] = cmp.Or(value, old)

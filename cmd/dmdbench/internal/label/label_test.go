@@ -73,12 +73,12 @@ func TestEachForm(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for want, text := range map[string]string{
-		"run together":      strings.NewReplacer("\x1d", "", "\x1e", "").Replace(box),
+		"not separated":     strings.NewReplacer("\x1d", "", "\x1e", "").Replace(box),
 		"1T twice":          strings.Replace(box, "\x1dQ", "\x1d1TL9\x1dQ", 1),
-		"not a count":       strings.Replace(box, "Q21", "Q2.5", 1),
+		"not a number":      strings.Replace(box, "Q21", "Q2.5", 1),
 		"control character": strings.Replace(box, "L2641", "\x1b[2J", 1),
 		"check digit":       "(01)09506000134353(10)AB1",
-		"cut short":         "]C101095060",
+		"too short":         "]C101095060",
 		"known form":        "GH12345",
 		"up to 8192":        box + strings.Repeat("0", maxSize),
 	} {
@@ -94,7 +94,7 @@ func TestAMarkingIsNoLabel(t *testing.T) {
 		"*1910-623AE GHXXXXX LLLLLLM", "]d1*DLP780NE GH1", "]d2*DLP780NE GH1", "[)>\x1e06\x1d*1910-623AE GH1 L2\x1e\x04",
 		"P1234", "Q21", "0123456789",
 	} {
-		assert.False(t, Is(text), "%q", text)
+		t.Run(text, func(t *testing.T) { assert.False(t, Is(text)) })
 	}
 }
 

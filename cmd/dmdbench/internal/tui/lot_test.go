@@ -99,7 +99,7 @@ func TestALabelThatCannotOpenALotByItself(t *testing.T) {
 		"unknown part":    {"DLP780NEA0FYU", "LM317T", "LM317T, is not known"},
 		"another part":    {"DLP780NEA0FYU", "DLP650NEFYE", "That box holds DLP650NE"},
 		"other details":   {"Q3", "Q5", "was received before"},
-		"a bad quantity":  {"Q3", "Qx", "not a count"},
+		"a bad quantity":  {"Q3", "Qx", "not a number"},
 		"a right-to-left": {"1T4711", "1T47\u202e11", "lot 47 11"},
 	} {
 		t.Run(name, func(t *testing.T) {
