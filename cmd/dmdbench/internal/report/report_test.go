@@ -173,8 +173,9 @@ func lot(t *testing.T, source Source) string {
 
 func TestSimulatedRunsStayOutOfARealLot(t *testing.T) {
 	source := oneReal{stored(t)}
-	assert.Regexp(t, `(?s)left out of these figures: 7.*Final yield<b>100.0%</b>1 of 1.*No part has failed`, lot(t, source))
-	assert.NotContains(t, lot(t, source), "SIMULATED")
+	page := lot(t, source)
+	assert.Regexp(t, `(?s)left out of these figures: 7.*Final yield<b>100.0%</b>1 of 1.*No part has failed`, page)
+	assert.NotContains(t, page, "SIMULATED")
 	found, _ := parts(t, export(t, source, "stdf"))
 	assert.Len(t, found, 1)
 }

@@ -36,7 +36,7 @@ func (h *help) view(_ *model, width, height int) string {
 		verdicts = append(verdicts, []string{word, v.meaning + " " + style.advice})
 	}
 	keys := table([][]string{
-		{accent.Render("Esc"), "Opens the menu, or goes back. During a test, it stops the test."},
+		{accent.Render("Esc"), "Opens the menu, or goes back. It also stops a test."},
 		{accent.Render("↑ ↓ Enter"), "Choose from a menu or a question. A scan cannot."},
 		{accent.Render("← → Home End"), "Move in what you have typed. Ctrl-U clears it."},
 		{accent.Render("By eye"), "Move to a defect with the arrows, and press Enter."},

@@ -279,6 +279,7 @@ func TestHelpAimAndConsole(t *testing.T) {
 		d.see("▶ Help", "Console +F8")
 		d.press("enter")
 		d.see("HELD +It failed, then passed", "Move to a defect")
+		assert.NotRegexp(t, "…|↓ more", d.text(), "the help fits a small terminal")
 		d.press("esc", "f7", "enter")
 		d.see("READY", "✓ Blur")
 		d.press("esc")
