@@ -6,6 +6,9 @@ import (
 	"github.com/dmdbench/dmdbench/station"
 )
 
+// minNameWidth is the width of the names' column in the FPGA fixture's status.
+const minNameWidth = 8
+
 // status asks whichever device has a status.
 func (c *Console) status(ctx context.Context, _ []string) error {
 	controller := c.Session.Controller()
@@ -18,11 +21,15 @@ func (c *Console) status(ctx context.Context, _ []string) error {
 	part := c.Session.Part().Name
 	pattern := c.Session.Showing()
 	facts, err := controller.Status(ctx)
-	c.printf("part     %s%s", part, c.simulatedMark())
-	c.printf("pattern  %s", pattern)
+	width := minNameWidth
+	for _, fact := range facts {
+		width = max(width, len(fact[0]))
+	}
+	c.printf("%-*s %s%s", width, "part", part, c.simulatedMark())
+	c.printf("%-*s %s", width, "pattern", pattern)
 	stated := fields{}
 	for _, fact := range facts {
-		c.printf("%-8s %s", fact[0], fact[1])
+		c.printf("%-*s %s", width, fact[0], fact[1])
 		stated[fact[0]] = fact[1]
 	}
 	c.addToReply(fields{"part": part, "pattern": pattern, "controller": stated})
