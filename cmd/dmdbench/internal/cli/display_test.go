@@ -89,12 +89,12 @@ func TestStationSettlesUnclearMirrorsByEye(t *testing.T) {
 	term.keys(openSim+" --sim-fault dusty-screen --sim-seed 1", "Enter")
 	term.see("SOCKET OFF")
 	term.keys("GOOD1", "Enter")
-	term.see("The camera cannot judge the mirror", "This is 1 of", "SOCKET POWERED", "What do you see")
+	term.see("The camera cannot judge the mirror", "Mirror 1 of", "SOCKET POWERED", "What do you see")
 	term.keys("Down")
 	term.pick("Good")
-	term.see("other screen too")
+	term.see("look at the other background")
 	term.keys("F4", "F4", "F4")
-	term.see("This is 2 of", "too soon")
+	term.see("Mirror 2 of", "too soon")
 	for !strings.Contains(term.screen(), "SOCKET OFF") {
 		term.see("What do you see|SOCKET OFF")
 		if strings.Contains(term.screen(), "What do you see") {
