@@ -110,7 +110,7 @@ func (a *Analyzer) looks(judgement detection.Judgement) []step {
 // isSuspect reports whether a mirror has departed more than once, or lies under a bad pixel.
 func (s *series) isSuspect(mirror int) bool {
 	_, weak := s.weakened[mirror]
-	return weak || s.evidence.History.Errors(mirror) > 1
+	return weak || s.evidence.Errors(mirror) > 1
 }
 
 // verdictDependsOn reports whether the part fails, and would not without some of its faulty mirrors.

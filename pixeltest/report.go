@@ -142,7 +142,7 @@ func (a *Analyzer) conclude(checks *quality.Checks) (Report, *quality.CaptureErr
 func (a *Analyzer) caveats(judgement detection.Judgement) (warnings []string) {
 	evidence := &a.series.evidence
 	seenOnce := slices.DeleteFunc(judgement.With(detection.Unstable), func(i int) bool {
-		return evidence.History.Errors(i) != 1
+		return evidence.Errors(i) != 1
 	})
 	neverLit := slices.DeleteFunc(judgement.With(detection.Dark), func(i int) bool {
 		_, looked := evidence.LookLevels[i]

@@ -304,7 +304,7 @@ func (a *Analyzer) record(
 	default:
 	}
 	s.evidenceFrames.add(p, res, found)
-	s.evidence.History.Add(p.Name, p.number, found)
+	s.evidence.Add(p.Name, p.number, found)
 	return nil
 }
 
