@@ -3,6 +3,7 @@ package station
 import (
 	"context"
 	"errors"
+	"io"
 	"time"
 
 	"github.com/dmdbench/dmdbench/dmd"
@@ -135,16 +136,13 @@ func (r *Session) Require(needs Ability) error {
 	return ErrVideo
 }
 
-// borrowed hides the Close method of a screen that outlasts the run.
-type borrowed struct{ Screen }
-
 // open returns the device for one run, by whichever field of the station gives one.
 func (s *Station) open(ctx context.Context) (Device, error) {
 	switch {
 	case s.Open != nil:
 		return s.Open(ctx)
 	case s.Screen != nil:
-		return borrowed{s.Screen}, nil
+		return s.Screen, nil
 	case s.Connect != nil:
 		client, err := s.Connect(ctx)
 		if err != nil {
@@ -153,4 +151,14 @@ func (s *Station) open(ctx context.Context) (Device, error) {
 		return client, nil
 	}
 	return nil, errors.New("the station has no fixture or display. Set its Open, Screen or Connect")
+}
+
+// release closes a device that open gave, unless it is the screen, which outlasts the run.
+func (s *Station) release(device Device) {
+	if s.Open == nil && s.Screen != nil {
+		return
+	}
+	if closer, ok := device.(io.Closer); ok {
+		_ = closer.Close() // the socket's state is known, and nothing else is at stake
+	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dmdbench/dmdbench/dmd"
+	"github.com/dmdbench/dmdbench/fixture"
 	"github.com/dmdbench/dmdbench/fixture/sim"
 	"github.com/dmdbench/dmdbench/patterns"
 	"github.com/dmdbench/dmdbench/pixeltest"
@@ -28,6 +29,35 @@ func TestAScreenNeedsNoSecuring(t *testing.T) {
 	s := station.Station{Screen: plainScreen{}}
 	_, err := s.Secure(t.Context())
 	assert.NoError(t, err)
+}
+
+// hotScreen has a thermometer, and could be closed.
+type hotScreen struct {
+	plainScreen
+	closed bool
+}
+
+func (*hotScreen) Temperature(context.Context) (fixture.Temperature, error) {
+	return fixture.Temperature{Celsius: 95}, nil
+}
+
+func (*hotScreen) Ceramic(context.Context) (fixture.Temperature, bool, error) {
+	return fixture.Temperature{}, false, nil
+}
+
+func (s *hotScreen) Close() error {
+	s.closed = true
+	return nil
+}
+
+func TestAScreenKeepsItsAbilitiesAndStaysOpen(t *testing.T) {
+	screen := &hotScreen{}
+	s := station.Station{Screen: screen}
+	show := func(ctx context.Context, session *station.Session) error { return session.Show(ctx, "white") }
+	require.ErrorContains(t, s.Operate(t.Context(), small(t, "DLP780NE"), show), "too hot")
+	_, err := s.Secure(t.Context())
+	require.NoError(t, err)
+	assert.False(t, screen.closed)
 }
 
 func TestKeptPhotographsAreTheCallersOwn(t *testing.T) {

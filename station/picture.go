@@ -12,9 +12,6 @@ type PictureWatcher interface {
 	Trouble() error
 }
 
-// Trouble returns the screen's problem, if it is a [PictureWatcher].
-func (b borrowed) Trouble() error { return pictureTrouble(b.Screen) }
-
 func pictureTrouble(device Device) error {
 	if watcher, ok := device.(PictureWatcher); ok {
 		return watcher.Trouble()

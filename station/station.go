@@ -155,7 +155,7 @@ func (s *Station) Secure(ctx context.Context) (fixture.Identity, error) {
 	if err != nil {
 		return identity, err
 	}
-	defer closeDevice(device)
+	defer s.release(device)
 	if client, ok := device.(*fixture.Client); ok {
 		identity = client.Identity()
 	}

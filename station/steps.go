@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"time"
 
@@ -162,7 +161,7 @@ func (r *Session) finish(run context.Context) {
 	if controller := r.Controller(); controller != nil {
 		r.result.LinkBytes = controller.Traffic()
 	}
-	closeDevice(r.device)
+	r.station.release(r.device)
 	r.guard.report(run)
 
 	if r.device == nil {
@@ -195,10 +194,4 @@ func (r *Session) noteSocket(ctx context.Context, off bool) {
 	}
 	r.result.SafeToRemove = off
 	r.powered.Store(!off && mayBePowered)
-}
-
-func closeDevice(device Device) {
-	if closer, ok := device.(io.Closer); ok {
-		_ = closer.Close() // the socket's state is known, and nothing else is at stake
-	}
 }
