@@ -22,4 +22,9 @@ type prober interface {
 	Probe(ctx context.Context) (about string, err error)
 }
 
-func probeScreen(ctx context.Context, b *Bench) (string, error) { return b.Screen.(prober).Probe(ctx) }
+func probeScreen(ctx context.Context, b *Bench) (string, error) {
+	if screen, ok := b.Screen.(prober); ok {
+		return screen.Probe(ctx)
+	}
+	return "this display cannot be checked without showing a pattern", nil
+}
