@@ -11,16 +11,16 @@ const minNameWidth = 8
 
 // status asks whichever device has a status.
 func (c *Console) status(ctx context.Context, _ []string) error {
-	controller := c.Session.Controller()
-	if controller == nil {
-		if err := c.Session.Require(station.Registers); err != nil {
-			return err
-		}
+	if c.Session.Can(station.Registers) {
 		return c.fixtureStatus(ctx)
 	}
 	part := c.Session.Part().Name
 	pattern := c.Session.Showing()
-	facts, err := controller.Status(ctx)
+	var facts [][2]string
+	var err error
+	if controller := c.Session.Controller(); controller != nil {
+		facts, err = controller.Status(ctx)
+	}
 	width := minNameWidth
 	for _, fact := range facts {
 		width = max(width, len(fact[0]))
