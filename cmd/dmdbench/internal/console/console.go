@@ -217,7 +217,7 @@ func (c *Console) help(ctx context.Context, args []string) error {
 	var found []fields
 	for _, cmd := range commands() {
 		if strings.HasPrefix(cmd.name, topic) && (topic != "" || c.applies(cmd)) {
-			c.printf("%-38s %s", cmd.name+" "+cmd.arguments, cmd.about)
+			c.describe(cmd)
 			found = append(found, fields{"command": cmd.name, "arguments": cmd.arguments, "about": cmd.about})
 		}
 	}
@@ -233,6 +233,17 @@ func (c *Console) help(ctx context.Context, args []string) error {
 		c.patterns()
 	}
 	return nil
+}
+
+// describe prints a command's row of the help. A long form takes a line of its own.
+func (c *Console) describe(cmd command) {
+	const formWidth = 38
+	form := cmd.name + " " + cmd.arguments
+	if len(form) > formWidth {
+		c.printf("%s", form)
+		form = ""
+	}
+	c.printf("%-*s %s", formWidth, form, cmd.about)
 }
 
 // permit lets a dangerous write go ahead if it is forced or a person agrees.
