@@ -144,8 +144,16 @@ func (p *page) record(r record.Record) {
 	if r.Lot != "" {
 		subject += ", lot " + r.Lot
 	}
+	words := r.Words()
+	if p.brief && r.Headline() != r.Verdict { // as for a held part, or the reference part
+		p.linef("%s  %s", headline(string(r.Headline()), r.Simulated), subject)
+		p.paragraphs("  ", words)
+		p.blank()
+		words = nil
+		subject = "is the verdict of this run alone"
+	}
 	p.report(r.Report, subject, r.Simulated, r.Looser)
-	p.paragraphs("  ", r.Words())
+	p.paragraphs("  ", words)
 	p.skipped(r.Steps)
 	p.attention(r.Report)
 	about := fmt.Sprintf("Record %s, %s", r.ID, localTime(r.Started))

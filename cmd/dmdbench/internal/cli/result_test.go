@@ -24,3 +24,21 @@ func TestATerminalGetsTheVerdictFirst(t *testing.T) {
 	assert.NotContains(t, terminal.String(), "blur")
 	assert.Regexp(t, `(?s)^Check.*blur.*\nFAIL`, pipe.String())
 }
+
+func TestATerminalGetsTheStationsHeadline(t *testing.T) {
+	for want, c := range map[string]struct{ run, bench dmd.Verdict }{
+		`^BENCH ERROR.*BENCH FAILED.*\nPASS`: {dmd.Pass, dmd.Fail},
+		`^BENCH OK.*bench is good.*\nFAIL`:   {dmd.Fail, dmd.Pass},
+	} {
+		t.Run(want, func(t *testing.T) {
+			var r record.Record
+			r.Verdict = c.run
+			r.Reference = &record.ReferenceCheck{Outcome: c.bench}
+			terminal, pipe := page{brief: true}, page{}
+			terminal.record(r)
+			pipe.record(r)
+			assert.Regexp(t, "(?s)"+want, terminal.String())
+			assert.Regexp(t, "(?i)^"+string(c.run), pipe.String())
+		})
+	}
+}

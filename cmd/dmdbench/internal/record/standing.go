@@ -204,6 +204,27 @@ func (p *Part) noteRun(r *Summary, judged bool) {
 	}
 }
 
+// These are the headlines of a run of the reference part.
+const (
+	BenchOK    = dmd.Verdict("bench ok")
+	BenchError = dmd.Verdict("bench error")
+)
+
+// Headline is the word that a person reads first, so it is pass only for a part that is good.
+func (r Record) Headline() dmd.Verdict {
+	switch check := r.Reference; {
+	case check != nil && check.Outcome == dmd.Pass:
+		return BenchOK
+	case check != nil && check.Outcome == dmd.Fail:
+		return BenchError
+	case check != nil && Judged(r.Verdict):
+		return dmd.Inconclusive
+	case r.Verdict == dmd.Pass && r.History != nil && r.Standing != Good && r.Void == nil:
+		return dmd.Verdict(r.Standing)
+	}
+	return r.Verdict
+}
+
 // Words explain a record's standing to a person. They are empty if the run's verdict says all.
 func (r Record) Words() (sentences []string) {
 	if r.Void != nil {

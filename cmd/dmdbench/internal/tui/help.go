@@ -3,6 +3,7 @@ package tui
 import (
 	"strings"
 
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
 )
 
@@ -28,8 +29,8 @@ func (h *help) view(_ *model, width, height int) string {
 		{dmd.Error, "The bench is at fault."},
 		{dmd.Aborted, "The test was stopped."},
 		{refused, "It was not powered. Check the part and the set-up."},
-		{benchOK, "The check passed."},
-		{benchError, "The check failed."},
+		{record.BenchOK, "The check passed."},
+		{record.BenchError, "The check failed."},
 	} {
 		style := styleOf(v.verdict)
 		word := style.badge.Render(centre(strings.ToUpper(string(v.verdict)), len(dmd.Inconclusive)+2))

@@ -147,7 +147,7 @@ func (m *model) inspect(progress screen, s *shift.Shift, job station.Job) {
 		return r.SafeToRemove, func(m *model) {
 			m.last = o
 			m.lastType = job.Part
-			m.bell = m.bell || !slices.Contains([]dmd.Verdict{dmd.Pass, dmd.Aborted, benchOK}, o.headline())
+			m.bell = m.bell || !slices.Contains([]dmd.Verdict{dmd.Pass, dmd.Aborted, record.BenchOK}, o.Headline())
 			m.loadLot()
 			if undelivered != nil {
 				m.showError(undelivered)

@@ -39,31 +39,16 @@ func (m *model) loadOutcome(id string) (*outcome, error) {
 // hasMap reports whether there is anything to show on the array.
 func (o *outcome) hasMap() bool { return len(o.Defects)+len(o.Findings) > 0 }
 
-// headline is what is read from across the bench, so it says PASS only for a part that is good.
-func (o *outcome) headline() dmd.Verdict {
-	switch check := o.Reference; {
-	case check != nil && check.Outcome == dmd.Pass:
-		return benchOK
-	case check != nil && check.Outcome == dmd.Fail:
-		return benchError
-	case check != nil && record.Judged(o.Verdict):
-		return dmd.Inconclusive
-	case o.Verdict == dmd.Pass && o.Standing != record.Good && o.Void == nil:
-		return dmd.Verdict(o.Standing)
-	}
-	return o.Verdict
-}
-
 // title names the part, with what qualifies its verdict.
 func (o *outcome) title() string {
-	facts := []string{verdictWord(o.headline()), strong.Render(plain.Safe(o.Part + " " + o.Serial))}
+	facts := []string{verdictWord(o.Headline()), strong.Render(plain.Safe(o.Part + " " + o.Serial))}
 	for _, note := range []struct {
 		applies bool
 		text    string
 	}{
 		{o.Void != nil, "VOID"},
 		{o.Reference != nil, "reference part"},
-		{o.headline() != o.Verdict && o.Reference == nil, "this run: " + string(o.Verdict)},
+		{o.Headline() != o.Verdict && o.Reference == nil, "this run: " + string(o.Verdict)},
 		{o.Simulated, "simulated"},
 		{o.Method == station.MethodEye, "by eye"},
 		{o.RetestOf != "" && o.Reference == nil, "retest"},

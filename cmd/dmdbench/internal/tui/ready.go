@@ -112,7 +112,7 @@ func (ready) headline(m *model, width, height int) string {
 		if m.power == powerOff && !o.Video && !m.Spec.Lacks(station.Power) {
 			line += strong.Render("  Safe to remove.")
 		}
-		return stack(banner(string(o.headline()), styleOf(o.headline()).badge, width, height),
+		return stack(banner(string(o.Headline()), styleOf(o.Headline()).badge, width, height),
 			indent(lipgloss.Wrap(line, width-2, "")))
 	}
 	return banner("scan", accent, width, height)

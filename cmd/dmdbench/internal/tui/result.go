@@ -6,6 +6,7 @@ import (
 
 	"charm.land/lipgloss/v2"
 
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
 )
 
@@ -35,7 +36,7 @@ func resultPanel(m *model, blocks []string, width, height int, withPhotos bool) 
 	o, inner := m.last, width-panelColumns
 	flagged, passed := splitChecks(o.Checks)
 	notes := o.notes()
-	if o.headline() == benchOK { // the reference part's defects are expected
+	if o.Headline() == record.BenchOK { // the reference part's defects are expected
 		flagged = nil
 		notes = o.Words()
 		withPhotos = false
@@ -66,7 +67,7 @@ func resultPanel(m *model, blocks []string, width, height int, withPhotos bool) 
 	if photos != "" {
 		blocks = append(blocks, photos)
 	}
-	title := strings.TrimSuffix(styleOf(o.headline()).advice, ".")
+	title := strings.TrimSuffix(styleOf(o.Headline()).advice, ".")
 	return panel(title, clip(stack(blocks...), height-panelRows, "… The rest is under All checks."), width, height)
 }
 

@@ -19,6 +19,7 @@ import (
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/backend"
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/home"
+	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
 	"github.com/dmdbench/dmdbench/dmd"
 	"github.com/dmdbench/dmdbench/internal/dmdtest"
 	"github.com/dmdbench/dmdbench/pixeltest"
@@ -67,7 +68,7 @@ func TestEachVerdictIsShown(t *testing.T) {
 
 func TestEachVerdictHasItsOwnLook(t *testing.T) {
 	backgrounds := map[color.Color]bool{}
-	for _, v := range []dmd.Verdict{dmd.Pass, dmd.Fail, held, dmd.Inconclusive, dmd.Error, dmd.Aborted, refused, benchOK} {
+	for _, v := range []dmd.Verdict{dmd.Pass, dmd.Fail, held, dmd.Inconclusive, dmd.Error, dmd.Aborted, refused, record.BenchOK} {
 		badge := styleOf(v).badge
 		assert.False(t, backgrounds[badge.GetBackground()], v)
 		assert.Greater(t, contrast(badge.GetForeground(), badge.GetBackground()), 3.0, v)

@@ -52,9 +52,6 @@ func filled(text, background color.Color) lipgloss.Style {
 const (
 	held    = dmd.Verdict(record.Held)
 	refused = dmd.Verdict("refused")
-	// These are for a run of the reference part.
-	benchOK    = dmd.Verdict("bench ok")
-	benchError = dmd.Verdict("bench error")
 )
 
 // verdictStyle is how a verdict or a standing is drawn.
@@ -65,17 +62,17 @@ type verdictStyle struct {
 }
 
 var verdictStyles = map[dmd.Verdict]verdictStyle{
-	dmd.Pass:         {good, filled(white, green), "✓", "Put it in the tray."},
-	dmd.Fail:         {bad, alarm, "✗", "Set it aside."},
-	held:             {strong.Foreground(purple), filled(white, purple), "‖", "Keep it for the lead to review."},
-	dmd.Inconclusive: {warning, caution, "?", "Fix the cause, and scan it again."},
-	dmd.Error:        {warning, filled(black, orange), "!", "Fix the bench, and scan it again."},
-	dmd.Aborted:      {faint.Bold(true), filled(black, gray), "■", "Scan it again."},
-	refused:          {warning, filled(yellow, black), "⊘", ""},
-	benchOK:          {accent, selected, "✓", "Put the reference part away."},
-	benchError:       {warning, filled(black, orange), "!", "Fix the bench, and check it again."},
-	dmd.Warn:         {warning, caution, "!", ""},
-	dmd.Skipped:      {faint, filled(black, gray), "-", ""},
+	dmd.Pass:          {good, filled(white, green), "✓", "Put it in the tray."},
+	dmd.Fail:          {bad, alarm, "✗", "Set it aside."},
+	held:              {strong.Foreground(purple), filled(white, purple), "‖", "Keep it for the lead to review."},
+	dmd.Inconclusive:  {warning, caution, "?", "Fix the cause, and scan it again."},
+	dmd.Error:         {warning, filled(black, orange), "!", "Fix the bench, and scan it again."},
+	dmd.Aborted:       {faint.Bold(true), filled(black, gray), "■", "Scan it again."},
+	refused:           {warning, filled(yellow, black), "⊘", ""},
+	record.BenchOK:    {accent, selected, "✓", "Put the reference part away."},
+	record.BenchError: {warning, filled(black, orange), "!", "Fix the bench, and check it again."},
+	dmd.Warn:          {warning, caution, "!", ""},
+	dmd.Skipped:       {faint, filled(black, gray), "-", ""},
 }
 
 func styleOf(v dmd.Verdict) verdictStyle {
