@@ -151,7 +151,7 @@ func group(parent *cobra.Command, children ...*cobra.Command) *cobra.Command {
 
 // print writes value as JSON, or else what describe writes.
 func (a *app) print(value any, describe func(*page)) error {
-	p := page{brief: !a.verbose && isTerminal(a.stdout)}
+	p := page{brief: !a.verbose && isTerminal(a.stdout), width: widthOf(a.stdout)}
 	if a.json {
 		encoder := json.NewEncoder(&p)
 		encoder.SetIndent("", "  ")

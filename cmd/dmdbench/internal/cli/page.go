@@ -1,22 +1,38 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
+	"os"
 	"strings"
 
 	"github.com/charmbracelet/x/ansi"
+	"golang.org/x/term"
 
 	"github.com/dmdbench/dmdbench/internal/plain"
 )
 
-// pageWidth is where prose wraps.
-const pageWidth = 100
+// Prose wraps at pageWidth, or at the edge of a terminal that is narrower and has at least minPageWidth.
+const pageWidth, minPageWidth = 100, 40
 
 // page collects readable output. All text passes through plain.Safe on its way in.
 type page struct {
 	strings.Builder
 	// brief is set for a person at a terminal, who wants the verdict first.
 	brief bool
+	// width is where prose wraps, or 0 for pageWidth.
+	width int
+}
+
+// widthOf returns where prose wraps on a stream.
+func widthOf(stream any) int {
+	if f, ok := stream.(*os.File); ok {
+		columns, _, err := term.GetSize(int(f.Fd()))
+		if err == nil && columns >= minPageWidth {
+			return min(columns, pageWidth)
+		}
+	}
+	return pageWidth
 }
 
 func (p *page) linef(format string, args ...any) {
@@ -30,7 +46,7 @@ func (p *page) paragraph(label, text string) {
 	// The library breaks at hyphens too, which would split names and flags. A private-use character hides them.
 	const hiddenHyphen = "\ue000"
 	text = strings.ReplaceAll(plain.Safe(text), "-", hiddenHyphen)
-	text = ansi.Wordwrap(text, pageWidth-len(label), "")
+	text = ansi.Wordwrap(text, cmp.Or(p.width, pageWidth)-len(label), "")
 	indent := strings.Repeat(" ", len(label))
 	p.WriteString(label + strings.NewReplacer(hiddenHyphen, "-", "\n", "\n"+indent).Replace(text) + "\n")
 }

@@ -25,15 +25,19 @@ const (
 	maxQueuedLines = 256
 )
 
+// clearLine rubs out a line of progress.
+var clearLine = fmt.Sprintf("\r%*s\r", stepWidth+1+stateWidth, "")
+
 // progress shows a run's steps on a terminal. It writes from a goroutine of its own, so that
 // a terminal held by Ctrl-S cannot hold up the run.
 type progress struct {
 	lines   chan string
 	drained chan struct{}
+	width   int
 }
 
 func newProgress(w io.Writer) *progress {
-	p := &progress{make(chan string, maxQueuedLines), make(chan struct{})}
+	p := &progress{lines: make(chan string, maxQueuedLines), drained: make(chan struct{}), width: widthOf(w)}
 	go func() {
 		defer close(p.drained)
 		for line := range p.lines {
@@ -47,7 +51,10 @@ func (p *progress) show(e station.Event) {
 	state, end := "…", ""
 	switch {
 	case e.Notice != "":
-		state, end = e.Notice, "\n"
+		notice := page{width: p.width}
+		notice.paragraph("", e.Notice)
+		p.offer(clearLine + notice.String())
+		return
 	case e.Readings != nil, e.Step == "script":
 		return
 	case e.Outcome != "":
@@ -58,8 +65,13 @@ func (p *progress) show(e station.Event) {
 		bar := strings.Repeat("#", filled) + strings.Repeat("-", barWidth-filled)
 		state = fmt.Sprintf("[%s] %d/%d %s", bar, e.Shot, e.Shots, e.Pattern)
 	}
+	p.offer(fmt.Sprintf("\r%-*.*s %-*s%s", stepWidth, stepWidth, plain.Safe(e.Step), stateWidth, state, end))
+}
+
+// offer drops a text if the terminal has fallen behind.
+func (p *progress) offer(text string) {
 	select {
-	case p.lines <- fmt.Sprintf("\r%-*.*s %-*s%s", stepWidth, stepWidth, plain.Safe(e.Step), stateWidth, state, end):
+	case p.lines <- text:
 	default:
 	}
 }
@@ -78,7 +90,7 @@ func (a *app) tell(ctx context.Context, text string) {
 		return
 	}
 	select {
-	case a.progress.lines <- fmt.Sprintf("\r%*s\r%s", stepWidth+1+stateWidth, "", text):
+	case a.progress.lines <- clearLine + text:
 	case <-ctx.Done():
 	}
 }

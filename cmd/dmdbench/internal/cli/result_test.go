@@ -42,3 +42,9 @@ func TestATerminalGetsTheStationsHeadline(t *testing.T) {
 		})
 	}
 }
+
+func TestProseFitsANarrowTerminal(t *testing.T) {
+	p := page{width: 20}
+	p.paragraph("Note: ", "Use --sim-seed with DLP780NE 5.10.")
+	assert.Equal(t, "Note: Use --sim-seed\n      with DLP780NE\n      5.10.\n", p.String())
+}
