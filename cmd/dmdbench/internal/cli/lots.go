@@ -146,6 +146,7 @@ func (p *page) lot(l record.Lot) {
 		p.table(rows)
 	}
 	p.blank()
+	p.paragraphs("Warning: ", l.Remarks())
 	for _, d := range l.Decisions {
 		p.paragraph("Decision: ", fmt.Sprintf("%s, by %s on %s. %s", d.Decision, d.Reviewer, localTime(d.Made), d.Reason))
 	}

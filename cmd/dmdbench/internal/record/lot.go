@@ -97,6 +97,24 @@ func (l Lot) Obstacles() (obstacles []string) {
 	return obstacles
 }
 
+// Remarks are what to know before a decision, besides the obstacles. They need the lot's parts.
+func (l Lot) Remarks() (sentences []string) {
+	notInspected := 0
+	for _, p := range l.Parts {
+		if p.GoodWithoutMirrors() {
+			notInspected++
+		}
+	}
+	if notInspected > 0 {
+		sentences = append(sentences, fmt.Sprintf("Parts that passed with their mirrors not inspected: %d.", notInspected))
+	}
+	if l.Quantity > 0 && len(l.Parts) > l.Quantity {
+		const extra = "The lot has %d serials, but its quantity is %d."
+		sentences = append(sentences, fmt.Sprintf(extra, len(l.Parts), l.Quantity))
+	}
+	return sentences
+}
+
 // Lot returns a lot, whose name ignores letter case.
 func (s *Store) Lot(ctx context.Context, name string) (Lot, error) {
 	l, err := s.readLot(ctx, name)

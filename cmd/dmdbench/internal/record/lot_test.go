@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/dmdbench/dmdbench/cmd/dmdbench/internal/record"
+	"github.com/dmdbench/dmdbench/dmd"
 )
 
 func TestSampleSize(t *testing.T) {
@@ -161,4 +162,16 @@ func TestAnUnseenRejectOutlastsAHoldAndItsAccept(t *testing.T) {
 	lot, err = l.stations[1].DecideLot(t.Context(), "L1", record.Accept, "QA", "")
 	require.NoError(t, err)
 	assert.Equal(t, record.Accept, lot.Decision, "this station now knows of the reject")
+}
+
+func TestRemarksOnALot(t *testing.T) {
+	good := func(method string) *record.Part {
+		p := &record.Part{Runs: []record.Summary{{Verdict: dmd.Pass, Method: method}}}
+		p.Standing = record.Good
+		return p
+	}
+	lot := record.Lot{Receipt: record.Receipt{Quantity: 2}, Parts: []*record.Part{good("camera"), good("eye")}}
+	assert.Empty(t, lot.Remarks())
+	lot.Parts = append(lot.Parts, good(""))
+	assert.Regexp(t, "mirrors not inspected: 1.*3 serials, but its quantity is 2", fmt.Sprint(lot.Remarks()))
 }

@@ -204,6 +204,11 @@ func (p *Part) noteRun(r *Summary, judged bool) {
 	}
 }
 
+// GoodWithoutMirrors reports whether the part is good, though no run judged its mirrors.
+func (p *Part) GoodWithoutMirrors() bool {
+	return p.Standing == Good && !slices.ContainsFunc(p.Runs, Summary.SawMirrors)
+}
+
 // These are the headlines of a run of the reference part.
 const (
 	BenchOK    = dmd.Verdict("bench ok")

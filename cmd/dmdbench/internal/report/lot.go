@@ -164,7 +164,7 @@ func (t *lotType) addPart(p *record.Part) {
 	if p.First.Verdict == dmd.Pass && p.Standing != record.Untested {
 		t.FirstPass++
 	}
-	if p.Standing == record.Good && !slices.ContainsFunc(p.Runs, record.Summary.SawMirrors) {
+	if p.GoodWithoutMirrors() {
 		t.NotInspected++
 	}
 	if p.Review != nil {

@@ -44,6 +44,7 @@ func (m *model) closeLot() {
 	if lot.Simulated {
 		lines = append(lines, "These results are SIMULATED.")
 	}
+	lines = append(lines, lot.Remarks()...)
 	obstacles := lot.Obstacles()
 	if len(obstacles) > 0 {
 		lines = append(lines, "To accept the lot, you must give a reason ("+strings.Join(obstacles, "; ")+").")

@@ -88,7 +88,7 @@ func (m *model) lotLines(width int) (lines []string) {
 		lines = append(lines, warning.Render("Lot changed: close it again"))
 	case l.Decision != "":
 		lines = append(lines, strong.Render("Lot closed: "+strings.ToUpper(plain.Safe(l.Decision))))
-	case l.ToTest() > 0 && l.Tested >= l.ToTest() && l.Held == 0:
+	case l.ToTest() > 0 && l.Tested >= l.ToTest() && l.Held == 0 && l.Open == 0:
 		lines = append(lines, accent.Render("Ready to close the lot"))
 	}
 	return lines
