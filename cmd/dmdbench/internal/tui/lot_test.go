@@ -29,7 +29,7 @@ func TestFromTheBoxToTheReturn(t *testing.T) {
 		d.scan("PAIR1")
 		d.see("FAIL small PAIR1", "1 of 3 tested")
 		d.scan("CONTACT2")
-		d.see("FAIL small CONTACT2", "2 of 3 tested")
+		d.see("FAIL small CONTACT2", "Reseat it, and scan it again", "2 of 3 tested")
 		d.scan("CONTACT2")
 		d.see("has been tested before")
 		d.press("enter")

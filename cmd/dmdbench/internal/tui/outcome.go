@@ -39,6 +39,15 @@ func (m *model) loadOutcome(id string) (*outcome, error) {
 // hasMap reports whether there is anything to show on the array.
 func (o *outcome) hasMap() bool { return len(o.Defects)+len(o.Findings) > 0 }
 
+// advice says what to do with the part.
+func (o *outcome) advice() string {
+	mayBeContact := func(f pixeltest.Finding) bool { return f.MayBeContact(o.array) }
+	if o.Headline() == dmd.Fail && o.RetestOf == "" && slices.ContainsFunc(o.Findings, mayBeContact) {
+		return "Reseat it, and scan it again."
+	}
+	return styleOf(o.Headline()).advice
+}
+
 // title names the part, with what qualifies its verdict.
 func (o *outcome) title() string {
 	facts := []string{verdictWord(o.Headline()), strong.Render(plain.Safe(o.Part + " " + o.Serial))}

@@ -67,7 +67,7 @@ func resultPanel(m *model, blocks []string, width, height int, withPhotos bool) 
 	if photos != "" {
 		blocks = append(blocks, photos)
 	}
-	title := strings.TrimSuffix(styleOf(o.Headline()).advice, ".")
+	title := strings.TrimSuffix(o.advice(), ".")
 	return panel(title, clip(stack(blocks...), height-panelRows, "… The rest is under All checks."), width, height)
 }
 
