@@ -125,7 +125,7 @@ func (q *Checks) Blur(blur float64, where string) *CaptureError {
 		"The picture is out of focus%s: the blur is %.2f mirrors; the limit is %.2f. "+
 			"Focus the projection lens and the camera, "+
 			"and close the aperture a little if only the corners are blurred or have colour fringes.",
-		where, math.Ceil(100*blur)/100, MaxBlur)
+		where, max(blur, MaxBlur+0.01), MaxBlur) // so that rounding cannot make the two look equal
 }
 
 // Focus checks the blur and the flare.
