@@ -1,6 +1,9 @@
 package script
 
 import (
+	"slices"
+	"sync"
+
 	"go.starlark.net/starlark"
 	"go.starlark.net/starlarkstruct"
 
@@ -45,6 +48,14 @@ func (r *runner) builtins() starlark.StringDict {
 		all[name] = newBuiltin(name, do)
 	}
 	return all
+}
+
+// builtinNames are the keys of [runner.builtins].
+var builtinNames = sync.OnceValue(func() []string { return (&runner{}).builtins().Keys() })
+
+// isPredeclared reports whether every script is given a name, besides Starlark's own.
+func isPredeclared(name string) bool {
+	return slices.Contains(builtinNames(), name) || slices.Contains(runNames, name)
 }
 
 // rawBuiltin takes a call's arguments as the interpreter gives them, so that it can pass them on.

@@ -84,9 +84,7 @@ func (m *module) compile() (err error) {
 	if line := tooDeep(m.Text); line > 0 {
 		return textfile.Errorf(m.path, line, "brackets are nested more than %d deep; simplify the line", maxNesting)
 	}
-	known := (&runner{}).builtins()
-	predeclared := func(n string) bool { return known.Has(n) || slices.Contains(runNames, n) }
-	m.tree, _, err = starlark.SourceProgramOptions(dialect, m.path, m.Text, predeclared)
+	m.tree, _, err = starlark.SourceProgramOptions(dialect, m.path, m.Text, isPredeclared)
 	if list, ok := errors.AsType[resolve.ErrorList](err); ok {
 		return textfile.Errorf(m.path, int(list[0].Pos.Line), "%s; docs/scripts.md lists the functions", list[0].Msg)
 	} else if e, ok := errors.AsType[syntax.Error](err); ok {
@@ -98,7 +96,7 @@ func (m *module) compile() (err error) {
 		line := int(word.NamePos.Line)
 		return textfile.Errorf(m.path, line, "%s alone does nothing; to call it, write %[1]s()", word.Name)
 	}
-	m.program, err = compileHooked(m.path, m.Text, predeclared)
+	m.program, err = compileHooked(m.path, m.Text)
 	if err != nil {
 		return textfile.Errorf(m.path, 0, "%w", err)
 	}

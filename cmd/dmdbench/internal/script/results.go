@@ -114,7 +114,7 @@ func (r *runner) drop(args starlark.Tuple) (starlark.Value, error) {
 		line := r.lineOf(r.thread.CallFrame(1).Pos)
 		r.session.Doubt(line + " gave False, and nothing uses that result. Run it with step(), or test it with if")
 	}
-	return starlark.None, nil
+	return args[0], nil
 }
 
 // checkMirrorsSeen runs at the script's end.

@@ -11,7 +11,7 @@ import (
 // The interpreter has no hooks for results or memory, so the script's tree is rewritten to call these. No script
 // can spell their names.
 const (
-	hookDrop    = "$drop"    // (value)
+	hookDrop    = "$drop"    // (value) is the value
 	hookBinary  = "$binary"  // (operator, x, y) is x operator y
 	hookOperand = "$operand" // (operator, x, y) is y, for x operator= y
 	hookCopy    = "$copy"    // (x) is x, which is about to be sliced
@@ -131,7 +131,7 @@ func hookStatements(file *syntax.File) {
 	syntax.Walk(file, func(n syntax.Node) bool {
 		if statement, ok := n.(*syntax.ExprStmt); ok {
 			for _, check := range droppedChecks(&statement.X) {
-				*check = call(hookDrop, syntax.Start(*check), *check)
+				*check.place = call(hookDrop, syntax.Start(*check.place), *check.place)
 			}
 		}
 		return true
@@ -151,7 +151,7 @@ func call(hook string, at syntax.Position, args ...syntax.Expr) syntax.Expr {
 }
 
 // compileHooked compiles a script that is known to have no mistake.
-func compileHooked(path, text string, predeclared func(string) bool) (*starlark.Program, error) {
+func compileHooked(path, text string) (*starlark.Program, error) {
 	file, err := dialect.Parse(path, text, 0)
 	if err != nil {
 		return nil, err
@@ -159,5 +159,5 @@ func compileHooked(path, text string, predeclared func(string) bool) (*starlark.
 	hookStatements(file)
 	rewrite(reflect.ValueOf(file.Stmts))
 	hooks := (&runner{}).hooks()
-	return starlark.FileProgram(file, func(n string) bool { return predeclared(n) || hooks.Has(n) })
+	return starlark.FileProgram(file, func(n string) bool { return isPredeclared(n) || hooks.Has(n) })
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"go.starlark.net/resolve"
+	"go.starlark.net/starlark"
 	"go.starlark.net/syntax"
 )
 
@@ -48,7 +49,9 @@ func outlineOf(files []*syntax.File) outline {
 		case *syntax.ExprStmt:
 			o.mark(n.X, harmless)
 			for _, check := range droppedChecks(&n.X) {
-				o.mark(*check, dropped)
+				if !check.steers {
+					o.mark(*check.place, dropped)
+				}
 			}
 		case *syntax.IfStmt:
 			if isHarmless(n) {
@@ -160,9 +163,16 @@ var comparisons = []syntax.Token{
 	syntax.EQL, syntax.NEQ, syntax.LT, syntax.LE, syntax.GT, syntax.GE, syntax.IN, syntax.NOT_IN,
 }
 
+// droppedCheck is a check whose False no code acts on.
+type droppedCheck struct {
+	place *syntax.Expr
+	// steers is set before an "and", where a False also leaves out what follows.
+	steers bool
+}
+
 // droppedChecks finds the checks whose results are lost when a statement drops the value of e. A check is a
-// comparison, or a call of anything but a method, such as pop, or param. In "ready and start()", ready is used.
-func droppedChecks(e *syntax.Expr) (checks []*syntax.Expr) {
+// comparison, or a call of anything but a method, such as pop, or param.
+func droppedChecks(e *syntax.Expr) (checks []droppedCheck) {
 	var parts []*syntax.Expr
 	checking := false
 	switch n := (*e).(type) {
@@ -170,6 +180,11 @@ func droppedChecks(e *syntax.Expr) (checks []*syntax.Expr) {
 		checking = slices.Contains(comparisons, n.Op)
 		if n.Op == syntax.AND || n.Op == syntax.OR {
 			parts = append(parts, &n.Y)
+		}
+		if n.Op == syntax.AND && joinsChecks(n) {
+			for _, check := range droppedChecks(&n.X) {
+				checks = append(checks, droppedCheck{place: check.place, steers: true})
+			}
 		}
 	case *syntax.UnaryExpr:
 		checking = n.Op == syntax.NOT
@@ -192,12 +207,65 @@ func droppedChecks(e *syntax.Expr) (checks []*syntax.Expr) {
 		}
 	}
 	if checking {
-		return []*syntax.Expr{e}
+		return []droppedCheck{{place: e}}
 	}
 	for _, part := range parts {
 		checks = append(checks, droppedChecks(part)...)
 	}
 	return checks
+}
+
+// operand is what stands beside an "and".
+type operand int
+
+const (
+	otherOperand operand = iota // such as a variable, or an action like reject()
+	comparison                  // also "not x"
+	question                    // confirm()
+	ownCall                     // of the script's own function
+	recordedCall                // of a check that records its own outcome
+)
+
+// joinsChecks tells "a and b" in which both must hold from a short way to write "if a: b", as in
+// "x > 1 and reject(why)".
+func joinsChecks(and *syntax.BinaryExpr) bool {
+	left, right := operandOf(and.X), operandOf(and.Y)
+	switch left {
+	case comparison:
+		return right == comparison || right == question
+	case question, ownCall:
+		return right != otherOperand
+	default:
+		return false
+	}
+}
+
+// operandOf goes by names alone, since the tree that gets the hooks is not resolved.
+func operandOf(e syntax.Expr) operand {
+	switch n := unparen(e).(type) {
+	case *syntax.BinaryExpr:
+		if n.Op == syntax.AND || n.Op == syntax.OR {
+			return operandOf(n.Y)
+		}
+		if slices.Contains(comparisons, n.Op) {
+			return comparison
+		}
+	case *syntax.UnaryExpr:
+		if n.Op == syntax.NOT {
+			return comparison
+		}
+	case *syntax.CallExpr:
+		switch function, isNamed := n.Fn.(*syntax.Ident); {
+		case !isNamed:
+		case function.Name == "confirm":
+			return question
+		case isCheck(function.Name):
+			return recordedCall
+		case !isPredeclared(function.Name) && !starlark.Universe.Has(function.Name):
+			return ownCall
+		}
+	}
+	return otherOperand
 }
 
 func unparen(e syntax.Expr) syntax.Expr {
