@@ -185,3 +185,23 @@ func TestAMainThatIsNeverCalled(t *testing.T) {
 		})
 	}
 }
+
+func TestMistakesThatAreRefusedBeforeAnyPower(t *testing.T) {
+	for text, want := range map[string]string{
+		"if not confirm:\n  reject('x')":                  `line 1.*write confirm\(\)`,
+		"def ok():\n  return False\nif ok:\n  print('x')": `line 3.*write ok\(\)`,
+		"ok = all([check_rails, check_mirrors])":          `write check_rails\(\)`,
+		"step('m', check_mirrors())":                      `write check_mirrors with no \(\)`,
+		"x = 1\nimport math":                              `line 2.*no import`,
+		"assert 1 < 2":                                    `no assert`,
+		"raise 'x'":                                       `no raise`,
+		"print(f'{serial}')":                              `no f-strings`,
+	} {
+		t.Run(text, func(t *testing.T) {
+			_, err := compile("t.star", []byte(text), Options{})
+			assert.Regexp(t, want, fmt.Sprint(err))
+		})
+	}
+	_, err := compile("t.star", []byte("def extra():\n  pass\nextra = None\nif extra:\n  extra()"), Options{})
+	assert.NoError(t, err, "a name that may hold something else can be a condition")
+}

@@ -88,13 +88,12 @@ func (m *module) compile() (err error) {
 	if list, ok := errors.AsType[resolve.ErrorList](err); ok {
 		return textfile.Errorf(m.path, int(list[0].Pos.Line), "%s; docs/scripts.md lists the functions", list[0].Msg)
 	} else if e, ok := errors.AsType[syntax.Error](err); ok {
-		return textfile.Errorf(m.path, int(e.Pos.Line), "%s; a script is Starlark, which is much like Python", e.Msg)
+		return textfile.Errorf(m.path, int(e.Pos.Line), "%s; %s", e.Msg, syntaxRemedy(m.Text, int(e.Pos.Line)))
 	} else if err != nil {
 		return textfile.Errorf(m.path, 0, "%w", err)
 	}
-	if word := uncalled(m.tree); word != nil {
-		line := int(word.NamePos.Line)
-		return textfile.Errorf(m.path, line, "%s alone does nothing; to call it, write %[1]s()", word.Name)
+	if line, problem := findMistake(m.tree); problem != "" {
+		return textfile.Errorf(m.path, line, "%s", problem)
 	}
 	m.program, err = compileHooked(m.path, m.Text)
 	if err != nil {

@@ -1,16 +1,44 @@
 package script
 
 import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
 	"go.starlark.net/resolve"
 	"go.starlark.net/syntax"
 )
 
-// uncalled finds a name that stands as a statement, or a check's name that stands as a condition. Either would
-// silently leave out a check.
+// findMistake returns the first mistake that would silently leave out a check, or make it at the wrong time.
+func findMistake(file *syntax.File) (line int, problem string) {
+	if word := uncalled(file); word != nil {
+		return int(word.NamePos.Line), fmt.Sprintf("%s alone does nothing; to call it, write %[1]s()", word.Name)
+	}
+	syntax.Walk(file, func(n syntax.Node) bool {
+		call, ok := n.(*syntax.CallExpr)
+		if ok && problem == "" && builtinName(call.Fn) == "step" && len(call.Args) > 1 {
+			if body, ok := call.Args[1].(*syntax.CallExpr); ok && standardSteps[builtinName(body.Fn)] != "" {
+				line = int(body.Lparen.Line)
+				problem = fmt.Sprintf("step() takes a function, not its result; write %s with no ()", builtinName(body.Fn))
+			}
+		}
+		return problem == ""
+	})
+	return line, problem
+}
+
+// uncalled finds a name that stands as a statement, or a function's name that stands as a condition.
 func uncalled(file *syntax.File) (word *syntax.Ident) {
+	own := ownFunctions(file)
 	condition := func(e syntax.Expr) {
-		if word == nil && standardSteps[builtinName(unparen(e))] != "" {
-			word = unparen(e).(*syntax.Ident)
+		name, ok := unparen(e).(*syntax.Ident)
+		if !ok || word != nil {
+			return
+		}
+		isOwn := scopeOf(name) == resolve.Global && own[name.Name]
+		if isOwn || standardSteps[builtinName(name)] != "" || builtinName(name) == "confirm" {
+			word = name
 		}
 	}
 	syntax.Walk(file, func(n syntax.Node) bool {
@@ -27,6 +55,12 @@ func uncalled(file *syntax.File) (word *syntax.Ident) {
 			if e, ok := n.Cond.(*syntax.BinaryExpr); ok && (e.Op == syntax.AND || e.Op == syntax.OR) {
 				condition(e.Y)
 			}
+		case *syntax.CallExpr:
+			if len(n.Args) == 1 && slices.Contains([]string{"all", "any"}, builtinName(n.Fn)) {
+				for _, item := range items(n.Args[0]) {
+					condition(item)
+				}
+			}
 		case *syntax.UnaryExpr:
 			condition(n.X)
 		case *syntax.BinaryExpr:
@@ -37,6 +71,32 @@ func uncalled(file *syntax.File) (word *syntax.Ident) {
 		return word == nil
 	})
 	return word
+}
+
+// ownFunctions returns the names that a file defines as functions, and never sets to anything else.
+func ownFunctions(file *syntax.File) map[string]bool {
+	names := map[string]bool{}
+	for _, statement := range file.Stmts {
+		if def, ok := statement.(*syntax.DefStmt); ok {
+			names[def.Name.Name] = true
+		}
+	}
+	forget := func(n syntax.Node) bool {
+		if word, ok := n.(*syntax.Ident); ok {
+			delete(names, word.Name)
+		}
+		return true
+	}
+	syntax.Walk(file, func(n syntax.Node) bool {
+		switch n := n.(type) {
+		case *syntax.AssignStmt:
+			syntax.Walk(n.LHS, forget)
+		case *syntax.ForStmt:
+			syntax.Walk(n.Vars, forget)
+		}
+		return true
+	})
+	return names
 }
 
 // unusedTests returns the functions that a file defines and never names again, if they could test the part.
@@ -66,4 +126,26 @@ func mayTest(def *syntax.DefStmt) bool {
 		return !found
 	})
 	return found
+}
+
+// pythonHabits are what Python allows and Starlark does not, each with what to write in its place.
+var pythonHabits = []struct {
+	form   *regexp.Regexp
+	remedy string
+}{
+	{regexp.MustCompile(`^\s*(import|from)\s`), "a script has no import. It has math and json, and load() for a file"},
+	{regexp.MustCompile(`^\s*assert\b`), "a script has no assert. Use measure(), or if with reject()"},
+	{regexp.MustCompile(`^\s*raise\b`), "a script has no raise. Use reject() for the part, or fail() for the bench"},
+	{regexp.MustCompile(`(^|[\s(,=+])[fF]["']`), `a script has no f-strings. Write "{}".format(x)`},
+}
+
+// syntaxRemedy says what to do about a line that does not parse.
+func syntaxRemedy(text string, line int) string {
+	lines := strings.Split(text, "\n")
+	for _, habit := range pythonHabits {
+		if line >= 1 && line <= len(lines) && habit.form.MatchString(lines[line-1]) {
+			return habit.remedy
+		}
+	}
+	return "a script is Starlark, which is much like Python"
 }
