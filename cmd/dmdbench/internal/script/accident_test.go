@@ -53,6 +53,8 @@ func TestNoAccidentalPass(t *testing.T) {
 		{"a helper's skip before and", mine + "return check_bus()\nmine() and check_mirrors()", `inconclusive`},
 		{"False from a table of functions", "{'a': bool}['a'](0)", `inconclusive.*nothing uses`},
 		{"False in an unused list", mine + "return [check_bus(), 2 < 1]\nmine()", `inconclusive.*[Ll]ine 5`},
+		{"no return False", mine + "if 2 < 1:\n    return True" + asStep, `inconclusive.*did not reach its .return True`},
+		{"none after a loop", mine + "for i in [1, 2]:\n    if i > 2:\n      return True" + asStep, `inconclusive`},
 		{"a function not called", "step('s', lambda: check_mirrors)", `error.*t.star, line 3.*write check_mirrors\(\)`},
 		{"above a wide limit", "measure('id', (1 << 53) + 1, max = 1 << 53)", `fail.*exactly 9007199254740993`},
 		{"below a wide limit", "measure('id', (1 << 64) - 2, (1 << 64) - 1, (1 << 64) - 1)", `fail`},
@@ -66,6 +68,9 @@ func TestNoAccidentalPass(t *testing.T) {
 		{"skips in a bare comprehension", "[f() for f in [check_bus, check_rails, check_bus]]", `pass`},
 		{"skips in an unused list", mine + "return [check_bus(), check_bus()]\nmine()", `pass`},
 		{"False as a condition", "2 < 1 and reject('x')\n[print(x) for x in [1] if x > 1]\n[False].pop()", `pass`},
+		{"no return True", mine + "if 2 < 1:\n    return False" + asStep, `pass`},
+		{"an early return True", mine + "if 2 < 1:\n    return True\n  check_rails()" + asStep, `pass`},
+		{"an early return", mine + "if simulated:\n    return\n  if 2 < 1:\n    return True" + asStep, `pass`},
 		{"False guards a call", mine + "return False\n2 < 1 and mine()\nmine() and reject('x')", `pass`},
 		{"a skip before a comparison", "check_bus() and read('ID') > 0", `pass`},
 		{"a skip guards the bus", "if check_bus():\n  print(read('ID'))\nif param('m', False):\n  check_mirrors()", `pass`},
@@ -177,6 +182,9 @@ func TestAMainThatIsNeverCalled(t *testing.T) {
 		{"as a step", healthy + "def main" + body + "step('s', main)", `fail`},
 		{"left out by a parameter", healthy + "def main" + body + "if param('all', False):\n  main()", `pass \[\]\[\]`},
 		{"another name", healthy + "def extra" + body, `pass \[\]\[.*never calls extra\(\).*line 3`},
+		{"defined twice", healthy + "def f" + body + "def f():\n  pass\nf()", `inconclusive .*line 3.*defined again`},
+		{"defined again after use", healthy + "def f():\n  check_rails()\nf()\ndef f():\n  pass\nf()", `pass \[\]\[\]`},
+		{"a step that returns 0", healthy + "step('s', lambda: 4 & 2)", `pass \[\]\[.*returned 0`},
 		{"an unused helper", healthy + "def show(x):\n  print(x)", `pass \[\]\[\]`},
 	} {
 		t.Run(c.name, func(t *testing.T) {

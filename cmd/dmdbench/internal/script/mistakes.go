@@ -149,3 +149,43 @@ func syntaxRemedy(text string, line int) string {
 	}
 	return "a script is Starlark, which is much like Python"
 }
+
+// replacedTests returns the functions that could test the part, and are defined again before anything names them.
+func replacedTests(file *syntax.File) (replaced []*syntax.DefStmt) {
+	unnamed := map[string]*syntax.DefStmt{}
+	named := map[string]bool{}
+	for _, statement := range file.Stmts {
+		def, isDef := statement.(*syntax.DefStmt)
+		if isDef {
+			if first := unnamed[def.Name.Name]; first != nil && !named[def.Name.Name] && mayTest(first) {
+				replaced = append(replaced, first)
+			}
+			unnamed[def.Name.Name] = def
+		}
+		syntax.Walk(statement, func(n syntax.Node) bool {
+			if word, ok := n.(*syntax.Ident); ok && scopeOf(word) == resolve.Global && (!isDef || word != def.Name) {
+				named[word.Name] = true
+			}
+			return true
+		})
+	}
+	return replaced
+}
+
+// lacksReturnFalse reports whether a function ends with "return True" under an if that has no else, so that it can
+// give None only where it meant False.
+func lacksReturnFalse(def *syntax.DefStmt) bool {
+	last := def.Body[len(def.Body)-1]
+	if branch, isIf := last.(*syntax.IfStmt); isIf && branch.False != nil {
+		return false
+	}
+	returnsTrue, returnsOther := false, false
+	syntax.Walk(def, func(n syntax.Node) bool {
+		if exit, ok := n.(*syntax.ReturnStmt); ok {
+			returnsTrue = returnsTrue || builtinName(exit.Result) == "True" && exit.Return.Line >= syntax.Start(last).Line
+			returnsOther = returnsOther || !slices.Contains([]string{"True", "False"}, builtinName(exit.Result))
+		}
+		return true
+	})
+	return returnsTrue && !returnsOther
+}

@@ -98,6 +98,7 @@ func (r *runner) runStep(name string, body starlark.Callable) error {
 	if function, ok := value.(starlark.Callable); ok {
 		return fmt.Errorf("step %q returned the function %s; to call it, write %[2]s()", name, function.Name())
 	}
+	r.checkNotMeantAsFalse(name, body, value)
 	switch {
 	case !r.unexplained(countFalse(value), depth):
 	case r.steered == steered:
@@ -106,6 +107,19 @@ func (r *runner) runStep(name string, body starlark.Callable) error {
 		r.session.Doubt(fmt.Sprintf("step %q returned False after %s. %s", name, r.steeredBy, skipRemedy))
 	}
 	return nil
+}
+
+// checkNotMeantAsFalse looks at a step's result that Python takes for False, and that does not fail a step.
+func (r *runner) checkNotMeantAsFalse(name string, body starlark.Callable, value starlark.Value) {
+	function, isOwn := body.(*starlark.Function)
+	_, isWhole := value.(starlark.Int)
+	switch {
+	case !isOwn || !r.session.Passing():
+	case value == starlark.None && r.noneIsFalse[placeOf(function.Position())]:
+		r.session.Doubt(fmt.Sprintf("step %q did not reach its `return True`. End its function with `return False`", name))
+	case isWhole && !bool(value.Truth()):
+		r.session.Warn(fmt.Sprintf("step %q returned 0, and only False fails a step. Return a comparison", name))
+	}
 }
 
 // drop is given the result of each of the [droppedChecks].
@@ -126,6 +140,12 @@ func (r *runner) checkMirrorsSeen() {
 
 // checkFunctionsUsed runs at the script's end. A function other than main may be left out on purpose.
 func (r *runner) checkFunctionsUsed() {
+	for _, m := range r.library.modules {
+		for _, def := range replacedTests(m.tree) {
+			r.session.Doubt(fmt.Sprintf("%s(), at %s, is defined again before it is called, so its checks were not made. "+
+				"Give each function its own name", def.Name.Name, r.lineOf(def.Def)))
+		}
+	}
 	for _, def := range unusedTests(r.library.modules[0].tree) {
 		problem := fmt.Sprintf("the script never calls %s(), which it defines at line %d", def.Name.Name, def.Def.Line)
 		if def.Name.Name == "main" {

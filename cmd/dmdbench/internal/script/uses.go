@@ -34,14 +34,18 @@ func placeOf(p syntax.Position) place { return place{p.Filename(), p.Line, p.Col
 type outline struct {
 	uses         map[place]use
 	namesMirrors bool
+	// noneIsFalse has the places of the functions for which [lacksReturnFalse] holds.
+	noneIsFalse map[place]bool
 }
 
 func outlineOf(files []*syntax.File) outline {
-	o := outline{uses: map[place]use{}}
+	o := outline{uses: map[place]use{}, noneIsFalse: map[place]bool{}}
 	walk(files, func(n syntax.Node) bool {
 		switch n := n.(type) {
 		case *syntax.Ident:
 			o.namesMirrors = o.namesMirrors || builtinName(n) == checkMirrors
+		case *syntax.DefStmt:
+			o.noneIsFalse[placeOf(n.Def)] = lacksReturnFalse(n)
 		case *syntax.ReturnStmt:
 			o.mark(n.Result, returned)
 		case *syntax.LambdaExpr:
