@@ -68,7 +68,8 @@ func TestEachVerdictIsShown(t *testing.T) {
 
 func TestEachVerdictHasItsOwnLook(t *testing.T) {
 	backgrounds := map[color.Color]bool{}
-	for _, v := range []dmd.Verdict{dmd.Pass, dmd.Fail, held, dmd.Inconclusive, dmd.Error, dmd.Aborted, refused, record.BenchOK} {
+	verdicts := []dmd.Verdict{dmd.Pass, dmd.Fail, held, dmd.Inconclusive, dmd.Error, dmd.Aborted, refused, record.BenchOK}
+	for _, v := range verdicts {
 		badge := styleOf(v).badge
 		assert.False(t, backgrounds[badge.GetBackground()], v)
 		assert.Greater(t, contrast(badge.GetForeground(), badge.GetBackground()), 3.0, v)
