@@ -166,7 +166,7 @@ func (a *app) openBench(spec backend.Spec, part *dmd.Part) (bench *backend.Bench
 		return nil, nil, err
 	}
 	if part != nil && part.Handling != "" && !spec.Lacks(station.Power) && isTerminal(a.stderr) {
-		fmt.Fprintln(a.stderr, plain.Safe(part.Handling))
+		fmt.Fprint(a.stderr, wrapFor(a.stderr, part.Handling))
 	}
 	for _, step := range bench.Steps {
 		fmt.Fprintln(a.stderr, step)

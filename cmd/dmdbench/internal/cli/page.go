@@ -24,6 +24,13 @@ type page struct {
 	width int
 }
 
+// wrapFor returns a text as a paragraph that fits a stream.
+func wrapFor(stream any, text string) string {
+	p := page{width: widthOf(stream)}
+	p.paragraph("", text)
+	return p.String()
+}
+
 // widthOf returns where prose wraps on a stream.
 func widthOf(stream any) int {
 	if f, ok := stream.(*os.File); ok {

@@ -31,13 +31,13 @@ var clearLine = fmt.Sprintf("\r%*s\r", stepWidth+1+stateWidth, "")
 // progress shows a run's steps on a terminal. It writes from a goroutine of its own, so that
 // a terminal held by Ctrl-S cannot hold up the run.
 type progress struct {
-	lines   chan string
-	drained chan struct{}
-	width   int
+	lines    chan string
+	drained  chan struct{}
+	terminal io.Writer
 }
 
 func newProgress(w io.Writer) *progress {
-	p := &progress{lines: make(chan string, maxQueuedLines), drained: make(chan struct{}), width: widthOf(w)}
+	p := &progress{lines: make(chan string, maxQueuedLines), drained: make(chan struct{}), terminal: w}
 	go func() {
 		defer close(p.drained)
 		for line := range p.lines {
@@ -51,9 +51,7 @@ func (p *progress) show(e station.Event) {
 	state, end := "…", ""
 	switch {
 	case e.Notice != "":
-		notice := page{width: p.width}
-		notice.paragraph("", e.Notice)
-		p.offer(clearLine + notice.String())
+		p.offer(clearLine + wrapFor(p.terminal, e.Notice))
 		return
 	case e.Readings != nil, e.Step == "script":
 		return

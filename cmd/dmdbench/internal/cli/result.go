@@ -172,7 +172,11 @@ func (p *page) record(r record.Record) {
 	if r.RetestOf != "" {
 		about += ", a retest of " + r.RetestOf
 	}
-	p.linef("%s.", about)
+	if p.brief {
+		p.paragraph("", about+".")
+	} else { // a program may look for this as one line
+		p.linef("%s.", about)
+	}
 	for _, review := range r.Reviews {
 		p.review(review)
 	}
