@@ -55,11 +55,11 @@ var jazHeadings = map[string]string{"D": "D (dark)", "R": "R (reference counts)"
 
 // heading returns a column's name and unit, or "".
 func (t *table) heading(column int) string {
-	var anyWord []string
+	var words []string
 	for _, r := range t.headingRows() {
-		anyWord = append(anyWord, r.cell(column))
+		words = append(words, r.cell(column))
 	}
-	heading := strings.TrimSpace(strings.Join(anyWord, " "))
+	heading := strings.TrimSpace(strings.Join(words, " "))
 	switch {
 	case heading == "" || !strings.HasPrefix(t.header[0].text, "Jaz "):
 		return heading
