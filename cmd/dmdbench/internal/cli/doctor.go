@@ -89,11 +89,7 @@ func checkWhatSettingsName(s home.Settings) error {
 			errs = append(errs, err)
 		}
 	}
-	if s.Sync != "" {
-		if _, err := record.ParseServer(s.Sync); err != nil {
-			errs = append(errs, fmt.Errorf("sync in settings.toml: %w", err))
-		}
-	}
+	errs = append(errs, record.CheckSync(s.Sync))
 	if s.Part != "" && !strings.EqualFold(s.Part, "any") {
 		_, err := dmd.Load(s.Part)
 		errs = append(errs, err)

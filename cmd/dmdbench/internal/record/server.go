@@ -38,6 +38,17 @@ func ParseServer(address string) (Server, error) {
 	return Server{config}, nil
 }
 
+// CheckSync refuses a sync setting that cannot be used. The setting may be empty.
+func CheckSync(setting string) error {
+	if setting == "" {
+		return nil
+	}
+	if _, err := ParseServer(setting); err != nil {
+		return fmt.Errorf("sync in settings.toml: %w", err)
+	}
+	return nil
+}
+
 var errAddress = errors.New("the server's address is not understood; " +
 	"write postgres://USER@HOST/DATABASE, with any password in PGPASSWORD or percent-encoded")
 

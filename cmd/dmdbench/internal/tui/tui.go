@@ -73,10 +73,8 @@ func New(c Config) (*UI, error) {
 	m.Operator, badOperator = plain.Label("operator", cmp.Or(c.Operator, c.Settings.Operator))
 	m.Lot, badLot = plain.Label("lot", cmp.Or(c.Lot, c.Settings.Lot))
 	m.firstQuestions = questions
-	if c.Settings.Sync != "" {
-		if _, err := record.ParseServer(c.Settings.Sync); err != nil {
-			return nil, fmt.Errorf("sync in settings.toml: %w", err)
-		}
+	if err := record.CheckSync(c.Settings.Sync); err != nil {
+		return nil, err
 	}
 	return &UI{m}, errors.Join(badOperator, badLot, m.loadScript())
 }
