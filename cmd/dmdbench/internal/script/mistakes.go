@@ -52,7 +52,7 @@ func uncalled(file *syntax.File) (word *syntax.Ident) {
 			}
 		case *syntax.IfStmt:
 			condition(n.Cond)
-			if e, ok := n.Cond.(*syntax.BinaryExpr); ok && (e.Op == syntax.AND || e.Op == syntax.OR) {
+			if e, ok := n.Cond.(*syntax.BinaryExpr); ok && isAndOr(e) {
 				condition(e.Y)
 			}
 		case *syntax.CallExpr:
@@ -64,7 +64,7 @@ func uncalled(file *syntax.File) (word *syntax.Ident) {
 		case *syntax.UnaryExpr:
 			condition(n.X)
 		case *syntax.BinaryExpr:
-			if n.Op == syntax.AND || n.Op == syntax.OR {
+			if isAndOr(n) {
 				condition(n.X)
 			}
 		}
@@ -152,15 +152,15 @@ func syntaxRemedy(text string, line int) string {
 
 // replacedTests returns the functions that could test the part, and are defined again before anything names them.
 func replacedTests(file *syntax.File) (replaced []*syntax.DefStmt) {
-	unnamed := map[string]*syntax.DefStmt{}
+	latest := map[string]*syntax.DefStmt{}
 	named := map[string]bool{}
 	for _, statement := range file.Stmts {
 		def, isDef := statement.(*syntax.DefStmt)
 		if isDef {
-			if first := unnamed[def.Name.Name]; first != nil && !named[def.Name.Name] && mayTest(first) {
+			if first := latest[def.Name.Name]; first != nil && !named[def.Name.Name] && mayTest(first) {
 				replaced = append(replaced, first)
 			}
-			unnamed[def.Name.Name] = def
+			latest[def.Name.Name] = def
 		}
 		syntax.Walk(statement, func(n syntax.Node) bool {
 			if word, ok := n.(*syntax.Ident); ok && scopeOf(word) == resolve.Global && (!isDef || word != def.Name) {

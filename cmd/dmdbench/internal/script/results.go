@@ -140,13 +140,11 @@ func (r *runner) checkMirrorsSeen() {
 
 // checkFunctionsUsed runs at the script's end. A function other than main may be left out on purpose.
 func (r *runner) checkFunctionsUsed() {
-	for _, m := range r.library.modules {
-		for _, def := range replacedTests(m.tree) {
-			r.session.Doubt(fmt.Sprintf("%s(), at %s, is defined again before it is called, so its checks were not made. "+
-				"Give each function its own name", def.Name.Name, r.lineOf(def.Def)))
-		}
+	for _, def := range r.replaced {
+		r.session.Doubt(fmt.Sprintf("%s(), at %s, is defined again before it is called, so its checks were not made. "+
+			"Give each function its own name", def.Name.Name, r.lineOf(def.Def)))
 	}
-	for _, def := range unusedTests(r.library.modules[0].tree) {
+	for _, def := range r.unused {
 		problem := fmt.Sprintf("the script never calls %s(), which it defines at line %d", def.Name.Name, def.Def.Line)
 		if def.Name.Name == "main" {
 			r.session.Doubt(problem + ". Add main() as its last line")

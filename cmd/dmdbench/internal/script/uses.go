@@ -36,10 +36,16 @@ type outline struct {
 	namesMirrors bool
 	// noneIsFalse has the places of the functions for which [lacksReturnFalse] holds.
 	noneIsFalse map[place]bool
+	// unused are the [unusedTests] of the script itself, and replaced the [replacedTests] of every file.
+	unused, replaced []*syntax.DefStmt
 }
 
+// outlineOf takes the script first, and then the files that it loads.
 func outlineOf(files []*syntax.File) outline {
-	o := outline{uses: map[place]use{}, noneIsFalse: map[place]bool{}}
+	o := outline{uses: map[place]use{}, noneIsFalse: map[place]bool{}, unused: unusedTests(files[0])}
+	for _, file := range files {
+		o.replaced = append(o.replaced, replacedTests(file)...)
+	}
 	walk(files, func(n syntax.Node) bool {
 		switch n := n.(type) {
 		case *syntax.Ident:
@@ -78,7 +84,7 @@ func (o outline) mark(e syntax.Expr, u use) {
 	case *syntax.ParenExpr:
 		o.mark(e.X, u)
 	case *syntax.BinaryExpr:
-		if e.Op == syntax.AND || e.Op == syntax.OR {
+		if isAndOr(e) {
 			o.mark(e.Y, u)
 		}
 	case *syntax.CondExpr:
@@ -167,6 +173,19 @@ var comparisons = []syntax.Token{
 	syntax.EQL, syntax.NEQ, syntax.LT, syntax.LE, syntax.GT, syntax.GE, syntax.IN, syntax.NOT_IN,
 }
 
+// isComparison counts "not x" as one too.
+func isComparison(e syntax.Expr) bool {
+	switch e := e.(type) {
+	case *syntax.BinaryExpr:
+		return slices.Contains(comparisons, e.Op)
+	case *syntax.UnaryExpr:
+		return e.Op == syntax.NOT
+	}
+	return false
+}
+
+func isAndOr(e *syntax.BinaryExpr) bool { return e.Op == syntax.AND || e.Op == syntax.OR }
+
 // droppedCheck is a check whose False no code acts on.
 type droppedCheck struct {
 	place *syntax.Expr
@@ -178,11 +197,10 @@ type droppedCheck struct {
 // comparison, or a call of anything but a method, such as pop, or param.
 func droppedChecks(e *syntax.Expr) (checks []droppedCheck) {
 	var parts []*syntax.Expr
-	checking := false
+	checking := isComparison(*e)
 	switch n := (*e).(type) {
 	case *syntax.BinaryExpr:
-		checking = slices.Contains(comparisons, n.Op)
-		if n.Op == syntax.AND || n.Op == syntax.OR {
+		if isAndOr(n) {
 			parts = append(parts, &n.Y)
 		}
 		if n.Op == syntax.AND && joinsChecks(n) {
@@ -190,8 +208,6 @@ func droppedChecks(e *syntax.Expr) (checks []droppedCheck) {
 				checks = append(checks, droppedCheck{place: check.place, steers: true})
 			}
 		}
-	case *syntax.UnaryExpr:
-		checking = n.Op == syntax.NOT
 	case *syntax.CallExpr:
 		_, isMethod := n.Fn.(*syntax.DotExpr)
 		function, isNamed := n.Fn.(*syntax.Ident)
@@ -224,10 +240,10 @@ type operand int
 
 const (
 	otherOperand operand = iota // such as a variable, or an action like reject()
-	comparison                  // also "not x"
-	question                    // confirm()
-	ownCall                     // of the script's own function
-	recordedCall                // of a check that records its own outcome
+	comparison
+	question     // confirm()
+	ownCall      // of the script's own function
+	recordedCall // of a check that records its own outcome
 )
 
 // joinsChecks tells "a and b" in which both must hold from a short way to write "if a: b", as in
@@ -246,17 +262,13 @@ func joinsChecks(and *syntax.BinaryExpr) bool {
 
 // operandOf goes by names alone, since the tree that gets the hooks is not resolved.
 func operandOf(e syntax.Expr) operand {
+	if isComparison(unparen(e)) {
+		return comparison
+	}
 	switch n := unparen(e).(type) {
 	case *syntax.BinaryExpr:
-		if n.Op == syntax.AND || n.Op == syntax.OR {
+		if isAndOr(n) {
 			return operandOf(n.Y)
-		}
-		if slices.Contains(comparisons, n.Op) {
-			return comparison
-		}
-	case *syntax.UnaryExpr:
-		if n.Op == syntax.NOT {
-			return comparison
 		}
 	case *syntax.CallExpr:
 		switch function, isNamed := n.Fn.(*syntax.Ident); {
